@@ -1,0 +1,55 @@
+/* Source-level names for the addresses and storage locations of one ELF file.
+ *
+ * Addresses are link-time virtual addresses. Debug information is read on demand, one
+ * compilation unit at a time. Every string handed out belongs to the handle and lives until
+ * debuginfo_close. Missing or malformed debug information is never an error: queries then
+ * answer from the symbol table, or not at all. A handle serves one thread.
+ */
+#ifndef DWARF_DEBUGINFO_H
+#define DWARF_DEBUGINFO_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct DebugInfo DebugInfo;
+
+typedef struct {
+    const char *file;     /* joined with the compilation folder and normalised; NULL if unknown */
+    unsigned line;        /* 0 if unknown */
+    const char *function; /* demangled; NULL if unknown */
+} SourcePlace;
+
+/* Opens the ELF file at `path`. It may be a copy of a file that lived at `original_path`, beside
+ * which separate debug files are looked for. Returns NULL if it is not a readable ELF file. */
+DebugInfo *debuginfo_open(const char *path, const char *original_path);
+void debuginfo_close(DebugInfo *info);
+
+/* Fills `chain` with the place of the instruction at `pc`, then with each call site it was
+ * inlined into, outwards. Returns how many places it wrote, at most `capacity`. */
+size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *chain, size_t capacity);
+
+/* The functions below spell `size` bytes of storage as a C expression: `count`, `point.x`,
+ * `table[]`, `node->next`, `*p`. They return NULL when no variable is known to live there.
+ * Registers are DWARF register numbers, and `pc` is an instruction about to execute. */
+
+/* Static storage at `address`. */
+const char *debuginfo_name_static(DebugInfo *info, uint64_t address, uint64_t size);
+
+/* The variable held in a register. */
+const char *debuginfo_name_register(DebugInfo *info, uint64_t pc, unsigned reg);
+
+/* A slot of the frame that is executing `pc`, by its offset from the canonical frame address. */
+const char *debuginfo_name_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
+                                      uint64_t size);
+
+/* Memory at `offset` from where a pointer points. The pointer is held in a register, in a frame
+ * slot or in static storage. */
+const char *debuginfo_name_through_register(DebugInfo *info, uint64_t pc, unsigned reg,
+                                            int64_t offset, uint64_t size);
+const char *debuginfo_name_through_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
+                                              int64_t offset, uint64_t size);
+const char *debuginfo_name_through_static(DebugInfo *info, uint64_t address, int64_t offset,
+                                          uint64_t size);
+
+#endif
