@@ -1,0 +1,43 @@
+#include "dwarf/source/demangle.h"
+
+#include <libiberty/demangle.h>
+#include <setjmp.h>
+#include <string.h>
+
+typedef struct {
+    Text *text;
+    jmp_buf when_full;
+} Output;
+
+/* Back-references let a short name expand exponentially. The callback form of the demangler
+ * holds no heap memory, so it is safe to jump out of. */
+static void collect(const char *chars, size_t length, void *context)
+{
+    Output *output = context;
+    di_text_add_part(output->text, chars, length);
+    if (output->text->length == TEXT_CAPACITY - 1)
+        longjmp(output->when_full, 1);
+}
+
+static void remove_abi_tags(Text *text)
+{
+    char *tag, *end;
+    while ((tag = strstr(text->chars, "[abi:")) && (end = strchr(tag, ']'))) {
+        memmove(tag, end + 1, strlen(end));
+        text->length -= end + 1 - tag;
+    }
+}
+
+bool di_demangle(const char *name, Text *text)
+{
+    di_text_clear(text);
+    if (strncmp(name, "_Z", 2) != 0)
+        return false;
+    Output output = {.text = text};
+    if (setjmp(output.when_full) == 0) {
+        if (!cplus_demangle_v3_callback(name, DMGL_ANSI, collect, &output))
+            di_text_clear(text);
+    }
+    remove_abi_tags(text);
+    return text->length > 0;
+}

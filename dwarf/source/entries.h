@@ -1,0 +1,94 @@
+/* Debugging information entries as plain values, so that nothing above this file holds a libdwarf
+ * object. Strings and bytes point into the file's sections. */
+#ifndef DWARF_SOURCE_ENTRIES_H
+#define DWARF_SOURCE_ENTRIES_H
+
+#include "dwarf/source/memo.h"
+#include "dwarf/source/session.h"
+
+/* The main DWARF of a binary, or one .dwo file. */
+typedef struct {
+    Session session;
+    Memo types;      /* by di_entry_key; filled by types.c */
+    Memo containers; /* by di_entry_key of a unit's root; filled by names.c */
+} DwarfFile;
+
+typedef struct {
+    DwarfFile *file; /* NULL in a reference to nothing */
+    uint64_t offset;
+    bool in_debug_info; /* as opposed to .debug_types */
+} EntryRef;
+
+typedef enum {
+    VALUE_ABSENT,
+    VALUE_CONSTANT,
+    VALUE_ADDRESS,
+    VALUE_ADDRESS_INDEX,
+    VALUE_SECTION_OFFSET,
+    VALUE_LIST_INDEX,
+    VALUE_EXPRESSION,
+    VALUE_OTHER
+} ValueKind;
+
+typedef struct {
+    ValueKind kind;
+    uint64_t number;
+    Bytes expression;
+} Value;
+
+typedef struct {
+    EntryRef self;
+    unsigned tag;
+    const char *name, *linkage_name;
+    EntryRef type;
+    EntryRef origin;    /* the abstract origin or the specification */
+    EntryRef signature; /* the definition, in a type unit */
+    bool is_declaration;
+
+    Value low_pc, high_pc, ranges, location, frame_base;
+    Value call_file, call_line;
+    Value byte_size, count, upper_bound;
+    Value member_location, bit_size, bit_offset, data_bit_offset;
+
+    /* Only in the root of a unit. */
+    const char *comp_dir, *dwo_name;
+    Value language, dwo_id, addr_base, rnglists_base, loclists_base, gnu_ranges_base;
+} Entry;
+
+typedef struct {
+    EntryRef root;
+    unsigned version, offset_size;
+    uint64_t dwo_id; /* 0 unless the unit is split */
+} UnitHeader;
+
+/* Steps through the compilation units of a file, once, leaving out type units. */
+bool di_next_unit(DwarfFile *file, UnitHeader *header);
+
+/* Tells entries of one file apart. */
+uint64_t di_entry_key(EntryRef ref);
+
+bool di_entry_read(EntryRef ref, Entry *entry);
+
+/* Reads an entry and fills in the names and the type that it leaves to its origins. `self` is
+ * then the last origin: the entry that sits in the right namespace or class. */
+bool di_entry_read_with_origins(EntryRef ref, Entry *entry);
+
+EntryRef di_entry_unit_root(EntryRef ref);
+
+/* An entry during a walk; valid until the visitor returns. */
+typedef struct {
+    EntryRef ref;
+    unsigned tag, depth;
+    uint64_t *last_offset; /* of the last entry that the walk has visited */
+    Dwarf_Die die;
+} Node;
+
+typedef void Visitor(const Node *node, void *context);
+
+/* Visits the children of an entry. A visitor descends by calling di_walk_on. No entry is visited
+ * twice, whatever the file says. */
+void di_walk(EntryRef parent, Visitor *visit, void *context);
+void di_walk_on(const Node *parent, Visitor *visit, void *context);
+void di_node_read(const Node *node, Entry *entry);
+
+#endif

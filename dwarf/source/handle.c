@@ -1,0 +1,48 @@
+#include "dwarf/source/handle.h"
+
+#include <stdlib.h>
+
+#include "dwarf/source/paths.h"
+#include "dwarf/source/separate.h"
+
+DebugInfo *debuginfo_open(const char *path, const char *original_path)
+{
+    DebugInfo *info = calloc(1, sizeof *info);
+    if (!info)
+        return NULL;
+    info->binary = di_elf_open(path);
+    if (!info->binary) {
+        free(info);
+        return NULL;
+    }
+    info->folder = di_path_folder(&info->arena, original_path ? original_path : path);
+    return info;
+}
+
+void debuginfo_close(DebugInfo *info)
+{
+    if (!info)
+        return;
+    di_frames_close(&info->frames);
+    di_units_close(&info->units);
+    elf_end(info->separate);
+    elf_end(info->binary);
+    di_arena_release(&info->arena);
+    free(info);
+}
+
+void di_index(DebugInfo *info)
+{
+    if (info->is_indexed)
+        return;
+    info->is_indexed = true;
+    Arena *arena = &info->arena;
+    if (!di_section_exists(info->binary, ".debug_info"))
+        info->separate = di_open_separate_file(arena, info->binary, info->folder);
+    Elf *debug_file = info->separate ? info->separate : info->binary;
+    info->code = di_section_spans(arena, info->binary, SHF_EXECINSTR);
+    info->image = di_section_spans(arena, info->binary, 0);
+    info->symbols = di_symbols_read(arena, info->binary, info->separate, &info->code);
+    info->frames = di_frames_open(arena, info->binary, debug_file);
+    di_units_open(&info->units, arena, debug_file, info->folder, &info->code);
+}

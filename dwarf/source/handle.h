@@ -1,0 +1,32 @@
+/* What a DebugInfo holds, for the files that answer its queries: places.c, locals.c and statics.c.
+ *
+ * They stand on units (lines, scopes, types and locations, read from entries through a libdwarf
+ * session), on frames and on symbols. Names with the prefix di_ are private to this folder. */
+#ifndef DWARF_SOURCE_HANDLE_H
+#define DWARF_SOURCE_HANDLE_H
+
+#include "dwarf/debuginfo.h"
+#include "dwarf/source/frames.h"
+#include "dwarf/source/symbols.h"
+#include "dwarf/source/units.h"
+
+struct DebugInfo {
+    Arena arena;
+    Elf *binary;
+    Elf *separate;      /* its debug file, or NULL */
+    const char *folder; /* where the binary lived */
+
+    bool is_indexed; /* the rest is set by di_index */
+    Spans code, image;
+    Symbols symbols;
+    Units units;
+    Frames frames;
+
+    Memo unit_of_symbol; /* by the address of an object */
+    Memo spellings;
+};
+
+/* Every query starts with this, so that a handle that is never asked costs next to nothing. */
+void di_index(DebugInfo *info);
+
+#endif

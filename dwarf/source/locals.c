@@ -1,0 +1,243 @@
+/* Names for registers, frame slots and what they point to.
+ *
+ * Optimised code often keeps several variables in one place. The innermost scope wins, because
+ * that is the function whose line the instruction has; within a scope, the last one declared. */
+#include "dwarf/source/handle.h"
+#include "dwarf/source/spelling.h"
+
+enum {
+    STACK_POINTER = 7 /* rsp */
+};
+
+typedef struct {
+    DebugInfo *info;
+    uint64_t pc;
+    Position position; /* the register or frame slot asked about */
+    Access access;     /* to that slot, or else through the pointer there */
+
+    const Home *frame_base;
+    bool has_cfa_rule;
+    CfaRule cfa_rule;
+    Text text;
+} Query;
+
+/* Spells the query in terms of one home of a variable, if it can. */
+typedef bool Matcher(Query *query, Variable *variable, const Home *home);
+
+static bool covers(const Home *home, uint64_t pc)
+{
+    return home->low_pc <= pc && pc < home->high_pc;
+}
+
+static const CfaRule *cfa_rule(Query *query)
+{
+    if (!query->has_cfa_rule) {
+        /* When clang makes rsp the frame base, it means rsp as the prologue leaves it, and takes no
+         * account of arguments being pushed or of registers being popped. */
+        bool is_nominal = query->frame_base && query->frame_base->holding == HELD_AS_VALUE &&
+                          query->frame_base->position.base == STACK_POINTER;
+        query->cfa_rule =
+            (is_nominal ? di_cfa_rule_in_body : di_cfa_rule_at)(&query->info->frames, query->pc);
+        query->has_cfa_rule = true;
+    }
+    return &query->cfa_rule;
+}
+
+/* How far past a home's position the query's position lies, if they have a base in common. */
+static bool distance_from(Query *query, const Home *home, uint64_t *distance)
+{
+    Position position = home->position;
+    if (position.base == BASE_FRAME && query->frame_base) {
+        position.base = query->frame_base->position.base;
+        position.offset += query->frame_base->position.offset;
+    }
+    if (query->position.base == BASE_CFA && position.base >= 0) {
+        const CfaRule *rule = cfa_rule(query);
+        if (rule->known && rule->reg == (unsigned)position.base)
+            position = (Position){BASE_CFA, position.offset - rule->offset};
+    }
+    *distance = query->position.offset - position.offset;
+    return position.base == query->position.base;
+}
+
+static bool start_name(Query *query, Variable *variable)
+{
+    if (!di_variable_describe(&query->info->arena, variable))
+        return false;
+    di_text_clear(&query->text);
+    di_text_add(&query->text, variable->name);
+    return true;
+}
+
+static uint64_t size_of(const Variable *variable, const Home *home)
+{
+    return home->piece_size ? home->piece_size : variable->type->size;
+}
+
+/* Starts the name if `offset` falls inside the home. Of an unknown size only the start is sure. */
+static bool start_name_at(Query *query, Variable *variable, const Home *home, uint64_t offset)
+{
+    if ((int64_t)offset < 0 || !di_variable_describe(&query->info->arena, variable))
+        return false;
+    uint64_t size = size_of(variable, home);
+    bool is_variable_length =
+        !size && variable->type->kind == TYPE_ARRAY && query->position.base != BASE_CFA;
+    return (offset == 0 || offset < size || is_variable_length) && start_name(query, variable);
+}
+
+static bool spell_part(Query *query, Variable *variable, const Home *home, uint64_t offset)
+{
+    if (!start_name_at(query, variable, home, offset))
+        return false;
+    di_spell_part(&query->text, variable->type,
+                  (Access){home->piece_offset + offset, query->access.size});
+    return true;
+}
+
+/* Narrows the name to the pointer at `offset` in the home, and spells an access through it. */
+static bool spell_target(Query *query, const Variable *variable, uint64_t offset)
+{
+    const Type *pointer = di_spell_pointer(&query->text, variable->type, offset);
+    if (pointer)
+        di_spell_target(&query->text, pointer->kind, di_type(&query->info->arena, pointer->target),
+                        query->access);
+    return pointer != NULL;
+}
+
+static bool is_in_register(const Query *query, const Home *home)
+{
+    return home->holding == HELD_AS_VALUE && home->position.base == query->position.base &&
+           home->position.offset == 0;
+}
+
+static bool match_register(Query *query, Variable *variable, const Home *home)
+{
+    if (!is_in_register(query, home) || !start_name(query, variable))
+        return false;
+    di_spell_part(&query->text, variable->type,
+                  (Access){home->piece_offset, size_of(variable, home)});
+    return true;
+}
+
+static bool match_pointer_in_register(Query *query, Variable *variable, const Home *home)
+{
+    return is_in_register(query, home) && start_name(query, variable) &&
+           spell_target(query, variable, home->piece_offset);
+}
+
+/* A variable in memory: in the frame, or addressed from the register asked about. */
+static bool match_memory(Query *query, Variable *variable, const Home *home)
+{
+    uint64_t distance;
+    return home->holding == HELD_IN_MEMORY && distance_from(query, home, &distance) &&
+           spell_part(query, variable, home, distance + query->access.offset);
+}
+
+/* A pointer that is only known as the register plus a constant, as after strength reduction. */
+static bool match_derived_pointer(Query *query, Variable *variable, const Home *home)
+{
+    if (home->holding != HELD_AS_VALUE || home->position.base != query->position.base ||
+        !start_name(query, variable))
+        return false;
+    const Type *pointer = di_spell_pointer(&query->text, variable->type, home->piece_offset);
+    if (!pointer)
+        return false;
+    const Type *target = di_type(&query->info->arena, pointer->target);
+    Access access = {query->access.offset - home->position.offset, query->access.size};
+    if (access.offset >= target->size)
+        return false;
+    di_spell_target(&query->text, pointer->kind, target, access);
+    return true;
+}
+
+static bool match_pointer_in_slot(Query *query, Variable *variable, const Home *home)
+{
+    uint64_t distance;
+    if (home->holding == HELD_AS_VALUE || !distance_from(query, home, &distance))
+        return false;
+    if (home->holding == HELD_IN_MEMORY)
+        return start_name_at(query, variable, home, distance) &&
+               spell_target(query, variable, home->piece_offset + distance);
+    if (distance != 0 || !start_name(query, variable))
+        return false;
+    /* A variable-length array, or an object passed or returned by hidden reference. */
+    di_spell_target(&query->text, TYPE_REFERENCE, variable->type,
+                    (Access){home->piece_offset + query->access.offset, query->access.size});
+    return true;
+}
+
+static const Home *find_frame_base(const Query *query, Unit *unit, const Scope *scope)
+{
+    if (!scope->frame_base)
+        return NULL;
+    const Homes *homes = di_variable_homes(&query->info->arena, &unit->lists, scope->frame_base);
+    for (size_t i = 0; i < homes->count; i++)
+        if (covers(&homes->items[i], query->pc) && homes->items[i].holding != HELD_BEHIND_POINTER)
+            return &homes->items[i];
+    return NULL;
+}
+
+static bool search_scopes(Query *query, Unit *unit, const Scope *scope, Matcher *matches)
+{
+    for (; scope; scope = scope->parent) {
+        for (Variable *variable = scope->variables; variable; variable = variable->next) {
+            const Homes *homes = di_variable_homes(&query->info->arena, &unit->lists, variable);
+            for (size_t i = 0; i < homes->count; i++)
+                if (covers(&homes->items[i], query->pc) &&
+                    matches(query, variable, &homes->items[i]))
+                    return true;
+        }
+    }
+    return false;
+}
+
+/* `matchers` are in order of preference, and end with NULL. */
+static const char *find_name(DebugInfo *info, uint64_t pc, Position position, Access access,
+                             Matcher *const *matchers)
+{
+    di_index(info);
+    Unit *unit = di_spans_find(&info->units.by_address, pc);
+    const Scope *scope =
+        unit ? di_spans_find(&di_unit_scopes(&info->units, unit)->innermost, pc) : NULL;
+    if (!scope)
+        return NULL;
+    Query query = {.info = info, .pc = pc, .position = position, .access = access};
+    query.frame_base = find_frame_base(&query, unit, scope);
+    for (; *matchers; matchers++)
+        if (search_scopes(&query, unit, scope, *matchers))
+            return di_text_keep(&info->arena, &info->spellings, &query.text);
+    return NULL;
+}
+
+static Position register_position(unsigned reg)
+{
+    return (Position){reg <= UINT16_MAX ? (int)reg : INT32_MAX, 0};
+}
+
+const char *debuginfo_name_register(DebugInfo *info, uint64_t pc, unsigned reg)
+{
+    static Matcher *const matchers[] = {match_register, NULL};
+    return find_name(info, pc, register_position(reg), (Access){0}, matchers);
+}
+
+const char *debuginfo_name_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
+                                      uint64_t size)
+{
+    static Matcher *const matchers[] = {match_memory, NULL};
+    return find_name(info, pc, (Position){BASE_CFA, cfa_offset}, (Access){0, size}, matchers);
+}
+
+const char *debuginfo_name_through_register(DebugInfo *info, uint64_t pc, unsigned reg,
+                                            int64_t offset, uint64_t size)
+{
+    static Matcher *const matchers[] = {match_pointer_in_register, match_memory,
+                                        match_derived_pointer, NULL};
+    return find_name(info, pc, register_position(reg), (Access){offset, size}, matchers);
+}
+
+const char *debuginfo_name_through_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
+                                              int64_t offset, uint64_t size)
+{
+    static Matcher *const matchers[] = {match_pointer_in_slot, NULL};
+    return find_name(info, pc, (Position){BASE_CFA, cfa_offset}, (Access){offset, size}, matchers);
+}

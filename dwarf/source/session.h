@@ -1,0 +1,45 @@
+/* A libdwarf session over sections that libelf has read, and every call whose form differs
+ * between libdwarf 20210528 and its successors (HAVE_LIBDWARF_0X).
+ *
+ * Handing libdwarf the sections, not the file, keeps its own ELF reader away from damaged files,
+ * holds no descriptor per .dwo file, and lets it see only what it is asked to parse. */
+#ifndef DWARF_SOURCE_SESSION_H
+#define DWARF_SOURCE_SESSION_H
+
+#include <dwarf.h>
+#include <libdwarf.h>
+
+#include "dwarf/source/sections.h"
+
+typedef enum {
+    SESSION_UNITS,       /* entries and line tables */
+    SESSION_SPLIT_UNITS, /* the entries of a .dwo file */
+    SESSION_EH_FRAME,
+    SESSION_DEBUG_FRAME
+} SessionKind;
+
+typedef struct {
+    Dwarf_Debug debug;
+    Dwarf_Error error; /* pass its address to each call, and the result to di_succeeded */
+} Session;
+
+/* `elf` must outlive the session. Returns false, leaving `debug` NULL, if it has nothing usable. */
+bool di_session_open(Arena *arena, Elf *elf, SessionKind kind, Session *session);
+void di_session_close(Session *session);
+
+/* Whether a libdwarf call gave a result. Frees the error if it gave one of those. */
+bool di_succeeded(Session *session, int status);
+
+/* The canonical frame address is `reg` + `offset`, from the address asked about up to `next_pc`. */
+typedef struct {
+    bool known; /* false where an expression computes it */
+    unsigned reg;
+    uint64_t offset;
+    uint64_t next_pc; /* 0 in the last row */
+} CfaRule;
+
+CfaRule di_session_cfa_rule(Session *session, Dwarf_Fde fde, uint64_t pc);
+void di_session_free_frames(Session *session, Dwarf_Cie *cies, Dwarf_Signed cie_count,
+                            Dwarf_Fde *fdes, Dwarf_Signed fde_count);
+
+#endif

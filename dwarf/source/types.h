@@ -1,0 +1,41 @@
+/* The layout of types, without typedefs and qualifiers. Each is read once and lives in the arena.
+ * In a damaged file a type may contain itself. */
+#ifndef DWARF_SOURCE_TYPES_H
+#define DWARF_SOURCE_TYPES_H
+
+#include "dwarf/source/entries.h"
+
+typedef enum {
+    TYPE_OPAQUE, /* a scalar, void, or a type that is only declared */
+    TYPE_POINTER,
+    TYPE_REFERENCE,
+    TYPE_ARRAY,
+    TYPE_RECORD /* a structure, class or union */
+} TypeKind;
+
+typedef struct Type Type;
+
+typedef struct {
+    const char *name; /* NULL for a base class or an anonymous member */
+    const Type *type;
+    uint64_t offset, size; /* the bytes it touches */
+    bool is_bit_field;
+} Member;
+
+struct Type {
+    TypeKind kind;
+    uint64_t size; /* 0 if unknown */
+
+    EntryRef target; /* of a pointer or reference */
+
+    const Type *element;
+    unsigned dimensions;
+
+    ARRAY_OF(Member) members;
+    bool is_open_ended; /* its last member is an array that runs on past `size` */
+};
+
+/* Never NULL: what cannot be read is opaque and has no size. */
+const Type *di_type(Arena *arena, EntryRef ref);
+
+#endif

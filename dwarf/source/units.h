@@ -1,0 +1,41 @@
+/* The compilation units of a binary. Opening reads only the root entry of each; the rest of a unit
+ * is read when first asked for. Aranges are not used, since clang emits none by default. */
+#ifndef DWARF_SOURCE_UNITS_H
+#define DWARF_SOURCE_UNITS_H
+
+#include "dwarf/source/scopes.h"
+
+typedef struct {
+    UnitHeader header;
+    const char *name, *comp_dir; /* may be NULL */
+    ListContext lists;
+
+    Elf *dwo_elf;
+    DwarfFile dwo;
+
+    bool has_lines, has_scopes, has_storage;
+    LineTable lines; /* use di_unit_lines */
+    Scopes scopes;   /* use di_unit_scopes */
+    Spans storage;   /* filled by statics.c */
+} Unit;
+
+typedef struct {
+    Arena *arena;
+    Elf *elf;
+    const char *folder; /* where the binary lived */
+    const Spans *code;
+    DwarfFile file;
+    ARRAY_OF(Unit *) all;
+    Spans by_address; /* of Unit */
+} Units;
+
+/* `elf` holds the DWARF and may be NULL. The arguments are borrowed, and `units` must not move. */
+void di_units_open(Units *units, Arena *arena, Elf *elf, const char *folder, const Spans *code);
+void di_units_close(Units *units);
+
+const LineTable *di_unit_lines(Units *units, Unit *unit);
+
+/* For a split unit these come from its .dwo file, if one with the right ID is found. */
+const Scopes *di_unit_scopes(Units *units, Unit *unit);
+
+#endif
