@@ -154,6 +154,8 @@ static Value *value_field(Entry *entry, unsigned name)
         return &entry->bit_offset;
     case DW_AT_data_bit_offset:
         return &entry->data_bit_offset;
+    case DW_AT_stmt_list:
+        return &entry->line_table;
     case DW_AT_language:
         return &entry->language;
     case DW_AT_GNU_dwo_id:

@@ -52,7 +52,7 @@ typedef struct {
 
     /* Only in the root of a unit. */
     const char *comp_dir, *dwo_name;
-    Value language, dwo_id, addr_base, rnglists_base, loclists_base, gnu_ranges_base;
+    Value language, line_table, dwo_id, addr_base, rnglists_base, loclists_base, gnu_ranges_base;
 } Entry;
 
 typedef struct {

@@ -1,109 +1,115 @@
 #include "dwarf/source/lines.h"
 
-#include "dwarf/source/paths.h"
+#include <dwarf.h>
+
+typedef struct {
+    uint64_t address;
+    SourceLine source;
+} Row;
+
+static const Row first_row = {.source = {.file = 1, .line = 1}};
 
 typedef struct {
     Arena *arena;
-    Session *session;
-    Dwarf_Line_Context context;
-    const char *comp_dir;
-    LineTable table;
-} LineReader;
-
-static const char *read_path(LineReader *reader, Dwarf_Signed index)
-{
-    Session *session = reader->session;
-    const char *name = NULL, *folder = NULL;
-    Dwarf_Unsigned folder_index = 0;
-    if (!di_succeeded(session,
-                      dwarf_srclines_files_data_b(reader->context, index, &name, &folder_index,
-                                                  NULL, NULL, NULL, &session->error)))
-        return NULL;
-    /* Folder 0 is the compilation folder: implied in DWARF 4, repeated in DWARF 5. */
-    if ((folder_index || !reader->comp_dir) &&
-        di_succeeded(session,
-                     dwarf_srclines_include_dir_data(reader->context, (Dwarf_Signed)folder_index,
-                                                     &folder, &session->error)))
-        name = di_path_join(reader->arena, folder, name);
-    return di_path_normalise(di_path_join(reader->arena, reader->comp_dir, name));
-}
-
-static void read_files(LineReader *reader)
-{
-    Session *session = reader->session;
-    Dwarf_Signed first, count, end;
-    if (!di_succeeded(session, dwarf_srclines_files_indexes(reader->context, &first, &count, &end,
-                                                            &session->error)))
-        return;
-    reader->table.files = di_alloc(reader->arena, end, sizeof *reader->table.files);
-    if (!reader->table.files)
-        return;
-    reader->table.file_count = end;
-    for (Dwarf_Signed i = first; i < end; i++)
-        reader->table.files[i] = read_path(reader, i);
-}
-
-typedef struct {
-    Dwarf_Addr address;
-    Dwarf_Unsigned file, line;
-    Dwarf_Bool ends_sequence;
-} Row;
-
-static bool read_row(Session *session, Dwarf_Line line, Row *row)
-{
-    return di_succeeded(session, dwarf_lineaddr(line, &row->address, &session->error)) &&
-           di_succeeded(session, dwarf_line_srcfileno(line, &row->file, &session->error)) &&
-           di_succeeded(session, dwarf_lineno(line, &row->line, &session->error)) &&
-           di_succeeded(session, dwarf_lineendsequence(line, &row->ends_sequence, &session->error));
-}
+    const Spans *code;
+    LineHeader header;
+    Row row, previous;
+    bool in_sequence, is_live;
+    Spans rows;
+} Machine;
 
 /* A row covers the code up to the next, so of several rows at one address the last counts. */
-static void read_rows(LineReader *reader, const Spans *code)
+static void emit_row(Machine *machine)
 {
-    Session *session = reader->session;
-    Dwarf_Line *lines;
-    Dwarf_Signed count;
-    if (!di_succeeded(session, dwarf_srclines_from_linecontext(reader->context, &lines, &count,
-                                                               &session->error)))
-        return;
-    Row previous = {.ends_sequence = true}, row;
-    bool is_live = false;
-    for (Dwarf_Signed i = 0; i < count && read_row(session, lines[i], &row); i++) {
-        if (previous.ends_sequence) {
-            is_live = di_spans_find(code, row.address) != NULL;
-        } else if (is_live && previous.address < row.address) {
-            SourceLine *source = di_alloc(reader->arena, 1, sizeof *source);
-            if (!source)
-                break;
-            *source = (SourceLine){(unsigned)previous.file, (unsigned)previous.line};
-            di_spans_add(reader->arena, &reader->table.rows, previous.address, row.address, source);
+    if (!machine->in_sequence) {
+        machine->in_sequence = true;
+        machine->is_live = di_spans_find(machine->code, machine->row.address) != NULL;
+    } else if (machine->is_live && machine->previous.address < machine->row.address) {
+        SourceLine *source = di_alloc(machine->arena, 1, sizeof *source);
+        if (source) {
+            *source = machine->previous.source;
+            di_spans_add(machine->arena, &machine->rows, machine->previous.address,
+                         machine->row.address, source);
         }
-        previous = row;
     }
-    di_spans_seal(reader->arena, &reader->table.rows);
+    machine->previous = machine->row;
 }
 
-LineTable di_lines_read(Arena *arena, EntryRef root, const char *comp_dir, const Spans *code)
+static void advance(Machine *machine, uint64_t instructions)
 {
-    Session *session = &root.file->session;
-    LineReader reader = {.arena = arena, .session = session, .comp_dir = comp_dir};
-    Dwarf_Die die;
-    if (!di_succeeded(session,
-                      dwarf_offdie_b(session->debug, root.offset, true, &die, &session->error)))
-        return reader.table;
-    Dwarf_Unsigned version;
-    Dwarf_Small table_count;
-    if (di_succeeded(session, dwarf_srclines_b(die, &version, &table_count, &reader.context,
-                                               &session->error))) {
-        read_files(&reader);
-        read_rows(&reader, code);
-        dwarf_srclines_dealloc_b(reader.context);
+    machine->row.address += instructions * machine->header.instruction_size;
+}
+
+static void run_special(Machine *machine, unsigned opcode)
+{
+    const LineHeader *header = &machine->header;
+    unsigned step = opcode - header->opcode_base;
+    advance(machine, step / header->line_range);
+    machine->row.source.line += header->line_base + step % header->line_range;
+    emit_row(machine);
+}
+
+static void run_extended(Machine *machine, Bytes operation)
+{
+    uint64_t opcode = di_take_unsigned(&operation, 1);
+    if (opcode == DW_LNE_set_address) {
+        machine->row.address = di_take_unsigned(&operation, operation.size);
+    } else if (opcode == DW_LNE_end_sequence) {
+        emit_row(machine);
+        machine->in_sequence = false;
+        machine->row = first_row;
     }
-    dwarf_dealloc_die(die);
-    return reader.table;
+}
+
+static void run_standard(Machine *machine, unsigned opcode, Bytes *program)
+{
+    const LineHeader *header = &machine->header;
+    switch (opcode) {
+    case DW_LNS_copy:
+        emit_row(machine);
+        break;
+    case DW_LNS_advance_pc:
+        advance(machine, di_take_uleb(program));
+        break;
+    case DW_LNS_const_add_pc:
+        advance(machine, (UINT8_MAX - header->opcode_base) / header->line_range);
+        break;
+    case DW_LNS_fixed_advance_pc:
+        machine->row.address += di_take_unsigned(program, 2);
+        break;
+    case DW_LNS_advance_line:
+        machine->row.source.line += (unsigned)di_take_sleb(program);
+        break;
+    case DW_LNS_set_file:
+        machine->row.source.file = (unsigned)di_take_uleb(program);
+        break;
+    default:
+        for (unsigned i = 0; i < header->operand_counts.data[opcode - 1]; i++)
+            di_take_uleb(program);
+    }
+}
+
+LineTable di_lines_read(Arena *arena, const LineSections *sections, uint64_t offset,
+                        const char *comp_dir, const Spans *code)
+{
+    Machine machine = {.arena = arena, .code = code, .row = first_row};
+    if (!di_line_header_read(arena, sections, offset, comp_dir, &machine.header))
+        return (LineTable){0};
+    Bytes program = machine.header.program;
+    while (program.size) {
+        unsigned opcode = di_take_unsigned(&program, 1);
+        if (opcode == 0)
+            run_extended(&machine, di_take_bytes(&program, di_take_uleb(&program)));
+        else if (opcode < machine.header.opcode_base)
+            run_standard(&machine, opcode, &program);
+        else
+            run_special(&machine, opcode);
+    }
+    di_spans_seal(arena, &machine.rows);
+    return (LineTable){machine.rows, machine.header.files};
 }
 
 const char *di_line_file(const LineTable *table, unsigned file)
 {
-    return file < table->file_count ? table->files[file] : NULL;
+    return file < table->files.count ? table->files.items[file] : NULL;
 }

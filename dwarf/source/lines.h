@@ -1,8 +1,12 @@
-/* The line table of one unit. It lives in the arena. */
+/* The line table of one unit. It lives in the arena.
+ *
+ * libdwarf 20210528 cannot be used for this: it starts each DWARF 5 sequence at file 0 instead of
+ * 1, which moves code from a header, or all of it under LTO, to the wrong file. */
 #ifndef DWARF_SOURCE_LINES_H
 #define DWARF_SOURCE_LINES_H
 
-#include "dwarf/source/entries.h"
+#include "dwarf/source/lineheader.h"
+#include "dwarf/source/spans.h"
 
 typedef struct {
     unsigned file; /* for di_line_file */
@@ -11,12 +15,12 @@ typedef struct {
 
 typedef struct {
     Spans rows; /* of SourceLine */
-    const char **files;
-    size_t file_count;
+    Paths files;
 } LineTable;
 
 /* Leaves out sequences that do not start inside `code`: the linker dropped their functions. */
-LineTable di_lines_read(Arena *arena, EntryRef root, const char *comp_dir, const Spans *code);
+LineTable di_lines_read(Arena *arena, const LineSections *sections, uint64_t offset,
+                        const char *comp_dir, const Spans *code);
 
 /* The normalised path, or NULL. */
 const char *di_line_file(const LineTable *table, unsigned file);

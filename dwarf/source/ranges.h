@@ -1,7 +1,7 @@
 /* Range lists, location lists and address tables, in DWARF 4, its GNU split form and DWARF 5.
  *
- * These are decoded here because libdwarf 20210528 does not give the lists of a split unit their
- * base address, and resolves entries without a way to see that the linker discarded their base. */
+ * They are decoded here because libdwarf 20210528 cannot resolve the lists of a split unit on its
+ * own, and does not notice when the linker has discarded the code that a list is relative to. */
 #ifndef DWARF_SOURCE_RANGES_H
 #define DWARF_SOURCE_RANGES_H
 

@@ -10,7 +10,7 @@ enum {
  */
 static const char *const section_names[][MAX_SECTIONS] = {
     [SESSION_UNITS] = {"", ".debug_info", ".debug_abbrev", ".debug_types", ".debug_str",
-                       ".debug_str_offsets", ".debug_addr", ".debug_line", ".debug_line_str"},
+                       ".debug_str_offsets", ".debug_addr", ".debug_line_str"},
     [SESSION_SPLIT_UNITS] = {"", ".debug_info.dwo", ".debug_abbrev.dwo", ".debug_types.dwo",
                              ".debug_str.dwo", ".debug_str_offsets.dwo"},
     [SESSION_EH_FRAME] = {"", ".eh_frame"},
@@ -32,8 +32,8 @@ typedef struct {
 typedef Dwarf_Obj_Access_Interface_a Interface;
 typedef Dwarf_Obj_Access_Section_a SectionInfo;
 typedef Dwarf_Small ByteOrder;
-/* Section indices grew from 16 bits in 0.8.0, along with the first split version number. */
-#if DW_LIBDWARF_VERSION_MAJOR > 0 || DW_LIBDWARF_VERSION_MINOR >= 8
+/* Section indices grew from 16 bits in 0.7.0. */
+#if DW_LIBDWARF_VERSION_MAJOR > 0 || DW_LIBDWARF_VERSION_MINOR >= 7
 typedef Dwarf_Unsigned SectionIndex;
 #else
 typedef Dwarf_Half SectionIndex;

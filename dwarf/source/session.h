@@ -12,7 +12,7 @@
 #include "dwarf/source/sections.h"
 
 typedef enum {
-    SESSION_UNITS,       /* entries and line tables */
+    SESSION_UNITS,       /* the entries of a binary or its debug file */
     SESSION_SPLIT_UNITS, /* the entries of a .dwo file */
     SESSION_EH_FRAME,
     SESSION_DEBUG_FRAME

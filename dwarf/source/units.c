@@ -25,6 +25,7 @@ static void add_unit(Units *units, const UnitHeader *header, ListSections sectio
     *unit = (Unit){.header = *header,
                    .name = root.name,
                    .comp_dir = root.comp_dir,
+                   .line_table = root.line_table,
                    .lists = di_list_context(sections, header, &root)};
     di_visit_ranges(&unit->lists, &root, add_range, &(RangeOwner){units, unit});
 }
@@ -45,6 +46,9 @@ void di_units_open(Units *units, Arena *arena, Elf *elf, const char *folder, con
     *units = (Units){.arena = arena, .elf = elf, .folder = folder, .code = code};
     if (!di_session_open(arena, elf, SESSION_UNITS, &units->file.session))
         return;
+    units->line_sections = (LineSections){di_section_read(elf, ".debug_line", NULL),
+                                          di_section_read(elf, ".debug_line_str", NULL),
+                                          di_section_read(elf, ".debug_str", NULL)};
     ListSections old = di_list_sections(elf, NULL, 4), new = di_list_sections(elf, NULL, 5);
     UnitHeader header;
     while (di_next_unit(&units->file, &header))
@@ -69,8 +73,9 @@ void di_units_close(Units *units)
 
 const LineTable *di_unit_lines(Units *units, Unit *unit)
 {
-    if (!unit->has_lines)
-        unit->lines = di_lines_read(units->arena, unit->header.root, unit->comp_dir, units->code);
+    if (!unit->has_lines && unit->line_table.kind != VALUE_ABSENT)
+        unit->lines = di_lines_read(units->arena, &units->line_sections, unit->line_table.number,
+                                    unit->comp_dir, units->code);
     unit->has_lines = true;
     return &unit->lines;
 }

@@ -8,6 +8,7 @@
 typedef struct {
     UnitHeader header;
     const char *name, *comp_dir; /* may be NULL */
+    Value line_table;
     ListContext lists;
 
     Elf *dwo_elf;
@@ -25,6 +26,7 @@ typedef struct {
     const char *folder; /* where the binary lived */
     const Spans *code;
     DwarfFile file;
+    LineSections line_sections;
     ARRAY_OF(Unit *) all;
     Spans by_address; /* of Unit */
 } Units;
