@@ -21,16 +21,20 @@ typedef struct {
 } SourcePlace;
 
 /* Opens the ELF file at `path`. It may be a copy of a file that lived at `original_path`, beside
- * which separate debug files are looked for. Returns NULL if it is not a readable ELF file. */
+ * which separate debug files are looked for. Returns NULL if it is not a readable ELF file.
+ * A debug file is used only if its build ID or checksum matches, and a .dwo file only if its ID
+ * matches and it is no newer than the binary. */
 DebugInfo *debuginfo_open(const char *path, const char *original_path);
 void debuginfo_close(DebugInfo *info);
 
 /* Fills `chain` with the place of the instruction at `pc`, then with each call site it was
- * inlined into, outwards. Returns how many places it wrote, at most `capacity`. */
+ * inlined into, outwards. Returns how many places it wrote, at most `capacity`; 0 if
+ * nothing is known. An instruction without a line takes the nearest one in its function. */
 size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *chain, size_t capacity);
 
 /* The functions below spell `size` bytes of storage as a C expression: `count`, `point.x`,
  * `table[]`, `node->next`, `*p`. They return NULL when no variable is known to live there.
+ * An access that spans members, or fits several members of a union, names the enclosing object.
  * Registers are DWARF register numbers, and `pc` is an instruction about to execute. */
 
 /* Static storage at `address`. */
@@ -44,7 +48,8 @@ const char *debuginfo_name_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_
                                       uint64_t size);
 
 /* Memory at `offset` from where a pointer points. The pointer is held in a register, in a frame
- * slot or in static storage. */
+ * slot or in static storage. A variable that is itself addressed from the register, as in a
+ * realigned frame, is named directly. */
 const char *debuginfo_name_through_register(DebugInfo *info, uint64_t pc, unsigned reg,
                                             int64_t offset, uint64_t size);
 const char *debuginfo_name_through_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,

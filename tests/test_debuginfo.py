@@ -458,6 +458,14 @@ def test_slot_addressed_from_its_base_register(tmp_path):
     check_account(binary, [(f"*register {pc} {RBP} {offset} 4", "n")])
 
 
+def test_variable_length_array_behind_its_slot(tmp_path):
+    binary = compile_snippet(tmp_path, "gcc -O0 -g", "void use(int *); "
+                             "void vary(int n) { int cells[n]; use(cells); }")
+    pc, = [pc for pc, text in instructions(binary, "vary").items() if text.startswith("call")]
+    names = ask(binary, [f"*slot {pc} {slot} 12 4" for slot in range(-128, 0, 8)])
+    assert [name for name in names if name != "?"] == ["cells[]"]
+
+
 def test_line_zero_borrows_from_its_own_function(tmp_path):
     binary = compile_snippet(tmp_path, "clang -O2 -g", """void take(int);
         void before(void) { take(0); }
@@ -580,7 +588,19 @@ def test_stale_dwo_leaves_lines_and_symbols(build, tmp_path, command):
     place, name = ask(old, queries)
     assert place.startswith(f"slots|{tmp_path}/main.c|") and name == "corner.x"
     build.build(tmp_path, f"{command} -gsplit-dwarf", C_MAIN.replace("corner", "origin"))
+    os.utime(old)  # so that only the ID tells
     assert ask(old, queries) == [place, "corner"]
+
+
+def test_dwo_from_a_later_build_is_used_only_if_the_binary_is_unchanged(build, tmp_path):
+    command = "clang -O2 -g -gsplit-dwarf"
+    binary = build.build(tmp_path, command)
+    old = shutil.copy(binary, tmp_path / "old")
+    query = [f"static {symbols(old)['corner'][0]} 4"]
+    build.build(tmp_path, command)
+    assert ask(old, query, binary) == ["corner.x"]
+    build.build(tmp_path, command, "\n" + C_MAIN)  # clang keeps the ID
+    assert ask(old, query, binary) == ["corner"]
 
 
 def test_only_elf_files_open(tmp_path):

@@ -23,8 +23,9 @@ static void remove_abi_tags(Text *text)
 {
     char *tag, *end;
     while ((tag = strstr(text->chars, "[abi:")) && (end = strchr(tag, ']'))) {
-        memmove(tag, end + 1, strlen(end));
-        text->length -= end + 1 - tag;
+        const char *rest = end + 1;
+        memmove(tag, rest, strlen(rest) + 1);
+        text->length -= rest - tag;
     }
 }
 

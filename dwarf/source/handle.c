@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "dwarf/source/paths.h"
 #include "dwarf/source/separate.h"
 
 DebugInfo *debuginfo_open(const char *path, const char *original_path)
@@ -15,7 +14,8 @@ DebugInfo *debuginfo_open(const char *path, const char *original_path)
         free(info);
         return NULL;
     }
-    info->folder = di_path_folder(&info->arena, original_path ? original_path : path);
+    info->provenance =
+        di_provenance(&info->arena, info->binary, path, original_path ? original_path : path);
     return info;
 }
 
@@ -38,11 +38,11 @@ void di_index(DebugInfo *info)
     info->is_indexed = true;
     Arena *arena = &info->arena;
     if (!di_section_exists(info->binary, ".debug_info"))
-        info->separate = di_open_separate_file(arena, info->binary, info->folder);
+        info->separate = di_open_separate_file(arena, info->binary, info->provenance.folder);
     Elf *debug_file = info->separate ? info->separate : info->binary;
     info->code = di_section_spans(arena, info->binary, SHF_EXECINSTR);
     info->image = di_section_spans(arena, info->binary, 0);
     info->symbols = di_symbols_read(arena, info->binary, info->separate, &info->code);
     info->frames = di_frames_open(arena, info->binary, debug_file);
-    di_units_open(&info->units, arena, debug_file, info->folder, &info->code);
+    di_units_open(&info->units, arena, debug_file, &info->provenance, &info->code);
 }

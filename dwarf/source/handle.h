@@ -13,8 +13,8 @@
 struct DebugInfo {
     Arena arena;
     Elf *binary;
-    Elf *separate;      /* its debug file, or NULL */
-    const char *folder; /* where the binary lived */
+    Elf *separate; /* its debug file, or NULL */
+    Provenance provenance;
 
     bool is_indexed; /* the rest is set by di_index */
     Spans code, image;

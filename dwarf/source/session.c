@@ -6,8 +6,7 @@ enum {
     MAX_SECTIONS = 10
 };
 
-/* Each list starts with the null section that libdwarf expects, then the one it cannot do without.
- */
+/* Each list starts with the null section that libdwarf expects, then the essential one. */
 static const char *const section_names[][MAX_SECTIONS] = {
     [SESSION_UNITS] = {"", ".debug_info", ".debug_abbrev", ".debug_types", ".debug_str",
                        ".debug_str_offsets", ".debug_addr", ".debug_line_str"},

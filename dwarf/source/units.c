@@ -41,9 +41,9 @@ static void reverse(Spans *spans)
     }
 }
 
-void di_units_open(Units *units, Arena *arena, Elf *elf, const char *folder, const Spans *code)
+void di_units_open(Units *units, Arena *arena, Elf *elf, Provenance *provenance, const Spans *code)
 {
-    *units = (Units){.arena = arena, .elf = elf, .folder = folder, .code = code};
+    *units = (Units){.arena = arena, .elf = elf, .provenance = provenance, .code = code};
     if (!di_session_open(arena, elf, SESSION_UNITS, &units->file.session))
         return;
     units->line_sections = (LineSections){di_section_read(elf, ".debug_line", NULL),
@@ -88,8 +88,12 @@ static uint64_t dwo_id(const UnitHeader *header)
     return di_entry_read(header->root, &root) ? root.dwo_id.number : 0;
 }
 
+/* The ID alone is too weak: clang keeps it when lines move or a function's code changes. So a file
+ * that was written after the binary is not trusted either. */
 static EntryRef open_dwo(Units *units, Unit *unit, const char *path)
 {
+    if (!di_predates_binary(units->provenance, path))
+        return (EntryRef){0};
     uint64_t wanted = dwo_id(&unit->header);
     UnitHeader header;
     unit->dwo_elf = di_elf_open(path);
@@ -110,8 +114,8 @@ static EntryRef find_full_unit(Units *units, Unit *unit)
         return unit->header.root;
     const char *paths[] = {
         di_path_join(units->arena, unit->comp_dir, skeleton.dwo_name),
-        di_path_join(units->arena, units->folder, skeleton.dwo_name),
-        di_path_join(units->arena, units->folder, di_path_base(skeleton.dwo_name))};
+        di_path_join(units->arena, units->provenance->folder, skeleton.dwo_name),
+        di_path_join(units->arena, units->provenance->folder, di_path_base(skeleton.dwo_name))};
     for (size_t i = 0; i < sizeof paths / sizeof *paths; i++) {
         EntryRef root = open_dwo(units, unit, paths[i]);
         if (root.file) {

@@ -3,6 +3,7 @@
 #ifndef DWARF_SOURCE_UNITS_H
 #define DWARF_SOURCE_UNITS_H
 
+#include "dwarf/source/provenance.h"
 #include "dwarf/source/scopes.h"
 
 typedef struct {
@@ -23,7 +24,7 @@ typedef struct {
 typedef struct {
     Arena *arena;
     Elf *elf;
-    const char *folder; /* where the binary lived */
+    Provenance *provenance;
     const Spans *code;
     DwarfFile file;
     LineSections line_sections;
@@ -32,12 +33,12 @@ typedef struct {
 } Units;
 
 /* `elf` holds the DWARF and may be NULL. The arguments are borrowed, and `units` must not move. */
-void di_units_open(Units *units, Arena *arena, Elf *elf, const char *folder, const Spans *code);
+void di_units_open(Units *units, Arena *arena, Elf *elf, Provenance *provenance, const Spans *code);
 void di_units_close(Units *units);
 
 const LineTable *di_unit_lines(Units *units, Unit *unit);
 
-/* For a split unit these come from its .dwo file, if one with the right ID is found. */
+/* For a split unit these come from its .dwo file, unless that is missing or stale. */
 const Scopes *di_unit_scopes(Units *units, Unit *unit);
 
 #endif
