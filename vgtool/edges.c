@@ -1,0 +1,201 @@
+#include "vgtool/edges.h"
+
+#include "vgtool/memory.h"
+#include "vgtool/table.h"
+
+static TracedBlock *blocks;
+static Table indirect_edges;
+static UInt edge_count;
+
+static Edge *add_edge(TracedBlock *block, RtsEdgeKind kind, RtsLocation to)
+{
+    Edge *edge = memory_permanent(sizeof *edge);
+    *edge = (Edge){0, kind, ++edge_count, block->last, to, block->edges};
+    block->edges = edge;
+    return edge;
+}
+
+static void emit_tally(IRSB *out, IRExpr *tally)
+{
+    IRExpr *old = ir_bind(out, IRExpr_Unop(Iop_8Uto64, ir_load(Ity_I8, tally)));
+    IRExpr *shifted = IRExpr_Binop(Iop_Or64, ir_add(old, old), ir_word(1));
+    addStmtToIRSB(out, IRStmt_Store(Iend_LE, tally, IRExpr_Unop(Iop_64to8, shifted)));
+}
+
+TracedBlock *edges_instrument_entry(IRSB *out, const Block *block, const Module *module)
+{
+    const Instruction *last = &block->instructions[block->count - 1];
+    TracedBlock *traced = memory_permanent(sizeof *traced);
+    traced->start = module_location(module, block->instructions[0].address);
+    traced->last = module_location(module, last->address);
+    traced->end = traced->last + last->length;
+    traced->next = blocks;
+    blocks = traced;
+
+    emit_tally(out,
+               ir_bind(out, ir_add(state_get(STATE_FIELD(arrival)), ir_pointer(traced->arrivals))));
+    state_put(out, STATE_FIELD(arrival), ir_word(ARRIVAL_DIRECT));
+    return traced;
+}
+
+static Edge *find_indirect_edge(TracedBlock *block, UWord kind, Addr target)
+{
+    UWord *slot =
+        table_slot(&indirect_edges, (UWord)block ^ (UWord)modules_generation << 40, target);
+    if (!*slot)
+        *slot = (UWord)add_edge(block, kind, modules_locate(target));
+    return (Edge *)*slot;
+}
+
+static IRExpr *emit_indirect_edge(IRSB *out, TracedBlock *traced, RtsEdgeKind kind, IRExpr *target)
+{
+    return ir_result(out, IR_CALL(out, NULL, find_indirect_edge,
+                                  mkIRExprVec_3(ir_pointer(traced), ir_word(kind), target)));
+}
+
+IRExpr *edges_instrument_exit(IRSB *out, const Block *block, TracedBlock *traced, IRExpr *decision)
+{
+    RtsLocation target = modules_locate(block->target);
+    IRExpr *edge = NULL;
+    switch (block->exit) {
+    case EXIT_BRANCH: {
+        IRExpr *taken = ir_pointer(add_edge(traced, RTS_EDGE_TAKEN, target));
+        IRExpr *not_taken = ir_pointer(add_edge(traced, RTS_EDGE_NOT_TAKEN, traced->end));
+        edge = ir_bind(out, block->exit_when_taken ? IRExpr_ITE(decision, taken, not_taken)
+                                                   : IRExpr_ITE(decision, not_taken, taken));
+        break;
+    }
+    case EXIT_JUMP:
+        edge = ir_pointer(add_edge(traced, RTS_EDGE_JUMP, target));
+        break;
+    case EXIT_CALL:
+        edge = ir_pointer(add_edge(traced, RTS_EDGE_CALL, target));
+        break;
+    case EXIT_INDIRECT_JUMP:
+        edge = emit_indirect_edge(out, traced, RTS_EDGE_INDIRECT_JUMP, decision);
+        break;
+    case EXIT_INDIRECT_CALL:
+        edge = emit_indirect_edge(out, traced, RTS_EDGE_INDIRECT_CALL, decision);
+        break;
+    case EXIT_RETURN:
+        state_put(out, STATE_FIELD(arrival), ir_word(ARRIVAL_RETURN));
+        break;
+    case EXIT_NONE:
+        break;
+    }
+    if (edge)
+        emit_tally(out, edge);
+    return edge;
+}
+
+void edges_instrument_system_exit(IRSB *out, const Block *block)
+{
+    if (block->exit == EXIT_RETURN)
+        state_put(out, STATE_FIELD(arrival), ir_word(ARRIVAL_RETURN));
+    else if (block->exit == EXIT_INDIRECT_JUMP || block->exit == EXIT_INDIRECT_CALL)
+        state_put(out, STATE_FIELD(arrival), ir_word(ARRIVAL_ENTRY));
+}
+
+static UInt times(UChar tally)
+{
+    return tally > 1 ? 2 : tally;
+}
+
+static UInt times_entered(const TracedBlock *block)
+{
+    UInt total = 0;
+    for (UInt arrival = 0; arrival < ARRIVAL_LIMIT; arrival++)
+        total += times(block->arrivals[arrival]);
+    return total;
+}
+
+Bool edges_ran(const TracedBlock *block, RtsLocation location)
+{
+    return location < block->end && times_entered(block) > 0;
+}
+
+void edges_stop_at(RtsLocation location)
+{
+    /* Blocks overlap where code is entered at several points. Unless exactly one that holds the
+     * place has run, once, the rest has run at another time. */
+    TracedBlock *only = NULL;
+    UInt entries = 0;
+    for (TracedBlock *block = blocks; block; block = block->next) {
+        if (location >= block->start && location < block->last && times_entered(block) > 0) {
+            entries += times_entered(block);
+            only = block;
+        }
+    }
+    if (entries == 1)
+        only->end = location + 1;
+}
+
+void edges_reset(void)
+{
+    for (TracedBlock *block = blocks; block; block = block->next) {
+        for (UInt arrival = 0; arrival < ARRIVAL_LIMIT; arrival++)
+            block->arrivals[arrival] = 0;
+        for (Edge *edge = block->edges; edge; edge = edge->next)
+            edge->tally = 0;
+    }
+}
+
+static Int compare_edges(const void *left, const void *right)
+{
+    const Edge *a = left, *b = right;
+    Int order = compare_words(a->kind, b->kind);
+    order = order ? order : compare_words(a->from, b->from);
+    return order ? order : compare_words(a->to, b->to);
+}
+
+static void encode_code(Encoder *encoder)
+{
+    XArray *spans = memory_array(sizeof(Edge));
+    for (const TracedBlock *block = blocks; block; block = block->next)
+        if (times_entered(block) > 0)
+            VG_(addToXA)(spans, &(Edge){.from = block->start, .to = block->end});
+    memory_sort(spans, compare_edges);
+    for (Word i = 0; i < VG_(sizeXA)(spans); i++) {
+        const Edge *span = VG_(indexXA)(spans, i);
+        encode_range(encoder, span->from, span->to - span->from);
+    }
+    encoder_end_section(encoder, RTS_SECTION_CODE);
+    VG_(deleteXA)(spans);
+}
+
+static void add_if_run(XArray *edges, const Edge *edge)
+{
+    if (edge->tally)
+        VG_(addToXA)(edges, edge);
+}
+
+void edges_encode(Encoder *encoder)
+{
+    encode_code(encoder);
+    XArray *edges = memory_array(sizeof(Edge));
+    for (const TracedBlock *block = blocks; block; block = block->next) {
+        Edge arrival = {block->arrivals[ARRIVAL_RETURN], RTS_EDGE_RETURN, .to = block->start};
+        add_if_run(edges, &arrival);
+        arrival = (Edge){block->arrivals[ARRIVAL_ENTRY], RTS_EDGE_ENTRY, .to = block->start};
+        add_if_run(edges, &arrival);
+        for (const Edge *edge = block->edges; edge; edge = edge->next)
+            add_if_run(edges, edge);
+    }
+    memory_sort(edges, compare_edges);
+
+    RtsLocation previous = 0;
+    for (Word i = 0, count = VG_(sizeXA)(edges); i < count;) {
+        const Edge *edge = VG_(indexXA)(edges, i);
+        UInt total = 0;
+        for (; i < count && compare_edges(edge, VG_(indexXA)(edges, i)) == 0; i++)
+            total += times(((const Edge *)VG_(indexXA)(edges, i))->tally);
+        RtsLocation key = edge->from ? edge->from : edge->to;
+        encode_number(encoder, edge->kind << 1 | (total > 1));
+        encode_signed(encoder, (Long)(key - previous));
+        if (edge->from)
+            encode_signed(encoder, (Long)(edge->to - edge->from));
+        previous = key;
+    }
+    encoder_end_section(encoder, RTS_SECTION_EDGES);
+    VG_(deleteXA)(edges);
+}

@@ -1,0 +1,134 @@
+#include "vgtool/events.h"
+
+#include "pub_tool_machine.h"
+#include "pub_tool_tooliface.h"
+
+#include "vgtool/client.h"
+#include "vgtool/frames.h"
+#include "vgtool/heap.h"
+#include "vgtool/options.h"
+#include "vgtool/pairs.h"
+#include "vgtool/shadow.h"
+#include "vgtool/static_data.h"
+
+static Bool records_pairs(void)
+{
+    return (options.record & RTS_RECORD_DEF_USE) != 0;
+}
+
+static void set_state(ThreadId thread, Int field, ULong value)
+{
+    VG_(set_shadow_regs_area)(thread, 1, field, sizeof value, (const UChar *)&value);
+}
+
+static void switch_thread(ThreadId thread)
+{
+    frames_switch_thread(thread);
+    heap_switch_thread(thread);
+}
+
+static void resume_thread(ThreadId thread, ULong blocks_run)
+{
+    (void)blocks_run;
+    switch_thread(thread);
+}
+
+static void start_thread(ThreadId thread)
+{
+    frames_start_thread(thread);
+    /* Later threads start by returning from clone, and only the first is entered. */
+    static Bool started;
+    set_state(thread, STATE_FIELD(arrival), started ? ARRIVAL_DIRECT : ARRIVAL_ENTRY);
+    started = True;
+}
+
+void events_system_read(Addr start, SizeT length)
+{
+    static_data_note_read(start, length);
+    if (records_pairs())
+        pairs_system_use_memory(start, length);
+}
+
+static void kernel_reads(CorePart part, ThreadId thread, const HChar *what, Addr start,
+                         SizeT length)
+{
+    (void)what;
+    if (part != Vg_CoreSysCall)
+        return;
+    switch_thread(thread);
+    events_system_read(start, client_readable_bytes(start, length));
+}
+
+static void kernel_reads_string(CorePart part, ThreadId thread, const HChar *what, Addr start)
+{
+    kernel_reads(part, thread, what, start, client_string_bytes(start));
+}
+
+static void kernel_wrote(CorePart part, ThreadId thread, Addr start, SizeT length)
+{
+    if (part != Vg_CoreSysCall)
+        return;
+    switch_thread(thread);
+    /* The core may report more than was written, so the old values may still show. */
+    static_data_note_read(start, length);
+    if (records_pairs())
+        shadow_fill(start, length, frames_owner);
+}
+
+static void kernel_reads_register(CorePart part, ThreadId thread, const HChar *what,
+                                  PtrdiffT offset, SizeT size)
+{
+    (void)part, (void)what, (void)size;
+    Int index = register_at_offset((Int)offset);
+    if (index < 0 || !register_is_argument(index))
+        return;
+    ULong definitions;
+    VG_(get_shadow_regs_area)
+    (thread, (UChar *)&definitions, 1, state_definitions_field(index), sizeof definitions);
+    switch_thread(thread);
+    pairs_system_use_register(index, definitions);
+}
+
+/* The core has saved the interrupted state by now, so this is the handler's alone. */
+static void core_wrote_register(CorePart part, ThreadId thread, PtrdiffT offset, SizeT size)
+{
+    (void)size;
+    if (part != Vg_CoreSignal || offset != guest_pc_offset)
+        return;
+    switch_thread(thread);
+    pairs_decide(NULL);
+    set_state(thread, STATE_FIELD(arrival), ARRIVAL_ENTRY);
+    for (UInt index = 0; index < REGISTER_COUNT; index++)
+        set_state(thread, state_definitions_field(index), 0);
+}
+
+/* While realloc moves a mapping its definitions must stay, for heap.c to carry over. */
+static void forget_memory(Addr start, SizeT length)
+{
+    if (!heap_in_allocator)
+        shadow_fill(start, length, 0);
+}
+
+static void memory_mapped(Addr start, SizeT length, Bool readable, Bool writable, Bool executable,
+                          ULong debug_info)
+{
+    (void)readable, (void)writable, (void)executable, (void)debug_info;
+    shadow_fill(start, length, 0);
+}
+
+void events_register(void)
+{
+    VG_(track_start_client_code)(resume_thread);
+    VG_(track_pre_thread_first_insn)(start_thread);
+    VG_(track_pre_mem_read)(kernel_reads);
+    VG_(track_pre_mem_read_asciiz)(kernel_reads_string);
+    VG_(track_post_mem_write)(kernel_wrote);
+    VG_(track_post_reg_write)(core_wrote_register);
+    if (!records_pairs())
+        return;
+    VG_(track_pre_reg_read)(kernel_reads_register);
+    VG_(track_new_mem_mmap)(memory_mapped);
+    VG_(track_copy_mem_remap)(shadow_copy);
+    VG_(track_die_mem_munmap)(forget_memory);
+    VG_(track_die_mem_brk)(forget_memory);
+}

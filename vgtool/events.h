@@ -1,0 +1,13 @@
+/* What the kernel and Valgrind's core do to the client's threads, registers and memory. */
+#ifndef VGTOOL_EVENTS_H
+#define VGTOOL_EVENTS_H
+
+#include "pub_tool_basics.h"
+
+/* Call once the options are known. */
+void events_register(void);
+
+/* A read on behalf of the owning call site, by the kernel or a modelled function. */
+void events_system_read(Addr start, SizeT length);
+
+#endif

@@ -1,0 +1,20 @@
+/* What this process did that its trace cannot account for. Selection then refuses to skip the test.
+ */
+#ifndef VGTOOL_GAPS_H
+#define VGTOOL_GAPS_H
+
+#include "vgtool/ir.h"
+#include "vgtool/trace_format.h"
+
+/* `gap` is an RTS_GAP_ bit. */
+void gaps_note(UWord gap);
+
+/* Emits a call of gaps_note. */
+void gaps_instrument(IRSB *out, UInt gap);
+
+/* The program has set its thread pointer. */
+void gaps_note_libc_start(void);
+
+UInt gaps_noted(void);
+
+#endif

@@ -1,0 +1,79 @@
+#include "vgtool/head.h"
+
+#include "pub_tool_clientstate.h"
+#include "pub_tool_libcassert.h"
+#include "pub_tool_libcbase.h"
+#include "pub_tool_libcprint.h"
+#include "pub_tool_mallocfree.h"
+
+#include "vgtool/core.h"
+#include "vgtool/encoder.h"
+#include "vgtool/files.h"
+#include "vgtool/hash.h"
+#include "vgtool/inputs.h"
+#include "vgtool/memory.h"
+#include "vgtool/options.h"
+#include "vgtool/settings.h"
+#include "vgtool/store.h"
+
+static const HChar *client_argument(Word index)
+{
+    return *(const HChar **)VG_(indexXA)(VG_(args_for_client), index);
+}
+
+static const HChar *name_from_command(void)
+{
+    XArray *name = memory_array(1);
+    VG_(xaprintf)(name, "%s", VG_(args_the_exename));
+    for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
+        VG_(xaprintf)(name, " %s", client_argument(i));
+    VG_(addToXA)(name, "");
+    HChar *text = VG_(indexXA)(name, 0);
+    for (HChar *newline = text; (newline = VG_(strchr)(newline, '\n'));)
+        *newline = ' ';
+    return text;
+}
+
+static void remove_earlier_run(const HChar *name, void *folder)
+{
+    if (VG_STREQ(name, RTS_HEAD_NAME))
+        return;
+    HChar *path = files_join(folder, name);
+    VG_(unlink)(path);
+    VG_(free)(path);
+}
+
+const HChar *head_write(ULong run)
+{
+    const HChar *name = options.test_name ? options.test_name : name_from_command();
+    HChar *start = store_portable_path(VG_(get_startup_wd)() ? VG_(get_startup_wd)() : "/");
+
+    Encoder encoder;
+    encoder_begin(&encoder);
+    encode_string(&encoder, name);
+    encode_number(&encoder, run);
+    encode_number(&encoder, inputs_clock_ns());
+    encode_number(&encoder, options.record);
+    encode_string(&encoder, store_project_root());
+    encode_string(&encoder, start);
+    encode_number(&encoder, VG_(sizeXA)(VG_(args_for_client)) + 1);
+    encode_string(&encoder, VG_(args_the_exename));
+    for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
+        encode_string(&encoder, client_argument(i));
+    settings_apply(&encoder);
+    encoder_end_section(&encoder, RTS_SECTION_TEST);
+
+    RtsHash hash = hash_string(name);
+    const HChar *key = memory_format(RTS_HASH_FORMAT, (ULong)hash.high, (ULong)hash.low);
+    HChar *folder = memory_format("%s/" RTS_TESTS_FOLDER "/%s", store_folder(), key);
+    HChar *path = files_join(folder, RTS_HEAD_NAME);
+    if (!core_make_folder(folder) || !encoder_save(&encoder, path)) {
+        VG_(fmsg)("rtscov cannot write %s: is the store read-only, or the disk full?\n", path);
+        VG_(exit)(2);
+    }
+    files_list(folder, remove_earlier_run, folder);
+    VG_(free)(path);
+    VG_(free)(folder);
+    VG_(free)(start);
+    return key;
+}

@@ -1,0 +1,75 @@
+/* rtscov's recorder: a Valgrind tool that writes what one test executes into the store.
+ *
+ * Project code gets edges, def-use pairs and paths. System code gets only what concerns the
+ * project: its accesses to memory, credited to the project's call site, and its transfers of
+ * control into the project. Names are left to rts-offline; everything here is (module, offset).
+ *
+ * It cannot see code that only the real CPU would choose, memory that another process writes,
+ * or what arrives over a pipe or a socket from outside the test.
+ */
+#include "config.h"
+#include "pub_tool_basics.h"
+#include "pub_tool_options.h"
+#include "pub_tool_tooliface.h"
+
+#include "vgtool/core.h"
+#include "vgtool/events.h"
+#include "vgtool/instrument.h"
+#include "vgtool/options.h"
+#include "vgtool/program.h"
+#include "vgtool/session.h"
+#include "vgtool/shadow.h"
+#include "vgtool/static_data.h"
+#include "vgtool/store.h"
+#include "vgtool/syscalls.h"
+
+enum {
+    /* Longer blocks, once instrumented, can overflow VEX's fixed buffers. */
+    BLOCK_INSTRUCTION_LIMIT = 40,
+    AVERAGE_TRANSLATION_BYTES = 500
+};
+
+static void start(void)
+{
+    /* Each basic block must be translated by itself, whatever the user asked of VEX. */
+    VG_(clo_vex_control).guest_chase = False;
+    VG_(clo_vex_control).guest_max_insns = BLOCK_INSTRUCTION_LIMIT;
+
+    store_open(options.store);
+    session_start();
+    static_data_init();
+    if (options.record & RTS_RECORD_DEF_USE)
+        shadow_init();
+    events_register();
+    program_note_start(!options.resume);
+}
+
+/* By now the block has been instrumented and optimised; see core.h. */
+static IRSB *keep_block(VgCallbackClosure *closure, IRSB *block, const VexGuestLayout *layout,
+                        const VexGuestExtents *extents, const VexArchInfo *host, IRType guest_word,
+                        IRType host_word)
+{
+    (void)closure, (void)layout, (void)extents, (void)host, (void)guest_word, (void)host_word;
+    return block;
+}
+
+static void await_outcome(Int unreliable_status)
+{
+    (void)unreliable_status;
+}
+
+static void register_tool(void)
+{
+    VG_(details_name)("rtscov");
+    VG_(details_version)(PACKAGE_VERSION);
+    VG_(details_description)("a recorder for regression test selection");
+    VG_(details_copyright_author)("Licensed under the GNU GPL, version 2 or later.");
+    VG_(details_bug_reports_to)("the rtscov project");
+    VG_(details_avg_translation_sizeB)(AVERAGE_TRANSLATION_BYTES);
+    VG_(basic_tool_funcs)(start, keep_block, await_outcome);
+    core_init((CoreHooks){instrument_block, session_finish});
+    options_register();
+    syscalls_register();
+}
+
+VG_DETERMINE_INTERFACE_VERSION(register_tool)

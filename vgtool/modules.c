@@ -1,0 +1,195 @@
+#include "vgtool/modules.h"
+
+#include "pub_tool_aspacemgr.h"
+#include "pub_tool_libcbase.h"
+#include "pub_tool_mallocfree.h"
+
+#include "vgtool/files.h"
+#include "vgtool/gaps.h"
+#include "vgtool/memory.h"
+#include "vgtool/routines.h"
+#include "vgtool/static_data.h"
+#include "vgtool/store.h"
+
+UInt modules_generation;
+
+static Module *first, **end = &first;
+static UInt count;
+
+Module *modules_first(void)
+{
+    return first;
+}
+
+const Module *modules_program(void)
+{
+    for (const Module *module = first; module; module = module->next)
+        if (module->flags & RTS_MODULE_PROGRAM)
+            return module;
+    return NULL;
+}
+
+/* Inode numbers are reused, so the latest module is the one meant. */
+static Module *find_file(ULong device, ULong inode)
+{
+    Module *found = NULL;
+    for (Module *module = first; module; module = module->next)
+        if (module->device == device && module->inode == inode)
+            found = module;
+    return found;
+}
+
+static ULong change_time_ns(const struct vg_stat *status)
+{
+    return status->ctime * 1000000000ULL + status->ctime_nsec;
+}
+
+static void add_module(const HChar *path, const ElfFile *file, const struct vg_stat *status)
+{
+    Module *module = memory_permanent(sizeof *module);
+    module->number = ++count;
+    module->path = memory_format("%s", path);
+    module->real_path = files_path_of(file->fd);
+    if (!module->real_path)
+        module->real_path = module->path;
+    module->device = status->dev;
+    module->inode = status->ino;
+    module->change_time_ns = change_time_ns(status);
+    module->image = elf_file_span(file, 0);
+    module->code = elf_file_span(file, PF_X);
+    module->stub_count = elf_file_stubs(file, module->stubs, MAX_STUB_SECTIONS);
+
+    const HChar *name = VG_(basename)(module->real_path);
+    module->is_loader = VG_STREQN(9, name, "ld-linux-") || VG_STREQN(5, name, "ld-2.");
+    module->is_valgrinds = VG_STREQN(10, name, "vgpreload_");
+    if (!module->is_loader && !module->is_valgrinds) {
+        if (!modules_program())
+            module->flags |= RTS_MODULE_PROGRAM;
+        if (!store_is_system_path(module->real_path))
+            module->flags |= RTS_MODULE_PROJECT;
+        routines_find(module, file);
+    }
+    Bool hashed = module->flags & RTS_MODULE_PROJECT ? store_keep_file(file->fd, &module->hash)
+                                                     : store_hash_file(file->fd, &module->hash);
+    if (!hashed)
+        gaps_note(RTS_GAP_UNREADABLE_FILE);
+    *end = module;
+    end = &module->next;
+}
+
+Bool modules_open(const HChar *path)
+{
+    struct vg_stat status;
+    Int fd = files_open(path);
+    if (fd < 0)
+        return False;
+    Bool opened = False;
+    ElfFile file;
+    if (VG_(fstat)(fd, &status) == 0 && VKI_S_ISREG(status.mode)) {
+        const Module *known = find_file(status.dev, status.ino);
+        if (known && (known->is_mapped || known->change_time_ns == change_time_ns(&status))) {
+            opened = VG_STREQ(known->path, path);
+        } else if (elf_file_open(&file, fd)) {
+            add_module(path, &file, &status);
+            elf_file_close(&file);
+            opened = True;
+        }
+    }
+    VG_(close)(fd);
+    return opened;
+}
+
+void modules_note_mapping(Addr start)
+{
+    const NSegment *found = VG_(am_find_nsegment)(start);
+    if (!found || found->kind != SkFileC || found->offset != 0 || modules_at(start))
+        return;
+    NSegment segment = *found;
+    if (!find_file(segment.dev, segment.ino) && VG_(am_get_filename)(found))
+        modules_open(VG_(am_get_filename)(found));
+    Module *module = find_file(segment.dev, segment.ino);
+    /* Code from any other mapping, such as a second copy by dlmopen, counts as generated. */
+    if (!module || module->is_mapped)
+        return;
+    module->is_mapped = True;
+    module->bias = start - module->image.start;
+    if (module->flags & RTS_MODULE_PROJECT)
+        static_data_watch(module);
+}
+
+static Bool overlaps(const Module *module, Span span, Addr start, SizeT length)
+{
+    return module->is_mapped && start < span.end + module->bias &&
+           span.start + module->bias < start + length;
+}
+
+void modules_note_unmapping(Addr start, SizeT length)
+{
+    for (Module *module = first; module; module = module->next) {
+        if (!overlaps(module, module->code, start, length))
+            continue;
+        if (module->flags & RTS_MODULE_PROJECT)
+            static_data_unwatch(module);
+        module->is_mapped = False;
+        modules_generation++;
+    }
+}
+
+void modules_note_writable(Addr start, SizeT length)
+{
+    for (const Module *module = first; module; module = module->next)
+        if ((module->flags & RTS_MODULE_PROJECT) && overlaps(module, module->code, start, length))
+            gaps_note(RTS_GAP_GENERATED_CODE);
+}
+
+Module *modules_at(Addr address)
+{
+    for (Module *module = first; module; module = module->next)
+        if (module->is_mapped && span_has(module->image, address - module->bias))
+            return module;
+    return NULL;
+}
+
+Module *modules_traced_at(Addr address)
+{
+    Module *module = modules_at(address);
+    if (!module || !(module->flags & RTS_MODULE_PROJECT))
+        return NULL;
+    for (UInt i = 0; i < module->stub_count; i++)
+        if (span_has(module->stubs[i], address - module->bias))
+            return NULL;
+    return module;
+}
+
+Bool modules_is_loader_at(Addr address)
+{
+    const Module *module = modules_at(address);
+    return module && module->is_loader;
+}
+
+RtsLocation modules_locate(Addr address)
+{
+    const Module *module = modules_at(address);
+    return module ? module_location(module, address) : 0;
+}
+
+static void encode_path(Encoder *encoder, const HChar *path)
+{
+    HChar *portable = store_portable_path(path);
+    encode_string(encoder, portable);
+    VG_(free)(portable);
+}
+
+void modules_encode(Encoder *encoder)
+{
+    for (const Module *module = first; module; module = module->next) {
+        if (module->is_valgrinds)
+            continue;
+        encode_number(encoder, module->number);
+        encode_number(encoder, module->flags);
+        encode_path(encoder, module->path);
+        encode_path(encoder, module->real_path);
+        encode_hash(encoder, module->hash);
+    }
+    encoder_end_section(encoder, RTS_SECTION_MODULES);
+}

@@ -1,0 +1,62 @@
+/* The ELF files of this process. A project module is copied into the store and its code is traced;
+ * a system module is only hashed. Modules live for the run, and keep their number across dlclose.
+ */
+#ifndef VGTOOL_MODULES_H
+#define VGTOOL_MODULES_H
+
+#include "vgtool/elf_file.h"
+#include "vgtool/encoder.h"
+
+enum {
+    MAX_STUB_SECTIONS = 4
+};
+
+typedef struct Module {
+    UInt number;
+    UInt flags; /* RTS_MODULE_ bits */
+    Bool is_loader, is_valgrinds, is_mapped;
+    const HChar *path, *real_path;
+    RtsHash hash;
+    ULong device, inode, change_time_ns;
+    Span image, code; /* at link-time addresses, like the stubs */
+    Span stubs[MAX_STUB_SECTIONS];
+    UInt stub_count;
+    Addr bias;         /* run-time minus link-time address */
+    UChar *data_marks; /* static_data.c's, one for each byte of the image */
+    struct Module *next;
+} Module;
+
+/* Changes whenever a module is unmapped, after which an address may mean something else. */
+extern UInt modules_generation;
+
+/* Takes note of a file that is about to be mapped. False if it is no module, or is already one
+ * under another name. */
+Bool modules_open(const HChar *path);
+
+/* The loader, or Valgrind in its place, has mapped part of a file at `start`. */
+void modules_note_mapping(Addr start);
+void modules_note_unmapping(Addr start, SizeT length);
+void modules_note_writable(Addr start, SizeT length);
+
+Module *modules_first(void);
+const Module *modules_program(void);
+
+/* The mapped module at an address, or NULL. */
+Module *modules_at(Addr address);
+
+/* The same, but only where code is traced: in a project module, outside its linkage stubs. */
+Module *modules_traced_at(Addr address);
+
+Bool modules_is_loader_at(Addr address);
+
+static inline RtsLocation module_location(const Module *module, Addr address)
+{
+    return rts_location(module->number, address - module->bias);
+}
+
+/* The location of any address; 0 outside all modules. */
+RtsLocation modules_locate(Addr address);
+
+void modules_encode(Encoder *encoder);
+
+#endif

@@ -1,0 +1,60 @@
+#include "vgtool/options.h"
+
+#include "pub_tool_libcassert.h"
+#include "pub_tool_libcbase.h"
+#include "pub_tool_libcprint.h"
+#include "pub_tool_options.h"
+#include "pub_tool_tooliface.h"
+
+#include "vgtool/trace_format.h"
+
+Options options = {.record = RTS_RECORD_DEF_USE};
+
+static const HChar *value_of(const HChar *argument, const HChar *prefix)
+{
+    SizeT length = VG_(strlen)(prefix);
+    return VG_(strncmp)(argument, prefix, length) == 0 ? argument + length : NULL;
+}
+
+static Bool read_option(const HChar *argument)
+{
+    const HChar *value;
+    if (VG_(Clo_Mode)() != cloP)
+        return False;
+    if ((value = value_of(argument, "--store="))) {
+        if (!value[0])
+            VG_(fmsg_bad_option)(argument, "The store needs a folder.\n");
+        options.store = value;
+    } else if ((value = value_of(argument, "--test-name="))) {
+        if (!value[0] || VG_(strchr)(value, '\n'))
+            VG_(fmsg_bad_option)(argument, "A test's name is one line, and not empty.\n");
+        options.test_name = value;
+    } else if ((value = value_of(argument, "--record="))) {
+        Int record = rts_parse_record_list(value);
+        if (record < 0)
+            VG_(fmsg_bad_option)(argument, "Give edges, def-use or paths, with commas between.\n");
+        options.record = record;
+    } else if ((value = value_of(argument, "--resume="))) {
+        options.resume = value;
+    }
+    return value != NULL;
+}
+
+static void print_usage(void)
+{
+    static const HChar usage[] =
+        "    --store=DIR         where recordings go [$RTS_STORE, the nearest .rts, or ./.rts]\n"
+        "    --test-name=NAME    the test's name [the command line]\n"
+        "    --record=LIST       any of edges, def-use and paths [def-use]\n";
+    VG_(printf)("%s", usage);
+}
+
+static void print_debug_usage(void)
+{
+    VG_(printf)("    --resume=RUN,PROCESS,TEST    continues a recording after exec\n");
+}
+
+void options_register(void)
+{
+    VG_(needs_command_line_options)(read_option, print_usage, print_debug_usage);
+}

@@ -1,0 +1,18 @@
+/* The recorder's command line. Strings point into Valgrind's arguments and live for the run. */
+#ifndef VGTOOL_OPTIONS_H
+#define VGTOOL_OPTIONS_H
+
+#include "pub_tool_basics.h"
+
+typedef struct {
+    const HChar *store;     /* NULL unless given */
+    const HChar *test_name; /* NULL unless given */
+    UInt record;            /* RTS_RECORD_ bits */
+    const HChar *resume;    /* set by the recorder for itself across exec; otherwise NULL */
+} Options;
+
+extern Options options;
+
+void options_register(void);
+
+#endif

@@ -1,0 +1,27 @@
+/* The library functions that the recorder treats by what they mean: string functions, allocators
+ * and the dynamic loader's. They are found by symbol, and observed, never replaced.
+ */
+#ifndef VGTOOL_ROUTINES_H
+#define VGTOOL_ROUTINES_H
+
+#include "vgtool/ir.h"
+#include "vgtool/modules.h"
+
+void routines_find(const Module *module, const ElfFile *file);
+
+/* Emits the observation of a call, if a routine starts at `location`. */
+void routines_instrument_entry(IRSB *out, RtsLocation location);
+
+typedef enum {
+    IGNORE_NONE,
+    IGNORE_LOADS, /* a model stands in for them */
+    IGNORE_ALL    /* a static program is doing the loader's work */
+} IgnoredAccesses;
+
+/* Which accesses through pointers do not count, for the instruction at `location`. */
+IgnoredAccesses routines_ignored_at(RtsLocation location);
+
+/* The hashes of the names that were passed to dlsym. */
+void routines_encode_lookups(Encoder *encoder);
+
+#endif

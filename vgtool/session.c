@@ -1,0 +1,202 @@
+#include "vgtool/session.h"
+
+#include "pub_tool_clientstate.h"
+#include "pub_tool_libcassert.h"
+#include "pub_tool_libcbase.h"
+#include "pub_tool_libcprint.h"
+#include "pub_tool_libcproc.h"
+#include "pub_tool_machine.h"
+#include "pub_tool_mallocfree.h"
+#include "pub_tool_tooliface.h"
+
+#include "vgtool/core.h"
+#include "vgtool/edges.h"
+#include "vgtool/elf_file.h"
+#include "vgtool/files.h"
+#include "vgtool/frames.h"
+#include "vgtool/gaps.h"
+#include "vgtool/hash.h"
+#include "vgtool/head.h"
+#include "vgtool/inputs.h"
+#include "vgtool/memory.h"
+#include "vgtool/modules.h"
+#include "vgtool/options.h"
+#include "vgtool/pairs.h"
+#include "vgtool/paths.h"
+#include "vgtool/routines.h"
+#include "vgtool/static_data.h"
+#include "vgtool/store.h"
+
+static const HChar *test_key;
+static ULong run, process;
+static XArray *children; /* of ULong */
+static Bool fork_announced, exec_announced;
+static RtsLocation last_place;
+
+static ULong derive_id(ULong first, ULong second)
+{
+    ULong seed[] = {first, second};
+    return hash_bytes(seed, sizeof seed).low;
+}
+
+static ULong successor(void)
+{
+    return derive_id(process, 0);
+}
+
+static void before_fork(ThreadId thread)
+{
+    (void)thread;
+    ULong child = derive_id(process, VG_(sizeXA)(children) + 1);
+    VG_(addToXA)(children, &child);
+    fork_announced = True;
+}
+
+static void after_fork_in_parent(ThreadId thread)
+{
+    (void)thread;
+    fork_announced = False;
+}
+
+static void after_fork_in_child(ThreadId thread)
+{
+    (void)thread;
+    Word count = VG_(sizeXA)(children);
+    process = *(ULong *)VG_(indexXA)(children, count - 1);
+    VG_(dropTailXA)(children, count);
+    fork_announced = False;
+    edges_reset();
+}
+
+void session_fork_failed(void)
+{
+    if (fork_announced)
+        VG_(dropTailXA)(children, 1);
+    fork_announced = False;
+}
+
+/* The thread that takes a fatal signal outlives the others, so the last call here is for it. */
+static void note_thread_end(ThreadId thread)
+{
+    frames_switch_thread(thread);
+    Addr pc = VG_(get_IP)(thread);
+    const Module *module = modules_traced_at(pc);
+    last_place = module ? module_location(module, pc) : site_location(frames_owner);
+}
+
+static void read_resume_option(void)
+{
+    HChar *rest;
+    run = VG_(strtoull16)(options.resume, &rest);
+    process = *rest == ',' ? VG_(strtoull16)(rest + 1, &rest) : 0;
+    if (*rest != ',' || VG_(strchr)(rest, '/')) {
+        VG_(fmsg)("rtscov sets --resume for itself; leave it out\n");
+        VG_(exit)(2);
+    }
+    test_key = rest + 1;
+}
+
+void session_start(void)
+{
+    children = memory_array(sizeof(ULong));
+    VG_(atfork)(before_fork, after_fork_in_parent, after_fork_in_child);
+    VG_(track_pre_thread_ll_exit)(note_thread_end);
+    if (options.resume) {
+        read_resume_option();
+        return;
+    }
+    run = derive_id(inputs_clock_ns(), VG_(getpid)());
+    process = RTS_FIRST_PROCESS;
+    test_key = head_write(run);
+}
+
+static void encode_process(Encoder *encoder, RtsEnd end, Int value)
+{
+    encode_number(encoder, run);
+    encode_number(encoder, process);
+    encode_number(encoder, inputs_clock_ns());
+    encode_number(encoder, end);
+    encode_number(encoder, end == RTS_END_EXEC ? successor() : (ULong)value);
+    encode_number(encoder, gaps_noted());
+    encode_number(encoder, end == RTS_END_SIGNAL ? last_place : 0);
+    for (Word i = 0; i < VG_(sizeXA)(children); i++)
+        encode_number(encoder, *(ULong *)VG_(indexXA)(children, i));
+    encoder_end_section(encoder, RTS_SECTION_PROCESS);
+}
+
+static HChar *trace_path(void)
+{
+    return memory_format("%s/" RTS_TESTS_FOLDER "/%s/" RTS_TRACE_NAME_FORMAT, store_folder(),
+                         test_key, run, process);
+}
+
+void session_finish(RtsEnd end, Int value)
+{
+    if (end == RTS_END_SIGNAL)
+        edges_stop_at(last_place);
+    Encoder encoder;
+    encoder_begin(&encoder);
+    encode_process(&encoder, end, value);
+    modules_encode(&encoder);
+    inputs_encode(&encoder);
+    routines_encode_lookups(&encoder);
+    edges_encode(&encoder);
+    static_data_encode(&encoder);
+    pairs_encode(&encoder);
+    paths_encode(&encoder);
+    HChar *path = trace_path();
+    if (!encoder_save(&encoder, path))
+        VG_(umsg)("rtscov cannot write %s; the test stays incomplete\n", path);
+    VG_(free)(path);
+}
+
+/* Makes `argument` ("--name=value") the last word on that option in the next image. */
+static void pass_on(HChar *argument)
+{
+    XArray *arguments = VG_(args_for_valgrind);
+    SizeT name_length = VG_(strchr)(argument, '=') - argument + 1;
+    for (Word i = VG_(sizeXA)(arguments) - 1; i >= VG_(args_for_valgrind_noexecpass); i--)
+        if (VG_(strncmp)(*(HChar **)VG_(indexXA)(arguments, i), argument, name_length) == 0)
+            VG_(removeIndexXA)(arguments, i);
+    VG_(addToXA)(arguments, &argument);
+}
+
+/* Valgrind refuses set-id programs, and this tool is built for one architecture. */
+static Bool can_record(const HChar *path, const struct vg_stat *status)
+{
+    Int fd = files_open(path);
+    if (fd < 0)
+        return False;
+    Bool foreign = elf_file_kind(fd) == ELF_FOREIGN;
+    VG_(close)(fd);
+    return !foreign && !(status->mode & (VKI_S_ISUID | VKI_S_ISGID));
+}
+
+void session_before_exec(const HChar *path)
+{
+    struct vg_stat status;
+    if (!files_stat(path, &status) || !VKI_S_ISREG(status.mode))
+        return;
+    Bool follow = can_record(path, &status);
+    core_follow_exec(follow);
+    if (!follow)
+        gaps_note(RTS_GAP_UNTRACED_PROGRAM);
+    pass_on(memory_format("--tool=rtscov"));
+    pass_on(memory_format("--store=%s", store_folder()));
+    pass_on(memory_format("--record=edges%s%s",
+                          options.record & RTS_RECORD_DEF_USE ? ",def-use" : "",
+                          options.record & RTS_RECORD_PATHS ? ",paths" : ""));
+    pass_on(memory_format("--resume=%llx,%llx,%s", run, successor(), test_key));
+    session_finish(RTS_END_EXEC, 0);
+    exec_announced = True;
+}
+
+void session_exec_failed(void)
+{
+    if (!exec_announced)
+        return;
+    exec_announced = False;
+    HChar *path = trace_path();
+    VG_(unlink)(path);
+    VG_(free)(path);
+}

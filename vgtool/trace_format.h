@@ -1,0 +1,168 @@
+/* The store's layout and the trace format, as the recorder writes and rts-offline reads them.
+ * docs/trace-format.md gives the grammar. Released values never change meaning.
+ * This header needs no libc.
+ */
+#ifndef VGTOOL_TRACE_FORMAT_H
+#define VGTOOL_TRACE_FORMAT_H
+
+#include <stdint.h>
+
+#define RTS_FORMAT_VERSION 1
+#define RTS_MAGIC "RTSCOV\r\n"
+#define RTS_MAGIC_BYTES 8
+#define RTS_VERSION_BYTES 4
+#define RTS_CHECKSUM_BYTES 8
+
+#define RTS_STORE_NAME ".rts"
+#define RTS_STORE_VARIABLE "RTS_STORE"
+#define RTS_SETTINGS_NAME ".rtscov.conf"
+#define RTS_TESTS_FOLDER "tests"
+#define RTS_OBJECTS_FOLDER "objects"
+#define RTS_CACHE_FOLDER "cache"
+#define RTS_HEAD_NAME "test"
+#define RTS_TRACE_NAME_FORMAT "%016llx-%016llx.trace" /* run, process */
+#define RTS_VERDICT_NAME_FORMAT "%016llx-verdict"     /* run */
+#define RTS_HASH_FORMAT "%016llx%016llx"              /* high, low */
+#define RTS_FIRST_PROCESS 0
+
+/* XXH3, 128 bits. */
+typedef struct {
+    uint64_t high, low;
+} RtsHash;
+
+static inline int rts_same_hash(RtsHash a, RtsHash b)
+{
+    return a.high == b.high && a.low == b.low;
+}
+
+/* A module's number, from 1, and a link-time virtual address in it. 0 is "nowhere known". */
+typedef uint64_t RtsLocation;
+#define RTS_OFFSET_BITS 40
+
+static inline RtsLocation rts_location(uint32_t module, uint64_t offset)
+{
+    return (uint64_t)module << RTS_OFFSET_BITS | offset;
+}
+
+static inline uint32_t rts_location_module(RtsLocation location)
+{
+    return (uint32_t)(location >> RTS_OFFSET_BITS);
+}
+
+static inline uint64_t rts_location_offset(RtsLocation location)
+{
+    return location & ((1ULL << RTS_OFFSET_BITS) - 1);
+}
+
+typedef enum {
+    RTS_SECTION_TEST = 1,
+    RTS_SECTION_PROCESS,
+    RTS_SECTION_MODULES,
+    RTS_SECTION_INPUTS,
+    RTS_SECTION_LOOKUPS,
+    RTS_SECTION_CODE,
+    RTS_SECTION_EDGES,
+    RTS_SECTION_INITIAL_DATA,
+    RTS_SECTION_POINTED_DATA,
+    RTS_SECTION_PAIRS,
+    RTS_SECTION_PATHS,
+    RTS_SECTION_LIMIT
+} RtsSection;
+
+enum {
+    RTS_RECORD_DEF_USE = 1,
+    RTS_RECORD_PATHS = 2
+};
+
+typedef enum {
+    RTS_SETTING_ENV,
+    RTS_SETTING_INPUT
+} RtsSetting;
+
+typedef enum {
+    RTS_END_EXIT,
+    RTS_END_SIGNAL,
+    RTS_END_EXEC
+} RtsEnd;
+
+/* What a process did that its trace cannot account for. */
+enum {
+    RTS_GAP_GENERATED_CODE = 1,
+    RTS_GAP_UNDECODED_INSTRUCTION = 2,
+    RTS_GAP_UNTRACED_PROGRAM = 4,
+    RTS_GAP_UNREADABLE_FILE = 8,
+    RTS_GAP_CPU_DISPATCH = 16 /* project code asked what CPU it runs on, and Valgrind answered */
+};
+
+enum {
+    RTS_MODULE_PROJECT = 1, /* has edges, and a copy in the store */
+    RTS_MODULE_PROGRAM = 2  /* the process's executable */
+};
+
+typedef enum {
+    RTS_INPUT_ABSENT,
+    RTS_INPUT_PRESENT, /* digest.high: rts_file_class; digest.low: size + 1 if it was asked for */
+    RTS_INPUT_CONTENT, /* digest: of the bytes */
+    RTS_INPUT_LISTING, /* digest: the sum, half by half, of the hashes of the names */
+    RTS_INPUT_LINK,    /* digest: of the link's text */
+    RTS_INPUT_CREATED,
+    RTS_INPUT_LIMIT
+} RtsInputKind;
+
+/* The part of a file's mode that a look at it depends on: its type, and whether it can be run. */
+static inline uint64_t rts_file_class(uint32_t mode)
+{
+    return mode & 0170100;
+}
+
+typedef enum {
+    RTS_EDGE_TAKEN,
+    RTS_EDGE_NOT_TAKEN,
+    RTS_EDGE_JUMP,
+    RTS_EDGE_CALL,
+    RTS_EDGE_INDIRECT_JUMP,
+    RTS_EDGE_INDIRECT_CALL,
+    RTS_EDGE_RETURN, /* a return arrived at `to`; `from` is 0 */
+    RTS_EDGE_ENTRY,  /* system code jumped to or called `to`; `from` is 0 */
+    RTS_EDGE_LIMIT
+} RtsEdgeKind;
+
+typedef enum {
+    RTS_STORAGE_REGISTER, /* `where` is a DWARF register number */
+    RTS_STORAGE_STATIC,   /* `where` is a location */
+    RTS_STORAGE_STACK,    /* `where` is an instruction of the owning frame */
+    RTS_STORAGE_OTHER,    /* the heap, thread-local data or a mapping */
+    RTS_STORAGE_LIMIT
+} RtsStorage;
+
+/* Paths end at an edge that does not go forwards; every cycle has one. */
+static inline int rts_ends_path(uint64_t from_offset, uint64_t to_offset)
+{
+    return to_offset <= from_offset;
+}
+
+/* Reads a --record list of edges, def-use and paths. Returns RTS_RECORD_ bits, or -1. */
+static inline int rts_parse_record_list(const char *list)
+{
+    static const char *const words[] = {"edges", "def-use", "paths"};
+    static const int bits[] = {0, RTS_RECORD_DEF_USE, RTS_RECORD_PATHS};
+    int recorded = 0;
+    do {
+        int length = 0;
+        for (int word = 0; word < 3 && length == 0; word++) {
+            int same = 0;
+            while (words[word][same] && words[word][same] == list[same])
+                same++;
+            if (!words[word][same] && (list[same] == ',' || !list[same])) {
+                length = same;
+                recorded |= bits[word];
+            }
+        }
+        if (length == 0)
+            return -1;
+        list += length;
+    } while (*list++ == ',');
+    return recorded;
+}
+
+#endif
