@@ -2,8 +2,8 @@
 #ifndef DWARF_SOURCE_LINEHEADER_H
 #define DWARF_SOURCE_LINEHEADER_H
 
-#include "dwarf/source/arena.h"
-#include "dwarf/source/bytes.h"
+#include "dwarf/support/arena.h"
+#include "dwarf/support/bytes.h"
 
 typedef struct {
     Bytes tables, line_strings, strings; /* .debug_line, .debug_line_str, .debug_str */

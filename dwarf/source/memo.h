@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "dwarf/source/arena.h"
+#include "dwarf/support/arena.h"
 
 typedef struct {
     struct MemoSlot *slots;

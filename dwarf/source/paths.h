@@ -3,7 +3,7 @@
 #ifndef DWARF_SOURCE_PATHS_H
 #define DWARF_SOURCE_PATHS_H
 
-#include "dwarf/source/arena.h"
+#include "dwarf/support/arena.h"
 
 /* Joins `name` to `folder` unless it is absolute or `folder` is NULL. NULL if `name` is. */
 char *di_path_join(Arena *arena, const char *folder, const char *name);

@@ -4,7 +4,7 @@
 
 #include <gelf.h>
 
-#include "dwarf/source/bytes.h"
+#include "dwarf/support/bytes.h"
 #include "dwarf/source/spans.h"
 
 /* Maps a regular ELF file and keeps no descriptor open. The caller ends it with elf_end.

@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-#include "dwarf/source/arena.h"
+#include "dwarf/support/arena.h"
 
 typedef struct {
     uint64_t low, high; /* `high` is exclusive */

@@ -1,4 +1,4 @@
-#include "dwarf/source/arena.h"
+#include "dwarf/support/arena.h"
 
 #include <stdalign.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* Memory that is released all at once. A zeroed Arena is empty and ready.
  * Every function here returns NULL or false when memory runs out. */
-#ifndef DWARF_SOURCE_ARENA_H
-#define DWARF_SOURCE_ARENA_H
+#ifndef DWARF_SUPPORT_ARENA_H
+#define DWARF_SUPPORT_ARENA_H
 
 #include <stdbool.h>
 #include <stddef.h>

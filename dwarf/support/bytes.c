@@ -1,4 +1,4 @@
-#include "dwarf/source/bytes.h"
+#include "dwarf/support/bytes.h"
 
 #include <string.h>
 

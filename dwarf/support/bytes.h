@@ -1,7 +1,7 @@
 /* Bounded little-endian reading. Each read consumes the front of a Bytes. Reading past the end
  * yields zero and sets `overrun`, so a parser can check once per record. */
-#ifndef DWARF_SOURCE_BYTES_H
-#define DWARF_SOURCE_BYTES_H
+#ifndef DWARF_SUPPORT_BYTES_H
+#define DWARF_SUPPORT_BYTES_H
 
 #include <stdbool.h>
 #include <stddef.h>

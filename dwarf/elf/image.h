@@ -1,0 +1,115 @@
+/* An x86-64 ELF file as the loader sees it, at link-time addresses.
+ *
+ * An Image borrows the file's bytes, which must outlive it, and owns everything else that it
+ * points to. Nothing in the file is trusted. It does not change after image_open.
+ */
+#ifndef DWARF_ELF_IMAGE_H
+#define DWARF_ELF_IMAGE_H
+
+#include <elf.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "dwarf/support/arena.h"
+#include "dwarf/support/bytes.h"
+
+typedef struct {
+    uint64_t start, end;
+    Bytes bytes;    /* zeros follow, up to `end` */
+    uint32_t flags; /* PF_ bits */
+    uint64_t alignment;
+} Segment;
+
+typedef struct {
+    uint64_t start, end;
+    const char *name;
+    uint32_t type;
+    uint64_t flags;
+} Section;
+
+typedef struct {
+    uint64_t start, end; /* offsets in the thread-local block for STT_TLS */
+    const char *name;
+    const char *version; /* "" if it has none */
+    uint8_t type, binding, visibility;
+    bool is_defined;
+    bool is_old_version; /* name@VERSION, which new links do not get */
+    bool is_copy; /* defined only as the place where the loader copies a library's variable */
+} Symbol;
+
+typedef ARRAY_OF(Symbol) Symbols;
+
+typedef enum {
+    RELOCATION_RELATIVE, /* the address `addend` in this file */
+    RELOCATION_RESOLVED, /* what the resolver at `addend` returns */
+    RELOCATION_SYMBOL,
+    RELOCATION_COPY,
+    RELOCATION_TLS_MODULE,
+    RELOCATION_TLS_OFFSET,
+    RELOCATION_TLS_FROM_THREAD,
+    RELOCATION_TLS_DESCRIPTOR
+} RelocationKind;
+
+typedef struct {
+    uint64_t start, end;
+    RelocationKind kind;
+    const Symbol *symbol; /* NULL if it has none */
+    uint64_t addend;
+} Relocation;
+
+/* A stretch of code with unwind information. */
+typedef struct {
+    uint64_t start, end;
+    uint64_t entry_start, entry_end; /* of its record in .eh_frame */
+    uint64_t handlers;               /* its exception table, or 0 */
+    uint64_t personality;            /* the routine, or the slot that points to it; or 0 */
+} Function;
+
+typedef struct {
+    int64_t tag;
+    uint64_t value;
+    const char *text; /* for the tags that name a string; otherwise NULL */
+} DynamicEntry;
+
+typedef struct {
+    bool is_fixed; /* not position-independent */
+    uint64_t entry;
+    const char *interpreter; /* "" if it has none */
+    uint32_t stack_flags;
+    uint64_t stack_size;
+    Segment thread_local_block, read_only_after_load;
+
+    /* Each is sorted by start, but for the symbols and the dynamic entries. */
+    ARRAY_OF(Segment) segments;
+    ARRAY_OF(Section) sections; /* those that take up memory */
+    ARRAY_OF(Relocation) relocations;
+    ARRAY_OF(Function) functions;
+    ARRAY_OF(DynamicEntry) dynamic;
+    Symbols symbols, dynamic_symbols;
+
+    struct Elf *elf;
+    Arena arena;
+} Image;
+
+/* Returns NULL, or a static string that says why the file cannot be used. Close it either way. */
+const char *image_open(Image *image, void *bytes, size_t size);
+void image_close(Image *image);
+
+/* What holds an address, or NULL. */
+const Segment *image_segment_at(const Image *image, uint64_t address);
+const Section *image_section_at(const Image *image, uint64_t address);
+const Function *image_function_at(const Image *image, uint64_t address);
+const Relocation *image_relocation_at(const Image *image, uint64_t address);
+
+const Section *image_section_named(const Image *image, const char *name);
+
+/* The file's bytes from an address to the end of its segment; none where the file has none. */
+Bytes image_bytes_at(const Image *image, uint64_t address);
+
+/* Copies loaded bytes as they are before relocation. False unless one segment holds them all. */
+bool image_read(const Image *image, uint64_t address, void *bytes, size_t size);
+
+/* Whether the program can write there once it runs. */
+bool image_is_writable(const Image *image, uint64_t address);
+
+#endif

@@ -1,0 +1,105 @@
+/* The symbol tables, with the versions of the dynamic symbols. */
+#include "dwarf/elf/tables.h"
+
+#define BAD_SYMBOLS "its symbol table is damaged"
+
+enum {
+    VERSION_LIMIT = 0x8000 /* the top bit of a version number only hides the symbol */
+};
+
+static const char *read_table(Image *image, uint32_t type, Symbols *symbols)
+{
+    GElf_Shdr header;
+    Elf_Scn *section = next_section_of_type(image, NULL, type, &header);
+    if (!section)
+        return NULL;
+    Elf_Data *data = elf_getdata(section, NULL);
+    if (!data)
+        return BAD_SYMBOLS;
+    symbols->count = data->d_size / sizeof(Elf64_Sym);
+    symbols->items = di_alloc(&image->arena, symbols->count + 1, sizeof(Symbol));
+    if (!symbols->items)
+        return IMAGE_NO_MEMORY;
+    for (size_t i = 0; i < symbols->count; i++) {
+        GElf_Sym entry;
+        const char *name = gelf_getsym(data, (int)i, &entry)
+                               ? elf_strptr(image->elf, header.sh_link, entry.st_name)
+                               : NULL;
+        if (!name || entry.st_value + entry.st_size < entry.st_value)
+            return BAD_SYMBOLS;
+        symbols->items[i] = (Symbol){.start = entry.st_value,
+                                     .end = entry.st_value + entry.st_size,
+                                     .name = name,
+                                     .version = "",
+                                     .type = GELF_ST_TYPE(entry.st_info),
+                                     .binding = GELF_ST_BIND(entry.st_info),
+                                     .visibility = GELF_ST_VISIBILITY(entry.st_other),
+                                     .is_defined = entry.st_shndx != SHN_UNDEF};
+    }
+    return NULL;
+}
+
+static void read_defined_versions(const Image *image, const char **names)
+{
+    GElf_Shdr header;
+    Elf_Data *data = elf_getdata(next_section_of_type(image, NULL, SHT_GNU_verdef, &header), NULL);
+    GElf_Verdef version;
+    GElf_Verdaux first;
+    for (size_t at = 0; data && at < data->d_size && gelf_getverdef(data, (int)at, &version);
+         at += version.vd_next) {
+        if (!(version.vd_flags & VER_FLG_BASE) &&
+            gelf_getverdaux(data, (int)(at + version.vd_aux), &first))
+            names[version.vd_ndx % VERSION_LIMIT] =
+                elf_strptr(image->elf, header.sh_link, first.vda_name);
+        if (version.vd_next == 0)
+            break;
+    }
+}
+
+static void read_needed_versions(const Image *image, const char **names)
+{
+    GElf_Shdr header;
+    Elf_Data *data = elf_getdata(next_section_of_type(image, NULL, SHT_GNU_verneed, &header), NULL);
+    GElf_Verneed library;
+    GElf_Vernaux version;
+    for (size_t at = 0; data && at < data->d_size && gelf_getverneed(data, (int)at, &library);
+         at += library.vn_next) {
+        size_t next = at + library.vn_aux;
+        for (size_t i = 0; i < library.vn_cnt && gelf_getvernaux(data, (int)next, &version); i++) {
+            names[version.vna_other % VERSION_LIMIT] =
+                elf_strptr(image->elf, header.sh_link, version.vna_name);
+            next += version.vna_next;
+        }
+        if (library.vn_next == 0)
+            break;
+    }
+}
+
+static const char *read_versions(Image *image)
+{
+    GElf_Shdr header;
+    Elf_Data *data = elf_getdata(next_section_of_type(image, NULL, SHT_GNU_versym, &header), NULL);
+    if (!data)
+        return NULL;
+    const char **names = di_alloc(&image->arena, VERSION_LIMIT, sizeof *names);
+    if (!names)
+        return IMAGE_NO_MEMORY;
+    read_defined_versions(image, names);
+    read_needed_versions(image, names);
+    GElf_Versym number;
+    for (size_t i = 0; i < image->dynamic_symbols.count && gelf_getversym(data, (int)i, &number);
+         i++) {
+        Symbol *symbol = &image->dynamic_symbols.items[i];
+        if (names[number % VERSION_LIMIT])
+            symbol->version = names[number % VERSION_LIMIT];
+        symbol->is_old_version = number >= VERSION_LIMIT;
+    }
+    return NULL;
+}
+
+const char *read_symbols(Image *image)
+{
+    const char *problem = read_table(image, SHT_SYMTAB, &image->symbols);
+    problem = problem ? problem : read_table(image, SHT_DYNSYM, &image->dynamic_symbols);
+    return problem ? problem : read_versions(image);
+}
