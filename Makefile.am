@@ -1,0 +1,15 @@
+ACLOCAL_AMFLAGS = -I m4
+
+WARNINGS = -Wall -Wextra -Wshadow $(WERROR)
+AM_CPPFLAGS = -D_GNU_SOURCE $(LIBDWARF_CFLAGS) -DINSTALLED_TOOL_FOLDER='"$(pkglibexecdir)"'
+AM_CFLAGS = -std=c11 $(WARNINGS)
+
+noinst_PROGRAMS =
+noinst_LIBRARIES =
+CLEANFILES =
+EXTRA_DIST = README.md bootstrap docs .ci .clang-format .clang-tidy .flake8
+
+include vgtool/local.am
+include dwarf/local.am
+include offline/local.am
+include tests/local.am

@@ -1,0 +1,32 @@
+AC_PREREQ([2.69])
+AC_INIT([rtscov], [0.1.0])
+AC_CONFIG_SRCDIR([vgtool/trace_format.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([m4])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.16 foreign subdir-objects no-define tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+AC_DEFINE([PACKAGE], ["AC_PACKAGE_NAME"], [The name of the package.])
+
+AC_PROG_CC
+AC_PROG_LN_S
+AM_PROG_AR
+AC_PROG_RANLIB
+PKG_PROG_PKG_CONFIG
+AS_IF([test -z "$PKG_CONFIG"], [AC_MSG_ERROR([pkg-config is missing; on Debian, install pkg-config])])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make warnings in the source errors])])
+AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
+RTS_CHECK_LIBRARIES
+RTS_CHECK_VALGRIND
+
+dnl The distribution's Python comes first, because its packages provide pytest.
+AC_PATH_PROGS_FEATURE_CHECK([PYTHON], [python3],
+    [AS_IF(["$ac_path_PYTHON" -c 'import pytest' 2>/dev/null],
+        [ac_cv_path_PYTHON=$ac_path_PYTHON ac_path_PYTHON_found=:])],
+    [ac_cv_path_PYTHON=python3], [/usr/bin$PATH_SEPARATOR$PATH])
+AC_SUBST([PYTHON], [$ac_cv_path_PYTHON])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,16 @@
+/* Why something failed, as a sentence for the user. The caller provides the storage. */
+#ifndef OFFLINE_BASE_ERROR_H
+#define OFFLINE_BASE_ERROR_H
+
+#include <stdbool.h>
+
+typedef struct {
+    char message[1024];
+} Error;
+
+void error_set(Error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Sets the message and is false, for `return FAIL(...)`. */
+#define FAIL(error, ...) (error_set(error, __VA_ARGS__), false)
+
+#endif

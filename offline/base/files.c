@@ -1,0 +1,118 @@
+#include "offline/base/files.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool read_all(int fd, FileContent *content)
+{
+    struct stat status;
+    size_t capacity = fstat(fd, &status) == 0 && status.st_size > 0 ? status.st_size + 2 : 4096;
+    content->bytes = checked(malloc(capacity));
+    for (ssize_t length = 1; length != 0;) {
+        content->bytes = vec_grow(content->bytes, content->size + 1, &capacity, 1);
+        length = read(fd, content->bytes + content->size, capacity - content->size - 1);
+        if (length < 0 && errno != EINTR)
+            return false;
+        content->size += length < 0 ? 0 : length;
+    }
+    content->bytes[content->size] = '\0';
+    return true;
+}
+
+bool file_read(const char *path, FileContent *content, Error *error)
+{
+    *content = (FileContent){0};
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    bool whole = fd >= 0 && read_all(fd, content);
+    int cause = errno;
+    if (fd >= 0)
+        close(fd);
+    if (whole)
+        return true;
+    free(content->bytes);
+    *content = (FileContent){0};
+    error_set(error, "cannot read %s: %s", path, strerror(cause));
+    errno = cause;
+    return false;
+}
+
+bool file_write(const char *path, const char *text, Error *error)
+{
+    char *draft = format_text("%s.draft-%ld", path, (long)getpid());
+    FILE *file = fopen(draft, "wxe");
+    bool written = file && fputs(text, file) >= 0;
+    written = file && fclose(file) == 0 && written && rename(draft, path) == 0;
+    if (!written) {
+        error_set(error, "cannot write %s: %s", path, strerror(errno));
+        unlink(draft);
+    }
+    free(draft);
+    return written;
+}
+
+bool file_is_folder(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+bool folder_list(const char *path, Texts *names, Error *error)
+{
+    *names = (Texts){0};
+    DIR *folder = opendir(path);
+    if (!folder)
+        return FAIL(error, "cannot list %s: %s", path, strerror(errno));
+    for (const struct dirent *entry; errno = 0, (entry = readdir(folder));)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+            VEC_PUSH(*names, copy_text(entry->d_name));
+    int cause = errno;
+    closedir(folder);
+    if (cause) {
+        texts_free(names);
+        return FAIL(error, "cannot list %s: %s", path, strerror(cause));
+    }
+    VEC_SORT(*names, compare_names);
+    return true;
+}
+
+char *path_join(const char *folder, const char *path)
+{
+    if (path[0] == '/')
+        return copy_text(path);
+    if (path[0] == '\0' || strcmp(path, ".") == 0)
+        return copy_text(folder);
+    return format_text("%s/%s", strcmp(folder, "/") == 0 ? "" : folder, path);
+}
+
+char *path_resolve(const char *path)
+{
+    char *real = realpath(path, NULL);
+    if (real || strcmp(path, ".") == 0)
+        return real ? real : copy_text(path);
+    char *parent = copy_text(path), *slash = strrchr(parent, '/');
+    if (slash)
+        *slash = '\0';
+    char *folder = path_resolve(!slash ? "." : slash == parent ? "/" : parent);
+    real = path_join(folder, slash ? slash + 1 : path);
+    free(folder);
+    free(parent);
+    return real;
+}
+
+const char *path_below(const char *folder, const char *path)
+{
+    size_t length = strcmp(folder, "/") == 0 ? 0 : strlen(folder);
+    if (strncmp(folder, path, length) != 0 || (path[length] != '/' && path[length] != '\0'))
+        return NULL;
+    return path + length + (path[length] == '/');
+}

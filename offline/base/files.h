@@ -1,0 +1,35 @@
+/* Whole files and paths. Returned texts and bytes are the caller's to free. */
+#ifndef OFFLINE_BASE_FILES_H
+#define OFFLINE_BASE_FILES_H
+
+#include <stdint.h>
+
+#include "offline/base/error.h"
+#include "offline/base/memory.h"
+
+typedef struct {
+    uint8_t *bytes; /* with a NUL after the last */
+    size_t size;
+} FileContent;
+
+/* Reads to the end, so a pipe will do. On failure errno says why. */
+bool file_read(const char *path, FileContent *content, Error *error);
+
+/* Replaces a file atomically. */
+bool file_write(const char *path, const char *text, Error *error);
+
+bool file_is_folder(const char *path);
+
+/* The names in a folder, sorted, without "." and "..". */
+bool folder_list(const char *path, Texts *names, Error *error);
+
+/* `path` if it is absolute, or else `path` in `folder`. */
+char *path_join(const char *folder, const char *path);
+
+/* `path` from the current folder, with links resolved as far as it exists. */
+char *path_resolve(const char *path);
+
+/* What follows `folder` in `path`: "" for the folder itself, NULL if it lies elsewhere. */
+const char *path_below(const char *folder, const char *path);
+
+#endif

@@ -1,0 +1,16 @@
+/* XXH3, as the recorder computes it. */
+#ifndef OFFLINE_BASE_HASH_H
+#define OFFLINE_BASE_HASH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "vgtool/trace_format.h"
+
+RtsHash hash_bytes(const void *bytes, size_t size);
+RtsHash hash_text(const char *text);
+
+/* False if the file cannot be read. */
+bool hash_file(const char *path, RtsHash *hash);
+
+#endif

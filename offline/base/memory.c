@@ -1,0 +1,50 @@
+#include "offline/base/memory.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void *checked(void *allocated)
+{
+    if (!allocated) {
+        fputs("rts-offline: out of memory\n", stderr);
+        exit(2);
+    }
+    return allocated;
+}
+
+void *allocate(size_t count, size_t element_size)
+{
+    return checked(calloc(count ? count : 1, element_size));
+}
+
+char *copy_text(const char *text)
+{
+    return checked(strdup(text));
+}
+
+char *format_text(const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return checked(length < 0 ? NULL : text);
+}
+
+void *vec_grow(void *items, size_t count, size_t *capacity, size_t item_size)
+{
+    if (count < *capacity)
+        return items;
+    *capacity = count ? 2 * count : 8;
+    return checked(reallocarray(items, *capacity, item_size));
+}
+
+void texts_free(Texts *texts)
+{
+    VEC_EACH (text, *texts)
+        free(*text);
+    free(texts->items);
+    *texts = (Texts){0};
+}

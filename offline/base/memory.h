@@ -1,0 +1,53 @@
+/* Allocation that cannot fail: with no memory left the program says so and exits with status 2,
+ * which is the one exit outside cli/. Results are the caller's to free.
+ */
+#ifndef OFFLINE_BASE_MEMORY_H
+#define OFFLINE_BASE_MEMORY_H
+
+#include <stddef.h>
+#include <stdlib.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+/* Zeroed. */
+void *allocate(size_t count, size_t element_size) __attribute__((returns_nonnull));
+
+/* Passes on the result of a library's allocation. */
+void *checked(void *allocated) __attribute__((returns_nonnull));
+
+char *copy_text(const char *text) __attribute__((returns_nonnull));
+char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+/* A growing array. Zeroed, it is empty; pushing may move the items; free `items` when done. */
+#define VEC(Item)                                                                                  \
+    struct {                                                                                       \
+        Item *items;                                                                               \
+        size_t count, capacity;                                                                    \
+    }
+
+#define VEC_PUSH(vec, ...)                                                                         \
+    ((vec).items = vec_grow((vec).items, (vec).count, &(vec).capacity, sizeof *(vec).items),       \
+     (vec).items[(vec).count] = (__VA_ARGS__), (void)(vec).count++)
+
+/* Points `item` at each item in turn. The array must not grow meanwhile. */
+#define VEC_EACH(item, vec)                                                                        \
+    for (__typeof__(*(vec).items) *item = (vec).items; (size_t)(item - (vec).items) < (vec).count; \
+         item++)
+
+#define VEC_SORT(vec, compare)                                                                     \
+    ((vec).count > 1 ? qsort((vec).items, (vec).count, sizeof *(vec).items, compare) : (void)0)
+
+void *vec_grow(void *items, size_t count, size_t *capacity, size_t item_size)
+    __attribute__((returns_nonnull));
+
+typedef VEC(char *) Texts;
+
+/* Frees each text too. */
+void texts_free(Texts *texts);
+
+static inline int compare_numbers(unsigned long long a, unsigned long long b)
+{
+    return a < b ? -1 : a > b;
+}
+
+#endif

@@ -1,0 +1,65 @@
+#include "offline/base/ranges.h"
+
+#include "dwarf/support/extent.h"
+
+void ranges_add(Ranges *ranges, uint64_t start, uint64_t end)
+{
+    if (start < end)
+        VEC_PUSH(*ranges, (Range){start, end});
+}
+
+static bool is_sorted(const Ranges *ranges)
+{
+    for (size_t i = 1; i < ranges->count; i++)
+        if (ranges->items[i].start < ranges->items[i - 1].start)
+            return false;
+    return true;
+}
+
+void ranges_normalise(Ranges *ranges)
+{
+    if (!is_sorted(ranges))
+        extents_sort(EXTENTS(*ranges));
+    size_t kept = 0;
+    VEC_EACH (range, *ranges) {
+        if (kept > 0 && range->start <= ranges->items[kept - 1].end)
+            ranges->items[kept - 1].end = greater(ranges->items[kept - 1].end, range->end);
+        else
+            ranges->items[kept++] = *range;
+    }
+    ranges->count = kept;
+}
+
+bool ranges_has(const Ranges *ranges, uint64_t address)
+{
+    return extents_find(EXTENTS(*ranges), address) != NULL;
+}
+
+bool ranges_meet(const Ranges *ranges, uint64_t start, uint64_t end)
+{
+    Range part;
+    return ranges_next_inside(ranges, &(Range){start, end}, &part);
+}
+
+bool ranges_next_inside(const Ranges *ranges, Range *window, Range *part)
+{
+    size_t index = extents_position(EXTENTS(*ranges), window->start);
+    if (index == ranges->count)
+        return false;
+    *part = (Range){greater(window->start, ranges->items[index].start),
+                    lesser(window->end, ranges->items[index].end)};
+    window->start = part->end;
+    return part->start < part->end;
+}
+
+bool ranges_next_outside(const Ranges *ranges, Range *window, Range *part)
+{
+    size_t index = extents_position(EXTENTS(*ranges), window->start);
+    if (index < ranges->count && ranges->items[index].start <= window->start)
+        window->start = ranges->items[index++].end;
+    *part = *window;
+    if (index < ranges->count)
+        part->end = lesser(part->end, ranges->items[index].start);
+    window->start = part->end;
+    return part->start < part->end;
+}

@@ -1,0 +1,37 @@
+/* A set of addresses. Add ranges in any order, then call ranges_normalise before any query. */
+#ifndef OFFLINE_BASE_RANGES_H
+#define OFFLINE_BASE_RANGES_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "offline/base/memory.h"
+
+typedef struct {
+    uint64_t start, end; /* `end` is exclusive */
+} Range;
+
+typedef VEC(Range) Ranges;
+
+void ranges_add(Ranges *ranges, uint64_t start, uint64_t end);
+void ranges_normalise(Ranges *ranges);
+
+bool ranges_has(const Ranges *ranges, uint64_t address);
+bool ranges_meet(const Ranges *ranges, uint64_t start, uint64_t end);
+
+/* Steps through the parts of `window` that are in the set, or that are not: sets `part` to the
+ * next one and moves the window's start past it. False when there are no more. */
+bool ranges_next_inside(const Ranges *ranges, Range *window, Range *part);
+bool ranges_next_outside(const Ranges *ranges, Range *window, Range *part);
+
+static inline uint64_t lesser(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint64_t greater(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+#endif

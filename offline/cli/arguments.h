@@ -1,0 +1,38 @@
+/* The command line, checked. Texts point into argv, which parsing may reorder. */
+#ifndef OFFLINE_CLI_ARGUMENTS_H
+#define OFFLINE_CLI_ARGUMENTS_H
+
+#include "offline/base/error.h"
+#include "offline/select/algorithm.h"
+
+/* Groups of options, for saying which a command takes. */
+enum {
+    TAKES_FORMAT = 1,
+    TAKES_SUITE = 2,
+    TAKES_RECORDING = 4,
+    TAKES_SELECTION = 8,
+    TAKES_PARTS = 16
+};
+
+typedef struct {
+    const char *store, *tests_file, *name, *record_list;
+    bool as_json, wants_help, wants_version;
+    size_t parallel;
+    double timeout_seconds;
+    Algorithm algorithm;
+    VEC(char *) maps; /* each OLD=NEW */
+    unsigned parts;   /* 1 << TracePart */
+    const char *command;
+    char **operands;
+    size_t operand_count;
+    VEC(const struct Option *) given;
+} Arguments;
+
+/* Free it either way. */
+bool arguments_parse(Arguments *arguments, int count, char **words, Error *error);
+void arguments_free(Arguments *arguments);
+
+/* Fails on an option outside the groups in `takes`. */
+bool arguments_check(const Arguments *arguments, unsigned takes, Error *error);
+
+#endif

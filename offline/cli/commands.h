@@ -1,0 +1,26 @@
+/* The commands. Each returns the exit status, and sets `error` if that is STATUS_ERROR. */
+#ifndef OFFLINE_CLI_COMMANDS_H
+#define OFFLINE_CLI_COMMANDS_H
+
+#include "offline/cli/arguments.h"
+#include "offline/store/store.h"
+
+typedef enum {
+    STATUS_DONE,
+    STATUS_TEST_FAILED,
+    STATUS_ERROR
+} Status;
+
+typedef struct {
+    const char *name, *summary;
+    unsigned takes; /* TAKES_ bits */
+    Status (*run)(const Arguments *arguments, const Store *store, Error *error);
+    const char *help;
+} Command;
+
+extern const Command record_command, select_command, explain_command, show_command;
+
+/* The folder of the one test that the operands name, for the caller to free; or NULL. */
+char *named_test_folder(const Arguments *arguments, const Store *store, Error *error);
+
+#endif

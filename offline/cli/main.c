@@ -1,0 +1,80 @@
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "config.h"
+#include "offline/cli/commands.h"
+
+static const Command *const commands[] = {&record_command, &select_command, &explain_command,
+                                          &show_command};
+
+static void print_help(FILE *stream)
+{
+    fputs("usage: rts-offline COMMAND [OPTION...]\n\n"
+          "Says which tests to rerun after a change, from what each one executed.\n\n",
+          stream);
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        fprintf(stream, "  %-9s %s\n", commands[i]->name, commands[i]->summary);
+    fputs(
+        "\nEvery command takes --help, and --store DIR for the recordings: by default $RTS_STORE,\n"
+        "or the nearest .rts at or above this folder.\n\n"
+        "example:\n"
+        "  valgrind --tool=rtscov ./test    # record\n"
+        "  $EDITOR src.c && make            # rebuild in place\n"
+        "  rts-offline select               # print the tests to rerun\n",
+        stream);
+}
+
+static const Command *find_command(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (strcmp(commands[i]->name, name) == 0)
+            return commands[i];
+    return NULL;
+}
+
+static Status dispatch(const Arguments *arguments, Error *error)
+{
+    if (arguments->wants_version) {
+        puts("rts-offline (" PACKAGE ") " PACKAGE_VERSION);
+        return STATUS_DONE;
+    }
+    if (!arguments->command) {
+        print_help(arguments->wants_help ? stdout : stderr);
+        error_set(error, "give a command");
+        return arguments->wants_help ? STATUS_DONE : STATUS_ERROR;
+    }
+    const Command *command = find_command(arguments->command);
+    if (!command) {
+        error_set(error, "unknown command \"%s\"; see `rts-offline --help`", arguments->command);
+        return STATUS_ERROR;
+    }
+    if (arguments->wants_help) {
+        fputs(command->help, stdout);
+        return STATUS_DONE;
+    }
+    if (!arguments_check(arguments, command->takes, error))
+        return STATUS_ERROR;
+    Store store;
+    store_locate(&store, arguments->store);
+    Status status = command->run(arguments, &store, error);
+    store_free(&store);
+    return status;
+}
+
+int main(int count, char **words)
+{
+    Arguments arguments;
+    Error error;
+    Status status = arguments_parse(&arguments, count, words, &error) ? dispatch(&arguments, &error)
+                                                                      : STATUS_ERROR;
+    arguments_free(&arguments);
+    /* A list that was cut short must not pass for a whole one. */
+    if (status != STATUS_ERROR && (fflush(stdout) != 0 || ferror(stdout))) {
+        error_set(&error, "cannot write the output: %s", strerror(errno));
+        status = STATUS_ERROR;
+    }
+    if (status == STATUS_ERROR)
+        fprintf(stderr, "rts-offline: %s\n", error.message);
+    return status;
+}

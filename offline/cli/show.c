@@ -1,0 +1,41 @@
+#include <stdio.h>
+
+#include "offline/cli/commands.h"
+#include "offline/report/trace.h"
+
+static Status run_show(const Arguments *arguments, const Store *store, Error *error)
+{
+    char *folder = named_test_folder(arguments, store, error);
+    if (!folder)
+        return STATUS_ERROR;
+    Inspection inspection;
+    bool is_open = inspection_open(&inspection, store, folder, error);
+    if (is_open) {
+        unsigned parts = arguments->parts ? arguments->parts : ~0U;
+        trace_print(&inspection, parts, arguments->as_json);
+        if ((parts >> PART_PAIRS & 1) && !(inspection.recording.recorded & RTS_RECORD_DEF_USE))
+            fputs("this recording has no pairs; record with --record=def-use to get them\n",
+                  stderr);
+    }
+    inspection_close(&inspection);
+    free(folder);
+    return is_open ? STATUS_DONE : STATUS_ERROR;
+}
+
+const Command show_command = {
+    "show", "print a test's recording as source lines, edges and pairs", TAKES_FORMAT | TAKES_PARTS,
+    run_show,
+    "usage: rts-offline show [OPTION...] TEST\n"
+    "\n"
+    "Prints the parts named, or all of them.\n"
+    "\n"
+    "  --functions      the functions entered, and whether once or more\n"
+    "  --lines          the source lines executed\n"
+    "  --edges          branches, jumps, calls, returns and entries from system code\n"
+    "  --pairs          def-use pairs\n"
+    "  --data           the static data whose initial value was read\n"
+    "  --inputs         the binaries and files used\n"
+    "  --format json    print one JSON object, with a row for each instruction\n"
+    "\n"
+    "example:\n"
+    "  rts-offline show --lines --pairs ./test_parser\n"};

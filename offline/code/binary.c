@@ -1,0 +1,61 @@
+#include "offline/code/binary.h"
+
+#include "offline/base/hash.h"
+
+static char *load(Binary *binary, const RtsHash *expected)
+{
+    Error error;
+    if (!file_read(binary->path, &binary->content, &error))
+        return copy_text(error.message);
+    binary->hash = hash_bytes(binary->content.bytes, binary->content.size);
+    if (expected && !rts_same_hash(binary->hash, *expected))
+        return format_text("%s does not hold what was recorded", binary->path);
+    const char *problem = image_open(&binary->image, binary->content.bytes, binary->content.size);
+    return problem ? format_text("cannot analyse %s: %s", binary->path, problem) : NULL;
+}
+
+Binary *binaries_open(Binaries *binaries, const char *path, const RtsHash *expected)
+{
+    Binary *binary = (Binary *)map_get_text(&binaries->by_path, path);
+    if (binary)
+        return binary;
+    binary = allocate(1, sizeof *binary);
+    binary->path = copy_text(path);
+    binary->problem = load(binary, expected);
+    map_put_text(&binaries->by_path, path, (uintptr_t)binary);
+    VEC_PUSH(binaries->all, binary);
+    return binary;
+}
+
+void binaries_free(Binaries *binaries)
+{
+    VEC_EACH (each, binaries->all) {
+        Binary *binary = *each;
+        if (binary->debug_info)
+            debuginfo_close(binary->debug_info);
+        layout_free(&binary->exports);
+        map_free(&binary->dynamic_names);
+        image_close(&binary->image);
+        free(binary->content.bytes);
+        free(binary->problem);
+        free(binary->path);
+        free(binary);
+    }
+    free(binaries->all.items);
+    map_free(&binaries->by_path);
+}
+
+const Layout *binary_exports(Binary *binary)
+{
+    if (!binary->exports.image)
+        layout_build(&binary->exports, &binary->image, false);
+    return &binary->exports;
+}
+
+const Symbol *binary_mentions(Binary *binary, const char *name)
+{
+    if (binary->dynamic_names.used == 0)
+        VEC_EACH (symbol, binary->image.dynamic_symbols)
+            map_put_text(&binary->dynamic_names, symbol->name, (uintptr_t)symbol);
+    return (const Symbol *)map_get_text(&binary->dynamic_names, name);
+}

@@ -1,0 +1,37 @@
+/* ELF files, each read once and shared by all the tests that ran it. A Binaries owns them all. */
+#ifndef OFFLINE_CODE_BINARY_H
+#define OFFLINE_CODE_BINARY_H
+
+#include "dwarf/debuginfo.h"
+#include "offline/base/files.h"
+#include "offline/code/layout.h"
+#include "vgtool/trace_format.h"
+
+typedef struct {
+    char *path;
+    char *problem; /* why it cannot be used, as a sentence; NULL if it can */
+    FileContent content;
+    RtsHash hash;
+    Image image;
+    /* Made on first use. */
+    DebugInfo *debug_info;
+    Layout exports;
+    Map dynamic_names;
+} Binary;
+
+typedef struct {
+    VEC(Binary *) all;
+    Map by_path;
+} Binaries;
+
+/* Never NULL; check `problem`. If `expected` is given, content with another hash is a problem. */
+Binary *binaries_open(Binaries *binaries, const char *path, const RtsHash *expected);
+void binaries_free(Binaries *binaries);
+
+/* The layout by dynamic symbols alone. */
+const Layout *binary_exports(Binary *binary);
+
+/* A dynamic symbol of that name, defined here or not; NULL if there is none. */
+const Symbol *binary_mentions(Binary *binary, const char *name);
+
+#endif

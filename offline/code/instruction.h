@@ -1,0 +1,74 @@
+/* Machine instructions, as far as comparing and naming need them. amd64.c is the only file of
+ * rts-offline that knows the instruction set.
+ */
+#ifndef OFFLINE_CODE_INSTRUCTION_H
+#define OFFLINE_CODE_INSTRUCTION_H
+
+#include "dwarf/elf/image.h"
+
+typedef enum {
+    FLOW_NEXT,
+    FLOW_PADDING,
+    FLOW_BRANCH,
+    FLOW_JUMP,
+    FLOW_CALL,
+    FLOW_INDIRECT_JUMP,
+    FLOW_INDIRECT_CALL,
+    FLOW_RETURN,
+    FLOW_MAY_STOP, /* a system call or a trap */
+    FLOW_INVALID
+} Flow;
+
+typedef enum {
+    FIELD_ACCESS,       /* `size` bytes at a fixed address */
+    FIELD_ADDRESS,      /* an address that is taken */
+    FIELD_NUMBER,       /* a constant in a fixed-address file, which may be an address */
+    FIELD_THREAD_LOCAL, /* `size` bytes at a negative offset from the thread pointer */
+} FieldKind;
+
+/* Bytes of an instruction that may differ between builds while it means the same. */
+typedef struct {
+    FieldKind kind;
+    uint8_t offset, width;
+    uint16_t size;
+    uint64_t value;
+} Field;
+
+typedef struct {
+    uint64_t address;
+    const uint8_t *bytes; /* the image's */
+    uint8_t length;
+    Flow flow;
+    uint64_t target;         /* of a direct branch, jump or call */
+    unsigned condition;      /* of a branch; opposite conditions differ in the lowest bit */
+    bool roams_thread_block; /* may reach any thread-local variable */
+    uint8_t field_count;
+    Field fields[2];
+} Instruction;
+
+void instruction_decode(const Image *image, uint64_t address, Instruction *instruction);
+
+/* Whether two instructions are the same apart from their fields' values. Not for direct transfers.
+ */
+bool instruction_same_shape(const Instruction *a, const Instruction *b);
+
+/* If a linkage stub starts at `address`, the slot that it jumps through; otherwise 0. */
+uint64_t instruction_stub_slot(const Image *image, uint64_t address);
+
+enum {
+    NO_REGISTER = -1
+};
+
+typedef struct {
+    uint8_t length;
+    bool has_memory; /* it reads or writes through an explicit operand, which is: */
+    int base;        /* a DWARF register number, or NO_REGISTER */
+    int64_t displacement;
+    uint64_t size;
+} Operands;
+
+bool instruction_operands(const Image *image, uint64_t address, Operands *operands);
+
+const char *register_name(unsigned dwarf_number);
+
+#endif

@@ -1,0 +1,30 @@
+/* Addresses of a recorded binary in source terms. */
+#ifndef OFFLINE_CODE_PLACE_H
+#define OFFLINE_CODE_PLACE_H
+
+#include "offline/code/binary.h"
+
+/* Borrows all that it names. */
+typedef struct {
+    Binary *binary;            /* NULL for a system module */
+    const char *path;          /* as recorded */
+    const char *recorded_root; /* source files under either root are shown relative to it */
+    const char *root;
+} Origin;
+
+/* Its texts live as long as the binary and the origin's path. */
+typedef struct {
+    const char *file; /* NULL without debug information */
+    unsigned line;
+    const char *function;     /* NULL if unknown */
+    const char *inlined_into; /* the function that holds the code, if another; otherwise NULL */
+    const char *module;       /* NULL outside all modules */
+    uint64_t offset;
+} Place;
+
+/* NULL if the origin has no usable binary. */
+DebugInfo *origin_debug_info(const Origin *origin);
+
+Place place_at(const Origin *origin, uint64_t address);
+
+#endif

@@ -1,0 +1,9 @@
+#include "offline/code/recorded.h"
+
+Binary *recorded_binary(Binaries *binaries, const Store *store, const RecordedModule *module)
+{
+    char *path = store_object_path(store, module->hash);
+    Binary *binary = binaries_open(binaries, path, &module->hash);
+    free(path);
+    return binary;
+}

@@ -1,0 +1,226 @@
+#include "offline/compare/anchors.h"
+
+#include <string.h>
+
+#include "offline/compare/contents.h"
+#include "offline/compare/tables.h"
+#include "offline/compare/text.h"
+#include "offline/compare/walk.h"
+
+enum {
+    /* How far before an array a compiler may plausibly point, as for table[c - 'a']. */
+    FOLDING_REACH_BYTES = 1024,
+    MARKER_ALIGNMENT = 8,
+    TLS_ARGUMENT_BYTES = 16
+};
+
+void anchors_add(Replay *replay, Anchor anchor)
+{
+    uint64_t standing = anchor.is_explained ? 2 : anchor.may_be_number;
+    if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new))
+        VEC_PUSH(replay->anchors, anchor);
+}
+
+void anchors_report(Replay *replay, const Anchor *anchor)
+{
+    if (anchor->slot)
+        replay_report(replay, REASON_DATA_CHANGED, 0, anchor->slot);
+    else if (anchor->site)
+        replay_report(replay, REASON_REFERENCE_CHANGED, anchor->site, 0);
+    else
+        replay_report(replay, REASON_SHARING_CHANGED, 0, anchor->at.old);
+}
+
+static bool keeps_name(const BuildPair *pair, uint64_t old, uint64_t shift)
+{
+    return layouts_share_name(&pair->old, old, &pair->new, old + shift);
+}
+
+/* If both builds have both names, the reference was changed from one thing to another. */
+static bool is_swap(const BuildPair *pair, uint64_t old, uint64_t shift)
+{
+    const Symbol *before = layout_label_at(&pair->old, old);
+    const Symbol *after = layout_label_at(&pair->new, old + shift);
+    return before && after && !keeps_name(pair, old, shift) &&
+           layout_has_name(&pair->new, before->name) && layout_has_name(&pair->old, after->name);
+}
+
+static bool has_moved_by(const BuildPair *pair, const Symbol *object, uint64_t shift)
+{
+    return object && keeps_name(pair, object->start, shift);
+}
+
+static bool is_renamed(const BuildPair *pair, const Symbol *object, uint64_t shift)
+{
+    const Symbol *after = layout_object_at(&pair->new, object->start + shift);
+    return after && after->start == object->start + shift && !is_swap(pair, object->start, shift);
+}
+
+static void reach(Replay *replay, uint64_t start, uint64_t end, uint64_t shift)
+{
+    contents_compare_pointed(replay, (Range){start, end}, shift, true);
+    ranges_add(&replay->claimed, start, end);
+}
+
+static uint64_t marker_after(const Section *section)
+{
+    return (section->end + MARKER_ALIGNMENT - 1) / MARKER_ALIGNMENT * MARKER_ALIGNMENT;
+}
+
+/* The linker's own symbols, such as __start_set and _end, mark the bounds of sections. */
+static void explain_by_section(Replay *replay, Anchor *anchor)
+{
+    const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
+    AddressPair at = anchor->at;
+    VEC_EACH (section, old->sections) {
+        if (at.old != section->start && at.old != section->end && at.old != marker_after(section))
+            continue;
+        const Section *after = image_section_named(new, section->name);
+        bool at_start = after && at.old == section->start && at.new == after->start;
+        bool at_end = after && ((at.old == section->end && at.new == after->end) ||
+                                (at.old == marker_after(section) && at.new == marker_after(after)));
+        anchor->is_explained |= at_start || at_end;
+        anchor->is_end_marker |= at_end;
+        if (section_is_set(section) && (at_start || (at_end && at.old == section->end)))
+            contents_compare_pointed(replay, (Range){section->start, section->end}, shift_of(at),
+                                     false);
+        if (section_is_set(section) && at_start)
+            ranges_add(&replay->claimed, section->start, section->end);
+    }
+}
+
+static bool is_exported(const Layout *layout, uint64_t address)
+{
+    size_t count;
+    return layout_exports_at(layout, address, &count) != NULL;
+}
+
+static bool starts_code(const Layout *layout, uint64_t address)
+{
+    const Function *function = image_function_at(layout->image, address);
+    const Section *section = image_section_at(layout->image, address);
+    return (function && function->start == address) || section_is_stubs(section) ||
+           (section_is_code(section) && layout_label_at(layout, address));
+}
+
+/* False if the anchor turns out to be no pointer to code. */
+static bool examine_code(Replay *replay, Anchor *anchor)
+{
+    const BuildPair *pair = replay->pair;
+    AddressPair at = anchor->at;
+    bool arrived = coverage_arrivals_at(replay->coverage, at.old);
+    bool is_function = starts_code(&pair->old, at.old);
+    const Function *before = image_function_at(pair->old.image, at.old);
+    const Function *after = image_function_at(pair->new.image, at.new);
+    bool is_same_label = before && after && at.old - before->start == at.new - after->start &&
+                         !(anchor->may_be_number && is_swap(pair, before->start, shift_of(at)));
+    if (!arrived && !is_same_label && !(is_function && starts_code(&pair->new, at.new)))
+        return false;
+
+    anchor->target = TARGET_CODE;
+    anchor->has_identity = is_function;
+    /* A swap for a function that never ran matters only if pointers are compared. The check on
+     * identity sees that, unless the other pointer is in another module, or this is a number. */
+    bool must_keep_name =
+        anchor->may_be_number || is_exported(&pair->old, at.old) || is_exported(&pair->new, at.new);
+    if (!anchor_is_acceptable(anchor) && must_keep_name && is_swap(pair, at.old, shift_of(at)))
+        anchors_report(replay, anchor);
+    anchor->is_explained = true;
+    walk_link(replay, at);
+    return true;
+}
+
+static bool is_virtual_table(const Symbol *object)
+{
+    return strncmp(object->name, "_ZT", 3) == 0;
+}
+
+static void examine_in_object(Replay *replay, Anchor *anchor, const Symbol *object)
+{
+    const BuildPair *pair = replay->pair;
+    AddressPair at = anchor->at;
+    uint64_t shift = shift_of(at);
+    const Symbol *there = layout_object_at(&pair->new, at.new);
+    bool is_same = has_moved_by(pair, object, shift) || is_renamed(pair, object, shift);
+    anchor->target = TARGET_OBJECT;
+    /* A section's end can coincide with an object that it has nothing to do with. */
+    if (!is_same && anchor->is_end_marker && (!there || object->is_copy || there->is_copy))
+        return;
+    anchor->has_identity = true;
+    anchor->is_explained |= is_same;
+    if (!is_same && there &&
+        layouts_share_name(&pair->old, object->start, &pair->new, there->start))
+        anchor->is_explained = false;
+    if (anchor->is_explained || at.old == at.new)
+        reach(replay, object->start, object->end, shift);
+
+    const Symbol *next = layout_object_after(&pair->old, at.old);
+    if (anchor->site && at.old != object->start && !is_virtual_table(object) && next &&
+        next->start - at.old <= FOLDING_REACH_BYTES && !ranges_has(&replay->pointed, at.old))
+        contents_compare_pointed(replay, (Range){next->start, next->end}, shift, false);
+}
+
+/* A pointer just past one array, or folded to before the next, moves with that array. */
+static void explain_by_neighbours(Replay *replay, Anchor *anchor, bool is_in_object)
+{
+    const BuildPair *pair = replay->pair;
+    uint64_t address = anchor->at.old, shift = shift_of(anchor->at);
+    const Symbol *before = layout_object_before(&pair->old, address);
+    const Symbol *after = layout_object_after(&pair->old, address);
+    if (before && (!is_in_object || before->end == address) && has_moved_by(pair, before, shift)) {
+        anchor->is_explained = true;
+        if (before->end == address)
+            reach(replay, before->start, before->end, shift);
+    }
+    anchor->is_explained |= has_moved_by(pair, after, shift);
+}
+
+static void examine_unnamed(Replay *replay, Anchor *anchor)
+{
+    const BuildPair *pair = replay->pair;
+    AddressPair at = anchor->at;
+    const Relocation *slot = image_relocation_at(pair->old.image, at.old);
+    if (slot && (slot->kind == RELOCATION_TLS_MODULE || slot->kind == RELOCATION_TLS_DESCRIPTOR)) {
+        contents_compare_always(replay, (Range){at.old, at.old + TLS_ARGUMENT_BYTES}, shift_of(at));
+        ranges_add(&replay->claimed, at.old, at.old + TLS_ARGUMENT_BYTES);
+        anchor->target = TARGET_TABLE;
+    } else {
+        anchor->target = tables_pair_entries(replay, at) ? TARGET_TABLE : TARGET_UNNAMED;
+    }
+    bool is_text = text_is_same(&pair->old, &pair->new, at) ||
+                   (!anchor->may_be_number && text_starts_at(&pair->old, at.old) &&
+                    text_starts_at(&pair->new, at.new));
+    anchor->is_explained |= is_text || anchor->target == TARGET_TABLE;
+    anchor->has_identity =
+        !anchor->is_end_marker && (is_text || ranges_has(&replay->pointed, at.old));
+}
+
+static void examine(Replay *replay, Anchor *anchor)
+{
+    const BuildPair *pair = replay->pair;
+    if (section_is_code(image_section_at(pair->old.image, anchor->at.old)) &&
+        examine_code(replay, anchor))
+        return;
+    const Symbol *object = layout_object_at(&pair->old, anchor->at.old);
+    anchor->is_explained |= keeps_name(pair, anchor->at.old, shift_of(anchor->at));
+    explain_by_section(replay, anchor);
+    explain_by_neighbours(replay, anchor, object);
+    if (object)
+        examine_in_object(replay, anchor, object);
+    else
+        examine_unnamed(replay, anchor);
+}
+
+bool anchors_advance(Replay *replay)
+{
+    bool has_work = replay->examined < replay->anchors.count;
+    for (; replay->examined < replay->anchors.count; replay->examined++) {
+        /* Examining adds anchors, which may move the array. */
+        Anchor anchor = replay->anchors.items[replay->examined];
+        examine(replay, &anchor);
+        replay->anchors.items[replay->examined] = anchor;
+        if (anchor.target == TARGET_OBJECT && !anchor_is_acceptable(&anchor))
+            anchors_report(replay, &anchor);
+    }
+    return has_work;
+}

@@ -1,0 +1,22 @@
+/* Decides what each anchor points at, and compares the data that it certainly leads to. */
+#ifndef OFFLINE_COMPARE_ANCHORS_H
+#define OFFLINE_COMPARE_ANCHORS_H
+
+#include "offline/compare/replay.h"
+
+/* Set `at`, `site` or `slot`, `may_be_number`, and `is_explained` if the pairing is given. */
+void anchors_add(Replay *replay, Anchor anchor);
+
+/* Examines all that were added. Tells whether there were any. */
+bool anchors_advance(Replay *replay);
+
+/* A constant that has not changed needs no explanation: it may well be just a number. */
+static inline bool anchor_is_acceptable(const Anchor *anchor)
+{
+    return anchor->is_explained || (anchor->may_be_number && anchor->at.old == anchor->at.new);
+}
+
+/* Reports that an anchor may now mean something else. */
+void anchors_report(Replay *replay, const Anchor *anchor);
+
+#endif

@@ -1,0 +1,31 @@
+/* A recorded binary and the one that has replaced it, with all that is the same for every test.
+ * It borrows the binaries, which must have no problem.
+ */
+#ifndef OFFLINE_COMPARE_BUILD_PAIR_H
+#define OFFLINE_COMPARE_BUILD_PAIR_H
+
+#include "offline/code/binary.h"
+#include "offline/code/layout.h"
+#include "offline/compare/intersection.h"
+
+typedef VEC(const Symbol *) SymbolList;
+
+typedef struct {
+    Binary *old_binary, *new_binary;
+    Layout old, new;
+    Intersection graph;
+    Intersection old_graph;     /* the old binary against itself, which is its control-flow graph */
+    bool loads_the_same;        /* they differ only in notes and in what is not loaded */
+    SymbolList changed_exports; /* that only one has, or that mean something else now */
+    SymbolList new_imports;     /* that the new one cannot load without */
+} BuildPair;
+
+BuildPair *build_pair_new(Binary *old, Binary *new);
+void build_pair_free(BuildPair *pair);
+
+/* What another module's reference would get from this one; copies do not count. */
+const Symbol *definition_in(const Layout *layout, const Symbol *reference);
+
+bool symbol_is_required_import(const Symbol *symbol);
+
+#endif

@@ -1,0 +1,186 @@
+#include "offline/compare/intersection.h"
+
+#include "offline/code/layout.h"
+
+enum {
+    /* So many jumps in a row can only be a loop that does nothing. */
+    MAX_JUMP_CHAIN = 256
+};
+
+bool could_be_address(const Image *image, uint64_t number)
+{
+    enum {
+        END_SLACK = 64 /* the linker's end markers are rounded up */
+    };
+    return number >= image->segments.items[0].start &&
+           number <= image->segments.items[image->segments.count - 1].end + END_SLACK;
+}
+
+static bool is_stub(const Image *image, uint64_t address)
+{
+    return section_is_stubs(image_section_at(image, address));
+}
+
+/* Decodes the first instruction from `address` that does something. In an empty loop that is one of
+ * the loop's jumps. */
+static void decode_effective(const Image *image, uint64_t address, Instruction *instruction)
+{
+    for (unsigned jumps = 0; jumps < MAX_JUMP_CHAIN;) {
+        instruction_decode(image, address, instruction);
+        if (instruction->flow == FLOW_PADDING) {
+            address += instruction->length;
+        } else if (instruction->flow == FLOW_JUMP) {
+            address = instruction->target;
+            jumps++;
+        } else {
+            break;
+        }
+    }
+}
+
+static void add_reference(Intersection *graph, Vertex *vertex, Reference reference)
+{
+    VEC_PUSH(graph->references, reference);
+    vertex->reference_count++;
+}
+
+static bool match_operands(Intersection *graph, Vertex *vertex, const Instruction *old,
+                           const Instruction *new)
+{
+    if (!instruction_same_shape(old, new))
+        return false;
+    vertex->roams_thread_block |= old->roams_thread_block;
+    for (size_t i = 0; i < old->field_count; i++) {
+        const Field *field = &old->fields[i];
+        AddressPair value = {field->value, new->fields[i].value};
+        bool may_be_plain = field->kind == FIELD_NUMBER || field->kind == FIELD_ACCESS;
+        if (!may_be_plain ||
+            (could_be_address(graph->old, value.old) && could_be_address(graph->new, value.new)))
+            add_reference(graph, vertex,
+                          (Reference){field->kind, field->size, value, old->address});
+        else if (value.old != value.new)
+            return false;
+    }
+    return true;
+}
+
+static VertexKind match_stubs(Intersection *graph, Vertex *vertex)
+{
+    Instruction new;
+    decode_effective(graph->new, vertex->start.new, &new);
+    AddressPair slot = {instruction_stub_slot(graph->old, vertex->start.old),
+                        instruction_stub_slot(graph->new, new.address)};
+    if (!slot.old || !slot.new)
+        return VERTEX_REJECT;
+    add_reference(graph, vertex, (Reference){FIELD_ACCESS, sizeof(uint64_t), slot, 0});
+    return VERTEX_STUB;
+}
+
+static VertexKind match_jump(const Intersection *graph, Vertex *vertex, const Instruction *old,
+                             const Instruction *new)
+{
+    Instruction destination;
+    decode_effective(graph->old, old->address, &destination);
+    vertex->successors[SUCCESSOR_NEXT] = (AddressPair){old->target, new->address};
+    return (destination.flow == FLOW_JUMP) == (new->flow == FLOW_JUMP) ? VERTEX_JUMP
+                                                                       : VERTEX_REJECT;
+}
+
+static VertexKind match_branch(Vertex *vertex, const Instruction *old, const Instruction *new)
+{
+    if (new->flow != FLOW_BRANCH || old->condition >> 1 != new->condition >> 1)
+        return VERTEX_REJECT;
+    if (old->condition != new->condition) {
+        vertex->successors[SUCCESSOR_TARGET].new = new->address + new->length;
+        vertex->successors[SUCCESSOR_NEXT].new = new->target;
+    }
+    return VERTEX_BRANCH;
+}
+
+static VertexKind match_last(Intersection *graph, Vertex *vertex, const Instruction *old,
+                             const Instruction *new)
+{
+    vertex->successors[SUCCESSOR_NEXT] = (AddressPair){vertex->old_end, new->address + new->length};
+    vertex->successors[SUCCESSOR_TARGET] = (AddressPair){old->target, new->target};
+    if (old->flow == FLOW_JUMP)
+        return match_jump(graph, vertex, old, new);
+    if (old->flow == FLOW_BRANCH)
+        return match_branch(vertex, old, new);
+    if (old->flow == FLOW_CALL)
+        return new->flow == FLOW_CALL ? VERTEX_CALL : VERTEX_REJECT;
+    if (!match_operands(graph, vertex, old, new))
+        return VERTEX_REJECT;
+    return old->flow == FLOW_INDIRECT_CALL   ? VERTEX_INDIRECT_CALL
+           : old->flow == FLOW_INDIRECT_JUMP ? VERTEX_INDIRECT_JUMP
+           : old->flow == FLOW_RETURN        ? VERTEX_RETURN
+                                             : VERTEX_MAY_STOP;
+}
+
+static VertexKind match_run(Intersection *graph, Vertex *vertex)
+{
+    for (uint64_t next_new = vertex->start.new;;) {
+        Instruction old, new;
+        instruction_decode(graph->old, vertex->old_end, &old);
+        vertex->old_end += old.length;
+        if (old.flow == FLOW_PADDING)
+            continue;
+        decode_effective(graph->new, next_new, &new);
+        vertex->site = (AddressPair){old.address, new.address};
+        if (old.flow != FLOW_NEXT)
+            return match_last(graph, vertex, &old, &new);
+        if (!match_operands(graph, vertex, &old, &new))
+            return VERTEX_REJECT;
+        next_new = new.address + new.length;
+    }
+}
+
+VertexId intersection_vertex(Intersection *graph, AddressPair start)
+{
+    uintptr_t known = map_get(&graph->by_start, start.old, start.new);
+    if (known)
+        return known - 1;
+    Vertex vertex = {.start = start,
+                     .site = start,
+                     .old_end = start.old,
+                     .first_reference = graph->references.count};
+    vertex.kind =
+        is_stub(graph->old, start.old) ? match_stubs(graph, &vertex) : match_run(graph, &vertex);
+    VEC_PUSH(graph->vertices, vertex);
+    map_put(&graph->by_start, start.old, start.new, graph->vertices.count);
+    return graph->vertices.count - 1;
+}
+
+VertexId intersection_successor(Intersection *graph, VertexId from, Successor which)
+{
+    if (!graph->vertices.items[from].known_successors[which]) {
+        VertexId to = intersection_vertex(graph, graph->vertices.items[from].successors[which]);
+        graph->vertices.items[from].known_successors[which] = to + 1;
+    }
+    return graph->vertices.items[from].known_successors[which] - 1;
+}
+
+void intersection_free(Intersection *graph)
+{
+    free(graph->vertices.items);
+    free(graph->references.items);
+    map_free(&graph->by_start);
+}
+
+size_t intersection_multiply_visited(const Intersection *graph, const VertexId *ids, size_t count)
+{
+    Map partner = {0}, multiple = {0};
+    for (size_t i = 0; i < (ids ? count : graph->vertices.count); i++) {
+        const Vertex *vertex = &graph->vertices.items[ids ? ids[i] : i];
+        if (vertex->kind == VERTEX_REJECT || vertex->kind == VERTEX_STUB)
+            continue;
+        uint64_t first = map_get(&partner, vertex->site.old, 0);
+        if (!first)
+            map_put(&partner, vertex->site.old, 0, vertex->site.new + 1);
+        else if (first != vertex->site.new + 1)
+            map_add(&multiple, vertex->site.old, 0);
+    }
+    size_t found = multiple.used;
+    map_free(&partner);
+    map_free(&multiple);
+    return found;
+}

@@ -1,0 +1,75 @@
+/* Ball's intersection graph of two binaries, built as far as it is explored.
+ *
+ * A vertex pairs a straight run of old instructions with the new ones that execute in its place.
+ * Padding and unconditional jumps are transparent, and an inverted condition with swapped targets
+ * is the same branch, so block layout does not matter. Operands that name addresses may differ;
+ * each such pair is a Reference for the caller to vouch for.
+ *
+ * The graph borrows the images. Vertex pointers last until the next vertex is added.
+ */
+#ifndef OFFLINE_COMPARE_INTERSECTION_H
+#define OFFLINE_COMPARE_INTERSECTION_H
+
+#include "offline/base/map.h"
+#include "offline/base/memory.h"
+#include "offline/code/instruction.h"
+
+typedef uint32_t VertexId;
+
+typedef struct {
+    uint64_t old, new;
+} AddressPair;
+
+typedef enum {
+    VERTEX_REJECT, /* the instructions at `site` differ */
+    VERTEX_BRANCH,
+    VERTEX_JUMP,
+    VERTEX_CALL,
+    VERTEX_INDIRECT_CALL,
+    VERTEX_INDIRECT_JUMP,
+    VERTEX_RETURN,
+    VERTEX_MAY_STOP,
+    VERTEX_STUB /* both leave through a linkage slot, which is the one reference */
+} VertexKind;
+
+typedef enum {
+    SUCCESSOR_NEXT,  /* not taken, the jump's target, or what follows the call */
+    SUCCESSOR_TARGET /* taken, or the callee */
+} Successor;
+
+typedef struct {
+    FieldKind kind;
+    uint16_t size;
+    AddressPair value;
+    uint64_t site; /* the old instruction */
+} Reference;
+
+typedef struct {
+    VertexKind kind;
+    bool roams_thread_block;
+    AddressPair start, site; /* `site` is the last instruction */
+    uint64_t old_end;
+    AddressPair successors[2];
+    VertexId known_successors[2]; /* plus one */
+    uint32_t first_reference, reference_count;
+} Vertex;
+
+typedef struct {
+    const Image *old, *new;
+    VEC(Vertex) vertices;
+    VEC(Reference) references;
+    Map by_start;
+} Intersection;
+
+VertexId intersection_vertex(Intersection *graph, AddressPair start);
+VertexId intersection_successor(Intersection *graph, VertexId from, Successor which);
+void intersection_free(Intersection *graph);
+
+/* How many old branches, jumps and calls are paired with several new ones among these vertices, or
+ * among all if `ids` is NULL: Rothermel and Harrold's multiply-visited vertices. */
+size_t intersection_multiply_visited(const Intersection *graph, const VertexId *ids, size_t count);
+
+/* Whether a number lies in the image, or just past it. */
+bool could_be_address(const Image *image, uint64_t number);
+
+#endif

@@ -1,0 +1,67 @@
+/* Why a test is selected, as data. report/reasons.c has the sentence for each kind. */
+#ifndef OFFLINE_COMPARE_REASON_H
+#define OFFLINE_COMPARE_REASON_H
+
+#include "offline/code/binary.h"
+
+typedef enum {
+    /* About the recording. */
+    REASON_FAILED,
+    REASON_CRASHED,
+    REASON_TIMED_OUT,
+    REASON_INCOMPLETE,
+    REASON_DAMAGED,
+    REASON_NOT_RECORDED,
+    REASON_REDEFINED,
+    REASON_UNTRACED_PROGRAM,
+    REASON_UNDECODED_INSTRUCTION,
+    REASON_UNREADABLE_FILE,
+    REASON_GENERATED_CODE,
+    REASON_CPU_DISPATCH,
+    REASON_NEW_SETTING,
+    /* About the world outside the project's binaries. */
+    REASON_VARIABLE_CHANGED,
+    REASON_FILE_GONE,
+    REASON_FILE_APPEARED,
+    REASON_FILE_CHANGED,
+    REASON_FILE_MATCHES,
+    REASON_STATUS_CHANGED,
+    REASON_LISTING_CHANGED,
+    REASON_SYSTEM_CHANGED,
+    /* About a binary. */
+    REASON_BINARY_GONE,
+    REASON_CANNOT_ANALYSE,
+    REASON_LOADING_CHANGED,
+    REASON_BINDING_CHANGED,
+    REASON_UNRESOLVED,
+    REASON_CODE_CHANGED,
+    REASON_CODE_MAY_DIFFER,
+    REASON_CODE_UNPAIRED,
+    REASON_HANDLER_CHANGED,
+    REASON_REFERENCE_CHANGED,
+    REASON_DATA_CHANGED,
+    REASON_THREAD_DATA_CHANGED,
+    REASON_SHARING_CHANGED,
+    REASON_LIMIT
+} ReasonKind;
+
+typedef struct {
+    ReasonKind kind;
+    const char *subject; /* a path, name or message; may be NULL */
+    Binary *binary;      /* the recorded binary that `code` and `data` are addresses in, or NULL */
+    const char *binary_path; /* where that binary was, as recorded */
+    uint64_t code, data;     /* 0 if the reason names none */
+} Reason;
+
+/* Owns its texts, but not the binaries. */
+typedef VEC(Reason) Reasons;
+
+/* Copies the texts. Repeats are dropped, and so is all after the first few. */
+void reasons_add(Reasons *reasons, Reason reason);
+void reasons_add_subject(Reasons *reasons, ReasonKind kind, const char *subject);
+void reasons_free(Reasons *reasons);
+
+/* Whether the reason is a fault that the user should mend, and not a change. */
+bool reason_is_warning(const Reason *reason);
+
+#endif

@@ -1,0 +1,140 @@
+#include "offline/compare/relations.h"
+
+#include "dwarf/support/extent.h"
+#include "offline/compare/anchors.h"
+#include "offline/compare/survey.h"
+#include "offline/compare/text.h"
+
+enum {
+    NEIGHBOURHOOD_BYTES = 4096
+};
+
+static bool keeps_place_in_section(const BuildPair *pair, AddressPair at)
+{
+    const Section *old = image_section_at(pair->old.image, at.old);
+    if (!old)
+        return at.old == at.new &&at.old < pair->old.image->sections.items[0].start;
+    const Section *new = image_section_named(pair->new.image, old->name);
+    return new &&at.old - old->start == at.new - new->start;
+}
+
+static bool moves_with(const Anchor *anchor, const Anchor *neighbour)
+{
+    return neighbour->is_explained && shift_of(neighbour->at) == shift_of(anchor->at) &&
+           neighbour->at.old - anchor->at.old + NEIGHBOURHOOD_BYTES <= 2ULL * NEIGHBOURHOOD_BYTES;
+}
+
+/* An anchor that leads to nothing the test used may still be folded from one that does. */
+static void check_explained(Replay *replay)
+{
+    Anchor *anchors = replay->anchors.items;
+    for (size_t i = 0; i < replay->anchors.count; i++)
+        anchors[i].is_explained |= keeps_place_in_section(replay->pair, anchors[i].at) ||
+                                   (i > 0 && moves_with(&anchors[i], &anchors[i - 1]));
+    for (size_t i = replay->anchors.count; i-- > 0;) {
+        anchors[i].is_explained |=
+            i + 1 < replay->anchors.count && moves_with(&anchors[i], &anchors[i + 1]);
+        if (!anchor_is_acceptable(&anchors[i]))
+            anchors_report(replay, &anchors[i]);
+    }
+}
+
+/* Whether `upper` could be the end of, or a place in, the thing that `lower` points into. */
+static bool may_bound(const Replay *replay, size_t lower_index, const Anchor *upper)
+{
+    const BuildPair *pair = replay->pair;
+    const Anchor *lower = &replay->anchors.items[lower_index];
+    const Section *section = image_section_at(pair->old.image, lower->at.old);
+    if (section_is_set(section) && upper->is_end_marker && upper->at.old == section->end)
+        return true;
+    if (lower->target == TARGET_OBJECT) {
+        const Symbol *old = layout_object_at(&pair->old, lower->at.old);
+        const Symbol *new = layout_object_at(&pair->new, lower->at.new);
+        return lower->has_identity && new && upper->at.old <= old->end &&
+               upper->at.new >= new->start && upper->at.new <= new->end;
+    }
+    if (lower->target == TARGET_TEXT)
+        return upper->at.old < text_end(&pair->old, lower->at.old) &&
+               upper->at.new >= lower->at.new &&
+               upper->at.new < text_end(&pair->new, lower->at.new);
+    if (lower->target != TARGET_UNNAMED || !section || section_is_metadata(section) ||
+        survey_limit(replay, lower_index) != upper->at.old)
+        return false;
+    if (lower->is_end_marker && !ranges_meet(&replay->pointed, lower->at.old, upper->at.old))
+        return false;
+    return upper->target == TARGET_UNNAMED || ranges_has(&replay->pointed, upper->at.old - 1);
+}
+
+static void check_distances(Replay *replay)
+{
+    const Anchor *anchors = replay->anchors.items;
+    for (size_t group = 0, below = 0; group < replay->anchors.count;) {
+        size_t end = group;
+        while (end < replay->anchors.count && anchors[end].at.old == anchors[group].at.old)
+            end++;
+        for (size_t lower = below; lower < group; lower++)
+            for (size_t upper = group; upper < end; upper++)
+                if (shift_of(anchors[lower].at) != shift_of(anchors[upper].at) &&
+                    may_bound(replay, lower, &anchors[upper]))
+                    anchors_report(replay, &anchors[upper]);
+        below = group;
+        group = end;
+    }
+}
+
+static void check_identities(Replay *replay)
+{
+    Map new_of = {0}, old_of = {0};
+    VEC_EACH (anchor, replay->anchors) {
+        if (!anchor->has_identity)
+            continue;
+        const Anchor *same_old = (const Anchor *)map_get(&new_of, anchor->at.old, 0);
+        const Anchor *same_new = (const Anchor *)map_get(&old_of, anchor->at.new, 0);
+        if ((same_old && same_old->at.new != anchor->at.new) ||
+            (same_new && same_new->at.old != anchor->at.old))
+            replay_report(replay, REASON_SHARING_CHANGED, 0, anchor->at.old);
+        map_put(&new_of, anchor->at.old, 0, (uintptr_t)anchor);
+        map_put(&old_of, anchor->at.new, 0, (uintptr_t)anchor);
+    }
+    map_free(&new_of);
+    map_free(&old_of);
+}
+
+static const Piece *first_conflict(Pieces *pieces)
+{
+    extents_sort(EXTENTS(*pieces));
+    const Piece *furthest = NULL;
+    VEC_EACH (piece, *pieces) {
+        if (furthest && piece->start < furthest->end && piece->shift != furthest->shift)
+            return piece;
+        if (!furthest || piece->end > furthest->end)
+            furthest = piece;
+    }
+    return NULL;
+}
+
+/* Whether old bytes and new bytes pair off one to one. If not, sets `where` to an old address. */
+static bool is_one_to_one(Pieces *pieces, uint64_t *where)
+{
+    const Piece *conflict = first_conflict(pieces);
+    *where = conflict ? conflict->start : 0;
+    if (conflict)
+        return false;
+    VEC_EACH (piece, *pieces)
+        *piece = (Piece){piece->start + piece->shift, piece->end + piece->shift, -piece->shift};
+    conflict = first_conflict(pieces);
+    *where = conflict ? conflict->start + conflict->shift : 0;
+    return !conflict;
+}
+
+void relations_check(Replay *replay)
+{
+    check_explained(replay);
+    check_distances(replay);
+    check_identities(replay);
+    uint64_t where;
+    if (!is_one_to_one(&replay->pieces, &where))
+        replay_report(replay, REASON_SHARING_CHANGED, 0, where);
+    if (!is_one_to_one(&replay->thread_pieces, &where))
+        replay_report(replay, REASON_THREAD_DATA_CHANGED, 0, 0);
+}

@@ -1,0 +1,15 @@
+/* Where a replay starts: what the loader, the kernel and other modules reach without any reference
+ * in this module.
+ */
+#ifndef OFFLINE_COMPARE_ROOTS_H
+#define OFFLINE_COMPARE_ROOTS_H
+
+#include "offline/compare/replay.h"
+
+/* Credits a library with the test's use of its variables' copies in `program`. Call it before
+ * roots_add. */
+void roots_credit_copies(Replay *library, const Image *program, const Coverage *coverage);
+
+void roots_add(Replay *replay);
+
+#endif

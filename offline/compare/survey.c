@@ -1,0 +1,118 @@
+#include "offline/compare/survey.h"
+
+#include "dwarf/support/extent.h"
+#include "offline/compare/contents.h"
+#include "offline/compare/text.h"
+
+static int compare_anchors(const void *left, const void *right)
+{
+    const Anchor *a = left, *b = right;
+    int order = compare_numbers(a->at.old, b->at.old);
+    return order ? order : compare_numbers(a->at.new, b->at.new);
+}
+
+/* The index of the first examined anchor above an address. */
+static size_t anchor_above(const Replay *replay, uint64_t address)
+{
+    return extents_from(replay->anchors.items, replay->examined, sizeof(Anchor), address + 1);
+}
+
+uint64_t survey_limit(const Replay *replay, size_t index)
+{
+    const Layout *old = &replay->pair->old;
+    uint64_t address = replay->anchors.items[index].at.old;
+    const Section *section = image_section_at(old->image, address);
+    const Symbol *object = layout_object_after(old, address);
+    size_t next = anchor_above(replay, address);
+    uint64_t limit = lesser(section ? section->end : address, object ? object->start : UINT64_MAX);
+    return next < replay->examined ? lesser(limit, replay->anchors.items[next].at.old) : limit;
+}
+
+static void survey_unnamed(Replay *replay, size_t index, Survey depth, Ranges *claimed)
+{
+    Anchor *anchor = &replay->anchors.items[index];
+    uint64_t start = anchor->at.old, limit = survey_limit(replay, index);
+    uint64_t end = text_end(&replay->pair->old, start);
+    bool is_text = end && !ranges_meet(&replay->pointed, end, limit);
+    anchor->target = is_text ? TARGET_TEXT : TARGET_UNNAMED;
+    Range range = {start, is_text ? end : limit};
+    if (depth == SURVEY_FINAL && ranges_meet(&replay->pointed, range.start, range.end))
+        anchor->is_explained = true;
+    ranges_add(claimed, range.start, range.end);
+    /* What follows a string may yet get an anchor of its own. */
+    if (depth == SURVEY_FINAL ||
+        (!is_text && (depth == SURVEY_ALL || end < start + sizeof(uint64_t))))
+        contents_compare_pointed(replay, range, shift_of(anchor->at), true);
+}
+
+static bool same_segment(const Image *image, uint64_t a, uint64_t b)
+{
+    const Segment *segment = image_segment_at(image, b);
+    return !segment || segment == image_segment_at(image, a);
+}
+
+/* Some pointer led here that starts outside: try each that could have. */
+static void survey_orphan(Replay *replay, Range range, const Symbol *object)
+{
+    const BuildPair *pair = replay->pair;
+    const Section *section = image_section_at(pair->old.image, range.start);
+    uint64_t shifts[3];
+    size_t count = 0, above = anchor_above(replay, range.start);
+    for (size_t i = above ? above - 1 : 0; i <= above && i < replay->examined; i++)
+        if (same_segment(pair->old.image, range.start, replay->anchors.items[i].at.old))
+            shifts[count++] = shift_of(replay->anchors.items[i].at);
+    const Symbol *namesake = object ? layout_only_label_named(&pair->new, object->name) : NULL;
+    const Section *counterpart =
+        section ? image_section_named(pair->new.image, section->name) : NULL;
+    if (namesake)
+        shifts[count++] = namesake->start - object->start;
+    else if (count == 0)
+        shifts[count++] = counterpart ? counterpart->start - section->start : 0;
+    for (size_t i = 0; i < count; i++)
+        contents_compare_pointed(replay, range, shifts[i], namesake && i == count - 1);
+}
+
+static void survey_orphans(Replay *replay, const Ranges *claimed)
+{
+    const Layout *old = &replay->pair->old;
+    VEC_EACH (pointed, replay->pointed) {
+        for (Range window = *pointed, orphan; ranges_next_outside(claimed, &window, &orphan);) {
+            for (uint64_t end; orphan.start < orphan.end; orphan.start = end) {
+                const Symbol *object = layout_object_at(old, orphan.start);
+                const Symbol *next = layout_object_after(old, orphan.start);
+                const Section *section = image_section_at(old->image, orphan.start);
+                end = lesser(orphan.end, object ? object->end : next ? next->start : UINT64_MAX);
+                end = section ? lesser(end, section->end) : end;
+                survey_orphan(replay, (Range){orphan.start, end}, object);
+            }
+        }
+    }
+}
+
+void survey(Replay *replay, Survey depth)
+{
+    Reasons *reasons = replay->reasons, premature = {0};
+    size_t certain_pieces = replay->pieces.count;
+    if (depth != SURVEY_FINAL)
+        replay->reasons = &premature;
+    VEC_SORT(replay->anchors, compare_anchors);
+
+    Ranges claimed = {0};
+    for (size_t i = 0; i < replay->examined; i++)
+        if (replay->anchors.items[i].target >= TARGET_TEXT)
+            survey_unnamed(replay, i, depth, &claimed);
+    if (depth != SURVEY_UNNAMED) {
+        VEC_EACH (range, replay->claimed)
+            VEC_PUSH(claimed, *range);
+        VEC_EACH (range, replay->settled)
+            VEC_PUSH(claimed, *range);
+        ranges_normalise(&claimed);
+        survey_orphans(replay, &claimed);
+    }
+    free(claimed.items);
+
+    if (depth != SURVEY_FINAL)
+        replay->pieces.count = certain_pieces;
+    replay->reasons = reasons;
+    reasons_free(&premature);
+}

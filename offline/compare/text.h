@@ -1,0 +1,17 @@
+/* Recognises string literals, which have no symbols to mark their bounds. */
+#ifndef OFFLINE_COMPARE_TEXT_H
+#define OFFLINE_COMPARE_TEXT_H
+
+#include "offline/code/layout.h"
+#include "offline/compare/intersection.h"
+
+/* The address after the terminator, if constant unnamed text starts at `address`; otherwise 0. */
+uint64_t text_end(const Layout *layout, uint64_t address);
+
+/* Whether both addresses lie at the same place in equal strings that are not empty. */
+bool text_is_same(const Layout *old, const Layout *new, AddressPair at);
+
+/* Whether a string that is not empty begins at `address`, and not before. */
+bool text_starts_at(const Layout *layout, uint64_t address);
+
+#endif

@@ -1,0 +1,232 @@
+#include "offline/compare/walk.h"
+
+#include "offline/compare/anchors.h"
+#include "offline/compare/contents.h"
+#include "offline/compare/exceptions.h"
+#include "offline/compare/thread_local.h"
+
+static void visit(Replay *replay, VertexId id)
+{
+    while (replay->is_visited.count <= id)
+        VEC_PUSH(replay->is_visited, false);
+    if (!replay->is_visited.items[id])
+        VEC_PUSH(replay->visited, id);
+    replay->is_visited.items[id] = true;
+}
+
+static void visit_function(Replay *replay, VertexId id)
+{
+    if (map_add(&replay->known_functions, id, 0))
+        VEC_PUSH(replay->functions, id);
+    visit(replay, id);
+}
+
+static bool starts_function(const Image *image, uint64_t address)
+{
+    const Function *function = image_function_at(image, address);
+    return function && function->start == address;
+}
+
+void walk_link(Replay *replay, AddressPair at)
+{
+    const Image *old = replay->pair->old.image;
+    unsigned arrivals = coverage_arrivals_at(replay->coverage, at.old);
+    /* Stubs are not traced, so any whose address is taken may have run. */
+    if (!arrivals && !section_is_stubs(image_section_at(old, at.old)))
+        return;
+    uint32_t first = map_get(&replay->first_link, at.old, 0);
+    for (uint32_t i = first; i; i = replay->links.items[i - 1].next)
+        if (replay->links.items[i - 1].at.new == at.new)
+            return;
+    VEC_PUSH(replay->links, (Link){at, first});
+    map_put(&replay->first_link, at.old, 0, replay->links.count);
+    VertexId id = intersection_vertex(&replay->pair->graph, at);
+    if (arrivals == 1U << RTS_EDGE_INDIRECT_JUMP && !starts_function(old, at.old))
+        visit(replay, id);
+    else
+        visit_function(replay, id);
+}
+
+typedef struct {
+    Replay *replay;
+    Intersection *graph;
+    VertexId id;
+    Vertex vertex;
+    bool uncovered_too;
+    Steps *steps;
+} Stepper;
+
+static void add_step(const Stepper *stepper, Successor which, RtsEdgeKind kind, bool is_covered,
+                     bool is_repeated)
+{
+    if (is_covered || stepper->uncovered_too)
+        VEC_PUSH(*stepper->steps,
+                 (Step){intersection_successor(stepper->graph, stepper->id, which), kind,
+                        stepper->vertex.site.old, stepper->vertex.successors[which].old, is_covered,
+                        is_repeated});
+}
+
+static void add_edge_step(const Stepper *stepper, Successor which, RtsEdgeKind kind)
+{
+    size_t count;
+    const CoveredEdge *edge =
+        coverage_edges_from(stepper->replay->coverage, stepper->vertex.site.old, kind, &count);
+    add_step(stepper, which, kind, edge, edge && edge->is_repeated);
+}
+
+static void add_continuation(const Stepper *stepper)
+{
+    const Coverage *coverage = stepper->replay->coverage;
+    uint64_t next = stepper->vertex.old_end;
+    bool is_call = stepper->vertex.kind != VERTEX_MAY_STOP;
+    const CoveredEdge *edge = is_call ? coverage_return_to(coverage, next) : NULL;
+    bool is_covered = is_call ? edge != NULL : ranges_has(&coverage->code, next);
+    /* A call that never returns may be the last thing in its function. */
+    if (is_covered || !starts_function(stepper->graph->old, next))
+        add_step(stepper, SUCCESSOR_NEXT, is_call ? RTS_EDGE_RETURN : RTS_EDGE_LIMIT, is_covered,
+                 edge && edge->is_repeated);
+}
+
+static void add_indirect_steps(const Stepper *stepper)
+{
+    Replay *replay = stepper->replay;
+    size_t count;
+    const CoveredEdge *edges = coverage_edges_from(replay->coverage, stepper->vertex.site.old,
+                                                   RTS_EDGE_INDIRECT_JUMP, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (rts_location_module(edges[i].to) != replay->coverage->module)
+            continue;
+        uint64_t to = rts_location_offset(edges[i].to);
+        for (uint32_t k = map_get(&replay->first_link, to, 0); k;
+             k = replay->links.items[k - 1].next) {
+            bool is_old_graph = stepper->graph == &replay->pair->old_graph;
+            AddressPair at = {to, is_old_graph ? to : replay->links.items[k - 1].at.new};
+            VEC_PUSH(*stepper->steps,
+                     (Step){intersection_vertex(stepper->graph, at), RTS_EDGE_INDIRECT_JUMP,
+                            edges[i].from, to, true, edges[i].is_repeated});
+            if (is_old_graph)
+                break;
+        }
+    }
+}
+
+void walk_steps(Replay *replay, Intersection *graph, VertexId from, bool uncovered_too,
+                Steps *steps)
+{
+    Stepper stepper = {replay, graph, from, graph->vertices.items[from], uncovered_too, steps};
+    steps->count = 0;
+    switch (stepper.vertex.kind) {
+    case VERTEX_BRANCH:
+        add_edge_step(&stepper, SUCCESSOR_TARGET, RTS_EDGE_TAKEN);
+        add_edge_step(&stepper, SUCCESSOR_NEXT, RTS_EDGE_NOT_TAKEN);
+        break;
+    case VERTEX_JUMP:
+        add_edge_step(&stepper, SUCCESSOR_NEXT, RTS_EDGE_JUMP);
+        break;
+    case VERTEX_CALL:
+    case VERTEX_INDIRECT_CALL:
+    case VERTEX_MAY_STOP:
+        add_continuation(&stepper);
+        break;
+    case VERTEX_INDIRECT_JUMP:
+        add_indirect_steps(&stepper);
+        break;
+    case VERTEX_REJECT:
+    case VERTEX_RETURN:
+    case VERTEX_STUB:
+        break;
+    }
+}
+
+static void follow_reference(Replay *replay, const Vertex *vertex, Reference reference)
+{
+    if (vertex->kind == VERTEX_STUB)
+        contents_compare_always(replay,
+                                (Range){reference.value.old, reference.value.old + reference.size},
+                                shift_of(reference.value));
+    else if (reference.kind == FIELD_ACCESS)
+        contents_compare_access(replay, &reference);
+    else if (reference.kind == FIELD_THREAD_LOCAL)
+        thread_local_compare_access(replay, &reference);
+    else
+        anchors_add(replay, (Anchor){.at = reference.value,
+                                     .site = reference.site,
+                                     .may_be_number = reference.kind == FIELD_NUMBER});
+}
+
+static void follow(Replay *replay, VertexId id, Steps *steps)
+{
+    Intersection *graph = &replay->pair->graph;
+    Vertex vertex = *replay_vertex(replay, id);
+    if (vertex.kind == VERTEX_REJECT) {
+        VEC_PUSH(replay->rejects, id);
+        return;
+    }
+    for (size_t i = 0; i < vertex.reference_count; i++)
+        follow_reference(replay, &vertex, graph->references.items[vertex.first_reference + i]);
+    if (vertex.roams_thread_block)
+        thread_local_compare_block(replay);
+    if (vertex.kind == VERTEX_CALL || vertex.kind == VERTEX_INDIRECT_CALL)
+        exceptions_compare_call(replay, vertex.site);
+    if (vertex.kind == VERTEX_CALL &&
+        coverage_has_edge(replay->coverage, vertex.site.old, RTS_EDGE_CALL))
+        visit_function(replay, intersection_successor(graph, id, SUCCESSOR_TARGET));
+    walk_steps(replay, graph, id, false, steps);
+    VEC_EACH (step, *steps) {
+        if (step->kind == RTS_EDGE_RETURN)
+            map_add(&replay->returned_to, step->old_to, 0);
+        visit(replay, step->to);
+    }
+}
+
+bool walk_advance(Replay *replay)
+{
+    bool has_work = replay->followed < replay->visited.count;
+    Steps steps = {0};
+    while (replay->followed < replay->visited.count)
+        follow(replay, replay->visited.items[replay->followed++], &steps);
+    free(steps.items);
+    return has_work;
+}
+
+void walk_link_computed_jumps(Replay *replay)
+{
+    VEC_EACH (arrival, replay->coverage->arrivals) {
+        if (arrival->kinds != 1U << RTS_EDGE_INDIRECT_JUMP ||
+            map_get(&replay->first_link, arrival->start, 0))
+            continue;
+        const Function *function = image_function_at(replay->pair->old.image, arrival->start);
+        VEC_EACH (anchor, replay->anchors)
+            if (function && anchor->at.old >= function->start && anchor->at.old < function->end &&
+                anchor->site >= function->start && anchor->site < function->end)
+                walk_link(replay,
+                          (AddressPair){arrival->start, arrival->start + shift_of(anchor->at)});
+    }
+}
+
+void walk_check_complete(Replay *replay)
+{
+    VEC_EACH (arrival, replay->coverage->arrivals) {
+        /* longjmp comes back to where setjmp has returned before. */
+        bool resumes = map_get(&replay->returned_to, arrival->start, 0) &&
+                       !(arrival->kinds & 1U << RTS_EDGE_INDIRECT_CALL);
+        if (!resumes && !map_get(&replay->first_link, arrival->start, 0)) {
+            replay_report(replay, REASON_CODE_UNPAIRED, arrival->start, 0);
+            return;
+        }
+    }
+    Ranges walked = {0};
+    VEC_EACH (id, replay->visited)
+        if (replay_vertex(replay, *id)->kind != VERTEX_REJECT)
+            ranges_add(&walked, replay_vertex(replay, *id)->start.old,
+                       replay_vertex(replay, *id)->old_end);
+    ranges_normalise(&walked);
+    VEC_EACH (range, replay->coverage->code) {
+        Range missed;
+        if (ranges_next_outside(&walked, &(Range){range->start, range->end}, &missed)) {
+            replay_report(replay, REASON_CODE_UNPAIRED, missed.start, 0);
+            break;
+        }
+    }
+    free(walked.items);
+}

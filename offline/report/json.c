@@ -1,0 +1,56 @@
+#include "offline/report/json.h"
+
+#include <string.h>
+
+#define REPLACEMENT "\xEF\xBF\xBD"
+
+json_t *json_report(void)
+{
+    return checked(json_pack("{si}", "version", 1));
+}
+
+/* 0 if no valid character starts here. */
+static size_t character_length(const char *text)
+{
+    for (size_t length = 1; length <= 4 && text[length - 1]; length++) {
+        json_t *character = json_stringn(text, length);
+        json_decref(character);
+        if (character)
+            return length;
+    }
+    return 0;
+}
+
+json_t *json_text(const char *text)
+{
+    json_t *whole = text ? json_string(text) : json_null();
+    if (whole)
+        return whole;
+    char *mended = allocate(strlen(text) + 1, strlen(REPLACEMENT)), *out = mended;
+    while (*text) {
+        size_t length = character_length(text);
+        out = length ? mempcpy(out, text, length) : stpcpy(out, REPLACEMENT);
+        text += length ? length : 1;
+    }
+    whole = checked(json_string(mended));
+    free(mended);
+    return whole;
+}
+
+json_t *json_place(const Place *place)
+{
+    json_t *object =
+        checked(json_pack("{so si so so sI}", "file", json_text(place->file), "line",
+                          (int)place->line, "function", json_text(place->function), "module",
+                          json_text(place->module), "offset", (json_int_t)place->offset));
+    if (place->inlined_into)
+        json_object_set_new(object, "inlined_into", json_text(place->inlined_into));
+    return object;
+}
+
+void json_print(json_t *report)
+{
+    json_dumpf(report, stdout, JSON_INDENT(1));
+    putchar('\n');
+    json_decref(report);
+}

@@ -1,0 +1,20 @@
+/* The pieces that every JSON report shares. Results are new references. */
+#ifndef OFFLINE_REPORT_JSON_H
+#define OFFLINE_REPORT_JSON_H
+
+#include <jansson.h>
+
+#include "offline/code/place.h"
+
+/* An object with the format's version in it. */
+json_t *json_report(void);
+
+/* null for NULL. Bytes that are not UTF-8 become U+FFFD. */
+json_t *json_text(const char *text);
+
+json_t *json_place(const Place *place);
+
+/* Prints to standard output, and takes the reference. */
+void json_print(json_t *report);
+
+#endif

@@ -1,0 +1,154 @@
+#include "offline/report/selection.h"
+
+#include <string.h>
+
+#include "offline/report/json.h"
+#include "offline/report/reasons.h"
+
+enum {
+    MAX_SUMMARY_REASONS = 5,
+    MAX_SUMMARY_WARNINGS = 20
+};
+
+void selection_print_names(const Decisions *decisions)
+{
+    VEC_EACH (decision, *decisions)
+        if (decision->reasons.count > 0)
+            puts(decision->name);
+}
+
+static json_t *json_texts(const Texts *texts)
+{
+    json_t *array = checked(json_array());
+    VEC_EACH (text, *texts)
+        json_array_append_new(array, json_text(*text));
+    return array;
+}
+
+static json_t *json_reasons(const Decision *decision, const Store *store)
+{
+    Texts sentences = decision_sentences(decision, store, false);
+    json_t *array = json_texts(&sentences);
+    texts_free(&sentences);
+    return array;
+}
+
+void selection_print_json(const Decisions *decisions, const Selector *selector)
+{
+    json_t *report = json_report(), *selected = json_array(), *unaffected = json_array();
+    VEC_EACH (decision, *decisions) {
+        if (decision->reasons.count == 0)
+            json_array_append_new(unaffected, json_text(decision->name));
+        else
+            json_array_append_new(selected,
+                                  json_pack("{so so}", "name", json_text(decision->name), "reasons",
+                                            json_reasons(decision, selector->present.store)));
+    }
+    json_object_set_new(report, "selected", selected);
+    json_object_set_new(report, "unaffected", unaffected);
+    json_object_set_new(report, "multiply_visited",
+                        json_integer((json_int_t)selector_multiply_visited(selector)));
+    json_print(report);
+}
+
+typedef struct {
+    char *sentence;
+    const char *first_test;
+    size_t tests;
+} Tally;
+
+static int compare_tallies(const void *left, const void *right)
+{
+    const Tally *a = left, *b = right;
+    return a->tests != b->tests ? compare_numbers(b->tests, a->tests)
+                                : strcmp(a->sentence, b->sentence);
+}
+
+/* Groups the tests by all their warnings, or by their first reason if that is no warning. */
+static void print_grouped(const Decisions *decisions, const Store *store, bool warnings,
+                          size_t most)
+{
+    VEC(Tally) tallies = {0};
+    Map index = {0};
+    VEC_EACH (decision, *decisions) {
+        Decision shown = *decision;
+        if (!warnings)
+            shown.reasons.count =
+                decision->reasons.count > 0 && !reason_is_warning(decision->reasons.items);
+        Texts sentences = decision_sentences(&shown, store, warnings);
+        VEC_EACH (sentence, sentences) {
+            if (!map_get_text(&index, *sentence)) {
+                VEC_PUSH(tallies, (Tally){copy_text(*sentence), decision->name, 0});
+                map_put_text(&index, *sentence, tallies.count);
+            }
+            tallies.items[map_get_text(&index, *sentence) - 1].tests++;
+        }
+        texts_free(&sentences);
+    }
+    VEC_SORT(tallies, compare_tallies);
+    for (size_t i = 0; i < tallies.count; i++) {
+        const Tally *tally = &tallies.items[i];
+        const char *prefix = warnings ? "rts-offline: warning: " : "  ";
+        if (i < most && tally->tests == 1)
+            fprintf(stderr, "%s\"%s\" %s\n", prefix, tally->first_test, tally->sentence);
+        else if (i < most)
+            fprintf(stderr, "%seach of %zu tests %s\n", prefix, tally->tests, tally->sentence);
+        else if (i == most)
+            fprintf(stderr, "%sand %zu more; see `rts-offline explain TEST`\n", prefix,
+                    tallies.count - most);
+        free(tally->sentence);
+    }
+    free(tallies.items);
+    map_free(&index);
+}
+
+void selection_print_summary(const Decisions *decisions, const Store *store)
+{
+    size_t selected = 0;
+    VEC_EACH (decision, *decisions)
+        selected += decision->reasons.count > 0;
+    print_grouped(decisions, store, true, MAX_SUMMARY_WARNINGS);
+    fprintf(stderr, "selected %zu of %zu test%s\n", selected, decisions->count,
+            decisions->count == 1 ? "" : "s");
+    print_grouped(decisions, store, false, MAX_SUMMARY_REASONS);
+}
+
+static Texts grounds_for_skipping(const Decision *decision)
+{
+    Texts grounds = {0};
+    VEC_EACH (path, decision->changed_binaries)
+        VEC_PUSH(grounds,
+                 format_text("runs the same instructions on the same data in the new %s", *path));
+    size_t same = decision->binary_count - decision->changed_binaries.count;
+    VEC_PUSH(grounds, format_text("ran %zu %sbinar%s and used %zu path%s, all unchanged", same,
+                                  grounds.count ? "other " : "", same == 1 ? "y" : "ies",
+                                  decision->input_count, decision->input_count == 1 ? "" : "s"));
+    return grounds;
+}
+
+static Texts explanation(const Decision *decision, const Store *store)
+{
+    return decision->reasons.count ? decision_sentences(decision, store, false)
+                                   : grounds_for_skipping(decision);
+}
+
+void explanation_print_text(const Decision *decision, const Store *store)
+{
+    Texts sentences = explanation(decision, store);
+    printf("%s is %s:\n", decision->name, decision->reasons.count ? "selected" : "not selected");
+    VEC_EACH (sentence, sentences)
+        printf("  it %s\n", *sentence);
+    texts_free(&sentences);
+}
+
+void explanation_print_json(const Decision *decision, const Store *store)
+{
+    Texts sentences = explanation(decision, store);
+    json_t *report = json_report();
+    json_object_set_new(report, "name", json_text(decision->name));
+    json_object_set_new(report, "selected", json_boolean(decision->reasons.count > 0));
+    json_object_set_new(report, "reasons", json_texts(&sentences));
+    json_object_set_new(report, "changed_binaries", json_texts(&decision->changed_binaries));
+    json_print(report);
+    texts_free(&sentences);
+}

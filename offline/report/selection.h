@@ -1,0 +1,14 @@
+/* Prints decisions: results on standard output, summaries and warnings on standard error. */
+#ifndef OFFLINE_REPORT_SELECTION_H
+#define OFFLINE_REPORT_SELECTION_H
+
+#include "offline/select/selector.h"
+
+void selection_print_names(const Decisions *decisions);
+void selection_print_json(const Decisions *decisions, const Selector *selector);
+void selection_print_summary(const Decisions *decisions, const Store *store);
+
+void explanation_print_text(const Decision *decision, const Store *store);
+void explanation_print_json(const Decision *decision, const Store *store);
+
+#endif

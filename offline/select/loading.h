@@ -1,0 +1,27 @@
+/* What the loader does with a test's binaries before any of their code runs. */
+#ifndef OFFLINE_SELECT_LOADING_H
+#define OFFLINE_SELECT_LOADING_H
+
+#include "offline/compare/build_pair.h"
+#include "offline/compare/reason.h"
+#include "offline/select/present.h"
+#include "offline/store/recording.h"
+
+/* One of a test's modules, then and now. */
+typedef struct {
+    const RecordedModule *recorded;
+    FileState *file; /* NULL if the test made it itself, or it is ignored */
+    BuildPair *pair; /* NULL unless it has changed */
+    bool needs_replay;
+} ModuleState;
+
+/* Reports a change in how the module is loaded, such as its list of libraries. */
+void loading_compare_headers(const Present *present, const Recording *recording,
+                             const ModuleState *module, Reasons *reasons);
+
+/* Reports changed exports and imports that matter whatever the test ran. Unchanged project modules
+ * that use such a name are marked for replay. `modules` has an item for each recorded module. */
+void loading_compare_symbols(Present *present, const Recording *recording, ModuleState *modules,
+                             Reasons *reasons);
+
+#endif

@@ -1,0 +1,160 @@
+#include "offline/select/modules.h"
+
+#include <sys/stat.h>
+
+#include "offline/code/recorded.h"
+#include "offline/compare/roots.h"
+#include "offline/select/loading.h"
+#include "offline/select/replays.h"
+
+static BuildPair *pair_for(ModuleComparer *comparer, const ModuleState *module, Reasons *reasons)
+{
+    Present *present = comparer->present;
+    Binary *new = binaries_open(&present->binaries, module->file->path, NULL);
+    Binary *old = !new->problem &&rts_same_hash(new->hash, module->recorded->hash)
+                      ? new
+                      : recorded_binary(&present->binaries, present->store, module->recorded);
+    if (old->problem && !rts_same_hash(old->hash, module->recorded->hash)) {
+        char *damage =
+            format_text("the copy of %s is lost (%s)", module->recorded->path, old->problem);
+        reasons_add_subject(reasons, REASON_DAMAGED, damage);
+        free(damage);
+        return NULL;
+    }
+    if (old->problem || new->problem) {
+        reasons_add_subject(reasons, REASON_CANNOT_ANALYSE,
+                            new->problem ? new->problem : old->problem);
+        return NULL;
+    }
+    BuildPair *pair =
+        (BuildPair *)map_get(&comparer->pair_of_binaries, (uintptr_t)old, (uintptr_t) new);
+    if (!pair) {
+        pair = build_pair_new(old, new);
+        map_put(&comparer->pair_of_binaries, (uintptr_t)old, (uintptr_t) new, (uintptr_t)pair);
+        VEC_PUSH(comparer->pairs, pair);
+    }
+    return pair;
+}
+
+/* A link that the test made to a binary says nothing, but the binary does. */
+static FileState *file_of(Present *present, const Outputs *outputs, const RecordedModule *module)
+{
+    const char *path = outputs_include(outputs, module->path) ? module->real_path : module->path;
+    FileState *file = outputs_include(outputs, path) ? NULL : present_file(present, path);
+    return file && !file->is_ignored ? file : NULL;
+}
+
+/* Tells whether the file has changed at all. */
+static bool compare_file(ModuleComparer *comparer, const Recording *recording, ModuleState *module,
+                         Reasons *reasons)
+{
+    const RecordedModule *recorded = module->recorded;
+    RtsHash now;
+    if (present_digest(module->file, RTS_INPUT_CONTENT, &now) && rts_same_hash(now, recorded->hash))
+        return false;
+    if (!S_ISREG(module->file->mode))
+        reasons_add_subject(reasons, REASON_BINARY_GONE, recorded->path);
+    else if (!(recorded->flags & RTS_MODULE_PROJECT))
+        reasons_add_subject(reasons, REASON_SYSTEM_CHANGED, recorded->path);
+    else
+        module->pair = pair_for(comparer, module, reasons);
+    if (module->pair) {
+        module->needs_replay = !module->pair->loads_the_same;
+        loading_compare_headers(comparer->present, recording, module, reasons);
+    }
+    return true;
+}
+
+static void credit_copies(Present *present, const Recording *recording, const Coverages *coverages,
+                          Replay *library)
+{
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        const RecordedModule *module = &recording->modules.items[i];
+        if (!(module->flags & RTS_MODULE_PROGRAM))
+            continue;
+        bool is_project = module->flags & RTS_MODULE_PROJECT;
+        const Binary *program =
+            is_project ? recorded_binary(&present->binaries, present->store, module)
+                       : binaries_open(&present->binaries,
+                                       present_file(present, module->path)->path, NULL);
+        if (program->problem)
+            reasons_add_subject(library->reasons, REASON_CANNOT_ANALYSE, program->problem);
+        else
+            roots_credit_copies(library, &program->image, is_project ? &coverages->items[i] : NULL);
+    }
+}
+
+static void replay_modules(ModuleComparer *comparer, const Recording *recording,
+                           const Coverages *coverages, ModuleState *modules, Reasons *reasons)
+{
+    VEC(Replay) replays = {0};
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        BuildPair *pair = modules[i].needs_replay ? pair_for(comparer, &modules[i], reasons) : NULL;
+        if (pair)
+            VEC_PUSH(replays,
+                     (Replay){.pair = pair,
+                              .coverage = &coverages->items[i],
+                              .path = modules[i].recorded->path,
+                              .is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM,
+                              .reasons = reasons});
+    }
+    VEC_EACH (replay, replays) {
+        replay->peers = replays.items;
+        replay->peer_count = replays.count;
+        replay_init(replay);
+        if (!replay->is_program)
+            credit_copies(comparer->present, recording, coverages, replay);
+    }
+    VEC_EACH (replay, replays)
+        roots_add(replay);
+    if (replays.count > 0)
+        replays_run(replays.items, replays.count, comparer->algorithm);
+    VEC_EACH (replay, replays)
+        replay_free(replay);
+    free(replays.items);
+}
+
+/* With code that the trace does not show, only an unchanged build is known to be the same. */
+static void check_unseen_code(const Present *present, const Recording *recording,
+                              const char *changed, Reasons *reasons)
+{
+    if (recording->gaps & RTS_GAP_GENERATED_CODE)
+        reasons_add_subject(reasons, REASON_GENERATED_CODE, changed);
+    if ((recording->gaps & RTS_GAP_CPU_DISPATCH) && !present->settings->trusts_cpu_dispatch)
+        reasons_add_subject(reasons, REASON_CPU_DISPATCH, changed);
+}
+
+void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
+                     Reasons *reasons, Texts *changed)
+{
+    ModuleState *modules = allocate(recording->modules.count, sizeof *modules);
+    const char *rebuilt = NULL;
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        ModuleState *module = &modules[i];
+        module->recorded = &recording->modules.items[i];
+        module->file = file_of(comparer->present, outputs, module->recorded);
+        if (module->file && compare_file(comparer, recording, module, reasons))
+            VEC_PUSH(*changed, copy_text(module->recorded->path));
+        rebuilt = module->needs_replay ? module->recorded->path : rebuilt;
+    }
+    if (rebuilt && reasons->count == 0) {
+        Coverages coverages;
+        Error error;
+        loading_compare_symbols(comparer->present, recording, modules, reasons);
+        if (coverage_load(recording, &coverages, &error))
+            replay_modules(comparer, recording, &coverages, modules, reasons);
+        else
+            reasons_add_subject(reasons, REASON_DAMAGED, error.message);
+        coverage_free(&coverages);
+        check_unseen_code(comparer->present, recording, rebuilt, reasons);
+    }
+    free(modules);
+}
+
+void module_comparer_free(ModuleComparer *comparer)
+{
+    VEC_EACH (pair, comparer->pairs)
+        build_pair_free(*pair);
+    free(comparer->pairs.items);
+    map_free(&comparer->pair_of_binaries);
+}

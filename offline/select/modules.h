@@ -1,0 +1,22 @@
+/* Compares the binaries that a test ran with those that are there now. */
+#ifndef OFFLINE_SELECT_MODULES_H
+#define OFFLINE_SELECT_MODULES_H
+
+#include "offline/select/algorithm.h"
+#include "offline/select/outputs.h"
+#include "offline/select/present.h"
+
+/* What the comparisons of all tests share. It borrows the Present and owns the pairs. */
+typedef struct {
+    Present *present;
+    Algorithm algorithm;
+    VEC(BuildPair *) pairs;
+    Map pair_of_binaries;
+} ModuleComparer;
+
+/* Appends the paths of the binaries that have changed to `changed`. */
+void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
+                     Reasons *reasons, Texts *changed);
+void module_comparer_free(ModuleComparer *comparer);
+
+#endif

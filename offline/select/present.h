@@ -1,0 +1,47 @@
+/* The file system as it is now, looked at once for all tests. A Present borrows the store and the
+ * settings, and owns every FileState and Binary that it hands out.
+ */
+#ifndef OFFLINE_SELECT_PRESENT_H
+#define OFFLINE_SELECT_PRESENT_H
+
+#include "offline/code/binary.h"
+#include "offline/store/settings.h"
+
+typedef struct {
+    char *from, *to; /* absolute */
+} PathMap;
+
+typedef struct {
+    char *path; /* absolute, and mapped */
+    bool exists, is_ignored;
+    uint32_t mode;
+    uint64_t size;
+    struct {
+        bool is_known, is_readable;
+        RtsHash value;
+    } digests[RTS_INPUT_LIMIT];
+} FileState;
+
+typedef struct {
+    const Store *store;
+    const Settings *settings;
+    VEC(PathMap) maps;
+    VEC(FileState *) files;
+    Map by_recorded_path;
+    Binaries binaries;
+} Present;
+
+void present_free(Present *present);
+
+/* Files that were under `from` are now under `to`. */
+void present_add_map(Present *present, const char *from, const char *to);
+
+/* Where a recorded path leads now; the caller frees it. */
+char *present_path(const Present *present, const char *recorded);
+
+FileState *present_file(Present *present, const char *recorded);
+
+/* The digest that an input of this kind would have now; false if it can have none. */
+bool present_digest(FileState *file, RtsInputKind kind, RtsHash *digest);
+
+#endif

@@ -1,0 +1,234 @@
+#include "offline/store/coverage.h"
+
+#include "dwarf/support/extent.h"
+
+typedef struct {
+    RecordedProcess *process;
+    Coverages *coverages;
+    Bytes bytes;
+} Reader;
+
+/* NULL, counting as damage, if the trace does not list the location's module. */
+static Coverage *coverage_of(Reader *reader, RtsLocation location)
+{
+    uint32_t module = rts_location_module(process_location(reader->process, location));
+    reader->bytes.overrun |= module == 0;
+    return module ? &reader->coverages->items[module - 1] : NULL;
+}
+
+static void read_ranges(Reader *reader, size_t field)
+{
+    for (RtsLocation end = 0; has_more(&reader->bytes);) {
+        RtsLocation start = end + take_number(&reader->bytes);
+        uint64_t length = take_below(&reader->bytes, 1ULL << RTS_OFFSET_BITS);
+        end = start + length;
+        Coverage *coverage = coverage_of(reader, start);
+        if (coverage)
+            ranges_add((Ranges *)((char *)coverage + field), rts_location_offset(start),
+                       rts_location_offset(start) + length);
+    }
+}
+
+static void read_edges(Reader *reader)
+{
+    for (RtsLocation key = 0; has_more(&reader->bytes);) {
+        uint64_t tag = take_below(&reader->bytes, 2ULL * RTS_EDGE_LIMIT);
+        key += take_signed(&reader->bytes);
+        CoveredEdge edge = {.kind = tag / 2, .is_repeated = tag % 2};
+        bool has_source = edge.kind < RTS_EDGE_RETURN;
+        edge.from = has_source ? rts_location_offset(key) : 0;
+        edge.to =
+            process_location(reader->process, key + (has_source ? take_signed(&reader->bytes) : 0));
+        Coverage *coverage = coverage_of(reader, key);
+        if (coverage)
+            VEC_PUSH(coverage->edges, edge);
+    }
+}
+
+static void read_paths(Reader *reader)
+{
+    VEC(uint32_t) ancestors = {0};
+    Coverage *coverage = NULL;
+    while (has_more(&reader->bytes)) {
+        ancestors.count = take_below(&reader->bytes, ancestors.count + 1);
+        PathStep step = {.kind = RTS_EDGE_ENTRY};
+        if (ancestors.count == 0) {
+            RtsLocation start = take_number(&reader->bytes);
+            coverage = coverage_of(reader, start);
+            step.to = rts_location_offset(start);
+        } else if (coverage) {
+            PathStep *parent = &coverage->steps.items[ancestors.items[ancestors.count - 1]];
+            step.kind = take_below(&reader->bytes, RTS_EDGE_RETURN);
+            step.from = parent->to + take_signed(&reader->bytes);
+            step.to = step.from + take_signed(&reader->bytes);
+            step.sibling = parent->first_child;
+            parent->first_child = coverage->steps.count + 1;
+        }
+        if (!coverage)
+            break;
+        VEC_PUSH(ancestors, coverage->steps.count);
+        VEC_PUSH(coverage->steps, step);
+    }
+    free(ancestors.items);
+}
+
+static bool read_section(Reader *reader, RtsSection section, Error *error)
+{
+    reader->bytes = container_section(&reader->process->trace, section);
+    if (section == RTS_SECTION_EDGES)
+        read_edges(reader);
+    else if (section == RTS_SECTION_PATHS)
+        read_paths(reader);
+    else
+        read_ranges(reader, section == RTS_SECTION_CODE           ? offsetof(Coverage, code)
+                            : section == RTS_SECTION_INITIAL_DATA ? offsetof(Coverage, initial)
+                                                                  : offsetof(Coverage, pointed));
+    return container_check(&reader->process->trace, &reader->bytes, error);
+}
+
+bool coverage_load(Recording *recording, Coverages *coverages, Error *error)
+{
+    static const RtsSection sections[] = {RTS_SECTION_CODE, RTS_SECTION_EDGES,
+                                          RTS_SECTION_INITIAL_DATA, RTS_SECTION_POINTED_DATA,
+                                          RTS_SECTION_PATHS};
+    *coverages = (Coverages){0};
+    for (size_t i = 0; i < recording->modules.count; i++)
+        VEC_PUSH(*coverages, (Coverage){.module = i + 1});
+    bool has_paths = recording->recorded & RTS_RECORD_PATHS;
+    size_t tracing_processes = 0;
+    VEC_EACH (process, recording->processes) {
+        Reader reader = {.process = process, .coverages = coverages};
+        for (size_t i = 0; i < COUNT_OF(sections); i++)
+            if (!read_section(&reader, sections[i], error))
+                return false;
+        if (process->trace.sections[RTS_SECTION_CODE].size > 0) {
+            tracing_processes++;
+            has_paths &= process->trace.sections[RTS_SECTION_PATHS].size > 0;
+        }
+    }
+    VEC_EACH (coverage, *coverages) {
+        coverage->has_paths = has_paths;
+        coverage->is_one_process = tracing_processes == 1;
+    }
+    coverage_finish(coverages);
+    return true;
+}
+
+static int compare_edges(const void *left, const void *right)
+{
+    const CoveredEdge *a = left, *b = right;
+    int order = compare_numbers(a->from, b->from);
+    order = order ? order : compare_numbers(a->kind, b->kind);
+    return order ? order : compare_numbers(a->to, b->to);
+}
+
+static void merge_edges(Coverage *coverage)
+{
+    VEC_SORT(coverage->edges, compare_edges);
+    size_t kept = 0;
+    VEC_EACH (edge, coverage->edges) {
+        if (kept > 0 && compare_edges(edge, &coverage->edges.items[kept - 1]) == 0)
+            coverage->edges.items[kept - 1].is_repeated = true;
+        else
+            coverage->edges.items[kept++] = *edge;
+    }
+    coverage->edges.count = kept;
+}
+
+static void merge_arrivals(Coverage *coverage)
+{
+    extents_sort(EXTENTS(coverage->arrivals));
+    size_t kept = 0;
+    VEC_EACH (arrival, coverage->arrivals) {
+        Arrival *last = kept ? &coverage->arrivals.items[kept - 1] : NULL;
+        if (last && arrival->start == last->start) {
+            last->kinds |= arrival->kinds;
+            last->from_other_modules += arrival->from_other_modules;
+        } else {
+            coverage->arrivals.items[kept++] = *arrival;
+        }
+    }
+    coverage->arrivals.count = kept;
+}
+
+void coverage_finish(Coverages *coverages)
+{
+    VEC_EACH (coverage, *coverages) {
+        ranges_normalise(&coverage->code);
+        ranges_normalise(&coverage->initial);
+        ranges_normalise(&coverage->pointed);
+        merge_edges(coverage);
+    }
+    VEC_EACH (coverage, *coverages) {
+        VEC_EACH (edge, coverage->edges) {
+            uint32_t module = rts_location_module(edge->to);
+            uint64_t to = rts_location_offset(edge->to);
+            Coverage *target = module ? &coverages->items[module - 1] : NULL;
+            if (edge->kind >= RTS_EDGE_INDIRECT_JUMP && target && ranges_has(&target->code, to))
+                VEC_PUSH(target->arrivals,
+                         (Arrival){to, to + 1, 1U << edge->kind,
+                                   target == coverage ? 0 : 1 + edge->is_repeated});
+        }
+    }
+    VEC_EACH (coverage, *coverages)
+        merge_arrivals(coverage);
+}
+
+void coverage_free(Coverages *coverages)
+{
+    VEC_EACH (coverage, *coverages) {
+        free(coverage->code.items);
+        free(coverage->initial.items);
+        free(coverage->pointed.items);
+        free(coverage->edges.items);
+        free(coverage->arrivals.items);
+        free(coverage->steps.items);
+    }
+    free(coverages->items);
+}
+
+static size_t first_edge_from(const Coverage *coverage, CoveredEdge least)
+{
+    size_t low = 0, high = coverage->edges.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (compare_edges(&coverage->edges.items[middle], &least) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+const CoveredEdge *coverage_edges_from(const Coverage *coverage, uint64_t from, RtsEdgeKind kind,
+                                       size_t *count)
+{
+    const CoveredEdge *edges = coverage->edges.items;
+    size_t first = first_edge_from(coverage, (CoveredEdge){.from = from, .kind = kind}),
+           end = first;
+    while (end < coverage->edges.count && edges[end].from == from && edges[end].kind == kind)
+        end++;
+    *count = end - first;
+    return *count ? edges + first : NULL;
+}
+
+const CoveredEdge *coverage_return_to(const Coverage *coverage, uint64_t address)
+{
+    CoveredEdge wanted = {.kind = RTS_EDGE_RETURN, .to = rts_location(coverage->module, address)};
+    size_t index = first_edge_from(coverage, wanted);
+    bool found =
+        index < coverage->edges.count && compare_edges(&coverage->edges.items[index], &wanted) == 0;
+    return found ? &coverage->edges.items[index] : NULL;
+}
+
+bool coverage_has_edge(const Coverage *coverage, uint64_t from, RtsEdgeKind kind)
+{
+    size_t count;
+    return coverage_edges_from(coverage, from, kind, &count) != NULL;
+}
+
+unsigned coverage_arrivals_at(const Coverage *coverage, uint64_t address)
+{
+    const Arrival *arrival = extents_find(EXTENTS(coverage->arrivals), address);
+    return arrival ? arrival->kinds : 0;
+}

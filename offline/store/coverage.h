@@ -1,0 +1,62 @@
+/* What a test ran and used in each module, over all its processes. Addresses are link-time
+ * addresses in that module, but for those typed RtsLocation.
+ */
+#ifndef OFFLINE_STORE_COVERAGE_H
+#define OFFLINE_STORE_COVERAGE_H
+
+#include "offline/base/ranges.h"
+#include "offline/store/recording.h"
+
+typedef struct {
+    uint64_t from; /* 0 for a return or an entry */
+    RtsEdgeKind kind;
+    RtsLocation to;
+    bool is_repeated;
+} CoveredEdge;
+
+/* A place that control reached other than by a direct branch, jump or call. */
+typedef struct {
+    uint64_t start, end;         /* one byte */
+    unsigned kinds;              /* 1 << RtsEdgeKind */
+    unsigned from_other_modules; /* how often: 0, 1, or more for "more than once" */
+} Arrival;
+
+/* A node of the tree of paths. Links are indices plus one, and 0 for none. */
+typedef struct {
+    uint64_t from, to; /* a root has only `to`, where its paths start */
+    RtsEdgeKind kind;
+    uint32_t first_child, sibling;
+} PathStep;
+
+typedef struct {
+    uint32_t module;
+    Ranges code;
+    Ranges initial, pointed; /* see docs/trace-format.md */
+    VEC(CoveredEdge) edges;  /* sorted by from, kind and to */
+    VEC(Arrival) arrivals;   /* sorted */
+    VEC(PathStep) steps;
+    bool has_paths;
+    bool is_one_process;
+} Coverage;
+
+typedef VEC(Coverage) Coverages;
+
+/* One item for each of the recording's modules. Free the result either way. */
+bool coverage_load(Recording *recording, Coverages *coverages, Error *error);
+void coverage_free(Coverages *coverages);
+
+/* Sorts and merges the edges and ranges that were added, and derives the arrivals. */
+void coverage_finish(Coverages *coverages);
+
+/* The edges of a kind from an address: sets `count` and returns the first. */
+const CoveredEdge *coverage_edges_from(const Coverage *coverage, uint64_t from, RtsEdgeKind kind,
+                                       size_t *count);
+bool coverage_has_edge(const Coverage *coverage, uint64_t from, RtsEdgeKind kind);
+
+/* The edge for the returns that arrived at an address, or NULL. */
+const CoveredEdge *coverage_return_to(const Coverage *coverage, uint64_t address);
+
+/* The kinds of arrival at an address; 0 if there was none. */
+unsigned coverage_arrivals_at(const Coverage *coverage, uint64_t address);
+
+#endif

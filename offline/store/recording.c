@@ -1,0 +1,231 @@
+#include "offline/store/recording.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "offline/base/map.h"
+
+#define TIMED_OUT_WORD "timeout\n"
+
+enum {
+    SKIP_STATUS = 77,
+    MAX_MODULE_NUMBER = 1 << 16
+};
+
+typedef struct {
+    uint64_t id;
+    bool is_first; /* the first process, or what it became by exec */
+} Expected;
+
+typedef struct {
+    Recording *recording;
+    const char *folder;
+    VEC(Expected) expected;
+    Map named;
+    bool is_incomplete;
+} Loader;
+
+static bool read_head(Recording *recording, Error *error)
+{
+    Bytes bytes = container_section(&recording->head, RTS_SECTION_TEST);
+    recording->name = take_text(&bytes);
+    recording->run = take_number(&bytes);
+    recording->end_ns = recording->start_ns = take_number(&bytes);
+    recording->recorded = take_number(&bytes);
+    recording->root = take_text(&bytes);
+    recording->folder = take_text(&bytes);
+    for (uint64_t words = take_number(&bytes); words > 0 && !bytes.overrun; words--)
+        VEC_PUSH(recording->command, take_text(&bytes));
+    while (has_more(&bytes)) {
+        RecordedSetting setting = {.kind = take_below(&bytes, RTS_SETTING_INPUT + 1)};
+        setting.text = take_text(&bytes);
+        if (setting.kind == RTS_SETTING_ENV)
+            setting.value = take_hash(&bytes);
+        VEC_PUSH(recording->settings, setting);
+    }
+    return container_check(&recording->head, &bytes, error);
+}
+
+static uint32_t merge_module(Recording *recording, const RecordedModule *module)
+{
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        RecordedModule *known = &recording->modules.items[i];
+        if (rts_same_hash(known->hash, module->hash) && strcmp(known->path, module->path) == 0 &&
+            strcmp(known->real_path, module->real_path) == 0) {
+            known->flags |= module->flags;
+            return i + 1;
+        }
+    }
+    VEC_PUSH(recording->modules, *module);
+    return recording->modules.count;
+}
+
+static bool read_modules(Recording *recording, RecordedProcess *process, Error *error)
+{
+    Bytes bytes = container_section(&process->trace, RTS_SECTION_MODULES);
+    bytes.overrun |= bytes.size == 0;
+    while (has_more(&bytes)) {
+        uint64_t number = take_below(&bytes, MAX_MODULE_NUMBER);
+        RecordedModule module = {.flags = take_number(&bytes)};
+        module.path = take_text(&bytes);
+        module.real_path = take_text(&bytes);
+        module.hash = take_hash(&bytes);
+        while (process->modules.count <= number)
+            VEC_PUSH(process->modules, 0);
+        process->modules.items[number] = merge_module(recording, &module);
+    }
+    return container_check(&process->trace, &bytes, error);
+}
+
+static bool read_inputs(Recording *recording, Container *trace, Error *error)
+{
+    Bytes bytes = container_section(trace, RTS_SECTION_INPUTS);
+    while (has_more(&bytes)) {
+        RecordedInput input = {.kind = take_below(&bytes, RTS_INPUT_LIMIT)};
+        input.path = take_text(&bytes);
+        input.digest = take_hash(&bytes);
+        input.time_ns = take_number(&bytes);
+        VEC_PUSH(recording->inputs, input);
+    }
+    Bytes lookups = container_section(trace, RTS_SECTION_LOOKUPS);
+    while (has_more(&lookups))
+        VEC_PUSH(recording->lookups, take_hash(&lookups));
+    return container_check(trace, &bytes, error) && container_check(trace, &lookups, error);
+}
+
+static void expect(Loader *loader, uint64_t id, bool is_first)
+{
+    if (map_add(&loader->named, id, 0))
+        VEC_PUSH(loader->expected, (Expected){id, is_first});
+    else
+        loader->is_incomplete = true;
+}
+
+static bool read_process(Loader *loader, RecordedProcess *process, Expected expected, Error *error)
+{
+    Recording *recording = loader->recording;
+    Bytes bytes = container_section(&process->trace, RTS_SECTION_PROCESS);
+    uint64_t run = take_number(&bytes), id = take_number(&bytes), end_ns = take_number(&bytes);
+    RtsEnd end = take_below(&bytes, RTS_END_EXEC + 1);
+    uint64_t value = take_number(&bytes);
+    recording->gaps |= take_number(&bytes);
+    RtsLocation last_place = take_number(&bytes);
+    while (has_more(&bytes))
+        expect(loader, take_number(&bytes), false);
+    if (end == RTS_END_EXEC) {
+        expect(loader, value, expected.is_first);
+    } else if (expected.is_first) {
+        recording->has_ended = true;
+        recording->end_ns = end_ns;
+        recording->last_place = process_location(process, last_place);
+        *(end == RTS_END_EXIT ? &recording->status : &recording->signal) = (int)value;
+    }
+    bytes.overrun |= run != recording->run || id != expected.id;
+    return container_check(&process->trace, &bytes, error);
+}
+
+static ContainerStatus load_process(Loader *loader, Expected expected, Error *error)
+{
+    Recording *recording = loader->recording;
+    char *path = format_text("%s/" RTS_TRACE_NAME_FORMAT, loader->folder,
+                             (unsigned long long)recording->run, (unsigned long long)expected.id);
+    RecordedProcess process = {0};
+    ContainerStatus status = container_open(&process.trace, path, error);
+    free(path);
+    if (status != CONTAINER_OPEN) {
+        container_close(&process.trace);
+        return status;
+    }
+    bool read = read_modules(recording, &process, error) &&
+                read_inputs(recording, &process.trace, error) &&
+                read_process(loader, &process, expected, error);
+    VEC_PUSH(recording->processes, process);
+    return read ? CONTAINER_OPEN : CONTAINER_DAMAGED;
+}
+
+static char *verdict_path(const Recording *recording, const char *folder)
+{
+    return format_text("%s/" RTS_VERDICT_NAME_FORMAT, folder, (unsigned long long)recording->run);
+}
+
+static void apply_outside_verdict(Recording *recording, const char *folder)
+{
+    char *path = verdict_path(recording, folder);
+    FileContent word;
+    Error error;
+    if (file_read(path, &word, &error) && strcmp((char *)word.bytes, TIMED_OUT_WORD) == 0) {
+        recording->verdict = VERDICT_TIMED_OUT;
+    } else if (word.bytes || errno != ENOENT) {
+        recording->verdict = VERDICT_DAMAGED;
+        error_set(&recording->damage, "%s is damaged: it holds no verdict", path);
+    }
+    free(word.bytes);
+    free(path);
+}
+
+static Verdict verdict_of(const Loader *loader)
+{
+    const Recording *recording = loader->recording;
+    if (recording->signal || (recording->status != 0 && recording->status != SKIP_STATUS))
+        return VERDICT_FAILED;
+    if (loader->is_incomplete)
+        return VERDICT_INCOMPLETE;
+    return recording->status == SKIP_STATUS ? VERDICT_SKIPPED : VERDICT_PASSED;
+}
+
+bool recording_load(Recording *recording, const char *folder, Error *error)
+{
+    *recording = (Recording){0};
+    char *path = path_join(folder, RTS_HEAD_NAME);
+    ContainerStatus status = container_open(&recording->head, path, error);
+    free(path);
+    if (status == CONTAINER_TOO_NEW)
+        return false;
+    if (status != CONTAINER_OPEN || !read_head(recording, error))
+        return FAIL(error,
+                    "%s, so a test's name is lost; record all tests again, or delete %s to "
+                    "forget that one",
+                    error->message, folder);
+
+    Loader loader = {.recording = recording, .folder = folder};
+    expect(&loader, RTS_FIRST_PROCESS, true);
+    for (size_t i = 0; i < loader.expected.count && status <= CONTAINER_MISSING; i++) {
+        status = load_process(&loader, loader.expected.items[i], &recording->damage);
+        loader.is_incomplete |= status == CONTAINER_MISSING;
+    }
+    recording->verdict = status > CONTAINER_MISSING ? VERDICT_DAMAGED : verdict_of(&loader);
+    apply_outside_verdict(recording, folder);
+    free(loader.expected.items);
+    map_free(&loader.named);
+    return true;
+}
+
+void recording_free(Recording *recording)
+{
+    VEC_EACH (process, recording->processes) {
+        container_close(&process->trace);
+        free(process->modules.items);
+    }
+    free(recording->processes.items);
+    free(recording->command.items);
+    free(recording->settings.items);
+    free(recording->modules.items);
+    free(recording->inputs.items);
+    free(recording->lookups.items);
+    container_close(&recording->head);
+}
+
+bool recording_mark_timed_out(const Recording *recording, const char *folder, Error *error)
+{
+    char *path = verdict_path(recording, folder);
+    bool written = file_write(path, TIMED_OUT_WORD, error);
+    free(path);
+    return written;
+}
+
+RtsLocation process_location(const RecordedProcess *process, RtsLocation location)
+{
+    uint32_t number = rts_location_module(location);
+    uint32_t merged = number < process->modules.count ? process->modules.items[number] : 0;
+    return merged ? rts_location(merged, rts_location_offset(location)) : 0;
+}

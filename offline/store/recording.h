@@ -1,0 +1,77 @@
+/* One recorded test, with its processes taken together.
+ *
+ * Loading reads what is needed to tell whether anything changed. Coverage and pairs are decoded on
+ * request. All texts belong to the Recording. Paths are absolute, or relative to the project root.
+ */
+#ifndef OFFLINE_STORE_RECORDING_H
+#define OFFLINE_STORE_RECORDING_H
+
+#include "offline/store/container.h"
+
+typedef enum {
+    VERDICT_PASSED,
+    VERDICT_SKIPPED,
+    VERDICT_FAILED,
+    VERDICT_TIMED_OUT,
+    VERDICT_INCOMPLETE,
+    VERDICT_DAMAGED
+} Verdict;
+
+typedef struct {
+    RtsSetting kind;
+    const char *text;
+    RtsHash value; /* of a variable; zero if it was unset */
+} RecordedSetting;
+
+typedef struct {
+    const char *path, *real_path;
+    RtsHash hash;
+    unsigned flags; /* RTS_MODULE_ bits */
+} RecordedModule;
+
+typedef struct {
+    RtsInputKind kind;
+    const char *path;
+    RtsHash digest;
+    uint64_t time_ns;
+} RecordedInput;
+
+typedef struct {
+    Container trace;
+    VEC(uint32_t) modules; /* by the trace's number: 1 + the index in the Recording's, or 0 */
+} RecordedProcess;
+
+typedef struct {
+    const char *name, *folder, *root;
+    VEC(const char *) command;
+    VEC(RecordedSetting) settings;
+    uint64_t run, start_ns, end_ns;
+    unsigned recorded; /* RTS_RECORD_ bits */
+
+    Verdict verdict;
+    Error damage;           /* for VERDICT_DAMAGED */
+    bool has_ended;         /* the first process has left its trace */
+    int status, signal;     /* how it ended; signal is 0 if it exited */
+    RtsLocation last_place; /* where that signal found it */
+    unsigned gaps;          /* RTS_GAP_ bits */
+
+    /* In every RtsLocation that comes out of a Recording, module N is item N - 1. */
+    VEC(RecordedModule) modules;
+    VEC(RecordedInput) inputs;
+    VEC(RtsHash) lookups;
+    VEC(RecordedProcess) processes;
+    Container head;
+} Recording;
+
+/* Fails only if the test's name cannot be known or its format is too new; other damage is a
+ * verdict. Free it either way. */
+bool recording_load(Recording *recording, const char *folder, Error *error);
+void recording_free(Recording *recording);
+
+/* Overrules the verdict of this run of the test in `folder`. */
+bool recording_mark_timed_out(const Recording *recording, const char *folder, Error *error);
+
+/* A location of `process`'s trace in the Recording's numbering; 0 if its module is not listed. */
+RtsLocation process_location(const RecordedProcess *process, RtsLocation location);
+
+#endif

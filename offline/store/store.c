@@ -1,0 +1,108 @@
+#include "offline/store/store.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "offline/base/hash.h"
+
+#define HOW_TO_RECORD                                                                              \
+    "record tests first, with `valgrind --tool=rtscov ./test` or `rts-offline record --tests "     \
+    "FILE`"
+
+static char *nearest_store(void)
+{
+    char *above = path_resolve(".");
+    for (char *slash = above + strlen(above); slash; slash = strrchr(above, '/')) {
+        *slash = '\0';
+        char *candidate = format_text("%s/" RTS_STORE_NAME, above);
+        if (file_is_folder(candidate)) {
+            free(above);
+            return candidate;
+        }
+        free(candidate);
+    }
+    free(above);
+    return copy_text(RTS_STORE_NAME);
+}
+
+void store_locate(Store *store, const char *requested)
+{
+    if (!requested)
+        requested = getenv(RTS_STORE_VARIABLE);
+    char *named = requested && requested[0] ? copy_text(requested) : nearest_store();
+    for (size_t end = strlen(named); end > 1 && named[end - 1] == '/'; end--)
+        named[end - 1] = '\0';
+    if (strcmp(basename(named), ".") == 0 || strcmp(basename(named), "..") == 0) {
+        char *relative = named;
+        named = path_resolve(relative);
+        free(relative);
+    }
+    /* The store itself may be a link into a cache; the root is where the link is. */
+    char *slash = strrchr(named, '/');
+    if (slash)
+        *slash = '\0';
+    store->root = path_resolve(!slash ? "." : slash == named ? "/" : named);
+    store->folder = path_join(store->root, slash ? slash + 1 : named);
+    free(named);
+}
+
+void store_free(Store *store)
+{
+    free(store->folder);
+    free(store->root);
+}
+
+/* A recorder that was killed before it wrote anything leaves an empty folder. */
+static bool is_empty_folder(const char *path)
+{
+    Texts names;
+    bool empty = folder_list(path, &names, &(Error){0}) && names.count == 0;
+    texts_free(&names);
+    return empty;
+}
+
+bool store_holds_test(const char *folder)
+{
+    char *head = path_join(folder, RTS_HEAD_NAME);
+    bool has_head = access(head, F_OK) == 0;
+    free(head);
+    return has_head || (file_is_folder(folder) && !is_empty_folder(folder));
+}
+
+bool store_list_tests(const Store *store, Texts *folders, Error *error)
+{
+    *folders = (Texts){0};
+    if (!file_is_folder(store->folder))
+        return FAIL(error, "there is no store at %s; " HOW_TO_RECORD, store->folder);
+    char *tests = path_join(store->folder, RTS_TESTS_FOLDER);
+    Texts names = {0};
+    bool listed = !file_is_folder(tests) || folder_list(tests, &names, error);
+    VEC_EACH (name, names) {
+        char *folder = path_join(tests, *name);
+        if (store_holds_test(folder))
+            VEC_PUSH(*folders, folder);
+        else
+            free(folder);
+    }
+    texts_free(&names);
+    free(tests);
+    if (listed && folders->count == 0)
+        return FAIL(error, "the store at %s has no tests; " HOW_TO_RECORD, store->folder);
+    return listed;
+}
+
+static char *hashed_path(const Store *store, const char *part, RtsHash hash)
+{
+    return format_text("%s/%s/" RTS_HASH_FORMAT, store->folder, part, (unsigned long long)hash.high,
+                       (unsigned long long)hash.low);
+}
+
+char *store_test_folder(const Store *store, const char *name)
+{
+    return hashed_path(store, RTS_TESTS_FOLDER, hash_text(name));
+}
+
+char *store_object_path(const Store *store, RtsHash hash)
+{
+    return hashed_path(store, RTS_OBJECTS_FOLDER, hash);
+}

@@ -1,0 +1,24 @@
+/* Where the store is, and what is in it. Returned paths are the caller's to free. */
+#ifndef OFFLINE_STORE_STORE_H
+#define OFFLINE_STORE_STORE_H
+
+#include "offline/base/files.h"
+#include "vgtool/trace_format.h"
+
+typedef struct {
+    char *folder; /* absolute; it need not exist */
+    char *root;   /* its parent, with links resolved */
+} Store;
+
+/* `requested` may be NULL: then $RTS_STORE, the nearest .rts, or ./.rts. */
+void store_locate(Store *store, const char *requested);
+void store_free(Store *store);
+
+/* The folders of all recorded tests. It is an error if there are none. */
+bool store_list_tests(const Store *store, Texts *folders, Error *error);
+
+char *store_test_folder(const Store *store, const char *name);
+bool store_holds_test(const char *folder);
+char *store_object_path(const Store *store, RtsHash hash);
+
+#endif

@@ -1,0 +1,12 @@
+/* Turns a shell command into a program and its arguments. */
+#ifndef OFFLINE_SUITE_SHELL_H
+#define OFFLINE_SUITE_SHELL_H
+
+#include "offline/base/memory.h"
+
+/* A command that only names a program by its path and passes it literal words is split here, which
+ * saves starting Valgrind once more for the shell. Any other goes to /bin/sh -c. Free the result
+ * with texts_free. */
+Texts shell_command_words(const char *command);
+
+#endif
