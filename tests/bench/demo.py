@@ -1,0 +1,102 @@
+"""Records tests of libiberty's demangler, plants a bug, and asks which tests to rerun.
+
+Then it runs every test, and exits 1 if one that behaves differently was not selected.
+"""
+import os
+import re
+import shlex
+import subprocess
+import time
+from pathlib import Path
+
+import demangler
+import native
+import rts
+from commands import BenchError, absolute_path, exit_with, option_parser
+from subject import TESTS_FILE, Subject, read_source
+
+TEST_COUNT = 150
+MAX_LINES = 30
+# The line that prints a lambda's number, as in {lambda(int)#1}.
+EDITED_LINE = re.compile(r'"\)#"\);\n(.*\.num \+ 1\);)')
+
+
+def say(heading: str) -> None:
+    print(f"\n{heading}", flush=True)
+
+
+def type_in(folder: Path, command: str) -> str:
+    """Shows a command, runs it as a user would, and shows and returns its output."""
+    print(f"   $ {command}", flush=True)
+    variables = dict(os.environ, PATH=f"{rts.BUILD}{os.pathsep}{os.environ['PATH']}",
+                     RTS_STORE=str(folder / rts.STORE))
+    result = subprocess.run(command, shell=True, cwd=folder, env=variables, text=True,
+                            stdin=subprocess.DEVNULL, capture_output=True)
+    if result.returncode != 0:
+        raise BenchError(f"the command ended with status {result.returncode}\n{result.stderr}")
+    lines = (result.stdout + result.stderr).splitlines()
+    if len(lines) > MAX_LINES:
+        lines[2:-2] = ["..."]
+    print("".join(f"   {line}\n" for line in lines), end="", flush=True)
+    return result.stdout
+
+
+def plant_bug(folder: Path, name: str) -> None:
+    text = read_source(folder / name)
+    match = EDITED_LINE.search(text)
+    if not match:
+        raise BenchError(f"this version of {name} lacks the line that the demo edits")
+    before, old, after = text[:match.start(1)], match[1], text[match.end(1):]
+    new = old.replace("+ 1", "+ 2")
+    (folder / name).write_text(before + new + after, encoding="latin-1")
+    number = before.count("\n") + 1
+    print(f"   {name}:{number}\n   - {old.strip()}\n   + {new.strip()}")
+
+
+def demonstrate(subject: Subject, folder: Path, jobs: int) -> bool:
+    build = f"gcc -g -O2 {shlex.join(subject.flags)} driver.c libiberty/*.c -o {subject.binary}"
+    total = len(subject.tests)
+    say(f"1. Build the demangler of GNU binutils, and record {total} of its own tests.")
+    subject.lay_out(folder)
+    print(f"   $ cd {shlex.quote(os.path.relpath(folder))}")
+    type_in(folder, build)
+    type_in(folder, f"rts-offline record --tests {TESTS_FILE} -j {jobs}")
+    before = native.run_tests(subject.tests, folder, native.Limits())
+
+    say("2. Edit one line, so that lambdas get the wrong number, and rebuild in place.")
+    plant_bug(folder, subject.mutable[0])
+    type_in(folder, build)
+
+    say("3. Ask which tests to rerun, and why.")
+    selected = type_in(folder, "rts-offline select").splitlines()
+    spared = [test.name for test in subject.tests if test.name not in selected]
+    for name in selected[:1] + spared[:1]:
+        type_in(folder, f"rts-offline explain {name}")
+
+    say(f"4. Check the answer by running all {total} tests.")
+    changed = native.changed(before, native.run_tests(subject.tests, folder, native.Limits()))
+    if not changed:
+        raise BenchError("the edit broke no test, so the demo shows nothing")
+    missed = changed.difference(selected)
+    print(f"   {len(changed)} changed their output or status: {' '.join(sorted(changed))}")
+    print(f"   {len(selected)} selected, {len(spared)} spared, {len(missed)} missed",
+          *sorted(missed))
+    return not missed
+
+
+def main() -> bool:
+    parser = option_parser(__doc__)
+    parser.add_argument("--work", type=absolute_path, required=True, metavar="DIR",
+                        help="where to build and record")
+    parser.add_argument("--sources", type=absolute_path, metavar="DIR",
+                        help="where to keep the extracted sources (default: in the work folder)")
+    options = parser.parse_args()
+    start = time.monotonic()
+    subject = demangler.load(options.sources or options.work / "sources").with_tests(TEST_COUNT)
+    is_safe = demonstrate(subject, options.work / subject.name, options.jobs)
+    say(f"The demo {'passed' if is_safe else 'FAILED'} in {time.monotonic() - start:.0f} s.")
+    return is_safe
+
+
+if __name__ == "__main__":
+    exit_with(main)

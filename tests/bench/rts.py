@@ -1,0 +1,43 @@
+"""Drives rts-offline. Each folder has its own store, whatever lies above it."""
+import json
+import os
+import shutil
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from commands import run
+
+BUILD = Path(os.environ.get("RTS_BUILD") or Path(__file__).parents[2] / "build").resolve()
+PROGRAM = BUILD / "rts-offline"
+ALGORITHMS = ("rh", "partial", "full", "valid", "path")
+STORE = ".rts"
+
+
+@dataclass(frozen=True)
+class Selection:
+    reasons: dict[str, list[str]]  # for each selected test
+    multiply_visited: int
+    seconds: float
+
+    @property
+    def tests(self) -> set[str]:
+        return set(self.reasons)
+
+
+def offline(folder: Path, command: str, *options: str | Path) -> str:
+    return run([PROGRAM, command, "--store", STORE, *options], folder).stdout
+
+
+def record(folder: Path, tests_file: str | Path, jobs: int, *options: str) -> None:
+    """Records into a new store. Tests may fail."""
+    shutil.rmtree(folder / STORE, ignore_errors=True)
+    run([PROGRAM, "record", "--store", STORE, "--tests", tests_file, "-j", str(jobs), *options],
+        folder, statuses=(0, 1))
+
+
+def select(folder: Path, *options: str | Path) -> Selection:
+    start = time.monotonic()
+    report = json.loads(offline(folder, "select", "--format", "json", *options))
+    return Selection({test["name"]: test["reasons"] for test in report["selected"]},
+                     report["multiply_visited"], round(time.monotonic() - start, 3))
