@@ -10,14 +10,17 @@
 enum {
     /* How far before an array a compiler may plausibly point, as for table[c - 'a']. */
     FOLDING_REACH_BYTES = 1024,
-    MARKER_ALIGNMENT = 8,
+    
     TLS_ARGUMENT_BYTES = 16
 };
 
 void anchors_add(Replay *replay, Anchor anchor)
 {
     uint64_t standing = anchor.is_explained ? 2 : anchor.may_be_number;
-    if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new))
+/* Where one section meets the next, what an address means depends on who takes it. */
+const Section *section = image_section_at(replay->pair->old.image, anchor.at.old);
+uint64_t taker = section && section->start == anchor.at.old ? anchor.site : 0;
+if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new ^ taker << 32))
         VEC_PUSH(replay->anchors, anchor);
 }
 
@@ -62,31 +65,38 @@ static void reach(Replay *replay, uint64_t start, uint64_t end, uint64_t shift)
     ranges_add(&replay->claimed, start, end);
 }
 
-static uint64_t marker_after(const Section *section)
+/* Whether the code that takes an anchor also takes `address`. */
+static bool also_takes(const Replay *replay, const Anchor *anchor, uint64_t address)
 {
-    return (section->end + MARKER_ALIGNMENT - 1) / MARKER_ALIGNMENT * MARKER_ALIGNMENT;
+    const Function *function = image_function_at(replay->pair->old.image, anchor->site);
+    VEC_EACH (other, replay->anchors)
+        if (function && other->at.old == address && other->site >= function->start && other->site < function->end)
+            return true;
+    return false;
 }
 
-/* The linker's own symbols, such as __start_set and _end, mark the bounds of sections. */
-static void explain_by_section(Replay *replay, Anchor *anchor)
+/* The linker's own symbols, such as __start_set and _end, mark the bounds of sections. True if the
+ * anchor closes a loop over a set, and so has nothing to do with what follows that. */
+static bool explain_by_section(Replay *replay, Anchor *anchor)
 {
-    const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
     AddressPair at = anchor->at;
-    VEC_EACH (section, old->sections) {
-        if (at.old != section->start && at.old != section->end && at.old != marker_after(section))
+    bool closes_set = false;
+    VEC_EACH (section, replay->pair->old.image->sections) {
+        if (at.old != section->start && at.old != section->end)
             continue;
-        const Section *after = image_section_named(new, section->name);
+        const Section *after = image_section_named(replay->pair->new.image, section->name);
         bool at_start = after && at.old == section->start && at.new == after->start;
-        bool at_end = after && ((at.old == section->end && at.new == after->end) ||
-                                (at.old == marker_after(section) && at.new == marker_after(after)));
+        bool at_end = after && at.old == section->end && at.new == after->end;
         anchor->is_explained |= at_start || at_end;
         anchor->is_end_marker |= at_end;
-        if (section_is_set(section) && (at_start || (at_end && at.old == section->end)))
-            contents_compare_pointed(replay, (Range){section->start, section->end}, shift_of(at),
-                                     false);
-        if (section_is_set(section) && at_start)
+        if (!section_is_set(section) || !(at_start || at_end))
+            continue;
+        contents_compare_pointed(replay, (Range){section->start, section->end}, shift_of(at), false);
+        if (at_start)
             ranges_add(&replay->claimed, section->start, section->end);
+        closes_set |= at_end && also_takes(replay, anchor, section->start);
     }
+    return closes_set;
 }
 
 static bool is_exported(const Layout *layout, uint64_t address)
@@ -143,9 +153,6 @@ static void examine_in_object(Replay *replay, Anchor *anchor, const Symbol *obje
     const Symbol *there = layout_object_at(&pair->new, at.new);
     bool is_same = has_moved_by(pair, object, shift) || is_renamed(pair, object, shift);
     anchor->target = TARGET_OBJECT;
-    /* A section's end can coincide with an object that it has nothing to do with. */
-    if (!is_same && anchor->is_end_marker && (!there || object->is_copy || there->is_copy))
-        return;
     anchor->has_identity = true;
     anchor->is_explained |= is_same;
     if (!is_same && there &&
@@ -153,11 +160,23 @@ static void examine_in_object(Replay *replay, Anchor *anchor, const Symbol *obje
         anchor->is_explained = false;
     if (anchor->is_explained || at.old == at.new)
         reach(replay, object->start, object->end, shift);
+}
 
+/* Optimised code indexes table[i - 1] from an address before the table. */
+static void examine_as_folded(Replay *replay, const Anchor *anchor, const Symbol *object)
+{
+    const BuildPair *pair = replay->pair;
+    AddressPair at = anchor->at;
     const Symbol *next = layout_object_after(&pair->old, at.old);
-    if (anchor->site && at.old != object->start && !is_virtual_table(object) && next &&
-        next->start - at.old <= FOLDING_REACH_BYTES && !ranges_has(&replay->pointed, at.old))
-        contents_compare_pointed(replay, (Range){next->start, next->end}, shift, false);
+    bool starts_something = object ? at.old == object->start || is_virtual_table(object)
+                                   : anchor->target == TARGET_TABLE || text_starts_at(&pair->old, at.old);
+    if (!anchor->site || starts_something || !pair->old.has_local_names || !next || next->is_copy || next->start - at.old > FOLDING_REACH_BYTES ||
+        ranges_has(&replay->pointed, at.old))
+        return;
+    if (has_moved_by(pair, next, shift_of(at)))
+        reach(replay, next->start, next->end, shift_of(at));
+    else
+        contents_compare_pointed(replay, (Range){next->start, next->end}, shift_of(at), false);
 }
 
 /* A pointer just past one array, or folded to before the next, moves with that array. */
@@ -203,12 +222,21 @@ static void examine(Replay *replay, Anchor *anchor)
         return;
     const Symbol *object = layout_object_at(&pair->old, anchor->at.old);
     anchor->is_explained |= keeps_name(pair, anchor->at.old, shift_of(anchor->at));
-    explain_by_section(replay, anchor);
+    /* A word that points at itself and is not followed, like __dso_handle, is only a token. */
+const Relocation *there = image_relocation_at(pair->new.image, anchor->at.new);
+bool is_token = anchor->slot == anchor->at.old && there && there->addend == anchor->at.new && !object && !ranges_has(&replay->pointed, anchor->at.old);
+    if (explain_by_section(replay, anchor) || is_token) {
+        anchor->target = TARGET_NOTHING;
+        anchor->is_explained = true;
+        anchor->has_identity = is_token;
+        return;
+    }
     explain_by_neighbours(replay, anchor, object);
     if (object)
         examine_in_object(replay, anchor, object);
     else
         examine_unnamed(replay, anchor);
+    examine_as_folded(replay, anchor, object);
 }
 
 bool anchors_advance(Replay *replay)

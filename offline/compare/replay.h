@@ -16,6 +16,7 @@
 #include "offline/store/coverage.h"
 
 typedef enum {
+    TARGET_NOTHING,
     TARGET_CODE,
     TARGET_OBJECT, /* in an object that has a symbol */
     TARGET_TABLE,  /* a jump table */

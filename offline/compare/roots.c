@@ -61,6 +61,7 @@ static void pair_start_and_end(Replay *replay, int64_t function_tag, uint32_t ar
     }
     walk_link(replay, function);
     contents_compare_always(replay, old_array, new_array.start - old_array.start);
+    ranges_add(&replay->claimed, old_array.start, old_array.end);
 }
 
 typedef VEC(uint64_t) Addresses;

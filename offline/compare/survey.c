@@ -51,6 +51,11 @@ static bool same_segment(const Image *image, uint64_t a, uint64_t b)
     return !segment || segment == image_segment_at(image, a);
 }
 
+static bool is_token(const Anchor *anchor)
+{
+    return anchor->target == TARGET_NOTHING && !anchor->is_end_marker;
+}
+
 /* Some pointer led here that starts outside: try each that could have. */
 static void survey_orphan(Replay *replay, Range range, const Symbol *object)
 {
@@ -59,7 +64,7 @@ static void survey_orphan(Replay *replay, Range range, const Symbol *object)
     uint64_t shifts[3];
     size_t count = 0, above = anchor_above(replay, range.start);
     for (size_t i = above ? above - 1 : 0; i <= above && i < replay->examined; i++)
-        if (same_segment(pair->old.image, range.start, replay->anchors.items[i].at.old))
+if (!is_token(&replay->anchors.items[i]) && same_segment(pair->old.image, range.start, replay->anchors.items[i].at.old))
             shifts[count++] = shift_of(replay->anchors.items[i].at);
     const Symbol *namesake = object ? layout_only_label_named(&pair->new, object->name) : NULL;
     const Section *counterpart =

@@ -32,7 +32,8 @@ static bool pair_entry(Replay *replay, TableKind kind, AddressPair table, uint64
         /* Any small number would lead to some text, and in a stripped file this may be an array of
          * them. There, an unchanged entry is left to be compared as a number. */
         bool is_unchanged = shift_of(target) == shift_of(table);
-        if (pair->old.image->is_fixed ||
+bool is_string = text_starts_at(&pair->old, target.old) || ranges_has(&replay->pointed, target.old);
+if (pair->old.image->is_fixed || !is_string ||
             !(is_unchanged ? pair->old.has_local_names && text_end(&pair->old, target.old)
                            : text_is_same(&pair->old, &pair->new, target)))
             return false;
@@ -70,8 +71,7 @@ bool tables_pair_entries(Replay *replay, AddressPair table)
 {
     const Layout *old = &replay->pair->old;
     const Section *section = image_section_at(old->image, table.old);
-    if (!section || (section->flags & SHF_WRITE) || table.old % 4 != 0 ||
-        text_end(old, table.old) > table.old + 4)
+    if (!section || (section->flags & SHF_WRITE) || table.old % 4 != 0)
         return false;
     const Symbol *next = layout_object_after(old, table.old);
     Range window = {table.old, lesser(section->end, next ? next->start : UINT64_MAX)};
