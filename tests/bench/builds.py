@@ -3,6 +3,7 @@
 Nothing here depends on rts-offline, so all of it outlives a new version of the selector.
 """
 import functools
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -10,13 +11,15 @@ from pathlib import Path
 import machine_code
 import native
 from cache import file_key, key_of, remembered
-from commands import BenchError, progress, run
+from commands import BenchError, CommandFailed, progress, run
 from mutants import Mutant
 from subject import TESTS_FILE, Subject
 
 # These reject the swaps of a call or a variable that C would only warn about.
 STRICT = ("-Werror=implicit-function-declaration", "-Werror=incompatible-pointer-types",
           "-Werror=int-conversion")
+# A fault in the mutant, unlike a full disk or a killed compiler, which must not be cached.
+REJECTION = re.compile(r":\d+: error: |undefined reference")
 
 
 class Builds:
@@ -62,8 +65,8 @@ class Builds:
                                               encoding="latin-1")
             try:
                 self.subject.build(folder, self._compiler, [mutant.file])
-            except BenchError as error:
-                if "error: " not in str(error) or "No space left" in str(error):
+            except CommandFailed as error:
+                if not REJECTION.search(error.stderr):
                     raise
                 return "does not compile"
             if machine_code.image_key(folder / self.subject.binary) == self._image_key:

@@ -12,6 +12,13 @@ class BenchError(Exception):
     """The harness cannot do its job, which is not the same as a missed test."""
 
 
+class CommandFailed(BenchError):
+    def __init__(self, result: subprocess.CompletedProcess[str], folder: Path | None) -> None:
+        super().__init__(f"`{shlex.join(result.args)}` ended with status {result.returncode} "
+                         f"in {folder or '.'}\n{result.stderr[-2000:]}")
+        self.stderr = result.stderr
+
+
 def run(words: Sequence[str | Path], folder: Path | None = None, statuses: Sequence[int] = (0,),
         feed: str = "") -> subprocess.CompletedProcess[str]:
     command = [str(word) for word in words]
@@ -21,8 +28,7 @@ def run(words: Sequence[str | Path], folder: Path | None = None, statuses: Seque
     except OSError as error:
         raise BenchError(f"cannot run {command[0]}: {error}") from error
     if result.returncode not in statuses:
-        raise BenchError(f"`{shlex.join(command)}` ended with status {result.returncode} "
-                         f"in {folder or '.'}\n{result.stderr[-2000:]}")
+        raise CommandFailed(result, folder)
     return result
 
 
