@@ -180,18 +180,29 @@ static Lanes lanes_at(Int offset, Int size)
     return (offset % 8 == 0 ? 1ULL : 2ULL) << 2 * index;
 }
 
+typedef struct {
+    Instruction *instruction;
+    Lanes before_last; /* what it read before its latest Get */
+} ReadFinder;
+
 static void note_register_read(const IRExpr *expression, void *context)
 {
-    Instruction *instruction = context;
-    if (expression->tag == Iex_Get)
-        instruction->reads |=
-            lanes_at(expression->Iex.Get.offset, sizeofIRType(expression->Iex.Get.ty)) &
-            ~instruction->writes;
+    ReadFinder *finder = context;
+    Instruction *instruction = finder->instruction;
+    /* VEX reads a low byte as the whole register, narrowed at once. */
+    Bool narrows = expression->tag == Iex_Unop && expression->Iex.Unop.op == Iop_64to8;
+    const IRExpr *get = narrows ? expression->Iex.Unop.arg : expression;
+    if (get->tag != Iex_Get)
+        return;
+    if (!narrows)
+        finder->before_last = instruction->reads;
+    Lanes lanes = lanes_at(get->Iex.Get.offset, narrows ? 1 : sizeofIRType(get->Iex.Get.ty));
+    instruction->reads = finder->before_last | (lanes & ~instruction->writes);
 }
 
 static void note_registers(Instruction *instruction, const IRSB *ir, const IRStmt *statement)
 {
-    ir_each_expression(statement, note_register_read, instruction);
+    ir_each_expression(statement, note_register_read, &(ReadFinder){instruction, 0});
     if (statement->tag == Ist_Put) {
         Int size = sizeofIRType(typeOfIRExpr(ir->tyenv, statement->Ist.Put.data));
         instruction->writes |= lanes_at(statement->Ist.Put.offset, size);

@@ -20,7 +20,8 @@ typedef struct {
     Frame *frames;
     UWord depth, capacity;
     Site owner;
-    ThreadId id;
+    Addr highest_byte; /* of the stack that the thread started on */
+    SizeT stack_bytes;
 } CallStack;
 
 Site frames_owner;
@@ -34,7 +35,7 @@ void frames_switch_thread(ThreadId thread)
     if (stack)
         stack->owner = frames_owner;
     stack = &stacks[thread];
-    stack->id = thread;
+
     frames_owner = stack->owner;
 }
 
@@ -42,6 +43,8 @@ void frames_start_thread(ThreadId thread)
 {
     frames_switch_thread(thread);
     stack->depth = 0;
+    stack->highest_byte = VG_(thread_get_stack_max)(thread);
+    stack->stack_bytes = VG_(thread_get_stack_size)(thread);
     frames_owner = 0;
 }
 
@@ -137,7 +140,7 @@ void frames_instrument_exit(IRSB *out, const Block *block, Site site)
 
 Bool frames_on_stack(Addr address)
 {
-    return VG_(thread_get_stack_max)(stack->id) - address < VG_(thread_get_stack_size)(stack->id);
+    return stack->highest_byte - address < stack->stack_bytes;
 }
 
 Bool frames_is_systems_own(Addr address)

@@ -86,8 +86,8 @@ void paths_encode(Encoder *encoder)
             VG_(addToXA)(pending, &(Visit){visit.node->sibling, visit.depth, visit.parent_end});
         if (visit.node->first_child)
             VG_(addToXA)
-            (pending, &(Visit){visit.node->first_child, visit.depth + 1,
-                               edge ? edge->to : visit.node->start});
+        (pending,
+         &(Visit){visit.node->first_child, visit.depth + 1, edge ? edge->to : visit.node->start});
     }
     encoder_end_section(encoder, RTS_SECTION_PATHS);
     VG_(deleteXA)(pending);

@@ -56,8 +56,8 @@ static void ignore(const Module *module, Span code, IgnoredAccesses accesses)
         ignored = VG_(newRangeMap)(VG_(malloc), "rtscov.routines", VG_(free), IGNORE_NONE);
     if (code.start < code.end)
         VG_(bindRangeMap)
-        (ignored, rts_location(module->number, code.start),
-         rts_location(module->number, code.end - 1), accesses);
+    (ignored, rts_location(module->number, code.start), rts_location(module->number, code.end - 1),
+     accesses);
 }
 
 static void add_implementations(const Module *module, const Functions *functions,

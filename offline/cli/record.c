@@ -25,16 +25,14 @@ static void show_end_of(FILE *output)
         fputc('\n', stderr);
 }
 
-static void note_recorded(void *context, const Recording *recording, FILE *output)
+static void note_recorded(void *context, const Recording *recording, bool failed, FILE *output)
 {
     Progress *progress = context;
     progress->counts[recording->verdict]++;
-    /* A test that kills its own helper has an incomplete recording, but has not failed. */
-    progress->failed |= recording->verdict >= VERDICT_FAILED &&
-                        !(recording->verdict == VERDICT_INCOMPLETE && recording->has_ended);
+    progress->failed |= failed;
     fprintf(stderr, "[%zu/%zu] %s: %s\n", ++progress->done, progress->total,
             verdict_name(recording->verdict), recording->name);
-    if (output && recording->verdict >= VERDICT_FAILED)
+    if (output && failed)
         show_end_of(output);
 }
 

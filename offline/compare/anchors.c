@@ -10,17 +10,17 @@
 enum {
     /* How far before an array a compiler may plausibly point, as for table[c - 'a']. */
     FOLDING_REACH_BYTES = 1024,
-    
+
     TLS_ARGUMENT_BYTES = 16
 };
 
 void anchors_add(Replay *replay, Anchor anchor)
 {
     uint64_t standing = anchor.is_explained ? 2 : anchor.may_be_number;
-/* Where one section meets the next, what an address means depends on who takes it. */
-const Section *section = image_section_at(replay->pair->old.image, anchor.at.old);
-uint64_t taker = section && section->start == anchor.at.old ? anchor.site : 0;
-if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new ^ taker << 32))
+    /* Where one section meets the next, what an address means depends on who takes it. */
+    const Section *section = image_section_at(replay->pair->old.image, anchor.at.old);
+    uint64_t taker = section && section->start == anchor.at.old ? anchor.site : 0;
+    if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new ^ taker << 32))
         VEC_PUSH(replay->anchors, anchor);
 }
 
@@ -70,7 +70,8 @@ static bool also_takes(const Replay *replay, const Anchor *anchor, uint64_t addr
 {
     const Function *function = image_function_at(replay->pair->old.image, anchor->site);
     VEC_EACH (other, replay->anchors)
-        if (function && other->at.old == address && other->site >= function->start && other->site < function->end)
+        if (function && other->at.old == address && other->site >= function->start &&
+            other->site < function->end)
             return true;
     return false;
 }
@@ -91,7 +92,8 @@ static bool explain_by_section(Replay *replay, Anchor *anchor)
         anchor->is_end_marker |= at_end;
         if (!section_is_set(section) || !(at_start || at_end))
             continue;
-        contents_compare_pointed(replay, (Range){section->start, section->end}, shift_of(at), false);
+        contents_compare_pointed(replay, (Range){section->start, section->end}, shift_of(at),
+                                 false);
         if (at_start)
             ranges_add(&replay->claimed, section->start, section->end);
         closes_set |= at_end && also_takes(replay, anchor, section->start);
@@ -168,10 +170,11 @@ static void examine_as_folded(Replay *replay, const Anchor *anchor, const Symbol
     const BuildPair *pair = replay->pair;
     AddressPair at = anchor->at;
     const Symbol *next = layout_object_after(&pair->old, at.old);
-    bool starts_something = object ? at.old == object->start || is_virtual_table(object)
-                                   : anchor->target == TARGET_TABLE || text_starts_at(&pair->old, at.old);
-    if (!anchor->site || starts_something || !pair->old.has_local_names || !next || next->is_copy || next->start - at.old > FOLDING_REACH_BYTES ||
-        ranges_has(&replay->pointed, at.old))
+    bool starts_something =
+        object ? at.old == object->start || is_virtual_table(object)
+               : anchor->target == TARGET_TABLE || text_starts_at(&pair->old, at.old);
+    if (!anchor->site || starts_something || !pair->old.has_local_names || !next || next->is_copy ||
+        next->start - at.old > FOLDING_REACH_BYTES || ranges_has(&replay->pointed, at.old))
         return;
     if (has_moved_by(pair, next, shift_of(at)))
         reach(replay, next->start, next->end, shift_of(at));
@@ -223,8 +226,9 @@ static void examine(Replay *replay, Anchor *anchor)
     const Symbol *object = layout_object_at(&pair->old, anchor->at.old);
     anchor->is_explained |= keeps_name(pair, anchor->at.old, shift_of(anchor->at));
     /* A word that points at itself and is not followed, like __dso_handle, is only a token. */
-const Relocation *there = image_relocation_at(pair->new.image, anchor->at.new);
-bool is_token = anchor->slot == anchor->at.old && there && there->addend == anchor->at.new && !object && !ranges_has(&replay->pointed, anchor->at.old);
+    const Relocation *there = image_relocation_at(pair->new.image, anchor->at.new);
+    bool is_token = anchor->slot == anchor->at.old && there && there->addend == anchor->at.new &&
+                    !object && !ranges_has(&replay->pointed, anchor->at.old);
     if (explain_by_section(replay, anchor) || is_token) {
         anchor->target = TARGET_NOTHING;
         anchor->is_explained = true;

@@ -57,8 +57,8 @@ static bool may_bound(const Replay *replay, size_t lower_index, const Anchor *up
         return upper->at.old < text_end(&pair->old, lower->at.old) &&
                upper->at.new >= lower->at.new &&
                upper->at.new < text_end(&pair->new, lower->at.new);
-    if (lower->target != TARGET_UNNAMED || !section || section_is_metadata(section) || section_is_set(section) ||
-        survey_limit(replay, lower_index) != upper->at.old)
+    if (lower->target != TARGET_UNNAMED || !section || section_is_metadata(section) ||
+        section_is_set(section) || survey_limit(replay, lower_index) != upper->at.old)
         return false;
     if (lower->is_end_marker && !ranges_meet(&replay->pointed, lower->at.old, upper->at.old))
         return false;

@@ -64,7 +64,8 @@ static void survey_orphan(Replay *replay, Range range, const Symbol *object)
     uint64_t shifts[3];
     size_t count = 0, above = anchor_above(replay, range.start);
     for (size_t i = above ? above - 1 : 0; i <= above && i < replay->examined; i++)
-if (!is_token(&replay->anchors.items[i]) && same_segment(pair->old.image, range.start, replay->anchors.items[i].at.old))
+        if (!is_token(&replay->anchors.items[i]) &&
+            same_segment(pair->old.image, range.start, replay->anchors.items[i].at.old))
             shifts[count++] = shift_of(replay->anchors.items[i].at);
     const Symbol *namesake = object ? layout_only_label_named(&pair->new, object->name) : NULL;
     const Section *counterpart =

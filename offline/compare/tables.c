@@ -32,8 +32,9 @@ static bool pair_entry(Replay *replay, TableKind kind, AddressPair table, uint64
         /* Any small number would lead to some text, and in a stripped file this may be an array of
          * them. There, an unchanged entry is left to be compared as a number. */
         bool is_unchanged = shift_of(target) == shift_of(table);
-bool is_string = text_starts_at(&pair->old, target.old) || ranges_has(&replay->pointed, target.old);
-if (pair->old.image->is_fixed || !is_string ||
+        bool is_string =
+            text_starts_at(&pair->old, target.old) || ranges_has(&replay->pointed, target.old);
+        if (pair->old.image->is_fixed || !is_string ||
             !(is_unchanged ? pair->old.has_local_names && text_end(&pair->old, target.old)
                            : text_is_same(&pair->old, &pair->new, target)))
             return false;

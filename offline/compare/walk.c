@@ -158,12 +158,14 @@ static void follow_reference(Replay *replay, const Vertex *vertex, Reference ref
  * They lie wherever the writable data happens to end, and lead to nothing. */
 static bool tests_empty_table(const Intersection *graph, const Vertex *vertex)
 {
-    if (vertex->kind != VERTEX_BRANCH || vertex->reference_count != 2 || image_function_at(graph->old, vertex->site.old))
+    if (vertex->kind != VERTEX_BRANCH || vertex->reference_count != 2 ||
+        image_function_at(graph->old, vertex->site.old))
         return false;
     const Reference *ends = &graph->references.items[vertex->first_reference];
     const Section *data = image_section_named(graph->old, ".data");
-    return data && ends[0].value.old - data->end < sizeof(uint64_t) && ends[0].kind != FIELD_ACCESS &&
-           ends[0].value.old == ends[1].value.old && ends[0].value.new == ends[1].value.new;
+    return data && ends[0].value.old - data->end < sizeof(uint64_t) &&
+           ends[0].kind != FIELD_ACCESS && ends[0].value.old == ends[1].value.old &&
+           ends[0].value.new == ends[1].value.new;
 }
 
 static void follow(Replay *replay, VertexId id, Steps *steps)
@@ -175,7 +177,7 @@ static void follow(Replay *replay, VertexId id, Steps *steps)
         return;
     }
     size_t references = tests_empty_table(graph, &vertex) ? 0 : vertex.reference_count;
-for (size_t i = 0; i < references; i++)
+    for (size_t i = 0; i < references; i++)
         follow_reference(replay, &vertex, graph->references.items[vertex.first_reference + i]);
     if (vertex.roams_thread_block)
         thread_local_compare_block(replay);

@@ -49,7 +49,8 @@ static void judge_recording(Selector *selector, const Recording *recording, Reas
         report_failure(selector, recording, reasons);
     else if (recording->verdict == VERDICT_TIMED_OUT)
         reasons_add_subject(reasons, REASON_TIMED_OUT, NULL);
-    else if (recording->verdict == VERDICT_INCOMPLETE)
+    else if (recording->verdict == VERDICT_INCOMPLETE &&
+             !(recording->gaps & RTS_GAP_UNTRACED_PROGRAM))
         reasons_add_subject(reasons, REASON_INCOMPLETE, NULL);
     else if (recording->verdict == VERDICT_DAMAGED)
         reasons_add_subject(reasons, REASON_DAMAGED, recording->damage.message);

@@ -115,7 +115,7 @@ static bool read_process(Loader *loader, RecordedProcess *process, Expected expe
     if (end == RTS_END_EXEC) {
         expect(loader, value, expected.is_first);
     } else if (expected.is_first) {
-        recording->has_ended = true;
+
         recording->end_ns = end_ns;
         recording->last_place = process_location(process, last_place);
         *(end == RTS_END_EXIT ? &recording->status : &recording->signal) = (int)value;
@@ -163,10 +163,15 @@ static void apply_outside_verdict(Recording *recording, const char *folder)
     free(path);
 }
 
+bool status_is_success(int status)
+{
+    return status == 0 || status == SKIP_STATUS;
+}
+
 static Verdict verdict_of(const Loader *loader)
 {
     const Recording *recording = loader->recording;
-    if (recording->signal || (recording->status != 0 && recording->status != SKIP_STATUS))
+    if (recording->signal || !status_is_success(recording->status))
         return VERDICT_FAILED;
     if (loader->is_incomplete)
         return VERDICT_INCOMPLETE;

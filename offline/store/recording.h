@@ -50,8 +50,7 @@ typedef struct {
 
     Verdict verdict;
     Error damage;           /* for VERDICT_DAMAGED */
-    bool has_ended;         /* the first process has left its trace */
-    int status, signal;     /* how it ended; signal is 0 if it exited */
+    int status, signal;     /* how the first process ended; signal is 0 if it exited */
     RtsLocation last_place; /* where that signal found it */
     unsigned gaps;          /* RTS_GAP_ bits */
 
@@ -67,6 +66,9 @@ typedef struct {
  * verdict. Free it either way. */
 bool recording_load(Recording *recording, const char *folder, Error *error);
 void recording_free(Recording *recording);
+
+/* Whether an exit status is that of a test that passed or was skipped. */
+bool status_is_success(int status);
 
 /* Overrules the verdict of this run of the test in `folder`. */
 bool recording_mark_timed_out(const Recording *recording, const char *folder, Error *error);

@@ -1,6 +1,7 @@
 #include "offline/suite/recorder.h"
 
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "config.h"
@@ -113,7 +114,9 @@ static bool finished(void *context, const JobResult *result, Error *error)
             is_well = recording_mark_timed_out(&recording, folder, error);
             recording.verdict = VERDICT_TIMED_OUT;
         }
-        session->options->recorded(session->options->context, &recording, result->output);
+        bool failed = result->timed_out || !WIFEXITED(result->wait_status) ||
+                      !status_is_success(WEXITSTATUS(result->wait_status));
+        session->options->recorded(session->options->context, &recording, failed, result->output);
     } else if (!session->through_shell) {
         VEC_PUSH(session->unstarted, number);
     } else {

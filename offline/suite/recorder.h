@@ -15,8 +15,9 @@ typedef struct {
     double timeout_seconds; /* 0 for none */
     bool captures_output;
 
-    /* Hears of each test as it ends. The arguments last for the call; `output` may be NULL. */
-    void (*recorded)(void *context, const Recording *recording, FILE *output);
+    /* Hears of each test as it ends. The arguments last for the call; `output` may be NULL.
+     * `failed` goes by the exit status, since a test can pass and leave an incomplete recording. */
+    void (*recorded)(void *context, const Recording *recording, bool failed, FILE *output);
     void *context;
 } RecordOptions;
 

@@ -1,0 +1,191 @@
+"""What a test takes from outside its binaries, and what the recorder cannot see."""
+import pytest
+
+from project import Project
+
+READER = r"""
+#include <stdio.h>
+int main(int argc, char **argv) {
+    FILE *file = argc > 1 ? fopen(argv[1], "r") : stdin;
+    for (int c; file && (c = getc(file)) != EOF;) putchar(c);
+    return 0;
+}
+"""
+COMMANDS = {
+    "read": "./t data/a.txt",
+    "redirected": "./t < data/b.txt",
+    "absent": "./t data/optional.txt",
+    "listed": "ls cases",
+    "size": "stat -c %s data/c.txt",
+    "link": "./t current",
+    "folder link": "cd linked && ../t x.txt",
+    "script": "./script.sh",
+    "own link": 'd=$(mktemp -d) && ln -s "$PWD/data/d.txt" $d/l && ./t $d/l && rm -r $d',
+    "own files": "echo $$ > out.txt && ./t out.txt > /dev/null; rm -rf w; mkdir w; date > w/f; ls w",
+    "listed with own": "rm -f mixed/out; ls mixed; echo $$ > mixed/out",
+    "volatile": "./t /proc/self/stat > /dev/null; head -c 9 /dev/urandom > /dev/null",
+}
+
+
+def lay_out(project):
+    project.run("rm -rf data cases mixed current linked v1 v2")
+    for name in "data/a.txt", "data/b.txt", "data/c.txt", "data/d.txt", "cases/1", "mixed/1", \
+            "v1/x.txt", "v2/x.txt":
+        project.write(name, f"{name}\n")
+    project.write("script.sh", "#!/bin/sh\necho one\n").chmod(0o755)
+    project.run("ln -s v1/x.txt current; ln -s v1 linked")
+
+
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("inputs"))
+    project.build(READER)
+    lay_out(project)
+    project.record(COMMANDS)
+    return project
+
+
+@pytest.mark.xdist_group("inputs")
+@pytest.mark.parametrize("change, expected, because", [
+    ("touch data/*; echo > data/unread", [], ""),
+    ("echo DATA/a.txt > data/a.txt", ["read"], "read data/a.txt, which changed"),
+    ("rm data/a.txt", ["read"], "data/a.txt, which is gone"),
+    ("echo > data/b.txt", ["redirected"], "data/b.txt"),
+    ("echo > data/optional.txt", ["absent"], "which now exists"),
+    ("touch cases/2", ["listed"], "listed the folder cases"),
+    ("echo other > cases/1", [], ""),
+    ("touch mixed/2", ["listed with own"], "listed the folder mixed"),
+    ("echo >> data/c.txt", ["size"], "size"),
+    ("ln -sf v2/x.txt current", ["link"], "current"),
+    ("ln -sfn v2 linked", ["folder link"], "linked"),
+    ("echo echo two >> script.sh", ["script"], "script.sh"),
+    ("chmod -x script.sh", ["script"], "script.sh"),
+    ("echo > data/d.txt", ["own link"], "data/d.txt"),
+])
+def test_files(recorded, change, expected, because):
+    lay_out(recorded)
+    recorded.run(change)
+    recorded.expect_selection(expected, because)
+
+
+def test_a_file_that_is_read_and_then_overwritten_is_an_input(project):
+    project.write("counter", "1")
+    project.valgrind("sh -c 'read n < counter; echo 1$n > counter'", "--test-name=test")
+    assert project.reasons() == {"test": ["read counter, which changed"]}
+
+
+def test_a_file_on_standard_input(project):
+    project.build(READER)
+    with open(project.write("input", "one")) as file:
+        project.valgrind("./t", stdin=file)
+    assert project.select() == []
+    project.write("input", "two")
+    assert project.select() == ["./t"]
+
+
+def test_a_script_that_the_project_interprets(project):
+    project.build(READER.replace("return 0", "puts(\"end\"); return 0"))
+    project.write("script", "#!./t\ntext\n").chmod(0o755)
+    project.record(["./script"])
+    project.edit("t.c", '"end"', '"END"')
+    project.rebuild()
+    project.expect_selection(["./script"], '"end"')
+
+
+@pytest.mark.parametrize("command", ["echo hello", "env echo hello"])
+def test_a_program_that_appears_earlier_on_path(project, command):
+    project.environment["PATH"] = f"{project.root}/bin:{project.environment['PATH']}"
+    project.valgrind(command)
+    assert project.select() == []
+    project.write("bin/echo", "#!/bin/sh\n").chmod(0o755)
+    assert project.reasons() == {command: ["looked for bin/echo, which now exists"]}
+
+
+def test_named_variables(project):
+    project.write(".rtscov.conf", "# the mode\r\nenv MODE\r\nenv UNSET\nenv LD_LIBRARY_PATH\n")
+    project.environment.update(MODE="a secret value", OTHER="1")
+    project.valgrind("/bin/true")
+    project.environment["OTHER"] = "2"
+    assert project.select() == []
+    for name in "MODE", "UNSET", "LD_LIBRARY_PATH":
+        original = dict(project.environment)
+        project.environment[name] = ""
+        assert project.reasons() == {
+            "/bin/true": [f"depends on the environment variable {name}, which changed"]}
+        project.environment = original
+    project.write(".rtscov.conf", "env OTHER")
+    assert "recorded before the settings named OTHER" in project.reasons()["/bin/true"][0]
+
+
+def test_patterns_add_and_ignore_inputs(project):
+    project.write(".rtscov.conf", "input ./schema/*.sql\ninput later.txt\nignore *.log\n")
+    project.write("schema/deep/a [1].sql", "a")
+    project.write("logs/run.log", "1")
+    project.valgrind("/bin/cat logs/run.log", "--test-name=test")
+    project.run("echo 2 > logs/run.log; touch schema/notes.txt")
+    assert project.select() == []
+    for change, undo, path in [("touch schema/b.sql", "rm schema/b.sql", "schema/b.sql"),
+                               ("touch later.txt", "rm later.txt", "later.txt"),
+                               ("echo >> schema/deep/a*", "true", "schema/deep/a [1].sql")]:
+        project.run(change)
+        (reason,) = project.reasons()["test"]
+        assert path in reason
+        project.run(undo)
+
+
+@pytest.mark.parametrize("line", ["inputs x", "env", "env A B", "ignore logs/", "trust me"])
+def test_a_bad_setting_is_an_error(project, line):
+    project.valgrind("/bin/true")
+    project.write(".rtscov.conf", f"env A\n\n{line}\n")
+    assert ".rtscov.conf:3: " in project.rts("select", status=2).stderr
+
+
+DISPATCH = r"""
+#include <stdio.h>
+__attribute__((target("avx512f"), noinline)) int wide(int n) { return n + 1; }
+int main(int argc, char **argv) {
+    printf("%d\n", __builtin_cpu_supports("avx512f") ? wide(argc) : argc + 1);
+    return 0;
+}
+"""
+
+
+@pytest.mark.parametrize("flags", ["gcc -g", "gcc -g -static"])
+def test_code_that_only_the_real_cpu_would_choose(project, flags):
+    project.build(DISPATCH, flags)
+    project.record(["./t"])
+    assert "wide" not in {function["name"] for function in project.json("show", "./t")["functions"]}
+    project.build("/* a comment */\n" + DISPATCH, flags)
+    assert project.select() == []
+    project.build(DISPATCH.replace("n + 1", "n + 2"), flags)
+    assert "Valgrind's CPU lacks" in project.reasons()["./t"][0]
+    project.write(".rtscov.conf", "trust cpu-dispatch")
+    assert project.select() == []
+
+
+def test_generated_code(project):
+    source = r"""
+        #include <string.h>
+        #include <sys/mman.h>
+        int unused(void) { return 1; }
+        int main(int argc, char **argv) {
+            if (argc == 1) return 0;
+            void *page = mmap(0, 4096, 7, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+            return ((int (*)(void))memcpy(page, "\x31\xc0\xc3", 3))();
+        }"""
+    project.build(source)
+    project.record(["./t", "./t generate"], "def-use,paths")
+    assert project.select() == []
+    project.build(source.replace("return 1", "return 2"))
+    assert project.reasons() == {
+        "./t generate": ["ran generated code, which cannot be compared, and t changed"]}
+
+
+def test_an_instruction_that_valgrind_cannot_decode(project):
+    project.build(r"""
+        #include <signal.h>
+        #include <unistd.h>
+        static void fall_back(int number) { _exit(0); }
+        int main(void) { signal(SIGILL, fall_back); __asm__("vpxord %zmm0, %zmm0, %zmm0"); }""")
+    project.valgrind("./t")
+    assert project.reasons() == {"./t": ["reached an instruction that Valgrind cannot decode"]}
