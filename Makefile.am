@@ -1,6 +1,6 @@
 ACLOCAL_AMFLAGS = -I m4
 
-WARNINGS = -Wall -Wextra -Wshadow $(WERROR)
+WARNINGS = -Wall -Wextra -Wshadow
 AM_CPPFLAGS = -D_GNU_SOURCE $(LIBDWARF_CFLAGS) -DINSTALLED_TOOL_FOLDER='"$(pkglibexecdir)"'
 AM_CFLAGS = -std=c11 $(WARNINGS)
 
@@ -13,3 +13,4 @@ include vgtool/local.am
 include dwarf/local.am
 include offline/local.am
 include tests/local.am
+include lint.am

@@ -47,6 +47,16 @@ const char *debuginfo_name_register(DebugInfo *info, uint64_t pc, unsigned reg);
 const char *debuginfo_name_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
                                       uint64_t size);
 
+typedef struct {
+    const char *name;
+    int64_t cfa_offset;
+    uint64_t size;
+} FrameVariable;
+
+/* The whole variable that holds a slot of that frame. False if none of a known size does. */
+bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
+                              FrameVariable *variable);
+
 /* Memory at `offset` from where a pointer points. The pointer is held in a register, in a frame
  * slot or in static storage. A variable that is itself addressed from the register, as in a
  * realigned frame, is named directly. */

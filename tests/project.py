@@ -82,7 +82,7 @@ class Project:
                 for test in self.json("select", *arguments)["selected"]}
 
     def run_natively(self):
-        results = {name: self.run(command.split() if re.fullmatch(r"\./[\w ./]+", command)
+        results = {name: self.run(command.split() if re.fullmatch(r"\./t[\w ./]*", command)
                                   else command, status=None)
                    for name, command in self.commands.items()}
         return {name: (result.returncode, result.stdout) for name, result in results.items()}

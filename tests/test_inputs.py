@@ -126,7 +126,7 @@ def test_patterns_add_and_ignore_inputs(project):
     assert project.select() == []
     for change, undo, path in [("touch schema/b.sql", "rm schema/b.sql", "schema/b.sql"),
                                ("touch later.txt", "rm later.txt", "later.txt"),
-                               ("echo >> schema/deep/a*", "true", "schema/deep/a [1].sql")]:
+                               ("sed -i s/a/b/ schema/deep/a*", "true", "schema/deep/a [1].sql")]:
         project.run(change)
         (reason,) = project.reasons()["test"]
         assert path in reason

@@ -5,6 +5,7 @@
 
 #include "vgtool/client.h"
 #include "vgtool/frames.h"
+#include "vgtool/gaps.h"
 #include "vgtool/heap.h"
 #include "vgtool/options.h"
 #include "vgtool/pairs.h"
@@ -36,6 +37,7 @@ static void resume_thread(ThreadId thread, ULong blocks_run)
 static void start_thread(ThreadId thread)
 {
     frames_start_thread(thread);
+    gaps_note_thread(thread);
     /* Later threads start by returning from clone, and only the first is entered. */
     static Bool started;
     set_state(thread, STATE_FIELD(arrival), started ? ARRIVAL_DIRECT : ARRIVAL_ENTRY);

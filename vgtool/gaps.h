@@ -15,6 +15,9 @@ void gaps_instrument(IRSB *out, UInt gap);
 /* The program has set its thread pointer. */
 void gaps_note_libc_start(void);
 
+/* A thread has started. Only the first one's stack is watched. */
+void gaps_note_thread(ThreadId thread);
+
 UInt gaps_noted(void);
 
 #endif

@@ -20,7 +20,7 @@ typedef enum {
     ROUTINE_ALLOCATOR,
     ROUTINE_LOAD,   /* detail: the argument that holds the path */
     ROUTINE_LOOKUP, /* detail: how many strings follow the handle */
-    ROUTINE_CPU_QUERY,
+    ROUTINE_GAP,    /* detail: the RTS_GAP_ bit */
     ROUTINE_STRING
 } RoutineKind;
 
@@ -43,7 +43,9 @@ static const Routine named_routines[] = {
     {"dlmopen", ROUTINE_LOAD, 1},
     {"dlsym", ROUTINE_LOOKUP, 1},
     {"dlvsym", ROUTINE_LOOKUP, 2},
-    {"__x86_get_cpu_feature_leaf", ROUTINE_CPU_QUERY, 0},
+    {"__x86_get_cpu_feature_leaf", ROUTINE_GAP, RTS_GAP_CPU_DISPATCH},
+    {"makecontext", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
+    {"sigaltstack", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
 };
 
 static Table entries, known_lookups;
@@ -131,8 +133,8 @@ void routines_instrument_entry(IRSB *out, RtsLocation location)
     else if (routine->kind == ROUTINE_LOOKUP)
         IR_CALL(out, NULL, look_up,
                 mkIRExprVec_2(second, routine->detail > 1 ? third : ir_word(0)));
-    else if (routine->kind == ROUTINE_CPU_QUERY)
-        gaps_instrument(out, RTS_GAP_CPU_DISPATCH);
+    else if (routine->kind == ROUTINE_GAP)
+        gaps_instrument(out, routine->detail);
     else if (options.record & RTS_RECORD_DEF_USE)
         IR_CALL(out, NULL, heap_enter,
                 mkIRExprVec_5(detail, guest_stack_pointer(), first, second, third));

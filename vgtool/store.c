@@ -211,14 +211,24 @@ Bool store_hash_file(Int fd, RtsHash *hash)
     return known;
 }
 
+static Bool is_intact(const HChar *path, RtsHash expected)
+{
+    Int fd = files_open(path);
+    if (fd < 0)
+        return False;
+    RtsHash found;
+    Bool intact = store_hash_file(fd, &found) && rts_same_hash(found, expected);
+    VG_(close)(fd);
+    return intact;
+}
+
 Bool store_keep_file(Int fd, RtsHash *hash)
 {
-    struct vg_stat file, copy;
-    if (VG_(fstat)(fd, &file) != 0 || !store_hash_file(fd, hash))
+    if (!store_hash_file(fd, hash))
         return False;
     HChar *path = memory_format("%s/" RTS_OBJECTS_FOLDER "/" RTS_HASH_FORMAT, folder,
                                 (ULong)hash->high, (ULong)hash->low);
-    Bool kept = files_stat(path, &copy) && copy.size == file.size;
+    Bool kept = is_intact(path, *hash);
     if (!kept) {
         Draft draft = begin_draft();
         RtsHash copied;

@@ -91,7 +91,8 @@ enum {
     RTS_GAP_UNDECODED_INSTRUCTION = 2,
     RTS_GAP_UNTRACED_PROGRAM = 4,
     RTS_GAP_UNREADABLE_FILE = 8,
-    RTS_GAP_CPU_DISPATCH = 16 /* project code asked what CPU it runs on, and Valgrind answered */
+    RTS_GAP_CPU_DISPATCH = 16, /* project code asked what CPU it runs on */
+    RTS_GAP_STACK_ROOM = 32    /* it may have come near the end of a stack */
 };
 
 enum {

@@ -19,6 +19,7 @@ typedef struct {
     bool has_cfa_rule;
     CfaRule cfa_rule;
     Text text;
+    FrameVariable *whole; /* for match_whole to fill in */
 } Query;
 
 /* Spells the query in terms of one home of a variable, if it can. */
@@ -133,6 +134,18 @@ static bool match_memory(Query *query, Variable *variable, const Home *home)
            spell_part(query, variable, home, distance + query->access.offset);
 }
 
+static bool match_whole(Query *query, Variable *variable, const Home *home)
+{
+    uint64_t distance;
+    if (home->holding != HELD_IN_MEMORY || home->piece_size ||
+        !distance_from(query, home, &distance) || !start_name(query, variable) ||
+        distance >= variable->type->size)
+        return false;
+    query->whole->cfa_offset = (int64_t)(query->position.offset - distance);
+    query->whole->size = variable->type->size;
+    return true;
+}
+
 /* A pointer that is only known as the register plus a constant, as after strength reduction. */
 static bool match_derived_pointer(Query *query, Variable *variable, const Home *home)
 {
@@ -192,21 +205,27 @@ static bool search_scopes(Query *query, Unit *unit, const Scope *scope, Matcher 
 }
 
 /* `matchers` are in order of preference, and end with NULL. */
-static const char *find_name(DebugInfo *info, uint64_t pc, Position position, Access access,
-                             Matcher *const *matchers)
+static const char *answer(Query query, Matcher *const *matchers)
 {
+    DebugInfo *info = query.info;
     di_index(info);
-    Unit *unit = di_spans_find(&info->units.by_address, pc);
+    Unit *unit = di_spans_find(&info->units.by_address, query.pc);
     const Scope *scope =
-        unit ? di_spans_find(&di_unit_scopes(&info->units, unit)->innermost, pc) : NULL;
+        unit ? di_spans_find(&di_unit_scopes(&info->units, unit)->innermost, query.pc) : NULL;
     if (!scope)
         return NULL;
-    Query query = {.info = info, .pc = pc, .position = position, .access = access};
     query.frame_base = find_frame_base(&query, unit, scope);
     for (; *matchers; matchers++)
         if (search_scopes(&query, unit, scope, *matchers))
             return di_text_keep(&info->arena, &info->spellings, &query.text);
     return NULL;
+}
+
+static const char *find_name(DebugInfo *info, uint64_t pc, Position position, Access access,
+                             Matcher *const *matchers)
+{
+    return answer((Query){.info = info, .pc = pc, .position = position, .access = access},
+                  matchers);
 }
 
 static Position register_position(unsigned reg)
@@ -225,6 +244,16 @@ const char *debuginfo_name_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_
 {
     static Matcher *const matchers[] = {match_memory, NULL};
     return find_name(info, pc, (Position){BASE_CFA, cfa_offset}, (Access){0, size}, matchers);
+}
+
+bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
+                              FrameVariable *variable)
+{
+    static Matcher *const matchers[] = {match_whole, NULL};
+    variable->name = answer(
+        (Query){.info = info, .pc = pc, .position = {BASE_CFA, cfa_offset}, .whole = variable},
+        matchers);
+    return variable->name != NULL;
 }
 
 const char *debuginfo_name_through_register(DebugInfo *info, uint64_t pc, unsigned reg,

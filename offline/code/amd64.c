@@ -82,7 +82,7 @@ static void describe_memory(const Image *image, const Decoded *decoded,
     } else if (memory->base == ZYDIS_REGISTER_RIP || memory->base == ZYDIS_REGISTER_EIP) {
         field.value += instruction->address + instruction->length;
         add_field(instruction, field);
-    } else if (image->is_fixed && field.width >= 4) {
+    } else if (image->is_fixed && field.width >= 4 && !instruction->frame.offset_width) {
         field.kind = is_fixed && field.kind == FIELD_ACCESS ? FIELD_ACCESS : FIELD_NUMBER;
         add_field(instruction, field);
     }
@@ -93,6 +93,74 @@ static bool may_hold_address(ZydisMnemonic mnemonic)
     return mnemonic == ZYDIS_MNEMONIC_MOV || mnemonic == ZYDIS_MNEMONIC_PUSH ||
            mnemonic == ZYDIS_MNEMONIC_CMP || mnemonic == ZYDIS_MNEMONIC_ADD ||
            mnemonic == ZYDIS_MNEMONIC_SUB;
+}
+
+static bool is_frame_register(ZydisRegister reg)
+{
+    ZydisRegister whole = ZydisRegisterGetLargestEnclosing(ZYDIS_MACHINE_MODE_LONG_64, reg);
+    return whole == ZYDIS_REGISTER_RBP || whole == ZYDIS_REGISTER_RSP;
+}
+
+static bool is_register(const ZydisDecodedOperand *operand, ZydisRegister reg)
+{
+    return operand->type == ZYDIS_OPERAND_TYPE_REGISTER && operand->reg.value == reg;
+}
+
+static bool only_links_frames(const Decoded *decoded)
+{
+    const ZydisDecodedOperand *to = &decoded->operands[0], *from = &decoded->operands[1];
+    switch (decoded->info.mnemonic) {
+    case ZYDIS_MNEMONIC_PUSH:
+    case ZYDIS_MNEMONIC_POP:
+        return is_register(to, ZYDIS_REGISTER_RBP);
+    case ZYDIS_MNEMONIC_MOV:
+        return (is_register(to, ZYDIS_REGISTER_RBP) && is_register(from, ZYDIS_REGISTER_RSP)) ||
+               (is_register(to, ZYDIS_REGISTER_RSP) && is_register(from, ZYDIS_REGISTER_RBP));
+    case ZYDIS_MNEMONIC_LEA:
+        return is_register(to, ZYDIS_REGISTER_RSP) && from->mem.base == ZYDIS_REGISTER_RBP;
+    default:
+        return false;
+    }
+}
+
+static FrameOperand frame_operand(const Decoded *decoded)
+{
+    enum {
+        FRAME_POINTER_BELOW_CFA = 16
+    };
+    const ZydisDecodedInstruction *info = &decoded->info;
+    const ZydisDecodedInstructionRaw *raw = &info->raw;
+    FrameOperand frame = {FRAME_UNTOUCHED};
+    if ((info->mnemonic == ZYDIS_MNEMONIC_ADD || info->mnemonic == ZYDIS_MNEMONIC_SUB) &&
+        is_register(decoded->operands, ZYDIS_REGISTER_RSP) && raw->imm[0].size)
+        return (FrameOperand){.use = FRAME_RESIZE,
+                              .offset = info->mnemonic == ZYDIS_MNEMONIC_ADD
+                                            ? raw->imm[0].value.s
+                                            : -raw->imm[0].value.s};
+    for (size_t i = 0; i < info->operand_count_visible && !only_links_frames(decoded); i++) {
+        const ZydisDecodedOperand *operand = &decoded->operands[i];
+        const ZydisDecodedOperandMem *memory =
+            operand->type == ZYDIS_OPERAND_TYPE_MEMORY ? &operand->mem : NULL;
+        if (memory ? is_frame_register(memory->index) ||
+                         (is_frame_register(memory->base) && memory->base != ZYDIS_REGISTER_RBP)
+                   : operand->type == ZYDIS_OPERAND_TYPE_REGISTER &&
+                         is_frame_register(operand->reg.value))
+            return (FrameOperand){.use = FRAME_ROAMS};
+        if (!memory || memory->base != ZYDIS_REGISTER_RBP)
+            continue;
+        bool is_slot = memory->type == ZYDIS_MEMOP_TYPE_MEM && memory->index == ZYDIS_REGISTER_NONE;
+        /* Above the frame pointer lie the caller's arguments, which never move. */
+        if (memory->disp.value < 0)
+            frame = (FrameOperand){is_slot ? FRAME_SLOT : FRAME_ADDRESS,
+                                   memory->disp.value - FRAME_POINTER_BELOW_CFA,
+                                   operand->size / 8,
+                                   raw->modrm.offset,
+                                   raw->disp.offset,
+                                   raw->disp.size / 8};
+        else if (!is_slot && memory->disp.value < FRAME_POINTER_BELOW_CFA)
+            return (FrameOperand){.use = FRAME_ROAMS};
+    }
+    return frame;
 }
 
 void instruction_decode(const Image *image, uint64_t address, Instruction *instruction)
@@ -110,7 +178,12 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
         instruction->condition = condition_of(info);
         return;
     }
-    for (size_t i = 0; instruction->flow != FLOW_PADDING && i < info->operand_count_visible; i++)
+    if (instruction->flow == FLOW_PADDING)
+        return;
+    instruction->frame = frame_operand(&decoded);
+    if (instruction->frame.use == FRAME_RESIZE)
+        return;
+    for (size_t i = 0; i < info->operand_count_visible; i++)
         if (decoded.operands[i].type == ZYDIS_OPERAND_TYPE_MEMORY)
             describe_memory(image, &decoded, &decoded.operands[i], instruction);
     if (image->is_fixed && info->raw.imm[0].size >= 32 && may_hold_address(info->mnemonic))
@@ -118,20 +191,47 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
                                        info->raw.imm[0].size / 8, 0, info->raw.imm[0].value.u});
 }
 
+/* The encoding with its fields zeroed and its frame offset left out. Returns its length. */
+static size_t shape_of(const Instruction *instruction, uint8_t *shape)
+{
+    const FrameOperand *frame = &instruction->frame;
+    memcpy(shape, instruction->bytes, instruction->length);
+    for (size_t i = 0; i < instruction->field_count; i++)
+        memset(shape + instruction->fields[i].offset, 0, instruction->fields[i].width);
+    if (frame->offset_width == 0)
+        return instruction->length;
+    shape[frame->modrm_at] &= 0x3F; /* the rest gives the offset's width */
+    size_t after = frame->offset_at + frame->offset_width;
+    memmove(shape + frame->offset_at, shape + after, instruction->length - after);
+    return instruction->length - frame->offset_width;
+}
+
 bool instruction_same_shape(const Instruction *a, const Instruction *b)
 {
-    if (a->flow == FLOW_INVALID || a->flow != b->flow || a->length != b->length ||
-        a->field_count != b->field_count)
+    if (a->flow == FLOW_INVALID || a->flow != b->flow || a->field_count != b->field_count ||
+        a->frame.use != b->frame.use)
         return false;
-    uint8_t masked[ZYDIS_MAX_INSTRUCTION_LENGTH];
-    memcpy(masked, b->bytes, b->length);
-    for (size_t i = 0; i < a->field_count; i++) {
-        const Field *field = &a->fields[i];
-        if (field->kind != b->fields[i].kind)
+    for (size_t i = 0; i < a->field_count; i++)
+        if (a->fields[i].kind != b->fields[i].kind)
             return false;
-        memcpy(masked + field->offset, a->bytes + field->offset, field->width);
-    }
-    return memcmp(masked, a->bytes, a->length) == 0;
+    /* gcc writes a move by 128 bytes with the opposite instruction. No code reads the flags. */
+    if (a->frame.use == FRAME_RESIZE)
+        return (a->frame.offset < 0) == (b->frame.offset < 0);
+    uint8_t a_shape[ZYDIS_MAX_INSTRUCTION_LENGTH], b_shape[ZYDIS_MAX_INSTRUCTION_LENGTH];
+    size_t length = shape_of(a, a_shape);
+    return length == shape_of(b, b_shape) && memcmp(a_shape, b_shape, length) == 0;
+}
+
+bool instruction_has_frame_pointer(const Image *image, uint64_t address)
+{
+    static const uint8_t landing[] = {0xF3, 0x0F, 0x1E, 0xFA},
+                         prologue[] = {0x55, 0x48, 0x89, 0xE5};
+    const Function *function = image_function_at(image, address);
+    uint8_t start[sizeof landing + sizeof prologue];
+    if (!function || !image_read(image, function->start, start, sizeof start))
+        return false;
+    size_t skipped = memcmp(start, landing, sizeof landing) == 0 ? sizeof landing : 0;
+    return memcmp(start + skipped, prologue, sizeof prologue) == 0;
 }
 
 uint64_t instruction_stub_slot(const Image *image, uint64_t address)

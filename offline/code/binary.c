@@ -39,10 +39,19 @@ void binaries_free(Binaries *binaries)
         free(binary->content.bytes);
         free(binary->problem);
         free(binary->path);
+        free(binary->original_path);
         free(binary);
     }
     free(binaries->all.items);
     map_free(&binaries->by_path);
+}
+
+DebugInfo *binary_debug_info(Binary *binary)
+{
+    if (!binary->debug_info && !binary->problem)
+        binary->debug_info = debuginfo_open(
+            binary->path, binary->original_path ? binary->original_path : binary->path);
+    return binary->debug_info;
 }
 
 const Layout *binary_exports(Binary *binary)

@@ -9,7 +9,8 @@
 
 typedef struct {
     char *path;
-    char *problem; /* why it cannot be used, as a sentence; NULL if it can */
+    char *original_path; /* where it lived, if this is a copy; otherwise NULL */
+    char *problem;       /* why it cannot be used, as a sentence; NULL if it can */
     FileContent content;
     RtsHash hash;
     Image image;
@@ -27,6 +28,9 @@ typedef struct {
 /* Never NULL; check `problem`. If `expected` is given, content with another hash is a problem. */
 Binary *binaries_open(Binaries *binaries, const char *path, const RtsHash *expected);
 void binaries_free(Binaries *binaries);
+
+/* NULL if the binary has a problem. */
+DebugInfo *binary_debug_info(Binary *binary);
 
 /* The layout by dynamic symbols alone. */
 const Layout *binary_exports(Binary *binary);

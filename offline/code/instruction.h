@@ -34,6 +34,22 @@ typedef struct {
     uint64_t value;
 } Field;
 
+/* What an instruction does with the stack frame, if its function keeps a frame pointer. */
+typedef enum {
+    FRAME_UNTOUCHED,
+    FRAME_SLOT,    /* accesses `size` bytes at `offset` from the canonical frame address */
+    FRAME_ADDRESS, /* takes that address, or indexes from it */
+    FRAME_RESIZE,  /* moves the stack pointer by `offset` */
+    FRAME_ROAMS    /* may reach any of it */
+} FrameUse;
+
+typedef struct {
+    FrameUse use;
+    int64_t offset;
+    uint16_t size;
+    uint8_t modrm_at, offset_at, offset_width; /* where the instruction says so */
+} FrameOperand;
+
 typedef struct {
     uint64_t address;
     const uint8_t *bytes; /* the image's */
@@ -44,13 +60,17 @@ typedef struct {
     bool roams_thread_block; /* may reach any thread-local variable */
     uint8_t field_count;
     Field fields[2];
+    FrameOperand frame;
 } Instruction;
 
 void instruction_decode(const Image *image, uint64_t address, Instruction *instruction);
 
-/* Whether two instructions are the same apart from their fields' values. Not for direct transfers.
- */
+/* Whether two instructions are the same apart from their fields' values and their frame offsets.
+ * Not for direct transfers. */
 bool instruction_same_shape(const Instruction *a, const Instruction *b);
+
+/* Whether the function that holds `address` starts by setting up a frame pointer. */
+bool instruction_has_frame_pointer(const Image *image, uint64_t address);
 
 /* If a linkage stub starts at `address`, the slot that it jumps through; otherwise 0. */
 uint64_t instruction_stub_slot(const Image *image, uint64_t address);

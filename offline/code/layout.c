@@ -135,11 +135,6 @@ static uintptr_t find_name(const Layout *layout, const char *name)
     return map_get(&layout->labels_by_name, key.high, key.low);
 }
 
-bool layout_has_name(const Layout *layout, const char *name)
-{
-    return find_name(layout, name) != 0;
-}
-
 const Symbol *layout_only_label_named(const Layout *layout, const char *name)
 {
     uintptr_t found = find_name(layout, name);
@@ -157,6 +152,13 @@ bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_
                 rts_same_hash(name_key(a_labels[i].name), name_key(b_labels[k].name)))
                 return true;
     return false;
+}
+
+bool layouts_show_swap(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b)
+{
+    const Symbol *a_label = layout_label_at(a, in_a), *b_label = layout_label_at(b, in_b);
+    return a_label && b_label && !layouts_share_name(a, in_a, b, in_b) &&
+           find_name(b, a_label->name) && find_name(a, b_label->name);
 }
 
 static const Symbol *find_export(const Layout *layout, const char *name, const char *version)

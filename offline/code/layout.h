@@ -26,9 +26,13 @@ const Symbol *layout_object_before(const Layout *layout, uint64_t address);
 const Symbol *layout_label_at(const Layout *layout, uint64_t address);
 
 /* Names compare without the numbers that compilers append to tell statics apart. */
-bool layout_has_name(const Layout *layout, const char *name);
+
 const Symbol *layout_only_label_named(const Layout *layout, const char *name);
 bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b);
+
+/* Whether the two have different names, and both layouts have both: no rename, but another thing.
+ */
+bool layouts_show_swap(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b);
 
 /* What the loader would bind `name` to here. An empty `version` asks for the default one. */
 const Symbol *layout_export(const Layout *layout, const char *name, const char *version);

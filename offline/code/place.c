@@ -6,15 +6,7 @@ enum {
 
 DebugInfo *origin_debug_info(const Origin *origin)
 {
-    if (!origin->binary)
-        return NULL;
-    Binary *binary = origin->binary;
-    if (!binary->debug_info && !binary->problem) {
-        char *original = path_join(origin->root, origin->path);
-        binary->debug_info = debuginfo_open(binary->path, original);
-        free(original);
-    }
-    return binary->debug_info;
+    return origin->binary ? binary_debug_info(origin->binary) : NULL;
 }
 
 static const char *shorten(const Origin *origin, const char *file)

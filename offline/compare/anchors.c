@@ -39,15 +39,6 @@ static bool keeps_name(const BuildPair *pair, uint64_t old, uint64_t shift)
     return layouts_share_name(&pair->old, old, &pair->new, old + shift);
 }
 
-/* If both builds have both names, the reference was changed from one thing to another. */
-static bool is_swap(const BuildPair *pair, uint64_t old, uint64_t shift)
-{
-    const Symbol *before = layout_label_at(&pair->old, old);
-    const Symbol *after = layout_label_at(&pair->new, old + shift);
-    return before && after && !keeps_name(pair, old, shift) &&
-           layout_has_name(&pair->new, before->name) && layout_has_name(&pair->old, after->name);
-}
-
 static bool has_moved_by(const BuildPair *pair, const Symbol *object, uint64_t shift)
 {
     return object && keeps_name(pair, object->start, shift);
@@ -56,7 +47,8 @@ static bool has_moved_by(const BuildPair *pair, const Symbol *object, uint64_t s
 static bool is_renamed(const BuildPair *pair, const Symbol *object, uint64_t shift)
 {
     const Symbol *after = layout_object_at(&pair->new, object->start + shift);
-    return after && after->start == object->start + shift && !is_swap(pair, object->start, shift);
+    return after && after->start == object->start + shift &&
+           !layouts_show_swap(&pair->old, object->start, &pair->new, object->start + shift);
 }
 
 static void reach(Replay *replay, uint64_t start, uint64_t end, uint64_t shift)
@@ -125,7 +117,8 @@ static bool examine_code(Replay *replay, Anchor *anchor)
     const Function *before = image_function_at(pair->old.image, at.old);
     const Function *after = image_function_at(pair->new.image, at.new);
     bool is_same_label = before && after && at.old - before->start == at.new - after->start &&
-                         !(anchor->may_be_number && is_swap(pair, before->start, shift_of(at)));
+                         !(anchor->may_be_number &&
+                           layouts_show_swap(&pair->old, before->start, &pair->new, after->start));
     if (!arrived && !is_same_label && !(is_function && starts_code(&pair->new, at.new)))
         return false;
 
@@ -135,7 +128,8 @@ static bool examine_code(Replay *replay, Anchor *anchor)
      * identity sees that, unless the other pointer is in another module, or this is a number. */
     bool must_keep_name =
         anchor->may_be_number || is_exported(&pair->old, at.old) || is_exported(&pair->new, at.new);
-    if (!anchor_is_acceptable(anchor) && must_keep_name && is_swap(pair, at.old, shift_of(at)))
+    if (!anchor_is_acceptable(anchor) && must_keep_name &&
+        layouts_show_swap(&pair->old, at.old, &pair->new, at.new))
         anchors_report(replay, anchor);
     anchor->is_explained = true;
     walk_link(replay, at);

@@ -21,10 +21,17 @@ static bool pair_definitions(Replay *definer, const Symbol *old, const Symbol *n
     return true;
 }
 
+/* A reference without a version binds to the oldest, so a library that starts to link with libc
+ * goes on using the same functions. */
+static const char *version_of(const Symbol *reference)
+{
+    return strcmp(reference->version, "GLIBC_2.2.5") == 0 ? "" : reference->version;
+}
+
 void binding_compare(Replay *replay, const Relocation *old, const Relocation *new)
 {
     bool same_name = strcmp(old->symbol->name, new->symbol->name) == 0 &&
-                     strcmp(old->symbol->version, new->symbol->version) == 0;
+                     strcmp(version_of(old->symbol), version_of(new->symbol)) == 0;
     bool is_renamed = false, is_consistent = true;
     /* A module that is not replayed has the same exports as before. */
     for (Replay *peer = replay->peers; peer < replay->peers + replay->peer_count; peer++) {

@@ -1,6 +1,6 @@
 #include "offline/compare/intersection.h"
 
-#include "offline/code/layout.h"
+#include <string.h>
 
 enum {
     /* So many jumps in a row can only be a loop that does nothing. */
@@ -44,11 +44,47 @@ static void add_reference(Intersection *graph, Vertex *vertex, Reference referen
     vertex->reference_count++;
 }
 
+static bool variable_at(Binary *binary, const Instruction *instruction, FrameVariable *variable)
+{
+    DebugInfo *info = binary ? binary_debug_info(binary) : NULL;
+    return info && debuginfo_frame_variable(info, instruction->address, instruction->frame.offset,
+                                            variable);
+}
+
+bool intersection_same_variable(const Intersection *graph, const Instruction *old,
+                                const Instruction *new, FrameVariable *variable)
+{
+    FrameVariable after;
+    return variable_at(graph->old_binary, old, variable) &&
+           variable_at(graph->new_binary, new, &after) && strcmp(variable->name, after.name) == 0 &&
+           variable->size == after.size &&
+           old->frame.offset - variable->cfa_offset == new->frame.offset - after.cfa_offset;
+}
+
+static bool may_have_moved(const Intersection *graph, const Instruction *old,
+                           const Instruction *new)
+{
+    FrameVariable variable;
+    if (!instruction_has_frame_pointer(graph->old, old->address) ||
+        !instruction_has_frame_pointer(graph->new, new->address))
+        return false;
+    if (old->frame.use == FRAME_RESIZE || intersection_same_variable(graph, old, new, &variable))
+        return true;
+    /* The compiler's own slots have no names. */
+    return old->frame.use == FRAME_SLOT && !variable_at(graph->old_binary, old, &variable) &&
+           !variable_at(graph->new_binary, new, &variable);
+}
+
 static bool match_operands(Intersection *graph, Vertex *vertex, const Instruction *old,
                            const Instruction *new)
 {
     if (!instruction_same_shape(old, new))
         return false;
+    if (old->frame.offset != new->frame.offset) {
+        if (!may_have_moved(graph, old, new))
+            return false;
+        vertex->moves_frame = true;
+    }
     vertex->roams_thread_block |= old->roams_thread_block;
     for (size_t i = 0; i < old->field_count; i++) {
         const Field *field = &old->fields[i];
@@ -116,21 +152,37 @@ static VertexKind match_last(Intersection *graph, Vertex *vertex, const Instruct
                                              : VERTEX_MAY_STOP;
 }
 
+static void decode_pair(const Intersection *graph, AddressPair *at, Instruction *old,
+                        Instruction *new)
+{
+    do {
+        instruction_decode(graph->old, at->old, old);
+        at->old += old->length;
+    } while (old->flow == FLOW_PADDING);
+    decode_effective(graph->new, at->new, new);
+    at->new = new->address + new->length;
+}
+
+bool intersection_next_pair(const Intersection *graph, const Vertex *vertex, AddressPair *at,
+                            Instruction *old, Instruction *new)
+{
+    if (at->old >= vertex->old_end)
+        return false;
+    decode_pair(graph, at, old, new);
+    return old->flow != FLOW_JUMP;
+}
+
 static VertexKind match_run(Intersection *graph, Vertex *vertex)
 {
-    for (uint64_t next_new = vertex->start.new;;) {
+    for (AddressPair at = vertex->start;;) {
         Instruction old, new;
-        instruction_decode(graph->old, vertex->old_end, &old);
-        vertex->old_end += old.length;
-        if (old.flow == FLOW_PADDING)
-            continue;
-        decode_effective(graph->new, next_new, &new);
+        decode_pair(graph, &at, &old, &new);
+        vertex->old_end = at.old;
         vertex->site = (AddressPair){old.address, new.address};
         if (old.flow != FLOW_NEXT)
             return match_last(graph, vertex, &old, &new);
         if (!match_operands(graph, vertex, &old, &new))
             return VERTEX_REJECT;
-        next_new = new.address + new.length;
     }
 }
 

@@ -3,15 +3,15 @@
  * A vertex pairs a straight run of old instructions with the new ones that execute in its place.
  * Padding and unconditional jumps are transparent, and an inverted condition with swapped targets
  * is the same branch, so block layout does not matter. Operands that name addresses may differ;
- * each such pair is a Reference for the caller to vouch for.
+ * each such pair is a Reference for the caller to vouch for. So may the offsets of locals that have
+ * moved in their frame; see frames.h.
  *
  * The graph borrows the images. Vertex pointers last until the next vertex is added.
  */
 #ifndef OFFLINE_COMPARE_INTERSECTION_H
 #define OFFLINE_COMPARE_INTERSECTION_H
 
-#include "offline/base/map.h"
-#include "offline/base/memory.h"
+#include "offline/code/binary.h"
 #include "offline/code/instruction.h"
 
 typedef uint32_t VertexId;
@@ -46,7 +46,7 @@ typedef struct {
 
 typedef struct {
     VertexKind kind;
-    bool roams_thread_block;
+    bool roams_thread_block, moves_frame;
     AddressPair start, site; /* `site` is the last instruction */
     uint64_t old_end;
     AddressPair successors[2];
@@ -56,6 +56,7 @@ typedef struct {
 
 typedef struct {
     const Image *old, *new;
+    Binary *old_binary, *new_binary; /* for their debug information; may be NULL */
     VEC(Vertex) vertices;
     VEC(Reference) references;
     Map by_start;
@@ -64,6 +65,16 @@ typedef struct {
 VertexId intersection_vertex(Intersection *graph, AddressPair start);
 VertexId intersection_successor(Intersection *graph, VertexId from, Successor which);
 void intersection_free(Intersection *graph);
+
+/* Steps through the pairs of instructions of a vertex that is neither a reject nor a stub. Start
+ * with `at` at the vertex's start; false after the last. */
+bool intersection_next_pair(const Intersection *graph, const Vertex *vertex, AddressPair *at,
+                            Instruction *old, Instruction *new);
+
+/* Whether a frame operand is in variables of one name and size in both builds, at the same place
+ * within them. If so, sets `variable` to the old one. */
+bool intersection_same_variable(const Intersection *graph, const Instruction *old,
+                                const Instruction *new, FrameVariable *variable);
 
 /* How many old branches, jumps and calls are paired with several new ones among these vertices, or
  * among all if `ids` is NULL: Rothermel and Harrold's multiply-visited vertices. */

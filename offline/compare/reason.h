@@ -37,6 +37,7 @@ typedef enum {
     REASON_CODE_CHANGED,
     REASON_CODE_MAY_DIFFER,
     REASON_CODE_UNPAIRED,
+    REASON_FRAME_CHANGED,
     REASON_HANDLER_CHANGED,
     REASON_REFERENCE_CHANGED,
     REASON_DATA_CHANGED,
@@ -51,6 +52,8 @@ typedef struct {
     Binary *binary;      /* the recorded binary that `code` and `data` are addresses in, or NULL */
     const char *binary_path; /* where that binary was, as recorded */
     uint64_t code, data;     /* 0 if the reason names none */
+    Binary *new_binary;      /* where `new_code` stands in for `code`, or NULL */
+    uint64_t new_code;
 } Reason;
 
 /* Owns its texts, but not the binaries. */

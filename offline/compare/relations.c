@@ -1,6 +1,5 @@
 #include "offline/compare/relations.h"
 
-#include "dwarf/support/extent.h"
 #include "offline/compare/anchors.h"
 #include "offline/compare/survey.h"
 #include "offline/compare/text.h"
@@ -100,41 +99,14 @@ static void check_identities(Replay *replay)
     map_free(&old_of);
 }
 
-static const Piece *first_conflict(Pieces *pieces)
-{
-    extents_sort(EXTENTS(*pieces));
-    const Piece *furthest = NULL;
-    VEC_EACH (piece, *pieces) {
-        if (furthest && piece->start < furthest->end && piece->shift != furthest->shift)
-            return piece;
-        if (!furthest || piece->end > furthest->end)
-            furthest = piece;
-    }
-    return NULL;
-}
-
-/* Whether old bytes and new bytes pair off one to one. If not, sets `where` to an old address. */
-static bool is_one_to_one(Pieces *pieces, uint64_t *where)
-{
-    const Piece *conflict = first_conflict(pieces);
-    *where = conflict ? conflict->start : 0;
-    if (conflict)
-        return false;
-    VEC_EACH (piece, *pieces)
-        *piece = (Piece){piece->start + piece->shift, piece->end + piece->shift, -piece->shift};
-    conflict = first_conflict(pieces);
-    *where = conflict ? conflict->start + conflict->shift : 0;
-    return !conflict;
-}
-
 void relations_check(Replay *replay)
 {
     check_explained(replay);
     check_distances(replay);
     check_identities(replay);
     uint64_t where;
-    if (!is_one_to_one(&replay->pieces, &where))
+    if (!pieces_are_one_to_one(&replay->pieces, &where))
         replay_report(replay, REASON_SHARING_CHANGED, 0, where);
-    if (!is_one_to_one(&replay->thread_pieces, &where))
+    if (!pieces_are_one_to_one(&replay->thread_pieces, &where))
         replay_report(replay, REASON_THREAD_DATA_CHANGED, 0, 0);
 }

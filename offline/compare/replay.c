@@ -18,13 +18,32 @@ void replay_free(Replay *replay)
         free(arrays[i]);
     map_free(&replay->known_functions);
     map_free(&replay->returned_to);
+    map_free(&replay->changed_call);
     map_free(&replay->first_link);
     map_free(&replay->known_anchors);
     map_free(&replay->known_accesses);
 }
 
+static Reason reason_here(const Replay *replay, ReasonKind kind)
+{
+    return (Reason){.kind = kind, .binary = replay->pair->old_binary, .binary_path = replay->path};
+}
+
 void replay_report(Replay *replay, ReasonKind kind, uint64_t code, uint64_t data)
 {
-    reasons_add(replay->reasons,
-                (Reason){kind, NULL, replay->pair->old_binary, replay->path, code, data});
+    Reason reason = reason_here(replay, kind);
+    reason.code = code;
+    reason.data = data;
+    reasons_add(replay->reasons, reason);
+}
+
+void replay_report_reject(Replay *replay, ReasonKind kind, VertexId reject)
+{
+    uintptr_t call = map_get(&replay->changed_call, reject, 0);
+    AddressPair site = replay_vertex(replay, call ? call - 1 : reject)->site;
+    Reason reason = reason_here(replay, kind);
+    reason.code = site.old;
+    reason.new_binary = replay->pair->new_binary;
+    reason.new_code = site.new;
+    reasons_add(replay->reasons, reason);
 }

@@ -12,6 +12,7 @@
 #define OFFLINE_COMPARE_REPLAY_H
 
 #include "offline/compare/build_pair.h"
+#include "offline/compare/pieces.h"
 #include "offline/compare/reason.h"
 #include "offline/store/coverage.h"
 
@@ -34,13 +35,6 @@ typedef struct {
     TargetKind target;
 } Anchor;
 
-/* Writable bytes and how far they have moved. */
-typedef struct {
-    uint64_t start, end, shift;
-} Piece;
-
-typedef VEC(Piece) Pieces;
-
 /* A pairing of code that was reached indirectly. */
 typedef struct {
     AddressPair at;
@@ -53,7 +47,7 @@ typedef struct Replay {
     BuildPair *pair;
     const Coverage *coverage;
     const char *path;
-    bool is_program;
+    bool is_program, has_stack_to_spare;
     struct Replay *peers; /* all the test's replays, this one among them */
     size_t peer_count;
     Reasons *reasons;
@@ -64,6 +58,7 @@ typedef struct Replay {
     VertexIds functions; /* where activations begin */
     VertexIds rejects;
     Map known_functions, returned_to;
+    Map changed_call; /* by vertex: the call, now to another function, that led there, plus one */
     VEC(Link) links;
     Map first_link;
 
@@ -83,6 +78,9 @@ void replay_free(Replay *replay);
 
 /* Adds a reason about this binary. */
 void replay_report(Replay *replay, ReasonKind kind, uint64_t code, uint64_t data);
+
+/* Reports that the test may reach a reject. */
+void replay_report_reject(Replay *replay, ReasonKind kind, VertexId reject);
 
 static inline uint64_t shift_of(AddressPair pair)
 {

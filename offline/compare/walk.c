@@ -168,6 +168,22 @@ static bool tests_empty_table(const Intersection *graph, const Vertex *vertex)
            ends[0].value.new == ends[1].value.new;
 }
 
+/* Where a call now goes to another function, the first difference lies in a function that has not
+ * changed. The call is the place to name. */
+static void pass_on_blame(Replay *replay, VertexId from, VertexId to, bool may_change_function)
+{
+    const BuildPair *pair = replay->pair;
+    if (to < replay->is_visited.count && replay->is_visited.items[to])
+        return;
+    uintptr_t call = map_get(&replay->changed_call, from, 0);
+    AddressPair start = replay_vertex(replay, to)->start;
+    if (!call && may_change_function &&
+        layouts_show_swap(&pair->old, start.old, &pair->new, start.new))
+        call = from + 1;
+    if (call)
+        map_put(&replay->changed_call, to, 0, call);
+}
+
 static void follow(Replay *replay, VertexId id, Steps *steps)
 {
     Intersection *graph = &replay->pair->graph;
@@ -184,12 +200,16 @@ static void follow(Replay *replay, VertexId id, Steps *steps)
     if (vertex.kind == VERTEX_CALL || vertex.kind == VERTEX_INDIRECT_CALL)
         exceptions_compare_call(replay, vertex.site);
     if (vertex.kind == VERTEX_CALL &&
-        coverage_has_edge(replay->coverage, vertex.site.old, RTS_EDGE_CALL))
-        visit_function(replay, intersection_successor(graph, id, SUCCESSOR_TARGET));
+        coverage_has_edge(replay->coverage, vertex.site.old, RTS_EDGE_CALL)) {
+        VertexId callee = intersection_successor(graph, id, SUCCESSOR_TARGET);
+        pass_on_blame(replay, id, callee, true);
+        visit_function(replay, callee);
+    }
     walk_steps(replay, graph, id, false, steps);
     VEC_EACH (step, *steps) {
         if (step->kind == RTS_EDGE_RETURN)
             map_add(&replay->returned_to, step->old_to, 0);
+        pass_on_blame(replay, id, step->to, false);
         visit(replay, step->to);
     }
 }

@@ -39,6 +39,7 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_CODE_CHANGED] = "ran #, which changed",
     [REASON_CODE_MAY_DIFFER] = "took an edge that can lead to a change at #",
     [REASON_CODE_UNPAIRED] = "ran #, which has no known counterpart in the new build",
+    [REASON_FRAME_CHANGED] = "ran #, whose stack frame changed",
     [REASON_HANDLER_CHANGED] = "unwound through #, whose exception handling changed",
     [REASON_REFERENCE_CHANGED] = "ran #, where an address or the size of what it bounds changed",
     [REASON_DATA_CHANGED] = "read $, which changed",
@@ -113,9 +114,16 @@ static void print_data(FILE *stream, const Origin *origin, uint64_t address)
         fprintf(stream, "the data at %s+0x%" PRIx64, origin->path, address);
 }
 
-static void print_code(FILE *stream, const char *before, const Origin *origin, uint64_t address)
+static void print_code(FILE *stream, const char *before, const Origin *origin, const Reason *reason)
 {
-    Place place = place_at(origin, address);
+    Place place = place_at(origin, reason->code);
+    /* A rebuild overwrites a separate debug file, and leaves only the new one. */
+    if (!place.file && reason->new_binary) {
+        Origin rebuilt = *origin;
+        rebuilt.binary = reason->new_binary;
+        Place now = place_at(&rebuilt, reason->new_code);
+        place = now.file ? now : place;
+    }
     char *phrase = place_phrase(&place);
     fprintf(stream, "%s%s", before, phrase);
     free(phrase);
@@ -130,14 +138,14 @@ static char *sentence_for(const Reason *reason, const Origin *origin)
         if (*at == '@')
             fputs(reason->subject, stream);
         else if (*at == '#')
-            print_code(stream, "", origin, reason->code);
+            print_code(stream, "", origin, reason);
         else if (*at == '$')
             print_data(stream, origin, reason->data);
         else
             fputc(*at, stream);
     }
     if (reason->code && !strchr(sentences[reason->kind], '#'))
-        print_code(stream, ", at ", origin, reason->code);
+        print_code(stream, ", at ", origin, reason);
     fclose(stream);
     return checked(text);
 }

@@ -53,8 +53,7 @@ void algorithm_judge_coarsely(Replay *replay, Algorithm algorithm)
             if (!arc->step.is_covered || activation.nodes.items[arc->to].kind != VERTEX_REJECT)
                 continue;
             if (algorithm == ALGORITHM_RH || covers_point_of_no_return(&activation))
-                replay_report(replay, REASON_CODE_MAY_DIFFER,
-                              replay_vertex(replay, arc->step.to)->site.old, 0);
+                replay_report_reject(replay, REASON_CODE_MAY_DIFFER, arc->step.to);
             break;
         }
         activation_free(&activation);
@@ -76,6 +75,6 @@ void algorithm_judge(Replay *replay, Algorithm algorithm)
         paths_rule_out(replay, &ruled_out);
     VEC_EACH (id, replay->rejects)
         if (!map_get(&ruled_out, *id, 0))
-            replay_report(replay, REASON_CODE_CHANGED, replay_vertex(replay, *id)->site.old, 0);
+            replay_report_reject(replay, REASON_CODE_CHANGED, *id);
     map_free(&ruled_out);
 }

@@ -4,8 +4,12 @@
 
 #include "offline/base/hash.h"
 
-static bool affects_loading(const DynamicEntry *entry)
+static bool affects_loading(const Image *image, const DynamicEntry *entry)
 {
+    /* Whatever loads a library has these already, and they start before all others. */
+    if (entry->tag == DT_NEEDED && !image->interpreter[0] &&
+        (strcmp(entry->text, "libc.so.6") == 0 || strcmp(entry->text, "ld-linux-x86-64.so.2") == 0))
+        return false;
     return entry->text || entry->tag == DT_FLAGS || entry->tag == DT_FLAGS_1 ||
            entry->tag == DT_SYMBOLIC || entry->tag == DT_BIND_NOW;
 }
@@ -34,7 +38,7 @@ static bool same_search_path(const Present *present, const Recording *recording,
 static const DynamicEntry *next_that_matters(const Image *image, size_t *index)
 {
     while (*index < image->dynamic.count)
-        if (affects_loading(&image->dynamic.items[(*index)++]))
+        if (affects_loading(image, &image->dynamic.items[(*index)++]))
             return &image->dynamic.items[*index - 1];
     return NULL;
 }

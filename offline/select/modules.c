@@ -96,6 +96,7 @@ static void replay_modules(ModuleComparer *comparer, const Recording *recording,
                               .coverage = &coverages->items[i],
                               .path = modules[i].recorded->path,
                               .is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM,
+                              .has_stack_to_spare = !(recording->gaps & RTS_GAP_STACK_ROOM),
                               .reasons = reasons});
     }
     VEC_EACH (replay, replays) {

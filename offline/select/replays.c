@@ -1,6 +1,7 @@
 #include "offline/select/replays.h"
 
 #include "offline/compare/anchors.h"
+#include "offline/compare/frames.h"
 #include "offline/compare/relations.h"
 #include "offline/compare/survey.h"
 #include "offline/compare/walk.h"
@@ -46,6 +47,7 @@ void replays_run(Replay *replays, size_t count, Algorithm algorithm)
              survey_finds_more(replays, count, SURVEY_FINAL));
 
     for (size_t i = 0; i < count && reasons->count == 0; i++) {
+        frames_check(&replays[i]);
         relations_check(&replays[i]);
         walk_check_complete(&replays[i]);
     }

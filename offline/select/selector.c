@@ -32,12 +32,9 @@ static void report_failure(Selector *selector, const Recording *recording, Reaso
         const RecordedModule *module =
             &recording->modules.items[rts_location_module(recording->last_place) - 1];
         reason =
-            (Reason){REASON_CRASHED,
-                     how,
+            (Reason){REASON_CRASHED, how,
                      recorded_binary(&selector->present.binaries, selector->present.store, module),
-                     module->path,
-                     rts_location_offset(recording->last_place),
-                     0};
+                     module->path, .code = rts_location_offset(recording->last_place)};
     }
     reasons_add(reasons, reason);
     free(how);
@@ -56,7 +53,7 @@ static void judge_recording(Selector *selector, const Recording *recording, Reas
         reasons_add_subject(reasons, REASON_DAMAGED, recording->damage.message);
 
     unsigned known = RTS_GAP_UNTRACED_PROGRAM | RTS_GAP_UNDECODED_INSTRUCTION |
-                     RTS_GAP_GENERATED_CODE | RTS_GAP_CPU_DISPATCH;
+                     RTS_GAP_GENERATED_CODE | RTS_GAP_CPU_DISPATCH | RTS_GAP_STACK_ROOM;
     if (recording->gaps & RTS_GAP_UNTRACED_PROGRAM)
         reasons_add_subject(reasons, REASON_UNTRACED_PROGRAM, NULL);
     if (recording->gaps & RTS_GAP_UNDECODED_INSTRUCTION)
