@@ -52,7 +52,8 @@ def test_each_spares_a_test_that_the_last_selects(project, flags, old, new, choi
     # Two calls have the same coverage as the first alone, and only the second diverges.
     (LOOP, PEELED, "tff"),
     # The path stops before the function returns.
-    ("while (more()) {} exit(0);", "if (more()) { while (more()) {} } else say('z'); exit(0);", "f"),
+    ("while (more()) {} exit(0);", "if (more()) { while (more()) {} } else say('z'); exit(0);",
+     "f"),
 ])
 def test_all_select_a_test_that_diverges(project, old, new, choices):
     assert selecting(project, old, new, choices) == ALGORITHMS

@@ -95,7 +95,8 @@ def test_harmless_edits_select_nothing(program, kind):
 
 def assert_only_doubts_about_bounds(reasons):
     """Without symbols, data that moves between two tables looks like the first one growing."""
-    assert all("the size of what it bounds" in reason for each in reasons.values() for reason in each)
+    assert all("the size of what it bounds" in reason
+               for each in reasons.values() for reason in each)
 
 
 def test_another_link_order_selects_nothing(program):

@@ -48,7 +48,7 @@ def test_the_shortest_use(recorded):
     assert report["selected"] == [{"name": "./t 5", "reasons": [reason]}]
     assert report["unaffected"] == ["./t"]
     assert recorded.rts("explain", "./t 5").stdout == f"./t 5 is selected:\n  it {reason}\n"
-    assert "is not selected:\n  it runs the same instructions" in recorded.rts("explain", "./t").stdout
+    assert "is not selected:\n  it runs the same instr" in recorded.rts("explain", "./t").stdout
     assert recorded.json("explain", "./t")["selected"] is False
 
 
@@ -84,7 +84,8 @@ def test_traces_of_different_builds_coexist(recorded):
 
 def test_show_prints_lines_edges_and_pairs(recorded):
     text = recorded.rts("show", "./t 5").stdout
-    for row in ["t.c:7 parse_number", "t.c:10 -> t.c:11 not-taken", "argc: t.c:9 -> t.c:10 p-use, to t.c:11"]:
+    for row in ["t.c:7 parse_number", "t.c:10 -> t.c:11 not-taken",
+                "argc: t.c:9 -> t.c:10 p-use, to t.c:11"]:
         assert f"  {row}\n" in text
     assert "edges:" not in recorded.rts("show", "--lines", "./t 5").stdout
 
@@ -107,10 +108,11 @@ def test_a_checkout_moves_with_its_store(project, tmp_path):
                   "gcc -g main.c -o t -L. -lt -Wl,-rpath,$PWD")
 
     project.write("t.c", PARSER)
-    project.write("main.c", "int run(int, char **); int main(int n, char **v) { return run(n, v); }")
+    project.write("main.c",
+                  "int run(int, char **); int main(int n, char **v) { return run(n, v); }")
     build(project)
     project.record(BOTH)
-    project.root.rename(tmp_path / "a longer name".replace(" ", "-"))
+    project.root.rename(tmp_path / "a-longer-name")
     moved = Project(tmp_path / "a-longer-name")
     build(moved)
     assert moved.select() == []

@@ -149,7 +149,7 @@ def test_lines_are_gcovs(project, argument):
     (file,) = json.loads(project.run("gcov --json-format --stdout t.c").stdout)["files"]
     counts = {line["line_number"]: line["count"] for line in file["lines"]}
     project.valgrind(f"./t {argument}")
-    recorded = {line["line"] for line in project.json("show", "--lines", f"./t {argument}")["lines"]}
+    recorded = {line["line"] for line in project.json("show", f"./t {argument}")["lines"]}
     # gcov counts a function's name and its labels, and the line table its braces.
     source = PROGRAM.lstrip("\n").splitlines()
     statements = {number for number in counts if re.search(r";$|(if|for) \(", source[number - 1])}

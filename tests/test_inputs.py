@@ -21,7 +21,8 @@ COMMANDS = {
     "folder link": "cd linked && ../t x.txt",
     "script": "./script.sh",
     "own link": 'd=$(mktemp -d) && ln -s "$PWD/data/d.txt" $d/l && ./t $d/l && rm -r $d',
-    "own files": "echo $$ > out.txt && ./t out.txt > /dev/null; rm -rf w; mkdir w; date > w/f; ls w",
+    "own files": "echo $$ > out.txt && ./t out.txt > /dev/null; "
+                 "rm -rf w; mkdir w; date > w/f; ls w",
     "listed with own": "rm -f mixed/out; ls mixed; echo $$ > mixed/out",
     "volatile": "./t /proc/self/stat > /dev/null; head -c 9 /dev/urandom > /dev/null",
 }

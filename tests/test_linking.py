@@ -47,8 +47,8 @@ TEST(j, "j%d", local_value())
 void (*const tests[])(void) = {a, b, c, d, e, f, g, h, i, j};
 int main(int argc, char **argv) { tests[argv[1][0] - 'a'](); return 0; }
 """
-TESTS = dict(zip(["first", "second", "callback", "variable", "pointer", "plugin", "optional", "weak",
-                  "thread", "own thread"], (f"./t {letter}" for letter in "abcdefghij")))
+TESTS = dict(zip(["first", "second", "callback", "variable", "pointer", "plugin", "optional",
+                  "weak", "thread", "own thread"], (f"./t {letter}" for letter in "abcdefghij")))
 SOURCES = {"lib.c": LIBRARY, "plugin.c": PLUGIN, "t.c": PROGRAM}
 
 
@@ -57,7 +57,8 @@ SOURCES = {"lib.c": LIBRARY, "plugin.c": PLUGIN, "t.c": PROGRAM}
     enumerate(["gcc -g", "gcc -g -O2 -fno-pie -no-pie -Wl,-z,now", "clang -g -O2 -fuse-ld=lld"])])
 def recorded(request, tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("link"))
-    shared = request.param.replace("-fno-pie -no-pie", "") + " -shared -fPIC -fsemantic-interposition"
+    shared = request.param.replace("-fno-pie -no-pie", "")
+    shared += " -shared -fPIC -fsemantic-interposition"
     project.rebuild_command = (
         f"{shared} lib.c -o libx.so && {shared} plugin.c -o plugin.so && "
         f"{request.param} t.c -o t -L. -lx '-Wl,-rpath,$ORIGIN/early:$ORIGIN'")
@@ -223,7 +224,8 @@ APART void catcher(int kind) {
     try { middle(kind); } catch (Apple &) { std::puts("the fruit"); }
 }
 APART void outer(void (*body)(int), int kind) {
-    try { body(kind); } catch (std::exception &e) { std::puts(e.what()); } catch (...) { std::putchar('?'); }
+    try { body(kind); } catch (std::exception &e) { std::puts(e.what()); }
+    catch (...) { std::putchar('?'); }
 }
 Shape *volatile shape = new Square;
 APART void t0() { outer(catcher, 0); }
@@ -232,7 +234,8 @@ APART void t2() { outer(catcher, 2); }
 APART void t3() { outer(guarded, 3); }
 APART void t4() { std::printf("%d", shape->sides()); }
 APART void t5() { std::printf("%d!", shape->colour()); }
-APART void t6() { std::string text("literal"); text += really ? "+" : "-"; std::puts(text.c_str()); }
+APART void t6() { std::string text("literal"); text += really ? "+" : "-";
+                  std::puts(text.c_str()); }
 void (*const tests[])() = {t0, t1, t2, t3, t4, t5, t6};
 int main(int, char **argv) { tests[argv[1][0] - '0'](); }
 """

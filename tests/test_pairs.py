@@ -1,4 +1,4 @@
-"""Def-use pairs of small programs. A comment /*a*/ labels a line, and the pairs are worked by hand
+"""Def-use pairs of small programs. A comment /*a*/ labels a line, and the pairs are worked out
 from the source: "x a>b" is a c-use at b of the definition at a, "x a>b>c" a p-use that leads to c.
 """
 import re

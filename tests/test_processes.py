@@ -112,9 +112,8 @@ HELPER = '#include <stdio.h>\nint main(void) { printf("%d\\n", 104); }'
 def test_threads_and_children_belong_to_the_test(project, flags, record):
     project.build(HELPER, name="helper")
     project.build(FAMILY, f"{flags} -w -pthread")
-    project.record({name: f"./t {name}" for name in
-                    ["thread", "fork", "exec", "system", "posix_spawn", "vfork", "coroutine", "none"]},
-                   record)
+    names = ["thread", "fork", "exec", "system", "posix_spawn", "vfork", "coroutine", "none"]
+    project.record({name: f"./t {name}" for name in names}, record)
     assert project.select() == []
     for number, test in [("101", "thread"), ("102", "fork"), ("103", "coroutine")]:
         project.edit("t.c", number, f"{number} + getpid() % 1 + 100")
@@ -161,7 +160,8 @@ def test_a_test_may_close_its_descriptors_and_change_folder(project):
     project.build("""
         #include <stdlib.h>
         #include <unistd.h>
-        int main(void) { for (int fd = 0; fd < 1024; fd++) close(fd); clearenv(); return chdir("/"); }
+        int main(void) { for (int fd = 0; fd < 1024; fd++) close(fd);
+                         clearenv(); return chdir("/"); }
         """, "gcc -D_GNU_SOURCE")
     project.valgrind("./t", "--store=relative/store")
     assert project.json("select", "--store=relative/store")["unaffected"] == ["./t"]
@@ -176,7 +176,8 @@ def test_two_files_of_clangs_dwarf_5(project):
     assert {line["file"] for line in project.json("show", "./t")["lines"]} == {"t.c", "other.c"}
 
 
-@pytest.mark.parametrize("option", ["--record=lines", "--record=", "--record=edges,", "--test-name="])
+@pytest.mark.parametrize("option",
+                         ["--record=lines", "--record=", "--record=edges,", "--test-name="])
 def test_bad_options_are_refused(project, option):
     assert option in project.valgrind("/bin/true", option, status=1).stderr
     assert not (project.root / ".rts").exists()

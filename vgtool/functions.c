@@ -37,8 +37,9 @@ void functions_open(Functions *functions, const ElfFile *file)
     functions->symbols = files_read(file->fd, table->sh_offset, table->sh_size);
     functions->names = files_read(file->fd, names->sh_offset, names->sh_size);
     functions->names_bytes = names->sh_size;
-    if (functions->symbols && functions->names)
-        functions->symbol_count = table->sh_size / sizeof(Elf64_Sym);
+    if (!functions->symbols || !functions->names)
+        return;
+    functions->symbol_count = table->sh_size / sizeof(Elf64_Sym);
     for (UWord i = 0; i < functions->symbol_count && !functions->unwind_index; i++)
         if (ELF64_ST_TYPE(functions->symbols[i].st_info) == STT_GNU_IFUNC)
             read_unwind_index(functions);

@@ -23,7 +23,9 @@ static size_t character_length(const char *text)
 
 json_t *json_text(const char *text)
 {
-    json_t *whole = text ? json_string(text) : json_null();
+    if (!text)
+        return json_null();
+    json_t *whole = json_string(text);
     if (whole)
         return whole;
     char *mended = allocate(strlen(text) + 1, strlen(REPLACEMENT)), *out = mended;

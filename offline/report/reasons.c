@@ -19,9 +19,7 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_UNDECODED_INSTRUCTION] = "reached an instruction that Valgrind cannot decode",
     [REASON_UNREADABLE_FILE] = "used a file that the recorder could not read or copy",
     [REASON_GENERATED_CODE] = "ran generated code, which cannot be compared, and @ changed",
-    [REASON_CPU_DISPATCH] =
-        "asked what CPU it runs on, so it may run code that Valgrind's CPU lacks, such as "
-        "AVX-512, and @ changed",
+    [REASON_CPU_DISPATCH] = "may choose code that Valgrind's CPU lacks (AVX-512), and @ changed",
     [REASON_NEW_SETTING] = "was recorded before the settings named @",
     [REASON_VARIABLE_CHANGED] = "depends on the environment variable @, which changed",
     [REASON_FILE_GONE] = "used @, which is gone",

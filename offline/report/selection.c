@@ -77,11 +77,13 @@ static void print_grouped(const Decisions *decisions, const Store *store, bool w
                 decision->reasons.count > 0 && !reason_is_warning(decision->reasons.items);
         Texts sentences = decision_sentences(&shown, store, warnings);
         VEC_EACH (sentence, sentences) {
-            if (!map_get_text(&index, *sentence)) {
-                VEC_PUSH(tallies, (Tally){copy_text(*sentence), decision->name, 0});
+            size_t known = map_get_text(&index, *sentence) - 1;
+            if (known < tallies.count) {
+                tallies.items[known].tests++;
+            } else {
+                VEC_PUSH(tallies, (Tally){copy_text(*sentence), decision->name, 1});
                 map_put_text(&index, *sentence, tallies.count);
             }
-            tallies.items[map_get_text(&index, *sentence) - 1].tests++;
         }
         texts_free(&sentences);
     }
