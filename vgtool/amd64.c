@@ -325,8 +325,14 @@ void block_describe(Block *block, const IRSB *ir)
         }
     }
     tl_assert(block->count > 0);
-    for (UInt i = 0; i < block->count; i++)
-        apply_semantics(&block->instructions[i], read_opcode(&block->instructions[i]));
+    UInt decoded = block->count;
+    for (UInt i = 0; i < block->count; i++) {
+        Opcode opcode = read_opcode(&block->instructions[i]);
+        apply_semantics(&block->instructions[i], opcode);
+        /* VEX does not end a block at jrcxz or loop. */
+        if (exit_kind(opcode) == EXIT_BRANCH)
+            block->count = i + 1;
+    }
     describe_exit(block);
     if (block->exit == EXIT_NONE && ir->jumpkind == Ijk_Boring &&
         block->count == (UInt)VG_(clo_vex_control).guest_max_insns &&
@@ -334,6 +340,7 @@ void block_describe(Block *block, const IRSB *ir)
         block->count -= KEPT_BEFORE_BRANCH;
         describe_exit(block);
     }
+    block->jump_kind = block->count < decoded ? Ijk_Boring : ir->jumpkind;
     if (block->exit == EXIT_BRANCH || block->exit == EXIT_INDIRECT_JUMP)
         mark_branch_inputs(block);
 }

@@ -48,6 +48,7 @@ typedef struct {
     Instruction instructions[MAX_BLOCK_INSTRUCTIONS];
     UInt count;
     ExitKind exit;
+    IRJumpKind jump_kind;
     Addr target;          /* of a direct exit */
     Int exit_statement;   /* a branch's Exit; otherwise the final Put of the program counter */
     Bool exit_when_taken; /* a branch's Exit is its taken side */

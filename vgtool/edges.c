@@ -143,8 +143,8 @@ void edges_reset(void)
 static Int compare_edges(const void *left, const void *right)
 {
     const Edge *a = left, *b = right;
-    Int order = compare_words(a->kind, b->kind);
-    order = order ? order : compare_words(a->from, b->from);
+    Int order = compare_words(a->from, b->from);
+    order = order ? order : compare_words(a->kind, b->kind);
     return order ? order : compare_words(a->to, b->to);
 }
 

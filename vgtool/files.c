@@ -21,6 +21,12 @@ Bool files_is_folder(const HChar *path)
     return files_stat(path, &status) && VKI_S_ISDIR(status.mode);
 }
 
+Bool files_is_link(const HChar *path)
+{
+    HChar first;
+    return VG_(readlink)(path, &first, 1) >= 0;
+}
+
 Int files_open(const HChar *path)
 {
     return VG_(fd_open)(path, VKI_O_RDONLY | VKI_O_NONBLOCK, 0);
@@ -109,8 +115,7 @@ HChar *files_real_path(const HChar *path)
 /* Whether "`path`/.." is the same as `path` without its last name. */
 static Bool can_step_up(const HChar *path)
 {
-    HChar first;
-    return !VG_STREQ(VG_(strrchr)(path, '/'), "/..") && VG_(readlink)(path, &first, 1) < 0 &&
+    return !VG_STREQ(VG_(strrchr)(path, '/'), "/..") && !files_is_link(path) &&
            files_is_folder(path);
 }
 

@@ -9,6 +9,7 @@
 
 Bool files_stat(const HChar *path, struct vg_stat *status);
 Bool files_is_folder(const HChar *path);
+Bool files_is_link(const HChar *path);
 
 /* Opens for reading without blocking; -1 on failure. */
 Int files_open(const HChar *path);

@@ -6,11 +6,13 @@
 
 #include "vgtool/encoder.h"
 
-void inputs_note_look(const HChar *path, Bool size_matters);
+void inputs_note_look(const HChar *path);
+void inputs_note_size(const HChar *path);
 void inputs_note_read(const HChar *path);
 void inputs_note_listing(const HChar *path);
 void inputs_note_link(const HChar *path);
-void inputs_note_created(const HChar *path);
+void inputs_note_created(const HChar *path, RtsEntryType type);
+void inputs_note_removed(const HChar *path);
 
 void inputs_encode(Encoder *encoder);
 

@@ -83,7 +83,7 @@ static void instrument_exit(Translation *translation, const IRStmt *statement)
     if (block->is_undecodable)
         gaps_instrument(out, RTS_GAP_UNDECODED_INSTRUCTION);
     /* A client request is how a program asks whether it runs on Valgrind. */
-    if (translation->traced && block->ir->jumpkind == Ijk_ClientReq)
+    if (translation->traced && block->jump_kind == Ijk_ClientReq)
         gaps_instrument(out, RTS_GAP_CPU_DISPATCH);
     if (translation->traced)
         edge = edges_instrument_exit(out, block, translation->traced,
@@ -123,6 +123,7 @@ IRSB *instrument_block(IRSB *in)
     /* Selection compares what the loader reads by its meaning, not by its bytes. */
     Bool is_loader = module && module->is_loader;
     IRSB *out = deepCopyIRSBExceptStmts(in);
+    out->jumpkind = block.jump_kind;
     Translation translation = {
         .out = out,
         .block = &block,

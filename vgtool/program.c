@@ -34,7 +34,7 @@ static HChar *find_program(const HChar *name)
         HChar *relative = memory_format("%s/%s", folder[0] ? folder : ".", name);
         HChar *candidate = from_start_folder(relative);
         struct vg_stat status;
-        inputs_note_look(candidate, False);
+        inputs_note_look(candidate);
         if (files_stat(candidate, &status) && VKI_S_ISREG(status.mode) && (status.mode & 0111))
             found = candidate;
         else
@@ -61,7 +61,7 @@ static HChar *interpreter_of(const HChar *script)
 static void open_program(void)
 {
     HChar *path = find_program(VG_(args_the_exename));
-    inputs_note_look(path, False);
+    inputs_note_look(path);
     for (Int depth = 0; path && depth < MAX_SCRIPT_DEPTH && !modules_open(path); depth++) {
         inputs_note_read(path);
         HChar *script = path;

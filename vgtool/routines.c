@@ -44,6 +44,10 @@ static const Routine named_routines[] = {
     {"dlsym", ROUTINE_LOOKUP, 1},
     {"dlvsym", ROUTINE_LOOKUP, 2},
     {"__x86_get_cpu_feature_leaf", ROUTINE_GAP, RTS_GAP_CPU_DISPATCH},
+    {"fetestexcept", ROUTINE_GAP, RTS_GAP_EMULATION},
+    {"fegetexceptflag", ROUTINE_GAP, RTS_GAP_EMULATION},
+    {"feenableexcept", ROUTINE_GAP, RTS_GAP_EMULATION},
+    {"fesetround", ROUTINE_GAP, RTS_GAP_EMULATION},
     {"makecontext", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
     {"sigaltstack", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
 };

@@ -31,6 +31,7 @@ static const HChar *test_key;
 static ULong run, process;
 static XArray *children; /* of ULong */
 static Bool fork_announced, exec_announced;
+static Bool next_shares_memory, should_share_memory;
 static RtsLocation last_place;
 
 static ULong derive_id(ULong first, ULong second)
@@ -42,6 +43,11 @@ static ULong derive_id(ULong first, ULong second)
 static ULong successor(void)
 {
     return derive_id(process, 0);
+}
+
+void session_before_clone(Bool shares_memory)
+{
+    next_shares_memory = shares_memory;
 }
 
 static void before_fork(ThreadId thread)
@@ -65,6 +71,7 @@ static void after_fork_in_child(ThreadId thread)
     process = *(ULong *)VG_(indexXA)(children, count - 1);
     VG_(dropTailXA)(children, count);
     fork_announced = False;
+    should_share_memory = next_shares_memory;
     edges_reset();
 }
 
@@ -134,6 +141,9 @@ void session_finish(RtsEnd end, Int value)
 {
     if (end == RTS_END_SIGNAL)
         edges_stop_at(last_place);
+    /* Valgrind turns vfork into fork, so posix_spawn never hears that its exec failed. */
+    if (should_share_memory && end != RTS_END_EXEC)
+        gaps_note(RTS_GAP_EMULATION);
     Encoder encoder;
     encoder_begin(&encoder);
     encode_process(&encoder, end, value);

@@ -14,6 +14,9 @@
 /* Starts the test, or joins it after an exec. Exits with a message if the store is unwritable. */
 void session_start(void);
 
+/* The process is about to make another, or a thread. */
+void session_before_clone(Bool shares_memory);
+
 /* A fork was refused after Valgrind had announced it. */
 void session_fork_failed(void);
 

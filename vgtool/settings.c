@@ -19,14 +19,14 @@ static void note_matches(const HChar *name, void *context)
 {
     const Search *search = context;
     HChar *path = files_join(search->folder, name);
-    HChar *link = files_link_text(path);
+
     if (!files_is_folder(path)) {
         if (VG_(string_match)(search->pattern, path))
             inputs_note_read(path);
-    } else if (!link && !VG_STREQ(path, store_folder())) {
+    } else if (!files_is_link(path) && !VG_STREQ(path, store_folder())) {
         files_list(path, note_matches, &(Search){search->pattern, path});
     }
-    VG_(free)(link);
+
     VG_(free)(path);
 }
 

@@ -92,7 +92,8 @@ enum {
     RTS_GAP_UNTRACED_PROGRAM = 4,
     RTS_GAP_UNREADABLE_FILE = 8,
     RTS_GAP_CPU_DISPATCH = 16, /* project code asked what CPU it runs on */
-    RTS_GAP_STACK_ROOM = 32    /* it may have come near the end of a stack */
+    RTS_GAP_STACK_ROOM = 32,   /* it may have come near the end of a stack */
+    RTS_GAP_EMULATION = 64     /* it used something that Valgrind does differently */
 };
 
 enum {
@@ -100,20 +101,36 @@ enum {
     RTS_MODULE_PROGRAM = 2  /* the process's executable */
 };
 
+/* docs/trace-format.md says what each one's digest holds. */
 typedef enum {
     RTS_INPUT_ABSENT,
-    RTS_INPUT_PRESENT, /* digest.high: rts_file_class; digest.low: size + 1 if it was asked for */
-    RTS_INPUT_CONTENT, /* digest: of the bytes */
-    RTS_INPUT_LISTING, /* digest: the sum, half by half, of the hashes of the names */
-    RTS_INPUT_LINK,    /* digest: of the link's text */
+    RTS_INPUT_PRESENT,
+    RTS_INPUT_CONTENT,
+    RTS_INPUT_LISTING,
+    RTS_INPUT_LINK,
     RTS_INPUT_CREATED,
+    RTS_INPUT_REMOVED,
     RTS_INPUT_LIMIT
 } RtsInputKind;
 
-/* The part of a file's mode that a look at it depends on: its type, and whether it can be run. */
-static inline uint64_t rts_file_class(uint32_t mode)
+/* What a look at a path depends on: the type of what it leads to (`mode` is 0 if nothing), whether
+ * that can be run, and whether the path is a link. */
+static inline uint64_t rts_file_class(uint32_t mode, int is_link)
 {
-    return mode & 0170100;
+    return (mode & 0170100) | (is_link != 0);
+}
+
+typedef enum {
+    RTS_ENTRY_FILE,
+    RTS_ENTRY_FOLDER,
+    RTS_ENTRY_LINK
+} RtsEntryType;
+
+/* Adds a folder's entry to its listing, or with `times` -1 takes it out. Order does not matter. */
+static inline void rts_add_entry(RtsHash *listing, RtsHash name, RtsEntryType type, int times)
+{
+    listing->high += name.high * (uint64_t)times;
+    listing->low += name.low * (2 * type + 1) * (uint64_t)times;
 }
 
 typedef enum {

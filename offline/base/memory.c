@@ -41,6 +41,18 @@ void *vec_grow(void *items, size_t count, size_t *capacity, size_t item_size)
     return checked(reallocarray(items, *capacity, item_size));
 }
 
+void vec_sort(void *items, size_t count, size_t item_size,
+              int (*compare)(const void *, const void *))
+{
+    for (const char *item = items; count > 1 && item < (char *)items + (count - 1) * item_size;
+         item += item_size) {
+        if (compare(item, item + item_size) > 0) {
+            qsort(items, count, item_size, compare);
+            return;
+        }
+    }
+}
+
 void texts_free(Texts *texts)
 {
     VEC_EACH (text, *texts)

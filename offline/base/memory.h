@@ -34,8 +34,11 @@ char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), 
     for (__typeof__(*(vec).items) *item = (vec).items; (size_t)(item - (vec).items) < (vec).count; \
          item++)
 
-#define VEC_SORT(vec, compare)                                                                     \
-    ((vec).count > 1 ? qsort((vec).items, (vec).count, sizeof *(vec).items, compare) : (void)0)
+#define VEC_SORT(vec, compare) vec_sort((vec).items, (vec).count, sizeof *(vec).items, compare)
+
+/* Most arrays come from a trace that is sorted already, and cost one pass. */
+void vec_sort(void *items, size_t count, size_t item_size,
+              int (*compare)(const void *, const void *));
 
 void *vec_grow(void *items, size_t count, size_t *capacity, size_t item_size)
     __attribute__((returns_nonnull));

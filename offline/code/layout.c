@@ -39,6 +39,12 @@ bool symbol_is_exported(const Symbol *symbol)
     return symbol->is_defined && symbol->binding != STB_LOCAL && symbol->name[0];
 }
 
+/* clang names its tables of offsets, but they are compared like any other jump table. */
+static bool is_relative_table(const Symbol *symbol)
+{
+    return strncmp(symbol->name, "reltable.", strlen("reltable.")) == 0;
+}
+
 static void collect_labels(Layout *layout, const Symbols *symbols)
 {
     VEC_EACH (symbol, *symbols)
@@ -50,7 +56,8 @@ static void collect_labels(Layout *layout, const Symbols *symbols)
         bool is_known = map_get(&layout->labels_by_name, key.high, key.low);
         map_put(&layout->labels_by_name, key.high, key.low,
                 is_known ? AMBIGUOUS : (uintptr_t)label);
-        if (label->start == label->end || label->type == STT_FUNC || label->type == STT_GNU_IFUNC)
+        if (label->start == label->end || label->type == STT_FUNC || label->type == STT_GNU_IFUNC ||
+            is_relative_table(label))
             continue;
         Symbol *last =
             layout->objects.count ? &layout->objects.items[layout->objects.count - 1] : NULL;
@@ -122,6 +129,16 @@ const Symbol *layout_label_at(const Layout *layout, uint64_t address)
 {
     size_t count;
     return symbols_at(layout->labels.items, layout->labels.count, address, &count);
+}
+
+bool layout_has_bare_label(const Layout *layout, uint64_t address)
+{
+    size_t count;
+    const Symbol *labels = symbols_at(layout->labels.items, layout->labels.count, address, &count);
+    for (size_t i = 0; i < count; i++)
+        if (labels[i].start == labels[i].end && strcmp(labels[i].name, "__dso_handle") != 0)
+            return true;
+    return false;
 }
 
 const Symbol *layout_exports_at(const Layout *layout, uint64_t address, size_t *count)

@@ -25,6 +25,9 @@ const Symbol *layout_object_after(const Layout *layout, uint64_t address);
 const Symbol *layout_object_before(const Layout *layout, uint64_t address);
 const Symbol *layout_label_at(const Layout *layout, uint64_t address);
 
+/* Whether a label without a size marks an address, other than the token __dso_handle. */
+bool layout_has_bare_label(const Layout *layout, uint64_t address);
+
 /* Names compare without the numbers that compilers append to tell statics apart. */
 
 const Symbol *layout_only_label_named(const Layout *layout, const char *name);

@@ -17,9 +17,12 @@ enum {
 void anchors_add(Replay *replay, Anchor anchor)
 {
     uint64_t standing = anchor.is_explained ? 2 : anchor.may_be_number;
-    /* Where one section meets the next, what an address means depends on who takes it. */
+    /* Where one section meets the next, or with no symbols, what an address means depends on who
+     * takes it. */
     const Section *section = image_section_at(replay->pair->old.image, anchor.at.old);
-    uint64_t taker = section && section->start == anchor.at.old ? anchor.site : 0;
+    bool is_ambiguous =
+        section && (section->start == anchor.at.old || !replay->pair->old.has_local_names);
+    uint64_t taker = is_ambiguous ? anchor.site | anchor.slot : 0;
     if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new ^ taker << 32))
         VEC_PUSH(replay->anchors, anchor);
 }
@@ -201,7 +204,7 @@ static void examine_unnamed(Replay *replay, Anchor *anchor)
         ranges_add(&replay->claimed, at.old, at.old + TLS_ARGUMENT_BYTES);
         anchor->target = TARGET_TABLE;
     } else {
-        anchor->target = tables_pair_entries(replay, at) ? TARGET_TABLE : TARGET_UNNAMED;
+        anchor->target = tables_pair_entries(replay, anchor) ? TARGET_TABLE : TARGET_UNNAMED;
     }
     bool is_text = text_is_same(&pair->old, &pair->new, at) ||
                    (!anchor->may_be_number && text_starts_at(&pair->old, at.old) &&

@@ -44,10 +44,11 @@ void binding_compare(Replay *replay, const Relocation *old, const Relocation *ne
     if (is_consistent && (same_name || is_renamed))
         return;
     char *change =
-        same_name ? format_text("%s, whose definition comes from elsewhere now", old->symbol->name)
-                  : format_text("%s where the new build uses %s%s%s", old->symbol->name,
-                                new->symbol->name, new->symbol->version[0] ? "@" : "",
-                                new->symbol->version);
+        same_name
+            ? format_text("used %s, whose definition comes from elsewhere now", old->symbol->name)
+            : format_text("used %s where the new build uses %s%s%s", old->symbol->name,
+                          new->symbol->name, new->symbol->version[0] ? "@" : "",
+                          new->symbol->version);
     reasons_add_subject(replay->reasons, REASON_BINDING_CHANGED, change);
     free(change);
 }

@@ -48,7 +48,9 @@ static void add_changed_exports(BuildPair *pair, const Layout *here, const Layou
         const Symbol *other = definition_in(there, symbol);
         /* Only their users can tell whether thread-local variables have changed. */
         if (!other || other->type != symbol->type || other->visibility != symbol->visibility ||
-            other->is_old_version != symbol->is_old_version || symbol->type == STT_TLS)
+            other->is_old_version != symbol->is_old_version || symbol->type == STT_TLS ||
+            (symbol->type == STT_OBJECT &&
+             other->end - other->start != symbol->end - symbol->start))
             VEC_PUSH(pair->changed_exports, symbol);
     }
 }
@@ -68,6 +70,22 @@ static void find_new_imports(BuildPair *pair)
     map_free(&old_imports);
 }
 
+/* The loader refuses a library that lacks a version which its user was linked against. */
+static bool loses_version(const Image *old, const Image *new)
+{
+    Map versions = {0};
+    map_put_text(&versions, "", 1);
+    VEC_EACH (symbol, new->dynamic_symbols)
+        if (symbol->is_defined)
+            map_put_text(&versions, symbol->version, 1);
+    bool is_lost = false;
+    VEC_EACH (symbol, old->dynamic_symbols)
+        is_lost |=
+            symbol->is_defined && !symbol->is_copy && !map_get_text(&versions, symbol->version);
+    map_free(&versions);
+    return is_lost;
+}
+
 BuildPair *build_pair_new(Binary *old, Binary *new)
 {
     BuildPair *pair = allocate(1, sizeof *pair);
@@ -83,6 +101,7 @@ BuildPair *build_pair_new(Binary *old, Binary *new)
         add_changed_exports(pair, &pair->old, &pair->new);
         add_changed_exports(pair, &pair->new, &pair->old);
         find_new_imports(pair);
+        pair->loses_version = loses_version(&old->image, &new->image);
     }
     return pair;
 }

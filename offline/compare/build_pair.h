@@ -14,8 +14,9 @@ typedef struct {
     Binary *old_binary, *new_binary;
     Layout old, new;
     Intersection graph;
-    Intersection old_graph;     /* the old binary against itself, which is its control-flow graph */
-    bool loads_the_same;        /* they differ only in notes and in what is not loaded */
+    Intersection old_graph; /* the old binary against itself, which is its control-flow graph */
+    bool loads_the_same;    /* they differ only in notes and in what is not loaded */
+    bool loses_version;
     SymbolList changed_exports; /* that only one has, or that mean something else now */
     SymbolList new_imports;     /* that the new one cannot load without */
 } BuildPair;

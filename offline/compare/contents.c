@@ -31,7 +31,8 @@ static bool pair_relocations(Replay *replay, const Relocation *old, const Reloca
     return true;
 }
 
-/* Without relocations to mark them, pointers are the aligned words that could be addresses. */
+/* Without relocations to mark them, pointers are the words that could be addresses. Packed
+ * structures put them at any offset. */
 static bool pair_words(Replay *replay, uint64_t slot, const uint8_t *old, const uint8_t *new)
 {
     AddressPair value;
@@ -52,19 +53,20 @@ static uint64_t first_plain_difference(Replay *replay, Range range, uint64_t shi
         new_image->relocations.items[next].start < range.end + shift)
         return greater(range.start, new_image->relocations.items[next].start - shift);
 
-    uint8_t old[CHUNK_BYTES], new[CHUNK_BYTES];
-    for (uint64_t at = range.start, size; at < range.end; at += size) {
-        size = lesser(range.end - at, CHUNK_BYTES - at % WORD);
+    uint8_t old[CHUNK_BYTES + WORD], new[CHUNK_BYTES + WORD];
+    for (uint64_t at = range.start, done; at < range.end; at += done) {
+        size_t size = lesser(range.end - at, sizeof old);
         if (!image_read(old_image, at, old, size) || !image_read(new_image, at + shift, new, size))
             return at;
-        if (!old_image->is_fixed && memcmp(old, new, size) == 0)
-            continue;
-        for (size_t i = 0; i < size; i++) {
-            if (old_image->is_fixed && (at + i) % WORD == 0 && i + WORD <= size &&
-                pair_words(replay, at + i, old + i, new + i))
-                i += WORD - 1;
-            else if (old[i] != new[i])
-                return at + i;
+        done = !old_image->is_fixed && memcmp(old, new, size) == 0 ? size : 0;
+        while (done < lesser(size, CHUNK_BYTES)) {
+            if (old_image->is_fixed && done + WORD <= size &&
+                pair_words(replay, at + done, old + done, new + done))
+                done += WORD;
+            else if (old[done] == new[done])
+                done++;
+            else
+                return at + done;
         }
     }
     return 0;

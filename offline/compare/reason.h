@@ -18,6 +18,7 @@ typedef enum {
     REASON_UNREADABLE_FILE,
     REASON_GENERATED_CODE,
     REASON_CPU_DISPATCH,
+    REASON_EMULATION,
     REASON_NEW_SETTING,
     /* About the world outside the project's binaries. */
     REASON_VARIABLE_CHANGED,

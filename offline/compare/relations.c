@@ -5,7 +5,8 @@
 #include "offline/compare/text.h"
 
 enum {
-    NEIGHBOURHOOD_BYTES = 4096
+    NEIGHBOURHOOD_BYTES = 4096,
+    MAX_OVERSHOOT_BYTES = 256
 };
 
 static bool keeps_place_in_section(const BuildPair *pair, AddressPair at)
@@ -38,14 +39,43 @@ static void check_explained(Replay *replay)
     }
 }
 
+/* As the two ends of an array are: by one function, or in neighbouring words. */
+static bool are_taken_together(const Image *image, const Anchor *lower, const Anchor *upper)
+{
+    if (lower->slot || upper->slot)
+        return upper->slot - lower->slot == sizeof(uint64_t);
+    return image_function_at(image, lower->site) == image_function_at(image, upper->site);
+}
+
+/* The unnamed data at `lower` ends at `limit` or before. */
+static bool may_bound_unnamed(const Replay *replay, const Anchor *lower, uint64_t limit,
+                              const Anchor *upper)
+{
+    const Layout *old = &replay->pair->old;
+    bool is_used = ranges_meet(&replay->pointed, lower->at.old, limit);
+    if (lower->is_end_marker && !is_used)
+        return false;
+    if (upper->at.old == limit &&
+        (upper->target == TARGET_UNNAMED || ranges_has(&replay->pointed, limit - 1)))
+        return true;
+    /* Where a program's own arrays have names, what has none is the compiler's. */
+    if (old->has_local_names)
+        return false;
+    if (upper->at.old == limit && are_taken_together(old->image, lower, upper))
+        return true;
+    return is_used && upper->at.old - limit < MAX_OVERSHOOT_BYTES &&
+           !ranges_has(&replay->pointed, upper->at.old);
+}
+
 /* Whether `upper` could be the end of, or a place in, the thing that `lower` points into. */
 static bool may_bound(const Replay *replay, size_t lower_index, const Anchor *upper)
 {
     const BuildPair *pair = replay->pair;
     const Anchor *lower = &replay->anchors.items[lower_index];
     const Section *section = image_section_at(pair->old.image, lower->at.old);
-    if (section_is_set(section) && upper->is_end_marker && upper->at.old == section->end)
-        return true;
+    if (section_is_set(section))
+        return upper->at.old < section->end ||
+               (upper->is_end_marker && upper->at.old == section->end);
     if (lower->target == TARGET_OBJECT) {
         const Symbol *old = layout_object_at(&pair->old, lower->at.old);
         const Symbol *new = layout_object_at(&pair->new, lower->at.new);
@@ -53,15 +83,49 @@ static bool may_bound(const Replay *replay, size_t lower_index, const Anchor *up
                upper->at.new >= new->start && upper->at.new <= new->end;
     }
     if (lower->target == TARGET_TEXT)
-        return upper->at.old < text_end(&pair->old, lower->at.old) &&
+        return upper->at.old <= text_end(&pair->old, lower->at.old) &&
                upper->at.new >= lower->at.new &&
-               upper->at.new < text_end(&pair->new, lower->at.new);
-    if (lower->target != TARGET_UNNAMED || !section || section_is_metadata(section) ||
-        section_is_set(section) || survey_limit(replay, lower_index) != upper->at.old)
-        return false;
-    if (lower->is_end_marker && !ranges_meet(&replay->pointed, lower->at.old, upper->at.old))
-        return false;
-    return upper->target == TARGET_UNNAMED || ranges_has(&replay->pointed, upper->at.old - 1);
+               upper->at.new <= text_end(&pair->new, lower->at.new);
+    return lower->target == TARGET_UNNAMED && section && !section_is_metadata(section) &&
+           may_bound_unnamed(replay, lower, survey_limit(replay, lower_index), upper);
+}
+
+/* A loop over one member of each row starts inside the array, and ends as far past it. */
+static void check_overshooting_ends(Replay *replay)
+{
+    const BuildPair *pair = replay->pair;
+    const Anchor *end = replay->anchors.items + replay->anchors.count;
+    VEC_EACH (inside, replay->anchors) {
+        if (inside->target != TARGET_OBJECT || !inside->is_explained)
+            continue;
+        const Symbol *old = layout_object_at(&pair->old, inside->at.old);
+        const Symbol *new = layout_object_at(&pair->new, inside->at.new);
+        if (!new || new->end - new->start == old->end - old->start)
+            continue;
+        for (const Anchor *past = inside;
+             past < end && past->at.old <= old->end + (inside->at.old - old->start); past++)
+            if (past->at.old >= old->end && past->at.old - old->end == past->at.new - new->end)
+                anchors_report(replay, past);
+    }
+}
+
+/* Linker scripts and assembly bound their arrays with labels that have no size. */
+static void check_labelled_spans(Replay *replay)
+{
+    const BuildPair *pair = replay->pair;
+    const Anchor *opening = NULL;
+    VEC_EACH (anchor, replay->anchors) {
+
+        if (anchor->target == TARGET_CODE || !layout_has_bare_label(&pair->old, anchor->at.old) ||
+            !layout_has_bare_label(&pair->new, anchor->at.new))
+            continue;
+        const Section *section =
+            opening ? image_section_at(pair->old.image, opening->at.old) : NULL;
+        if (section && !section_is_metadata(section) && anchor->at.old > opening->at.old &&
+            anchor->at.old <= section->end && shift_of(anchor->at) != shift_of(opening->at))
+            anchors_report(replay, anchor);
+        opening = anchor;
+    }
 }
 
 static void check_distances(Replay *replay)
@@ -103,6 +167,8 @@ void relations_check(Replay *replay)
 {
     check_explained(replay);
     check_distances(replay);
+    check_overshooting_ends(replay);
+    check_labelled_spans(replay);
     check_identities(replay);
     uint64_t where;
     if (!pieces_are_one_to_one(&replay->pieces, &where))

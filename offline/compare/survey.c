@@ -28,12 +28,21 @@ uint64_t survey_limit(const Replay *replay, size_t index)
     return next < replay->examined ? lesser(limit, replay->anchors.items[next].at.old) : limit;
 }
 
+/* Without symbols, a table that starts with a small number reads as a string of one character. */
+static bool may_be_numbers(const Layout *layout, uint64_t address)
+{
+    uint32_t first;
+    return !layout->has_local_names && address % sizeof first == 0 &&
+           image_read(layout->image, address, &first, sizeof first) && first <= UINT8_MAX;
+}
+
 static void survey_unnamed(Replay *replay, size_t index, Survey depth, Ranges *claimed)
 {
     Anchor *anchor = &replay->anchors.items[index];
     uint64_t start = anchor->at.old, limit = survey_limit(replay, index);
     uint64_t end = text_end(&replay->pair->old, start);
-    bool is_text = end && !ranges_meet(&replay->pointed, end, limit);
+    bool is_text = end && !may_be_numbers(&replay->pair->old, start) &&
+                   !ranges_meet(&replay->pointed, end, limit);
     anchor->target = is_text ? TARGET_TEXT : TARGET_UNNAMED;
     Range range = {start, is_text ? end : limit};
     if (depth == SURVEY_FINAL && ranges_meet(&replay->pointed, range.start, range.end))

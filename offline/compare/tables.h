@@ -4,8 +4,8 @@
 
 #include "offline/compare/replay.h"
 
-/* If the test used such a table at `table`, pairs the targets of the entries that it read, adds the
- * entries to the replay's settled bytes, and returns true. */
-bool tables_pair_entries(Replay *replay, AddressPair table);
+/* If the test used such a table at the anchor, pairs the targets of the entries that it read, adds
+ * the entries to the replay's settled bytes, and returns true. */
+bool tables_pair_entries(Replay *replay, const Anchor *anchor);
 
 #endif

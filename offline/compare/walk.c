@@ -1,5 +1,7 @@
 #include "offline/compare/walk.h"
 
+#include <string.h>
+
 #include "offline/compare/anchors.h"
 #include "offline/compare/contents.h"
 #include "offline/compare/exceptions.h"
@@ -173,7 +175,8 @@ static bool tests_empty_table(const Intersection *graph, const Vertex *vertex)
 static void pass_on_blame(Replay *replay, VertexId from, VertexId to, bool may_change_function)
 {
     const BuildPair *pair = replay->pair;
-    if (to < replay->is_visited.count && replay->is_visited.items[to])
+    if ((!may_change_function && replay->changed_call.used == 0) ||
+        (to < replay->is_visited.count && replay->is_visited.items[to]))
         return;
     uintptr_t call = map_get(&replay->changed_call, from, 0);
     AddressPair start = replay_vertex(replay, to)->start;
@@ -239,6 +242,32 @@ void walk_link_computed_jumps(Replay *replay)
     }
 }
 
+/* 0 if the walk has been through all the code that ran. */
+static uint64_t first_not_walked(const Replay *replay)
+{
+    const Ranges *code = &replay->coverage->code;
+    const Image *image = replay->pair->old.image;
+    if (code->count == 0)
+        return 0;
+    uint64_t base = code->items[0].start, end = code->items[code->count - 1].end, missed = 0;
+    if (!image_bytes_at(image, base).size || !image_bytes_at(image, end - 1).size)
+        return base;
+    uint8_t *is_walked = allocate(end - base, 1);
+    VEC_EACH (id, replay->visited) {
+        const Vertex *vertex = replay_vertex(replay, *id);
+        uint64_t from = greater(vertex->start.old, base), to = lesser(vertex->old_end, end);
+        if (vertex->kind != VERTEX_REJECT && from < to)
+            memset(is_walked + (from - base), true, to - from);
+    }
+    VEC_EACH (range, *code) {
+        const uint8_t *gap =
+            memchr(is_walked + (range->start - base), false, range->end - range->start);
+        missed = missed || !gap ? missed : base + (gap - is_walked);
+    }
+    free(is_walked);
+    return missed;
+}
+
 void walk_check_complete(Replay *replay)
 {
     VEC_EACH (arrival, replay->coverage->arrivals) {
@@ -250,18 +279,7 @@ void walk_check_complete(Replay *replay)
             return;
         }
     }
-    Ranges walked = {0};
-    VEC_EACH (id, replay->visited)
-        if (replay_vertex(replay, *id)->kind != VERTEX_REJECT)
-            ranges_add(&walked, replay_vertex(replay, *id)->start.old,
-                       replay_vertex(replay, *id)->old_end);
-    ranges_normalise(&walked);
-    VEC_EACH (range, replay->coverage->code) {
-        Range missed;
-        if (ranges_next_outside(&walked, &(Range){range->start, range->end}, &missed)) {
-            replay_report(replay, REASON_CODE_UNPAIRED, missed.start, 0);
-            break;
-        }
-    }
-    free(walked.items);
+    uint64_t missed = first_not_walked(replay);
+    if (missed)
+        replay_report(replay, REASON_CODE_UNPAIRED, missed, 0);
 }

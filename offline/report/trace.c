@@ -160,7 +160,8 @@ static void add_input(Rows *rows, const char *kind, const char *path)
 
 static void add_inputs(Rows *rows)
 {
-    static const char *const kinds[] = {"absent", "present", "read", "listed", "link", "created"};
+    static const char *const kinds[] = {"absent", "present", "read",   "listed",
+                                        "link",   "created", "removed"};
     VEC_EACH (module, rows->inspection->recording.modules)
         add_input(rows, module->flags & RTS_MODULE_PROJECT ? "project" : "system", module->path);
     VEC_EACH (input, rows->inspection->recording.inputs)

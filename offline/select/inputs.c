@@ -8,7 +8,7 @@
 static bool is_module(const Recording *recording, const char *path)
 {
     VEC_EACH (module, recording->modules)
-        if (strcmp(module->path, path) == 0)
+        if (strcmp(module->path, path) == 0 || strcmp(module->real_path, path) == 0)
             return true;
     return false;
 }
@@ -26,12 +26,15 @@ static RtsHash with_own_files_as_now(Present *present, const Outputs *outputs,
     RtsHash digest = listing->digest;
     VEC_EACH (input, outputs->recording->inputs) {
         const char *name = name_in_folder(listing->path, input->path);
-        if (!name || map_get_text(&outputs->first_creation, input->path) != (uintptr_t)input)
+        if (!name || outputs_creation(outputs, input->path) != input)
             continue;
-        int change =
-            present_file(present, input->path)->exists - (input->time_ns < listing->time_ns);
-        digest.high += change * hash_text(name).high;
-        digest.low += change * hash_text(name).low;
+        const FileState *file = present_file(present, input->path);
+        const RecordedInput *last = outputs_last_change(outputs, input->path);
+        bool was_gone = last->kind == RTS_INPUT_REMOVED && last->digest.low < listing->time_ns;
+        if (input->time_ns < listing->time_ns && !was_gone)
+            rts_add_entry(&digest, hash_text(name), input->digest.high, -1);
+        if (file->exists && last->kind == RTS_INPUT_CREATED)
+            rts_add_entry(&digest, hash_text(name), present_entry_type(file), 1);
     }
     return digest;
 }
@@ -42,23 +45,55 @@ static bool has_digest(FileState *file, RtsInputKind kind, RtsHash expected)
     return present_digest(file, kind, &now) && rts_same_hash(now, expected);
 }
 
-/* REASON_LIMIT if it is as it was. */
+/* These return REASON_LIMIT if all is as it was. */
+
+static ReasonKind change_of_status(const Recording *recording, const RecordedInput *input,
+                                   const FileState *file, bool size_matters)
+{
+    bool same_size = !size_matters || input->digest.low == 0 || input->digest.low == file->size + 1;
+    bool same_class = rts_file_class(file->mode, file->is_link) == input->digest.high;
+    if (same_class && same_size)
+        return REASON_LIMIT;
+    if (input->kind == RTS_INPUT_ABSENT)
+        return REASON_FILE_APPEARED;
+    /* Every rebuild changes a binary's size, and one that is gone has a warning of its own. */
+    if ((same_class || !file->exists) && is_module(recording, input->path))
+        return REASON_LIMIT;
+    return file->exists ? REASON_STATUS_CHANGED : REASON_FILE_GONE;
+}
+
+/* Of a path that the test made its own, only what it found there before can matter. */
+static ReasonKind change_of_own(Present *present, const Outputs *outputs,
+                                const RecordedInput *input)
+{
+    const RecordedInput *creation = outputs_creation(outputs, input->path);
+    if (!creation || input->time_ns > creation->time_ns || input->kind > RTS_INPUT_PRESENT)
+        return REASON_LIMIT;
+    char *folder = copy_text(input->path), *slash = strrchr(folder, '/');
+    if (slash)
+        *slash = '\0';
+    bool is_in_own_folder = slash && outputs_include(outputs, folder);
+    free(folder);
+    const FileState *file = present_file(present, input->path);
+    const RecordedInput *last = outputs_last_change(outputs, input->path);
+    bool is_left_behind = input->kind == RTS_INPUT_ABSENT && last->kind == RTS_INPUT_CREATED &&
+                          present_entry_type(file) == last->digest.high;
+    return is_in_own_folder || is_left_behind || file->is_ignored
+               ? REASON_LIMIT
+               : change_of_status(outputs->recording, input, file, false);
+}
+
 static ReasonKind change_of(Present *present, const Outputs *outputs, const RecordedInput *input)
 {
+    /* What the test missed in a folder of its own may have been put there since. */
+    bool was_missed = input->kind == RTS_INPUT_ABSENT && !outputs_creation(outputs, input->path);
+    if (!was_missed && outputs_include(outputs, input->path))
+        return change_of_own(present, outputs, input);
     FileState *file = present_file(present, input->path);
     if (file->is_ignored)
         return REASON_LIMIT;
-    if (input->kind == RTS_INPUT_ABSENT)
-        return file->exists ? REASON_FILE_APPEARED : REASON_LIMIT;
-    if (input->kind == RTS_INPUT_PRESENT) {
-        bool same_size = input->digest.low == 0 || input->digest.low == file->size + 1;
-        if (file->exists && rts_file_class(file->mode) == input->digest.high &&
-            (same_size || is_module(outputs->recording, input->path)))
-            return REASON_LIMIT;
-        if (!file->exists)
-            return is_module(outputs->recording, input->path) ? REASON_LIMIT : REASON_FILE_GONE;
-        return REASON_STATUS_CHANGED;
-    }
+    if (input->kind <= RTS_INPUT_PRESENT)
+        return change_of_status(outputs->recording, input, file, true);
     if (has_digest(file, input->kind, input->digest))
         return REASON_LIMIT;
     if (!file->exists)
@@ -76,7 +111,7 @@ static ReasonKind change_of(Present *present, const Outputs *outputs, const Reco
 void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons)
 {
     VEC_EACH (input, outputs->recording->inputs) {
-        if (input->kind == RTS_INPUT_CREATED || outputs_include(outputs, input->path))
+        if (input->kind >= RTS_INPUT_CREATED)
             continue;
         ReasonKind change = change_of(present, outputs, input);
         if (change != REASON_LIMIT)

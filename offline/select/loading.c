@@ -70,6 +70,8 @@ void loading_compare_headers(const Present *present, const Recording *recording,
         difference = "the kind of linking";
     else if (old->stack_flags != new->stack_flags || old->stack_size != new->stack_size)
         difference = "the stack setting";
+    else if (module->pair->loses_version)
+        difference = "the list of symbol versions";
     if (!difference)
         return;
     char *subject = format_text("%s of %s", difference, module->recorded->path);
@@ -95,32 +97,68 @@ static Binary *current_binary(const Linker *linker, const ModuleState *module)
     return binary->problem ? NULL : binary;
 }
 
-static bool provides(const Linker *linker, const ModuleState *module, const Symbol *import)
+static bool is_needed_by(const Image *image, const ModuleState *library)
 {
-    Binary *binary = current_binary(linker, module);
-    return binary && definition_in(binary_exports(binary), import);
+    VEC_EACH (entry, image->dynamic)
+        if (entry->tag == DT_NEEDED &&
+            strcmp(basename(entry->text), basename(library->recorded->path)) == 0)
+            return true;
+    return false;
+}
+
+/* Searches a module and the libraries that it needs, among those of one process. */
+static bool provides(const Linker *linker, const RecordedProcess *process,
+                     const ModuleState *module, const Symbol *import, Map *searched)
+{
+    Binary *binary =
+        map_add(searched, (uintptr_t)module, 0) ? current_binary(linker, module) : NULL;
+    if (!binary)
+        return false;
+    const Symbol *found = definition_in(binary_exports(binary), import);
+    if (found)
+        return !import->is_copy || found->end - found->start == import->end - import->start;
+    VEC_EACH (number, process->modules) {
+        const ModuleState *library = *number ? &linker->modules[*number - 1] : NULL;
+        if (library && is_needed_by(&binary->image, library) &&
+            provides(linker, process, library, import, searched))
+            return true;
+    }
+    return false;
+}
+
+/* Other plug-ins do not count: they may be loaded later, or locally. */
+static bool resolves_in(const Linker *linker, const RecordedProcess *process,
+                        const ModuleState *importer, const Symbol *import)
+{
+    Map searched = {0};
+    bool is_provided = provides(linker, process, importer, import, &searched);
+    VEC_EACH (number, process->modules)
+        if (!is_provided && *number &&
+            (linker->modules[*number - 1].recorded->flags & RTS_MODULE_PROGRAM))
+            is_provided =
+                provides(linker, process, &linker->modules[*number - 1], import, &searched);
+    map_free(&searched);
+    return is_provided;
 }
 
 static void require(const Linker *linker, const ModuleState *importer, const Symbol *import)
 {
-    VEC_EACH (process, linker->recording->processes) {
-        bool loads_importer = false, is_provided = false;
+    VEC_EACH (process, linker->recording->processes)
         VEC_EACH (number, process->modules)
-            loads_importer |= *number && &linker->modules[*number - 1] == importer;
-        VEC_EACH (number, process->modules)
-            is_provided = is_provided || !loads_importer ||
-                          (*number && provides(linker, &linker->modules[*number - 1], import));
-        if (!is_provided)
-            reasons_add_subject(linker->reasons, REASON_UNRESOLVED, import->name);
-    }
+            if (*number && &linker->modules[*number - 1] == importer &&
+                !resolves_in(linker, process, importer, import))
+                reasons_add_subject(linker->reasons, REASON_UNRESOLVED, import->name);
 }
 
-static void report_binding(const Linker *linker, const Symbol *symbol, const char *how)
+static void report_binding(const Linker *linker, const Symbol *symbol, const char *system_user)
 {
-    char *subject =
-        format_text("%s %s, and its definition has been added or removed", symbol->name, how);
-    reasons_add_subject(linker->reasons, REASON_BINDING_CHANGED, subject);
-    free(subject);
+    char *sentence =
+        system_user
+            ? format_text("loaded %s, which may use %s, whose definition changed", system_user,
+                          symbol->name)
+            : format_text("looked up %s with dlsym, and its definition changed", symbol->name);
+    reasons_add_subject(linker->reasons, REASON_BINDING_CHANGED, sentence);
+    free(sentence);
 }
 
 static void follow_changed_export(const Linker *linker, const Symbol *symbol)
@@ -128,7 +166,7 @@ static void follow_changed_export(const Linker *linker, const Symbol *symbol)
     RtsHash name = hash_text(symbol->name);
     VEC_EACH (lookup, linker->recording->lookups)
         if (rts_same_hash(*lookup, name))
-            report_binding(linker, symbol, "through dlsym");
+            report_binding(linker, symbol, NULL);
     for (size_t i = 0; i < linker->recording->modules.count; i++) {
         ModuleState *module = &linker->modules[i];
         Binary *binary = current_binary(linker, module);
@@ -136,7 +174,7 @@ static void follow_changed_export(const Linker *linker, const Symbol *symbol)
         if (!mention)
             continue;
         if (!(module->recorded->flags & RTS_MODULE_PROJECT)) {
-            report_binding(linker, symbol, "or a system library may have");
+            report_binding(linker, symbol, module->recorded->path);
             continue;
         }
         module->needs_replay = true;

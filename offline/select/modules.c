@@ -121,6 +121,8 @@ static void check_unseen_code(const Present *present, const Recording *recording
 {
     if (recording->gaps & RTS_GAP_GENERATED_CODE)
         reasons_add_subject(reasons, REASON_GENERATED_CODE, changed);
+    if (recording->gaps & RTS_GAP_EMULATION)
+        reasons_add_subject(reasons, REASON_EMULATION, changed);
     if ((recording->gaps & RTS_GAP_CPU_DISPATCH) && !present->settings->trusts_cpu_dispatch)
         reasons_add_subject(reasons, REASON_CPU_DISPATCH, changed);
 }

@@ -17,9 +17,14 @@ static void keep_earliest(Map *map, const RecordedInput *input)
 void outputs_find(Outputs *outputs, const Recording *recording)
 {
     *outputs = (Outputs){.recording = recording};
-    VEC_EACH (input, recording->inputs)
+    VEC_EACH (input, recording->inputs) {
         if (input->kind == RTS_INPUT_CREATED)
             keep_earliest(&outputs->first_creation, input);
+        const RecordedInput *last =
+            input->kind >= RTS_INPUT_CREATED ? find(&outputs->last_change, input->path) : input;
+        if (!last || (last != input && last->digest.low < input->digest.low))
+            map_put_text(&outputs->last_change, input->path, (uintptr_t)input);
+    }
     VEC_EACH (input, recording->inputs)
         if (input->kind == RTS_INPUT_CONTENT && outputs->first_creation.used > 0)
             keep_earliest(&outputs->first_read, input);
@@ -29,6 +34,17 @@ void outputs_free(Outputs *outputs)
 {
     map_free(&outputs->first_creation);
     map_free(&outputs->first_read);
+    map_free(&outputs->last_change);
+}
+
+const RecordedInput *outputs_creation(const Outputs *outputs, const char *path)
+{
+    return find(&outputs->first_creation, path);
+}
+
+const RecordedInput *outputs_last_change(const Outputs *outputs, const char *path)
+{
+    return find(&outputs->last_change, path);
 }
 
 bool outputs_include(const Outputs *outputs, const char *path)

@@ -8,7 +8,7 @@
 /* Borrows the recording. */
 typedef struct {
     const Recording *recording;
-    Map first_creation, first_read; /* by path: the RecordedInput */
+    Map first_creation, first_read, last_change; /* by path: the RecordedInput */
 } Outputs;
 
 void outputs_find(Outputs *outputs, const Recording *recording);
@@ -16,5 +16,11 @@ void outputs_free(Outputs *outputs);
 
 /* Whether the test created `path`, or a folder above it, before it first read it. */
 bool outputs_include(const Outputs *outputs, const char *path);
+
+/* The first time that the test created `path` itself, or NULL. */
+const RecordedInput *outputs_creation(const Outputs *outputs, const char *path);
+
+/* The last time that the test created or removed `path`, or NULL. */
+const RecordedInput *outputs_last_change(const Outputs *outputs, const char *path);
 
 #endif

@@ -48,6 +48,22 @@ char *present_path(const Present *present, const char *recorded)
     return mapped;
 }
 
+static void look_at(FileState *file)
+{
+    struct stat status;
+    file->exists = lstat(file->path, &status) == 0;
+    file->is_link = file->exists && S_ISLNK(status.st_mode);
+    if (file->is_link)
+        file->exists = stat(file->path, &status) == 0;
+    file->mode = file->exists ? status.st_mode : 0;
+    file->size = file->exists ? status.st_size : 0;
+}
+
+RtsEntryType present_entry_type(const FileState *file)
+{
+    return file->is_link ? RTS_ENTRY_LINK : S_ISDIR(file->mode) ? RTS_ENTRY_FOLDER : RTS_ENTRY_FILE;
+}
+
 FileState *present_file(Present *present, const char *recorded)
 {
     FileState *file = (FileState *)map_get_text(&present->by_recorded_path, recorded);
@@ -55,10 +71,7 @@ FileState *present_file(Present *present, const char *recorded)
         return file;
     file = allocate(1, sizeof *file);
     file->path = present_path(present, recorded);
-    struct stat status;
-    file->exists = stat(file->path, &status) == 0;
-    file->mode = file->exists ? status.st_mode : 0;
-    file->size = file->exists ? status.st_size : 0;
+    look_at(file);
     char *unmapped = path_join(present->store->root, recorded);
     VEC_EACH (pattern, present->settings->ignored)
         file->is_ignored |= pattern_matches(present->store->root, *pattern, unmapped);
@@ -73,9 +86,11 @@ static bool digest_listing(const FileState *file, RtsHash *digest)
     Texts names;
     bool is_listed = folder_list(file->path, &names, &(Error){0});
     VEC_EACH (name, names) {
-        RtsHash hash = strcmp(*name, RTS_STORE_NAME) == 0 ? (RtsHash){0, 0} : hash_text(*name);
-        digest->high += hash.high;
-        digest->low += hash.low;
+        FileState entry = {.path = path_join(file->path, *name)};
+        look_at(&entry);
+        if (strcmp(*name, RTS_STORE_NAME) != 0)
+            rts_add_entry(digest, hash_text(*name), present_entry_type(&entry), 1);
+        free(entry.path);
     }
     texts_free(&names);
     return is_listed;

@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     char *path; /* absolute, and mapped */
-    bool exists, is_ignored;
+    bool exists, is_link, is_ignored;
     uint32_t mode;
     uint64_t size;
     struct {
@@ -40,6 +40,8 @@ void present_add_map(Present *present, const char *from, const char *to);
 char *present_path(const Present *present, const char *recorded);
 
 FileState *present_file(Present *present, const char *recorded);
+
+RtsEntryType present_entry_type(const FileState *file);
 
 /* The digest that an input of this kind would have now; false if it can have none. */
 bool present_digest(FileState *file, RtsInputKind kind, RtsHash *digest);

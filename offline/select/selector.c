@@ -53,7 +53,8 @@ static void judge_recording(Selector *selector, const Recording *recording, Reas
         reasons_add_subject(reasons, REASON_DAMAGED, recording->damage.message);
 
     unsigned known = RTS_GAP_UNTRACED_PROGRAM | RTS_GAP_UNDECODED_INSTRUCTION |
-                     RTS_GAP_GENERATED_CODE | RTS_GAP_CPU_DISPATCH | RTS_GAP_STACK_ROOM;
+                     RTS_GAP_GENERATED_CODE | RTS_GAP_CPU_DISPATCH | RTS_GAP_STACK_ROOM |
+                     RTS_GAP_EMULATION;
     if (recording->gaps & RTS_GAP_UNTRACED_PROGRAM)
         reasons_add_subject(reasons, REASON_UNTRACED_PROGRAM, NULL);
     if (recording->gaps & RTS_GAP_UNDECODED_INSTRUCTION)

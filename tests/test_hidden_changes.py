@@ -1,0 +1,166 @@
+"""Edits that leave every instruction and every byte that the test read as they were, or seem to.
+
+Each program is built with V set to 0, recorded, and built again with V set to 1.
+"""
+import pytest
+
+PRELUDE = """
+#define _GNU_SOURCE
+#include <fenv.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#if V
+#define MORE(...) __VA_ARGS__
+#define PICK(old, new) new
+#else
+#define MORE(...)
+#define PICK(old, new) old
+#endif
+#define APART __attribute__((noinline))
+"""
+FIXED = "-fno-pie -no-pie"
+
+CASES = {
+    "a command for the shell": (["gcc"], """
+        int main(void) { return system(PICK("echo one", "echo two")); }"""),
+    "an argument of exec": (["gcc -O2"], """
+        char *const words[] = {"echo", PICK("one", "two"), 0};
+        int main(void) { execv("/bin/echo", words); }"""),
+    "a loop that ends past its array": (["gcc -O2", f"gcc -O2 {FIXED}"], """
+        struct row { int id, price; } before[8] = {{1}},
+            rows[] = {{1, 2}, {3, 4}, {5, 6}, {7, 8}, {1, 2}, {3, 4}, {5, 6}, {7, 8},
+                      MORE({9, 9}, {9, 9}, {9, 9}, {9, 9})}, after[8] = {{1}};
+        int main(int argc, char **argv) {
+            for (int round = 0; round <= argc; round++)
+                for (unsigned i = 0; i < sizeof rows / sizeof *rows; i++)
+                    printf("%d", rows[i].price);
+        }"""),
+    "a set between marker objects": (["gcc", "gcc -O2 -fno-toplevel-reorder"], """
+        #define IN_SET __attribute__((section("things"), used))
+        IN_SET long first = 0; IN_SET long one = 1; MORE(IN_SET long two = 2;) IN_SET long last = 0;
+        long *volatile begin = &first, *volatile end = &last;
+        int main(void) { printf("%d", (int)(end - begin)); }"""),
+    "the size of a blob": (["gcc -O2", "clang"], r"""
+        __asm__(".section .rodata\n blob: .byte 1, 2, 3, 4\n" MORE(".byte 5, 6, 7, 8\n")
+                "blob_end: next: .long 9\n .size next, 4\n .type next, @object\n .text");
+        extern const char blob[], blob_end[];
+        const char *volatile begin = blob, *volatile end = blob_end;
+        int main(void) { printf("%d %d", *begin, (int)(end - begin)); }"""),
+    "the end of a literal": (["gcc", "clang -O2"], """
+        #define TEXT PICK("short", "short no more")
+        const char *volatile begin = TEXT, *volatile end = TEXT + sizeof TEXT;
+        int main(void) { printf("%d", (int)(end - begin)); }"""),
+    "the end of a table that reads as text": ([f"gcc -O2 -s {FIXED}", "gcc -s"], """
+        static const int table[] = {65, 66, 67, 68, MORE(69, 70, 71, 72)};
+        APART void count(const int *begin, const int *end) { printf("%d", (int)(end - begin)); }
+        void (*volatile call)(const int *, const int *) = count;
+        int main(void) { call(table, table + sizeof table / sizeof *table); }"""),
+    "a pointer in a packed structure": ([f"gcc {FIXED}", "gcc"], """
+        struct __attribute__((packed)) { char level; const char *name; } row = {
+            1, PICK("info", "warn")};
+        int main(void) { puts("info"); puts("warn"); puts(row.name); }"""),
+    "an entry of a relative table": (["clang -O2", "clang -O2 -s"], """
+        APART const char *name(int n) {
+            switch (n) {
+            case 0: return "debug"; case 1: return PICK("info", "warn");
+            case 2: return "error"; case 3: return "fatal"; default: return "?";
+            }
+        }
+        int main(int argc, char **argv) { puts(name(argc)); puts("info"); puts("warn"); }"""),
+    "code after jrcxz": (["gcc"], r"""
+        int main(void) {
+            int n = 1;
+            __asm__("xor %%ecx, %%ecx\n jrcxz 1f\n jmp 2f\n 1: add $" PICK("1", "2") ", %0\n 2:"
+                    : "+r"(n) : : "rcx");
+            printf("%d", n);
+        }"""),
+    "what follows a failed spawn": (["gcc"], """
+        int main(int argc, char **argv) {
+            pid_t child;
+            if (posix_spawn(&child, "./missing", 0, 0, argv, environ))
+                puts(PICK("failed", "FAILED"));
+            wait(0);
+        }"""),
+    "what follows a floating-point exception": (["gcc -lm"], """
+        volatile double zero, result;
+        int main(void) {
+            result = 1 / zero;
+            if (fetestexcept(FE_DIVBYZERO))
+                puts(PICK("raised", "RAISED"));
+        }"""),
+}
+
+
+@pytest.mark.parametrize("case, flags", [(name, flags) for name, (builds, _) in CASES.items()
+                                         for flags in builds])
+def test_the_test_is_selected(project, case, flags):
+    source = PRELUDE + CASES[case][1]
+    project.build(source, f"{flags} -w -DV=0")
+    project.record(["./t"])
+    project.build("int unused(void) { return 1; }\n" + source, f"{flags} -w -DV=0")
+    assert project.select() == [] or case.startswith("what follows")
+    project.build(source, f"{flags} -w -DV=1")
+    project.expect_selection(["./t"])
+
+
+@pytest.mark.parametrize("prepare, command, change", [
+    ("mkdir f; echo 1 > f/a", "mv f w; cat w/a; mv w f", "echo 2 > f/a"),
+    ("mkdir d", 'ln -s d l; test -f l/x && echo yes; rm l', "touch d/x"),
+    ("mkdir -p a/s b/s; touch a/s/1; ln -s a now", "ls now/s", "ln -sfn b now"),
+    ("echo 1 > a; echo 2 > b; ln -s a mid", "ln -s mid own; cat own; rm own", "ln -sf b mid"),
+    ("mkdir d; touch d/a", "find d -type f", "rm d/a; mkdir d/a"),
+    ("touch a b", "test -L a; echo $?", "ln -sf b a"),
+    (":", "test -L a; echo $?", "ln -s nowhere a"),
+    (":", "unlink a 2>/dev/null; echo $?", "touch a"),
+    (":", "mkdir lock && rmdir lock; echo $?", "mkdir lock"),
+    (":", "echo x > out; echo $?", "rm out; mkdir out"),
+    ("touch made", "test -f made; echo $?; echo x > made", "rm made"),
+    (":", "mkdir -p conf; cat conf/x 2>/dev/null; true", "echo 1 > conf/x"),
+    ("echo 1 > a", "cat /proc/self/cwd/a", "echo 2 > a"),
+    ("echo 1 > a; chmod +x a", "stat -c %s a", "echo 22 > a"),
+])
+def test_changes_to_files_that_are_easy_to_miss(project, prepare, command, change):
+    project.run(prepare)
+    before = project.valgrind(f"sh -c '{command}'", "--test-name=test", "--record=edges").stdout
+    assert project.select() == [] or command.startswith("mv")
+    project.run(change)
+    assert project.select() == ["test"]
+    assert project.run(command, status=None).stdout != before
+
+
+@pytest.mark.parametrize("old, new, because", [
+    ("", "double cos(double); double unused(double x) { return cos(x); }", "needs the symbol cos"),
+    ("-Wl,--version-script=versions", "", "symbol versions"),
+])
+def test_a_library_that_no_longer_loads(project, old, new, because):
+    project.write("versions", "V1 { global: *; };")
+    library = "int f(void) { return 0; }\n"
+    project.build(library, f"gcc -shared -fPIC {old}", "libx.so")
+    project.build("""
+        #include <dlfcn.h>
+        int f(void);
+        int main(void) { dlopen("libm.so.6", RTLD_NOW); return f(); }""", "gcc ./libx.so")
+    project.record(["./t"])
+    project.write("versions", "V2 { global: *; };")
+    project.build(library + new, f"gcc -shared -fPIC -fno-plt {old}", "libx.so")
+    project.expect_selection(["./t"], because)
+
+
+def test_recording_keeps_a_programs_file_locks(project):
+    project.build("""
+        #include <fcntl.h>
+        #include <sys/wait.h>
+        #include <unistd.h>
+        int main(void) {
+            int status, locked = open("lock", O_RDWR | O_CREAT, 0600);
+            lockf(locked, F_LOCK, 0);
+            open("lock", O_RDONLY);
+            if (fork() == 0)
+                return lockf(locked, F_TEST, 0) == 0;
+            wait(&status);
+            return WEXITSTATUS(status);
+        }""")
+    assert project.valgrind("./t", status=None).returncode == 0
