@@ -7,11 +7,19 @@ PROGRAM = r"""
 #include <string.h>
 struct point { int x, y; };
 static void bump(int *p) { ++*p; }
+struct wide { long v[4]; };
+static struct wide make(long n) { return (struct wide){{n, 1, 2, 3}}; }
 static int work(int mode) {
+    struct wide w, rows[3], others[3];
     int a = 1, b = 2, counts[4] = {5, 6, 7, 8};
     char text[100] = "abc";
     struct point p = {3, 4};
     bump(&a);
+    w = make(mode);
+    others[mode].v[1] = 0;
+    rows[mode].v[1] = 2;
+    rows[mode].v[3] = 0;
+    a += rows[mode].v[1] + others[mode].v[1] + rows[mode].v[3] + w.v[2];
     if (mode == 1) {
         /* rare */
         return b + 10;
@@ -21,7 +29,8 @@ static int work(int mode) {
         bump(&b);
     }
     bump(&p.y);
-    return a * 1000 + b * 100 + counts[mode % 4] + p.y * 10000 + (int)strlen(text);
+    int length = strlen(text);
+    return a * 1000 + b * 100 + counts[mode % 4] + p.y * 10000 + length;
 }
 static int deep(int n) {
     int small = n;
@@ -45,8 +54,10 @@ def test_edits_that_lay_the_frame_out_anew(project, flags):
     for old, new, changes, also in [
         ("/* rare */", "long extra[9] = {b}; b += extra[0];", [1], []),
         ("int a = 1, b = 2,", "int unused, a = 1, also, b = 2,", [], []),
-        ("return a * 1000", "return b * 1000", [], [0, 2]),
+        ("return a * 1000", "return b * 1000", [0, 2], []),
         ("bump(&p.y)", "bump(&p.x)", [0, 2], []),
+        ("rows[mode].v[3] = 0", "rows[mode].v[3] = others[mode].v[1] = 1", [0, 2], [1]),
+        ("+ others[mode].v[1]", "+ rows[mode].v[1]", [0, 2], [1]),
         ("bump(&a)", "bump(&b)", [0, 1, 2], []),
         ("int b = 7;", "b = 7;", [2], [0, 1]),
         # Twice the frame overflows the stack, but only in the test that was already deep.

@@ -5,6 +5,11 @@
 
 #include "offline/base/memory.h"
 
+enum {
+    FRAME_POINTER_BELOW_CFA = 16,
+    MAX_JOINED_BYTES = 2 * ZYDIS_MAX_INSTRUCTION_LENGTH
+};
+
 typedef struct {
     ZydisDecodedInstruction info;
     ZydisDecodedOperand operands[ZYDIS_MAX_OPERAND_COUNT];
@@ -125,9 +130,6 @@ static bool only_links_frames(const Decoded *decoded)
 
 static FrameOperand frame_operand(const Decoded *decoded)
 {
-    enum {
-        FRAME_POINTER_BELOW_CFA = 16
-    };
     const ZydisDecodedInstruction *info = &decoded->info;
     const ZydisDecodedInstructionRaw *raw = &info->raw;
     FrameOperand frame = {FRAME_UNTOUCHED};
@@ -163,6 +165,65 @@ static FrameOperand frame_operand(const Decoded *decoded)
     return frame;
 }
 
+static bool replaces_register(const Image *image, uint64_t address, ZydisRegister reg)
+{
+    Decoded decoded;
+    if (!decode(image, address, &decoded) || decoded.info.mnemonic != ZYDIS_MNEMONIC_MOV)
+        return false;
+    const ZydisDecodedOperand *to = &decoded.operands[0], *from = &decoded.operands[1];
+    return to->type == ZYDIS_OPERAND_TYPE_REGISTER && to->size >= 32 &&
+           ZydisRegisterGetLargestEnclosing(ZYDIS_MACHINE_MODE_LONG_64, to->reg.value) == reg &&
+           (from->type == ZYDIS_OPERAND_TYPE_MEMORY
+                ? from->mem.base != reg && from->mem.index != reg
+                : from->type != ZYDIS_OPERAND_TYPE_REGISTER || from->reg.value != to->reg.value);
+}
+
+/* Where registers are saved in the frame, gcc applies part of the offset first, by a short lea. */
+static bool follows_partial_offset(const Image *image, uint64_t address)
+{
+    uint8_t before[4];
+    return image_read(image, address - sizeof before, before, sizeof before) && before[1] == 0x8D &&
+           before[2] >> 6 == 1 && before[3] >= 0x80;
+}
+
+/* gcc indexes an array of structures in two steps: it adds the frame pointer to the index, then
+ * subtracts the array's offset. Taken as one instruction, they are an address in the frame. */
+static void join_frame_indexing(const Image *image, const Decoded *first, Instruction *instruction)
+{
+    Decoded second;
+    uint8_t skipped = instruction->length;
+    if (first->info.mnemonic != ZYDIS_MNEMONIC_ADD ||
+        !is_register(&first->operands[1], ZYDIS_REGISTER_RBP) ||
+        first->operands[0].type != ZYDIS_OPERAND_TYPE_REGISTER ||
+        is_frame_register(first->operands[0].reg.value) ||
+        follows_partial_offset(image, instruction->address) ||
+        !decode(image, instruction->address + skipped, &second))
+        return;
+    ZydisRegister sum = first->operands[0].reg.value;
+    const ZydisDecodedInstructionRaw *raw = &second.info.raw;
+    const ZydisDecodedOperand *to = &second.operands[0], *from = &second.operands[1];
+    FrameOperand frame = {0};
+    if (second.info.mnemonic == ZYDIS_MNEMONIC_SUB && is_register(to, sum) && raw->imm[0].size)
+        frame = (FrameOperand){
+            FRAME_ADDRESS,       -raw->imm[0].value.s, 0, 0, skipped + raw->imm[0].offset,
+            raw->imm[0].size / 8};
+    else if (second.info.mnemonic == ZYDIS_MNEMONIC_LEA && from->mem.base == sum &&
+             from->mem.index == ZYDIS_REGISTER_NONE && !is_frame_register(to->reg.value) &&
+             (is_register(to, sum) ||
+              replaces_register(image, instruction->address + skipped + second.info.length, sum)))
+        frame = (FrameOperand){FRAME_ADDRESS,
+                               raw->disp.value,
+                               0,
+                               skipped + raw->modrm.offset,
+                               skipped + raw->disp.offset,
+                               raw->disp.size / 8};
+    if (frame.offset >= 0)
+        return;
+    frame.offset -= FRAME_POINTER_BELOW_CFA;
+    instruction->frame = frame;
+    instruction->length += second.info.length;
+}
+
 void instruction_decode(const Image *image, uint64_t address, Instruction *instruction)
 {
     Decoded decoded;
@@ -181,6 +242,8 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
     if (instruction->flow == FLOW_PADDING)
         return;
     instruction->frame = frame_operand(&decoded);
+    if (instruction->frame.use == FRAME_ROAMS && instruction_has_frame_pointer(image, address))
+        join_frame_indexing(image, &decoded, instruction);
     if (instruction->frame.use == FRAME_RESIZE)
         return;
     for (size_t i = 0; i < info->operand_count_visible; i++)
@@ -200,7 +263,8 @@ static size_t shape_of(const Instruction *instruction, uint8_t *shape)
         memset(shape + instruction->fields[i].offset, 0, instruction->fields[i].width);
     if (frame->offset_width == 0)
         return instruction->length;
-    shape[frame->modrm_at] &= 0x3F; /* the rest gives the offset's width */
+    if (frame->modrm_at)
+        shape[frame->modrm_at] &= 0x3F; /* the rest gives the offset's width */
     size_t after = frame->offset_at + frame->offset_width;
     memmove(shape + frame->offset_at, shape + after, instruction->length - after);
     return instruction->length - frame->offset_width;
@@ -217,7 +281,7 @@ bool instruction_same_shape(const Instruction *a, const Instruction *b)
     /* gcc writes a move by 128 bytes with the opposite instruction. No code reads the flags. */
     if (a->frame.use == FRAME_RESIZE)
         return (a->frame.offset < 0) == (b->frame.offset < 0);
-    uint8_t a_shape[ZYDIS_MAX_INSTRUCTION_LENGTH], b_shape[ZYDIS_MAX_INSTRUCTION_LENGTH];
+    uint8_t a_shape[MAX_JOINED_BYTES], b_shape[MAX_JOINED_BYTES];
     size_t length = shape_of(a, a_shape);
     return length == shape_of(b, b_shape) && memcmp(a_shape, b_shape, length) == 0;
 }

@@ -21,7 +21,7 @@ static bool add_slot(const Replay *replay, const Instruction *old, const Instruc
     case FRAME_RESIZE:
         return start > 0 || -shift <= (replay->has_stack_to_spare ? MAX_GROWTH_BYTES : 0);
     case FRAME_ADDRESS:
-        if (!intersection_same_variable(&replay->pair->graph, old, new, &variable))
+        if (!intersection_frame_object(&replay->pair->graph, old, new, &variable))
             return false;
         start = variable.cfa_offset;
         size = variable.size;

@@ -3,7 +3,7 @@
  * One new local in unoptimised code moves all the others, and so changes nearly every instruction
  * of its function. The intersection graph lets such instructions match. That is sound if, over all
  * of the function that the test ran, old slots and new slots pair off one to one, and every slot
- * whose address is taken belongs to a variable of known extent.
+ * whose address is taken belongs to an object whose extent is known.
  */
 #ifndef OFFLINE_COMPARE_FRAMES_H
 #define OFFLINE_COMPARE_FRAMES_H

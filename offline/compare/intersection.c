@@ -4,7 +4,8 @@
 
 enum {
     /* So many jumps in a row can only be a loop that does nothing. */
-    MAX_JUMP_CHAIN = 256
+    MAX_JUMP_CHAIN = 256,
+    MAX_TEMPORARY_BYTES = 256
 };
 
 bool could_be_address(const Image *image, uint64_t number)
@@ -44,35 +45,47 @@ static void add_reference(Intersection *graph, Vertex *vertex, Reference referen
     vertex->reference_count++;
 }
 
-static bool variable_at(Binary *binary, const Instruction *instruction, FrameVariable *variable)
+static bool variable_at(Binary *binary, uint64_t pc, int64_t offset, FrameVariable *variable)
 {
     DebugInfo *info = binary ? binary_debug_info(binary) : NULL;
-    return info && debuginfo_frame_variable(info, instruction->address, instruction->frame.offset,
-                                            variable);
+    return info && debuginfo_frame_variable(info, pc, offset, variable);
 }
 
-bool intersection_same_variable(const Intersection *graph, const Instruction *old,
-                                const Instruction *new, FrameVariable *variable)
+/* The compiler's own temporaries have no names, so one may reach as far as the next variable. */
+static uint64_t temporary_size(const Intersection *graph, const Instruction *old,
+                               const Instruction *new)
+{
+    FrameVariable next;
+    for (int64_t size = 1; size <= MAX_TEMPORARY_BYTES; size++)
+        if (variable_at(graph->old_binary, old->address, old->frame.offset + size, &next) ||
+            variable_at(graph->new_binary, new->address, new->frame.offset + size, &next))
+            return size;
+    return 0;
+}
+
+bool intersection_frame_object(const Intersection *graph, const Instruction *old,
+                               const Instruction *new, FrameVariable *object)
 {
     FrameVariable after;
-    return variable_at(graph->old_binary, old, variable) &&
-           variable_at(graph->new_binary, new, &after) && strcmp(variable->name, after.name) == 0 &&
-           variable->size == after.size &&
-           old->frame.offset - variable->cfa_offset == new->frame.offset - after.cfa_offset;
+    bool is_named = variable_at(graph->old_binary, old->address, old->frame.offset, object);
+    if (is_named != variable_at(graph->new_binary, new->address, new->frame.offset, &after))
+        return false;
+    if (is_named)
+        return strcmp(object->name, after.name) == 0 && object->size == after.size &&
+               old->frame.offset - object->cfa_offset == new->frame.offset - after.cfa_offset;
+    *object = (FrameVariable){NULL, old->frame.offset,
+                              old->frame.use == FRAME_SLOT ? old->frame.size
+                                                           : temporary_size(graph, old, new)};
+    return object->size > 0;
 }
 
 static bool may_have_moved(const Intersection *graph, const Instruction *old,
                            const Instruction *new)
 {
-    FrameVariable variable;
-    if (!instruction_has_frame_pointer(graph->old, old->address) ||
-        !instruction_has_frame_pointer(graph->new, new->address))
-        return false;
-    if (old->frame.use == FRAME_RESIZE || intersection_same_variable(graph, old, new, &variable))
-        return true;
-    /* The compiler's own slots have no names. */
-    return old->frame.use == FRAME_SLOT && !variable_at(graph->old_binary, old, &variable) &&
-           !variable_at(graph->new_binary, new, &variable);
+    FrameVariable object;
+    return instruction_has_frame_pointer(graph->old, old->address) &&
+           instruction_has_frame_pointer(graph->new, new->address) &&
+           (old->frame.use == FRAME_RESIZE || intersection_frame_object(graph, old, new, &object));
 }
 
 static bool match_operands(Intersection *graph, Vertex *vertex, const Instruction *old,

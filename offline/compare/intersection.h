@@ -71,10 +71,10 @@ void intersection_free(Intersection *graph);
 bool intersection_next_pair(const Intersection *graph, const Vertex *vertex, AddressPair *at,
                             Instruction *old, Instruction *new);
 
-/* Whether a frame operand is in variables of one name and size in both builds, at the same place
- * within them. If so, sets `variable` to the old one. */
-bool intersection_same_variable(const Intersection *graph, const Instruction *old,
-                                const Instruction *new, FrameVariable *variable);
+/* Whether a frame operand is in the same object in both builds: at one place in variables of one
+ * name and size, or in no variable at all. If so, sets `object` to the old one. */
+bool intersection_frame_object(const Intersection *graph, const Instruction *old,
+                               const Instruction *new, FrameVariable *object);
 
 /* How many old branches, jumps and calls are paired with several new ones among these vertices, or
  * among all if `ids` is NULL: Rothermel and Harrold's multiply-visited vertices. */

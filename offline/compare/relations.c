@@ -116,7 +116,7 @@ static void check_labelled_spans(Replay *replay)
     const Anchor *opening = NULL;
     VEC_EACH (anchor, replay->anchors) {
 
-        if (anchor->target == TARGET_CODE || !layout_has_bare_label(&pair->old, anchor->at.old) ||
+        if (anchor->target <= TARGET_CODE || !layout_has_bare_label(&pair->old, anchor->at.old) ||
             !layout_has_bare_label(&pair->new, anchor->at.new))
             continue;
         const Section *section =
