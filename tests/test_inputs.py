@@ -141,6 +141,12 @@ def test_a_bad_setting_is_an_error(project, line):
     assert ".rtscov.conf:3: " in project.rts("select", status=2).stderr
 
 
+def test_settings_that_the_recorder_cannot_read_are_an_error(project):
+    (project.root / ".rtscov.conf").write_text("env A", encoding="utf-16")
+    project.valgrind("/bin/true")
+    assert "save it as UTF-8" in project.rts("select", status=2).stderr
+
+
 DISPATCH = r"""
 #include <stdio.h>
 __attribute__((target("avx512f"), noinline)) int wide(int n) { return n + 1; }

@@ -153,6 +153,20 @@ def test_libc_and_the_kernel_act_for_the_call_site(project, flags):
                          "s.text[] text>strlen", "s.text[] text>write"}
 
 
+def test_libcs_own_state_makes_no_pairs_until_the_program_reads_it(project):
+    assert pairs(project, """
+        #include <errno.h>
+        int main(void) {
+            char text[20];
+            int number;
+            sscanf("12", "%d", &number); /*scan*/
+            snprintf(text, 20, "%f", 1.5); /*print*/
+            errno = 0; /*clear*/
+            close(-1); /*close*/
+            return errno - EBADF; /*errno*/
+        }""", "gcc -g") == {"(memory) close>errno"}
+
+
 def test_the_call_site_survives_callbacks(project):
     assert pairs(project, """
         int items[2], sink;

@@ -103,6 +103,7 @@ typedef struct {
     UInt extension;   /* ModRM's middle field */
     Bool is_register; /* ModRM names no memory */
     Bool same_sources;
+    Bool is_thread_relative;
 } Opcode;
 
 static Bool is_prefix(UChar byte)
@@ -117,8 +118,9 @@ static Opcode read_opcode(const Instruction *instruction)
     for (UInt i = 0; i < instruction->length && i < 15; i++)
         bytes[i] = ((const UChar *)instruction->address)[i];
     const UChar *at = bytes;
+    Bool is_thread_relative = False;
     while (is_prefix(*at))
-        at++;
+        is_thread_relative |= *at++ == 0x64;
     UInt rex = (*at & 0xF0) == 0x40 ? *at++ : 0, code = *at++;
     Int vex_source = -1;
     if (code == 0xC4 || code == 0xC5) {
@@ -132,7 +134,8 @@ static Opcode read_opcode(const Instruction *instruction)
     }
     UInt extension = *at >> 3 & 7, operand = (*at & 7) | (rex & 1) << 3;
     UInt other = vex_source >= 0 ? (UInt)vex_source : extension | (rex & 4) << 1;
-    return (Opcode){code, extension, *at >= 0xC0, *at >= 0xC0 && operand == other};
+    return (Opcode){code, extension, *at >= 0xC0, *at >= 0xC0 && operand == other,
+                    is_thread_relative};
 }
 
 static Bool is_jcc(UInt code)
@@ -244,6 +247,7 @@ static void apply_semantics(Instruction *instruction, Opcode opcode)
         (instruction->writes & stack) && !is_push && !is_call && !tests_bit;
     instruction->is_linkage = restores || sets_frame || exit == EXIT_RETURN;
     instruction->is_system_call = code == (TWO_BYTE | 0x05);
+    instruction->is_thread_relative = opcode.is_thread_relative;
     instruction->asks_cpu = code == (TWO_BYTE | 0xA2);
     instruction->is_spill = !opcode.is_register && (instruction->reads & stack) &&
                             (code == 0x89 || code == (TWO_BYTE | 0x29));

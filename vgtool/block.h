@@ -38,6 +38,7 @@ typedef struct {
     Bool is_spill;                      /* only copies one register to the stack */
     Bool is_system_call;
     Bool asks_cpu;
+    Bool is_thread_relative; /* its memory operand is */
     Bool may_release_stack;
     Bool feeds_branch; /* the block's exit depends on it */
 } Instruction;

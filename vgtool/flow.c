@@ -190,13 +190,15 @@ static void system_access(FlowBuilder *builder, const Access *access)
 {
     IRExpr *size = ir_word(access->size);
     Int spilled = spilled_argument(builder);
+    Bool reads_own_state =
+        access->base == BASE_CONSTANT || builder->instruction->is_thread_relative;
     if (spilled >= 0)
         IR_CALL(
             builder->out, NULL, pairs_system_spill,
             mkIRExprVec_4(access->address, size, ir_word(spilled), lane_definitions(spilled, 1)));
     else if (access->is_write && access->base != BASE_STACK)
         IR_CALL(builder->out, access->guard, system_store, mkIRExprVec_2(access->address, size));
-    else if (!access->is_write && access->base != BASE_CONSTANT)
+    else if (!access->is_write && !reads_own_state)
         IR_CALL(builder->out, access->guard, pairs_system_use_memory,
                 mkIRExprVec_2(access->address, size));
 }

@@ -32,12 +32,24 @@ static const char *apply_line(Settings *settings, char *line)
     return NULL;
 }
 
+/* The recorder reads the file too, and has no iconv. */
+static bool is_narrow_text(const char *path, Error *error)
+{
+    FileContent content;
+    if (!file_read(path, &content, error))
+        return false;
+    bool is_narrow = strlen((char *)content.bytes) == content.size;
+    free(content.bytes);
+    return is_narrow || FAIL(error, "%s has NUL bytes, as UTF-16 does; save it as UTF-8", path);
+}
+
 bool settings_load(Settings *settings, const Store *store, Error *error)
 {
     *settings = (Settings){0};
     char *path = path_join(store->root, RTS_SETTINGS_NAME);
     Texts lines = {0};
-    bool loaded = access(path, F_OK) != 0 || lines_read(path, &lines, error);
+    bool loaded =
+        access(path, F_OK) != 0 || (is_narrow_text(path, error) && lines_read(path, &lines, error));
     for (size_t i = 0; loaded && i < lines.count; i++) {
         const char *problem =
             line_is_empty(lines.items[i]) ? NULL : apply_line(settings, lines.items[i]);
