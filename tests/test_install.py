@@ -16,7 +16,7 @@ def test_a_staged_install_records_and_uninstalls(project, tmp_path):
     assert project.json("select")["unaffected"] == ["test"]
 
     prefix = re.search(r"^prefix = (.*)", (BUILD / "Makefile").read_text(), re.M)[1]
-    links = [link.readlink() for link in stage.glob("**/valgrind/rtscov-amd64-linux")]
+    links = [link.readlink() for link in stage.glob("**/valgrind/rtscov-*")]
     if prefix == "/usr/local":
         assert [str(link) for link in links] == [f"{prefix}/libexec/rtscov/rtscov-amd64-linux"]
 
