@@ -290,7 +290,8 @@ def test_bad_command_lines(project, arguments, message):
     assert not (project.root / ".rts").exists()
 
 
-@pytest.mark.parametrize("command", [[], ["record"], ["select"], ["explain"], ["show"]])
+@pytest.mark.parametrize("command", [[], ["record"], ["select"], ["explain"], ["show"], ["status"],
+                                     ["mark"], ["merge"], ["gc"], ["verify"]])
 def test_help_has_an_example(project, command):
     text = project.rts(*command, "--help").stdout
     assert text.startswith("usage: rts-offline") and "example" in text

@@ -4,6 +4,7 @@
 #include "pub_tool_libcassert.h"
 #include "pub_tool_libcbase.h"
 #include "pub_tool_libcprint.h"
+#include "pub_tool_libcproc.h"
 #include "pub_tool_mallocfree.h"
 
 #include "vgtool/core.h"
@@ -52,6 +53,9 @@ const HChar *head_write(ULong run)
     encoder_begin(&encoder);
     encode_string(&encoder, name);
     encode_number(&encoder, run);
+    struct vki_timespec now;
+    VG_(clock_gettime)(&now, VKI_CLOCK_REALTIME);
+    encode_number(&encoder, now.tv_sec * 1000000000ULL + now.tv_nsec);
     encode_number(&encoder, inputs_clock_ns());
     encode_number(&encoder, options.record);
     encode_string(&encoder, store_project_root());

@@ -20,9 +20,11 @@
 #define RTS_OBJECTS_FOLDER "objects"
 #define RTS_CACHE_FOLDER "cache"
 #define RTS_HEAD_NAME "test"
-#define RTS_TRACE_NAME_FORMAT "%016llx-%016llx.trace" /* run, process */
-#define RTS_VERDICT_NAME_FORMAT "%016llx-verdict"     /* run */
-#define RTS_HASH_FORMAT "%016llx%016llx"              /* high, low */
+#define RTS_RUN_PREFIX_FORMAT "%016llx-"
+#define RTS_TRACE_NAME_FORMAT RTS_RUN_PREFIX_FORMAT "%016llx.trace" /* run, process */
+#define RTS_TIMEOUT_SUFFIX "timeout"
+#define RTS_MARK_SUFFIX "mark"
+#define RTS_HASH_FORMAT "%016llx%016llx" /* high, low */
 #define RTS_FIRST_PROCESS 0
 
 /* XXH3, 128 bits. */

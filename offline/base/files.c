@@ -41,11 +41,11 @@ bool file_read(const char *path, FileContent *content, Error *error)
     return false;
 }
 
-bool file_write(const char *path, const char *text, Error *error)
+bool file_write(const char *path, const void *bytes, size_t size, Error *error)
 {
     char *draft = format_text("%s.draft-%ld", path, (long)getpid());
     FILE *file = fopen(draft, "wxe");
-    bool written = file && fputs(text, file) >= 0;
+    bool written = file && fwrite(bytes, 1, size, file) == size;
     written = file && fclose(file) == 0 && written && rename(draft, path) == 0;
     if (!written) {
         error_set(error, "cannot write %s: %s", path, strerror(errno));
@@ -59,6 +59,19 @@ bool file_is_folder(const char *path)
 {
     struct stat status;
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+bool file_is_real_folder(const char *path)
+{
+    struct stat status;
+    return lstat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+bool folder_make(const char *path, Error *error)
+{
+    if (mkdir(path, 0777) != 0 && errno != EEXIST)
+        return FAIL(error, "cannot create %s: %s", path, strerror(errno));
+    return file_is_real_folder(path) || FAIL(error, "%s should be a folder, and no link", path);
 }
 
 static int compare_names(const void *left, const void *right)

@@ -16,9 +16,15 @@ typedef struct {
 bool file_read(const char *path, FileContent *content, Error *error);
 
 /* Replaces a file atomically. */
-bool file_write(const char *path, const char *text, Error *error);
+bool file_write(const char *path, const void *bytes, size_t size, Error *error);
 
 bool file_is_folder(const char *path);
+
+/* A folder, and no link to one. */
+bool file_is_real_folder(const char *path);
+
+/* Fails if something other than a real folder is there. */
+bool folder_make(const char *path, Error *error);
 
 /* The names in a folder, sorted, without "." and "..". */
 bool folder_list(const char *path, Texts *names, Error *error);

@@ -147,5 +147,8 @@ bool arguments_check(const Arguments *arguments, unsigned takes, Error *error)
         if ((*option)->group & ~takes)
             return FAIL(error, "%s does not take --%s; see `rts-offline %s --help`",
                         arguments->command, (*option)->name, arguments->command);
+    if (arguments->operand_count > 0 && !(takes & TAKES_OPERANDS))
+        return FAIL(error, "%s takes no operand, such as \"%s\"; see `rts-offline %s --help`",
+                    arguments->command, arguments->operands[0], arguments->command);
     return true;
 }

@@ -11,7 +11,8 @@ enum {
     TAKES_SUITE = 2,
     TAKES_RECORDING = 4,
     TAKES_SELECTION = 8,
-    TAKES_PARTS = 16
+    TAKES_PARTS = 16,
+    TAKES_OPERANDS = 32
 };
 
 typedef struct {
@@ -32,7 +33,7 @@ typedef struct {
 bool arguments_parse(Arguments *arguments, int count, char **words, Error *error);
 void arguments_free(Arguments *arguments);
 
-/* Fails on an option outside the groups in `takes`. */
+/* Fails on an option or operand outside the groups in `takes`. */
 bool arguments_check(const Arguments *arguments, unsigned takes, Error *error);
 
 #endif

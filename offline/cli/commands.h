@@ -7,7 +7,7 @@
 
 typedef enum {
     STATUS_DONE,
-    STATUS_TEST_FAILED,
+    STATUS_FOUND_FAULT, /* a test failed, or the store is damaged */
     STATUS_ERROR
 } Status;
 
@@ -19,6 +19,7 @@ typedef struct {
 } Command;
 
 extern const Command record_command, select_command, explain_command, show_command;
+extern const Command status_command, mark_command, merge_command, gc_command, verify_command;
 
 /* The folder of the one test that the operands name, for the caller to free; or NULL. */
 char *named_test_folder(const Arguments *arguments, const Store *store, Error *error);

@@ -6,7 +6,8 @@
 #include "offline/cli/commands.h"
 
 static const Command *const commands[] = {&record_command, &select_command, &explain_command,
-                                          &show_command};
+                                          &show_command,   &status_command, &mark_command,
+                                          &merge_command,  &gc_command,     &verify_command};
 
 static void print_help(FILE *stream)
 {

@@ -9,7 +9,7 @@ enum {
 typedef struct {
     size_t total, done;
     bool failed;
-    size_t counts[VERDICT_DAMAGED + 1];
+    size_t counts[VERDICT_LIMIT];
 } Progress;
 
 static void show_end_of(FILE *output)
@@ -78,11 +78,12 @@ static Status run_record(const Arguments *arguments, const Store *store, Error *
     if (!is_done)
         return STATUS_ERROR;
     print_summary(&progress, store);
-    return progress.failed ? STATUS_TEST_FAILED : STATUS_DONE;
+    return progress.failed ? STATUS_FOUND_FAULT : STATUS_DONE;
 }
 
 const Command record_command = {
-    "record", "record one test, or a suite", TAKES_SUITE | TAKES_RECORDING, run_record,
+    "record", "record one test, or a suite", TAKES_SUITE | TAKES_RECORDING | TAKES_OPERANDS,
+    run_record,
     "usage: rts-offline record [--name NAME] [OPTION...] -- COMMAND...\n"
     "       rts-offline record --tests FILE [OPTION...]\n"
     "\n"

@@ -29,14 +29,6 @@ static bool open_selector(Selector *selector, const Arguments *arguments, const 
 
 static Status run_select(const Arguments *arguments, const Store *store, Error *error)
 {
-    if (arguments->operand_count > 0) {
-        error_set(
-            error,
-            "select takes no operand, such as \"%s\": it compares the store with the files that "
-            "are there now",
-            arguments->operands[0]);
-        return STATUS_ERROR;
-    }
     Selector selector;
     Suite suite = {0};
     Decisions decisions = {0};
@@ -90,7 +82,7 @@ const Command select_command = {
     "  rts-offline select --map build=build-next --format json\n"};
 
 const Command explain_command = {"explain", "say why a test is selected, or why it is not",
-                                 TAKES_FORMAT | TAKES_SELECTION, run_explain,
+                                 TAKES_FORMAT | TAKES_SELECTION | TAKES_OPERANDS, run_explain,
                                  "usage: rts-offline explain [OPTION...] TEST\n"
                                  "\n" SELECTION_OPTIONS "\n"
                                  "example:\n"

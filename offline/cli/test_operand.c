@@ -13,10 +13,8 @@ char *named_test_folder(const Arguments *arguments, const Store *store, Error *e
     free(folder);
     Texts all;
     if (store_list_tests(store, &all, error))
-        error_set(
-            error,
-            "no test named \"%s\" is recorded in %s; `rts-offline select --format json` lists all",
-            arguments->operands[0], store->folder);
+        error_set(error, "no test named \"%s\" is recorded in %s; `rts-offline status` lists all",
+                  arguments->operands[0], store->folder);
     texts_free(&all);
     return NULL;
 }

@@ -8,6 +8,7 @@ typedef enum {
     /* About the recording. */
     REASON_FAILED,
     REASON_CRASHED,
+    REASON_MARKED_FAILED,
     REASON_TIMED_OUT,
     REASON_INCOMPLETE,
     REASON_DAMAGED,

@@ -39,6 +39,14 @@ json_t *json_text(const char *text)
     return whole;
 }
 
+json_t *json_texts(const Texts *texts)
+{
+    json_t *array = checked(json_array());
+    VEC_EACH (text, *texts)
+        json_array_append_new(array, json_text(*text));
+    return array;
+}
+
 json_t *json_place(const Place *place)
 {
     json_t *object =

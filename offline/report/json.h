@@ -12,6 +12,7 @@ json_t *json_report(void);
 /* null for NULL. Bytes that are not UTF-8 become U+FFFD. */
 json_t *json_text(const char *text);
 
+json_t *json_texts(const Texts *texts);
 json_t *json_place(const Place *place);
 
 /* Prints to standard output, and takes the reference. */

@@ -8,6 +8,7 @@
 static const char *const sentences[REASON_LIMIT] = {
     [REASON_FAILED] = "failed when it was recorded, with @",
     [REASON_CRASHED] = "failed when it was recorded, with @ at #",
+    [REASON_MARKED_FAILED] = "was marked as failed",
     [REASON_TIMED_OUT] = "timed out when it was recorded",
     [REASON_INCOMPLETE] =
         "has an incomplete recording: one of its processes was killed or is still running",

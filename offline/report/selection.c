@@ -17,14 +17,6 @@ void selection_print_names(const Decisions *decisions)
             puts(decision->name);
 }
 
-static json_t *json_texts(const Texts *texts)
-{
-    json_t *array = checked(json_array());
-    VEC_EACH (text, *texts)
-        json_array_append_new(array, json_text(*text));
-    return array;
-}
-
 static json_t *json_reasons(const Decision *decision, const Store *store)
 {
     Texts sentences = decision_sentences(decision, store, false);
@@ -35,10 +27,12 @@ static json_t *json_reasons(const Decision *decision, const Store *store)
 
 void selection_print_json(const Decisions *decisions, const Selector *selector)
 {
-    json_t *report = json_report(), *selected = json_array(), *unaffected = json_array();
+    json_t *report = json_report(), *selected = json_array(), *unaffected = json_array(),
+           *obsolete = json_array();
     VEC_EACH (decision, *decisions) {
         if (decision->reasons.count == 0)
-            json_array_append_new(unaffected, json_text(decision->name));
+            json_array_append_new(decision->is_obsolete ? obsolete : unaffected,
+                                  json_text(decision->name));
         else
             json_array_append_new(selected,
                                   json_pack("{so so}", "name", json_text(decision->name), "reasons",
@@ -46,6 +40,7 @@ void selection_print_json(const Decisions *decisions, const Selector *selector)
     }
     json_object_set_new(report, "selected", selected);
     json_object_set_new(report, "unaffected", unaffected);
+    json_object_set_new(report, "obsolete", obsolete);
     json_object_set_new(report, "multiply_visited",
                         json_integer((json_int_t)selector_multiply_visited(selector)));
     json_print(report);
@@ -118,6 +113,10 @@ void selection_print_summary(const Decisions *decisions, const Store *store)
 static Texts grounds_for_skipping(const Decision *decision)
 {
     Texts grounds = {0};
+    if (decision->is_obsolete) {
+        VEC_PUSH(grounds, copy_text("was marked as obsolete"));
+        return grounds;
+    }
     VEC_EACH (path, decision->changed_binaries)
         VEC_PUSH(grounds,
                  format_text("runs the same instructions on the same data in the new %s", *path));

@@ -42,7 +42,9 @@ static void report_failure(Selector *selector, const Recording *recording, Reaso
 
 static void judge_recording(Selector *selector, const Recording *recording, Reasons *reasons)
 {
-    if (recording->verdict == VERDICT_FAILED)
+    if (recording->verdict == VERDICT_FAILED && recording->is_marked)
+        reasons_add_subject(reasons, REASON_MARKED_FAILED, NULL);
+    else if (recording->verdict == VERDICT_FAILED)
         report_failure(selector, recording, reasons);
     else if (recording->verdict == VERDICT_TIMED_OUT)
         reasons_add_subject(reasons, REASON_TIMED_OUT, NULL);
@@ -119,7 +121,9 @@ bool selector_decide(Selector *selector, const char *folder, const TestCase *def
                              .input_count = count_inputs(&recording)};
         if (defined && !is_recorded_as(selector, &recording, defined))
             reasons_add_subject(&decision.reasons, REASON_REDEFINED, NULL);
-        judge_recording(selector, &recording, &decision.reasons);
+        decision.is_obsolete = recording.verdict == VERDICT_OBSOLETE && decision.reasons.count == 0;
+        if (!decision.is_obsolete)
+            judge_recording(selector, &recording, &decision.reasons);
         if (recording.verdict <= VERDICT_FAILED)
             compare_with_present(selector, &recording, &decision);
         VEC_PUSH(*decisions, decision);

@@ -12,8 +12,9 @@
 /* Owns its texts. Its reasons point at binaries that the Selector owns. */
 typedef struct {
     char *name;
-    char *root;      /* the project root when the test was recorded; NULL if it was not */
-    Reasons reasons; /* none if the test is unaffected */
+    char *root;       /* the project root when the test was recorded; NULL if it was not */
+    Reasons reasons;  /* none if the test is unaffected */
+    bool is_obsolete; /* and so not compared */
     Texts changed_binaries;
     size_t binary_count, input_count;
 } Decision;

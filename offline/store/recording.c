@@ -1,11 +1,9 @@
 #include "offline/store/recording.h"
 
-#include <errno.h>
 #include <string.h>
 
 #include "offline/base/map.h"
-
-#define TIMED_OUT_WORD "timeout\n"
+#include "offline/store/verdicts.h"
 
 enum {
     SKIP_STATUS = 77,
@@ -30,6 +28,7 @@ static bool read_head(Recording *recording, Error *error)
     Bytes bytes = container_section(&recording->head, RTS_SECTION_TEST);
     recording->name = take_text(&bytes);
     recording->run = take_number(&bytes);
+    recording->date_ns = take_number(&bytes);
     recording->end_ns = recording->start_ns = take_number(&bytes);
     recording->recorded = take_number(&bytes);
     recording->root = take_text(&bytes);
@@ -143,26 +142,6 @@ static ContainerStatus load_process(Loader *loader, Expected expected, Error *er
     return read ? CONTAINER_OPEN : CONTAINER_DAMAGED;
 }
 
-static char *verdict_path(const Recording *recording, const char *folder)
-{
-    return format_text("%s/" RTS_VERDICT_NAME_FORMAT, folder, (unsigned long long)recording->run);
-}
-
-static void apply_outside_verdict(Recording *recording, const char *folder)
-{
-    char *path = verdict_path(recording, folder);
-    FileContent word;
-    Error error;
-    if (file_read(path, &word, &error) && strcmp((char *)word.bytes, TIMED_OUT_WORD) == 0) {
-        recording->verdict = VERDICT_TIMED_OUT;
-    } else if (word.bytes || errno != ENOENT) {
-        recording->verdict = VERDICT_DAMAGED;
-        error_set(&recording->damage, "%s is damaged: it holds no verdict", path);
-    }
-    free(word.bytes);
-    free(path);
-}
-
 bool status_is_success(int status)
 {
     return status == 0 || status == SKIP_STATUS;
@@ -199,7 +178,8 @@ bool recording_load(Recording *recording, const char *folder, Error *error)
         loader.is_incomplete |= status == CONTAINER_MISSING;
     }
     recording->verdict = status > CONTAINER_MISSING ? VERDICT_DAMAGED : verdict_of(&loader);
-    apply_outside_verdict(recording, folder);
+    recording->is_whole = status <= CONTAINER_MISSING && !loader.is_incomplete;
+    verdicts_apply(recording, folder);
     free(loader.expected.items);
     map_free(&loader.named);
     return true;
@@ -220,12 +200,11 @@ void recording_free(Recording *recording)
     container_close(&recording->head);
 }
 
-bool recording_mark_timed_out(const Recording *recording, const char *folder, Error *error)
+double recording_seconds(const Recording *recording)
 {
-    char *path = verdict_path(recording, folder);
-    bool written = file_write(path, TIMED_OUT_WORD, error);
-    free(path);
-    return written;
+    return recording->end_ns > recording->start_ns
+               ? (double)(recording->end_ns - recording->start_ns) / 1e9
+               : 0;
 }
 
 RtsLocation process_location(const RecordedProcess *process, RtsLocation location)

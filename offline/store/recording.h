@@ -14,7 +14,9 @@ typedef enum {
     VERDICT_FAILED,
     VERDICT_TIMED_OUT,
     VERDICT_INCOMPLETE,
-    VERDICT_DAMAGED
+    VERDICT_DAMAGED,
+    VERDICT_OBSOLETE,
+    VERDICT_LIMIT
 } Verdict;
 
 typedef struct {
@@ -45,10 +47,13 @@ typedef struct {
     const char *name, *folder, *root;
     VEC(const char *) command;
     VEC(RecordedSetting) settings;
-    uint64_t run, start_ns, end_ns;
+    uint64_t run, date_ns; /* since 1970 */
+    uint64_t start_ns, end_ns;
     unsigned recorded; /* RTS_RECORD_ bits */
 
     Verdict verdict;
+    bool is_whole;          /* every process ran to its end and left its trace */
+    bool is_marked;         /* the user has set it */
     Error damage;           /* for VERDICT_DAMAGED */
     int status, signal;     /* how the first process ended; signal is 0 if it exited */
     RtsLocation last_place; /* where that signal found it */
@@ -70,8 +75,7 @@ void recording_free(Recording *recording);
 /* Whether an exit status is that of a test that passed or was skipped. */
 bool status_is_success(int status);
 
-/* Overrules the verdict of this run of the test in `folder`. */
-bool recording_mark_timed_out(const Recording *recording, const char *folder, Error *error);
+double recording_seconds(const Recording *recording);
 
 /* A location of `process`'s trace in the Recording's numbering; 0 if its module is not listed. */
 RtsLocation process_location(const RecordedProcess *process, RtsLocation location);

@@ -52,6 +52,27 @@ void store_free(Store *store)
     free(store->root);
 }
 
+bool store_create(const Store *store, Error *error)
+{
+    static const char *const parts[] = {RTS_OBJECTS_FOLDER, RTS_CACHE_FOLDER, RTS_TESTS_FOLDER};
+    bool is_made = file_is_folder(store->folder) || folder_make(store->folder, error);
+    for (size_t i = 0; is_made && i < COUNT_OF(parts); i++) {
+        char *part = path_join(store->folder, parts[i]);
+        is_made = folder_make(part, error);
+        free(part);
+    }
+    return is_made;
+}
+
+bool store_check_writable(const Store *store, Error *error)
+{
+    char *tests = path_join(store->folder, RTS_TESTS_FOLDER);
+    bool is_inside = !file_is_folder(tests) || file_is_real_folder(tests) ||
+                     FAIL(error, "%s should be a folder, and no link", tests);
+    free(tests);
+    return is_inside;
+}
+
 /* A recorder that was killed before it wrote anything leaves an empty folder. */
 static bool is_empty_folder(const char *path)
 {

@@ -14,6 +14,12 @@ typedef struct {
 void store_locate(Store *store, const char *requested);
 void store_free(Store *store);
 
+/* Makes the store's folders if they are missing. */
+bool store_create(const Store *store, Error *error);
+
+/* Fails if a change to the store would land outside it, through a link. */
+bool store_check_writable(const Store *store, Error *error);
+
 /* The folders of all recorded tests. It is an error if there are none. */
 bool store_list_tests(const Store *store, Texts *folders, Error *error);
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "config.h"
+#include "offline/store/verdicts.h"
 #include "offline/suite/jobs.h"
 
 #define TOOL_FILE "rtscov-" VALGRIND_PLATFORM

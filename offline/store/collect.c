@@ -1,0 +1,101 @@
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "offline/base/map.h"
+#include "offline/store/upkeep.h"
+#include "offline/store/verdicts.h"
+
+enum {
+    /* Anything younger may belong to a recorder that is still running. */
+    SETTLED_SECONDS = 24 * 60 * 60
+};
+
+typedef bool Keeps(const char *path, const struct stat *status, const void *context);
+
+static bool is_young(time_t since)
+{
+    return time(NULL) - since < SETTLED_SECONDS;
+}
+
+static bool sweep(const char *folder, Keeps *keeps, const void *context, Collected *collected,
+                  Error *error)
+{
+    Texts names = {0};
+    bool is_swept = !file_is_real_folder(folder) || folder_list(folder, &names, error);
+    for (size_t i = 0; is_swept && i < names.count; i++) {
+        char *path = path_join(folder, names.items[i]);
+        struct stat status;
+        if (lstat(path, &status) == 0 && !S_ISDIR(status.st_mode) &&
+            !keeps(path, &status, context)) {
+            is_swept = unlink(path) == 0 || errno == ENOENT ||
+                       FAIL(error, "cannot remove %s: %s", path, strerror(errno));
+            collected->files++;
+            collected->bytes += status.st_size;
+        }
+        free(path);
+    }
+    texts_free(&names);
+    return is_swept;
+}
+
+static bool keeps_young(const char *path, const struct stat *status, const void *context)
+{
+    (void)path, (void)context;
+    return is_young(status->st_mtime);
+}
+
+static bool keeps_own(const char *path, const struct stat *status, const void *recording)
+{
+    return recording_owns_file(recording, basename(path)) || is_young(status->st_mtime);
+}
+
+typedef struct {
+    Map paths;
+    time_t since; /* a later copy may be for a recording that was not yet listed */
+} Needed;
+
+static bool keeps_needed(const char *path, const struct stat *status, const void *context)
+{
+    const Needed *needed = context;
+    return map_get_text(&needed->paths, path) || status->st_mtime > needed->since;
+}
+
+static bool sweep_test(const Store *store, const char *folder, Needed *needed, Collected *collected,
+                       Error *error)
+{
+    Recording recording;
+    bool is_swept = recording_load(&recording, folder, error) &&
+                    sweep(folder, keeps_own, &recording, collected, error);
+    collected->spared_binaries |= recording.verdict == VERDICT_INCOMPLETE &&
+                                  is_young((time_t)(recording.date_ns / 1000000000));
+    VEC_EACH (module, recording.modules) {
+        char *path = store_object_path(store, module->hash);
+        map_put_text(&needed->paths, path, 1);
+        free(path);
+    }
+    recording_free(&recording);
+    return is_swept;
+}
+
+bool store_collect(const Store *store, Collected *collected, Error *error)
+{
+    *collected = (Collected){0};
+    Needed needed = {.since = time(NULL)};
+    Texts folders = {0};
+    char *objects = path_join(store->folder, RTS_OBJECTS_FOLDER),
+         *cache = path_join(store->folder, RTS_CACHE_FOLDER);
+    bool is_swept = store_check_writable(store, error) && store_list_tests(store, &folders, error);
+    for (size_t i = 0; is_swept && i < folders.count; i++)
+        is_swept = sweep_test(store, folders.items[i], &needed, collected, error);
+    is_swept =
+        is_swept && sweep(cache, keeps_young, NULL, collected, error) &&
+        (collected->spared_binaries || sweep(objects, keeps_needed, &needed, collected, error));
+    free(objects);
+    free(cache);
+    texts_free(&folders);
+    map_free(&needed.paths);
+    return is_swept;
+}

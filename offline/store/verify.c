@@ -1,0 +1,56 @@
+#include "offline/base/hash.h"
+#include "offline/base/map.h"
+#include "offline/store/coverage.h"
+#include "offline/store/pairs.h"
+#include "offline/store/upkeep.h"
+
+static bool decodes(Recording *recording, Error *error)
+{
+    if (recording->verdict == VERDICT_DAMAGED)
+        return FAIL(error, "%s", recording->damage.message);
+    Coverages coverages;
+    Pairs pairs = {0};
+    bool is_whole =
+        coverage_load(recording, &coverages, error) && pairs_load(recording, &pairs, error);
+    coverage_free(&coverages);
+    free(pairs.items);
+    return is_whole;
+}
+
+static void verify_copies(const Store *store, const Recording *recording, Map *checked,
+                          Texts *damage)
+{
+    VEC_EACH (module, recording->modules) {
+        if (!(module->flags & RTS_MODULE_PROJECT) ||
+            !map_add(checked, module->hash.high, module->hash.low))
+            continue;
+        char *path = store_object_path(store, module->hash);
+        RtsHash found;
+        if (!hash_file(path, &found) || !rts_same_hash(found, module->hash))
+            VEC_PUSH(*damage,
+                     format_text("%s, the copy of %s, is missing or damaged", path, module->path));
+        free(path);
+    }
+}
+
+bool store_verify(const Store *store, size_t *test_count, Texts *damage, Error *error)
+{
+    Texts folders;
+    Map checked = {0};
+    bool is_listed = store_list_tests(store, &folders, error);
+    VEC_EACH (folder, folders) {
+        Recording recording;
+        Error problem;
+        if (!recording_load(&recording, *folder, &problem))
+            VEC_PUSH(*damage, copy_text(problem.message));
+        else if (!decodes(&recording, &problem))
+            VEC_PUSH(*damage, format_text("test \"%s\": %s", recording.name, problem.message));
+        else
+            verify_copies(store, &recording, &checked, damage);
+        recording_free(&recording);
+    }
+    *test_count = folders.count;
+    texts_free(&folders);
+    map_free(&checked);
+    return is_listed;
+}
