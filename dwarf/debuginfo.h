@@ -48,7 +48,7 @@ const char *debuginfo_name_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_
                                       uint64_t size);
 
 typedef struct {
-    const char *name;
+    const char *name; /* "" if it has none */
     int64_t cfa_offset;
     uint64_t size;
 } FrameVariable;

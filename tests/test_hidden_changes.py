@@ -5,7 +5,7 @@ Each program is built with V set to 0, recorded, and built again with V set to 1
 import pytest
 
 PRELUDE = """
-#define _GNU_SOURCE
+#define _GNU_SOURCE 1
 #include <fenv.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -70,6 +70,33 @@ CASES = {
             }
         }
         int main(int argc, char **argv) { puts(name(argc)); puts("info"); puts("warn"); }"""),
+    "a variable in place of an equal literal": (["gcc", "clang -O2"], """
+        char name[] = "guest";
+        int main(int argc, char **argv) { name[0] += argc; puts(PICK("guest", name)); }"""),
+    "the order of structured bindings": (["g++ -g -std=c++17", "clang++ -g -std=c++17"], """
+        struct Box { long id, width, height, depth; };
+        Box box() { return {1, 2, 3, 4}; }
+        int main() {
+            auto [id, PICK(width, height), PICK(height, width), depth] = box();
+            printf("%ld", ++width);
+        }"""),
+    "the variables of a nested function": (["gcc -g"], """
+        int main(int argc, char **argv) {
+            int first = argc, x = 5, y = 9, last = 1;
+            int f(void) { int r = first; r += PICK(x, y); r -= PICK(y, x); return r + last; }
+            printf("%d", f());
+        }"""),
+    "what only the kernel reads": (["gcc"], """
+        #include <sys/epoll.h>
+        struct epoll_event watched = {EPOLLOUT, {.u32 = PICK(1, 2)}};
+        int main(void) {
+            int ends[2], poller = epoll_create1(0);
+            struct epoll_event seen;
+            pipe(ends);
+            epoll_ctl(poller, EPOLL_CTL_ADD, ends[1], &watched);
+            epoll_wait(poller, &seen, 1, -1);
+            printf("%u", seen.data.u32);
+        }"""),
     "code after jrcxz": (["gcc"], r"""
         int main(void) {
             int n = 1;

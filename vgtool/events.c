@@ -2,6 +2,8 @@
 
 #include "pub_tool_machine.h"
 #include "pub_tool_tooliface.h"
+#include "pub_tool_vki.h"
+#include "pub_tool_vkiscnums.h"
 
 #include "vgtool/client.h"
 #include "vgtool/frames.h"
@@ -59,6 +61,46 @@ static void kernel_reads(CorePart part, ThreadId thread, const HChar *what, Addr
         return;
     switch_thread(thread);
     events_system_read(start, client_readable_bytes(start, length));
+}
+
+static void may_read(Addr start, SizeT length)
+{
+    static_data_note_read(start, client_readable_bytes(start, length));
+}
+
+/* The core's reports leave out whatever might be padding, to spare Memcheck false alarms. */
+void events_before_system_call(UInt number, const UWord *arguments)
+{
+    enum {
+        LOCK_BYTES = 32,
+        UNSIZED_REQUEST_BYTES = 64
+    };
+    switch (number) {
+    case __NR_epoll_ctl:
+        may_read(arguments[3], sizeof(struct vki_epoll_event));
+        break;
+    case __NR_select:
+    case __NR_pselect6:
+        for (UInt set = 1; set <= 3; set++)
+            may_read(arguments[set], ((UInt)arguments[0] + 7UL) / 8);
+        break;
+    case __NR_bind:
+    case __NR_connect:
+        may_read(arguments[1], (UInt)arguments[2]);
+        break;
+    case __NR_sendto:
+        may_read(arguments[4], (UInt)arguments[5]);
+        break;
+    case __NR_fcntl:
+        may_read(arguments[2], (UInt)arguments[1] > VKI_F_SETFL ? LOCK_BYTES : 0);
+        break;
+    case __NR_ioctl:
+        may_read(arguments[2],
+                 _VKI_IOC_SIZE(arguments[1]) ? _VKI_IOC_SIZE(arguments[1]) : UNSIZED_REQUEST_BYTES);
+        break;
+    default:
+        break;
+    }
 }
 
 static void kernel_reads_string(CorePart part, ThreadId thread, const HChar *what, Addr start)

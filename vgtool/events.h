@@ -10,4 +10,7 @@ void events_register(void);
 /* A read on behalf of the owning call site, by the kernel or a modelled function. */
 void events_system_read(Addr start, SizeT length);
 
+/* Notes what a system call reads beyond what the core reports. */
+void events_before_system_call(UInt number, const UWord *arguments);
+
 #endif

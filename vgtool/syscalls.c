@@ -228,6 +228,7 @@ static void note_listing(Int fd)
 static void before_call(ThreadId thread, UInt number, UWord *arguments, UInt count)
 {
     (void)count;
+    events_before_system_call(number, arguments);
     if (number == __NR_getdents || number == __NR_getdents64)
         note_listing((Int)arguments[0]);
     if (number == __NR_vfork || number == __NR_fork || number == __NR_clone)

@@ -134,16 +134,19 @@ static bool match_memory(Query *query, Variable *variable, const Home *home)
            spell_part(query, variable, home, distance + query->access.offset);
 }
 
+/* Structured bindings and the members of an anonymous union lie inside a variable without a name.
+ * So this looks at every variable, and keeps the largest. */
 static bool match_whole(Query *query, Variable *variable, const Home *home)
 {
     uint64_t distance;
     if (home->holding != HELD_IN_MEMORY || home->piece_size ||
-        !distance_from(query, home, &distance) || !start_name(query, variable) ||
-        distance >= variable->type->size)
+        !distance_from(query, home, &distance))
         return false;
-    query->whole->cfa_offset = (int64_t)(query->position.offset - distance);
-    query->whole->size = variable->type->size;
-    return true;
+    const char *name = di_variable_describe(&query->info->arena, variable) ? variable->name : "";
+    uint64_t size = variable->type ? variable->type->size : 0;
+    if (distance < size && size > query->whole->size)
+        *query->whole = (FrameVariable){name, (int64_t)(query->position.offset - distance), size};
+    return false;
 }
 
 /* A pointer that is only known as the register plus a constant, as after strength reduction. */
@@ -250,9 +253,9 @@ bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
                               FrameVariable *variable)
 {
     static Matcher *const matchers[] = {match_whole, NULL};
-    variable->name = answer(
-        (Query){.info = info, .pc = pc, .position = {BASE_CFA, cfa_offset}, .whole = variable},
-        matchers);
+    *variable = (FrameVariable){0};
+    answer((Query){.info = info, .pc = pc, .position = {BASE_CFA, cfa_offset}, .whole = variable},
+           matchers);
     return variable->name != NULL;
 }
 

@@ -139,6 +139,9 @@ static FrameOperand frame_operand(const Decoded *decoded)
                               .offset = info->mnemonic == ZYDIS_MNEMONIC_ADD
                                             ? raw->imm[0].value.s
                                             : -raw->imm[0].value.s};
+    /* A nested function gets its parent's variables through r10, as one unnamed block. */
+    if (info->mnemonic == ZYDIS_MNEMONIC_MOV && is_register(decoded->operands, ZYDIS_REGISTER_R10))
+        return (FrameOperand){.use = FRAME_ROAMS};
     for (size_t i = 0; i < info->operand_count_visible && !only_links_frames(decoded); i++) {
         const ZydisDecodedOperand *operand = &decoded->operands[i];
         const ZydisDecodedOperandMem *memory =

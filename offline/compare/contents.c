@@ -112,12 +112,13 @@ static uint64_t first_used_difference(Replay *replay, Range used, uint64_t shift
     const Section *section = image_section_at(old, used.start);
     if (section ? section_is_metadata(section) : used.start < old->sections.items[0].start)
         return 0;
-    if (is_certain && image_is_writable(old, used.start)) {
-        if (!image_is_writable(new, used.start + shift) ||
-            !image_is_writable(new, used.end - 1 + shift))
-            return used.start;
+    bool is_writable = image_is_writable(new, used.start + shift);
+    if (is_certain && image_is_writable(old, used.start) &&
+        !(is_writable && image_is_writable(new, used.end - 1 + shift)))
+        return used.start;
+    /* That includes a constant that a variable has replaced, which the test may write. */
+    if (is_certain && is_writable)
         VEC_PUSH(replay->pieces, (Piece){used.start, used.end, shift});
-    }
     /* A library sees what is written to a copy, so it matters which variable that is. */
     if (is_copy(old, used.start) || is_copy(new, used.start + shift))
         return contents_first_difference(replay, used, shift);
