@@ -114,6 +114,8 @@ def test_a_checkout_moves_with_its_store(project, tmp_path):
     project.record(BOTH)
     project.root.rename(tmp_path / "a-longer-name")
     moved = Project(tmp_path / "a-longer-name")
+    moved.run("./t", status=127)
+    assert "the project has moved from" in moved.reasons()["./t"][0]
     build(moved)
     assert moved.select() == []
     moved.edit("t.c", "7 *", "11 *")

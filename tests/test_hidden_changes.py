@@ -86,6 +86,23 @@ CASES = {
             int f(void) { int r = first; r += PICK(x, y); r -= PICK(y, x); return r + last; }
             printf("%d", f());
         }"""),
+    "an offset folded into a frame address": (
+        ["clang -g -O2 -fno-omit-frame-pointer", "gcc -g -O1 -fno-omit-frame-pointer"], """
+        APART void fill(long *values) { for (int i = 0; i < 9; i++) values[i] = i; }
+        void (*volatile call)(long *) = fill;
+        int main(int argc, char **argv) {
+            long values[9], index = (long)argv[0][0] - '.' + 4;
+            call(values);
+            printf("%ld", values[index - PICK(1, 2)]);
+        }"""),
+    "what follows a change of floating-point mode": (["gcc"], """
+        #include <xmmintrin.h>
+        volatile float tiny = 1e-38f;
+        int main(void) {
+            _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+            if (tiny / 100 == 0)
+                puts(PICK("flushed", "FLUSHED"));
+        }"""),
     "what only the kernel reads": (["gcc"], """
         #include <sys/epoll.h>
         struct epoll_event watched = {EPOLLOUT, {.u32 = PICK(1, 2)}};
@@ -174,6 +191,17 @@ def test_a_library_that_no_longer_loads(project, old, new, because):
     project.write("versions", "V2 { global: *; };")
     project.build(library + new, f"gcc -shared -fPIC -fno-plt {old}", "libx.so")
     project.expect_selection(["./t"], because)
+
+
+def test_two_exports_that_become_one(project):
+    library = "int f(void) { return 1; }\nint g(void) %s"
+    project.build(library % "{ return 1; }", "gcc -shared -fPIC", "libx.so")
+    project.build("""
+        int f(void), g(void), (*volatile a)(void) = f, (*volatile b)(void) = g;
+        int main(void) { return a == b; }""", "gcc ./libx.so")
+    project.record(["./t"])
+    project.build(library % '__attribute__((alias("f")));', "gcc -shared -fPIC", "libx.so")
+    project.expect_selection(["./t"])
 
 
 def test_recording_keeps_a_programs_file_locks(project):

@@ -254,6 +254,7 @@ def test_virtual_tables_and_exceptions(project, flags):
         ('"bad"', '"worse"', ["error"]),
         ("return 4; }", "return 4; } int colour() const override { return 6; }", ["colour"]),
         ("return 4;", "return 8;", ["sides"]),
+        ("return 5; }", "return 5; } virtual int unused() { return 9; }", []),
         ('"literal"', '"literally"', ["string"]),
         ("struct Guard", "int unused(int n) { if (n) throw n; return n; }\nstruct Guard", []),
     ]:

@@ -248,6 +248,8 @@ static void apply_semantics(Instruction *instruction, Opcode opcode)
     instruction->is_linkage = restores || sets_frame || exit == EXIT_RETURN;
     instruction->is_system_call = code == (TWO_BYTE | 0x05);
     instruction->is_thread_relative = opcode.is_thread_relative;
+    instruction->sets_float_mode =
+        code == (TWO_BYTE | 0xAE) && opcode.extension == 2 && !opcode.is_register;
     instruction->asks_cpu = code == (TWO_BYTE | 0xA2);
     instruction->is_spill = !opcode.is_register && (instruction->reads & stack) &&
                             (code == 0x89 || code == (TWO_BYTE | 0x29));

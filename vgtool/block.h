@@ -37,7 +37,7 @@ typedef struct {
     Bool reads_no_data, writes_no_data; /* those memory accesses are bookkeeping */
     Bool is_spill;                      /* only copies one register to the stack */
     Bool is_system_call;
-    Bool asks_cpu;
+    Bool asks_cpu, sets_float_mode;
     Bool is_thread_relative; /* its memory operand is */
     Bool may_release_stack;
     Bool feeds_branch; /* the block's exit depends on it */

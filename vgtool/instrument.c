@@ -55,6 +55,8 @@ static void instrument_instruction(Translation *translation, const Instruction *
         translation->ignored = routines_ignored_at(location);
         translation->site = translation->traced && options.record ? site_at(location) : 0;
     }
+    if (translation->traced && instruction->sets_float_mode)
+        gaps_instrument(translation->out, RTS_GAP_EMULATION);
     if (translation->traced && instruction->asks_cpu)
         gaps_instrument(translation->out, RTS_GAP_CPU_DISPATCH);
     if (translation->records_pairs)

@@ -45,6 +45,11 @@ static bool is_relative_table(const Symbol *symbol)
     return strncmp(symbol->name, "reltable.", strlen("reltable.")) == 0;
 }
 
+bool symbol_is_virtual_table(const Symbol *object)
+{
+    return strncmp(object->name, "_ZT", 3) == 0;
+}
+
 static void collect_labels(Layout *layout, const Symbols *symbols)
 {
     VEC_EACH (symbol, *symbols)

@@ -45,6 +45,9 @@ const Symbol *layout_exports_at(const Layout *layout, uint64_t address, size_t *
 
 bool symbol_is_exported(const Symbol *symbol);
 
+/* Or another of the tables of a C++ class, which code points into the middle of. */
+bool symbol_is_virtual_table(const Symbol *object);
+
 bool section_is_code(const Section *section);
 bool section_is_stubs(const Section *section);
 

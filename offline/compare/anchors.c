@@ -139,11 +139,6 @@ static bool examine_code(Replay *replay, Anchor *anchor)
     return true;
 }
 
-static bool is_virtual_table(const Symbol *object)
-{
-    return strncmp(object->name, "_ZT", 3) == 0;
-}
-
 static void examine_in_object(Replay *replay, Anchor *anchor, const Symbol *object)
 {
     const BuildPair *pair = replay->pair;
@@ -168,7 +163,7 @@ static void examine_as_folded(Replay *replay, const Anchor *anchor, const Symbol
     AddressPair at = anchor->at;
     const Symbol *next = layout_object_after(&pair->old, at.old);
     bool starts_something =
-        object ? at.old == object->start || is_virtual_table(object)
+        object ? at.old == object->start || symbol_is_virtual_table(object)
                : anchor->target == TARGET_TABLE || text_starts_at(&pair->old, at.old);
     if (!anchor->site || starts_something || !pair->old.has_local_names || !next || next->is_copy ||
         next->start - at.old > FOLDING_REACH_BYTES || ranges_has(&replay->pointed, at.old))
@@ -221,6 +216,7 @@ static void examine(Replay *replay, Anchor *anchor)
         examine_code(replay, anchor))
         return;
     const Symbol *object = layout_object_at(&pair->old, anchor->at.old);
+    bool is_given = anchor->is_explained;
     anchor->is_explained |= keeps_name(pair, anchor->at.old, shift_of(anchor->at));
     /* A word that points at itself and is not followed, like __dso_handle, is only a token. */
     const Relocation *there = image_relocation_at(pair->new.image, anchor->at.new);
@@ -237,7 +233,8 @@ static void examine(Replay *replay, Anchor *anchor)
         examine_in_object(replay, anchor, object);
     else
         examine_unnamed(replay, anchor);
-    examine_as_folded(replay, anchor, object);
+    if (!is_given)
+        examine_as_folded(replay, anchor, object);
 }
 
 bool anchors_advance(Replay *replay)

@@ -40,19 +40,32 @@ bool symbol_is_required_import(const Symbol *symbol)
     return (!symbol->is_defined || symbol->is_copy) && symbol->binding == STB_GLOBAL;
 }
 
+static size_t count_aliases(const Layout *layout, const Symbol *symbol)
+{
+    size_t count;
+    layout_exports_at(layout, symbol->start, &count);
+    return count;
+}
+
+static bool means_the_same(const Layout *here, const Symbol *symbol, const Layout *there)
+{
+    const Symbol *other = definition_in(there, symbol);
+    /* Only their users can tell whether thread-local variables have changed. */
+    if (!other || symbol->type == STT_TLS || other->type != symbol->type)
+        return false;
+    bool has_same_size = other->end - other->start == symbol->end - symbol->start;
+    return other->visibility == symbol->visibility &&
+           other->is_old_version == symbol->is_old_version &&
+           (symbol->type != STT_OBJECT || has_same_size) &&
+           (symbol->type == STT_NOTYPE ||
+            count_aliases(here, symbol) == count_aliases(there, other));
+}
+
 static void add_changed_exports(BuildPair *pair, const Layout *here, const Layout *there)
 {
-    VEC_EACH (symbol, here->image->dynamic_symbols) {
-        if (!symbol_is_exported(symbol) || symbol->is_copy)
-            continue;
-        const Symbol *other = definition_in(there, symbol);
-        /* Only their users can tell whether thread-local variables have changed. */
-        if (!other || other->type != symbol->type || other->visibility != symbol->visibility ||
-            other->is_old_version != symbol->is_old_version || symbol->type == STT_TLS ||
-            (symbol->type == STT_OBJECT &&
-             other->end - other->start != symbol->end - symbol->start))
+    VEC_EACH (symbol, here->image->dynamic_symbols)
+        if (symbol_is_exported(symbol) && !symbol->is_copy && !means_the_same(here, symbol, there))
             VEC_PUSH(pair->changed_exports, symbol);
-    }
 }
 
 static void find_new_imports(BuildPair *pair)

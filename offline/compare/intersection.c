@@ -51,15 +51,20 @@ static bool variable_at(Binary *binary, uint64_t pc, int64_t offset, FrameVariab
     return info && debuginfo_frame_variable(info, pc, offset, variable);
 }
 
-/* The compiler's own temporaries have no names, so one may reach as far as the next variable. */
+/* The compiler's own temporaries have no names, so one may reach as far as the next variable. It
+ * must move with that, for it could be an address folded from that variable's. */
 static uint64_t temporary_size(const Intersection *graph, const Instruction *old,
                                const Instruction *new)
 {
-    FrameVariable next;
-    for (int64_t size = 1; size <= MAX_TEMPORARY_BYTES; size++)
-        if (variable_at(graph->old_binary, old->address, old->frame.offset + size, &next) ||
-            variable_at(graph->new_binary, new->address, new->frame.offset + size, &next))
-            return size;
+    FrameVariable before, after;
+    for (int64_t size = 1; size <= MAX_TEMPORARY_BYTES; size++) {
+        bool ends_before =
+            variable_at(graph->old_binary, old->address, old->frame.offset + size, &before);
+        bool ends_after =
+            variable_at(graph->new_binary, new->address, new->frame.offset + size, &after);
+        if (ends_before || ends_after)
+            return ends_before && ends_after && strcmp(before.name, after.name) == 0 ? size : 0;
+    }
     return 0;
 }
 

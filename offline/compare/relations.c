@@ -100,7 +100,7 @@ static void check_overshooting_ends(Replay *replay)
             continue;
         const Symbol *old = layout_object_at(&pair->old, inside->at.old);
         const Symbol *new = layout_object_at(&pair->new, inside->at.new);
-        if (!new || new->end - new->start == old->end - old->start)
+        if (!new || new->end - new->start == old->end - old->start || symbol_is_virtual_table(old))
             continue;
         for (const Anchor *past = inside;
              past < end && past->at.old <= old->end + (inside->at.old - old->start); past++)
