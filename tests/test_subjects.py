@@ -20,6 +20,7 @@ from mutations import MUTATIONS  # noqa: E402
 from subject import TESTS_FILE  # noqa: E402
 
 SOURCES = rts.BUILD / "bench-sources"
+pytestmark = pytest.mark.xdist_group("subjects")
 
 
 def run_script(name, *arguments, status=0, **variables):

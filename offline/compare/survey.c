@@ -108,6 +108,7 @@ void survey(Replay *replay, Survey depth)
 {
     Reasons *reasons = replay->reasons, premature = {0};
     size_t certain_pieces = replay->pieces.count;
+    bool compared_thread_block = replay->compared_thread_block;
     if (depth != SURVEY_FINAL)
         replay->reasons = &premature;
     VEC_SORT(replay->anchors, compare_anchors);
@@ -126,8 +127,10 @@ void survey(Replay *replay, Survey depth)
     }
     free(claimed.items);
 
-    if (depth != SURVEY_FINAL)
+    if (depth != SURVEY_FINAL) {
         replay->pieces.count = certain_pieces;
+        replay->compared_thread_block = compared_thread_block;
+    }
     replay->reasons = reasons;
     reasons_free(&premature);
 }
