@@ -275,6 +275,7 @@ def test_an_interrupt_keeps_finished_tests(project):
     (["select", "--timeout", "3"], "does not take --timeout"),
     (["select", "old", "new"], "no operand"),
     (["select", "--store"], "needs a value"),
+    (["run"], "give --tests FILE"),
     (["explain"], "one test's name"),
     (["record"], "either"),
     (["record", "-j", "0", "--tests", "twice"], "whole number"),
@@ -293,7 +294,7 @@ def test_bad_command_lines(project, arguments, message):
 
 
 @pytest.mark.parametrize("command", [[], ["record"], ["select"], ["explain"], ["show"], ["status"],
-                                     ["mark"], ["merge"], ["gc"], ["verify"]])
+                                     ["run"], ["mark"], ["merge"], ["gc"], ["verify"]])
 def test_help_has_an_example(project, command):
     text = project.rts(*command, "--help").stdout
     assert text.startswith("usage: rts-offline") and "example" in text

@@ -18,6 +18,7 @@ typedef enum {
     OPTION_RECORD,
     OPTION_ALGORITHM,
     OPTION_MAP,
+    OPTION_JUNIT,
     OPTION_FIRST_PART
 } OptionId;
 
@@ -34,12 +35,13 @@ static const Option options[] = {
     {"store", OPTION_STORE, true, 0},
     {"format", OPTION_FORMAT, true, TAKES_FORMAT},
     {"tests", OPTION_TESTS, true, TAKES_SUITE},
-    {"name", OPTION_NAME, true, TAKES_RECORDING},
-    {"jobs", OPTION_JOBS, true, TAKES_RECORDING},
-    {"timeout", OPTION_TIMEOUT, true, TAKES_RECORDING},
-    {"record", OPTION_RECORD, true, TAKES_RECORDING},
-    {"algorithm", OPTION_ALGORITHM, true, TAKES_SELECTION},
-    {"map", OPTION_MAP, true, TAKES_SELECTION},
+    {"name", OPTION_NAME, true, TAKES_NAME},
+    {"jobs", OPTION_JOBS, true, TAKES_RUNNING},
+    {"timeout", OPTION_TIMEOUT, true, TAKES_RUNNING},
+    {"record", OPTION_RECORD, true, TAKES_RUNNING},
+    {"algorithm", OPTION_ALGORITHM, true, TAKES_ALGORITHM},
+    {"map", OPTION_MAP, true, TAKES_MAP},
+    {"junit", OPTION_JUNIT, true, TAKES_JUNIT},
     {"functions", OPTION_FIRST_PART + PART_FUNCTIONS, false, TAKES_PARTS},
     {"lines", OPTION_FIRST_PART + PART_LINES, false, TAKES_PARTS},
     {"edges", OPTION_FIRST_PART + PART_EDGES, false, TAKES_PARTS},
@@ -93,7 +95,9 @@ static const char *apply_value(Arguments *arguments, int id, char *value)
         arguments->name = value;
         return value[0] && !strchr(value, '\n') ? NULL : "one line of text";
     default:
-        *(id == OPTION_STORE ? &arguments->store : &arguments->tests_file) = value;
+        *(id == OPTION_STORE   ? &arguments->store
+          : id == OPTION_JUNIT ? &arguments->junit_file
+                               : &arguments->tests_file) = value;
         return value[0] ? NULL : "a path";
     }
 }
@@ -105,8 +109,19 @@ static bool apply(Arguments *arguments, const Option *option, Error *error)
     arguments->wants_version |= option->id == OPTION_VERSION;
     if (option->id >= OPTION_FIRST_PART)
         arguments->parts |= 1U << (option->id - OPTION_FIRST_PART);
-    const char *expected = option->has_value ? apply_value(arguments, option->id, optarg) : NULL;
+    arguments->records |= option->id == OPTION_RECORD;
+    const char *expected =
+        option->has_value && optarg ? apply_value(arguments, option->id, optarg) : NULL;
     return !expected || FAIL(error, "--%s takes %s, not \"%s\"", option->name, expected, optarg);
+}
+
+static bool is_run_command(int count, char **words, const struct option *long_options)
+{
+    while (getopt_long(count, words, "+:hj:", long_options, NULL) != -1)
+        continue;
+    bool is_run = optind < count && strcmp(words[optind], "run") == 0;
+    optind = 0;
+    return is_run;
 }
 
 bool arguments_parse(Arguments *arguments, int count, char **words, Error *error)
@@ -116,6 +131,9 @@ bool arguments_parse(Arguments *arguments, int count, char **words, Error *error
     for (size_t i = 0; i < COUNT_OF(options); i++)
         long_options[i] =
             (struct option){options[i].name, options[i].has_value, NULL, options[i].id};
+    /* `record --record LIST` has a value, and `run --record` needs none. */
+    if (is_run_command(count, words, long_options))
+        long_options[option_with_id(OPTION_RECORD) - options].has_arg = optional_argument;
     for (int id; (id = getopt_long(count, words, ":hj:", long_options, NULL)) != -1;) {
         if (id == ':')
             return FAIL(error, "%s needs a value", words[optind - 1]);

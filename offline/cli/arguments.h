@@ -9,15 +9,18 @@
 enum {
     TAKES_FORMAT = 1,
     TAKES_SUITE = 2,
-    TAKES_RECORDING = 4,
-    TAKES_SELECTION = 8,
-    TAKES_PARTS = 16,
-    TAKES_OPERANDS = 32
+    TAKES_RUNNING = 4,
+    TAKES_NAME = 8,
+    TAKES_ALGORITHM = 16,
+    TAKES_MAP = 32,
+    TAKES_PARTS = 64,
+    TAKES_JUNIT = 128,
+    TAKES_OPERANDS = 256
 };
 
 typedef struct {
-    const char *store, *tests_file, *name, *record_list;
-    bool as_json, wants_help, wants_version;
+    const char *store, *tests_file, *name, *record_list, *junit_file;
+    bool records, as_json, wants_help, wants_version;
     size_t parallel;
     double timeout_seconds;
     Algorithm algorithm;

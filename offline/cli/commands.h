@@ -18,7 +18,7 @@ typedef struct {
     const char *help;
 } Command;
 
-extern const Command record_command, select_command, explain_command, show_command;
+extern const Command record_command, select_command, run_command, explain_command, show_command;
 extern const Command status_command, mark_command, merge_command, gc_command, verify_command;
 
 /* The folder of the one test that the operands name, for the caller to free; or NULL. */

@@ -5,9 +5,9 @@
 #include "config.h"
 #include "offline/cli/commands.h"
 
-static const Command *const commands[] = {&record_command, &select_command, &explain_command,
-                                          &show_command,   &status_command, &mark_command,
-                                          &merge_command,  &gc_command,     &verify_command};
+static const Command *const commands[] = {
+    &record_command, &select_command, &run_command,   &explain_command, &show_command,
+    &status_command, &mark_command,   &merge_command, &gc_command,      &verify_command};
 
 static void print_help(FILE *stream)
 {

@@ -69,7 +69,8 @@ static Status run_explain(const Arguments *arguments, const Store *store, Error 
 }
 
 const Command select_command = {
-    "select", "print the tests to rerun", TAKES_FORMAT | TAKES_SUITE | TAKES_SELECTION, run_select,
+    "select", "print the tests to rerun", TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP,
+    run_select,
     "usage: rts-offline select [--tests FILE] [OPTION...]\n"
     "\n"
     "Compares what each test used with what is there now, and prints the names of those\n"
@@ -82,7 +83,8 @@ const Command select_command = {
     "  rts-offline select --map build=build-next --format json\n"};
 
 const Command explain_command = {"explain", "say why a test is selected, or why it is not",
-                                 TAKES_FORMAT | TAKES_SELECTION | TAKES_OPERANDS, run_explain,
+                                 TAKES_FORMAT | TAKES_ALGORITHM | TAKES_MAP | TAKES_OPERANDS,
+                                 run_explain,
                                  "usage: rts-offline explain [OPTION...] TEST\n"
                                  "\n" SELECTION_OPTIONS "\n"
                                  "example:\n"

@@ -118,7 +118,8 @@ bool selector_decide(Selector *selector, const char *folder, const TestCase *def
     if (is_loaded) {
         Decision decision = {copy_text(recording.name), copy_text(recording.root),
                              .binary_count = recording.modules.count,
-                             .input_count = count_inputs(&recording)};
+                             .input_count = count_inputs(&recording),
+                             .recorded_seconds = recording_seconds(&recording)};
         if (defined && !is_recorded_as(selector, &recording, defined))
             reasons_add_subject(&decision.reasons, REASON_REDEFINED, NULL);
         decision.is_obsolete = recording.verdict == VERDICT_OBSOLETE && decision.reasons.count == 0;

@@ -17,6 +17,7 @@ typedef struct {
     bool is_obsolete; /* and so not compared */
     Texts changed_binaries;
     size_t binary_count, input_count;
+    double recorded_seconds;
 } Decision;
 
 typedef VEC(Decision) Decisions;

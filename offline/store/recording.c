@@ -142,19 +142,18 @@ static ContainerStatus load_process(Loader *loader, Expected expected, Error *er
     return read ? CONTAINER_OPEN : CONTAINER_DAMAGED;
 }
 
-bool status_is_success(int status)
+Verdict verdict_of_status(int exit_status)
 {
-    return status == 0 || status == SKIP_STATUS;
+    return exit_status == 0             ? VERDICT_PASSED
+           : exit_status == SKIP_STATUS ? VERDICT_SKIPPED
+                                        : VERDICT_FAILED;
 }
 
 static Verdict verdict_of(const Loader *loader)
 {
     const Recording *recording = loader->recording;
-    if (recording->signal || !status_is_success(recording->status))
-        return VERDICT_FAILED;
-    if (loader->is_incomplete)
-        return VERDICT_INCOMPLETE;
-    return recording->status == SKIP_STATUS ? VERDICT_SKIPPED : VERDICT_PASSED;
+    Verdict verdict = recording->signal ? VERDICT_FAILED : verdict_of_status(recording->status);
+    return verdict != VERDICT_FAILED && loader->is_incomplete ? VERDICT_INCOMPLETE : verdict;
 }
 
 bool recording_load(Recording *recording, const char *folder, Error *error)

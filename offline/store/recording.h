@@ -72,8 +72,7 @@ typedef struct {
 bool recording_load(Recording *recording, const char *folder, Error *error);
 void recording_free(Recording *recording);
 
-/* Whether an exit status is that of a test that passed or was skipped. */
-bool status_is_success(int status);
+Verdict verdict_of_status(int exit_status);
 
 double recording_seconds(const Recording *recording);
 

@@ -17,7 +17,7 @@ enum {
 
 typedef struct {
     pid_t pid;
-    double deadline; /* 0 for none */
+    double start, deadline; /* 0 for none */
     JobResult result;
 } Running;
 
@@ -87,7 +87,8 @@ static bool start(Runner *runner, size_t index, Error *error)
     }
     if (uses_own_groups(jobs))
         setpgid(job.pid, job.pid);
-    job.deadline = jobs->timeout_seconds > 0 ? now_seconds() + jobs->timeout_seconds : 0;
+    job.start = now_seconds();
+    job.deadline = jobs->timeout_seconds > 0 ? job.start + jobs->timeout_seconds : 0;
     VEC_PUSH(runner->running, job);
     return true;
 }
@@ -105,6 +106,7 @@ static bool collect_finished(Runner *runner, Error *error)
         Running *job = &runner->running.items[i];
         if (waitpid(job->pid, &job->result.wait_status, WNOHANG) != job->pid)
             continue;
+        job->result.seconds = now_seconds() - job->start;
         if (job->result.timed_out && uses_own_groups(runner->jobs))
             send(runner, job, SIGKILL);
         if (job->result.output)

@@ -11,6 +11,7 @@ typedef struct {
     size_t index;
     int wait_status;
     bool timed_out;
+    double seconds;
     FILE *output; /* both streams, rewound; NULL unless captured. Closed after the callback. */
 } JobResult;
 

@@ -1,17 +1,16 @@
 #include "offline/suite/recorder.h"
 
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "config.h"
 #include "offline/store/verdicts.h"
-#include "offline/suite/jobs.h"
 
 #define TOOL_FILE "rtscov-" VALGRIND_PLATFORM
 
 typedef struct {
     const Suite *suite;
+    const RunOptions *running;
     const RecordOptions *options;
     uint64_t *earlier_runs; /* 0 where there was none */
     VEC(size_t) todo, unstarted;
@@ -73,6 +72,10 @@ static const char *prepare(void *context, size_t index, Texts *command)
     char *folder = store_test_folder(session->options->store, test->name);
     Recording earlier;
     session->earlier_runs[index] = recording_load(&earlier, folder, &(Error){0}) ? earlier.run : 0;
+    char *list = session->options->list ? copy_text(session->options->list) : NULL;
+    if (!list && session->options->keeps_earlier_list && session->earlier_runs[index])
+        list = format_text("edges%s%s", earlier.recorded & RTS_RECORD_DEF_USE ? ",def-use" : "",
+                           earlier.recorded & RTS_RECORD_PATHS ? ",paths" : "");
     recording_free(&earlier);
     free(folder);
 
@@ -80,8 +83,9 @@ static const char *prepare(void *context, size_t index, Texts *command)
     VEC_PUSH(*command, copy_text("--tool=rtscov"));
     VEC_PUSH(*command, format_text("--store=%s", session->options->store->folder));
     VEC_PUSH(*command, format_text("--test-name=%s", test->name));
-    if (session->options->record_list)
-        VEC_PUSH(*command, format_text("--record=%s", session->options->record_list));
+    if (list)
+        VEC_PUSH(*command, format_text("--record=%s", list));
+    free(list);
     VEC_PUSH(*command, copy_text("--"));
     static const char *const shell[] = {"/bin/sh", "-c", "\"$@\"", "sh"};
     for (size_t i = 0; session->through_shell && i < COUNT_OF(shell); i++)
@@ -111,13 +115,10 @@ static bool finished(void *context, const JobResult *result, Error *error)
     bool is_well = true;
     if (recording_load(&recording, folder, error) &&
         recording.run != session->earlier_runs[result->index]) {
-        if (result->timed_out) {
-            is_well = recording_mark_timed_out(&recording, folder, error);
-            recording.verdict = VERDICT_TIMED_OUT;
-        }
-        bool failed = result->timed_out || !WIFEXITED(result->wait_status) ||
-                      !status_is_success(WEXITSTATUS(result->wait_status));
-        session->options->recorded(session->options->context, &recording, failed, result->output);
+        is_well = !result->timed_out || recording_mark_timed_out(&recording, folder, error);
+        Outcome outcome = outcome_of(test, result);
+        outcome.is_incomplete = !recording.is_whole;
+        session->running->ended(session->running->context, &outcome);
     } else if (!session->through_shell) {
         VEC_PUSH(session->unstarted, number);
     } else {
@@ -128,17 +129,19 @@ static bool finished(void *context, const JobResult *result, Error *error)
     return is_well;
 }
 
-bool record_suite(const Suite *suite, const RecordOptions *options, Error *error)
+bool record_suite(const Suite *suite, const RunOptions *running, const RecordOptions *options,
+                  Error *error)
 {
     if (!find_tool(error))
         return false;
-    Session session = {suite, options, .earlier_runs = allocate(suite->count, sizeof(uint64_t))};
+    Session session = {suite, running, options,
+                       .earlier_runs = allocate(suite->count, sizeof(uint64_t))};
     for (size_t i = 0; i < suite->count; i++)
         VEC_PUSH(session.todo, i);
     Jobs jobs = {suite->count,
-                 options->parallel,
-                 options->timeout_seconds,
-                 options->captures_output,
+                 running->parallel,
+                 running->timeout_seconds,
+                 running->captures_output,
                  prepare,
                  finished,
                  &session};

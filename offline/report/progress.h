@@ -1,0 +1,28 @@
+/* Tells of tests as they end, on standard error: on one line of a terminal, or a line each in a
+ * log.
+ */
+#ifndef OFFLINE_REPORT_PROGRESS_H
+#define OFFLINE_REPORT_PROGRESS_H
+
+#include "offline/suite/outcome.h"
+
+/* Set `total`, and zero the rest. */
+typedef struct {
+    size_t total, done, incomplete;
+    size_t counts[VERDICT_LIMIT];
+    double seconds;
+    bool has_open_line;
+} Progress;
+
+/* Also shows the end of a failing test's output. */
+void progress_add(Progress *progress, const Outcome *outcome);
+
+/* Clears the progress line, so that something else can be printed. */
+void progress_clear(Progress *progress);
+
+/* Prints ", 3 passed, 1 failed", without ending the line. */
+void progress_print_counts(const Progress *progress);
+
+bool progress_has_failures(const Progress *progress);
+
+#endif

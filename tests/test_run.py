@@ -1,0 +1,75 @@
+"""`run`: selecting, then running."""
+import os
+import pty
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+from project import TOOL
+
+PROGRAM = r"""
+#include <stdio.h>
+static int a(void) { return 0; }
+static int b(void) { return 0; }
+int main(int argc, char **argv) { return argv[1][0] == 'a' ? a() : b(); }
+"""
+AWKWARD = "<b> & \"é\" ]]>"
+
+
+@pytest.fixture
+def edited(project):
+    project.build(PROGRAM)
+    project.write("data", "1")
+    project.write("tests", f"""
+        reads\tcat data; echo reads >> log
+        spared\t./t a; echo spared >> log
+        {AWKWARD}\techo changed >> log; ./t b
+        failed before\techo failed >> log; test -f mended
+        """)
+    project.rts("record", "--tests", "tests", "--record", "edges", "-j2", status=1)
+    project.build(PROGRAM.replace("b(void) { return 0;",
+                                  r'b(void) { puts("<why\1\377>"); return 3;'))
+    project.run("echo 2 > data; touch mended; : > log")
+    return project
+
+
+def test_only_selected_tests_run_the_most_urgent_first(edited):
+    result = edited.rts("run", "--tests", "tests", "--junit", "junit.xml", status=1)
+    assert (edited.root / "log").read_text().split() == ["failed", "changed", "reads"]
+    assert "<why" in result.stderr and "\033" not in result.stderr
+    assert ", 2 passed, 1 failed; left out 1, saving about " in result.stderr.splitlines()[-1]
+
+    suite = ElementTree.parse(edited.root / "junit.xml").getroot()
+    assert [suite.get(key) for key in ("tests", "failures", "skipped")] == ["4", "1", "1"]
+    cases = {case.get("name"): case for case in suite}
+    assert cases[AWKWARD].find("failure").text == "<why?\ufffd>\n"
+    assert cases["spared"].find("skipped") is not None and len(cases["reads"]) == 0
+
+
+def test_record_refreshes_only_the_selected_tests(edited):
+    edited.rts("run", "--record", "--tests", "tests", "-j", "2", status=1)
+    assert "spared" not in (edited.root / "log").read_text()
+    assert edited.reasons() == {AWKWARD: ["failed when it was recorded, with exit status 3"]}
+    assert edited.json("show", AWKWARD)["pairs"] == []
+
+
+def test_an_empty_selection_runs_nothing(project):
+    project.record(["echo ran >> log"])
+    project.run(": > log")
+    assert "ran 0 of 1 test" in project.rts("run", "--tests", "tests.txt").stderr
+    assert (project.root / "log").read_text() == ""
+
+
+def test_a_terminal_gets_one_progress_line(project):
+    project.record(["/bin/true"])
+    project.write("tests.txt", "true 1\ntrue 2\n")
+    reader, terminal = pty.openpty()
+    subprocess.run([TOOL, "run", "--tests", "tests.txt"], cwd=project.root, stderr=terminal,
+                   env=dict(project.environment, TERM="xterm"), check=True)
+    os.close(terminal)
+    with open(reader, "rb", buffering=0) as screen:
+        shown = b""
+        while b"left out" not in shown:
+            shown += screen.read(4096)
+    assert b"[1/2], 1 passed\r\x1b[K[2/2], 2 passed\r\x1b[Kran 2 of 2" in shown
