@@ -275,7 +275,7 @@ def test_an_interrupt_keeps_finished_tests(project):
     (["select", "--timeout", "3"], "does not take --timeout"),
     (["select", "old", "new"], "no operand"),
     (["select", "--store"], "needs a value"),
-    (["run"], "give --tests FILE"),
+    (["run"], "never from the store"),
     (["explain"], "one test's name"),
     (["record"], "either"),
     (["record", "-j", "0", "--tests", "twice"], "whole number"),
@@ -298,3 +298,12 @@ def test_bad_command_lines(project, arguments, message):
 def test_help_has_an_example(project, command):
     text = project.rts(*command, "--help").stdout
     assert text.startswith("usage: rts-offline") and "example" in text
+
+
+@pytest.mark.parametrize("words, advice", [
+    (["selcet"], "did you mean select?"), (["stat"], "did you mean status?"),
+    (["run", "--ctset=build"], "did you mean --ctest?"), (["xylophone"], "see `rts-offline --help`"),
+    (["run", "--ctest=a", "--meson=b"], "a second suite"),
+    (["status", "--format=ctest"], "status prints text or json")])
+def test_a_mistake_gets_advice(project, words, advice):
+    assert advice in project.rts(*words, status=2).stderr

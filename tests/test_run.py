@@ -61,15 +61,39 @@ def test_an_empty_selection_runs_nothing(project):
     assert (project.root / "log").read_text() == ""
 
 
-def test_a_terminal_gets_one_progress_line(project):
+@pytest.mark.parametrize("no_color, passed", [("1", b"passed"), ("", b"\x1b[32mpassed\x1b[m")])
+def test_a_terminal_gets_one_progress_line(project, no_color, passed):
     project.record(["/bin/true"])
     project.write("tests.txt", "true 1\ntrue 2\n")
     reader, terminal = pty.openpty()
     subprocess.run([TOOL, "run", "--tests", "tests.txt"], cwd=project.root, stderr=terminal,
-                   env=dict(project.environment, TERM="xterm"), check=True)
+                   env=dict(project.environment, TERM="xterm", NO_COLOR=no_color), check=True)
     os.close(terminal)
     with open(reader, "rb", buffering=0) as screen:
         shown = b""
         while b"left out" not in shown:
             shown += screen.read(4096)
-    assert b"[1/2], 1 passed\r\x1b[K[2/2], 2 passed\r\x1b[Kran 2 of 2" in shown
+    assert b"[1/2], 1 %s\r\x1b[K[2/2], 2 %s\r\x1b[Kran 2 of 2" % (passed, passed) in shown
+
+
+def test_a_native_failure_goes_first_next_time(edited):
+    edited.rts("run", "--tests", "tests", "--record", status=1)
+    edited.write("tests", "a\techo a >> log\nb\techo b >> log; false\n")
+    for order in ["a", "b"], ["b", "a"]:
+        edited.run(": > log")
+        edited.rts("run", "--tests", "tests", status=1)
+        assert (edited.root / "log").read_text().split() == order
+
+
+def test_a_test_that_reads_what_another_writes(project):
+    project.build(PROGRAM)
+    project.record({"writes": "./t b > made", "reads": "cat made >> log; test ! -s made",
+                    "apart": "./t a"})
+    project.build(PROGRAM.replace("b(void) { return 0;", 'b(void) { puts("new"); return 0;'))
+    assert project.reasons()["reads"] == ['read made, which the selected test "writes" writes']
+    project.rts("run", "--tests", "tests.txt", "-j2", status=1)
+    assert (project.root / "log").read_text() == "new\n"
+
+    project.build(PROGRAM)
+    project.run("rm made")
+    assert "ran 2 of 3" in project.rts("run", "--tests", "tests.txt").stderr

@@ -1,6 +1,7 @@
 """status, mark, merge, gc and verify, and recordings of many ages in one store."""
 import json
 import random
+import shutil
 
 import pytest
 
@@ -105,17 +106,23 @@ def test_verify_names_the_damaged_file(recorded, pattern):
     assert str(file) in damage
 
 
-def test_old_recordings_stay_right_over_a_chain_of_edits(project):
-    """Only selected tests are recorded again, so each is compared with a build of its own age."""
+def test_old_recordings_stay_right_over_a_chain_of_edits(project, tmp_path):
+    """Only selected tests are recorded again, so each is compared with a build of its own age.
+    A second checkout records all afresh after every edit, and must select the same."""
     values, chance = list(range(CASES)), random.Random(1)
-    project.build(source(values))
-    project.record([f"./t {n}" for n in range(CASES)])
+    afresh = Project(tmp_path / "afresh")
+    for checkout in project, afresh:
+        checkout.build(source(values))
+        checkout.record([f"./t {n}" for n in range(CASES)])
     for _ in range(30):
         n = chance.choice([0, 0, 0, 1, 1, 2, 3])
         values[n] += chance.randrange(1, 50)
         project.build(source(values))
+        shutil.copy(project.root / "t", afresh.root)
         project.expect_selection([f"./t {n}"])
-        project.valgrind(f"./t {n}", "--record=edges")
+        assert afresh.select() == project.select()
+        afresh.rts("record", "--tests", "tests.txt", "--record=edges")
+        assert "ran 1 of" in project.rts("run", "--tests", "tests.txt", "--record").stderr
         project.outcomes = project.run_natively()
         project.rts("gc")
     assert len(copies(project)) <= CASES

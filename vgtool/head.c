@@ -60,6 +60,7 @@ const HChar *head_write(ULong run)
     encode_number(&encoder, options.record);
     encode_string(&encoder, store_project_root());
     encode_string(&encoder, start);
+    encode_string(&encoder, options.definition ? options.definition : "");
     encode_number(&encoder, VG_(sizeXA)(VG_(args_for_client)) + 1);
     encode_string(&encoder, VG_(args_the_exename));
     for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)

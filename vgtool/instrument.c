@@ -18,6 +18,7 @@ typedef struct {
     TracedBlock *traced;  /* NULL outside the project */
     Bool watches_memory, records_pairs, records_paths;
     IgnoredAccesses ignored;
+    Bool sets_float_mode;
     Site site;
     FlowBuilder flow;
 } Translation;
@@ -55,8 +56,7 @@ static void instrument_instruction(Translation *translation, const Instruction *
         translation->ignored = routines_ignored_at(location);
         translation->site = translation->traced && options.record ? site_at(location) : 0;
     }
-    if (translation->traced && instruction->sets_float_mode)
-        gaps_instrument(translation->out, RTS_GAP_EMULATION);
+    translation->sets_float_mode = translation->traced && instruction->sets_float_mode;
     if (translation->traced && instruction->asks_cpu)
         gaps_instrument(translation->out, RTS_GAP_CPU_DISPATCH);
     if (translation->records_pairs)
@@ -66,6 +66,8 @@ static void instrument_instruction(Translation *translation, const Instruction *
 static void instrument_access(const Access *access, void *context)
 {
     Translation *translation = context;
+    if (translation->sets_float_mode)
+        gaps_instrument_float_mode(translation->out, access->address);
     if (access->base == BASE_COMPUTED &&
         (translation->ignored == IGNORE_ALL ||
          (translation->ignored == IGNORE_LOADS && !access->is_write)))

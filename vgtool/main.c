@@ -42,6 +42,7 @@ static void start(void)
         shadow_init();
     events_register();
     program_note_start(!options.resume);
+    session_leave_if_unrecordable();
 }
 
 /* By now the block has been instrumented and optimised; see core.h. */

@@ -34,6 +34,8 @@ static Bool read_option(const HChar *argument)
         if (record < 0)
             VG_(fmsg_bad_option)(argument, "Give edges, def-use or paths, with commas between.\n");
         options.record = record;
+    } else if ((value = value_of(argument, "--definition="))) {
+        options.definition = value;
     } else if ((value = value_of(argument, "--resume="))) {
         options.resume = value;
     }
@@ -51,6 +53,8 @@ static void print_usage(void)
 
 static void print_debug_usage(void)
 {
+    VG_(printf)
+    ("    --definition=TEXT            from rts-offline, which then gives the verdict\n");
     VG_(printf)("    --resume=RUN,PROCESS,TEST    continues a recording after exec\n");
 }
 

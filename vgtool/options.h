@@ -5,10 +5,11 @@
 #include "pub_tool_basics.h"
 
 typedef struct {
-    const HChar *store;     /* NULL unless given */
-    const HChar *test_name; /* NULL unless given */
-    UInt record;            /* RTS_RECORD_ bits */
-    const HChar *resume;    /* set by the recorder for itself across exec; otherwise NULL */
+    const HChar *store;      /* NULL unless given */
+    const HChar *test_name;  /* NULL unless given */
+    const HChar *definition; /* from rts-offline, for the head; NULL unless given */
+    UInt record;             /* RTS_RECORD_ bits */
+    const HChar *resume;     /* set by the recorder for itself across exec; otherwise NULL */
 } Options;
 
 extern Options options;

@@ -8,6 +8,7 @@
 #include "pub_tool_mallocfree.h"
 
 #include "vgtool/files.h"
+#include "vgtool/functions.h"
 #include "vgtool/inputs.h"
 #include "vgtool/memory.h"
 #include "vgtool/modules.h"
@@ -23,8 +24,9 @@ static HChar *from_start_folder(const HChar *path)
 }
 
 /* Repeats Valgrind's search of PATH, so that the places it tried in vain are inputs too. */
-static HChar *find_program(const HChar *name)
+HChar *program_path(void)
 {
+    const HChar *name = VG_(args_the_exename);
     if (VG_(strchr)(name, '/') || !VG_(getenv)("PATH"))
         return from_start_folder(name);
     HChar *folders = memory_format("%s", VG_(getenv)("PATH")), *found = NULL;
@@ -60,7 +62,7 @@ static HChar *interpreter_of(const HChar *script)
 /* Opens the program under the name it was asked for, which may be a link that later moves. */
 static void open_program(void)
 {
-    HChar *path = find_program(VG_(args_the_exename));
+    HChar *path = program_path();
     inputs_note_look(path);
     for (Int depth = 0; path && depth < MAX_SCRIPT_DEPTH && !modules_open(path); depth++) {
         inputs_note_read(path);
@@ -90,4 +92,52 @@ void program_note_start(Bool first_process)
     VG_(free)(starts);
     if (first_process)
         note_standard_input();
+}
+
+/* These claim most of the address space, or need to be the first library loaded. */
+static Bool has_sanitizer(const ElfFile *file)
+{
+    static const HChar *const entries[] = {"__asan_init", "__lsan_init", "__msan_init",
+                                           "__tsan_init"};
+    Functions functions;
+    functions_open(&functions, file);
+    Bool found = False;
+    for (UWord i = 0; i < functions.symbol_count; i++) {
+        const HChar *name = functions_name(&functions, &functions.symbols[i]);
+        for (UInt k = 0; name[0] == '_' && k < sizeof entries / sizeof *entries; k++)
+            found |= VG_STREQ(name, entries[k]);
+    }
+    functions_close(&functions);
+    return found;
+}
+
+/* Valgrind refuses set-id programs, and this tool is built for one architecture. */
+UInt program_obstacle(const HChar *path)
+{
+    Int fd = files_open(path);
+    if (fd < 0)
+        return RTS_GAP_UNTRACED_PROGRAM;
+    struct vg_stat status;
+    ElfFile file;
+    UInt gap = 0;
+    if (elf_file_kind(fd) == ELF_FOREIGN ||
+        (VG_(fstat)(fd, &status) == 0 && (status.mode & (VKI_S_ISUID | VKI_S_ISGID)))) {
+        gap = RTS_GAP_UNTRACED_PROGRAM;
+    } else if (elf_file_open(&file, fd)) {
+        gap = has_sanitizer(&file) ? RTS_GAP_SANITIZER : 0;
+        elf_file_close(&file);
+    }
+    VG_(close)(fd);
+    return gap;
+}
+
+void program_run_natively(const HChar *path)
+{
+    XArray *words = memory_array(sizeof(HChar *));
+    VG_(addToXA)(words, &VG_(args_the_exename));
+    for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
+        VG_(addToXA)(words, VG_(indexXA)(VG_(args_for_client), i));
+    VG_(addToXA)(words, &(HChar *){NULL});
+    VG_(execv)(path, VG_(indexXA)(words, 0));
+    VG_(deleteXA)(words);
 }

@@ -11,7 +11,6 @@
 
 #include "vgtool/core.h"
 #include "vgtool/edges.h"
-#include "vgtool/elf_file.h"
 #include "vgtool/files.h"
 #include "vgtool/frames.h"
 #include "vgtool/gaps.h"
@@ -23,6 +22,7 @@
 #include "vgtool/options.h"
 #include "vgtool/pairs.h"
 #include "vgtool/paths.h"
+#include "vgtool/program.h"
 #include "vgtool/routines.h"
 #include "vgtool/static_data.h"
 #include "vgtool/store.h"
@@ -171,15 +171,15 @@ static void pass_on(HChar *argument)
     VG_(addToXA)(arguments, &argument);
 }
 
-/* Valgrind refuses set-id programs, and this tool is built for one architecture. */
-static Bool can_record(const HChar *path, const struct vg_stat *status)
+void session_leave_if_unrecordable(void)
 {
-    Int fd = files_open(path);
-    if (fd < 0)
-        return False;
-    Bool foreign = elf_file_kind(fd) == ELF_FOREIGN;
-    VG_(close)(fd);
-    return !foreign && !(status->mode & (VKI_S_ISUID | VKI_S_ISGID));
+    HChar *path = program_path();
+    if (!options.resume && program_obstacle(path) == RTS_GAP_SANITIZER) {
+        gaps_note(RTS_GAP_SANITIZER);
+        session_finish(RTS_END_EXEC, 0);
+        program_run_natively(path);
+    }
+    VG_(free)(path);
 }
 
 void session_before_exec(const HChar *path)
@@ -187,10 +187,9 @@ void session_before_exec(const HChar *path)
     struct vg_stat status;
     if (!files_stat(path, &status) || !VKI_S_ISREG(status.mode))
         return;
-    Bool follow = can_record(path, &status);
-    core_follow_exec(follow);
-    if (!follow)
-        gaps_note(RTS_GAP_UNTRACED_PROGRAM);
+    UInt obstacle = program_obstacle(path);
+    core_follow_exec(!obstacle);
+    gaps_note(obstacle);
     pass_on(memory_format("--tool=rtscov"));
     pass_on(memory_format("--store=%s", store_folder()));
     pass_on(memory_format("--record=edges%s%s",

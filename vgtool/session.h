@@ -14,6 +14,9 @@
 /* Starts the test, or joins it after an exec. Exits with a message if the store is unwritable. */
 void session_start(void);
 
+/* If the test's own program has a sanitizer, says so in the trace and runs it natively. */
+void session_leave_if_unrecordable(void);
+
 /* The process is about to make another, or a thread. */
 void session_before_clone(Bool shares_memory);
 

@@ -23,6 +23,7 @@
 #define RTS_RUN_PREFIX_FORMAT "%016llx-"
 #define RTS_TRACE_NAME_FORMAT RTS_RUN_PREFIX_FORMAT "%016llx.trace" /* run, process */
 #define RTS_TIMEOUT_SUFFIX "timeout"
+#define RTS_VERDICT_SUFFIX "verdict"
 #define RTS_MARK_SUFFIX "mark"
 #define RTS_HASH_FORMAT "%016llx%016llx" /* high, low */
 #define RTS_FIRST_PROCESS 0
@@ -95,7 +96,8 @@ enum {
     RTS_GAP_UNREADABLE_FILE = 8,
     RTS_GAP_CPU_DISPATCH = 16, /* project code asked what CPU it runs on */
     RTS_GAP_STACK_ROOM = 32,   /* it may have come near the end of a stack */
-    RTS_GAP_EMULATION = 64     /* it used something that Valgrind does differently */
+    RTS_GAP_EMULATION = 64,    /* it used something that Valgrind does differently */
+    RTS_GAP_SANITIZER = 128    /* a program ran natively, since it has a sanitizer */
 };
 
 enum {

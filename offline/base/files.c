@@ -41,6 +41,15 @@ bool file_read(const char *path, FileContent *content, Error *error)
     return false;
 }
 
+FileContent stream_read(FILE *stream)
+{
+    FileContent content = {0};
+    lseek(fileno(stream), 0, SEEK_SET);
+    read_all(fileno(stream), &content);
+    content.bytes[content.size] = '\0';
+    return content;
+}
+
 bool file_write(const char *path, const void *bytes, size_t size, Error *error)
 {
     char *draft = format_text("%s.draft-%ld", path, (long)getpid());

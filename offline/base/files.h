@@ -3,6 +3,7 @@
 #define OFFLINE_BASE_FILES_H
 
 #include <stdint.h>
+#include <stdio.h>
 
 #include "offline/base/error.h"
 #include "offline/base/memory.h"
@@ -14,6 +15,9 @@ typedef struct {
 
 /* Reads to the end, so a pipe will do. On failure errno says why. */
 bool file_read(const char *path, FileContent *content, Error *error);
+
+/* All of a temporary file, or as much as can be read. */
+FileContent stream_read(FILE *stream);
 
 /* Replaces a file atomically. */
 bool file_write(const char *path, const void *bytes, size_t size, Error *error);

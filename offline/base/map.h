@@ -1,5 +1,5 @@
-/* A hash map from two words to one. A zeroed Map is empty. A value of 0 means "absent", so store
- * pointers, or indices plus one. Texts are keyed by their 128-bit hash.
+/* A hash map from two words to one. A zeroed Map is empty. A value of 0 means "absent" and must not
+ * be put, so store pointers, or indices plus one. Texts are keyed by their 128-bit hash.
  */
 #ifndef OFFLINE_BASE_MAP_H
 #define OFFLINE_BASE_MAP_H

@@ -60,3 +60,22 @@ void texts_free(Texts *texts)
     free(texts->items);
     *texts = (Texts){0};
 }
+
+Texts texts_split(const char *text, const char *separators)
+{
+    Texts pieces = {0};
+    while (*(text += strspn(text, separators))) {
+        size_t length = strcspn(text, separators);
+        VEC_PUSH(pieces, checked(strndup(text, length)));
+        text += length;
+    }
+    return pieces;
+}
+
+bool texts_include(const Texts *texts, const char *text)
+{
+    VEC_EACH (item, *texts)
+        if (strcmp(*item, text) == 0)
+            return true;
+    return false;
+}

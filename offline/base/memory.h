@@ -4,6 +4,7 @@
 #ifndef OFFLINE_BASE_MEMORY_H
 #define OFFLINE_BASE_MEMORY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdlib.h>
 
@@ -44,6 +45,11 @@ void *vec_grow(void *items, size_t count, size_t *capacity, size_t item_size)
     __attribute__((returns_nonnull));
 
 typedef VEC(char *) Texts;
+
+/* The pieces of `text` between any of `separators`, without the empty ones. */
+Texts texts_split(const char *text, const char *separators);
+
+bool texts_include(const Texts *texts, const char *text);
 
 /* Frees each text too. */
 void texts_free(Texts *texts);

@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <string.h>
 
+#include "offline/cli/suggestion.h"
 #include "offline/report/trace.h"
 
 typedef enum {
@@ -12,14 +13,16 @@ typedef enum {
     OPTION_VERSION,
     OPTION_STORE,
     OPTION_FORMAT,
-    OPTION_TESTS,
+    OPTION_SHARD,
+    OPTION_NO_BUILD,
     OPTION_NAME,
     OPTION_TIMEOUT,
     OPTION_RECORD,
     OPTION_ALGORITHM,
     OPTION_MAP,
     OPTION_JUNIT,
-    OPTION_FIRST_PART
+    OPTION_FIRST_SUITE,
+    OPTION_FIRST_PART = OPTION_FIRST_SUITE + SUITE_LIMIT
 } OptionId;
 
 typedef struct Option {
@@ -34,7 +37,14 @@ static const Option options[] = {
     {"version", OPTION_VERSION, false, 0},
     {"store", OPTION_STORE, true, 0},
     {"format", OPTION_FORMAT, true, TAKES_FORMAT},
-    {"tests", OPTION_TESTS, true, TAKES_SUITE},
+    {"tests", OPTION_FIRST_SUITE + SUITE_TESTS_FILE, true, TAKES_SUITE},
+    {"ctest", OPTION_FIRST_SUITE + SUITE_CTEST, true, TAKES_SUITE},
+    {"meson", OPTION_FIRST_SUITE + SUITE_MESON, true, TAKES_SUITE},
+    {"automake", OPTION_FIRST_SUITE + SUITE_AUTOMAKE, true, TAKES_SUITE},
+    {"gtest", OPTION_FIRST_SUITE + SUITE_GTEST, true, TAKES_SUITE},
+    {"catch2", OPTION_FIRST_SUITE + SUITE_CATCH2, true, TAKES_SUITE},
+    {"no-build", OPTION_NO_BUILD, false, TAKES_SUITE},
+    {"shard", OPTION_SHARD, true, TAKES_SHARD},
     {"name", OPTION_NAME, true, TAKES_NAME},
     {"jobs", OPTION_JOBS, true, TAKES_RUNNING},
     {"timeout", OPTION_TIMEOUT, true, TAKES_RUNNING},
@@ -51,7 +61,8 @@ static const Option options[] = {
 };
 
 enum {
-    MAX_PARALLEL = 4096
+    MAX_PARALLEL = 4096,
+    MAX_SHARDS = 4096
 };
 
 static const Option *option_with_id(int id)
@@ -62,14 +73,37 @@ static const Option *option_with_id(int id)
     return NULL;
 }
 
+/* `count` if it is none of them. */
+static size_t index_among(const char *const *words, size_t count, const char *word)
+{
+    size_t index = 0;
+    while (index < count && strcmp(words[index], word) != 0)
+        index++;
+    return index;
+}
+
+static bool parse_shard(const char *value, Shard *shard)
+{
+    char *end;
+    shard->number = strtoul(value, &end, 10);
+    shard->count = *end == '/' ? strtoul(end + 1, &end, 10) : 0;
+    return !*end && shard->number >= 1 && shard->number <= shard->count &&
+           shard->count <= MAX_SHARDS;
+}
+
 /* Returns NULL, or what the option takes instead of `value`. */
 static const char *apply_value(Arguments *arguments, int id, char *value)
 {
     char *end;
     switch (id) {
     case OPTION_FORMAT:
-        arguments->as_json = strcmp(value, "json") == 0;
-        return arguments->as_json || strcmp(value, "text") == 0 ? NULL : "text or json";
+        arguments->format = index_among(format_names, FORMAT_LIMIT, value);
+        return arguments->format < FORMAT_LIMIT ? NULL
+                                                : "text or json, or for select also nul, ctest, "
+                                                  "gtest, catch2, meson or automake";
+    case OPTION_SHARD:
+        return parse_shard(value, &arguments->shard) ? NULL
+                                                     : "I/N, with I from 1 to N and N at most 4096";
     case OPTION_JOBS:
         arguments->parallel = strtoul(value, &end, 10);
         return *end || arguments->parallel - 1 >= MAX_PARALLEL ? "a whole number from 1 to 4096"
@@ -82,11 +116,8 @@ static const char *apply_value(Arguments *arguments, int id, char *value)
         return rts_parse_record_list(value) < 0 ? "edges, def-use or paths, with commas between"
                                                 : NULL;
     case OPTION_ALGORITHM:
-        for (arguments->algorithm = 0; arguments->algorithm < ALGORITHM_LIMIT;
-             arguments->algorithm++)
-            if (strcmp(value, algorithm_names[arguments->algorithm]) == 0)
-                return NULL;
-        return "rh, partial, full, valid or path";
+        arguments->algorithm = index_among(algorithm_names, ALGORITHM_LIMIT, value);
+        return arguments->algorithm < ALGORITHM_LIMIT ? NULL : "rh, partial, full, valid or path";
     case OPTION_MAP:
         VEC_PUSH(arguments->maps, value);
         end = strchr(value, '=');
@@ -97,7 +128,7 @@ static const char *apply_value(Arguments *arguments, int id, char *value)
     default:
         *(id == OPTION_STORE   ? &arguments->store
           : id == OPTION_JUNIT ? &arguments->junit_file
-                               : &arguments->tests_file) = value;
+                               : &arguments->suite.path) = value;
         return value[0] ? NULL : "a path";
     }
 }
@@ -109,6 +140,11 @@ static bool apply(Arguments *arguments, const Option *option, Error *error)
     arguments->wants_version |= option->id == OPTION_VERSION;
     if (option->id >= OPTION_FIRST_PART)
         arguments->parts |= 1U << (option->id - OPTION_FIRST_PART);
+    else if (option->id >= OPTION_FIRST_SUITE && arguments->suite.kind != SUITE_NONE)
+        return FAIL(error, "--%s names a second suite; give one at a time", option->name);
+    else if (option->id >= OPTION_FIRST_SUITE)
+        arguments->suite.kind = option->id - OPTION_FIRST_SUITE;
+    arguments->skips_build |= option->id == OPTION_NO_BUILD;
     arguments->records |= option->id == OPTION_RECORD;
     const char *expected =
         option->has_value && optarg ? apply_value(arguments, option->id, optarg) : NULL;
@@ -122,6 +158,19 @@ static bool is_run_command(int count, char **words, const struct option *long_op
     bool is_run = optind < count && strcmp(words[optind], "run") == 0;
     optind = 0;
     return is_run;
+}
+
+static bool explain_unknown_option(const char *word, Error *error)
+{
+    const char *start = word + strspn(word, "-");
+    char *name = checked(strndup(start, strcspn(start, "=")));
+    Suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < COUNT_OF(options); i++)
+        suggestion_consider(&suggestion, options[i].name);
+    free(name);
+    return suggestion.best
+               ? FAIL(error, "unknown option %s; did you mean --%s?", word, suggestion.best)
+               : FAIL(error, "unknown option %s; see `rts-offline --help`", word);
 }
 
 bool arguments_parse(Arguments *arguments, int count, char **words, Error *error)
@@ -141,7 +190,7 @@ bool arguments_parse(Arguments *arguments, int count, char **words, Error *error
             return FAIL(error, "unknown option -%c; put -- before a test's command or name",
                         optopt);
         if (id == '?')
-            return FAIL(error, "unknown option %s; see `rts-offline --help`", words[optind - 1]);
+            return explain_unknown_option(words[optind - 1], error);
         if (!apply(arguments, option_with_id(id), error))
             return false;
     }
@@ -165,6 +214,11 @@ bool arguments_check(const Arguments *arguments, unsigned takes, Error *error)
         if ((*option)->group & ~takes)
             return FAIL(error, "%s does not take --%s; see `rts-offline %s --help`",
                         arguments->command, (*option)->name, arguments->command);
+    if (arguments->format > FORMAT_JSON && !(takes & TAKES_FILTERS))
+        return FAIL(error, "%s prints text or json, not %s", arguments->command,
+                    format_names[arguments->format]);
+    if (arguments->shard.count > 0 && arguments->suite.kind == SUITE_NONE)
+        return FAIL(error, "--shard splits a suite; give one, such as --tests FILE");
     if (arguments->operand_count > 0 && !(takes & TAKES_OPERANDS))
         return FAIL(error, "%s takes no operand, such as \"%s\"; see `rts-offline %s --help`",
                     arguments->command, arguments->operands[0], arguments->command);

@@ -2,8 +2,10 @@
 #ifndef OFFLINE_CLI_ARGUMENTS_H
 #define OFFLINE_CLI_ARGUMENTS_H
 
-#include "offline/base/error.h"
+#include "offline/report/filter.h"
 #include "offline/select/algorithm.h"
+#include "offline/suite/shards.h"
+#include "offline/suite/source.h"
 
 /* Groups of options, for saying which a command takes. */
 enum {
@@ -15,12 +17,17 @@ enum {
     TAKES_MAP = 32,
     TAKES_PARTS = 64,
     TAKES_JUNIT = 128,
-    TAKES_OPERANDS = 256
+    TAKES_OPERANDS = 256,
+    TAKES_SHARD = 512,
+    TAKES_FILTERS = 1024 /* as formats */
 };
 
 typedef struct {
-    const char *store, *tests_file, *name, *record_list, *junit_file;
-    bool records, as_json, wants_help, wants_version;
+    const char *store, *name, *record_list, *junit_file;
+    SuiteSource suite;
+    Shard shard;
+    Format format;
+    bool records, skips_build, wants_help, wants_version;
     size_t parallel;
     double timeout_seconds;
     Algorithm algorithm;

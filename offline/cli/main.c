@@ -4,6 +4,7 @@
 
 #include "config.h"
 #include "offline/cli/commands.h"
+#include "offline/cli/suggestion.h"
 
 static const Command *const commands[] = {
     &record_command, &select_command, &run_command,   &explain_command, &show_command,
@@ -26,11 +27,18 @@ static void print_help(FILE *stream)
         stream);
 }
 
-static const Command *find_command(const char *name)
+static const Command *find_command(const char *name, Error *error)
 {
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
+    Suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(commands[i]->name, name) == 0)
             return commands[i];
+        suggestion_consider(&suggestion, commands[i]->name);
+    }
+    if (suggestion.best)
+        error_set(error, "unknown command \"%s\"; did you mean %s?", name, suggestion.best);
+    else
+        error_set(error, "unknown command \"%s\"; see `rts-offline --help`", name);
     return NULL;
 }
 
@@ -45,11 +53,9 @@ static Status dispatch(const Arguments *arguments, Error *error)
         error_set(error, "give a command");
         return arguments->wants_help ? STATUS_DONE : STATUS_ERROR;
     }
-    const Command *command = find_command(arguments->command);
-    if (!command) {
-        error_set(error, "unknown command \"%s\"; see `rts-offline --help`", arguments->command);
+    const Command *command = find_command(arguments->command, error);
+    if (!command)
         return STATUS_ERROR;
-    }
     if (arguments->wants_help) {
         fputs(command->help, stdout);
         return STATUS_DONE;

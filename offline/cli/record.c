@@ -1,41 +1,68 @@
+#include "offline/base/programs.h"
 #include "offline/cli/commands.h"
+#include "offline/cli/selection.h"
 #include "offline/report/progress.h"
-#include "offline/suite/recorder.h"
+#include "offline/runner/runner.h"
 
 static void note_outcome(void *progress, const Outcome *outcome)
 {
     progress_add(progress, outcome);
 }
 
-static bool define_suite(const Arguments *arguments, Suite *suite, Error *error)
+static bool define_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
 {
-    if (!arguments->tests_file == (arguments->operand_count == 0))
-        return FAIL(error, "record takes either `-- COMMAND...` or `--tests FILE`");
-    if (arguments->tests_file && arguments->name)
-        return FAIL(error, "--name is for one command; a tests file names its own tests");
-    if (arguments->tests_file)
-        return suite_read_tests_file(suite, arguments->tests_file, error);
-    if (!program_exists(arguments->operands[0]))
+    bool has_suite = arguments->suite.kind != SUITE_NONE;
+    if (has_suite == (arguments->operand_count > 0))
+        return FAIL(error,
+                    "record takes either `-- COMMAND...` or a suite, such as `--tests FILE`");
+    if (has_suite && arguments->name)
+        return FAIL(error, "--name is for one command; a suite names its own tests");
+    if (has_suite)
+        return load_suite(arguments, store, suite, error);
+    char *program = program_find(arguments->operands[0]);
+    if (!program)
         return FAIL(error, "cannot run %s: there is no such program, or it is not executable",
                     arguments->operands[0]);
+    free(program);
     suite_add_command(suite, arguments->name, arguments->operands, arguments->operand_count);
     return true;
+}
+
+static void plan_all(Plan *plan, const Suite *suite, const Store *store, Shard shard)
+{
+    bool *members = shard_members(store, suite, shard, true);
+    plan_init(plan, suite);
+    for (size_t i = 0; i < suite->count; i++) {
+        plan->entries[i].is_stale = true;
+        if (members[i])
+            plan_add(plan, i);
+    }
+    plan_add_cleanups(plan);
+    free(members);
 }
 
 static Status run_record(const Arguments *arguments, const Store *store, Error *error)
 {
     Suite suite = {0};
-    bool is_done = define_suite(arguments, &suite, error);
-    Progress progress = {.total = suite.count};
-    RunOptions running = {arguments->parallel, arguments->timeout_seconds,
-                          arguments->tests_file != NULL, note_outcome, &progress};
-    is_done =
-        is_done && record_suite(&suite, &running,
-                                &(RecordOptions){store, arguments->record_list, false}, error);
+    Plan plan = {0};
+    Recorder recorder = {.store = store, .list = arguments->record_list};
+    bool has_suite = arguments->suite.kind != SUITE_NONE;
+    bool is_done = define_suite(arguments, store, &suite, error) && recorder_open(&recorder, error);
+    if (is_done)
+        plan_all(&plan, &suite, store, arguments->shard);
+    Progress progress = {.total = plan.order.count};
+    RunOptions options = {arguments->parallel, arguments->timeout_seconds,
+                          !has_suite,          &recorder,
+                          note_outcome,        &progress};
+    is_done = is_done && run_plan(&plan, &options, error);
     progress_clear(&progress);
+    recorder_close(&recorder);
+    plan_free(&plan);
     suite_free(&suite);
     if (!is_done)
         return STATUS_ERROR;
+    if (has_suite)
+        shard_note_recorded(store, arguments->shard);
     fprintf(stderr, "recorded %zu test%s in %s", progress.done, progress.done == 1 ? "" : "s",
             store->folder);
     progress_print_counts(&progress);
@@ -45,18 +72,16 @@ static Status run_record(const Arguments *arguments, const Store *store, Error *
 
 const Command record_command = {
     "record", "record one test, or a suite",
-    TAKES_SUITE | TAKES_RUNNING | TAKES_NAME | TAKES_OPERANDS, run_record,
+    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_NAME | TAKES_OPERANDS, run_record,
     "usage: rts-offline record [--name NAME] [OPTION...] -- COMMAND...\n"
-    "       rts-offline record --tests FILE [OPTION...]\n"
+    "       rts-offline record SUITE [OPTION...]\n"
     "\n"
     "Runs tests under Valgrind and keeps what each one executed. Exits 1 if a test failed.\n"
-    "\n"
+    "\n" SUITE_HELP "\n"
     "  --name NAME      the test's name; by default its command line\n"
-    "  --tests FILE     one shell command a line, optionally after a name and a tab\n"
     "  -j, --jobs N     record N tests at once\n"
-    "  --timeout S      stop a test after S seconds\n"
-    "  --record LIST    any of edges, def-use (the default) and paths\n"
-    "\n"
+    "  --timeout S      stop a test after S seconds, whatever its suite says\n"
+    "  --record LIST    any of edges, def-use (the default) and paths\n" SUITE_OPTIONS "\n"
     "examples:\n"
     "  rts-offline record --name parser -- ./test_parser --quick\n"
-    "  rts-offline record --tests tests.txt -j 8 --timeout 60\n"};
+    "  rts-offline record --ctest build -j 8 --record edges\n"};

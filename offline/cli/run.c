@@ -1,14 +1,15 @@
 #include "offline/cli/commands.h"
+#include "offline/cli/selection.h"
 #include "offline/report/junit.h"
 #include "offline/report/progress.h"
+#include "offline/report/savings.h"
 #include "offline/report/selection.h"
-#include "offline/select/schedule.h"
-#include "offline/suite/native.h"
-#include "offline/suite/recorder.h"
+#include "offline/runner/runner.h"
 
 typedef struct {
     Progress progress;
     Junit junit;
+    Timings *native_runs;
 } Results;
 
 static void note_outcome(void *context, const Outcome *outcome)
@@ -16,45 +17,59 @@ static void note_outcome(void *context, const Outcome *outcome)
     Results *results = context;
     progress_add(&results->progress, outcome);
     junit_add(&results->junit, outcome);
+    if (outcome->is_native)
+        timings_set(results->native_runs, outcome->test->name, outcome->result.seconds,
+                    outcome_has_failed(outcome));
 }
 
-/* Native times are not recorded, so the tests that ran give the scale. */
-static void print_closing_line(const Progress *progress, const Decisions *decisions)
+static bool run_selected(Selection *selection, const Arguments *arguments, const Store *store,
+                         Results *results, Error *error)
 {
-    double selected_seconds = 0, spared_seconds = 0;
-    VEC_EACH (decision, *decisions)
-        *(decision->reasons.count ? &selected_seconds : &spared_seconds) +=
-            decision->recorded_seconds;
-    fprintf(stderr, "ran %zu of %zu test%s in %.2f s", progress->done, decisions->count,
-            decisions->count == 1 ? "" : "s", progress->seconds);
-    progress_print_counts(progress);
-    fprintf(stderr, "; left out %zu", decisions->count - progress->done);
-    if (selected_seconds > 0 && spared_seconds > 0)
-        fprintf(stderr, ", saving about %.2f s",
-                spared_seconds * progress->seconds / selected_seconds);
-    fputc('\n', stderr);
+    Recorder recorder = {store, arguments->record_list, .keeps_earlier_list = true};
+    RunOptions options = {arguments->parallel,
+                          arguments->timeout_seconds,
+                          false,
+                          arguments->records ? &recorder : NULL,
+                          note_outcome,
+                          results};
+    bool is_run = (!arguments->records || recorder_open(&recorder, error)) &&
+                  run_plan(&selection->plan, &options, error);
+    progress_clear(&results->progress);
+    recorder_close(&recorder);
+    if (results->progress.done > 0)
+        timings_write(results->native_runs, store, NATIVE_RUNS_NAME, true);
+    if (is_run && arguments->records)
+        shard_note_recorded(store, arguments->shard);
+    return is_run;
 }
 
-static Status run_selected(const Arguments *arguments, const Store *store, const Suite *suite,
-                           const Decisions *decisions, Error *error)
+static Status run_and_report(Selection *selection, const Arguments *arguments, const Store *store,
+                             double selecting_seconds, Error *error)
 {
-    Suite selected = schedule(suite, decisions);
-    Results results = {.progress = {.total = selected.count}};
-    RunOptions options = {arguments->parallel, arguments->timeout_seconds, true, note_outcome,
-                          &results};
-    RecordOptions recording = {store, arguments->record_list, .keeps_earlier_list = true};
-    bool is_done = arguments->records ? record_suite(&selected, &options, &recording, error)
-                                      : run_natively(&selected, &options, error);
-    progress_clear(&results.progress);
-    VEC_EACH (decision, *decisions)
-        if (decision->reasons.count == 0)
+    Results results = {{.total = selection->plan.order.count},
+                       .native_runs = &selection->native_runs};
+    double start = now_seconds();
+    bool is_done = run_selected(selection, arguments, store, &results, error);
+    size_t left_out = 0;
+    VEC_EACH (decision, selection->decisions) {
+        if (!decision_is_planned(decision, &selection->plan)) {
             junit_add_unselected(&results.junit, decision->name);
+            left_out++;
+        }
+    }
     is_done = is_done &&
               (!arguments->junit_file || junit_write(&results.junit, arguments->junit_file, error));
-    if (is_done)
-        print_closing_line(&results.progress, decisions);
+    if (is_done) {
+        size_t total = results.progress.done + left_out;
+        fprintf(stderr, "ran %zu of %zu test%s in %.2f s", results.progress.done, total,
+                total == 1 ? "" : "s", now_seconds() - start);
+        progress_print_counts(&results.progress);
+        fprintf(stderr, "; left out %zu", left_out);
+        savings_print(&selection->decisions, &selection->plan,
+                      arguments->records ? NULL : &selection->native_runs, arguments->parallel);
+        fprintf(stderr, "; selecting took %.2f s\n", selecting_seconds);
+    }
     junit_free(&results.junit);
-    free(selected.items);
     return !is_done                                   ? STATUS_ERROR
            : progress_has_failures(&results.progress) ? STATUS_FOUND_FAULT
                                                       : STATUS_DONE;
@@ -62,39 +77,35 @@ static Status run_selected(const Arguments *arguments, const Store *store, const
 
 static Status run_run(const Arguments *arguments, const Store *store, Error *error)
 {
-    if (!arguments->tests_file) {
+    if (arguments->suite.kind == SUITE_NONE) {
         error_set(error,
-                  "run takes its commands from a suite, never from the store: give --tests FILE");
+                  "run takes its commands from a suite, never from the store: give --ctest DIR, "
+                  "--tests FILE or another; see `rts-offline run --help`");
         return STATUS_ERROR;
     }
-    Selector selector;
-    Suite suite = {0};
-    Decisions decisions = {0};
+    double start = now_seconds();
+    Selection selection;
     Status status = STATUS_ERROR;
-    if (selector_open(&selector, store, arguments->algorithm, error) &&
-        suite_read_tests_file(&suite, arguments->tests_file, error) &&
-        selector_decide_all(&selector, &suite, &decisions, error)) {
-        selection_print_summary(&decisions, store);
-        status = run_selected(arguments, store, &suite, &decisions, error);
+    if (selection_make(&selection, arguments, store, error)) {
+        selection_print_summary(&selection.decisions, store);
+        status = run_and_report(&selection, arguments, store, now_seconds() - start, error);
     }
-    decisions_free(&decisions);
-    suite_free(&suite);
-    selector_close(&selector);
+    selection_free(&selection);
     return status;
 }
 
 const Command run_command = {
     "run", "select, then run those tests",
-    TAKES_SUITE | TAKES_RUNNING | TAKES_ALGORITHM | TAKES_JUNIT, run_run,
-    "usage: rts-offline run --tests FILE [OPTION...]\n"
+    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_ALGORITHM | TAKES_JUNIT, run_run,
+    "usage: rts-offline run SUITE [OPTION...]\n"
     "\n"
     "Runs the selected tests, earlier failures first. Exits 1 if one fails.\n"
-    "\n"
+    "\n" SUITE_HELP "\n"
     "  -j, --jobs N     run N tests at once\n"
-    "  --timeout S      stop a test after S seconds\n"
+    "  --timeout S      stop a test after S seconds, whatever its suite says\n"
     "  --record[=LIST]  run them under the recorder, by default recording what was before\n"
     "  --junit FILE     write the results as JUnit XML\n"
-    "  --algorithm A    as for select\n"
-    "\n"
-    "example:\n"
-    "  make && rts-offline run --tests tests.txt -j 8\n"};
+    "  --algorithm A    as for select\n" SUITE_OPTIONS "\n"
+    "examples:\n"
+    "  cmake --build build && rts-offline run --ctest build -j 8\n"
+    "  rts-offline run --meson build --record --junit results.xml\n"};

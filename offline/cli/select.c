@@ -1,8 +1,8 @@
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "offline/cli/commands.h"
+#include "offline/cli/selection.h"
 #include "offline/report/selection.h"
 
 #define SELECTION_OPTIONS                                                                          \
@@ -11,81 +11,97 @@
     "  --map OLD=NEW    look in NEW for the files that were under OLD; may be repeated\n"          \
     "  --format json    print one JSON object\n"
 
-static bool open_selector(Selector *selector, const Arguments *arguments, const Store *store,
-                          Error *error)
+/* A runner also gets the tests that the selected ones need. */
+static bool print_filter(const Selection *selection, Format format, const Store *store,
+                         Error *error)
 {
-    if (!selector_open(selector, store, arguments->algorithm, error))
-        return false;
-    VEC_EACH (map, arguments->maps) {
-        const char *to = strchr(*map, '=') + 1;
-        if (access(to, F_OK) != 0)
-            return FAIL(error, "--map %s: %s does not exist", *map, to);
-        char *from = checked(strndup(*map, to - 1 - *map));
-        present_add_map(&selector->present, from, to);
-        free(from);
+    FilterEntries entries = {0};
+    for (size_t i = 0; i < selection->suite.count; i++) {
+        const TestCase *test = &selection->suite.items[i];
+        VEC_PUSH(entries, (FilterEntry){test->runner_name ? test->runner_name : test->name,
+                                        selection->plan.entries[i].is_planned});
     }
-    return true;
+    VEC_EACH (decision, selection->decisions)
+        if (!decision->test)
+            VEC_PUSH(entries, (FilterEntry){decision->runner_name, decision_selects(decision)});
+    if (selection->suite.count == 0)
+        fputs("rts-offline: warning: without a suite, the filter leaves out tests that were never "
+              "recorded\n",
+              stderr);
+    bool is_printed = filter_print(format, &entries, store, error);
+    free(entries.items);
+    return is_printed;
 }
 
 static Status run_select(const Arguments *arguments, const Store *store, Error *error)
 {
-    Selector selector;
-    Suite suite = {0};
-    Decisions decisions = {0};
-    bool is_done =
-        open_selector(&selector, arguments, store, error) &&
-        (!arguments->tests_file || suite_read_tests_file(&suite, arguments->tests_file, error)) &&
-        selector_decide_all(&selector, arguments->tests_file ? &suite : NULL, &decisions, error);
-    if (is_done) {
-        if (arguments->as_json)
-            selection_print_json(&decisions, &selector);
-        else
-            selection_print_names(&decisions);
-        fflush(stdout);
-        selection_print_summary(&decisions, store);
-    }
-    decisions_free(&decisions);
-    suite_free(&suite);
-    selector_close(&selector);
+    Selection selection;
+    bool is_done = selection_make(&selection, arguments, store, error);
+    if (is_done && arguments->format >= FORMAT_CTEST)
+        is_done = print_filter(&selection, arguments->format, store, error);
+    else if (is_done && arguments->format == FORMAT_JSON)
+        selection_print_json(&selection.decisions, &selection.selector);
+    else if (is_done)
+        selection_print_names(&selection.decisions, arguments->format == FORMAT_NUL ? '\0' : '\n');
+    fflush(stdout);
+    if (is_done)
+        selection_print_summary(&selection.decisions, store);
+    selection_free(&selection);
     return is_done ? STATUS_DONE : STATUS_ERROR;
 }
 
+static const Decision *decision_named(const Selection *selection, const Arguments *arguments,
+                                      Error *error)
+{
+    VEC_EACH (decision, selection->decisions)
+        if (strcmp(decision->name, arguments->operands[0]) == 0)
+            return decision;
+    error_set(error, "the suite has no test named \"%s\"", arguments->operands[0]);
+    return NULL;
+}
+
+/* It decides for all tests, since one may be selected because another is. */
 static Status run_explain(const Arguments *arguments, const Store *store, Error *error)
 {
     char *folder = named_test_folder(arguments, store, error);
-    if (!folder)
-        return STATUS_ERROR;
-    Selector selector;
-    Decisions decisions = {0};
-    bool is_done = open_selector(&selector, arguments, store, error) &&
-                   selector_decide(&selector, folder, NULL, &decisions, error);
-    if (is_done)
-        (arguments->as_json ? explanation_print_json : explanation_print_text)(decisions.items,
-                                                                               store);
-    decisions_free(&decisions);
-    selector_close(&selector);
+    bool may_be_known =
+        folder || (arguments->suite.kind != SUITE_NONE && arguments->operand_count == 1);
     free(folder);
-    return is_done ? STATUS_DONE : STATUS_ERROR;
+    if (!may_be_known)
+        return STATUS_ERROR;
+    Selection selection;
+    const Decision *decision = selection_make(&selection, arguments, store, error)
+                                   ? decision_named(&selection, arguments, error)
+                                   : NULL;
+    if (decision)
+        (arguments->format == FORMAT_JSON ? explanation_print_json
+                                          : explanation_print_text)(decision, store);
+    selection_free(&selection);
+    return decision ? STATUS_DONE : STATUS_ERROR;
 }
 
 const Command select_command = {
-    "select", "print the tests to rerun", TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP,
+    "select", "print the tests to rerun",
+    TAKES_FORMAT | TAKES_FILTERS | TAKES_SUITE | TAKES_SHARD | TAKES_ALGORITHM | TAKES_MAP,
     run_select,
-    "usage: rts-offline select [--tests FILE] [OPTION...]\n"
+    "usage: rts-offline select [SUITE] [OPTION...]\n"
     "\n"
     "Compares what each test used with what is there now, and prints the names of those\n"
-    "that could behave differently, one a line.\n"
-    "\n"
-    "  --tests FILE     decide for these tests: new and redefined ones are "
-    "selected\n" SELECTION_OPTIONS "\n"
+    "that could behave differently, one a line. With a suite, new and redefined tests are\n"
+    "selected too, and removed ones are left out.\n"
+    "\n" SUITE_HELP "\n" SELECTION_OPTIONS "  --format F       nul, or the filter for ctest, "
+    "gtest, catch2, meson or automake\n" SUITE_OPTIONS "\n"
     "examples:\n"
     "  make && rts-offline select\n"
-    "  rts-offline select --map build=build-next --format json\n"};
+    "  rts-offline select --map build=build-next --format json\n"
+    "  filter=$(rts-offline select --ctest build --format ctest) &&\n"
+    "      ctest --test-dir build -R \"$filter\"\n"};
 
-const Command explain_command = {"explain", "say why a test is selected, or why it is not",
-                                 TAKES_FORMAT | TAKES_ALGORITHM | TAKES_MAP | TAKES_OPERANDS,
-                                 run_explain,
-                                 "usage: rts-offline explain [OPTION...] TEST\n"
-                                 "\n" SELECTION_OPTIONS "\n"
-                                 "example:\n"
-                                 "  rts-offline explain './test_parser --quick'\n"};
+const Command explain_command = {
+    "explain", "say why a test is selected, or why it is not",
+    TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP | TAKES_OPERANDS, run_explain,
+    "usage: rts-offline explain [SUITE] [OPTION...] TEST\n"
+    "\n" SUITE_HELP "\n" SELECTION_OPTIONS "\n"
+    "examples:\n"
+    "  rts-offline explain './test_parser --quick'\n"
+    "  rts-offline explain --ctest build parser\n"};

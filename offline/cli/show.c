@@ -12,7 +12,7 @@ static Status run_show(const Arguments *arguments, const Store *store, Error *er
     bool is_open = inspection_open(&inspection, store, folder, error);
     if (is_open) {
         unsigned parts = arguments->parts ? arguments->parts : ~0U;
-        trace_print(&inspection, parts, arguments->as_json);
+        trace_print(&inspection, parts, arguments->format == FORMAT_JSON);
         if ((parts >> PART_PAIRS & 1) && !(inspection.recording.recorded & RTS_RECORD_DEF_USE))
             fputs("this recording has no pairs; record with --record=def-use to get them\n",
                   stderr);

@@ -8,7 +8,8 @@
 
 static Status run_status(const Arguments *arguments, const Store *store, Error *error)
 {
-    return status_print(store, arguments->as_json, error) ? STATUS_DONE : STATUS_ERROR;
+    return status_print(store, arguments->format == FORMAT_JSON, error) ? STATUS_DONE
+                                                                        : STATUS_ERROR;
 }
 
 static Status run_mark(const Arguments *arguments, const Store *store, Error *error)
@@ -42,6 +43,7 @@ static Status run_merge(const Arguments *arguments, const Store *store, Error *e
     }
     if (!is_merged)
         return STATUS_ERROR;
+    shard_note_recorded(store, (Shard){0});
     fprintf(stderr, "merged into %s: %zu added, %zu replaced, %zu already as new\n", store->folder,
             merged.added, merged.replaced, merged.kept);
     return STATUS_DONE;
@@ -69,7 +71,7 @@ static Status run_verify(const Arguments *arguments, const Store *store, Error *
     if (!store_verify(store, &tests, &damage, error))
         return STATUS_ERROR;
     size_t found = damage.count;
-    damage_print(&damage, arguments->as_json);
+    damage_print(&damage, arguments->format == FORMAT_JSON);
     texts_free(&damage);
     fprintf(stderr, "checked %zu test%s: %s\n", tests, tests == 1 ? "" : "s",
             found ? "record the damaged ones again" : "no damage");

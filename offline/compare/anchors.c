@@ -242,7 +242,8 @@ bool anchors_advance(Replay *replay)
     for (; replay->examined < replay->anchors.count; replay->examined++) {
         /* Examining adds anchors, which may move the array. */
         Anchor anchor = replay->anchors.items[replay->examined];
-        examine(replay, &anchor);
+        if (!anchor.is_bound_only)
+            examine(replay, &anchor);
         replay->anchors.items[replay->examined] = anchor;
         if (anchor.target == TARGET_OBJECT && !anchor_is_acceptable(&anchor))
             anchors_report(replay, &anchor);

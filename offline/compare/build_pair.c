@@ -119,8 +119,17 @@ BuildPair *build_pair_new(Binary *old, Binary *new)
     return pair;
 }
 
+const Registration *build_pair_registration(BuildPair *pair)
+{
+    if (!pair->registration)
+        pair->registration =
+            registration_new(pair->old_binary, &pair->old, pair->new_binary, &pair->new);
+    return pair->registration;
+}
+
 void build_pair_free(BuildPair *pair)
 {
+    registration_free(pair->registration);
     layout_free(&pair->old);
     layout_free(&pair->new);
     intersection_free(&pair->graph);

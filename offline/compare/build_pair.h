@@ -7,6 +7,7 @@
 #include "offline/code/binary.h"
 #include "offline/code/layout.h"
 #include "offline/compare/intersection.h"
+#include "offline/compare/registration.h"
 
 typedef VEC(const Symbol *) SymbolList;
 
@@ -19,10 +20,13 @@ typedef struct {
     bool loses_version;
     SymbolList changed_exports; /* that only one has, or that mean something else now */
     SymbolList new_imports;     /* that the new one cannot load without */
+    Registration *registration; /* made on first use */
 } BuildPair;
 
 BuildPair *build_pair_new(Binary *old, Binary *new);
 void build_pair_free(BuildPair *pair);
+
+const Registration *build_pair_registration(BuildPair *pair);
 
 /* What another module's reference would get from this one; copies do not count. */
 const Symbol *definition_in(const Layout *layout, const Symbol *reference);

@@ -30,6 +30,13 @@ void reasons_add_subject(Reasons *reasons, ReasonKind kind, const char *subject)
     reasons_add(reasons, (Reason){.kind = kind, .subject = subject});
 }
 
+void reasons_take(Reasons *reasons, Reasons *more)
+{
+    VEC_EACH (reason, *more)
+        reasons_add(reasons, *reason);
+    reasons_free(more);
+}
+
 void reasons_free(Reasons *reasons)
 {
     VEC_EACH (reason, *reasons) {

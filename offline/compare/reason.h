@@ -14,13 +14,15 @@ typedef enum {
     REASON_DAMAGED,
     REASON_NOT_RECORDED,
     REASON_REDEFINED,
-    REASON_UNTRACED_PROGRAM,
-    REASON_UNDECODED_INSTRUCTION,
-    REASON_UNREADABLE_FILE,
+    REASON_OBSTACLE,
     REASON_GENERATED_CODE,
     REASON_CPU_DISPATCH,
     REASON_EMULATION,
     REASON_NEW_SETTING,
+    /* About other tests. */
+    REASON_NEEDS_SELECTED,
+    REASON_NEEDS_CHANGED,
+    REASON_FED_BY_SELECTED,
     /* About the world outside the project's binaries. */
     REASON_VARIABLE_CHANGED,
     REASON_FILE_GONE,
@@ -38,6 +40,7 @@ typedef enum {
     REASON_BINDING_CHANGED,
     REASON_UNRESOLVED,
     REASON_CODE_CHANGED,
+    REASON_REGISTRATION_CHANGED,
     REASON_CODE_MAY_DIFFER,
     REASON_CODE_UNPAIRED,
     REASON_FRAME_CHANGED,
@@ -65,6 +68,9 @@ typedef VEC(Reason) Reasons;
 /* Copies the texts. Repeats are dropped, and so is all after the first few. */
 void reasons_add(Reasons *reasons, Reason reason);
 void reasons_add_subject(Reasons *reasons, ReasonKind kind, const char *subject);
+
+/* Adds all of `more`, and leaves that empty. */
+void reasons_take(Reasons *reasons, Reasons *more);
 void reasons_free(Reasons *reasons);
 
 /* Whether the reason is a fault that the user should mend, and not a change. */

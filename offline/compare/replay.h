@@ -32,6 +32,7 @@ typedef struct {
     bool is_explained;  /* it is known to mean the same thing in both */
     bool has_identity;  /* comparing it with other pointers could tell a swap */
     bool is_end_marker; /* of a section */
+    bool is_bound_only; /* it leads nowhere, and only ends what lies below */
     TargetKind target;
 } Anchor;
 
@@ -47,7 +48,7 @@ typedef struct Replay {
     BuildPair *pair;
     const Coverage *coverage;
     const char *path;
-    bool is_program, has_stack_to_spare;
+    bool is_program, has_stack_to_spare, trusts_registration;
     struct Replay *peers; /* all the test's replays, this one among them */
     size_t peer_count;
     Reasons *reasons;
@@ -61,6 +62,7 @@ typedef struct Replay {
     Map changed_call; /* by vertex: the call, now to another function, that led there, plus one */
     VEC(Link) links;
     Map first_link;
+    const Ranges *unchecked_code; /* need not be walked; NULL for none */
 
     VEC(Anchor) anchors; /* the first `examined` have been examined */
     size_t examined;

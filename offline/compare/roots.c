@@ -2,6 +2,7 @@
 
 #include "offline/compare/anchors.h"
 #include "offline/compare/contents.h"
+#include "offline/compare/trusted_startup.h"
 #include "offline/compare/walk.h"
 
 void roots_credit_copies(Replay *library, const Image *program, const Coverage *coverage)
@@ -54,13 +55,16 @@ static void pair_start_and_end(Replay *replay, int64_t function_tag, uint32_t ar
     AddressPair function = {dynamic_value(old, function_tag), dynamic_value(new, function_tag)};
     Range old_array = section_of_type(old, array_type),
           new_array = section_of_type(new, array_type);
+    bool is_trusted =
+        array_type == SHT_INIT_ARRAY && replay->trusts_registration && trusted_startup_add(replay);
     if (!function.old != !function.new ||
-        old_array.end - old_array.start != new_array.end - new_array.start) {
+        (!is_trusted && old_array.end - old_array.start != new_array.end - new_array.start)) {
         report_loading(replay, what);
         return;
     }
     walk_link(replay, function);
-    contents_compare_always(replay, old_array, new_array.start - old_array.start);
+    if (!is_trusted)
+        contents_compare_always(replay, old_array, new_array.start - old_array.start);
     ranges_add(&replay->claimed, old_array.start, old_array.end);
 }
 

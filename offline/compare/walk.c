@@ -49,6 +49,13 @@ void walk_link(Replay *replay, AddressPair at)
         visit_function(replay, id);
 }
 
+void walk_enter(Replay *replay, AddressPair at)
+{
+    walk_link(replay, at);
+    if (ranges_has(&replay->coverage->code, at.old))
+        visit_function(replay, intersection_vertex(&replay->pair->graph, at));
+}
+
 typedef struct {
     Replay *replay;
     Intersection *graph;
@@ -140,13 +147,9 @@ void walk_steps(Replay *replay, Intersection *graph, VertexId from, bool uncover
     }
 }
 
-static void follow_reference(Replay *replay, const Vertex *vertex, Reference reference)
+void walk_reference(Replay *replay, Reference reference)
 {
-    if (vertex->kind == VERTEX_STUB)
-        contents_compare_always(replay,
-                                (Range){reference.value.old, reference.value.old + reference.size},
-                                shift_of(reference.value));
-    else if (reference.kind == FIELD_ACCESS)
+    if (reference.kind == FIELD_ACCESS)
         contents_compare_access(replay, &reference);
     else if (reference.kind == FIELD_THREAD_LOCAL)
         thread_local_compare_access(replay, &reference);
@@ -154,6 +157,16 @@ static void follow_reference(Replay *replay, const Vertex *vertex, Reference ref
         anchors_add(replay, (Anchor){.at = reference.value,
                                      .site = reference.site,
                                      .may_be_number = reference.kind == FIELD_NUMBER});
+}
+
+static void follow_reference(Replay *replay, const Vertex *vertex, Reference reference)
+{
+    if (vertex->kind == VERTEX_STUB)
+        contents_compare_always(replay,
+                                (Range){reference.value.old, reference.value.old + reference.size},
+                                shift_of(reference.value));
+    else
+        walk_reference(replay, reference);
 }
 
 /* GCC's start-up code, which has no unwind information, compares the two ends of an empty table.
@@ -259,6 +272,9 @@ static uint64_t first_not_walked(const Replay *replay)
         if (vertex->kind != VERTEX_REJECT && from < to)
             memset(is_walked + (from - base), true, to - from);
     }
+    for (Range window = {base, end}, part;
+         replay->unchecked_code && ranges_next_inside(replay->unchecked_code, &window, &part);)
+        memset(is_walked + (part.start - base), true, part.end - part.start);
     VEC_EACH (range, *code) {
         const uint8_t *gap =
             memchr(is_walked + (range->start - base), false, range->end - range->start);
@@ -274,7 +290,9 @@ void walk_check_complete(Replay *replay)
         /* longjmp comes back to where setjmp has returned before. */
         bool resumes = map_get(&replay->returned_to, arrival->start, 0) &&
                        !(arrival->kinds & 1U << RTS_EDGE_INDIRECT_CALL);
-        if (!resumes && !map_get(&replay->first_link, arrival->start, 0)) {
+        bool is_excused =
+            replay->unchecked_code && ranges_has(replay->unchecked_code, arrival->start);
+        if (!resumes && !is_excused && !map_get(&replay->first_link, arrival->start, 0)) {
             replay_report(replay, REASON_CODE_UNPAIRED, arrival->start, 0);
             return;
         }

@@ -21,6 +21,12 @@ void walk_steps(Replay *replay, Intersection *graph, VertexId from, bool uncover
 /* Pairs two code addresses, and walks on from them if the test arrived there. */
 void walk_link(Replay *replay, AddressPair at);
 
+/* The same for a function that the test may have called directly. */
+void walk_enter(Replay *replay, AddressPair at);
+
+/* Compares, or makes an anchor of, an operand of code that the test ran. */
+void walk_reference(Replay *replay, Reference reference);
+
 /* Follows all vertices found so far. Tells whether there were any. */
 bool walk_advance(Replay *replay);
 

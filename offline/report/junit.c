@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/wait.h>
 
 #include "offline/report/json.h"
 
@@ -39,11 +38,9 @@ static void add_case(Junit *junit, const char *name, double seconds, const char 
 
 static char *failure_element(const Outcome *outcome)
 {
-    int status = outcome->wait_status;
-    char *output = outcome_output_end(outcome), *escaped = escape(output);
-    char *how = outcome->verdict == VERDICT_TIMED_OUT ? copy_text("timed out")
-                : WIFEXITED(status) ? format_text("exit status %d", WEXITSTATUS(status))
-                                    : format_text("signal %d", WTERMSIG(status));
+    char *output = outcome_output_end(outcome), *escaped = escape(output),
+         *failure = outcome_failure(outcome), *how = escape(failure);
+    free(failure);
     char *element = format_text("<failure message=\"%s\">%s</failure>", how, escaped);
     free(output);
     free(escaped);
@@ -53,10 +50,9 @@ static char *failure_element(const Outcome *outcome)
 
 void junit_add(Junit *junit, const Outcome *outcome)
 {
-    bool has_failed = outcome->verdict >= VERDICT_FAILED,
-         is_skipped = outcome->verdict == VERDICT_SKIPPED;
+    bool has_failed = outcome_has_failed(outcome), is_skipped = outcome->verdict == VERDICT_SKIPPED;
     char *body = has_failed ? failure_element(outcome) : copy_text(is_skipped ? "<skipped/>" : "");
-    add_case(junit, outcome->test->name, outcome->seconds, body);
+    add_case(junit, outcome->test->name, outcome->result.seconds, body);
     junit->failures += has_failed;
     junit->skipped += is_skipped;
     free(body);

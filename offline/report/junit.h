@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_JUNIT_H
 #define OFFLINE_REPORT_JUNIT_H
 
-#include "offline/suite/outcome.h"
+#include "offline/runner/outcome.h"
 
 typedef struct {
     Texts cases;

@@ -18,39 +18,64 @@ void progress_clear(Progress *progress)
     progress->has_open_line = false;
 }
 
+static void print_verdict(Verdict verdict)
+{
+    static const char *const colours[] = {[VERDICT_PASSED] = "32",
+                                          [VERDICT_SKIPPED] = "33",
+                                          [VERDICT_FAILED] = "1;31",
+                                          [VERDICT_TIMED_OUT] = "1;31"};
+    const char *refusal = getenv("NO_COLOR");
+    if (can_rewrite_line() && !(refusal && refusal[0]))
+        fprintf(stderr, "\033[%sm%s\033[m", colours[verdict], verdict_name(verdict));
+    else
+        fputs(verdict_name(verdict), stderr);
+}
+
+static void print_failure(const Outcome *outcome)
+{
+    char *how = outcome_failure(outcome), *output = outcome_output_end(outcome);
+    if (outcome->verdict == VERDICT_FAILED)
+        fprintf(stderr, " (%s)", how);
+    fprintf(stderr, "\n%s%s", output, output[0] && output[strlen(output) - 1] != '\n' ? "\n" : "");
+    free(how);
+    free(output);
+}
+
 void progress_add(Progress *progress, const Outcome *outcome)
 {
-    bool has_failed = outcome->verdict >= VERDICT_FAILED;
+    bool has_failed = outcome_has_failed(outcome);
     progress->done++;
     progress->counts[outcome->verdict]++;
-    progress->incomplete += outcome->is_incomplete && !has_failed;
-    progress->seconds += outcome->seconds;
+    progress->always_selected += outcome->obstacle != NULL;
     progress_clear(progress);
-    if (!has_failed && !outcome->is_incomplete && can_rewrite_line()) {
-        fprintf(stderr, "[%zu/%zu]", progress->done, progress->total);
+    fprintf(stderr, "[%zu/%zu]", progress->done, progress->total);
+    if (!has_failed && !outcome->obstacle && can_rewrite_line()) {
         progress_print_counts(progress);
         progress->has_open_line = true;
         return;
     }
-    fprintf(stderr, "[%zu/%zu] %s%s: %s\n", progress->done, progress->total,
-            verdict_name(outcome->verdict),
-            outcome->is_incomplete && !has_failed ? ", but its recording is incomplete" : "",
-            outcome->test->name);
-    if (has_failed) {
-        char *output = outcome_output_end(outcome);
-        fprintf(stderr, "%s%s", output,
-                output[0] && output[strlen(output) - 1] != '\n' ? "\n" : "");
-        free(output);
-    }
+    fputc(' ', stderr);
+    print_verdict(outcome->verdict);
+    fprintf(stderr, ": %s", outcome->test->name);
+    if (has_failed)
+        print_failure(outcome);
+    else
+        fputc('\n', stderr);
+    if (outcome->obstacle)
+        fprintf(stderr, "rts-offline: warning: \"%s\" will always be selected: it %s\n",
+                outcome->test->name, outcome->obstacle);
 }
 
 void progress_print_counts(const Progress *progress)
 {
-    for (Verdict verdict = 0; verdict < VERDICT_LIMIT; verdict++)
-        if (progress->counts[verdict] > 0)
-            fprintf(stderr, ", %zu %s", progress->counts[verdict], verdict_name(verdict));
-    if (progress->incomplete > 0)
-        fprintf(stderr, ", %zu incomplete and so always selected", progress->incomplete);
+    for (Verdict verdict = 0; verdict <= VERDICT_TIMED_OUT; verdict++) {
+        if (progress->counts[verdict] > 0) {
+            fprintf(stderr, ", %zu ", progress->counts[verdict]);
+            print_verdict(verdict);
+        }
+    }
+    if (progress->always_selected > 0)
+        fprintf(stderr, ", %zu always selected", progress->always_selected);
 }
 
 bool progress_has_failures(const Progress *progress)

@@ -4,13 +4,12 @@
 #ifndef OFFLINE_REPORT_PROGRESS_H
 #define OFFLINE_REPORT_PROGRESS_H
 
-#include "offline/suite/outcome.h"
+#include "offline/runner/outcome.h"
 
 /* Set `total`, and zero the rest. */
 typedef struct {
-    size_t total, done, incomplete;
+    size_t total, done, always_selected;
     size_t counts[VERDICT_LIMIT];
-    double seconds;
     bool has_open_line;
 } Progress;
 

@@ -10,11 +10,11 @@ enum {
     MAX_SUMMARY_WARNINGS = 20
 };
 
-void selection_print_names(const Decisions *decisions)
+void selection_print_names(const Decisions *decisions, char terminator)
 {
     VEC_EACH (decision, *decisions)
-        if (decision->reasons.count > 0)
-            puts(decision->name);
+        if (decision_selects(decision))
+            printf("%s%c", decision->name, terminator);
 }
 
 static json_t *json_reasons(const Decision *decision, const Store *store)

@@ -4,7 +4,7 @@
 
 #include "offline/select/selector.h"
 
-void selection_print_names(const Decisions *decisions);
+void selection_print_names(const Decisions *decisions, char terminator);
 void selection_print_json(const Decisions *decisions, const Selector *selector);
 void selection_print_summary(const Decisions *decisions, const Store *store);
 

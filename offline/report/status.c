@@ -29,7 +29,7 @@ static void print_row(const Row *row, json_t *tests)
                                                "verdict", verdict_name(row->verdict), "recorded",
                                                date, "seconds", row->seconds));
     else
-        printf("%-10s %s %8.2f s  %s\n", verdict_name(row->verdict), date, row->seconds, row->name);
+        printf("%-11s %s %8.2f s  %s\n", verdict_name(row->verdict), date, row->seconds, row->name);
 }
 
 bool status_print(const Store *store, bool as_json, Error *error)

@@ -19,8 +19,8 @@ typedef struct {
 
 const char *verdict_name(Verdict verdict)
 {
-    static const char *const names[] = {"passed",     "skipped", "failed",  "timed out",
-                                        "incomplete", "damaged", "obsolete"};
+    static const char *const names[] = {"passed",      "skipped",    "failed",  "timed out",
+                                        "native only", "incomplete", "damaged", "obsolete"};
     return names[verdict];
 }
 

@@ -52,11 +52,11 @@ static const RecordedSetting *find_setting(const Recording *recording, RtsSettin
 }
 
 void declared_compare(Present *present, const Texts *files, const Recording *recording,
-                      Reasons *reasons)
+                      const TestCase *defined, Reasons *reasons)
 {
     VEC_EACH (name, present->settings->variables) {
         const RecordedSetting *setting = find_setting(recording, RTS_SETTING_ENV, *name, reasons);
-        const char *value = getenv(*name);
+        const char *value = defined ? test_variable(defined, *name) : getenv(*name);
         if (setting && !rts_same_hash(setting->value, value ? hash_text(value) : (RtsHash){0, 0}))
             reasons_add_subject(reasons, REASON_VARIABLE_CHANGED, *name);
     }

@@ -5,11 +5,13 @@
 #include "offline/compare/reason.h"
 #include "offline/select/present.h"
 #include "offline/store/recording.h"
+#include "offline/suite/suite.h"
 
 /* The files that match the `input` patterns now, as recorded paths. Free with texts_free. */
 Texts declared_files(const Present *present);
 
+/* `defined` may be NULL. */
 void declared_compare(Present *present, const Texts *files, const Recording *recording,
-                      Reasons *reasons);
+                      const TestCase *defined, Reasons *reasons);
 
 #endif

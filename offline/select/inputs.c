@@ -108,13 +108,15 @@ static ReasonKind change_of(Present *present, const Outputs *outputs, const Reco
     return REASON_FILE_CHANGED;
 }
 
-void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons)
+void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons, Texts *gone)
 {
     VEC_EACH (input, outputs->recording->inputs) {
         if (input->kind >= RTS_INPUT_CREATED)
             continue;
         ReasonKind change = change_of(present, outputs, input);
-        if (change != REASON_LIMIT)
+        if (change == REASON_FILE_GONE && gone)
+            VEC_PUSH(*gone, copy_text(input->path));
+        else if (change != REASON_LIMIT)
             reasons_add_subject(reasons, change, input->path);
     }
 }

@@ -6,6 +6,7 @@
 #include "offline/select/outputs.h"
 #include "offline/select/present.h"
 
-void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons);
+/* If `gone` is not NULL, it gets the paths that are gone, and they make no reasons. */
+void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons, Texts *gone);
 
 #endif

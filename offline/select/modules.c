@@ -8,6 +8,7 @@
 #include "offline/select/loading.h"
 #include "offline/select/old_root.h"
 #include "offline/select/replays.h"
+#include "offline/select/single_case.h"
 
 static BuildPair *pair_for(ModuleComparer *comparer, const ModuleState *module, Reasons *reasons)
 {
@@ -87,9 +88,11 @@ static void credit_copies(Present *present, const Recording *recording, const Co
 }
 
 static void replay_modules(ModuleComparer *comparer, const Recording *recording,
-                           const Coverages *coverages, ModuleState *modules, Reasons *reasons)
+                           const Coverages *coverages, ModuleState *modules,
+                           bool trusts_registration, Reasons *reasons)
 {
     VEC(Replay) replays = {0};
+
     for (size_t i = 0; i < recording->modules.count; i++) {
         BuildPair *pair = modules[i].needs_replay ? pair_for(comparer, &modules[i], reasons) : NULL;
         if (pair)
@@ -99,6 +102,7 @@ static void replay_modules(ModuleComparer *comparer, const Recording *recording,
                               .path = modules[i].recorded->path,
                               .is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM,
                               .has_stack_to_spare = !(recording->gaps & RTS_GAP_STACK_ROOM),
+                              .trusts_registration = trusts_registration,
                               .reasons = reasons});
     }
     VEC_EACH (replay, replays) {
@@ -115,6 +119,34 @@ static void replay_modules(ModuleComparer *comparer, const Recording *recording,
     VEC_EACH (replay, replays)
         replay_free(replay);
     free(replays.items);
+}
+
+/* The binary whose cases may be all that has changed in its start-up code, or NULL. */
+static const ModuleState *registrar_among(const ModuleState *modules, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (modules[i].pair && modules[i].needs_replay &&
+            build_pair_registration(modules[i].pair)->is_only_change)
+            return &modules[i];
+    return NULL;
+}
+
+/* Where one more case has put all start-up code out of step, the reasons are noise. A replay that
+ * trusts registration tells whether anything else has changed for this test. */
+static void replay_single_case(ModuleComparer *comparer, const Recording *recording,
+                               const Coverages *coverages, ModuleState *modules, Reasons *reasons)
+{
+    bool is_trusted = comparer->present->settings->trusts_registration;
+    Reasons found = {0}, apart = {0};
+    replay_modules(comparer, recording, coverages, modules, is_trusted, &found);
+    const ModuleState *registrar =
+        found.count > 0 && !is_trusted ? registrar_among(modules, recording->modules.count) : NULL;
+    if (registrar)
+        replay_modules(comparer, recording, coverages, modules, true, &apart);
+    if (registrar && apart.count == 0)
+        reasons_add_subject(&apart, REASON_REGISTRATION_CHANGED, registrar->recorded->path);
+    reasons_take(reasons, registrar ? &apart : &found);
+    reasons_free(&found);
 }
 
 /* With code that the trace does not show, only an unchanged build is known to be the same. */
@@ -159,10 +191,12 @@ void modules_compare(ModuleComparer *comparer, Recording *recording, const Outpu
         Coverages coverages;
         Error error;
         loading_compare_symbols(comparer->present, recording, modules, reasons);
-        if (coverage_load(recording, &coverages, &error))
-            replay_modules(comparer, recording, &coverages, modules, reasons);
-        else
+        if (!coverage_load(recording, &coverages, &error))
             reasons_add_subject(reasons, REASON_DAMAGED, error.message);
+        else if (runs_single_case(recording))
+            replay_single_case(comparer, recording, &coverages, modules, reasons);
+        else
+            replay_modules(comparer, recording, &coverages, modules, false, reasons);
         coverage_free(&coverages);
         check_unseen_code(comparer->present, recording, rebuilt, reasons);
     }

@@ -1,20 +1,26 @@
 #include "offline/select/schedule.h"
 
+typedef enum {
+    FAILED_BEFORE,
+    MEETS_CHANGE,
+    MAY_BE_AFFECTED
+} Urgency;
+
 typedef struct {
-    unsigned urgency; /* lower is sooner */
+    Urgency urgency;
     double seconds;
-    const TestCase *test;
+    size_t index;
 } Entry;
 
-static unsigned urgency_of(const Decision *decision)
+static Urgency urgency_of(const Decision *decision, const Timing *last_run)
 {
-    unsigned urgency = 2;
+    Urgency urgency = MAY_BE_AFFECTED;
     VEC_EACH (reason, decision->reasons) {
-        if (reason->kind <= REASON_TIMED_OUT)
-            return 0;
+        if (reason->kind <= REASON_TIMED_OUT || (last_run && last_run->has_failed))
+            return FAILED_BEFORE;
         if (reason->kind == REASON_CODE_CHANGED || reason->kind == REASON_DATA_CHANGED ||
             reason->kind == REASON_NOT_RECORDED)
-            urgency = 1;
+            urgency = MEETS_CHANGE;
     }
     return urgency;
 }
@@ -26,26 +32,26 @@ static int compare_entries(const void *left, const void *right)
         return compare_numbers(a->urgency, b->urgency);
     if (a->seconds != b->seconds)
         return a->seconds < b->seconds ? -1 : 1;
-    return compare_numbers((uintptr_t)a->test, (uintptr_t)b->test);
+    return compare_numbers(a->index, b->index);
 }
 
-Suite schedule(const Suite *suite, const Decisions *decisions)
+void schedule(Plan *plan, const Decisions *decisions, const bool *members,
+              const Timings *native_runs)
 {
-    Map selected = {0};
-    VEC_EACH (decision, *decisions)
-        if (decision->reasons.count > 0)
-            map_put_text(&selected, decision->name, (uintptr_t)decision);
     VEC(Entry) entries = {0};
-    VEC_EACH (test, *suite) {
-        const Decision *decision = (const Decision *)map_get_text(&selected, test->name);
-        if (decision)
-            VEC_PUSH(entries, (Entry){urgency_of(decision), decision->recorded_seconds, test});
+    VEC_EACH (decision, *decisions) {
+        size_t index = decision->test - plan->suite->items;
+        plan->entries[index].is_stale = decision_selects(decision);
+        VEC_EACH (tie, decision->ties)
+            VEC_PUSH(plan->entries[index].ties, *tie);
+        if (decision_selects(decision) && members[index])
+            VEC_PUSH(entries,
+                     (Entry){urgency_of(decision, timings_get(native_runs, decision->name)),
+                             decision->recorded_seconds, index});
     }
     VEC_SORT(entries, compare_entries);
-    Suite ordered = {0};
     VEC_EACH (entry, entries)
-        VEC_PUSH(ordered, *entry->test);
+        plan_add(plan, entry->index);
+    plan_add_cleanups(plan);
     free(entries.items);
-    map_free(&selected);
-    return ordered;
 }

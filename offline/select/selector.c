@@ -2,8 +2,10 @@
 
 #include <string.h>
 
+#include "offline/base/hash.h"
 #include "offline/code/recorded.h"
 #include "offline/select/declared.h"
+#include "offline/select/dependents.h"
 #include "offline/select/inputs.h"
 
 bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, Error *error)
@@ -24,9 +26,11 @@ void selector_close(Selector *selector)
 
 static void report_failure(Selector *selector, const Recording *recording, Reasons *reasons)
 {
-    char *how = recording->signal
-                    ? format_text("signal %d (%s)", recording->signal, strsignal(recording->signal))
-                    : format_text("exit status %d", recording->status);
+    char *how =
+        recording->signal
+            ? format_text("signal %d (%s)", recording->signal, strsignal(recording->signal))
+            : format_text("exit status %d%s", recording->status,
+                          recording->status ? "" : " and output or expectations that fail it");
     Reason reason = {.kind = REASON_FAILED, .subject = how};
     if (recording->last_place) {
         const RecordedModule *module =
@@ -48,100 +52,123 @@ static void judge_recording(Selector *selector, const Recording *recording, Reas
         report_failure(selector, recording, reasons);
     else if (recording->verdict == VERDICT_TIMED_OUT)
         reasons_add_subject(reasons, REASON_TIMED_OUT, NULL);
-    else if (recording->verdict == VERDICT_INCOMPLETE &&
-             !(recording->gaps & RTS_GAP_UNTRACED_PROGRAM))
+    else if (recording->verdict == VERDICT_INCOMPLETE && !recording_obstacle(recording))
         reasons_add_subject(reasons, REASON_INCOMPLETE, NULL);
     else if (recording->verdict == VERDICT_DAMAGED)
         reasons_add_subject(reasons, REASON_DAMAGED, recording->damage.message);
 
-    unsigned known = RTS_GAP_UNTRACED_PROGRAM | RTS_GAP_UNDECODED_INSTRUCTION |
-                     RTS_GAP_GENERATED_CODE | RTS_GAP_CPU_DISPATCH | RTS_GAP_STACK_ROOM |
-                     RTS_GAP_EMULATION;
-    if (recording->gaps & RTS_GAP_UNTRACED_PROGRAM)
-        reasons_add_subject(reasons, REASON_UNTRACED_PROGRAM, NULL);
-    if (recording->gaps & RTS_GAP_UNDECODED_INSTRUCTION)
-        reasons_add_subject(reasons, REASON_UNDECODED_INSTRUCTION, NULL);
-    if (recording->gaps & ~known)
-        reasons_add_subject(reasons, REASON_UNREADABLE_FILE, NULL);
+    if (recording_obstacle(recording))
+        reasons_add_subject(reasons, REASON_OBSTACLE, recording_obstacle(recording));
 }
 
-static bool is_recorded_as(const Selector *selector, const Recording *recording,
-                           const TestCase *test)
+static void compare_definition(const Selector *selector, const Recording *recording,
+                               const Suite *suite, const TestCase *test, Reasons *reasons)
 {
-    const char *root = selector->present.store->root;
-    char *recorded = path_join(root, recording->folder),
-         *mapped = present_path(&selector->present, recording->folder);
-    bool same = recording->command.count == test->command.count &&
-                (strcmp(recorded, test->folder) == 0 || strcmp(mapped, test->folder) == 0);
-    for (size_t i = 0; same && i < test->command.count; i++)
-        same = strcmp(recording->command.items[i], test->command.items[i]) == 0;
-    free(recorded);
-    free(mapped);
-    return same;
+    Moves moves = {0};
+    VEC_EACH (map, selector->present.maps)
+        VEC_PUSH(moves, (Move){map->from, map->to});
+    switch (definition_compare(selector->present.store, &moves, recording, suite, test)) {
+    case DEFINITION_OTHER_COMMAND:
+        reasons_add_subject(reasons, REASON_REDEFINED, "command or folder");
+        break;
+    case DEFINITION_OTHER_RULES:
+        reasons_add_subject(reasons, REASON_REDEFINED,
+                            "environment, time limit or rule for passing");
+        break;
+    case DEFINITION_OTHER_NEEDS:
+        reasons_add_subject(reasons, REASON_NEEDS_CHANGED, NULL);
+        break;
+    case DEFINITION_SAME:
+        break;
+    }
+    free(moves.items);
 }
 
-static void compare_with_present(Selector *selector, Recording *recording, Decision *decision)
+static void compare_with_present(Selector *selector, Recording *recording, const Outputs *outputs,
+                                 Decision *decision)
 {
     if (!selector->has_declared_files)
         selector->declared_files = declared_files(&selector->present);
     selector->has_declared_files = true;
 
-    Outputs outputs;
-    outputs_find(&outputs, recording);
     /* The comparison of binaries stops at its first reasons, so it starts with none. */
     Reasons from_binaries = {0};
-    modules_compare(&selector->comparer, recording, &outputs, &from_binaries,
+    modules_compare(&selector->comparer, recording, outputs, &from_binaries,
                     &decision->changed_binaries);
-    VEC_EACH (reason, from_binaries)
-        reasons_add(&decision->reasons, *reason);
-    reasons_free(&from_binaries);
-    inputs_compare(&selector->present, &outputs, &decision->reasons);
-    declared_compare(&selector->present, &selector->declared_files, recording, &decision->reasons);
-    outputs_free(&outputs);
+    reasons_take(&decision->reasons, &from_binaries);
+    inputs_compare(&selector->present, outputs, &decision->reasons,
+                   decision->test && decision->test->ties.count ? &decision->gone : NULL);
+    declared_compare(&selector->present, &selector->declared_files, recording, decision->test,
+                     &decision->reasons);
 }
 
-static size_t count_inputs(const Recording *recording)
+static void note_use(Present *present, const Outputs *outputs, const char *path, Decision *decision)
+{
+    if (!outputs_include(outputs, path) && !present_file(present, path)->is_ignored)
+        VEC_PUSH(decision->used, hash_text(path));
+}
+
+static void note_paths(Present *present, const Outputs *outputs, Decision *decision)
 {
     Map paths = {0};
-    VEC_EACH (input, recording->inputs)
+    VEC_EACH (input, outputs->recording->inputs) {
         map_put_text(&paths, input->path, 1);
-    size_t count = paths.used;
+        if (input->kind == RTS_INPUT_CREATED)
+            VEC_PUSH(decision->created, copy_text(input->path));
+        else if (input->kind == RTS_INPUT_CONTENT)
+            note_use(present, outputs, input->path, decision);
+    }
+    VEC_EACH (module, outputs->recording->modules)
+        if (module->flags & RTS_MODULE_PROJECT)
+            note_use(present, outputs, module->real_path, decision);
+    decision->input_count = paths.used;
     map_free(&paths);
-    return count;
 }
 
-bool selector_decide(Selector *selector, const char *folder, const TestCase *defined,
-                     Decisions *decisions, Error *error)
+/* `suite` and `test` are NULL for a test that only the store knows. */
+static bool decide_recorded(Selector *selector, const char *folder, const Suite *suite,
+                            const TestCase *test, Decisions *decisions, Error *error)
 {
     Recording recording;
     bool is_loaded = recording_load(&recording, folder, error);
     if (is_loaded) {
-        Decision decision = {copy_text(recording.name), copy_text(recording.root),
+        Decision decision = {copy_text(recording.name),
+                             copy_text(recording.root),
+                             test,
+                             .runner_name = copy_text(test && test->runner_name
+                                                          ? test->runner_name
+                                                          : definition_runner_name(&recording)),
                              .binary_count = recording.modules.count,
-                             .input_count = count_inputs(&recording),
                              .recorded_seconds = recording_seconds(&recording)};
-        if (defined && !is_recorded_as(selector, &recording, defined))
-            reasons_add_subject(&decision.reasons, REASON_REDEFINED, NULL);
+        if (test)
+            compare_definition(selector, &recording, suite, test, &decision.reasons);
         decision.is_obsolete = recording.verdict == VERDICT_OBSOLETE && decision.reasons.count == 0;
         if (!decision.is_obsolete)
             judge_recording(selector, &recording, &decision.reasons);
+        Outputs outputs;
+        outputs_find(&outputs, &recording);
         if (recording.verdict <= VERDICT_FAILED)
-            compare_with_present(selector, &recording, &decision);
+            compare_with_present(selector, &recording, &outputs, &decision);
+        note_paths(&selector->present, &outputs, &decision);
+        outputs_free(&outputs);
         VEC_PUSH(*decisions, decision);
     }
     recording_free(&recording);
     return is_loaded;
 }
 
-static bool decide_defined(Selector *selector, const TestCase *test, Decisions *decisions,
-                           Error *error)
+static bool decide_defined(Selector *selector, const Suite *suite, const TestCase *test,
+                           Decisions *decisions, Error *error)
 {
     char *folder = store_test_folder(selector->present.store, test->name);
     bool is_recorded = store_holds_test(folder);
-    bool is_decided = !is_recorded || selector_decide(selector, folder, test, decisions, error);
+    bool is_decided =
+        !is_recorded || decide_recorded(selector, folder, suite, test, decisions, error);
     free(folder);
     if (!is_recorded) {
-        Decision decision = {.name = copy_text(test->name)};
+        Decision decision = {copy_text(test->name), .test = test,
+                             .runner_name =
+                                 copy_text(test->runner_name ? test->runner_name : test->name)};
         reasons_add_subject(&decision.reasons, REASON_NOT_RECORDED, NULL);
         VEC_PUSH(*decisions, decision);
     }
@@ -155,12 +182,15 @@ static int compare_decisions(const void *left, const void *right)
 
 bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *decisions, Error *error)
 {
-    Texts folders;
-    bool is_decided = store_list_tests(selector->present.store, &folders, error);
+    Texts folders = {0};
+    bool is_decided = suite || store_list_tests(selector->present.store, &folders, error);
     for (size_t i = 0; is_decided && i < (suite ? suite->count : folders.count); i++)
-        is_decided = suite ? decide_defined(selector, &suite->items[i], decisions, error)
-                           : selector_decide(selector, folders.items[i], NULL, decisions, error);
+        is_decided =
+            suite ? decide_defined(selector, suite, &suite->items[i], decisions, error)
+                  : decide_recorded(selector, folders.items[i], NULL, NULL, decisions, error);
     texts_free(&folders);
+    if (is_decided)
+        dependents_select(&selector->present, decisions);
     VEC_SORT(*decisions, compare_decisions);
     return is_decided;
 }
@@ -171,15 +201,4 @@ size_t selector_multiply_visited(const Selector *selector)
     VEC_EACH (pair, selector->comparer.pairs)
         count += intersection_multiply_visited(&(*pair)->graph, NULL, 0);
     return count;
-}
-
-void decisions_free(Decisions *decisions)
-{
-    VEC_EACH (decision, *decisions) {
-        free(decision->name);
-        free(decision->root);
-        reasons_free(&decision->reasons);
-        texts_free(&decision->changed_binaries);
-    }
-    free(decisions->items);
 }

@@ -6,21 +6,9 @@
 #ifndef OFFLINE_SELECT_SELECTOR_H
 #define OFFLINE_SELECT_SELECTOR_H
 
+#include "offline/select/decision.h"
 #include "offline/select/modules.h"
-#include "offline/suite/suite.h"
-
-/* Owns its texts. Its reasons point at binaries that the Selector owns. */
-typedef struct {
-    char *name;
-    char *root;       /* the project root when the test was recorded; NULL if it was not */
-    Reasons reasons;  /* none if the test is unaffected */
-    bool is_obsolete; /* and so not compared */
-    Texts changed_binaries;
-    size_t binary_count, input_count;
-    double recorded_seconds;
-} Decision;
-
-typedef VEC(Decision) Decisions;
+#include "offline/suite/definition.h"
 
 /* Must not move once opened. It borrows the store. */
 typedef struct {
@@ -35,18 +23,12 @@ typedef struct {
 bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, Error *error);
 void selector_close(Selector *selector);
 
-/* Appends the decision for the test recorded in `folder`. If `defined` is not NULL, the test is
- * also selected when that is not how it was recorded. */
-bool selector_decide(Selector *selector, const char *folder, const TestCase *defined,
-                     Decisions *decisions, Error *error);
-
-/* Decides for each test of `suite`, or of the store if that is NULL, sorted by name. */
+/* Decides for each test of `suite`, or of the store if that is NULL, sorted by name. A
+ * suite may be decided against an empty store. Free the decisions either way. */
 bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *decisions,
                          Error *error);
 
 /* Over the parts of all intersection graphs that have been explored. */
 size_t selector_multiply_visited(const Selector *selector);
-
-void decisions_free(Decisions *decisions);
 
 #endif

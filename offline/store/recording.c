@@ -33,6 +33,7 @@ static bool read_head(Recording *recording, Error *error)
     recording->recorded = take_number(&bytes);
     recording->root = take_text(&bytes);
     recording->folder = take_text(&bytes);
+    recording->definition = take_text(&bytes);
     for (uint64_t words = take_number(&bytes); words > 0 && !bytes.overrun; words--)
         VEC_PUSH(recording->command, take_text(&bytes));
     while (has_more(&bytes)) {
@@ -114,7 +115,6 @@ static bool read_process(Loader *loader, RecordedProcess *process, Expected expe
     if (end == RTS_END_EXEC) {
         expect(loader, value, expected.is_first);
     } else if (expected.is_first) {
-
         recording->end_ns = end_ns;
         recording->last_place = process_location(process, last_place);
         *(end == RTS_END_EXIT ? &recording->status : &recording->signal) = (int)value;
@@ -142,7 +142,7 @@ static ContainerStatus load_process(Loader *loader, Expected expected, Error *er
     return read ? CONTAINER_OPEN : CONTAINER_DAMAGED;
 }
 
-Verdict verdict_of_status(int exit_status)
+static Verdict verdict_of_status(int exit_status)
 {
     return exit_status == 0             ? VERDICT_PASSED
            : exit_status == SKIP_STATUS ? VERDICT_SKIPPED
@@ -197,6 +197,26 @@ void recording_free(Recording *recording)
     free(recording->inputs.items);
     free(recording->lookups.items);
     container_close(&recording->head);
+}
+
+const char *recording_obstacle(const Recording *recording)
+{
+    unsigned conditional =
+        RTS_GAP_GENERATED_CODE | RTS_GAP_CPU_DISPATCH | RTS_GAP_STACK_ROOM | RTS_GAP_EMULATION;
+    if (recording->gaps & RTS_GAP_SANITIZER)
+        return "ran a program built with a sanitizer, which cannot be recorded";
+    if (recording->gaps & RTS_GAP_UNTRACED_PROGRAM)
+        return "ran a program that cannot be recorded (set-id, unreadable or not x86-64)";
+    if (recording->gaps & RTS_GAP_UNDECODED_INSTRUCTION)
+        return "reached an instruction that Valgrind cannot decode";
+    if (recording->verdict == VERDICT_NATIVE_ONLY && recording->has_timed_out)
+        return "is too slow under Valgrind for its time limit; record it with a longer --timeout";
+    if (recording->verdict == VERDICT_NATIVE_ONLY)
+        return recording->gaps & RTS_GAP_EMULATION ? "failed under Valgrind, which alters vfork "
+                                                     "and floating-point modes, but passed natively"
+                                                   : "failed under Valgrind, but passed natively";
+    return recording->gaps & ~conditional ? "used a file that the recorder could not read or copy"
+                                          : NULL;
 }
 
 double recording_seconds(const Recording *recording)

@@ -13,6 +13,7 @@ typedef enum {
     VERDICT_SKIPPED,
     VERDICT_FAILED,
     VERDICT_TIMED_OUT,
+    VERDICT_NATIVE_ONLY, /* it failed under Valgrind, and passed without */
     VERDICT_INCOMPLETE,
     VERDICT_DAMAGED,
     VERDICT_OBSOLETE,
@@ -45,6 +46,7 @@ typedef struct {
 
 typedef struct {
     const char *name, *folder, *root;
+    const char *definition; /* see suite/definition.h; "" for a bare command */
     VEC(const char *) command;
     VEC(RecordedSetting) settings;
     uint64_t run, date_ns; /* since 1970 */
@@ -52,8 +54,9 @@ typedef struct {
     unsigned recorded; /* RTS_RECORD_ bits */
 
     Verdict verdict;
-    bool is_whole;          /* every process ran to its end and left its trace */
-    bool is_marked;         /* the user has set it */
+    bool is_whole;  /* every process ran to its end and left its trace */
+    bool is_marked; /* the user has set it */
+    bool has_timed_out;
     Error damage;           /* for VERDICT_DAMAGED */
     int status, signal;     /* how the first process ended; signal is 0 if it exited */
     RtsLocation last_place; /* where that signal found it */
@@ -72,7 +75,8 @@ typedef struct {
 bool recording_load(Recording *recording, const char *folder, Error *error);
 void recording_free(Recording *recording);
 
-Verdict verdict_of_status(int exit_status);
+/* What keeps the recording from ever sparing its test, as a phrase after "it"; or NULL. */
+const char *recording_obstacle(const Recording *recording);
 
 double recording_seconds(const Recording *recording);
 

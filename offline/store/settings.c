@@ -17,8 +17,12 @@ static const char *apply_line(Settings *settings, char *line)
                   : strcmp(keyword, "ignore") == 0 ? &settings->ignored
                                                    : NULL;
     if (strcmp(keyword, "trust") == 0) {
-        settings->trusts_cpu_dispatch = strcmp(value, "cpu-dispatch") == 0;
-        return settings->trusts_cpu_dispatch ? NULL : "the one thing to trust is cpu-dispatch";
+        bool *trust = strcmp(value, "cpu-dispatch") == 0        ? &settings->trusts_cpu_dispatch
+                      : strcmp(value, "test-registration") == 0 ? &settings->trusts_registration
+                                                                : NULL;
+        if (trust)
+            *trust = true;
+        return trust ? NULL : "trust takes cpu-dispatch or test-registration";
     }
     if (!list)
         return "a setting starts with env, input, ignore or trust";

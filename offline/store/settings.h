@@ -6,7 +6,7 @@
 
 typedef struct {
     Texts variables, inputs, ignored; /* as written */
-    bool trusts_cpu_dispatch;
+    bool trusts_cpu_dispatch, trusts_registration;
 } Settings;
 
 /* No file means no settings. Free the result either way. */

@@ -4,16 +4,20 @@
 #include <string.h>
 #include <unistd.h>
 
-static const struct {
-    const char *word;
-    Verdict verdict;
-} marks[] = {{"pass", VERDICT_PASSED}, {"fail", VERDICT_FAILED}, {"obsolete", VERDICT_OBSOLETE}};
+/* By verdict: those that a runner may give, and those that a user may. */
+typedef const char *const Words[VERDICT_LIMIT];
+static Words runner_words = {[VERDICT_PASSED] = "pass",
+                             [VERDICT_SKIPPED] = "skip",
+                             [VERDICT_FAILED] = "fail",
+                             [VERDICT_NATIVE_ONLY] = "native"};
+static Words user_words = {
+    [VERDICT_PASSED] = "pass", [VERDICT_FAILED] = "fail", [VERDICT_OBSOLETE] = "obsolete"};
 
-static Verdict verdict_for(const char *word)
+static Verdict verdict_for(Words words, const char *word)
 {
-    for (size_t i = 0; i < COUNT_OF(marks); i++)
-        if (strcmp(word, marks[i].word) == 0)
-            return marks[i].verdict;
+    for (Verdict verdict = 0; verdict < VERDICT_LIMIT; verdict++)
+        if (words[verdict] && strcmp(word, words[verdict]) == 0)
+            return verdict;
     return VERDICT_DAMAGED;
 }
 
@@ -31,32 +35,48 @@ bool recording_owns_file(const Recording *recording, const char *name)
     return owns;
 }
 
-static void apply_mark(Recording *recording, const char *path)
+/* VERDICT_LIMIT if there is no such file. */
+static Verdict read_verdict(Recording *recording, const char *folder, const char *suffix,
+                            Words words)
 {
+    char *path = run_file(recording, folder, suffix);
     FileContent word;
-    if (!file_read(path, &word, &(Error){0}) && errno == ENOENT)
-        return;
-    Verdict verdict = word.bytes ? verdict_for((char *)word.bytes) : VERDICT_DAMAGED;
-    free(word.bytes);
+    Verdict verdict = file_read(path, &word, &(Error){0}) ? verdict_for(words, (char *)word.bytes)
+                      : errno == ENOENT                   ? VERDICT_LIMIT
+                                                          : VERDICT_DAMAGED;
     if (verdict == VERDICT_DAMAGED)
         error_set(&recording->damage, "%s is damaged: it holds no verdict", path);
-    if (verdict >= VERDICT_DAMAGED || recording->is_whole) {
-        recording->verdict = verdict;
-        recording->is_marked = true;
-    }
+    free(word.bytes);
+    free(path);
+    return verdict;
+}
+
+static void apply_runner_verdict(Recording *recording, const char *folder)
+{
+    char *timeout = run_file(recording, folder, RTS_TIMEOUT_SUFFIX);
+    recording->has_timed_out = access(timeout, F_OK) == 0;
+    free(timeout);
+    Verdict given = read_verdict(recording, folder, RTS_VERDICT_SUFFIX, runner_words);
+    bool is_awaited = given == VERDICT_LIMIT && recording->definition[0];
+    recording->is_whole &= !recording->has_timed_out && !is_awaited &&
+                           (given <= VERDICT_FAILED || given == VERDICT_LIMIT);
+    if (recording->has_timed_out && given != VERDICT_NATIVE_ONLY)
+        recording->verdict = VERDICT_TIMED_OUT;
+    else if (is_awaited || (given < VERDICT_FAILED && !recording->is_whole))
+        recording->verdict = VERDICT_INCOMPLETE;
+    else if (given != VERDICT_LIMIT)
+        recording->verdict = given;
 }
 
 void verdicts_apply(Recording *recording, const char *folder)
 {
-    char *timeout = run_file(recording, folder, RTS_TIMEOUT_SUFFIX),
-         *mark = run_file(recording, folder, RTS_MARK_SUFFIX);
-    if (access(timeout, F_OK) == 0 && recording->verdict != VERDICT_DAMAGED) {
-        recording->verdict = VERDICT_TIMED_OUT;
-        recording->is_whole = false;
+    if (recording->verdict != VERDICT_DAMAGED)
+        apply_runner_verdict(recording, folder);
+    Verdict mark = read_verdict(recording, folder, RTS_MARK_SUFFIX, user_words);
+    if (mark != VERDICT_LIMIT && (mark >= VERDICT_DAMAGED || recording->is_whole)) {
+        recording->verdict = mark;
+        recording->is_marked = true;
     }
-    apply_mark(recording, mark);
-    free(timeout);
-    free(mark);
 }
 
 static bool write_run_file(const Recording *recording, const char *folder, const char *suffix,
@@ -73,11 +93,17 @@ bool recording_mark_timed_out(const Recording *recording, const char *folder, Er
     return write_run_file(recording, folder, RTS_TIMEOUT_SUFFIX, "", error);
 }
 
+bool recording_set_verdict(const Recording *recording, const char *folder, Verdict verdict,
+                           Error *error)
+{
+    return write_run_file(recording, folder, RTS_VERDICT_SUFFIX, runner_words[verdict], error);
+}
+
 bool recording_mark(const Recording *recording, const char *folder, const char *word, Error *error)
 {
-    if (verdict_for(word) == VERDICT_DAMAGED)
+    if (verdict_for(user_words, word) == VERDICT_DAMAGED)
         return FAIL(error, "a verdict is pass, fail or obsolete, not \"%s\"", word);
-    if (verdict_for(word) == VERDICT_PASSED && !recording->is_whole)
+    if (verdict_for(user_words, word) == VERDICT_PASSED && !recording->is_whole)
         return FAIL(
             error,
             "\"%s\" cannot pass: its recording was cut short or is damaged, so record it again",

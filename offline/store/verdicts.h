@@ -10,6 +10,11 @@ void verdicts_apply(Recording *recording, const char *folder);
 /* Overrules the verdict of this run of the test in `folder`. */
 bool recording_mark_timed_out(const Recording *recording, const char *folder, Error *error);
 
+/* The same with what its runner found: passed, skipped, failed or native only. A recording with a
+ * definition is incomplete until it has this. */
+bool recording_set_verdict(const Recording *recording, const char *folder, Verdict verdict,
+                           Error *error);
+
 /* The same with the user's word: pass, fail or obsolete. Only a whole recording can pass. */
 bool recording_mark(const Recording *recording, const char *folder, const char *word, Error *error);
 

@@ -51,3 +51,12 @@ Texts shell_command_words(const char *command)
     VEC_PUSH(words, copy_text(command));
     return words;
 }
+
+char *shell_quote(const char *text)
+{
+    char *word = allocate(strlen(text) + 1, sizeof "'\\''"), *out = stpcpy(word, "'");
+    for (; *text; text++)
+        out = *text == '\'' ? stpcpy(out, "'\\''") : mempcpy(out, text, 1);
+    *out = '\'';
+    return word;
+}

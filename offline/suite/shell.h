@@ -1,4 +1,4 @@
-/* Turns a shell command into a program and its arguments. */
+/* Shell commands, and their words. */
 #ifndef OFFLINE_SUITE_SHELL_H
 #define OFFLINE_SUITE_SHELL_H
 
@@ -8,5 +8,8 @@
  * saves starting Valgrind once more for the shell. Any other goes to /bin/sh -c. Free the result
  * with texts_free. */
 Texts shell_command_words(const char *command);
+
+/* `text` as one literal word of a shell command, for the caller to free. */
+char *shell_quote(const char *text);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "offline/base/files.h"
+#include "offline/base/map.h"
 
 static char *name_from_command(char *const *words, size_t count)
 {
@@ -12,26 +13,74 @@ static char *name_from_command(char *const *words, size_t count)
         free(name);
         name = longer;
     }
-    for (char *newline = name; (newline = strchr(newline, '\n'));)
-        *newline = ' ';
     return name;
+}
+
+TestCase *suite_add(Suite *suite, const char *name, const char *runner_name, const char *folder)
+{
+    TestCase test = {.name = copy_text(name),
+                     .runner_name = runner_name ? copy_text(runner_name) : NULL,
+                     .folder = path_resolve(folder),
+                     .rules = {.skip_status = GNU_SKIP_STATUS, .error_status = NO_STATUS},
+                     .processors = 1};
+    for (char *newline = test.name; (newline = strchr(newline, '\n'));)
+        *newline = ' ';
+    VEC_PUSH(*suite, test);
+    return &suite->items[suite->count - 1];
 }
 
 void suite_add_command(Suite *suite, const char *name, char *const *words, size_t count)
 {
-    TestCase test = {.name = name ? copy_text(name) : name_from_command(words, count),
-                     .folder = path_resolve(".")};
+    char *joined = name ? NULL : name_from_command(words, count);
+    TestCase *test = suite_add(suite, name ? name : joined, NULL, ".");
     for (size_t i = 0; i < count; i++)
-        VEC_PUSH(test.command, copy_text(words[i]));
-    VEC_PUSH(*suite, test);
+        VEC_PUSH(test->command, copy_text(words[i]));
+    free(joined);
+}
+
+void suite_make_names_unique(Suite *suite)
+{
+    Map uses = {0};
+    VEC_EACH (test, *suite) {
+        size_t earlier;
+        while ((earlier = map_get_text(&uses, test->name)) > 0) {
+            map_put_text(&uses, test->name, earlier + 1);
+            char *numbered = format_text("%s #%zu", test->name, earlier + 1);
+            free(test->name);
+            test->name = numbered;
+        }
+        map_put_text(&uses, test->name, 1);
+    }
+    map_free(&uses);
 }
 
 void suite_free(Suite *suite)
 {
     VEC_EACH (test, *suite) {
+        Texts *lists[] = {&test->command,
+                          &test->environment,
+                          &test->required_files,
+                          &test->locks,
+                          &test->rules.pass_patterns,
+                          &test->rules.fail_patterns,
+                          &test->rules.skip_patterns};
+        for (size_t i = 0; i < COUNT_OF(lists); i++)
+            texts_free(lists[i]);
         free(test->name);
+        free(test->runner_name);
         free(test->folder);
-        texts_free(&test->command);
+        free(test->ties.items);
     }
     free(suite->items);
+}
+
+const char *test_variable(const TestCase *test, const char *name)
+{
+    size_t length = strlen(name);
+    for (size_t i = test->environment.count; i-- > 0;) {
+        const char *entry = test->environment.items[i];
+        if (strcspn(entry, "=") == length && strncmp(entry, name, length) == 0)
+            return entry[length] ? entry + length + 1 : NULL;
+    }
+    return getenv(name);
 }

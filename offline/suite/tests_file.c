@@ -3,8 +3,8 @@
 
 #include "offline/base/lines.h"
 #include "offline/base/map.h"
+#include "offline/suite/readers.h"
 #include "offline/suite/shell.h"
-#include "offline/suite/suite.h"
 
 static bool add_line(Suite *suite, char *line, Map *line_of_name, size_t number, Error *error)
 {
@@ -25,9 +25,9 @@ static bool add_line(Suite *suite, char *line, Map *line_of_name, size_t number,
     return true;
 }
 
-bool suite_read_tests_file(Suite *suite, const char *path, Error *error)
+bool read_tests_file(Suite *suite, const SuiteSource *source, Error *error)
 {
-    *suite = (Suite){0};
+    const char *path = source->path;
     Texts lines;
     Map line_of_name = {0};
     bool is_read = lines_read(path, &lines, error);
@@ -37,5 +37,5 @@ bool suite_read_tests_file(Suite *suite, const char *path, Error *error)
             is_read = FAIL(error, "%s:%zu: %s", path, i + 1, error->message);
     texts_free(&lines);
     map_free(&line_of_name);
-    return is_read && (suite->count > 0 || FAIL(error, "%s lists no tests", path));
+    return is_read;
 }

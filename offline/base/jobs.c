@@ -1,4 +1,4 @@
-#include "offline/suite/jobs.h"
+#include "offline/base/jobs.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,6 +17,7 @@ enum {
 
 typedef struct {
     pid_t pid;
+    bool has_own_group;
     double start, deadline; /* 0 for none */
     JobResult result;
 } Running;
@@ -27,76 +28,94 @@ typedef struct {
     sigset_t awaited, original_mask;
 } Runner;
 
-static double now_seconds(void)
+double now_seconds(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-/* A job that may use the terminal has to stay in its foreground group. */
-static bool uses_own_groups(const Jobs *jobs)
+static void send(const Running *job, int signal)
 {
-    return jobs->captures_output || !isatty(STDIN_FILENO);
+    kill(job->has_own_group ? -job->pid : job->pid, signal);
 }
 
-static void send(const Runner *runner, const Running *job, int signal)
+static void become_job(const Runner *runner, const Job *job, const Running *running)
 {
-    kill(uses_own_groups(runner->jobs) ? -job->pid : job->pid, signal);
-}
-
-static void become_job(const Runner *runner, char **command, const char *folder, FILE *output)
-{
-    if (uses_own_groups(runner->jobs))
+    const JobResult *streams = &running->result;
+    if (running->has_own_group)
         setpgid(0, 0);
     sigprocmask(SIG_SETMASK, &runner->original_mask, NULL);
-    if (output) {
+    if (streams->output) {
         dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-        dup2(fileno(output), STDOUT_FILENO);
-        dup2(fileno(output), STDERR_FILENO);
+        dup2(fileno(streams->output), STDOUT_FILENO);
+        dup2(fileno(streams->errors ? streams->errors : streams->output), STDERR_FILENO);
     }
-    if (chdir(folder) == 0)
+    for (size_t i = 0; job->environment && i < job->environment->count; i++) {
+        char *entry = job->environment->items[i];
+        if (strchr(entry, '='))
+            putenv(entry);
+        else
+            unsetenv(entry);
+    }
+    char **command = job->command.items;
+    if (chdir(job->folder) == 0)
         execvp(command[0], command);
-    fprintf(stderr, "cannot run %s in %s: %s\n", command[0], folder, strerror(errno));
+    fprintf(stderr, "cannot run %s in %s: %s\n", command[0], job->folder, strerror(errno));
     _exit(CANNOT_RUN_STATUS);
 }
 
-static bool start(Runner *runner, size_t index, Error *error)
+/* Appending keeps the order when a job also opens /dev/stdout by name. */
+static bool open_capture(FILE **stream, Error *error)
 {
-    const Jobs *jobs = runner->jobs;
-    Running job = {.result = {.index = index}};
-    if (jobs->captures_output) {
-        job.result.output = tmpfile();
-        if (!job.result.output)
-            return FAIL(error, "cannot create a temporary file: %s", strerror(errno));
-        fcntl(fileno(job.result.output), F_SETFD, FD_CLOEXEC);
+    *stream = tmpfile();
+    if (!*stream)
+        return FAIL(error, "cannot create a temporary file: %s", strerror(errno));
+    fcntl(fileno(*stream), F_SETFD, FD_CLOEXEC);
+    fcntl(fileno(*stream), F_SETFL, O_APPEND);
+    return true;
+}
+
+static void close_captures(const JobResult *result)
+{
+    if (result->output)
+        fclose(result->output);
+    if (result->errors)
+        fclose(result->errors);
+}
+
+static bool start(Runner *runner, Job *job, Error *error)
+{
+    /* A job that may use the terminal has to stay in its foreground group. */
+    Running running = {.has_own_group = job->capture != CAPTURE_NOTHING || !isatty(STDIN_FILENO),
+                       .result = {.id = job->id}};
+    bool is_started =
+        (job->capture < CAPTURE_TOGETHER || open_capture(&running.result.output, error)) &&
+        (job->capture < CAPTURE_APART || open_capture(&running.result.errors, error));
+    if (is_started) {
+        VEC_PUSH(job->command, NULL);
+        fflush(NULL);
+        running.pid = fork();
+        if (running.pid == 0)
+            become_job(runner, job, &running);
+        is_started = running.pid > 0 || FAIL(error, "cannot start a process: %s", strerror(errno));
     }
-    Texts command = {0};
-    const char *folder = jobs->prepare(jobs->context, index, &command);
-    VEC_PUSH(command, NULL);
-    fflush(NULL);
-    job.pid = fork();
-    if (job.pid == 0)
-        become_job(runner, command.items, folder, job.result.output);
-    texts_free(&command);
-    if (job.pid < 0) {
-        error_set(error, "cannot start a process: %s", strerror(errno));
-        if (job.result.output)
-            fclose(job.result.output);
+    texts_free(&job->command);
+    if (!is_started) {
+        close_captures(&running.result);
         return false;
     }
-    if (uses_own_groups(jobs))
-        setpgid(job.pid, job.pid);
-    job.start = now_seconds();
-    job.deadline = jobs->timeout_seconds > 0 ? job.start + jobs->timeout_seconds : 0;
-    VEC_PUSH(runner->running, job);
+    if (running.has_own_group)
+        setpgid(running.pid, running.pid);
+    running.start = now_seconds();
+    running.deadline = job->timeout_seconds > 0 ? running.start + job->timeout_seconds : 0;
+    VEC_PUSH(runner->running, running);
     return true;
 }
 
 static void retire(Runner *runner, Running *job)
 {
-    if (job->result.output)
-        fclose(job->result.output);
+    close_captures(&job->result);
     *job = runner->running.items[--runner->running.count];
 }
 
@@ -107,10 +126,12 @@ static bool collect_finished(Runner *runner, Error *error)
         if (waitpid(job->pid, &job->result.wait_status, WNOHANG) != job->pid)
             continue;
         job->result.seconds = now_seconds() - job->start;
-        if (job->result.timed_out && uses_own_groups(runner->jobs))
-            send(runner, job, SIGKILL);
+        if (job->result.timed_out && job->has_own_group)
+            send(job, SIGKILL);
         if (job->result.output)
             rewind(job->result.output);
+        if (job->result.errors)
+            rewind(job->result.errors);
         bool goes_on = runner->jobs->finished(runner->jobs->context, &job->result, error);
         retire(runner, job);
         if (!goes_on)
@@ -125,7 +146,7 @@ static double enforce_deadlines(Runner *runner)
     double now = now_seconds(), wait = LONGEST_WAIT_SECONDS;
     VEC_EACH (job, runner->running) {
         if (job->deadline > 0 && job->deadline <= now) {
-            send(runner, job, job->result.timed_out ? SIGKILL : SIGTERM);
+            send(job, job->result.timed_out ? SIGKILL : SIGTERM);
             job->result.timed_out = true;
             job->deadline = now + GRACE_SECONDS;
         }
@@ -161,12 +182,17 @@ bool jobs_run(const Jobs *jobs, Error *error)
     sigprocmask(SIG_BLOCK, &runner.awaited, &runner.original_mask);
 
     bool is_well = true;
-    for (size_t next = 0; is_well && (next < jobs->count || runner.running.count > 0);)
-        is_well = next < jobs->count && runner.running.count < jobs->parallel
-                      ? start(&runner, next++, error)
-                      : await_event(&runner, error);
+    while (is_well) {
+        Job job = {0};
+        if (jobs->next(jobs->context, &job))
+            is_well = start(&runner, &job, error);
+        else if (runner.running.count > 0)
+            is_well = await_event(&runner, error);
+        else
+            break;
+    }
     while (runner.running.count > 0) {
-        send(&runner, runner.running.items, SIGKILL);
+        send(runner.running.items, SIGKILL);
         waitpid(runner.running.items->pid, NULL, 0);
         retire(&runner, runner.running.items);
     }

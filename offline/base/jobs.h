@@ -1,0 +1,46 @@
+/* Runs commands side by side, each with a time limit. */
+#ifndef OFFLINE_BASE_JOBS_H
+#define OFFLINE_BASE_JOBS_H
+
+#include <stdio.h>
+
+#include "offline/base/error.h"
+#include "offline/base/memory.h"
+
+typedef enum {
+    CAPTURE_NOTHING,
+    CAPTURE_TOGETHER, /* this and the next also give the job no input */
+    CAPTURE_APART
+} Capture;
+
+typedef struct {
+    size_t id;
+    Texts command; /* the runner frees it */
+    const char *folder;
+    const Texts *environment; /* NAME=VALUE sets and NAME unsets; may be NULL */
+    double timeout_seconds;   /* 0 for none */
+    Capture capture;
+} Job;
+
+typedef struct {
+    size_t id;
+    int wait_status;
+    bool timed_out;
+    double seconds;
+    FILE *output, *errors; /* rewound; NULL unless captured. Closed after the callback. */
+} JobResult;
+
+typedef struct {
+    /* Fills a zeroed job, or is false if none may start until another has finished. */
+    bool (*next)(void *context, Job *job);
+    /* Returns false, with `error` set, to end all jobs. */
+    bool (*finished)(void *context, const JobResult *result, Error *error);
+    void *context;
+} Jobs;
+
+/* Ends when none runs and none starts. An interrupt kills the running jobs and is an error. */
+bool jobs_run(const Jobs *jobs, Error *error);
+
+double now_seconds(void);
+
+#endif

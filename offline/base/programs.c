@@ -1,0 +1,95 @@
+#include "offline/base/programs.h"
+
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "offline/base/jobs.h"
+
+enum {
+    QUOTED_BYTES = 600
+};
+
+static char *runnable_in(const char *folder, const char *name)
+{
+    char *absolute = path_resolve(folder), *path = path_join(absolute, name);
+    free(absolute);
+    if (access(path, X_OK) == 0 && !file_is_folder(path))
+        return path;
+    free(path);
+    return NULL;
+}
+
+char *program_find(const char *name)
+{
+    if (strchr(name, '/'))
+        return runnable_in(".", name);
+    const char *search = getenv("PATH");
+    char *folders = copy_text(search ? search : "/usr/bin:/bin"), *found = NULL;
+    for (char *rest = folders; rest && !found;) {
+        const char *folder = strsep(&rest, ":");
+        found = runnable_in(folder[0] ? folder : ".", name);
+    }
+    free(folders);
+    return found;
+}
+
+typedef struct {
+    const Question *question;
+    FileContent *answer;
+    bool is_asked;
+} Inquiry;
+
+static bool next(void *context, Job *job)
+{
+    Inquiry *inquiry = context;
+    if (inquiry->is_asked)
+        return false;
+    inquiry->is_asked = true;
+    const Question *question = inquiry->question;
+    *job = (Job){.folder = question->folder,
+                 .environment = question->environment,
+                 .timeout_seconds = question->timeout_seconds,
+                 .capture = CAPTURE_APART};
+    for (const char *const *word = question->words; *word; word++)
+        VEC_PUSH(job->command, copy_text(*word));
+    return true;
+}
+
+static const char *last_words(FileContent *said)
+{
+    while (said->size > 0 && said->bytes[said->size - 1] == '\n')
+        said->bytes[--said->size] = '\0';
+    return (char *)said->bytes + (said->size > QUOTED_BYTES ? said->size - QUOTED_BYTES : 0);
+}
+
+static bool finished(void *context, const JobResult *result, Error *error)
+{
+    const Inquiry *inquiry = context;
+    const Question *question = inquiry->question;
+    *inquiry->answer = stream_read(result->output);
+    if (!result->timed_out && WIFEXITED(result->wait_status) &&
+        (question->ignores_status || WEXITSTATUS(result->wait_status) == 0))
+        return true;
+    FileContent complaint = stream_read(result->errors);
+    const char *said = last_words(complaint.size ? &complaint : inquiry->answer);
+    error_set(error, "%s %s in %s%s%s", question->words[0],
+              result->timed_out                  ? "did not answer"
+              : WIFSIGNALED(result->wait_status) ? "crashed"
+                                                 : "failed",
+              question->folder, said[0] ? ":\n" : "", said);
+    free(complaint.bytes);
+    return false;
+}
+
+bool program_ask(const Question *question, FileContent *answer, Error *error)
+{
+    *answer = (FileContent){0};
+    char *found = program_find(question->words[0]);
+    bool exists = found != NULL;
+    free(found);
+    if (!exists)
+        return FAIL(error, "cannot run %s: there is no such program, or it is not executable",
+                    question->words[0]);
+    return jobs_run(&(Jobs){next, finished, &(Inquiry){question, answer, false}}, error);
+}

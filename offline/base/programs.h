@@ -1,0 +1,23 @@
+/* Other programs: finding them, and asking them something. */
+#ifndef OFFLINE_BASE_PROGRAMS_H
+#define OFFLINE_BASE_PROGRAMS_H
+
+#include "offline/base/files.h"
+
+/* The absolute path of a file that can be run, searching PATH if `name` has no slash; or NULL. The
+ * caller frees it. */
+char *program_find(const char *name);
+
+typedef struct {
+    const char *const *words; /* ends with NULL */
+    const char *folder;
+    const Texts *environment; /* as for a Job */
+    double timeout_seconds;   /* 0 for none */
+    bool ignores_status;
+} Question;
+
+/* Runs a command for its standard output, which the caller frees either way. An error quotes the
+ * end of what the command said. */
+bool program_ask(const Question *question, FileContent *answer, Error *error);
+
+#endif

@@ -1,0 +1,78 @@
+#include "offline/cli/selection.h"
+
+#include <string.h>
+#include <unistd.h>
+
+bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
+{
+    SuiteSource source = arguments->suite;
+    source.build_jobs = arguments->skips_build ? 0 : arguments->parallel;
+    bool is_read = suite_read(suite, &source, error);
+    if (is_read && (source.kind == SUITE_GTEST || source.kind == SUITE_CATCH2))
+        definition_avoid_namesakes(store, suite);
+    return is_read;
+}
+
+static bool add_maps(Selector *selector, const Arguments *arguments, Error *error)
+{
+    VEC_EACH (map, arguments->maps) {
+        const char *to = strchr(*map, '=') + 1;
+        if (access(to, F_OK) != 0)
+            return FAIL(error, "--map %s: %s does not exist", *map, to);
+        char *from = checked(strndup(*map, to - 1 - *map));
+        present_add_map(&selector->present, from, to);
+        free(from);
+    }
+    return true;
+}
+
+/* Only a command that records can do without recordings. */
+static bool check_store(const Arguments *arguments, const Store *store, Error *error)
+{
+    Texts folders = {0};
+    bool is_usable = arguments->records || store_list_tests(store, &folders, error);
+    texts_free(&folders);
+    return is_usable;
+}
+
+static void plan_shard(Selection *selection, const Arguments *arguments, const Store *store)
+{
+    bool *members = shard_members(store, &selection->suite, arguments->shard, arguments->records);
+    timings_read(&selection->native_runs, store, NATIVE_RUNS_NAME);
+    plan_init(&selection->plan, &selection->suite);
+    schedule(&selection->plan, &selection->decisions, members, &selection->native_runs);
+    size_t kept = 0;
+    VEC_EACH (decision, selection->decisions) {
+        if (members[decision->test - selection->suite.items])
+            selection->decisions.items[kept++] = *decision;
+        else
+            decision_free(decision);
+    }
+    selection->decisions.count = kept;
+    free(members);
+}
+
+bool selection_make(Selection *selection, const Arguments *arguments, const Store *store,
+                    Error *error)
+{
+    *selection = (Selection){0};
+    Selector *selector = &selection->selector;
+    Suite *suite = arguments->suite.kind == SUITE_NONE ? NULL : &selection->suite;
+    bool is_made = selector_open(selector, store, arguments->algorithm, error) &&
+                   add_maps(selector, arguments, error) &&
+                   (!suite || (load_suite(arguments, store, suite, error) &&
+                               check_store(arguments, store, error))) &&
+                   selector_decide_all(selector, suite, &selection->decisions, error);
+    if (is_made && suite)
+        plan_shard(selection, arguments, store);
+    return is_made;
+}
+
+void selection_free(Selection *selection)
+{
+    plan_free(&selection->plan);
+    timings_free(&selection->native_runs);
+    decisions_free(&selection->decisions);
+    suite_free(&selection->suite);
+    selector_close(&selection->selector);
+}

@@ -1,0 +1,34 @@
+/* What the commands that select have in common: the suite, the decisions, and the plan. */
+#ifndef OFFLINE_CLI_SELECTION_H
+#define OFFLINE_CLI_SELECTION_H
+
+#include "offline/cli/arguments.h"
+#include "offline/select/schedule.h"
+#include "offline/select/selector.h"
+
+#define SUITE_HELP                                                                                 \
+    "SUITE is one of --ctest DIR, --meson DIR, --automake DIR, --gtest BINARY, --catch2 BINARY\n"  \
+    "and --tests FILE, which has one shell command a line, optionally after a name and a tab.\n"
+
+#define SUITE_OPTIONS                                                                              \
+    "  --shard I/N      take only part I of N, balanced by recorded time\n"                        \
+    "  --no-build       do not first bring Meson's or Automake's test programs up to date\n"
+
+/* Reads the suite that the arguments name. Free it either way. */
+bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error);
+
+/* Must not move once made. */
+typedef struct {
+    Selector selector;
+    Suite suite;         /* empty without one */
+    Decisions decisions; /* for the tests of the shard */
+    Plan plan;           /* zeroed without a suite */
+    Timings native_runs;
+} Selection;
+
+/* Free it either way. */
+bool selection_make(Selection *selection, const Arguments *arguments, const Store *store,
+                    Error *error);
+void selection_free(Selection *selection);
+
+#endif

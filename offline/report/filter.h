@@ -1,0 +1,33 @@
+/* A selection as the filter that a test runner takes. */
+#ifndef OFFLINE_REPORT_FILTER_H
+#define OFFLINE_REPORT_FILTER_H
+
+#include "offline/store/store.h"
+
+typedef enum {
+    FORMAT_TEXT,
+    FORMAT_JSON,
+    FORMAT_NUL,
+    FORMAT_CTEST,
+    FORMAT_GTEST,
+    FORMAT_CATCH2,
+    FORMAT_MESON,
+    FORMAT_AUTOMAKE,
+    FORMAT_LIMIT
+} Format;
+
+extern const char *const format_names[FORMAT_LIMIT];
+
+typedef struct {
+    const char *name; /* as its runner knows it */
+    bool is_wanted;
+} FilterEntry;
+
+/* All known tests, wanted or not. */
+typedef VEC(FilterEntry) FilterEntries;
+
+/* Prints to standard output, for a format from FORMAT_CTEST on. Reorders the entries. A list for
+ * make that is too long for one argument is kept in the store. */
+bool filter_print(Format format, FilterEntries *entries, const Store *store, Error *error);
+
+#endif

@@ -1,0 +1,12 @@
+/* Estimates the time that the tests left out of a run would have taken. */
+#ifndef OFFLINE_REPORT_SAVINGS_H
+#define OFFLINE_REPORT_SAVINGS_H
+
+#include "offline/select/schedule.h"
+
+/* Prints ", saving about 3.20 s" on standard error. `native_runs` is NULL for a run that records.
+ */
+void savings_print(const Decisions *decisions, const Plan *plan, const Timings *native_runs,
+                   size_t parallel);
+
+#endif

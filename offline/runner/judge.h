@@ -1,0 +1,17 @@
+/* A test's verdict, by the rules of its own runner. */
+#ifndef OFFLINE_RUNNER_JUDGE_H
+#define OFFLINE_RUNNER_JUDGE_H
+
+#include "offline/base/jobs.h"
+#include "offline/store/recording.h"
+#include "offline/suite/suite.h"
+
+typedef struct {
+    Verdict verdict; /* passed, skipped, failed or timed out */
+    const char *why; /* static: what failed it, if not the way that its process ended; or NULL */
+} Judgement;
+
+/* A test that speaks TAP must have had its streams captured apart. */
+Judgement judge(const Rules *rules, const JobResult *result);
+
+#endif

@@ -1,0 +1,73 @@
+#include "offline/runner/recorder.h"
+
+#include <string.h>
+
+#include "config.h"
+#include "offline/base/programs.h"
+#include "offline/suite/definition.h"
+
+#define TOOL_FILE "rtscov-" VALGRIND_PLATFORM
+
+static bool use_tool_in(const char *folder)
+{
+    if (!folder)
+        return false;
+    char *real = path_resolve(folder), *path = path_join(real, TOOL_FILE),
+         *tool = program_find(path);
+    bool is_there = tool && setenv("VALGRIND_LIB", real, true) == 0;
+    free(real);
+    free(path);
+    free(tool);
+    return is_there;
+}
+
+/* The tool that was built or installed with this program comes before any other. */
+bool recorder_open(Recorder *recorder, Error *error)
+{
+    recorder->valgrind = program_find("valgrind");
+    if (!recorder->valgrind)
+        return FAIL(error, "valgrind is not on PATH; install the valgrind package");
+    char *self = path_resolve("/proc/self/exe");
+    *strrchr(self, '/') = '\0';
+    char *in_build = path_join(self, "valgrind-lib"),
+         *in_prefix = path_join(self, "../libexec/" PACKAGE);
+    bool found = use_tool_in(in_build) || use_tool_in(in_prefix) ||
+                 use_tool_in(INSTALLED_TOOL_FOLDER) || use_tool_in(getenv("VALGRIND_LIB"));
+    free(self);
+    free(in_build);
+    free(in_prefix);
+    return found || FAIL(error, "cannot find " TOOL_FILE
+                                "; run `make install`, or set VALGRIND_LIB to its folder");
+}
+
+void recorder_close(Recorder *recorder)
+{
+    free(recorder->valgrind);
+}
+
+uint64_t recorder_command(const Recorder *recorder, const Suite *suite, const TestCase *test,
+                          Texts *command)
+{
+    char *folder = store_test_folder(recorder->store, test->name),
+         *definition = definition_of(recorder->store, suite, test);
+    Recording earlier;
+    uint64_t run = recording_load(&earlier, folder, &(Error){0}) ? earlier.run : 0;
+
+    VEC_PUSH(*command, copy_text(recorder->valgrind));
+    VEC_PUSH(*command, copy_text("--tool=rtscov"));
+    VEC_PUSH(*command, format_text("--store=%s", recorder->store->folder));
+    VEC_PUSH(*command, format_text("--test-name=%s", test->name));
+    if (definition)
+        VEC_PUSH(*command, format_text("--definition=%s", definition));
+    if (recorder->list)
+        VEC_PUSH(*command, format_text("--record=%s", recorder->list));
+    else if (recorder->keeps_earlier_list && run)
+        VEC_PUSH(*command, format_text("--record=edges%s%s",
+                                       earlier.recorded & RTS_RECORD_DEF_USE ? ",def-use" : "",
+                                       earlier.recorded & RTS_RECORD_PATHS ? ",paths" : ""));
+    VEC_PUSH(*command, copy_text("--"));
+    recording_free(&earlier);
+    free(definition);
+    free(folder);
+    return run;
+}

@@ -1,0 +1,37 @@
+/* What was decided for one test. */
+#ifndef OFFLINE_SELECT_DECISION_H
+#define OFFLINE_SELECT_DECISION_H
+
+#include "offline/compare/reason.h"
+#include "offline/suite/suite.h"
+
+/* Owns its texts and arrays. Its reasons point at binaries that the Selector owns. */
+typedef struct {
+    char *name;
+    char *root;           /* the project root when the test was recorded; NULL if it was not */
+    const TestCase *test; /* the suite's; NULL without one */
+    char *runner_name;
+    Reasons reasons;  /* none if the test is unaffected */
+    bool is_obsolete; /* and so not compared */
+    Texts changed_binaries;
+    size_t binary_count, input_count;
+    double recorded_seconds;
+
+    /* Paths, through which tests may depend on each other. */
+    Texts created;
+    VEC(RtsHash) used;
+    Texts gone;    /* missing now, unless a test that it needs makes them */
+    VEC(Tie) ties; /* to the suite's earlier tests that make what it uses */
+} Decision;
+
+typedef VEC(Decision) Decisions;
+
+static inline bool decision_selects(const Decision *decision)
+{
+    return decision->reasons.count > 0;
+}
+
+void decision_free(Decision *decision);
+void decisions_free(Decisions *decisions);
+
+#endif

@@ -1,0 +1,191 @@
+#include "offline/suite/definition.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "offline/base/hash.h"
+#include "offline/base/map.h"
+
+#define ROOT_MARK "\1"
+
+enum {
+    FIELD_LENGTH = 33 /* a hash and a space */
+};
+
+/* Takes `text`, and replaces the folder wherever a path starts with it. */
+static char *replace_folder(char *text, const char *folder, const char *replacement)
+{
+    size_t length = strlen(folder);
+    for (char *at = text; length > 1 && (at = strstr(at, folder));) {
+        char next = at[length];
+        if (isalnum((unsigned char)next) || next & 0x80 || (next && strchr("._-+", next))) {
+            at++;
+            continue;
+        }
+        int before = (int)(at - text);
+        char *replaced = format_text("%.*s%s%s", before, text, replacement, at + length);
+        free(text);
+        text = replaced;
+        at = text + before + strlen(replacement);
+    }
+    return text;
+}
+
+static char *portable(const char *text, const char *root, const Moves *moves)
+{
+    char *result = copy_text(text);
+    VEC_EACH (move, *moves)
+        result = replace_folder(result, move->to, move->from);
+    return replace_folder(result, root, ROOT_MARK);
+}
+
+static RtsHash hash_rules(const TestCase *test, const char *root, const Moves *moves)
+{
+    const Rules *rules = &test->rules;
+    char *text;
+    size_t size;
+    FILE *stream = checked(open_memstream(&text, &size));
+    fprintf(stream, "%d %d %d %d %d %a", rules->skip_status, rules->error_status,
+            rules->crash_is_error, rules->expects_failure, rules->speaks_tap,
+            test->timeout_seconds);
+    const Texts *lists[] = {&test->environment, &test->required_files, &rules->pass_patterns,
+                            &rules->fail_patterns, &rules->skip_patterns};
+    for (size_t i = 0; i < COUNT_OF(lists); i++) {
+        VEC_EACH (item, *lists[i]) {
+            char *plain = portable(*item, root, moves);
+            fprintf(stream, "%c%zu%s", '\0', i, plain);
+            free(plain);
+        }
+    }
+    fclose(stream);
+    RtsHash hash = hash_bytes(checked(text), size);
+    free(text);
+    return hash;
+}
+
+static void add_once(RtsHash *sum, Map *known, RtsHash part)
+{
+    if (map_add(known, part.high, part.low))
+        *sum = (RtsHash){sum->high + part.high, sum->low + part.low};
+}
+
+/* What a test ran and read, which is the same for any two recordings of one build. */
+static void add_recording(RtsHash *sum, Map *known, const Recording *recording)
+{
+    Map own = {0};
+    VEC_EACH (input, recording->inputs)
+        if (input->kind == RTS_INPUT_CREATED)
+            map_put_text(&own, input->path, 1);
+    VEC_EACH (input, recording->inputs)
+        if (input->kind == RTS_INPUT_CONTENT && !map_get_text(&own, input->path))
+            add_once(sum, known, input->digest);
+    VEC_EACH (module, recording->modules)
+        add_once(sum, known, module->hash);
+    VEC_EACH (word, recording->command) {
+        char *plain = portable(*word, recording->root, &(Moves){0});
+        add_once(sum, known, hash_text(plain));
+        free(plain);
+    }
+    add_once(sum, known, hash_text(recording->definition));
+    map_free(&own);
+}
+
+static RtsHash hash_needs(const Store *store, const Suite *suite, const TestCase *test)
+{
+    RtsHash sum = {0, 0};
+    Map known = {0};
+    VEC_EACH (tie, test->ties) {
+        if (tie->kind < TIE_NEEDS)
+            continue;
+        char *folder = store_test_folder(store, suite->items[tie->other].name);
+        Recording recording;
+        if (recording_load(&recording, folder, &(Error){0}))
+            add_recording(&sum, &known, &recording);
+        recording_free(&recording);
+        free(folder);
+    }
+    map_free(&known);
+    return sum;
+}
+
+static char *moved_definition(const Store *store, const Moves *moves, const Suite *suite,
+                              const TestCase *test)
+{
+    RtsHash rules = hash_rules(test, store->root, moves), needs = hash_needs(store, suite, test);
+    return format_text(RTS_HASH_FORMAT " " RTS_HASH_FORMAT " %s", (unsigned long long)rules.high,
+                       (unsigned long long)rules.low, (unsigned long long)needs.high,
+                       (unsigned long long)needs.low, test->runner_name);
+}
+
+char *definition_of(const Store *store, const Suite *suite, const TestCase *test)
+{
+    return test->runner_name ? moved_definition(store, &(Moves){0}, suite, test) : NULL;
+}
+
+static bool is_same_text(const char *old, const char *old_root, const char *new,
+                         const char *new_root, const Moves *moves)
+{
+    char *before = portable(old, old_root, &(Moves){0}), *after = portable(new, new_root, moves);
+    bool is_same = strcmp(before, after) == 0;
+    free(before);
+    free(after);
+    return is_same;
+}
+
+static bool has_same_command(const Store *store, const Moves *moves, const Recording *recording,
+                             const TestCase *test)
+{
+    char *folder = path_join(recording->root, recording->folder);
+    bool is_same = recording->command.count == test->command.count &&
+                   is_same_text(folder, recording->root, test->folder, store->root, moves);
+    for (size_t i = 0; is_same && i < test->command.count; i++)
+        is_same = is_same_text(recording->command.items[i], recording->root, test->command.items[i],
+                               store->root, moves);
+    free(folder);
+    return is_same;
+}
+
+DefinitionChange definition_compare(const Store *store, const Moves *moves,
+                                    const Recording *recording, const Suite *suite,
+                                    const TestCase *test)
+{
+    if (!has_same_command(store, moves, recording, test))
+        return DEFINITION_OTHER_COMMAND;
+    char *now = test->runner_name ? moved_definition(store, moves, suite, test) : copy_text("");
+    DefinitionChange change =
+        strncmp(now, recording->definition, FIELD_LENGTH) != 0         ? DEFINITION_OTHER_RULES
+        : strncmp(now, recording->definition, 2UL * FIELD_LENGTH) != 0 ? DEFINITION_OTHER_NEEDS
+                                                                       : DEFINITION_SAME;
+    free(now);
+    return change;
+}
+
+const char *definition_runner_name(const Recording *recording)
+{
+    return strlen(recording->definition) > 2UL * FIELD_LENGTH
+               ? recording->definition + 2UL * FIELD_LENGTH
+               : recording->name;
+}
+
+static bool is_held_for_another(const Store *store, const TestCase *test)
+{
+    char *folder = store_test_folder(store, test->name);
+    Recording recording;
+    bool is_held =
+        recording_load(&recording, folder, &(Error){0}) && recording.command.count > 0 &&
+        strcmp(basename(recording.command.items[0]), basename(test->command.items[0])) != 0;
+    recording_free(&recording);
+    free(folder);
+    return is_held;
+}
+
+void definition_avoid_namesakes(const Store *store, Suite *cases)
+{
+    VEC_EACH (test, *cases) {
+        if (!is_held_for_another(store, test))
+            continue;
+        char *longer = format_text("%s (%s)", test->name, basename(test->command.items[0]));
+        free(test->name);
+        test->name = longer;
+    }
+}

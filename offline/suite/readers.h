@@ -1,0 +1,28 @@
+/* One reader for each kind of suite. Each appends to an empty suite. */
+#ifndef OFFLINE_SUITE_READERS_H
+#define OFFLINE_SUITE_READERS_H
+
+#include <jansson.h>
+
+#include "offline/base/programs.h"
+#include "offline/suite/source.h"
+
+enum {
+    /* A program that takes longer to list its tests is probably running them. */
+    LISTING_SECONDS = 120
+};
+
+typedef bool SuiteReader(Suite *suite, const SuiteSource *source, Error *error);
+
+SuiteReader read_tests_file, read_ctest, read_meson, read_automake, read_gtest, read_catch2;
+
+/* Fails unless `folder` holds `marker`, as the build folders of that `system` do. */
+bool check_build_folder(const char *folder, const char *marker, const char *system, Error *error);
+
+/* A command's answer as JSON: a new reference, or NULL. */
+json_t *ask_for_json(const Question *question, Error *error);
+
+/* Appends copies of the strings in a JSON array, which may be NULL. */
+void append_strings(Texts *texts, const json_t *array);
+
+#endif

@@ -1,0 +1,27 @@
+/* Where a suite comes from. Reading one may run its build system or its test program. */
+#ifndef OFFLINE_SUITE_SOURCE_H
+#define OFFLINE_SUITE_SOURCE_H
+
+#include "offline/suite/suite.h"
+
+typedef enum {
+    SUITE_NONE,
+    SUITE_TESTS_FILE,
+    SUITE_CTEST,
+    SUITE_MESON,
+    SUITE_AUTOMAKE,
+    SUITE_GTEST,
+    SUITE_CATCH2,
+    SUITE_LIMIT
+} SuiteKind;
+
+typedef struct {
+    SuiteKind kind;
+    const char *path;
+    size_t build_jobs; /* for bringing test programs up to date; 0 leaves them alone */
+} SuiteSource;
+
+/* Disabled tests are left out, and no tests at all is an error. Free the suite either way. */
+bool suite_read(Suite *suite, const SuiteSource *source, Error *error);
+
+#endif

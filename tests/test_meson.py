@@ -1,0 +1,77 @@
+"""Meson suites, against what `meson test` itself does."""
+import json
+
+from suites import AWKWARD_NAMES, PROGRAM, filter_for, recorded_verdicts, run_verdicts
+
+SUITE = ("--meson", "build")
+
+
+def configure(project, tests):
+    project.write("t.c", PROGRAM)
+    project.write("meson.build", f"""project('p', 'c')
+        t = executable('t', 't.c', build_by_default: false)
+        sh = find_program('sh')\n{tests}""")
+    project.run("meson setup build")
+
+
+def meson_verdicts(project, words=""):
+    log = project.root / "build/meson-logs"
+    project.run("rm -f build/meson-logs/testlog*.json; xargs meson test -C build", input=words,
+                status=None)
+    good = {"OK": "passed", "EXPECTEDFAIL": "passed", "SKIP": "skipped"}
+    rows = [json.loads(line) for file in log.glob("testlog*.json") for line in file.open()]
+    return {row["name"].split(" / ")[-1]: good.get(row["result"], "failed") for row in rows}
+
+
+def tap(name, text, more=""):
+    return f"test('{name}', sh, args: ['-c', '''{text}'''], protocol: 'tap'{more})\n"
+
+
+def test_verdicts_are_those_of_meson_and_an_edit_is_built(project):
+    project.environment["LIST"] = "old"
+    configure(project, """
+        env = environment({'A': '1'})
+        env.append('LIST', 'new')
+        add_test_setup('usual', is_default: true, env: {'B': '2'}, exclude_suites: 'slow')
+        test('one', t, args: '1')
+        test('two', t, args: '2', is_parallel: false)
+        test('left out', t, args: 'abort', suite: 'slow')
+        test('fails', t, args: ['exit', '1'])
+        test('skips', t, args: ['exit', '77'], should_fail: true)
+        test('expected', t, args: ['exit', '1'], should_fail: true)
+        test('crash', t, args: 'abort', should_fail: true)
+        test('hard error', t, args: ['exit', '99'], should_fail: true)
+        test('unexpected', t, args: '1', should_fail: true)
+        test('variables', sh, args: ['-c', 'test $A$B$LIST = 12old:new'], env: env)
+        test('folder', sh, args: ['-c', 'test -f t.c'], workdir: meson.current_source_dir())
+        test('late', sh, args: ['-c', 'sleep 60'], timeout: 1)
+        """ + tap("tap", "echo 1..2; echo ok 1; echo not ok 2 \\# TODO; echo not ok >&2") +
+              tap("tap fails", "echo 1..1; echo not ok 1") +
+              tap("tap short", "echo 1..2; echo ok") +
+              tap("tap skips", "echo 1..0 \\# skip") +
+              tap("tap exit", "echo 1..1; echo ok; exit 1") +
+              tap("tap bails", "echo ok; echo Bail out!") +
+              tap("tap expected", "echo 1..1; echo not ok", ", should_fail: true"))
+    project.rts("record", *SUITE, "--record=edges", "-j2", status=1)
+    truth = meson_verdicts(project)
+    assert len(truth) == 18 and truth["variables"] == truth["tap"] == "passed"
+    assert recorded_verdicts(project) == truth
+
+    failing = {name: verdict for name, verdict in truth.items() if verdict == "failed"}
+    project.edit("t.c", "102", "103")
+    assert project.select(*SUITE, "--no-build") == sorted(failing)
+    assert run_verdicts(project, *SUITE, status=1) == {**failing, "two": "passed"}
+
+    project.edit("t.c", "103", "oops")
+    assert "oops" in project.rts("select", *SUITE, status=2).stderr
+
+
+def test_the_filter_keeps_names_literal(project):
+    quoted = (name.replace("\\", "\\\\").replace("'", "\\'") for name in AWKWARD_NAMES)
+    configure(project, "".join(f"test('{name}', t, args: '1')\n" for name in quoted))
+    project.rts("record", *SUITE, "--record=edges", "-j2")
+    assert meson_verdicts(project, filter_for(project, "meson")) == {}
+    wanted = set(AWKWARD_NAMES) - {"a1", "abc", "x"}
+    for name in wanted:
+        project.rts("mark", "--", name, "fail")
+    assert set(meson_verdicts(project, filter_for(project, "meson", *SUITE))) == wanted

@@ -1,0 +1,91 @@
+"""Adding a case changes start-up code that every case runs; `trust test-registration`."""
+import pytest
+
+TRUST = "trust test-registration\n"
+
+GTEST = """
+#include <gtest/gtest.h>
+int one(), two();
+static std::string greeting = "hello";
+// room
+TEST(Plain, One) { EXPECT_EQ(one(), 101); }
+TEST(Plain, Two) { EXPECT_EQ(two(), 102); }
+TEST(Plain, Greets) { EXPECT_EQ(greeting.size(), 5u); }
+struct Fixture : testing::Test { /* hook */ };
+TEST_F(Fixture, Last) { EXPECT_TRUE(one()); }
+struct Values : testing::TestWithParam<int> {};
+TEST_P(Values, Same) { EXPECT_EQ(GetParam(), 7); }
+INSTANTIATE_TEST_SUITE_P(Some, Values, testing::Values(7));
+"""
+GTEST_NAMES = ["Fixture.Last", "Plain.Greets", "Plain.One", "Plain.Two", "Some/Values.Same/0"]
+
+CATCH2 = """
+#include <catch2/catch.hpp>
+int one(), two();
+// room
+TEST_CASE("one", "[a]") { CHECK(one() == 101); }
+TEST_CASE("two") { CHECK(two() == 102); }
+"""
+
+
+def build(project, compiler, libraries, cases):
+    project.write("lib.cc", "int one() { return 101; }\nint two() { return 102; }\n")
+    project.write("more.cc", "")
+    project.build(cases, f"{compiler} lib.cc more.cc {libraries}")
+
+
+@pytest.mark.parametrize("compiler", ["g++ -g", "g++ -g -O2", "clang++ -g -no-pie"])
+def test_googletest(project, compiler):
+    suite = ("--gtest", "t")
+    build(project, compiler, "-lgtest_main -lgtest", GTEST)
+    project.rts("record", *suite, "--record=edges", "-j2")
+    project.valgrind("./t", "--record=edges")
+
+    project.edit("t.cc", "// room", "TEST(Plain, New) { EXPECT_EQ(one(), 1); }\n")
+    project.rebuild()
+    reasons = project.reasons(*suite)
+    assert sorted(reasons) == sorted([*GTEST_NAMES, "Plain.New"])
+    assert all("trust test-registration" in reasons[name][0] for name in GTEST_NAMES)
+
+    project.write(".rtscov.conf", TRUST)
+    assert project.select(*suite) == ["Plain.New"]
+    assert project.select() == ["./t"]
+
+    project.edit("t.cc", "TEST_F(Fixture, Last) { EXPECT_TRUE(one()); }", "")
+    project.edit("t.cc", "two(), 102", "two(), 103")
+    project.write("more.cc", "#include <gtest/gtest.h>\nTEST(Other, File) {}\n")
+    project.rebuild()
+    assert project.select(*suite) == ["Other.File", "Plain.New", "Plain.Two"]
+
+
+@pytest.mark.parametrize("compiler, old, new", [
+    ("g++ -g", '"hello"', '"hello!"'), ("g++", '"hello"', '"hello!"'),
+    ("g++ -g -O2", "/* hook */", "static void SetUpTestSuite() { abort(); }")])
+def test_other_start_up_code_is_not_trusted(project, compiler, old, new):
+    build(project, compiler, "-lgtest_main -lgtest", GTEST)
+    project.write(".rtscov.conf", TRUST)
+    project.rts("record", "--gtest=t", "--record=edges", "-j2")
+    project.edit("t.cc", old, new)
+    project.edit("t.cc", "// room", "TEST(Plain, New) {}")
+    project.rebuild()
+    broken = [name for name in GTEST_NAMES
+              if project.run(["./t", f"--gtest_filter={name}"], status=None).returncode]
+    assert broken and set(broken) <= set(project.select("--gtest=t"))
+
+
+@pytest.mark.parametrize("compiler", ["g++ -g", "clang++ -g -O2"])
+def test_catch2(project, compiler):
+    """The new case takes over the generated name of the first, and its old body too."""
+    suite = ("--catch2", "t")
+    build(project, compiler, "-lCatch2WithMain", CATCH2)
+    project.rts("record", *suite, "--record=edges", "-j2")
+    project.edit("t.cc", "one() == 101", "one() == 100")
+    project.edit("t.cc", "// room", 'TEST_CASE("new") { CHECK(one() == 101); }')
+    project.rebuild()
+    assert "trust test-registration" in project.reasons(*suite)["two"][0]
+    project.write(".rtscov.conf", TRUST)
+    assert project.select(*suite) == ["new", "one"]
+
+    project.edit("t.cc", '"two"', '"two", "[!shouldfail]"')
+    project.rebuild()
+    assert "two" in project.select(*suite)
