@@ -37,7 +37,9 @@ def build(project, compiler, libraries, cases):
 @pytest.mark.parametrize("compiler", ["g++ -g", "g++ -g -O2", "clang++ -g -no-pie"])
 def test_googletest(project, compiler):
     suite = ("--gtest", "t")
-    build(project, compiler, "-lgtest_main -lgtest", GTEST)
+    # Optimised, another initialiser in the same file gets other registers, and that selects.
+    cases = GTEST.replace("std::string ", "std::string_view ") if "-O2" in compiler else GTEST
+    build(project, compiler, "-lgtest_main -lgtest", cases)
     project.rts("record", *suite, "--record=edges", "-j2")
     project.valgrind("./t", "--record=edges")
 

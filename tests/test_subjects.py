@@ -78,6 +78,12 @@ def test_slice_of_the_study(tmp_path):
     assert "built" in first.stderr and "built" not in again.stderr
 
 
+def test_slice_of_the_payoff_benchmark(tmp_path):
+    rows = run_script("payoff.py", "--work", tmp_path, "--quick").stdout.splitlines()
+    counts = [[cell.strip() for cell in row.split("|")[2:4]] for row in rows[2:6]]
+    assert counts == [["1", "1"], ["0.5", "0.5"], ["1", "1"], ["0", "0"]]
+
+
 def test_duktape_passes_its_tests_repeatably(tmp_path):
     subject = duktape.load()
     subject.lay_out(tmp_path / "project")
