@@ -269,7 +269,7 @@ def test_an_interrupt_keeps_finished_tests(project):
     ([], "give a command"),
     (["selct"], "unknown command"),
     (["select", "--bogus"], "unknown option --bogus"),
-    (["select", "--format", "xml"], "text or json"),
+    (["select", "--format", "xml"], "--format takes text, json"),
     (["select", "--algorithm", "best"], "rh, partial"),
     (["select", "--map", "x"], "OLD=NEW"),
     (["select", "--timeout", "3"], "does not take --timeout"),
@@ -304,6 +304,6 @@ def test_help_has_an_example(project, command):
     (["selcet"], "did you mean select?"), (["stat"], "did you mean status?"),
     (["run", "--ctset=build"], "did you mean --ctest?"), (["xylophone"], "see `rts-offline --help`"),
     (["run", "--ctest=a", "--meson=b"], "a second suite"),
-    (["status", "--format=ctest"], "status prints text or json")])
+    (["status", "--format=ctest"], "status does not print ctest")])
 def test_a_mistake_gets_advice(project, words, advice):
     assert advice in project.rts(*words, status=2).stderr

@@ -22,10 +22,11 @@ typedef enum {
     OPTION_MAP,
     OPTION_JUNIT,
     OPTION_FIRST_SUITE,
-    OPTION_FIRST_PART = OPTION_FIRST_SUITE + SUITE_LIMIT
+    OPTION_FIRST_PART = OPTION_FIRST_SUITE + SUITE_LIMIT,
+    OPTION_FIRST_OWN = OPTION_FIRST_PART + PART_LIMIT
 } OptionId;
 
-typedef struct Option {
+typedef struct {
     const char *name;
     int id;
     bool has_value;
@@ -65,14 +66,6 @@ enum {
     MAX_SHARDS = 4096
 };
 
-static const Option *option_with_id(int id)
-{
-    for (size_t i = 0; i < COUNT_OF(options); i++)
-        if (options[i].id == id)
-            return &options[i];
-    return NULL;
-}
-
 /* `count` if it is none of them. */
 static size_t index_among(const char *const *words, size_t count, const char *word)
 {
@@ -98,9 +91,9 @@ static const char *apply_value(Arguments *arguments, int id, char *value)
     switch (id) {
     case OPTION_FORMAT:
         arguments->format = index_among(format_names, FORMAT_LIMIT, value);
-        return arguments->format < FORMAT_LIMIT ? NULL
-                                                : "text or json, or for select also nul, ctest, "
-                                                  "gtest, catch2, meson or automake";
+        return arguments->format < FORMAT_LIMIT
+                   ? NULL
+                   : "text, json, or a format that the command's --help names";
     case OPTION_SHARD:
         return parse_shard(value, &arguments->shard) ? NULL
                                                      : "I/N, with I from 1 to N and N at most 4096";
@@ -135,7 +128,7 @@ static const char *apply_value(Arguments *arguments, int id, char *value)
 
 static bool apply(Arguments *arguments, const Option *option, Error *error)
 {
-    VEC_PUSH(arguments->given, option);
+    VEC_PUSH(arguments->given, (GivenOption){option->name, option->group, optarg ? optarg : ""});
     arguments->wants_help |= option->id == OPTION_HELP;
     arguments->wants_version |= option->id == OPTION_VERSION;
     if (option->id >= OPTION_FIRST_PART)
@@ -151,49 +144,85 @@ static bool apply(Arguments *arguments, const Option *option, Error *error)
     return !expected || FAIL(error, "--%s takes %s, not \"%s\"", option->name, expected, optarg);
 }
 
-static bool is_run_command(int count, char **words, const struct option *long_options)
+typedef VEC(struct option) LongOptions;
+
+static LongOptions list_options(const OwnOption *own, bool record_needs_value)
 {
-    while (getopt_long(count, words, "+:hj:", long_options, NULL) != -1)
-        continue;
-    bool is_run = optind < count && strcmp(words[optind], "run") == 0;
-    optind = 0;
-    return is_run;
+    LongOptions list = {0};
+    for (const Option *option = options; option < options + COUNT_OF(options); option++) {
+        bool is_optional = option->id == OPTION_RECORD && !record_needs_value;
+        VEC_PUSH(list,
+                 (struct option){option->name, is_optional ? optional_argument : option->has_value,
+                                 NULL, option->id});
+    }
+    for (int i = 0; own && own[i].name; i++)
+        VEC_PUSH(list, (struct option){own[i].name, own[i].has_value, NULL,
+                                       own[i].letter ? own[i].letter : OPTION_FIRST_OWN + i});
+    VEC_PUSH(list, (struct option){0});
+    return list;
 }
 
-static bool explain_unknown_option(const char *word, Error *error)
+const char *arguments_find_command(int count, char **words)
+{
+    LongOptions list = list_options(NULL, true);
+    while (getopt_long(count, words, "+:hj:", list.items, NULL) != -1)
+        continue;
+    const char *command = optind < count ? words[optind] : NULL;
+    optind = 0;
+    free(list.items);
+    return command;
+}
+
+static bool explain_unknown_option(const char *word, const struct option *known, Error *error)
 {
     const char *start = word + strspn(word, "-");
     char *name = checked(strndup(start, strcspn(start, "=")));
     Suggestion suggestion = {.typed = name};
-    for (size_t i = 0; i < COUNT_OF(options); i++)
-        suggestion_consider(&suggestion, options[i].name);
+    for (; known->name; known++)
+        suggestion_consider(&suggestion, known->name);
     free(name);
     return suggestion.best
                ? FAIL(error, "unknown option %s; did you mean --%s?", word, suggestion.best)
                : FAIL(error, "unknown option %s; see `rts-offline --help`", word);
 }
 
-bool arguments_parse(Arguments *arguments, int count, char **words, Error *error)
+static bool read_options(Arguments *arguments, int count, char **words, const struct option *known,
+                         Error *error)
 {
-    *arguments = (Arguments){.parallel = 1, .algorithm = ALGORITHM_PATH};
-    struct option long_options[COUNT_OF(options) + 1] = {0};
-    for (size_t i = 0; i < COUNT_OF(options); i++)
-        long_options[i] =
-            (struct option){options[i].name, options[i].has_value, NULL, options[i].id};
-    /* `record --record LIST` has a value, and `run --record` needs none. */
-    if (is_run_command(count, words, long_options))
-        long_options[option_with_id(OPTION_RECORD) - options].has_arg = optional_argument;
-    for (int id; (id = getopt_long(count, words, ":hj:", long_options, NULL)) != -1;) {
+    char letters[2 * OPTION_OUTSIDE_ASCII] = ":", *end = letters + 1;
+    for (const struct option *option = known; option->name; option++)
+        if (option->val < OPTION_OUTSIDE_ASCII)
+            end += sprintf(end, "%c%s", option->val, option->has_arg ? ":" : "");
+    for (int id; (id = getopt_long(count, words, letters, known, NULL)) != -1;) {
         if (id == ':')
             return FAIL(error, "%s needs a value", words[optind - 1]);
         if (id == '?' && optopt > 0 && optopt < OPTION_OUTSIDE_ASCII)
             return FAIL(error, "unknown option -%c; put -- before a test's command or name",
                         optopt);
         if (id == '?')
-            return explain_unknown_option(words[optind - 1], error);
-        if (!apply(arguments, option_with_id(id), error))
+            return explain_unknown_option(words[optind - 1], known, error);
+        size_t index = 0;
+        while (known[index].val != id)
+            index++;
+        if (index >= COUNT_OF(options))
+            VEC_PUSH(arguments->given, (GivenOption){known[index].name, 0, optarg ? optarg : ""});
+        else if (!apply(arguments, &options[index], error))
             return false;
     }
+    return true;
+}
+
+bool arguments_parse(Arguments *arguments, int count, char **words, const OwnOption *own,
+                     Error *error)
+{
+    *arguments = (Arguments){.parallel = 1, .algorithm = ALGORITHM_PATH};
+    /* `record --record LIST` has a value, and `run --record` needs none. */
+    const char *command = arguments_find_command(count, words);
+    LongOptions known = list_options(own, !command || strcmp(command, "run") != 0);
+    bool is_read = read_options(arguments, count, words, known.items, error);
+    free(known.items);
+    if (!is_read)
+        return false;
     if (optind < count) {
         arguments->command = words[optind];
         arguments->operands = words + optind + 1;
@@ -208,15 +237,49 @@ void arguments_free(Arguments *arguments)
     free(arguments->given.items);
 }
 
+const char *arguments_value(const Arguments *arguments, const char *name)
+{
+    const char *value = NULL;
+    VEC_EACH (option, arguments->given)
+        if (strcmp(option->name, name) == 0)
+            value = option->value;
+    return value;
+}
+
+bool arguments_choose(const Arguments *arguments, const char *name, const char *const *words,
+                      size_t count, size_t *choice, Error *error)
+{
+    const char *value = arguments_value(arguments, name);
+    if (!value || (*choice = index_among(words, count, value)) < count)
+        return true;
+    char list[sizeof error->message];
+    size_t length = 0;
+    for (size_t i = 0; i < count && length < sizeof list; i++)
+        length += snprintf(list + length, sizeof list - length, "%s%s",
+                           i == 0          ? ""
+                           : i + 1 < count ? ", "
+                                           : " or ",
+                           words[i]);
+    return FAIL(error, "--%s takes %s, not \"%s\"", name, count ? list : "nothing", value);
+}
+
+static unsigned group_of_format(Format format)
+{
+    return format >= FORMAT_NUL     ? TAKES_FILTERS
+           : format == FORMAT_SARIF ? TAKES_SARIF
+           : format == FORMAT_LCOV  ? TAKES_LCOV
+                                    : 0;
+}
+
 bool arguments_check(const Arguments *arguments, unsigned takes, Error *error)
 {
     VEC_EACH (option, arguments->given)
-        if ((*option)->group & ~takes)
+        if (option->group & ~takes)
             return FAIL(error, "%s does not take --%s; see `rts-offline %s --help`",
-                        arguments->command, (*option)->name, arguments->command);
-    if (arguments->format > FORMAT_JSON && !(takes & TAKES_FILTERS))
-        return FAIL(error, "%s prints text or json, not %s", arguments->command,
-                    format_names[arguments->format]);
+                        arguments->command, option->name, arguments->command);
+    if (group_of_format(arguments->format) & ~takes)
+        return FAIL(error, "%s does not print %s; see `rts-offline %s --help`", arguments->command,
+                    format_names[arguments->format], arguments->command);
     if (arguments->shard.count > 0 && arguments->suite.kind == SUITE_NONE)
         return FAIL(error, "--shard splits a suite; give one, such as --tests FILE");
     if (arguments->operand_count > 0 && !(takes & TAKES_OPERANDS))

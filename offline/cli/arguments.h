@@ -19,8 +19,23 @@ enum {
     TAKES_JUNIT = 128,
     TAKES_OPERANDS = 256,
     TAKES_SHARD = 512,
-    TAKES_FILTERS = 1024 /* as formats */
+    TAKES_FILTERS = 1024, /* these three are formats */
+    TAKES_SARIF = 2048,
+    TAKES_LCOV = 4096
 };
+
+/* An option that a command defines, and checks, for itself. A list ends with a NULL name. */
+typedef struct {
+    const char *name;
+    bool has_value;
+    char letter; /* or 0 */
+} OwnOption;
+
+typedef struct {
+    const char *name;
+    unsigned group;
+    const char *value; /* "" if it takes none */
+} GivenOption;
 
 typedef struct {
     const char *store, *name, *record_list, *junit_file;
@@ -36,12 +51,23 @@ typedef struct {
     const char *command;
     char **operands;
     size_t operand_count;
-    VEC(const struct Option *) given;
+    VEC(GivenOption) given; /* in order */
 } Arguments;
 
-/* Free it either way. */
-bool arguments_parse(Arguments *arguments, int count, char **words, Error *error);
+/* The first word that is neither an option nor an option's value; NULL if there is none. */
+const char *arguments_find_command(int count, char **words);
+
+/* `own` may be NULL. Free the arguments either way. */
+bool arguments_parse(Arguments *arguments, int count, char **words, const OwnOption *own,
+                     Error *error);
 void arguments_free(Arguments *arguments);
+
+/* The last value given for an option, or NULL. */
+const char *arguments_value(const Arguments *arguments, const char *name);
+
+/* Sets `choice` to the index of the option's value among `words`, if the option was given. */
+bool arguments_choose(const Arguments *arguments, const char *name, const char *const *words,
+                      size_t count, size_t *choice, Error *error);
 
 /* Fails on an option or operand outside the groups in `takes`. */
 bool arguments_check(const Arguments *arguments, unsigned takes, Error *error);

@@ -15,6 +15,7 @@ typedef struct {
     const char *name, *summary;
     unsigned takes; /* TAKES_ bits */
     Status (*run)(const Arguments *arguments, const Store *store, Error *error);
+    const OwnOption *options; /* may be NULL */
     const char *help;
 } Command;
 

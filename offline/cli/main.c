@@ -27,19 +27,24 @@ static void print_help(FILE *stream)
         stream);
 }
 
-static const Command *find_command(const char *name, Error *error)
+static const Command *command_named(const char *name)
 {
-    Suggestion suggestion = {.typed = name};
-    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+    for (size_t i = 0; name && i < COUNT_OF(commands); i++)
         if (strcmp(commands[i]->name, name) == 0)
             return commands[i];
+    return NULL;
+}
+
+static Status explain_unknown_command(const char *name, Error *error)
+{
+    Suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
         suggestion_consider(&suggestion, commands[i]->name);
-    }
     if (suggestion.best)
         error_set(error, "unknown command \"%s\"; did you mean %s?", name, suggestion.best);
     else
         error_set(error, "unknown command \"%s\"; see `rts-offline --help`", name);
-    return NULL;
+    return STATUS_ERROR;
 }
 
 static Status dispatch(const Arguments *arguments, Error *error)
@@ -53,9 +58,9 @@ static Status dispatch(const Arguments *arguments, Error *error)
         error_set(error, "give a command");
         return arguments->wants_help ? STATUS_DONE : STATUS_ERROR;
     }
-    const Command *command = find_command(arguments->command, error);
+    const Command *command = command_named(arguments->command);
     if (!command)
-        return STATUS_ERROR;
+        return explain_unknown_command(arguments->command, error);
     if (arguments->wants_help) {
         fputs(command->help, stdout);
         return STATUS_DONE;
@@ -73,8 +78,11 @@ int main(int count, char **words)
 {
     Arguments arguments;
     Error error;
-    Status status = arguments_parse(&arguments, count, words, &error) ? dispatch(&arguments, &error)
-                                                                      : STATUS_ERROR;
+    const Command *command = command_named(arguments_find_command(count, words));
+    Status status =
+        arguments_parse(&arguments, count, words, command ? command->options : NULL, &error)
+            ? dispatch(&arguments, &error)
+            : STATUS_ERROR;
     arguments_free(&arguments);
     /* A list that was cut short must not pass for a whole one. */
     if (status != STATUS_ERROR && (fflush(stdout) != 0 || ferror(stdout))) {

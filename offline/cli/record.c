@@ -71,8 +71,11 @@ static Status run_record(const Arguments *arguments, const Store *store, Error *
 }
 
 const Command record_command = {
-    "record", "record one test, or a suite",
-    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_NAME | TAKES_OPERANDS, run_record,
+    "record",
+    "record one test, or a suite",
+    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_NAME | TAKES_OPERANDS,
+    run_record,
+    NULL,
     "usage: rts-offline record [--name NAME] [OPTION...] -- COMMAND...\n"
     "       rts-offline record SUITE [OPTION...]\n"
     "\n"

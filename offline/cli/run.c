@@ -95,8 +95,11 @@ static Status run_run(const Arguments *arguments, const Store *store, Error *err
 }
 
 const Command run_command = {
-    "run", "select, then run those tests",
-    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_ALGORITHM | TAKES_JUNIT, run_run,
+    "run",
+    "select, then run those tests",
+    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_ALGORITHM | TAKES_JUNIT,
+    run_run,
+    NULL,
     "usage: rts-offline run SUITE [OPTION...]\n"
     "\n"
     "Runs the selected tests, earlier failures first. Exits 1 if one fails.\n"

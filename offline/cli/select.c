@@ -81,9 +81,11 @@ static Status run_explain(const Arguments *arguments, const Store *store, Error 
 }
 
 const Command select_command = {
-    "select", "print the tests to rerun",
+    "select",
+    "print the tests to rerun",
     TAKES_FORMAT | TAKES_FILTERS | TAKES_SUITE | TAKES_SHARD | TAKES_ALGORITHM | TAKES_MAP,
     run_select,
+    NULL,
     "usage: rts-offline select [SUITE] [OPTION...]\n"
     "\n"
     "Compares what each test used with what is there now, and prints the names of those\n"
@@ -97,11 +99,14 @@ const Command select_command = {
     "  filter=$(rts-offline select --ctest build --format ctest) &&\n"
     "      ctest --test-dir build -R \"$filter\"\n"};
 
-const Command explain_command = {
-    "explain", "say why a test is selected, or why it is not",
-    TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP | TAKES_OPERANDS, run_explain,
-    "usage: rts-offline explain [SUITE] [OPTION...] TEST\n"
-    "\n" SUITE_HELP "\n" SELECTION_OPTIONS "\n"
-    "examples:\n"
-    "  rts-offline explain './test_parser --quick'\n"
-    "  rts-offline explain --ctest build parser\n"};
+const Command explain_command = {"explain",
+                                 "say why a test is selected, or why it is not",
+                                 TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP |
+                                     TAKES_OPERANDS,
+                                 run_explain,
+                                 NULL,
+                                 "usage: rts-offline explain [SUITE] [OPTION...] TEST\n"
+                                 "\n" SUITE_HELP "\n" SELECTION_OPTIONS "\n"
+                                 "examples:\n"
+                                 "  rts-offline explain './test_parser --quick'\n"
+                                 "  rts-offline explain --ctest build parser\n"};

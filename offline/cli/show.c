@@ -23,8 +23,11 @@ static Status run_show(const Arguments *arguments, const Store *store, Error *er
 }
 
 const Command show_command = {
-    "show", "print a test's recording as source lines, edges and pairs",
-    TAKES_FORMAT | TAKES_PARTS | TAKES_OPERANDS, run_show,
+    "show",
+    "print a test's recording as source lines, edges and pairs",
+    TAKES_FORMAT | TAKES_PARTS | TAKES_OPERANDS,
+    run_show,
+    NULL,
     "usage: rts-offline show [OPTION...] TEST\n"
     "\n"
     "Prints the parts named, or all of them.\n"

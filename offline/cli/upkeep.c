@@ -79,7 +79,11 @@ static Status run_verify(const Arguments *arguments, const Store *store, Error *
 }
 
 const Command status_command = {
-    "status", "list the recorded tests", TAKES_FORMAT, run_status,
+    "status",
+    "list the recorded tests",
+    TAKES_FORMAT,
+    run_status,
+    NULL,
     "usage: rts-offline status [--format json]\n"
     "\n"
     "Prints each test's verdict, when it was recorded, and how long that took.\n"
@@ -88,7 +92,11 @@ const Command status_command = {
     "  rts-offline status | grep -v ^passed\n"};
 
 const Command mark_command = {
-    "mark", "set a verdict that comes from outside", TAKES_OPERANDS, run_mark,
+    "mark",
+    "set a verdict that comes from outside",
+    TAKES_OPERANDS,
+    run_mark,
+    NULL,
     "usage: rts-offline mark TEST pass|fail|obsolete\n"
     "\n"
     "The verdict holds until the test is recorded again. An obsolete test is never selected.\n"
@@ -96,8 +104,11 @@ const Command mark_command = {
     "example:\n"
     "  rts-offline mark './test_abort' pass\n"};
 
-const Command merge_command = {"merge", "copy in the tests of other stores", TAKES_OPERANDS,
+const Command merge_command = {"merge",
+                               "copy in the tests of other stores",
+                               TAKES_OPERANDS,
                                run_merge,
+                               NULL,
                                "usage: rts-offline merge STORE...\n"
                                "\n"
                                "Of two tests with one name, the later recording stays.\n"
@@ -105,14 +116,22 @@ const Command merge_command = {"merge", "copy in the tests of other stores", TAK
                                "example:\n"
                                "  rts-offline merge part1/.rts part2/.rts\n"};
 
-const Command gc_command = {"gc", "remove the binaries that no recording needs", 0, run_gc,
+const Command gc_command = {"gc",
+                            "remove the binaries that no recording needs",
+                            0,
+                            run_gc,
+                            NULL,
                             "usage: rts-offline gc\n"
                             "\n"
                             "example:\n"
                             "  rts-offline record --tests tests.txt && rts-offline gc\n"};
 
 const Command verify_command = {
-    "verify", "check the store for damage", TAKES_FORMAT, run_verify,
+    "verify",
+    "check the store for damage",
+    TAKES_FORMAT,
+    run_verify,
+    NULL,
     "usage: rts-offline verify [--format json]\n"
     "\n"
     "Reads every recording and every binary. Exits 1 if one is damaged.\n"

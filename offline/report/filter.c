@@ -8,8 +8,8 @@
 #include "offline/base/ranges.h"
 #include "offline/suite/filter_syntax.h"
 
-const char *const format_names[] = {"text",  "json",   "nul",   "ctest",
-                                    "gtest", "catch2", "meson", "automake"};
+const char *const format_names[] = {"text",  "json",  "sarif",  "lcov",  "nul",
+                                    "ctest", "gtest", "catch2", "meson", "automake"};
 
 enum {
     /* Linux takes 128 KB in one argument. */

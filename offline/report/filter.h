@@ -7,6 +7,8 @@
 typedef enum {
     FORMAT_TEXT,
     FORMAT_JSON,
+    FORMAT_SARIF,
+    FORMAT_LCOV,
     FORMAT_NUL,
     FORMAT_CTEST,
     FORMAT_GTEST,

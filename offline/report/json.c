@@ -58,6 +58,14 @@ json_t *json_place(const Place *place)
     return object;
 }
 
+json_t *json_chain(const Chain *chain)
+{
+    return checked(json_pack("{so so so ss so*}", "variable", json_text(chain->variable), "def",
+                             json_place(&chain->definition), "use", json_place(&chain->use), "kind",
+                             chain->is_predicate ? "p" : "c", "to",
+                             chain->is_predicate ? json_place(&chain->to) : NULL));
+}
+
 void json_print(json_t *report)
 {
     json_dumpf(report, stdout, JSON_INDENT(1));

@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "offline/code/place.h"
+#include "offline/code/chain.h"
 
 /* An object with the format's version in it. */
 json_t *json_report(void);
@@ -14,6 +14,7 @@ json_t *json_text(const char *text);
 
 json_t *json_texts(const Texts *texts);
 json_t *json_place(const Place *place);
+json_t *json_chain(const Chain *chain);
 
 /* Prints to standard output, and takes the reference. */
 void json_print(json_t *report);

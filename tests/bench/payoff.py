@@ -24,7 +24,7 @@ REPORT = "results.xml"
 EDITS = [(1, "sample1.cc", "result *= i", "result += i"),
          (1, "sample1.cc", "return n == 2", "return n == 4"),
          (2, "sample2.cc", "c_string_ = temp", "c_string_ = temp ? temp : CloneCString(\"\")"),
-         (3, "sample3-inl.h", "size_--", "size_ -= 2"),
+         (3, "sample3-inl.h", "function(node->element())", "function(node->element() + 1)"),
          (4, "sample4.cc", "return counter_++", "return ++counter_"),
          (4, "sample4.cc", 'printf("%d"', 'printf("%i"'),
          (6, "prime_tables.h", "if (p < 0) return -1", "if (p < 0) return -2"),
