@@ -1,5 +1,6 @@
 """status, mark, merge, gc and verify, and recordings of many ages in one store."""
 import json
+import os
 import random
 import shutil
 
@@ -126,3 +127,27 @@ def test_old_recordings_stay_right_over_a_chain_of_edits(project, tmp_path):
         project.outcomes = project.run_natively()
         project.rts("gc")
     assert len(copies(project)) <= CASES
+
+
+def test_last_passing_run_stays_while_the_test_fails(project, tmp_path):
+    def kept(where):
+        return len(list(where.root.glob(".rts/tests/*/earlier/test"))), len(copies(where))
+
+    for status in 0, 1, 2:
+        project.build(f"int main(void) {{ return {status}; }}")
+        project.valgrind("./t", status=status)
+    for copy in copies(project):
+        os.utime(copy, (0, 0))
+    project.rts("gc")
+    merged = Project(tmp_path / "merged")
+    merged.rts("merge", project.root / ".rts")
+    assert kept(project) == kept(merged) == (1, 2)
+
+    merged.rts("mark", "./t", "pass")
+    for copy in copies(merged):
+        os.utime(copy, (0, 0))
+    merged.rts("gc")
+    assert kept(merged) == (0, 1)
+    project.build("int main(void) { return 0; }")
+    project.valgrind("./t")
+    assert kept(project)[0] == 0

@@ -50,6 +50,8 @@ UInt lanes_of_register(Lanes lanes, UInt index)
     return (lanes & register_lanes(index)) >> __builtin_ctzll(register_lanes(index));
 }
 
+const UChar result_register = RAX;
+
 Bool register_is_argument(UInt index)
 {
     return index == RDI || index == RSI || index == RDX || index == RCX || index == R8 ||

@@ -76,7 +76,7 @@ Bool block_is_float_stack(const IRRegArray *array);
 UInt lanes_of_register(Lanes lanes, UInt index);
 Bool register_is_argument(UInt index);
 Bool register_is_preserved(UInt index);
-extern const UChar preserved_registers[PRESERVED_REGISTER_COUNT];
+extern const UChar preserved_registers[PRESERVED_REGISTER_COUNT], result_register;
 
 /* The register at an offset in VEX's guest state, or -1. */
 Int register_at_offset(Int offset);

@@ -37,6 +37,16 @@ Bool core_make_folder(const HChar *path)
     return !sr_isError(result) || sr_Err(result) == VKI_EEXIST;
 }
 
+void core_remove_folder(const HChar *path)
+{
+    VG_(do_syscall)(__NR_rmdir, (RegWord)path, 0, 0, 0, 0, 0, 0, 0);
+}
+
+Bool core_link(const HChar *from, const HChar *to)
+{
+    return !sr_isError(VG_(do_syscall)(__NR_link, (RegWord)from, (RegWord)to, 0, 0, 0, 0, 0, 0));
+}
+
 void core_set_thread_pointer(void *block)
 {
     VG_(do_syscall)(__NR_arch_prctl, VKI_ARCH_SET_FS, (RegWord)block, 0, 0, 0, 0, 0, 0);

@@ -25,6 +25,10 @@ void core_init(CoreHooks hooks);
 void core_follow_exec(Bool follow);
 
 Bool core_make_folder(const HChar *path);
+void core_remove_folder(const HChar *path);
+
+/* Makes a hard link; False if `to` exists. */
+Bool core_link(const HChar *from, const HChar *to);
 
 /* Points the host's %fs at `block`. The client has its own, in the guest state. */
 void core_set_thread_pointer(void *block);

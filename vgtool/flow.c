@@ -25,10 +25,10 @@ static void release_stack(Addr lowest, Addr stack_pointer, UWord kept_bytes)
                     0);
 }
 
-static void leave_function(Addr lowest, Addr stack_pointer, UWord result)
+static void leave_function(Addr lowest, Addr stack_pointer, UWord result, UWord source)
 {
     release_stack(lowest, stack_pointer, 0);
-    frames_note_return(stack_pointer);
+    frames_note_return(stack_pointer, result, source);
     heap_note_return(stack_pointer, result);
 }
 
@@ -233,7 +233,8 @@ void flow_exit(FlowBuilder *builder, IRExpr *edge)
         IR_CALL(builder->out, NULL, pairs_decide, mkIRExprVec_1(edge));
     if (exit == EXIT_RETURN) {
         IR_CALL(builder->out, NULL, leave_function,
-                mkIRExprVec_3(lowest, guest_stack_pointer(), guest_result()));
+                mkIRExprVec_4(lowest, guest_stack_pointer(), guest_result(),
+                              lane_definitions(result_register, 1)));
     } else if (lowest) {
         /* After a release, a jump is a tail call or a longjmp: the red zone is dead too. */
         Bool leaves = exit == EXIT_JUMP || exit == EXIT_INDIRECT_JUMP;

@@ -8,6 +8,11 @@
 #include "vgtool/memory.h"
 #include "vgtool/modules.h"
 
+enum {
+    /* The loader's jump to _start, and its call of the C library. */
+    ENTRY_POINT_FRAMES = 2
+};
+
 typedef struct {
     Addr frame_address;  /* the stack pointer before the call */
     Addr return_address; /* 0 if system code made the call */
@@ -27,6 +32,9 @@ typedef struct {
 Site frames_owner;
 
 static CallStack *stacks, *stack;
+
+/* Constructors and destructors return as main does, so its result tells it from them. */
+static Site sources_by_status[256];
 
 void frames_switch_thread(ThreadId thread)
 {
@@ -106,11 +114,24 @@ static void arrive(UChar *guest_state, Addr stack_pointer, Addr address)
         push(frame_address, 0, frames_owner);
 }
 
-void frames_note_return(Addr stack_pointer)
+void frames_note_return(Addr stack_pointer, UWord result, Site source)
 {
     /* Other frames end where their return arrives; no project code sees these end. */
-    if (top() && !top()->return_address && top()->frame_address <= stack_pointer)
-        frames_owner = stack->frames[--stack->depth].site;
+    if (!top() || top()->return_address || top()->frame_address > stack_pointer)
+        return;
+    frames_owner = stack->frames[--stack->depth].site;
+    if (frames_are_outside_main())
+        sources_by_status[(UChar)result] = source;
+}
+
+Bool frames_are_outside_main(void)
+{
+    return stack->depth <= ENTRY_POINT_FRAMES;
+}
+
+Site frames_source_of_status(UChar status)
+{
+    return sources_by_status[status];
 }
 
 void frames_instrument_arrival(IRSB *out, Addr address)

@@ -23,8 +23,14 @@ void frames_instrument_arrival(IRSB *out, Addr address);
 /* Emits the handling of the exit of a project block, whose last instruction is `site`. */
 void frames_instrument_exit(IRSB *out, const Block *block, Site site);
 
-/* A return has left the stack pointer at `stack_pointer`. */
-void frames_note_return(Addr stack_pointer);
+/* A return has left the stack pointer at `stack_pointer`, with a result that `source` defined. */
+void frames_note_return(Addr stack_pointer, UWord result, Site source);
+
+/* Whether no project code is active but the program's entry point. */
+Bool frames_are_outside_main(void);
+
+/* The instruction that gave main this result, if main returned it; otherwise 0. */
+Site frames_source_of_status(UChar status);
 
 Bool frames_on_stack(Addr address);
 

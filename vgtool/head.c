@@ -8,6 +8,7 @@
 #include "pub_tool_mallocfree.h"
 
 #include "vgtool/core.h"
+#include "vgtool/earlier_run.h"
 #include "vgtool/encoder.h"
 #include "vgtool/files.h"
 #include "vgtool/hash.h"
@@ -35,13 +36,9 @@ static const HChar *name_from_command(void)
     return text;
 }
 
-static void remove_earlier_run(const HChar *name, void *folder)
+static Bool save_head(const HChar *path, void *encoder)
 {
-    if (VG_STREQ(name, RTS_HEAD_NAME))
-        return;
-    HChar *path = files_join(folder, name);
-    VG_(unlink)(path);
-    VG_(free)(path);
+    return encoder_save(encoder, path);
 }
 
 const HChar *head_write(ULong run)
@@ -71,13 +68,10 @@ const HChar *head_write(ULong run)
     RtsHash hash = hash_string(name);
     const HChar *key = memory_format(RTS_HASH_FORMAT, (ULong)hash.high, (ULong)hash.low);
     HChar *folder = memory_format("%s/" RTS_TESTS_FOLDER "/%s", store_folder(), key);
-    HChar *path = files_join(folder, RTS_HEAD_NAME);
-    if (!core_make_folder(folder) || !encoder_save(&encoder, path)) {
-        VG_(fmsg)("rtscov cannot write %s: is the store read-only, or the disk full?\n", path);
+    if (!core_make_folder(folder) || !earlier_run_replace(folder, save_head, &encoder)) {
+        VG_(fmsg)("rtscov cannot write in %s: is the store read-only, or the disk full?\n", folder);
         VG_(exit)(2);
     }
-    files_list(folder, remove_earlier_run, folder);
-    VG_(free)(path);
     VG_(free)(folder);
     VG_(free)(start);
     return key;

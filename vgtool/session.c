@@ -10,6 +10,7 @@
 #include "pub_tool_tooliface.h"
 
 #include "vgtool/core.h"
+#include "vgtool/earlier_run.h"
 #include "vgtool/edges.h"
 #include "vgtool/files.h"
 #include "vgtool/frames.h"
@@ -27,11 +28,16 @@
 #include "vgtool/static_data.h"
 #include "vgtool/store.h"
 
+enum {
+    MAX_EXECS_FOLLOWED = 64
+};
+
 static const HChar *test_key;
 static ULong run, process;
 static XArray *children; /* of ULong */
 static Bool fork_announced, exec_announced;
 static Bool next_shares_memory, should_share_memory;
+static Bool is_first_process = True, has_left_main;
 static RtsLocation last_place;
 
 static ULong derive_id(ULong first, ULong second)
@@ -71,6 +77,7 @@ static void after_fork_in_child(ThreadId thread)
     process = *(ULong *)VG_(indexXA)(children, count - 1);
     VG_(dropTailXA)(children, count);
     fork_announced = False;
+    is_first_process = False;
     should_share_memory = next_shares_memory;
     edges_reset();
 }
@@ -89,6 +96,7 @@ static void note_thread_end(ThreadId thread)
     Addr pc = VG_(get_IP)(thread);
     const Module *module = modules_traced_at(pc);
     last_place = module ? module_location(module, pc) : site_location(frames_owner);
+    has_left_main = !module && frames_are_outside_main();
 }
 
 static void read_resume_option(void)
@@ -101,6 +109,10 @@ static void read_resume_option(void)
         VG_(exit)(2);
     }
     test_key = rest + 1;
+    ULong image = RTS_FIRST_PROCESS;
+    for (UInt execs = 0; execs < MAX_EXECS_FOLLOWED && image != process; execs++)
+        image = derive_id(image, 0);
+    is_first_process = image == process;
 }
 
 void session_start(void)
@@ -117,6 +129,14 @@ void session_start(void)
     test_key = head_write(run);
 }
 
+static RtsLocation place_of_failure(RtsEnd end, Int value)
+{
+    if (end == RTS_END_EXEC || value == 0)
+        return 0;
+    Site source = end == RTS_END_EXIT && has_left_main ? frames_source_of_status(value) : 0;
+    return source ? site_location(source) : last_place;
+}
+
 static void encode_process(Encoder *encoder, RtsEnd end, Int value)
 {
     encode_number(encoder, run);
@@ -125,16 +145,23 @@ static void encode_process(Encoder *encoder, RtsEnd end, Int value)
     encode_number(encoder, end);
     encode_number(encoder, end == RTS_END_EXEC ? successor() : (ULong)value);
     encode_number(encoder, gaps_noted());
-    encode_number(encoder, end == RTS_END_SIGNAL ? last_place : 0);
+    encode_number(encoder, place_of_failure(end, value));
     for (Word i = 0; i < VG_(sizeXA)(children); i++)
         encode_number(encoder, *(ULong *)VG_(indexXA)(children, i));
     encoder_end_section(encoder, RTS_SECTION_PROCESS);
 }
 
+static HChar *test_folder(void)
+{
+    return memory_format("%s/" RTS_TESTS_FOLDER "/%s", store_folder(), test_key);
+}
+
 static HChar *trace_path(void)
 {
-    return memory_format("%s/" RTS_TESTS_FOLDER "/%s/" RTS_TRACE_NAME_FORMAT, store_folder(),
-                         test_key, run, process);
+    HChar *folder = test_folder(),
+          *path = memory_format("%s/" RTS_TRACE_NAME_FORMAT, folder, run, process);
+    VG_(free)(folder);
+    return path;
 }
 
 void session_finish(RtsEnd end, Int value)
@@ -158,6 +185,8 @@ void session_finish(RtsEnd end, Int value)
     if (!encoder_save(&encoder, path))
         VG_(umsg)("rtscov cannot write %s; the test stays incomplete\n", path);
     VG_(free)(path);
+    if (is_first_process && end == RTS_END_EXIT && value == 0)
+        earlier_run_forget(test_folder());
 }
 
 /* Makes `argument` ("--name=value") the last word on that option in the next image. */

@@ -22,6 +22,7 @@
 #define RTS_HEAD_NAME "test"
 #define RTS_RUN_PREFIX_FORMAT "%016llx-"
 #define RTS_TRACE_NAME_FORMAT RTS_RUN_PREFIX_FORMAT "%016llx.trace" /* run, process */
+#define RTS_EARLIER_FOLDER "earlier"
 #define RTS_TIMEOUT_SUFFIX "timeout"
 #define RTS_VERDICT_SUFFIX "verdict"
 #define RTS_MARK_SUFFIX "mark"

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "offline/base/map.h"
+#include "offline/store/earlier.h"
 #include "offline/store/upkeep.h"
 #include "offline/store/verdicts.h"
 
@@ -63,19 +64,48 @@ static bool keeps_needed(const char *path, const struct stat *status, const void
     return map_get_text(&needed->paths, path) || status->st_mtime > needed->since;
 }
 
+static void need_binaries(const Store *store, const Recording *recording, Needed *needed)
+{
+    VEC_EACH (module, recording->modules) {
+        char *path = store_object_path(store, module->hash);
+        map_put_text(&needed->paths, path, 1);
+        free(path);
+    }
+}
+
+static bool keeps_nothing(const char *path, const struct stat *status, const void *context)
+{
+    (void)path, (void)status, (void)context;
+    return false;
+}
+
+static bool sweep_earlier(const Store *store, const char *folder, Verdict verdict, Needed *needed,
+                          Collected *collected, Error *error)
+{
+    Recording earlier;
+    char *kept = earlier_folder(folder);
+    bool is_wanted = earlier_load(&earlier, folder) && verdict > VERDICT_SKIPPED;
+    bool is_swept = is_wanted || sweep(kept, keeps_nothing, NULL, collected, error);
+    if (is_wanted)
+        need_binaries(store, &earlier, needed);
+    else
+        rmdir(kept);
+    recording_free(&earlier);
+    free(kept);
+    return is_swept;
+}
+
 static bool sweep_test(const Store *store, const char *folder, Needed *needed, Collected *collected,
                        Error *error)
 {
     Recording recording;
     bool is_swept = recording_load(&recording, folder, error) &&
-                    sweep(folder, keeps_own, &recording, collected, error);
+                    sweep(folder, keeps_own, &recording, collected, error) &&
+                    (!file_is_real_folder(folder) ||
+                     sweep_earlier(store, folder, recording.verdict, needed, collected, error));
     collected->spared_binaries |= recording.verdict == VERDICT_INCOMPLETE &&
                                   is_young((time_t)(recording.date_ns / 1000000000));
-    VEC_EACH (module, recording.modules) {
-        char *path = store_object_path(store, module->hash);
-        map_put_text(&needed->paths, path, 1);
-        free(path);
-    }
+    need_binaries(store, &recording, needed);
     recording_free(&recording);
     return is_swept;
 }

@@ -3,6 +3,7 @@
 
 #include "offline/base/hash.h"
 #include "offline/base/map.h"
+#include "offline/store/earlier.h"
 #include "offline/store/upkeep.h"
 #include "offline/store/verdicts.h"
 
@@ -71,6 +72,20 @@ static bool copy_test(const Recording *recording, const char *from, const char *
     return is_copied;
 }
 
+static bool copy_earlier(const Store *store, const Store *source, const char *from, const char *to,
+                         Map *done, Error *error)
+{
+    Recording earlier;
+    char *kept = earlier_folder(from), *copy = earlier_folder(to);
+    bool is_copied =
+        !earlier_load(&earlier, from) || (copy_binaries(store, source, &earlier, done, error) &&
+                                          copy_test(&earlier, kept, copy, error));
+    recording_free(&earlier);
+    free(kept);
+    free(copy);
+    return is_copied;
+}
+
 static bool is_superseded(const char *folder, const Recording *incoming)
 {
     Recording present;
@@ -92,7 +107,8 @@ static bool merge_test(const Store *store, const Store *source, const char *from
         bool is_known = store_holds_test(to), is_wanted = is_superseded(to, &recording);
         ++*(!is_known ? &merged->added : is_wanted ? &merged->replaced : &merged->kept);
         is_merged = !is_wanted || (copy_binaries(store, source, &recording, done, error) &&
-                                   copy_test(&recording, from, to, error));
+                                   copy_test(&recording, from, to, error) &&
+                                   copy_earlier(store, source, from, to, done, error));
         free(to);
     }
     recording_free(&recording);

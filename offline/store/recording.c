@@ -109,14 +109,15 @@ static bool read_process(Loader *loader, RecordedProcess *process, Expected expe
     RtsEnd end = take_below(&bytes, RTS_END_EXEC + 1);
     uint64_t value = take_number(&bytes);
     recording->gaps |= take_number(&bytes);
-    RtsLocation last_place = take_number(&bytes);
+    process->last_place = process_location(process, take_number(&bytes));
+    process->is_killed = end == RTS_END_SIGNAL;
     while (has_more(&bytes))
         expect(loader, take_number(&bytes), false);
     if (end == RTS_END_EXEC) {
         expect(loader, value, expected.is_first);
     } else if (expected.is_first) {
         recording->end_ns = end_ns;
-        recording->last_place = process_location(process, last_place);
+        recording->last_place = process->is_killed ? process->last_place : 0;
         *(end == RTS_END_EXIT ? &recording->status : &recording->signal) = (int)value;
     }
     bytes.overrun |= run != recording->run || id != expected.id;

@@ -41,7 +41,9 @@ typedef struct {
 
 typedef struct {
     Container trace;
-    VEC(uint32_t) modules; /* by the trace's number: 1 + the index in the Recording's, or 0 */
+    VEC(uint32_t) modules;  /* by the trace's number: 1 + the index in the Recording's, or 0 */
+    bool is_killed;         /* by a signal */
+    RtsLocation last_place; /* where it was then, or what set its exit status if that is not 0 */
 } RecordedProcess;
 
 typedef struct {
@@ -59,7 +61,7 @@ typedef struct {
     bool has_timed_out;
     Error damage;           /* for VERDICT_DAMAGED */
     int status, signal;     /* how the first process ended; signal is 0 if it exited */
-    RtsLocation last_place; /* where that signal found it */
+    RtsLocation last_place; /* where that signal found it; see also RecordedProcess */
     unsigned gaps;          /* RTS_GAP_ bits */
 
     /* In every RtsLocation that comes out of a Recording, module N is item N - 1. */
