@@ -302,7 +302,8 @@ def test_help_has_an_example(project, command):
 
 @pytest.mark.parametrize("words, advice", [
     (["selcet"], "did you mean select?"), (["stat"], "did you mean status?"),
-    (["run", "--ctset=build"], "did you mean --ctest?"), (["xylophone"], "see `rts-offline --help`"),
+    (["run", "--ctset=build"], "did you mean --ctest?"),
+    (["xylophone"], "see `rts-offline --help`"),
     (["run", "--ctest=a", "--meson=b"], "a second suite"),
     (["status", "--format=ctest"], "status does not print ctest")])
 def test_a_mistake_gets_advice(project, words, advice):

@@ -81,8 +81,8 @@ def test_googletest_filters(project):
 
     project.write("names", "".join(f"{'long' * 30}{n:04}{'er' * 9}\n" for n in range(3000)))
     shard = ("--gtest=t", "--shard=1/2")
-    assert sorted(gtest_verdicts(
-        project, "--gtest_filter=" + filter_for(project, "gtest", *shard))) == project.select(*shard)
+    option = "--gtest_filter=" + filter_for(project, "gtest", *shard)
+    assert sorted(gtest_verdicts(project, option)) == project.select(*shard)
 
 
 def catch2_cases(project, spec):

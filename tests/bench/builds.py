@@ -34,7 +34,7 @@ class Builds:
         self.tests_key = key_of(subject.tests, subject.limits)
         self._image_key = remembered(self.root / "image.json", self._build_original)
         native.write_tests(self.original / TESTS_FILE, subject.tests)
-        self._outcomes = self._run_original()
+        self.outcomes = self._run_original()
 
     def _build_original(self) -> str:
         progress(f"{self.name}: building")
@@ -42,12 +42,12 @@ class Builds:
         self.subject.build(self.original, self._compiler)
         return machine_code.image_key(self.original / self.subject.binary)
 
-    def _run(self, folder: Path) -> native.Outcomes:
+    def run(self, folder: Path) -> native.Outcomes:
         return native.run_tests(self.subject.tests, folder, self.subject.limits)
 
     def _run_original(self) -> native.Outcomes:
-        outcomes = self._run(self.original)
-        if unfit := native.failed(outcomes) | native.changed(outcomes, self._run(self.original)):
+        outcomes = self.run(self.original)
+        if unfit := native.failed(outcomes) | native.changed(outcomes, self.run(self.original)):
             raise BenchError(f"{self.name}: these tests fail or vary: {' '.join(sorted(unfit))}")
         return outcomes
 
@@ -85,7 +85,7 @@ class Builds:
     def changed_tests(self, mutant: Mutant) -> set[str]:
         folder = self.folder(mutant)
         return set(remembered(folder / f"changed-{self.tests_key}.json",
-                              lambda: sorted(native.changed(self._outcomes, self._run(folder)))))
+                              lambda: sorted(native.changed(self.outcomes, self.run(folder)))))
 
     @functools.cached_property
     def disassembly(self) -> machine_code.Disassembly:

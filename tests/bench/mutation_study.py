@@ -12,44 +12,28 @@ import json
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import asdict
 
-import demangler
-import duktape
 import mutants
 import study_report
 from builds import Builds
-from commands import absolute_path, exit_with, option_parser, positive, progress
+from commands import exit_with, option_parser, progress
 from gcov import Coverage
 from recording import Recording
-from subject import Subject
+from subjects import add_subject_options, load_subjects
 from trial import BEST, Trial, judge
 
-SUBJECTS = ("demangler", "duktape")
 DEFAULT_MUTANTS = {"O0": 200, "O2": 50}
 
 
 def parse_options() -> argparse.Namespace:
     parser = option_parser(__doc__)
-    parser.add_argument("--work", type=absolute_path, required=True, metavar="DIR",
-                        help="where to build, record and report")
-    parser.add_argument("--sources", type=absolute_path, metavar="DIR",
-                        help="where to keep the extracted sources (default: in the work folder)")
-    parser.add_argument("--subject", choices=SUBJECTS, help="study only this program")
+    add_subject_options(parser)
     for level, count in DEFAULT_MUTANTS.items():
         parser.add_argument(f"--{level}", type=int, default=count, metavar="N",
                             help=f"mutants of each program at -{level} (default: {count})")
-    parser.add_argument("--max-tests", type=positive, metavar="N",
-                        help="use only N tests of each program")
-    parser.add_argument("--seed", type=int, default=1, help="(default: 1)")
     options = parser.parse_args()
     if all(getattr(options, level) <= 0 for level in DEFAULT_MUTANTS):
         parser.error("there are no mutants to study")
     return options
-
-
-def load_subject(name: str, options: argparse.Namespace) -> Subject:
-    subject = (duktape.load() if name == "duktape" else
-               demangler.load(options.sources or options.work / "sources"))
-    return subject.with_tests(options.max_tests or len(subject.tests))
 
 
 def faults(trial: Trial) -> list[str]:
@@ -78,8 +62,7 @@ def study(builds: Builds, coverage: Coverage, options: argparse.Namespace,
 def run_studies(options: argparse.Namespace, pool: Executor) -> bool:
     columns: study_report.Columns = {}
     trials: list[Trial] = []
-    for name in [options.subject] if options.subject else SUBJECTS:
-        subject = load_subject(name, options)
+    for subject in load_subjects(options):
         coverage = Coverage(subject, options.work, pool)
         for level in DEFAULT_MUTANTS:
             if getattr(options, level) > 0:

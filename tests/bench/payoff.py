@@ -143,8 +143,8 @@ def main() -> bool:
                 ("env", f"GTEST_REPEAT={REPEATS}"))][:2 if options.quick else 3]
     measure(folder, [4] if options.quick else list(range(1, 9)), ways, options.jobs)
     columns = [figures(way) for way in ways]
-    print(table([["", *(way.title for way in ways)],
-                 *([label, *(column[label] for column in columns)] for label in columns[0])]), end="")
+    rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
+    print(table([["", *(way.title for way in ways)], *rows]), end="")
     return not any(way.missed for way in ways)
 
 
