@@ -7,7 +7,7 @@ AM_CFLAGS = -std=c11 $(WARNINGS)
 noinst_PROGRAMS =
 noinst_LIBRARIES =
 CLEANFILES =
-EXTRA_DIST = README.md bootstrap docs .ci .clang-format .clang-tidy .flake8
+EXTRA_DIST = README.md bootstrap docs .ci .clang-format .clang-tidy .eslintrc.json .flake8
 
 include vgtool/local.am
 include dwarf/local.am

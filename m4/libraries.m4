@@ -27,5 +27,6 @@ AC_DEFUN([RTS_CHECK_LIBRARIES], [
         [AC_DEFINE([HAVE_LIBDWARF_0X], [1], [libdwarf has the interface that followed 20210528.])],
         [], [#include <libdwarf.h>])
     CPPFLAGS=$rts_saved_cppflags
+    RTS_REQUIRE([math.h], [m], [sqrt], [libc6-dev])
     AC_SUBST([OFFLINE_LIBS])
 ])

@@ -38,6 +38,7 @@ def test_demo(tmp_path):
     assert 0 < selected < spared / 5
     edited_place = re.search(r"libiberty/cp-demangle\.c:\d+", output)[0]
     assert f"it ran {edited_place} in " in output
+    assert f"{edited_place}: #1 " in output
 
 
 @pytest.mark.parametrize("level", ["-O0", "-O2"])
@@ -76,6 +77,14 @@ def test_slice_of_the_study(tmp_path):
     again = run_script("mutation_study.py", *arguments)
     assert again.stdout == first.stdout
     assert "built" in first.stderr and "built" not in again.stderr
+
+
+def test_slice_of_the_localization_study(tmp_path):
+    run_script("localization_study.py", "--work", tmp_path, "--sources", SOURCES, "--subject",
+               "demangler", "--max-tests", "20", "--faults", "2")
+    ranks = [fault["ranks"] for fault in json.loads((tmp_path / "faults.json").read_text())]
+    assert len(ranks) == 2
+    assert all(each["default"] <= 5 for each in ranks), ranks
 
 
 def test_slice_of_the_payoff_benchmark(tmp_path):

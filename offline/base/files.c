@@ -64,6 +64,17 @@ bool file_write(const char *path, const void *bytes, size_t size, Error *error)
     return written;
 }
 
+bool file_write_output(const char *path, const void *bytes, size_t size, Error *error)
+{
+    struct stat status;
+    if (lstat(path, &status) != 0 || S_ISREG(status.st_mode))
+        return file_write(path, bytes, size, error);
+    FILE *file = fopen(path, "we");
+    bool written = file && fwrite(bytes, 1, size, file) == size;
+    return (file && fclose(file) == 0 && written) ||
+           FAIL(error, "cannot write %s: %s", path, strerror(errno));
+}
+
 bool file_is_folder(const char *path)
 {
     struct stat status;

@@ -22,6 +22,9 @@ FileContent stream_read(FILE *stream);
 /* Replaces a file atomically. */
 bool file_write(const char *path, const void *bytes, size_t size, Error *error);
 
+/* The same for a path that the user names, which may be a link, a pipe or a device. */
+bool file_write_output(const char *path, const void *bytes, size_t size, Error *error);
+
 bool file_is_folder(const char *path);
 
 /* A folder, and no link to one. */

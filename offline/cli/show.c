@@ -9,7 +9,8 @@ static Status run_show(const Arguments *arguments, const Store *store, Error *er
     if (!folder)
         return STATUS_ERROR;
     Inspection inspection;
-    bool is_open = inspection_open(&inspection, store, folder, error);
+    Binaries binaries = {0};
+    bool is_open = inspection_open(&inspection, store, &binaries, folder, error);
     if (is_open) {
         unsigned parts = arguments->parts ? arguments->parts : ~0U;
         trace_print(&inspection, parts, arguments->format == FORMAT_JSON);
@@ -18,6 +19,7 @@ static Status run_show(const Arguments *arguments, const Store *store, Error *er
                   stderr);
     }
     inspection_close(&inspection);
+    binaries_free(&binaries);
     free(folder);
     return is_open ? STATUS_DONE : STATUS_ERROR;
 }

@@ -3,10 +3,13 @@
 #include <Zydis/Zydis.h>
 #include <string.h>
 
+#include "offline/base/hash.h"
 #include "offline/base/memory.h"
 
 enum {
     FRAME_POINTER_BELOW_CFA = 16,
+    DWARF_RAX = 0,
+    DWARF_XMM0 = 17,
     MAX_JOINED_BYTES = 2 * ZYDIS_MAX_INSTRUCTION_LENGTH
 };
 
@@ -289,6 +292,17 @@ bool instruction_same_shape(const Instruction *a, const Instruction *b)
     return length == shape_of(b, b_shape) && memcmp(a_shape, b_shape, length) == 0;
 }
 
+uint64_t instruction_shape_hash(const Instruction *instruction)
+{
+    uint8_t shape[MAX_JOINED_BYTES];
+    if (instruction->target)
+        return instruction->flow == FLOW_BRANCH ? FLOW_INVALID + 1 + instruction->condition
+                                                : instruction->flow;
+    if (instruction->flow == FLOW_INVALID || instruction->frame.use == FRAME_RESIZE)
+        return instruction->flow;
+    return hash_bytes(shape, shape_of(instruction, shape)).low;
+}
+
 bool instruction_has_frame_pointer(const Image *image, uint64_t address)
 {
     static const uint8_t landing[] = {0xF3, 0x0F, 0x1E, 0xFA},
@@ -317,10 +331,25 @@ static int dwarf_number(ZydisRegister reg)
 {
     static const int first_eight[] = {0, 2, 1, 3, 7, 6, 4, 5};
     ZydisRegister whole = ZydisRegisterGetLargestEnclosing(ZYDIS_MACHINE_MODE_LONG_64, reg);
+    if (whole >= ZYDIS_REGISTER_ZMM0 && whole <= ZYDIS_REGISTER_ZMM15)
+        return DWARF_XMM0 + (int)(whole - ZYDIS_REGISTER_ZMM0);
     if (whole < ZYDIS_REGISTER_RAX || whole > ZYDIS_REGISTER_R15)
         return NO_REGISTER;
     int index = (int)(whole - ZYDIS_REGISTER_RAX);
     return index < 8 ? first_eight[index] : index;
+}
+
+static void describe_copy(const Decoded *decoded, Operands *operands)
+{
+    const ZydisDecodedInstruction *info = &decoded->info;
+    bool moves = info->meta.category == ZYDIS_CATEGORY_DATAXFER &&
+                 info->operand_count_visible == 2 && info->mnemonic != ZYDIS_MNEMONIC_XCHG;
+    const ZydisDecodedOperand *from = &decoded->operands[1];
+    operands->copies_memory = moves && from->type == ZYDIS_OPERAND_TYPE_MEMORY;
+    operands->copied_register = moves && from->type == ZYDIS_OPERAND_TYPE_REGISTER
+                                    ? dwarf_number(from->reg.value)
+                                : info->mnemonic == ZYDIS_MNEMONIC_CDQE ? DWARF_RAX
+                                                                        : NO_REGISTER;
 }
 
 bool instruction_operands(const Image *image, uint64_t address, Operands *operands)
@@ -333,10 +362,34 @@ bool instruction_operands(const Image *image, uint64_t address, Operands *operan
         const ZydisDecodedOperand *operand = &decoded.operands[i];
         if (operand->type == ZYDIS_OPERAND_TYPE_MEMORY &&
             operand->mem.type == ZYDIS_MEMOP_TYPE_MEM && operand->mem.segment != ZYDIS_REGISTER_FS)
-            *operands = (Operands){decoded.info.length, true, dwarf_number(operand->mem.base),
-                                   operand->mem.disp.value, operand->size / 8};
+            *operands = (Operands){.length = decoded.info.length,
+                                   .has_memory = true,
+                                   .base = dwarf_number(operand->mem.base),
+                                   .displacement = operand->mem.disp.value,
+                                   .size = operand->size / 8};
     }
+    describe_copy(&decoded, operands);
+    ZydisMnemonic mnemonic = decoded.info.mnemonic;
+    operands->is_linkage = mnemonic == ZYDIS_MNEMONIC_PUSH || mnemonic == ZYDIS_MNEMONIC_POP ||
+                           mnemonic == ZYDIS_MNEMONIC_LEAVE || only_links_frames(&decoded) ||
+                           frame_operand(&decoded).use == FRAME_RESIZE;
     return true;
+}
+
+char *instruction_text(const Image *image, uint64_t address)
+{
+    Decoded decoded;
+    ZydisFormatter formatter;
+    char text[256];
+    bool is_spelt =
+        decode(image, address, &decoded) &&
+        ZYAN_SUCCESS(ZydisFormatterInit(&formatter, ZYDIS_FORMATTER_STYLE_ATT)) &&
+        ZYAN_SUCCESS(ZydisFormatterSetProperty(
+            &formatter, ZYDIS_FORMATTER_PROP_ADDR_PADDING_ABSOLUTE, ZYDIS_PADDING_DISABLED)) &&
+        ZYAN_SUCCESS(ZydisFormatterFormatInstruction(&formatter, &decoded.info, decoded.operands,
+                                                     decoded.info.operand_count_visible, text,
+                                                     sizeof text, address, NULL));
+    return copy_text(is_spelt ? text : "(invalid)");
 }
 
 const char *register_name(unsigned dwarf_number)
@@ -347,4 +400,9 @@ const char *register_name(unsigned dwarf_number)
         "%xmm1",  "%xmm2",  "%xmm3",  "%xmm4",  "%xmm5",  "%xmm6",  "%xmm7", "%xmm8", "%xmm9",
         "%xmm10", "%xmm11", "%xmm12", "%xmm13", "%xmm14", "%xmm15", "%st"};
     return dwarf_number < COUNT_OF(names) ? names[dwarf_number] : "%flags";
+}
+
+bool register_holds_result(unsigned dwarf_number)
+{
+    return dwarf_number == DWARF_RAX || dwarf_number == DWARF_XMM0;
 }

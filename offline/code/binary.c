@@ -33,6 +33,7 @@ void binaries_free(Binaries *binaries)
         Binary *binary = *each;
         if (binary->debug_info)
             debuginfo_close(binary->debug_info);
+        layout_free(&binary->layout);
         layout_free(&binary->exports);
         map_free(&binary->dynamic_names);
         image_close(&binary->image);
@@ -52,6 +53,13 @@ DebugInfo *binary_debug_info(Binary *binary)
         binary->debug_info = debuginfo_open(
             binary->path, binary->original_path ? binary->original_path : binary->path);
     return binary->debug_info;
+}
+
+const Layout *binary_layout(Binary *binary)
+{
+    if (!binary->layout.image)
+        layout_build(&binary->layout, &binary->image, true);
+    return &binary->layout;
 }
 
 const Layout *binary_exports(Binary *binary)

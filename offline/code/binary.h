@@ -16,7 +16,7 @@ typedef struct {
     Image image;
     /* Made on first use. */
     DebugInfo *debug_info;
-    Layout exports;
+    Layout layout, exports;
     Map dynamic_names;
 } Binary;
 
@@ -32,7 +32,8 @@ void binaries_free(Binaries *binaries);
 /* NULL if the binary has a problem. */
 DebugInfo *binary_debug_info(Binary *binary);
 
-/* The layout by dynamic symbols alone. */
+/* The layout by all symbols, and by dynamic symbols alone. */
+const Layout *binary_layout(Binary *binary);
 const Layout *binary_exports(Binary *binary);
 
 /* A dynamic symbol of that name, defined here or not; NULL if there is none. */

@@ -69,6 +69,9 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
  * Not for direct transfers. */
 bool instruction_same_shape(const Instruction *a, const Instruction *b);
 
+/* A hash that is the same for instructions of the same shape. */
+uint64_t instruction_shape_hash(const Instruction *instruction);
+
 /* Whether the function that holds `address` starts by setting up a frame pointer. */
 bool instruction_has_frame_pointer(const Image *image, uint64_t address);
 
@@ -85,10 +88,17 @@ typedef struct {
     int base;        /* a DWARF register number, or NO_REGISTER */
     int64_t displacement;
     uint64_t size;
+    bool is_linkage;     /* it only builds or removes a stack frame */
+    bool copies_memory;  /* all it does is load a value */
+    int copied_register; /* the one that it only moves or stores, or NO_REGISTER */
 } Operands;
 
 bool instruction_operands(const Image *image, uint64_t address, Operands *operands);
 
+/* In AT&T syntax. The caller frees it. */
+char *instruction_text(const Image *image, uint64_t address);
+
 const char *register_name(unsigned dwarf_number);
+bool register_holds_result(unsigned dwarf_number);
 
 #endif

@@ -1,9 +1,5 @@
 #include "offline/code/place.h"
 
-enum {
-    MAX_INLINE_DEPTH = 64
-};
-
 DebugInfo *origin_debug_info(const Origin *origin)
 {
     return origin->binary ? binary_debug_info(origin->binary) : NULL;
@@ -16,17 +12,25 @@ static const char *shorten(const Origin *origin, const char *file)
     return below ? below : file;
 }
 
-Place place_at(const Origin *origin, uint64_t address)
+size_t places_at(const Origin *origin, uint64_t address, Place places[MAX_INLINE_DEPTH])
 {
-    Place place = {.module = origin->path, .offset = address};
     DebugInfo *info = origin_debug_info(origin);
     SourcePlace chain[MAX_INLINE_DEPTH];
     size_t depth = info ? debuginfo_places(info, address, chain, MAX_INLINE_DEPTH) : 0;
-    if (depth > 0) {
-        place.file = chain[0].line ? shorten(origin, chain[0].file) : NULL;
-        place.line = chain[0].line;
-        place.function = chain[0].function;
-        place.inlined_into = depth > 1 ? chain[depth - 1].function : NULL;
-    }
-    return place;
+    places[0] = (Place){.module = origin->path, .offset = address};
+    for (size_t i = 0; i < depth; i++)
+        places[i] = (Place){.file = chain[i].line ? shorten(origin, chain[i].file) : NULL,
+                            .line = chain[i].line,
+                            .function = chain[i].function,
+                            .inlined_into = i + 1 < depth ? chain[depth - 1].function : NULL,
+                            .module = origin->path,
+                            .offset = address};
+    return depth ? depth : 1;
+}
+
+Place place_at(const Origin *origin, uint64_t address)
+{
+    Place places[MAX_INLINE_DEPTH];
+    places_at(origin, address, places);
+    return places[0];
 }

@@ -27,4 +27,11 @@ DebugInfo *origin_debug_info(const Origin *origin);
 
 Place place_at(const Origin *origin, uint64_t address);
 
+enum {
+    MAX_INLINE_DEPTH = 64
+};
+
+/* That place, and then each call site that it was inlined into. Returns how many: at least one. */
+size_t places_at(const Origin *origin, uint64_t address, Place places[MAX_INLINE_DEPTH]);
+
 #endif

@@ -5,7 +5,8 @@
 #include "offline/code/instruction.h"
 #include "offline/code/recorded.h"
 
-bool inspection_open(Inspection *inspection, const Store *store, const char *folder, Error *error)
+bool inspection_open(Inspection *inspection, const Store *store, Binaries *binaries,
+                     const char *folder, Error *error)
 {
     *inspection = (Inspection){0};
     Recording *recording = &inspection->recording;
@@ -14,9 +15,8 @@ bool inspection_open(Inspection *inspection, const Store *store, const char *fol
     if (recording->verdict == VERDICT_DAMAGED)
         return FAIL(error, "%s", recording->damage.message);
     VEC_EACH (module, recording->modules) {
-        Binary *binary = module->flags & RTS_MODULE_PROJECT
-                             ? recorded_binary(&inspection->binaries, store, module)
-                             : NULL;
+        Binary *binary =
+            module->flags & RTS_MODULE_PROJECT ? recorded_binary(binaries, store, module) : NULL;
         if (binary && binary->problem)
             return FAIL(error, "the recorded copy of %s is of no use: %s", module->path,
                         binary->problem);
@@ -30,7 +30,6 @@ void inspection_close(Inspection *inspection)
 {
     free(inspection->origins.items);
     free(inspection->pairs.items);
-    binaries_free(&inspection->binaries);
     coverage_free(&inspection->coverages);
     recording_free(&inspection->recording);
 }

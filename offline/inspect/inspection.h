@@ -1,5 +1,6 @@
 /* One recording with its coverage, pairs and binaries, for listing in source terms.
- * Every text that comes out of it lives until inspection_close. It borrows the store.
+ * Every text that comes out of it lives until inspection_close. It borrows the store and the
+ * binaries.
  */
 #ifndef OFFLINE_INSPECT_INSPECTION_H
 #define OFFLINE_INSPECT_INSPECTION_H
@@ -13,12 +14,12 @@ typedef struct {
     Recording recording;
     Coverages coverages;
     Pairs pairs;
-    Binaries binaries;
     VEC(Origin) origins; /* one for each module */
 } Inspection;
 
 /* Fails on any damage. Close it either way. */
-bool inspection_open(Inspection *inspection, const Store *store, const char *folder, Error *error);
+bool inspection_open(Inspection *inspection, const Store *store, Binaries *binaries,
+                     const char *folder, Error *error);
 void inspection_close(Inspection *inspection);
 
 /* NULL for a location outside all modules. */

@@ -26,19 +26,6 @@ static bool operands_at(const Inspection *inspection, RtsLocation location, Oper
            instruction_operands(&origin->binary->image, rts_location_offset(location), operands);
 }
 
-static const Pair *first_pair_used_at(const Pairs *pairs, RtsLocation use)
-{
-    size_t low = 0, high = pairs->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (pairs->items[middle].use < use)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return pairs->items + low;
-}
-
 static const char *name_through_pair(const Dereference *target, const Pair *pointer,
                                      unsigned steps);
 
@@ -48,7 +35,7 @@ static const char *name_through_inputs(const Dereference *target, RtsLocation in
 {
     const Pairs *pairs = &target->inspection->pairs;
     const char *name = NULL;
-    for (const Pair *input = first_pair_used_at(pairs, instruction);
+    for (const Pair *input = pairs_first_used_at(pairs, instruction);
          !name && input < pairs->items + pairs->count && input->use == instruction; input++) {
         bool in_register = input->storage == RTS_STORAGE_REGISTER;
         if (only_register == NO_REGISTER ||
@@ -109,16 +96,51 @@ static const char *name_register(const Inspection *inspection, const Pair *pair)
                                    pair->where);
 }
 
+/* Optimised code may say that a variable is in a slot only while that is being written. */
+static const char *name_slot(const Inspection *inspection, const Pair *pair, DebugInfo *info)
+{
+    const Image *image = &inspection_origin(inspection, pair->where)->binary->image;
+    uint64_t at = rts_location_offset(pair->where), store = rts_location_offset(pair->definition);
+    const char *name = debuginfo_name_frame_slot(info, at, pair->frame_offset, pair->size);
+    bool is_own_store = rts_location_module(pair->definition) == rts_location_module(pair->where) &&
+                        image_function_at(image, store) == image_function_at(image, at);
+    return name || !is_own_store
+               ? name
+               : debuginfo_name_frame_slot(info, store, pair->frame_offset, pair->size);
+}
+
+/* A program holds the copy of a library's variable, but only the library describes it. */
+static RtsLocation original_of(const Inspection *inspection, RtsLocation data)
+{
+    const Origin *holder = inspection_origin(inspection, data);
+    uint64_t address = rts_location_offset(data);
+    const Relocation *copy =
+        holder && holder->binary ? image_relocation_at(&holder->binary->image, address) : NULL;
+    if (!copy || copy->kind != RELOCATION_COPY || !copy->symbol)
+        return data;
+    VEC_EACH (origin, inspection->origins) {
+        const Symbol *symbol = origin->binary && origin != holder
+                                   ? layout_export(binary_exports(origin->binary),
+                                                   copy->symbol->name, copy->symbol->version)
+                                   : NULL;
+        if (symbol && !symbol->is_copy)
+            return rts_location(origin - inspection->origins.items + 1,
+                                symbol->start + (address - copy->start));
+    }
+    return data;
+}
+
 const char *pair_variable(const Inspection *inspection, const Pair *pair)
 {
     if (pair->storage == RTS_STORAGE_REGISTER)
         return name_register(inspection, pair);
-    DebugInfo *info =
-        pair->storage == RTS_STORAGE_OTHER ? NULL : debug_info_at(inspection, pair->where);
-    uint64_t where = rts_location_offset(pair->where);
+    RtsLocation home =
+        pair->storage == RTS_STORAGE_STATIC ? original_of(inspection, pair->where) : pair->where;
+    DebugInfo *info = pair->storage == RTS_STORAGE_OTHER ? NULL : debug_info_at(inspection, home);
+    uint64_t where = rts_location_offset(home);
     const char *name = !info ? NULL
                        : pair->storage == RTS_STORAGE_STACK
-                           ? debuginfo_name_frame_slot(info, where, pair->frame_offset, pair->size)
+                           ? name_slot(inspection, pair, info)
                            : debuginfo_name_static(info, where, pair->size);
     name = name ? name : name_by_instruction(inspection, pair->use);
     return name ? name : name_by_instruction(inspection, pair->definition);

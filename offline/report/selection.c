@@ -127,7 +127,7 @@ static Texts grounds_for_skipping(const Decision *decision)
     return grounds;
 }
 
-static Texts explanation(const Decision *decision, const Store *store)
+Texts explanation_sentences(const Decision *decision, const Store *store)
 {
     return decision->reasons.count ? decision_sentences(decision, store, false)
                                    : grounds_for_skipping(decision);
@@ -135,7 +135,7 @@ static Texts explanation(const Decision *decision, const Store *store)
 
 void explanation_print_text(const Decision *decision, const Store *store)
 {
-    Texts sentences = explanation(decision, store);
+    Texts sentences = explanation_sentences(decision, store);
     printf("%s is %s:\n", decision->name, decision->reasons.count ? "selected" : "not selected");
     VEC_EACH (sentence, sentences)
         printf("  it %s\n", *sentence);
@@ -144,7 +144,7 @@ void explanation_print_text(const Decision *decision, const Store *store)
 
 void explanation_print_json(const Decision *decision, const Store *store)
 {
-    Texts sentences = explanation(decision, store);
+    Texts sentences = explanation_sentences(decision, store);
     json_t *report = json_report();
     json_object_set_new(report, "name", json_text(decision->name));
     json_object_set_new(report, "selected", json_boolean(decision->reasons.count > 0));

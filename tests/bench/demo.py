@@ -1,6 +1,7 @@
 """Records tests of libiberty's demangler, plants a bug, and asks which tests to rerun.
 
-Then it runs every test, and exits 1 if one that behaves differently was not selected.
+Then it runs every test, and exits 1 if one that behaves differently was not selected. It ends by
+recording the selected tests again, and localizing the bug.
 """
 import os
 import re
@@ -25,14 +26,14 @@ def say(heading: str) -> None:
     print(f"\n{heading}", flush=True)
 
 
-def type_in(folder: Path, command: str) -> str:
+def type_in(folder: Path, command: str, status: int = 0) -> str:
     """Shows a command, runs it as a user would, and shows and returns its output."""
     print(f"   $ {command}", flush=True)
     variables = dict(os.environ, PATH=f"{rts.BUILD}{os.pathsep}{os.environ['PATH']}",
                      RTS_STORE=str(folder / rts.STORE))
     result = subprocess.run(command, shell=True, cwd=folder, env=variables, text=True,
                             stdin=subprocess.DEVNULL, capture_output=True)
-    if result.returncode != 0:
+    if result.returncode != status:
         raise BenchError(f"the command ended with status {result.returncode}\n{result.stderr}")
     lines = (result.stdout + result.stderr).splitlines()
     if len(lines) > MAX_LINES:
@@ -81,6 +82,11 @@ def demonstrate(subject: Subject, folder: Path, jobs: int) -> bool:
     print(f"   {len(changed)} changed their output or status: {' '.join(sorted(changed))}")
     print(f"   {len(selected)} selected, {len(spared)} spared, {len(missed)} missed",
           *sorted(missed))
+
+    say("5. Record the selected tests again, and ask where the fault is.")
+    type_in(folder, f"rts-offline run --tests {TESTS_FILE} --record -j {jobs}", status=1)
+    type_in(folder, "rts-offline localize --top 3")
+    type_in(folder, "rts-offline report")
     return not missed
 
 

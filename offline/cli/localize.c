@@ -1,0 +1,76 @@
+#include <ctype.h>
+
+#include "offline/cli/commands.h"
+#include "offline/cli/ranking.h"
+#include "offline/report/localization.h"
+#include "offline/report/suspects.h"
+
+enum {
+    DEFAULT_TOP = 10
+};
+
+static bool read_top(const Arguments *arguments, size_t *top, Error *error)
+{
+    const char *value = arguments_value(arguments, "top");
+    char *end = NULL;
+    *top = value ? strtoul(value, &end, 10) : DEFAULT_TOP;
+    *top = *top ? *top : SIZE_MAX;
+    return !value || (isdigit((unsigned char)value[0]) && !*end) ||
+           FAIL(error, "--top takes a whole number, or 0 for all, not \"%s\"", value);
+}
+
+/* `kind` is SUSPECT_KIND_LIMIT if the user chose none. */
+static void print(const Localization *localization, Format format, SuspectKind kind, size_t top)
+{
+    /* Taha's rule is about chains. */
+    bool wants_chains = localization->options->formula == FORMULA_TAHA &&
+                        localization->spectra.failing[SUSPECT_CHAIN] > 0;
+    SuspectKind one = kind < SUSPECT_KIND_LIMIT ? kind
+                      : wants_chains            ? SUSPECT_CHAIN
+                                                : SUSPECT_LINE;
+    if (format == FORMAT_JSON)
+        localization_print_json(localization, kind < SUSPECT_KIND_LIMIT ? 1U << kind : ~0U, top);
+    else if (format == FORMAT_SARIF)
+        localization_print_sarif(localization, one, top);
+    else
+        localization_print_text(localization, one, top);
+    localization_print_summary(localization);
+}
+
+static Status run_localize(const Arguments *arguments, const Store *store, Error *error)
+{
+    LocalizeOptions options;
+    Localization localization = {0};
+    size_t top, kind = SUSPECT_KIND_LIMIT;
+    bool is_done =
+        ranking_options_read(&options, arguments, store, error) &&
+        read_top(arguments, &top, error) &&
+        arguments_choose(arguments, "by", suspect_kind_names, SUSPECT_KIND_LIMIT, &kind, error) &&
+        localize(&localization, store, &options, error);
+    if (is_done)
+        print(&localization, arguments->format, kind, top);
+    localization_free(&localization);
+    ranking_options_free(&options);
+    return is_done ? STATUS_DONE : STATUS_ERROR;
+}
+
+static const OwnOption own_options[] = {{"top", true, 0}, {"by", true, 0}, RANKING_OPTIONS, {0}};
+
+const Command localize_command = {
+    "localize",
+    "rank the lines and chains that may have made tests fail",
+    TAKES_FORMAT | TAKES_SARIF,
+    run_localize,
+    own_options,
+    "usage: rts-offline localize [OPTION...]\n"
+    "\n"
+    "Ranks what the failing recordings cover, the most suspicious first. The default\n"
+    "combines lines, edges and def-use chains with a slice back from each failure.\n"
+    "\n"
+    "  --top N          print the first N; 10 by default, and 0 for all\n"
+    "  --by KIND        lines, edges or chains\n" RANKING_HELP
+    "  --format F       text, json or sarif\n"
+    "\n"
+    "examples:\n"
+    "  rts-offline run --ctest build --record || rts-offline localize\n"
+    "  rts-offline localize --by chains --exclude tests\n"};

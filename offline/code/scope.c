@@ -1,0 +1,74 @@
+#include "offline/code/scope.h"
+
+#include <fnmatch.h>
+#include <string.h>
+
+static const char *const system_folders[] = {"/usr/include", "/usr/lib", "/usr/local/include",
+                                             "/usr/local/lib", "/opt/rh"};
+
+/* The names of the frameworks' files and folders, wherever a project keeps its copy. */
+static const char *const framework_names[] = {"gtest",
+                                              "gmock",
+                                              "gtest*.h",
+                                              "gmock*.h",
+                                              "gtest.cc",
+                                              "gtest-*.cc",
+                                              "gmock.cc",
+                                              "gmock-*.cc",
+                                              "gtest_main.cc",
+                                              "gmock_main.cc",
+                                              "catch2",
+                                              "catch.hpp",
+                                              "catch_amalgamated.*",
+                                              "doctest.h",
+                                              "cmocka.[ch]",
+                                              "unity.[ch]",
+                                              "unity_*.[ch]",
+                                              "CppUTest",
+                                              "cppunit",
+                                              "sysdeps"};
+
+static bool is_foreign(const char *file)
+{
+    bool is_found = strstr(file, "boost/test/");
+    for (size_t i = 0; i < COUNT_OF(system_folders); i++)
+        is_found |= path_below(system_folders[i], file) != NULL;
+    Texts names = texts_split(file, "/");
+    VEC_EACH (name, names)
+        for (size_t i = 0; i < COUNT_OF(framework_names); i++)
+            is_found |= fnmatch(framework_names[i], *name, 0) == 0;
+    texts_free(&names);
+    return is_found;
+}
+
+static bool matches(const char *given, const char *root, const Place *place)
+{
+    char *pattern = copy_text(strncmp(given, "./", 2) == 0 ? given + 2 : given);
+    for (size_t end = strlen(pattern); end > 1 && pattern[end - 1] == '/'; end--)
+        pattern[end - 1] = '\0';
+    char *whole = path_join(root, place->file);
+    bool is_match = fnmatch(pattern, place->file, FNM_LEADING_DIR) == 0 ||
+                    fnmatch(pattern, basename(whole), 0) == 0 ||
+                    (pattern[0] == '/' && fnmatch(pattern, whole, FNM_LEADING_DIR) == 0) ||
+                    (strncmp(pattern, "*/", 2) == 0 &&
+                     fnmatch(pattern + 2, place->file, FNM_LEADING_DIR) == 0) ||
+                    (place->function && fnmatch(pattern, place->function, 0) == 0);
+    free(whole);
+    free(pattern);
+    return is_match;
+}
+
+static bool matches_any(const Patterns *patterns, const char *root, const Place *place)
+{
+    VEC_EACH (pattern, *patterns)
+        if (matches(*pattern, root, place))
+            return true;
+    return false;
+}
+
+bool scope_holds(const Scope *scope, const Place *place)
+{
+    return place->file && !matches_any(&scope->excluded, scope->root, place) &&
+           (scope->included.count ? matches_any(&scope->included, scope->root, place)
+                                  : !is_foreign(place->file));
+}

@@ -1,0 +1,20 @@
+/* Which source is the user's own, and so worth reporting on. */
+#ifndef OFFLINE_CODE_SCOPE_H
+#define OFFLINE_CODE_SCOPE_H
+
+#include "offline/code/place.h"
+
+typedef VEC(const char *) Patterns;
+
+/* Borrows its texts; the owner frees the two arrays. A pattern is a shell wildcard for a file's
+ * path, its name, a folder above it, or a function. */
+typedef struct {
+    const char *root;
+    Patterns included; /* if empty: all but system headers and test frameworks */
+    Patterns excluded;
+} Scope;
+
+/* False for a place without a file. */
+bool scope_holds(const Scope *scope, const Place *place);
+
+#endif

@@ -1,0 +1,91 @@
+/* Numbers for the instructions and source lines of the failing build, which all tests share.
+ *
+ * The atlas owns its builds and texts, and borrows the binaries and the scope. Number 0 is no site,
+ * and no line.
+ */
+#ifndef OFFLINE_LOCALIZE_ATLAS_H
+#define OFFLINE_LOCALIZE_ATLAS_H
+
+#include "offline/code/instruction.h"
+#include "offline/code/scope.h"
+#include "offline/inspect/inspection.h"
+
+typedef uint32_t SiteId, LineId;
+typedef VEC(uint32_t) Ids;
+
+/* A binary of the failing build, or another version of one. */
+typedef struct Build {
+    Origin origin;
+    struct Build *target; /* the failing build's version; itself if it is that */
+    Range code;
+    /* For each byte of the code. */
+    SiteId *sites;
+    uint8_t *lengths;
+} Build;
+
+typedef struct {
+    Build *build;
+    uint64_t address;
+    LineId line; /* inlined code from outside the scope counts as its call site */
+    Flow flow;
+} Site;
+
+typedef struct {
+    Place place;
+    Build *build; /* one that has it */
+    bool is_in_scope;
+} SourceLine;
+
+typedef struct {
+    const Scope *scope;
+    VEC(Build *) builds;
+    VEC(Site) sites;
+    VEC(SourceLine) lines;
+    Texts texts;
+    Map build_of_binaries, line_of_place, scope_of_function, known_texts;
+} Atlas;
+
+void atlas_init(Atlas *atlas, const Scope *scope);
+void atlas_free(Atlas *atlas);
+
+/* `target` is NULL for a binary of the failing build. */
+Build *atlas_build(Atlas *atlas, const Origin *origin, Build *target);
+
+/* In another version than the failing one, only what atlas_pair has paired has a site. Sites and
+ * lines move when one is added. */
+SiteId atlas_site(Atlas *atlas, Build *build, uint64_t address);
+void atlas_pair(Atlas *atlas, Build *old, uint64_t old_address, uint64_t target_address);
+
+/* Without making one. */
+SiteId build_known_site(const Build *build, uint64_t address);
+
+/* The instruction after the one at `address`; beyond all code if that is none. */
+uint64_t build_next(Build *build, uint64_t address);
+
+/* The one copy of a text, so that equal texts have equal pointers. */
+const char *atlas_text(Atlas *atlas, const char *text);
+
+/* A site's line if that is in the scope; otherwise 0. */
+static inline LineId atlas_line(const Atlas *atlas, SiteId site)
+{
+    LineId line = atlas->sites.items[site].line;
+    return atlas->lines.items[line].is_in_scope ? line : 0;
+}
+
+/* One test, with a build for each of its modules; NULL for those of the system. */
+typedef struct {
+    Inspection inspection;
+    VEC(Build *) builds;
+} Run;
+
+static inline SiteId run_site(Atlas *atlas, const Run *run, RtsLocation location)
+{
+    uint32_t module = rts_location_module(location);
+    Build *build = module ? run->builds.items[module - 1] : NULL;
+    return build ? atlas_site(atlas, build, rts_location_offset(location)) : 0;
+}
+
+/* Replaces `sites` with those that the test executed. */
+void run_list_sites(Atlas *atlas, const Run *run, Ids *sites);
+
+#endif

@@ -1,0 +1,19 @@
+/* Carries a recording of another build over to the failing one, by selection's own comparison. */
+#ifndef OFFLINE_LOCALIZE_MAPPING_H
+#define OFFLINE_LOCALIZE_MAPPING_H
+
+#include "offline/compare/build_pair.h"
+#include "offline/localize/atlas.h"
+
+/* Zeroed, it is ready. It owns the pairs. */
+typedef struct {
+    VEC(BuildPair *) pairs;
+    Map pair_of_build, paired_vertices;
+} Mapping;
+
+/* Gives sites to all that the test ran in other versions of the binaries. False if it could behave
+ * differently in the failing build, and so is no evidence about that. */
+bool mapping_carry_over(Mapping *mapping, Atlas *atlas, const Run *run);
+void mapping_free(Mapping *mapping);
+
+#endif

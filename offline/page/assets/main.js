@@ -1,0 +1,30 @@
+/* The frame around the views. A view has a node, and `start` for once that is in the page. */
+/* global element, tabs, suspectsView, selectionView */
+"use strict";
+
+function themeButton() {
+    function click() {
+        const root = document.documentElement;
+        const isDark = getComputedStyle(root).colorScheme === "dark";
+        root.dataset.theme = isDark ? "light" : "dark";
+    }
+    return element("button", {class: "theme", click}, "Light / dark");
+}
+
+function showReport(data) {
+    const main = element("main");
+    const views = tabs("View", [["Suspects", () => suspectsView(data.suspects)],
+                                ["Selection", () => selectionView(data.selection)]].map(
+        ([title, make]) => ({title, show() {
+            const view = make();
+            main.replaceChildren(view.node);
+            view.start();
+        }})));
+    document.body.append(
+        element("header", {}, element("h1", {}, "rtscov"), views.node, themeButton()), main);
+    views.choose(data.suspects.failing ? 0 : 1);
+    const list = main.querySelector("[role=listbox]");
+    if (list) list.focus();
+}
+
+showReport(JSON.parse(document.getElementById("data").textContent));

@@ -1,0 +1,16 @@
+/* The HTML report: one file, which holds its data as JSON and the scripts that show it. */
+#ifndef OFFLINE_PAGE_PAGE_H
+#define OFFLINE_PAGE_PAGE_H
+
+#include "offline/localize/localization.h"
+#include "offline/report/json.h"
+#include "offline/select/decision.h"
+
+/* The data of each view, as new references. */
+json_t *page_suspects(const Localization *localization);
+json_t *page_selection(const Decisions *decisions, const Store *store);
+
+/* `data` has a member for each view. The caller frees the result. */
+char *page_html(const json_t *data);
+
+#endif

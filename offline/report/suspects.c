@@ -1,0 +1,139 @@
+#include "offline/report/suspects.h"
+
+#include <string.h>
+
+#include "offline/report/reasons.h"
+
+enum {
+    NAMES_IN_A_NOTE = 3
+};
+
+const char *const suspect_kind_names[] = {"lines", "edges", "chains"};
+
+static void print_other_line(FILE *stream, const char *before, const Place *place,
+                             const Place *here)
+{
+    if (!place->file)
+        fprintf(stream, "%sother code", before);
+    else if (place->file == here->file)
+        fprintf(stream, "%sline %u", before, place->line);
+    else
+        fprintf(stream, "%s%s:%u", before, place->file, place->line);
+}
+
+char *suspect_phrase(const Localization *localization, SuspectKind kind, const Suspect *suspect)
+{
+    Chain chain = suspect_chain(localization, suspect);
+    char *text;
+    size_t size;
+    FILE *stream = checked(open_memstream(&text, &size));
+    if (kind == SUSPECT_LINE)
+        fprintf(stream, "in %s", chain.use.function ? chain.use.function : "an unnamed function");
+    if (kind == SUSPECT_CHAIN) {
+        fputs(chain.variable, stream);
+        print_other_line(stream, " from ", &chain.definition, &chain.use);
+    }
+    if (kind == SUSPECT_EDGE || chain.is_predicate)
+        print_other_line(stream, kind == SUSPECT_EDGE ? "going to " : ", going to ", &chain.to,
+                         &chain.use);
+    fclose(stream);
+    return checked(text);
+}
+
+char *suspect_counts(const Localization *localization, SuspectKind kind, const Suspect *suspect)
+{
+    const Spectra *spectra = &localization->spectra;
+    return format_text("failed %u of %u, passed %u of %u", suspect->failed, spectra->failing[kind],
+                       suspect->passed, spectra->passing[kind]);
+}
+
+char *failure_phrase(const Localization *localization, const Failure *failure)
+{
+    static const char *const verbs[] = {[SYMPTOM_SIGNAL] = "crashed",
+                                        [SYMPTOM_TIMEOUT] = "timed out",
+                                        [SYMPTOM_ASSERTION] = "failed an assertion",
+                                        [SYMPTOM_EXIT] = "got its exit status",
+                                        [SYMPTOM_OUTPUT] = "wrote output"};
+    if (!failure->symptom.site)
+        return copy_text("failed, but not at a known place");
+    const Site *site = &localization->atlas.sites.items[failure->symptom.site];
+    Place place = site->line ? *line_place(localization, site->line)
+                             : place_at(&site->build->origin, site->address);
+    char *where = place_phrase(&place),
+         *phrase = format_text("%s at %s", verbs[failure->symptom.kind], where);
+    free(where);
+    return phrase;
+}
+
+static void note_left_out(const Witnesses *witnesses, Standing standing, const char *why,
+                          Texts *notes)
+{
+    size_t count = witnesses_count(witnesses, standing), named = 0, size;
+    if (count == 0)
+        return;
+    char *text;
+    FILE *stream = checked(open_memstream(&text, &size));
+    fprintf(stream, "left out %zu test%s (", count, count == 1 ? "" : "s");
+    VEC_EACH (witness, witnesses->all)
+        if (witness->standing == standing && named++ < NAMES_IN_A_NOTE)
+            fprintf(stream, "%s%s", named > 1 ? ", " : "", witness->name);
+    fprintf(stream, "%s) %s", count > NAMES_IN_A_NOTE ? ", ..." : "", why);
+    fclose(stream);
+    VEC_PUSH(*notes, checked(text));
+}
+
+static void note_pairs(const Spectra *spectra, Texts *notes)
+{
+    size_t lacking = spectra->failing[SUSPECT_LINE] - spectra->failing[SUSPECT_CHAIN] +
+                     spectra->passing[SUSPECT_LINE] - spectra->passing[SUSPECT_CHAIN];
+    if (lacking > 0)
+        VEC_PUSH(*notes,
+                 format_text("%zu recording%s no def-use pairs, so %s; record with "
+                             "--record=def-use to get chains",
+                             lacking, lacking == 1 ? " has" : "s have",
+                             spectra->failing[SUSPECT_CHAIN] ? "chains are counted over the others"
+                                                             : "only lines and edges are ranked"));
+}
+
+Texts localization_notes(const Localization *localization)
+{
+    const Witnesses *witnesses = &localization->witnesses;
+    const Spectra *spectra = &localization->spectra;
+    Texts notes = {0};
+    if (spectra->failing[SUSPECT_LINE] == 0)
+        VEC_PUSH(notes,
+                 copy_text("no failing test has a recording to localize from; record one, or "
+                           "use `rts-offline mark TEST fail`"));
+    else if (spectra->passing[SUSPECT_LINE] == 0)
+        VEC_PUSH(notes, copy_text(localization->options->formula == FORMULA_COMBINED
+                                      ? "no passing test counts, so the slice does the ranking"
+                                      : "no passing test counts, so this formula tells little"));
+    note_left_out(witnesses, STANDING_OTHER_BUILD,
+                  "that ran another build, and may behave differently in the failing one; refresh "
+                  "with `rts-offline run --record`",
+                  &notes);
+    note_left_out(witnesses, STANDING_NO_VERDICT, "skipped or obsolete", &notes);
+    note_left_out(witnesses, STANDING_NO_TRACE, "with no usable trace", &notes);
+    note_left_out(witnesses, STANDING_DAMAGED, "with damage; see `rts-offline verify`", &notes);
+    note_pairs(spectra, &notes);
+    size_t carried = 0;
+    VEC_EACH (witness, witnesses->all)
+        carried += witness->standing <= STANDING_PASSED && witness->is_carried_over;
+    if (carried > 0)
+        VEC_PUSH(notes, format_text("mapped %zu test%s from another build onto the failing one",
+                                    carried, carried == 1 ? "" : "s"));
+    return notes;
+}
+
+size_t ranking_rank(const Ranking *ranking, size_t index)
+{
+    size_t low = 0, high = index;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (ranking->items[middle]->score > ranking->items[index]->score)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low + 1;
+}

@@ -1,0 +1,25 @@
+/* A localization in words, which all its formats share. Results are the caller's to free. */
+#ifndef OFFLINE_REPORT_SUSPECTS_H
+#define OFFLINE_REPORT_SUSPECTS_H
+
+#include "offline/localize/localization.h"
+
+extern const char *const suspect_kind_names[SUSPECT_KIND_LIMIT]; /* plural */
+
+/* "x from line 5, going to line 9", "in parse" or "going to line 9": the suspect, seen from the
+ * line of its use. */
+char *suspect_phrase(const Localization *localization, SuspectKind kind, const Suspect *suspect);
+
+/* "failed 3 of 3, passed 0 of 120". */
+char *suspect_counts(const Localization *localization, SuspectKind kind, const Suspect *suspect);
+
+/* "crashed at parse.c:12 in next". */
+char *failure_phrase(const Localization *localization, const Failure *failure);
+
+/* Sentences on the tests that were left out, and on what the recordings cannot give. */
+Texts localization_notes(const Localization *localization);
+
+/* Shared by suspects with equal scores. `index` is a position in the ranking. */
+size_t ranking_rank(const Ranking *ranking, size_t index);
+
+#endif

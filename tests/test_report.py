@@ -1,0 +1,155 @@
+"""The HTML report, in headless Chromium."""
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+MARKUP = "</script><img src=x onerror=alert(1)><!--"
+PROGRAM = f"""
+#include <stdlib.h>
+static int half(int n) {{
+    int result = n / 2; /* {MARKUP} */
+    if (n > 10)
+        result = result + 1;
+    return result;
+}}
+int main(int argc, char **argv) {{
+    int n = atoi(argv[1]);
+    return half(n) != n / 2;
+}}
+"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
+                 "disable-background-networking", "disable-component-update",
+                 "disable-dev-shm-usage", "window-size=1280,800",
+                 *["no-sandbox"] * (os.geteuid() == 0)):
+        options.add_argument(f"--{flag}")
+    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    yield driver
+    driver.quit()
+
+
+class Page:
+    def __init__(self, browser, project):
+        self.browser = browser
+        project.rts("report", "-o", "page.html")
+        browser.get((project.root / "page.html").as_uri())
+        assert browser.get_log("browser") == []
+
+    def all(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        return [node.get_attribute("textContent") for node in self.all(selector)]
+
+    def press(self, *keys):
+        for key in keys:
+            self.browser.switch_to.active_element.send_keys(key)
+
+    def middle(self, line):
+        box = self.all(f".row[data-line='{line}']")[0].rect
+        return box["y"] + box["height"] / 2
+
+
+def record(project, source=PROGRAM):
+    project.build(source)
+    project.write("tests.txt", f"{MARKUP}\t./t 12\nsmall\t./t 4\n")
+    project.rts("record", "--tests", "tests.txt", status=1)
+
+
+def test_suspects_by_keyboard(project, browser):
+    record(project)
+    page, report = Page(browser, project), project.json("localize", "--top=0")
+    chains = report["chains"]
+    assert page.texts(".list b") == [f"t.c:{chain['use']['line']}" for chain in chains]
+    assert page.texts(".failing li") == [MARKUP] and page.all("img") == []
+    assert MARKUP in page.texts(".row[data-line='3'] code")[0]
+
+    for chain in chains[:4]:
+        ends = sorted(page.middle(chain[end]["line"]) for end in ("def", "use"))
+        arrow = page.all(".arrows .flow path")[0].rect
+        assert [arrow["y"], arrow["y"] + arrow["height"]] == pytest.approx(ends, abs=7)
+        assert page.texts(".passing li") == ["small"] * chain["passed"]
+        page.press(Keys.DOWN)
+
+    strengths = [float(browser.execute_script(
+        "return arguments[0].style.getPropertyValue('--strength')",
+        page.all(f".row[data-line='{line['line']}']")[0])) for line in report["lines"]]
+    assert strengths == sorted(strengths, reverse=True) and strengths[0] > strengths[-1]
+
+    page.press(Keys.SHIFT + Keys.TAB, Keys.RIGHT, Keys.TAB, Keys.END)
+    assert page.texts(".list [aria-selected] b") == [f"t.c:{report['lines'][-1]['line']}"]
+
+
+def test_light_and_dark(project, browser):
+    def is_light():
+        colour = page.all("body")[0].value_of_css_property("background-color")
+        return int(colour.partition("(")[2].partition(",")[0]) > 128
+
+    record(project)
+    for scheme in "dark", "light":
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia",
+                                {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
+        page = Page(browser, project)
+        assert is_light() == (scheme == "light")
+        page.all(".theme")[0].send_keys(Keys.ENTER)
+        assert is_light() == (scheme == "dark")
+
+
+def test_selection_draws_where_the_builds_part(project, browser):
+    project.build(PROGRAM.replace("result + 1", "result + 0 * n, n += 7"))
+    project.record({MARKUP: "./t 12", "small": "./t 4"})
+    project.edit("t.c", "n += 7", "n += 9")
+    project.rebuild()
+    page = Page(browser, project)
+    assert page.texts(".list b") == [MARKUP, "small"] and page.texts(".badge") == ["run", "skip"]
+    assert page.texts(".detail li") == [f"It {project.reasons()[MARKUP][0]}."]
+    old, new = page.texts(".parts title")
+    assert "$0x07" in old and "$0x09" in new
+    assert page.texts(".graph .title title") == ["line 4", "line 5", "line 6"] * 2
+    page.press(Keys.DOWN)
+    assert page.texts(".detail h2") == ["small is not selected"] and page.all(".graph") == []
+
+
+def test_other_source_is_flagged(project, browser):
+    record(project)
+    project.edit("t.c", "#include", "\n#include")
+    for words in "has changed since the build", "is missing":
+        page = Page(browser, project)
+        assert words in page.texts(".warning")[0]
+        assert page.all(".row") == [] and page.all(".list li")
+        assert "result = result" not in (project.root / "page.html").read_text()
+        project.run("rm -f t.c")
+
+
+def test_only_the_rows_in_sight_are_made(project, browser):
+    record(project, PROGRAM.replace("    if (n", "// filler\n" * 100_000 + "    if (n"))
+    page = Page(browser, project)
+    chains = project.json("localize", "--top=0")["chains"]
+    page.press(*"j" * [(c["variable"], c["def"]["line"]) for c in chains].index(("result", 3)))
+    for key, text in ("d", "n / 2"), ("u", "result + 1"):
+        page.press(key)
+        assert [row for row in page.texts(".row.marked code") if text in row]
+        assert len(page.all("*")) < 1000
+
+
+def test_where_the_page_goes(project):
+    project.build(PROGRAM, "gcc")
+    project.valgrind("./t 12", status=1)
+    assert "no debug information" in project.rts("report").stderr
+    page = (project.root / "rts-report.html").read_text()
+    assert page == project.rts("report", "-o-").stdout == project.rts(
+        "report", "-o", "/dev/stdout").stdout
+    assert "cannot write" in project.rts("report", "-o", "no/such/folder", status=2).stderr
+    assert project.json("report")["selection"]["tests"][0]["name"] == "./t 12"
