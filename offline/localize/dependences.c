@@ -61,8 +61,8 @@ static void note_edge(Finder *finder, SiteId from, SiteId to, RtsEdgeKind kind)
 
 static void follow_arrows(Finder *finder, SiteId site, const void *entered)
 {
-    for (uint32_t i = map_get(&finder->first_arrow, (uintptr_t)entered, 0); i;
-         i = finder->arrows.items[i - 1].next)
+    for (uint32_t i = map_get(&finder->first_arrow, (uintptr_t)entered, 0);
+         i > 0 && i <= finder->arrows.count; i = finder->arrows.items[i - 1].next)
         VEC_PUSH(finder->dependences->all, (Dependence){site, finder->arrows.items[i - 1].source});
 }
 

@@ -38,8 +38,9 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_BINDING_CHANGED] = "@",
     [REASON_UNRESOLVED] = "needs the symbol @, which none of its libraries provides now",
     [REASON_CODE_CHANGED] = "ran #, which changed",
-    [REASON_REGISTRATION_CHANGED] = "ran the start-up code that registers the cases of @, and that "
-                                    "is all that changed; see `trust test-registration`",
+    [REASON_REGISTRATION_CHANGED] =
+        ("ran the start-up code that registers the cases of @, and that "
+         "is all that changed; see `trust test-registration`"),
     [REASON_CODE_MAY_DIFFER] = "took an edge that can lead to a change at #",
     [REASON_CODE_UNPAIRED] = "ran #, which has no known counterpart in the new build",
     [REASON_FRAME_CHANGED] = "ran #, whose stack frame changed",

@@ -25,7 +25,7 @@ static json_t *json_message(const char *text)
     char *escaped = allocate(strlen(text) + 1, 2), *out = escaped;
     for (; *text; *out++ = *text++)
         if (strchr("[]\\{}", *text))
-            *out++ = strchr("{}", *text) ? *text : (char)'\\';
+            *out++ = *(strchr("{}", *text) ? text : "\\");
     json_t *message = checked(json_pack("{so}", "text", json_text(escaped)));
     free(escaped);
     return message;
