@@ -220,6 +220,16 @@ def test_what_changed_comes_first(project, old, new, changed):
     assert not any(line["changed"] for line in ranked(project, "--no-history")["lines"])
 
 
+def test_other_tests_tell_what_changed_for_a_new_one(project):
+    project.build(SHAPES)
+    project.valgrind("./t 0 2 4")
+    project.edit("t.c", "2 * n", "3 * n")
+    project.rebuild()
+    project.valgrind("./t 2 4 8", status=1)
+    assert [line["line"] for line in ranked(project)["lines"] if line["changed"]] == [
+        project.line_of("t.c", "3 * n")]
+
+
 def test_programs_meet_at_source_lines(project):
     project.write("lib.c", "int sign(int n) {\nif (n < 0)\nreturn 1;\nreturn n > 0;\n}\n")
     for name, check in ("a", "sign(5) != 1"), ("b", "sign(-5) != -1"):

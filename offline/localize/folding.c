@@ -15,6 +15,8 @@ enum {
 
 typedef struct KnownPair {
     SiteId definition, use, to;
+    uint16_t way;         /* its register, and whether it is a p-use */
+    uint32_t successor;   /* the pair after it in the last test that had it, plus one */
     const char *variable; /* NULL for a temporary or a spill */
     bool is_local;        /* a whole variable, in a register or the frame */
     bool is_spill;
@@ -28,7 +30,8 @@ typedef struct KnownPair {
 typedef struct {
     Folder *folder;
     const Run *run;
-    uint32_t *known; /* for each of the test's pairs; an index plus one, or 0 */
+    uint32_t *known;         /* for each of the test's pairs; an index plus one, or 0 */
+    uint32_t *first_used_at; /* by site: the index of its first pair, if it has any */
     Ids *chains;
     size_t use; /* the pair being folded */
     unsigned sources;
@@ -96,24 +99,37 @@ static void describe(const Fold *fold, const Pair *pair, KnownPair *known)
     known->copied_register = operands.copied_register;
 }
 
-static uint32_t recognise(const Fold *fold, const Pair *pair)
+static bool is_same_pair(const KnownPair *a, const KnownPair *b)
+{
+    return a->definition == b->definition && a->use == b->use && a->to == b->to && a->way == b->way;
+}
+
+/* Tests mostly list their pairs alike, and guessing from the one before spares a cache miss. */
+static uint32_t recognise(const Fold *fold, const Pair *pair, uint32_t previous)
 {
     Folder *folder = fold->folder;
+    uint8_t storage = pair->storage == RTS_STORAGE_REGISTER ? pair->where + 1 : 0;
     KnownPair known = {.definition = run_site(folder->atlas, fold->run, pair->definition),
                        .use = run_site(folder->atlas, fold->run, pair->use),
-                       .to = pair->branch ? run_site(folder->atlas, fold->run, pair->to) : 0};
+                       .to = pair->branch ? run_site(folder->atlas, fold->run, pair->to) : 0,
+                       .way = storage << 1 | (pair->branch != 0)};
     if (!known.definition || !known.use)
         return 0;
-    uint8_t storage = pair->storage == RTS_STORAGE_REGISTER ? pair->where + 1 : 0;
-    uint64_t ends = (uint64_t)known.definition << 32 | known.use,
-             rest = (uint64_t)known.to << 9 | (uint64_t)storage << 1 | (pair->branch != 0);
-    uint32_t found = map_get(&folder->known_pairs, ends, rest);
-    if (found)
+    uint32_t found = previous ? folder->pairs.items[previous - 1].successor : 0;
+    if (found && is_same_pair(&folder->pairs.items[found - 1], &known))
         return found;
-    describe(fold, pair, &known);
-    VEC_PUSH(folder->pairs, known);
-    map_put(&folder->known_pairs, ends, rest, folder->pairs.count);
-    return folder->pairs.count;
+    uint64_t ends = (uint64_t)known.definition << 32 | known.use,
+             rest = (uint64_t)known.to << 16 | known.way;
+    found = map_get(&folder->known_pairs, ends, rest);
+    if (!found) {
+        describe(fold, pair, &known);
+        VEC_PUSH(folder->pairs, known);
+        found = folder->pairs.count;
+        map_put(&folder->known_pairs, ends, rest, found);
+    }
+    if (previous)
+        folder->pairs.items[previous - 1].successor = found;
+    return found;
 }
 
 static KnownPair *known_pair(const Fold *fold, size_t index)
@@ -201,7 +217,7 @@ static bool trace_back(Fold *fold, size_t index, const char *variable, unsigned 
     variable = variable ? variable : pair->variable;
     RtsLocation copy = pairs->items[index].definition;
     size_t first = is_copy && copies < MAX_COPIES && fold->sources++ < MAX_SOURCES
-                       ? (size_t)(pairs_first_used_at(pairs, copy) - pairs->items)
+                       ? fold->first_used_at[pair->definition]
                        : pairs->count;
     for (size_t i = first; i < pairs->count && pairs->items[i].use == copy; i++) {
         KnownPair *input = known_pair(fold, i);
@@ -244,12 +260,17 @@ void folder_fold(Folder *folder, const Run *run, Ids *chains)
     Fold fold = {.folder = folder, .run = run, .known = allocate(pairs->count, sizeof(uint32_t))};
     size_t known_before = folder->pairs.count;
     for (size_t i = 0; i < pairs->count; i++)
-        fold.known[i] = recognise(&fold, &pairs->items[i]);
+        fold.known[i] = recognise(&fold, &pairs->items[i], i ? fold.known[i - 1] : 0);
+    fold.first_used_at = allocate(folder->atlas->sites.count, sizeof(uint32_t));
+    for (size_t i = pairs->count; i-- > 0;)
+        if (fold.known[i])
+            fold.first_used_at[known_pair(&fold, i)->use] = i;
     /* A first pass over the new pairs finds the uses that are only transport. */
     fold_pairs(&fold, known_before + 1);
     chains->count = 0;
     fold.chains = chains;
     fold_pairs(&fold, 1);
+    free(fold.first_used_at);
     free(fold.known);
 }
 

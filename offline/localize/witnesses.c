@@ -135,7 +135,8 @@ static bool find_builds(Witnesses *witnesses, Witness *witness, Run *run)
         VEC_PUSH(run->builds, atlas_build(witnesses->atlas, origin, target));
         witness->is_carried_over |= origin->binary != target->origin.binary;
     }
-    if (has_failed)
+    witnesses->has_opened_passing |= !has_failed;
+    if (!witnesses->has_opened_passing)
         witnesses->failing_builds = witnesses->atlas->builds.count;
     return fits;
 }
