@@ -23,8 +23,7 @@ static void move_file(const HChar *name, void *context)
     VG_(free)(to);
 }
 
-Bool earlier_run_replace(const HChar *folder, Bool (*save_head)(const HChar *path, void *context),
-                         void *context)
+Bool earlier_run_replace(const HChar *folder, Encoder *new_head)
 {
     HChar *head = files_join(folder, RTS_HEAD_NAME), *kept = files_join(folder, RTS_EARLIER_FOLDER);
     HChar *kept_head = files_join(kept, RTS_HEAD_NAME);
@@ -32,7 +31,7 @@ Bool earlier_run_replace(const HChar *folder, Bool (*save_head)(const HChar *pat
     /* If a run is kept already, none has passed since. */
     Bool keeps = files_stat(head, &status) && !files_is_link(kept) && core_make_folder(kept) &&
                  core_link(head, kept_head);
-    Bool is_saved = save_head(head, context);
+    Bool is_saved = encoder_save(new_head, head);
     if (is_saved)
         files_list(folder, move_file, &(Move){folder, keeps ? kept : NULL, True});
     VG_(free)(kept_head);

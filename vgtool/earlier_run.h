@@ -4,12 +4,11 @@
 #ifndef VGTOOL_EARLIER_RUN_H
 #define VGTOOL_EARLIER_RUN_H
 
-#include "pub_tool_basics.h"
+#include "vgtool/encoder.h"
 
-/* Puts the new head in place by calling `save_head`, and clears the earlier run out of the test's
- * folder. At no moment is the test without a head. Returns what `save_head` did. */
-Bool earlier_run_replace(const HChar *folder, Bool (*save_head)(const HChar *path, void *context),
-                         void *context);
+/* Saves the new head, and clears the earlier run out of the test's
+ * folder. At no moment is the test without a head. False if it cannot be saved. */
+Bool earlier_run_replace(const HChar *folder, Encoder *new_head);
 
 /* The test has passed. */
 void earlier_run_forget(const HChar *folder);

@@ -36,11 +36,6 @@ static const HChar *name_from_command(void)
     return text;
 }
 
-static Bool save_head(const HChar *path, void *encoder)
-{
-    return encoder_save(encoder, path);
-}
-
 const HChar *head_write(ULong run)
 {
     const HChar *name = options.test_name ? options.test_name : name_from_command();
@@ -68,7 +63,7 @@ const HChar *head_write(ULong run)
     RtsHash hash = hash_string(name);
     const HChar *key = memory_format(RTS_HASH_FORMAT, (ULong)hash.high, (ULong)hash.low);
     HChar *folder = memory_format("%s/" RTS_TESTS_FOLDER "/%s", store_folder(), key);
-    if (!core_make_folder(folder) || !earlier_run_replace(folder, save_head, &encoder)) {
+    if (!core_make_folder(folder) || !earlier_run_replace(folder, &encoder)) {
         VG_(fmsg)("rtscov cannot write in %s: is the store read-only, or the disk full?\n", folder);
         VG_(exit)(2);
     }

@@ -36,21 +36,32 @@ static bool convert_to_utf8(FileContent *content, const char *encoding)
     return whole;
 }
 
-static bool split(const char *path, const FileContent *content, Texts *lines, Error *error)
+Texts lines_split(const FileContent *content)
 {
+    Texts lines = {0};
     const char *at = (const char *)content->bytes, *end = at + content->size;
     if (strncmp(at, "\xEF\xBB\xBF", 3) == 0)
         at += 3;
     while (at < end) {
-        size_t length = strcspn(at, "\r\n"), kept = length;
-        if (at + length < end && at[length] == '\0')
-            return FAIL(error, "%s:%zu: there is a NUL byte; is this a text file?", path,
-                        lines->count + 1);
-        while (kept > 0 && (at[kept - 1] == ' ' || at[kept - 1] == '\t'))
-            kept--;
-        VEC_PUSH(*lines, checked(strndup(at, kept)));
-        at += length + (strncmp(at + length, "\r\n", 2) == 0 ? 2 : 1);
+        const char *stop = at;
+        while (stop < end && *stop != '\n' && *stop != '\r')
+            stop++;
+        VEC_PUSH(lines, checked(strndup(at, stop - at)));
+        at = stop + (strncmp(stop, "\r\n", 2) == 0 ? 2 : 1);
     }
+    return lines;
+}
+
+static bool split(const char *path, const FileContent *content, Texts *lines, Error *error)
+{
+    size_t length = strlen((const char *)content->bytes);
+    bool has_nul = length < content->size;
+    *lines = lines_split(&(FileContent){content->bytes, length + has_nul});
+    if (has_nul)
+        return FAIL(error, "%s:%zu: there is a NUL byte; is this a text file?", path, lines->count);
+    VEC_EACH (line, *lines)
+        for (char *end = strchr(*line, '\0'); end > *line && (end[-1] == ' ' || end[-1] == '\t');)
+            *--end = '\0';
     return true;
 }
 

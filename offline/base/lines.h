@@ -8,6 +8,9 @@
  * N - 1 is line N, in UTF-8, without trailing blanks. Free the result with texts_free. */
 bool lines_read(const char *path, Texts *lines, Error *error);
 
+/* The lines as they are, after any UTF-8 byte-order mark. Free the result with texts_free. */
+Texts lines_split(const FileContent *content);
+
 /* Whether a line is blank or a # comment. */
 bool line_is_empty(const char *line);
 

@@ -138,3 +138,22 @@ void build_pair_free(BuildPair *pair)
     free(pair->new_imports.items);
     free(pair);
 }
+
+BuildPair *build_pairs_get(BuildPairs *pairs, Binary *old, Binary *new)
+{
+    BuildPair *pair = (BuildPair *)map_get(&pairs->by_binaries, (uintptr_t)old, (uintptr_t) new);
+    if (!pair) {
+        pair = build_pair_new(old, new);
+        map_put(&pairs->by_binaries, (uintptr_t)old, (uintptr_t) new, (uintptr_t)pair);
+        VEC_PUSH(pairs->all, pair);
+    }
+    return pair;
+}
+
+void build_pairs_free(BuildPairs *pairs)
+{
+    VEC_EACH (pair, pairs->all)
+        build_pair_free(*pair);
+    free(pairs->all.items);
+    map_free(&pairs->by_binaries);
+}

@@ -26,6 +26,15 @@ typedef struct {
 BuildPair *build_pair_new(Binary *old, Binary *new);
 void build_pair_free(BuildPair *pair);
 
+/* Owns its pairs. Zeroed, it is empty. */
+typedef struct {
+    VEC(BuildPair *) all;
+    Map by_binaries;
+} BuildPairs;
+
+BuildPair *build_pairs_get(BuildPairs *pairs, Binary *old, Binary *new);
+void build_pairs_free(BuildPairs *pairs);
+
 const Registration *build_pair_registration(BuildPair *pair);
 
 /* What another module's reference would get from this one; copies do not count. */

@@ -26,6 +26,19 @@ static bool operands_at(const Inspection *inspection, RtsLocation location, Oper
            instruction_operands(&origin->binary->image, rts_location_offset(location), operands);
 }
 
+static const Pair *first_pair_used_at(const Pairs *pairs, RtsLocation use)
+{
+    size_t low = 0, high = pairs->count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (pairs->items[middle].use < use)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return pairs->items + low;
+}
+
 static const char *name_through_pair(const Dereference *target, const Pair *pointer,
                                      unsigned steps);
 
@@ -35,7 +48,7 @@ static const char *name_through_inputs(const Dereference *target, RtsLocation in
 {
     const Pairs *pairs = &target->inspection->pairs;
     const char *name = NULL;
-    for (const Pair *input = pairs_first_used_at(pairs, instruction);
+    for (const Pair *input = first_pair_used_at(pairs, instruction);
          !name && input < pairs->items + pairs->count && input->use == instruction; input++) {
         bool in_register = input->storage == RTS_STORAGE_REGISTER;
         if (only_register == NO_REGISTER ||

@@ -11,7 +11,7 @@ static const struct {
 } weight = {6, 3, 3, 2, 1.5, 0.5};
 
 /* Not fitted: a test that has stopped passing runs its cause among the changes, so this outweighs
- * any difference in the spectra. */
+ * all but the widest differences in the spectra. */
 static const double change_weight = 10;
 
 static double ochiai(const Spectra *spectra, SuspectKind kind, const Suspect *suspect)

@@ -1,23 +1,11 @@
 #include "offline/localize/mapping.h"
 
-#include "offline/compare/roots.h"
 #include "offline/select/replays.h"
 #include "offline/select/single_case.h"
 
 enum {
     MAX_IDLE_INSTRUCTIONS = 64
 };
-
-static BuildPair *pair_for(Mapping *mapping, const Build *old)
-{
-    BuildPair *pair = (BuildPair *)map_get(&mapping->pair_of_build, (uintptr_t)old, 0);
-    if (!pair) {
-        pair = build_pair_new(old->origin.binary, old->target->origin.binary);
-        map_put(&mapping->pair_of_build, (uintptr_t)old, 0, (uintptr_t)pair);
-        VEC_PUSH(mapping->pairs, pair);
-    }
-    return pair;
-}
 
 static uint64_t after_idle(const Instruction *idle)
 {
@@ -77,7 +65,8 @@ bool mapping_carry_over(Mapping *mapping, Atlas *atlas, const Run *run)
         const Build *build = run->builds.items[i];
         if (build && build != build->target)
             VEC_PUSH(replays,
-                     (Replay){.pair = pair_for(mapping, build),
+                     (Replay){.pair = build_pairs_get(&mapping->pairs, build->origin.binary,
+                                                      build->target->origin.binary),
                               .coverage = &run->inspection.coverages.items[i],
                               .path = build->origin.path,
                               .is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM,
@@ -86,15 +75,8 @@ bool mapping_carry_over(Mapping *mapping, Atlas *atlas, const Run *run)
                               .trusts_registration = runs_single_case(recording),
                               .reasons = &reasons});
     }
-    VEC_EACH (replay, replays) {
-        replay->peers = replays.items;
-        replay->peer_count = replays.count;
-        replay_init(replay);
-    }
-    VEC_EACH (replay, replays)
-        roots_add(replay);
-    if (replays.count > 0)
-        replays_run(replays.items, replays.count, ALGORITHM_PATH);
+    replays_init(replays.items, replays.count);
+    replays_run(replays.items, replays.count, ALGORITHM_PATH);
     bool is_unaffected = reasons.count == 0;
     VEC_EACH (replay, replays) {
         if (is_unaffected)
@@ -108,9 +90,6 @@ bool mapping_carry_over(Mapping *mapping, Atlas *atlas, const Run *run)
 
 void mapping_free(Mapping *mapping)
 {
-    VEC_EACH (pair, mapping->pairs)
-        build_pair_free(*pair);
-    free(mapping->pairs.items);
-    map_free(&mapping->pair_of_build);
+    build_pairs_free(&mapping->pairs);
     map_free(&mapping->paired_vertices);
 }

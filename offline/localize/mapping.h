@@ -7,8 +7,8 @@
 
 /* Zeroed, it is ready. It owns the pairs. */
 typedef struct {
-    VEC(BuildPair *) pairs;
-    Map pair_of_build, paired_vertices;
+    BuildPairs pairs;
+    Map paired_vertices;
 } Mapping;
 
 /* Gives sites to all that the test ran in other versions of the binaries. False if it could behave

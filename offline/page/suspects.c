@@ -9,25 +9,17 @@ enum {
 typedef struct {
     const Localization *localization;
     Sources sources;
-    Map number_of_file;
 } Builder;
-
-static size_t file_number(Builder *builder, const SourceLine *line)
-{
-    const SourceFile *file =
-        sources_open(&builder->sources, &line->place, line->build->origin.binary);
-    if (!map_get(&builder->number_of_file, (uintptr_t)file, 0))
-        map_put(&builder->number_of_file, (uintptr_t)file, 0, builder->sources.files.count);
-    return map_get(&builder->number_of_file, (uintptr_t)file, 0) - 1;
-}
 
 /* [file, line], or null outside the scope. */
 static json_t *json_line(Builder *builder, LineId id)
 {
     const SourceLine *line = &builder->localization->atlas.lines.items[id];
-    return line->is_in_scope
-               ? json_pack("[Ii]", (json_int_t)file_number(builder, line), (int)line->place.line)
-               : json_null();
+    if (!line->is_in_scope)
+        return json_null();
+    const SourceFile *file =
+        sources_open(&builder->sources, &line->place, line->build->origin.binary);
+    return json_pack("[Ii]", (json_int_t)file->index, (int)line->place.line);
 }
 
 static json_t *json_listed(Builder *builder, SuspectKind kind, size_t index)
@@ -93,7 +85,7 @@ static json_t *json_tests(const Localization *localization)
 
 json_t *page_suspects(const Localization *localization)
 {
-    Builder builder = {localization, {.store = localization->witnesses.store}, {0}};
+    Builder builder = {localization, {.store = localization->witnesses.store}};
     Texts notes = localization_notes(localization);
     json_t *view = checked(
         json_pack("{ss si si so so so}", "formula", formula_names[localization->options->formula],
@@ -109,6 +101,5 @@ json_t *page_suspects(const Localization *localization)
     json_object_set_new(view, "files", json_files(&builder.sources));
     texts_free(&notes);
     sources_free(&builder.sources);
-    map_free(&builder.number_of_file);
     return view;
 }

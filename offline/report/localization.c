@@ -29,15 +29,14 @@ static void print_source(const Localization *localization, Sources *sources, Lin
     puts(text[length] ? "..." : "");
 }
 
-/* One that tells more than the line's own counts do; or NULL. */
-static const Suspect *telling_chain(const Localization *localization, const Suspect *line)
+/* By LineId: the first chain that is used there, or NULL. The caller frees the array. */
+static const Suspect **best_chains(const Localization *localization)
 {
-    VEC_EACH (each, localization->rankings[SUSPECT_CHAIN]) {
-        const Suspect *chain = *each;
-        if (chain->at.use == line->at.use)
-            return chain->passed < line->passed ? chain : NULL;
-    }
-    return NULL;
+    const Suspect **best = allocate(localization->atlas.lines.count, sizeof *best);
+    VEC_EACH (chain, localization->rankings[SUSPECT_CHAIN])
+        if (!best[(*chain)->at.use])
+            best[(*chain)->at.use] = *chain;
+    return best;
 }
 
 static char *sentence_for(const Localization *localization, SuspectKind kind,
@@ -54,7 +53,7 @@ static char *sentence_for(const Localization *localization, SuspectKind kind,
 }
 
 static void print_suspect(const Localization *localization, Sources *sources, SuspectKind kind,
-                          size_t index)
+                          size_t index, const Suspect **chains)
 {
     const Ranking *ranking = &localization->rankings[kind];
     const Suspect *suspect = ranking->items[index];
@@ -66,8 +65,9 @@ static void print_suspect(const Localization *localization, Sources *sources, Su
     if (kind == SUSPECT_CHAIN && suspect->at.definition != suspect->at.use)
         print_source(localization, sources, suspect->at.definition);
     print_source(localization, sources, suspect->at.use);
-    const Suspect *chain = kind == SUSPECT_LINE ? telling_chain(localization, suspect) : NULL;
-    if (chain) {
+    const Suspect *chain = chains[suspect->at.use];
+    /* Only if it tells more than the line's own counts do. */
+    if (kind == SUSPECT_LINE && chain && chain->passed < suspect->passed) {
         sentence = sentence_for(localization, SUSPECT_CHAIN, chain);
         printf("        | with %s\n", sentence);
         free(sentence);
@@ -78,8 +78,10 @@ void localization_print_text(const Localization *localization, SuspectKind kind,
 {
     const Ranking *ranking = &localization->rankings[kind];
     Sources sources = {.store = localization->witnesses.store};
+    const Suspect **chains = best_chains(localization);
     for (size_t i = 0; i < lesser(top, ranking->count); i++)
-        print_suspect(localization, &sources, kind, i);
+        print_suspect(localization, &sources, kind, i, chains);
+    free(chains);
     fflush(stdout);
     VEC_EACH (file, sources.files)
         if (source_problem(*file))

@@ -13,6 +13,7 @@ typedef enum {
 
 typedef struct {
     const char *name; /* as in a Place */
+    size_t index;     /* among the open files */
     SourceState state;
     Texts lines; /* item N - 1 is line N; none unless it is current */
 } SourceFile;
@@ -21,7 +22,7 @@ typedef struct {
 typedef struct {
     const Store *store;
     VEC(SourceFile *) files;
-    Map by_name;
+    Map by_name, binaries_in_place;
 } Sources;
 
 /* The file of a place in `binary`. */

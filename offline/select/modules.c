@@ -29,14 +29,7 @@ static BuildPair *pair_for(ModuleComparer *comparer, const ModuleState *module, 
                             new->problem ? new->problem : old->problem);
         return NULL;
     }
-    BuildPair *pair =
-        (BuildPair *)map_get(&comparer->pair_of_binaries, (uintptr_t)old, (uintptr_t) new);
-    if (!pair) {
-        pair = build_pair_new(old, new);
-        map_put(&comparer->pair_of_binaries, (uintptr_t)old, (uintptr_t) new, (uintptr_t)pair);
-        VEC_PUSH(comparer->pairs, pair);
-    }
-    return pair;
+    return build_pairs_get(&comparer->pairs, old, new);
 }
 
 /* A link that the test made to a binary says nothing, but the binary does. */
@@ -105,17 +98,11 @@ static void replay_modules(ModuleComparer *comparer, const Recording *recording,
                               .trusts_registration = trusts_registration,
                               .reasons = reasons});
     }
-    VEC_EACH (replay, replays) {
-        replay->peers = replays.items;
-        replay->peer_count = replays.count;
-        replay_init(replay);
+    replays_init(replays.items, replays.count);
+    VEC_EACH (replay, replays)
         if (!replay->is_program)
             credit_copies(comparer->present, recording, coverages, replay);
-    }
-    VEC_EACH (replay, replays)
-        roots_add(replay);
-    if (replays.count > 0)
-        replays_run(replays.items, replays.count, comparer->algorithm);
+    replays_run(replays.items, replays.count, comparer->algorithm);
     VEC_EACH (replay, replays)
         replay_free(replay);
     free(replays.items);
@@ -201,12 +188,4 @@ void modules_compare(ModuleComparer *comparer, Recording *recording, const Outpu
         check_unseen_code(comparer->present, recording, rebuilt, reasons);
     }
     free(modules);
-}
-
-void module_comparer_free(ModuleComparer *comparer)
-{
-    VEC_EACH (pair, comparer->pairs)
-        build_pair_free(*pair);
-    free(comparer->pairs.items);
-    map_free(&comparer->pair_of_binaries);
 }

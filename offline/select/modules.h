@@ -10,13 +10,11 @@
 typedef struct {
     Present *present;
     Algorithm algorithm;
-    VEC(BuildPair *) pairs;
-    Map pair_of_binaries;
+    BuildPairs pairs;
 } ModuleComparer;
 
 /* Appends the paths of the binaries that have changed to `changed`. */
 void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
                      Reasons *reasons, Texts *changed);
-void module_comparer_free(ModuleComparer *comparer);
 
 #endif

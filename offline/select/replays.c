@@ -3,6 +3,7 @@
 #include "offline/compare/anchors.h"
 #include "offline/compare/frames.h"
 #include "offline/compare/relations.h"
+#include "offline/compare/roots.h"
 #include "offline/compare/survey.h"
 #include "offline/compare/walk.h"
 
@@ -32,8 +33,21 @@ static bool survey_finds_more(Replay *replays, size_t count, Survey depth)
     return false;
 }
 
+void replays_init(Replay *replays, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        replays[i].peers = replays;
+        replays[i].peer_count = count;
+        replay_init(&replays[i]);
+    }
+}
+
 void replays_run(Replay *replays, size_t count, Algorithm algorithm)
 {
+    if (count == 0)
+        return;
+    for (size_t i = 0; i < count; i++)
+        roots_add(&replays[i]);
     const Reasons *reasons = replays->reasons;
     advance(replays, count);
     /* Past a difference the anchors are incomplete, and surveys would only add false reasons. */

@@ -6,7 +6,10 @@
 
 #include "offline/select/algorithm.h"
 
-/* The replays are each other's peers, share their reasons, and have their roots. */
+/* Makes them each other's peers, and calls replay_init on each. They must share their reasons. */
+void replays_init(Replay *replays, size_t count);
+
+/* Starts from their roots. */
 void replays_run(Replay *replays, size_t count, Algorithm algorithm);
 
 #endif

@@ -18,7 +18,7 @@ bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, 
 
 void selector_close(Selector *selector)
 {
-    module_comparer_free(&selector->comparer);
+    build_pairs_free(&selector->comparer.pairs);
     present_free(&selector->present);
     settings_free(&selector->settings);
     texts_free(&selector->declared_files);
@@ -198,7 +198,7 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
 size_t selector_multiply_visited(const Selector *selector)
 {
     size_t count = 0;
-    VEC_EACH (pair, selector->comparer.pairs)
+    VEC_EACH (pair, selector->comparer.pairs.all)
         count += intersection_multiply_visited(&(*pair)->graph, NULL, 0);
     return count;
 }

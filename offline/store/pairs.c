@@ -60,16 +60,3 @@ bool pairs_load(Recording *recording, Pairs *pairs, Error *error)
     pairs->count = kept;
     return true;
 }
-
-const Pair *pairs_first_used_at(const Pairs *pairs, RtsLocation use)
-{
-    size_t low = 0, high = pairs->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (pairs->items[middle].use < use)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return pairs->items + low;
-}

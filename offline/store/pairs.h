@@ -18,7 +18,4 @@ typedef VEC(Pair) Pairs;
 /* Sorted by use and definition, each once. Free `items` either way. */
 bool pairs_load(Recording *recording, Pairs *pairs, Error *error);
 
-/* The first pair whose use is not before `use`, or the end of the items. */
-const Pair *pairs_first_used_at(const Pairs *pairs, RtsLocation use);
-
 #endif

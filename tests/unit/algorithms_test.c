@@ -7,7 +7,6 @@
 
 #include <cmocka.h>
 
-#include "offline/compare/roots.h"
 #include "offline/select/replays.h"
 #include "tests/unit/random_program.h"
 
@@ -81,15 +80,8 @@ static void run_algorithms(Trial *trial, uint64_t *seed)
     BuildPair *pair = build_pair_new(&old.binary, &new.binary);
     for (Algorithm algorithm = 0; algorithm < ALGORITHM_LIMIT; algorithm++) {
         Reasons reasons = {0};
-        Replay replay = {pair,
-                         coverages.items,
-                         "random",
-                         .is_program = true,
-                         .peers = &replay,
-                         .peer_count = 1,
-                         .reasons = &reasons};
-        replay_init(&replay);
-        roots_add(&replay);
+        Replay replay = {pair, coverages.items, "random", .is_program = true, .reasons = &reasons};
+        replays_init(&replay, 1);
         replays_run(&replay, 1, algorithm);
         trial->selects[algorithm] = reasons.count > 0;
         replay_free(&replay);
