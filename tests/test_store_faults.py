@@ -249,14 +249,14 @@ def test_damage_does_not_hide_what_a_test_writes_for_another(project):
 def test_a_later_format_is_refused_and_left_alone(old):
     shutil.copytree(old.store, old.root / "source")
     for path in [*old.store.rglob("test"), *old.store.rglob("*.trace")]:
-        path.write_bytes(file_of(sections_of(path), version=2))
+        path.write_bytes(file_of(sections_of(path), version=99))
     age(*old.store.rglob("*"))
     whole = contents(old.store)
     for command in (["select"], ["run", "--tests=tests.txt"], ["show", "table"], ["gc"],
                     ["mark", "table", "fail"], ["merge", "source"],
                     ["merge", "--store=other", ".rts"]):
         result = old.rts(*command, status=2)
-        assert result.stdout == "" and "format version 2" in result.stderr
+        assert result.stdout == "" and "format version 99" in result.stderr
         assert "upgrade" in result.stderr
     assert "upgrade" in old.rts("verify", status=1).stdout
     assert contents(old.store) == whole

@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-#define RTS_FORMAT_VERSION 1
+#define RTS_FORMAT_VERSION 2
 #define RTS_MAGIC "RTSCOV\r\n"
 #define RTS_MAGIC_BYTES 8
 #define RTS_VERSION_BYTES 4

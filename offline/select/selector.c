@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "offline/base/hash.h"
-#include "offline/code/recorded.h"
 #include "offline/select/declared.h"
 #include "offline/select/dependents.h"
 #include "offline/select/inputs.h"
+#include "offline/select/run_status.h"
 #include "offline/store/earlier.h"
 #include "offline/store/reading.h"
 
@@ -15,6 +15,7 @@ bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, 
     *selector = (Selector){0};
     selector->present = (Present){.store = store, .settings = &selector->settings};
     selector->comparer = (ModuleComparer){.present = &selector->present, .algorithm = algorithm};
+    timings_read(&selector->native_runs, store, NATIVE_RUNS_NAME);
     return settings_load(&selector->settings, store, error);
 }
 
@@ -22,47 +23,9 @@ void selector_close(Selector *selector)
 {
     build_pairs_free(&selector->comparer.pairs);
     present_free(&selector->present);
+    timings_free(&selector->native_runs);
     settings_free(&selector->settings);
     texts_free(&selector->declared_files);
-}
-
-static void report_failure(Selector *selector, const Recording *recording, Reasons *reasons)
-{
-    char *how =
-        recording->signal
-            ? format_text("signal %d (%s)", recording->signal, strsignal(recording->signal))
-        : !recording->status && !recording->is_whole
-            ? copy_text("an end that is not in its recording")
-            : format_text("exit status %d%s", recording->status,
-                          recording->status ? "" : " and output or expectations that fail it");
-    Reason reason = {.kind = REASON_FAILED, .subject = how};
-    if (recording->last_place) {
-        const RecordedModule *module =
-            &recording->modules.items[rts_location_module(recording->last_place) - 1];
-        reason =
-            (Reason){REASON_CRASHED, how,
-                     recorded_binary(&selector->present.binaries, selector->present.store, module),
-                     module->path, .code = rts_location_offset(recording->last_place)};
-    }
-    reasons_add(reasons, reason);
-    free(how);
-}
-
-static void judge_recording(Selector *selector, const Recording *recording, Reasons *reasons)
-{
-    if (recording->verdict == VERDICT_FAILED && recording->is_marked)
-        reasons_add_subject(reasons, REASON_MARKED_FAILED, NULL);
-    else if (recording->verdict == VERDICT_FAILED)
-        report_failure(selector, recording, reasons);
-    else if (recording->verdict == VERDICT_TIMED_OUT)
-        reasons_add_subject(reasons, REASON_TIMED_OUT, NULL);
-    else if (recording->verdict == VERDICT_INCOMPLETE && !recording_obstacle(recording))
-        reasons_add_subject(reasons, REASON_INCOMPLETE, NULL);
-    else if (recording->verdict == VERDICT_DAMAGED)
-        reasons_add_subject(reasons, REASON_DAMAGED, recording->damage.message);
-
-    if (recording_obstacle(recording))
-        reasons_add_subject(reasons, REASON_OBSTACLE, recording_obstacle(recording));
 }
 
 static void compare_definition(const Selector *selector, const Recording *recording,
@@ -160,7 +123,7 @@ static Decision decide_recorded(Selector *selector, Recording *recording, const 
         compare_definition(selector, recording, suite, test, &decision.reasons);
     decision.is_obsolete = recording->verdict == VERDICT_OBSOLETE && decision.reasons.count == 0;
     if (!decision.is_obsolete)
-        judge_recording(selector, recording, &decision.reasons);
+        run_status_check(&selector->present, &selector->native_runs, recording, &decision);
     Outputs outputs;
     outputs_find(&outputs, recording);
     if (recording->verdict <= VERDICT_FAILED)

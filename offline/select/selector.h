@@ -8,11 +8,13 @@
 
 #include "offline/select/decision.h"
 #include "offline/select/modules.h"
+#include "offline/store/timings.h"
 #include "offline/suite/definition.h"
 
 /* Must not move once opened. It borrows the store. */
 typedef struct {
     Settings settings;
+    Timings native_runs;
     Present present;
     ModuleComparer comparer;
     Texts declared_files;

@@ -1,0 +1,14 @@
+/* What selects a test whatever has changed: how its last runs went. */
+#ifndef OFFLINE_SELECT_RUN_STATUS_H
+#define OFFLINE_SELECT_RUN_STATUS_H
+
+#include "offline/select/decision.h"
+#include "offline/select/present.h"
+#include "offline/store/recording.h"
+#include "offline/store/timings.h"
+
+/* Adds to the decision's reasons. */
+void run_status_check(Present *present, const Timings *native_runs, const Recording *recording,
+                      Decision *decision);
+
+#endif
