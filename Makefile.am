@@ -1,8 +1,13 @@
 ACLOCAL_AMFLAGS = -I m4
 
 ARFLAGS = cr
-WARNINGS = -Wall -Wextra -Wshadow
-AM_CPPFLAGS = -D_GNU_SOURCE $(LIBDWARF_CFLAGS) -DINSTALLED_TOOL_FOLDER='"$(pkglibexecdir)"'
+WARNINGS = -Wall -Wextra -Wshadow -Werror=undef
+
+# Every file gets what configure found, so none can forget to ask. Its answers are 0 or 1, for #if,
+# where a misspelt name is an error.
+CONFIGURED = -include config.h
+AM_CPPFLAGS = $(CONFIGURED) -D_GNU_SOURCE $(LIBDWARF_CFLAGS) \
+	-DINSTALLED_TOOL_FOLDER='"$(pkglibexecdir)"'
 AM_CFLAGS = -std=c11 $(WARNINGS)
 
 noinst_PROGRAMS =
@@ -18,6 +23,8 @@ include tests/local.am
 include tests/fuzz/local.am
 include packaging/local.am
 include lint.am
+
+vgtool_rtscov_CPPFLAGS += $(CONFIGURED)
 
 # The recorder has no C library, so these come after any flags that a distribution adds.
 $(vgtool_rtscov_OBJECTS): override CFLAGS += -fno-stack-protector -fno-lto -Wp,-U_FORTIFY_SOURCE

@@ -20,13 +20,16 @@ AC_DEFUN([RTS_CHECK_LIBRARIES], [
     dnl Debian 12 has no libdwarf.pc, and Debian 13's names a folder that does not exist.
     AS_IF([test -z "$LIBDWARF_CFLAGS"],
         [LIBDWARF_CFLAGS="$($PKG_CONFIG --cflags libdwarf 2>/dev/null) -isystem /usr/include/libdwarf"])
+    dnl The library must be the one that goes with those headers.
+    OFFLINE_LIBS="$OFFLINE_LIBS $($PKG_CONFIG --libs-only-L libdwarf 2>/dev/null)"
     rts_saved_cppflags=$CPPFLAGS
     CPPFLAGS="$CPPFLAGS $LIBDWARF_CFLAGS"
     RTS_REQUIRE([libdwarf.h], [dwarf], [dwarf_object_init_b], [libdwarf-dev])
     dnl dwarf_init_b and dwarf_finish changed with this type, which is easier to look for.
-    AC_CHECK_TYPE([Dwarf_Obj_Access_Interface_a],
-        [AC_DEFINE([HAVE_LIBDWARF_0X], [1], [libdwarf has the interface that followed 20210528.])],
-        [], [#include <libdwarf.h>])
+    AC_CHECK_TYPE([Dwarf_Obj_Access_Interface_a], [rts_answer=1], [rts_answer=0],
+        [#include <libdwarf.h>])
+    AC_DEFINE_UNQUOTED([HAVE_LIBDWARF_0X], [$rts_answer],
+        [Whether libdwarf has the interface that followed 20210528.])
     CPPFLAGS=$rts_saved_cppflags
     RTS_REQUIRE([math.h], [m], [sqrt], [libc6-dev])
     AC_SUBST([OFFLINE_LIBS])

@@ -55,9 +55,9 @@ AC_DEFUN([RTS_CHECK_VALGRIND], [
     AC_COMPILE_IFELSE(
         [AC_LANG_PROGRAM([[#include "pub_tool_aspacemgr.h"]],
             [[SysRes result = VG_(am_shadow_alloc)(1); (void)result;]])],
-        [AC_MSG_RESULT([yes])
-         AC_DEFINE([HAVE_SHADOW_ALLOC_SYSRES], [1], [am_shadow_alloc is that of Valgrind 3.21.])],
-        [AC_MSG_RESULT([no])])
+        [AC_MSG_RESULT([yes]); rts_answer=1], [AC_MSG_RESULT([no]); rts_answer=0])
+    AC_DEFINE_UNQUOTED([HAVE_SHADOW_ALLOC_SYSRES], [$rts_answer],
+        [Whether am_shadow_alloc is that of Valgrind 3.21.])
     CPPFLAGS=$rts_saved_cppflags
 
     AC_MSG_CHECKING([for a static zlib])

@@ -60,5 +60,5 @@ def test_both_generations_of_the_interfaces_are_detected(tmp_path, cache, is_lat
         f"{'SysRes' if is_later else 'void *'} VG_(am_shadow_alloc)(unsigned long size);\n")
     result = configure_without(tmp_path, cache, "Dwarf_Obj", f"CPPFLAGS=-I{tmp_path}")
     assert result.returncode == 0, result.stderr
-    defined = re.findall(r"^#define (\w+)", (tmp_path / "config.h").read_text(), re.M)
+    defined = re.findall(r"^#define (\w+) 1$", (tmp_path / "config.h").read_text(), re.M)
     assert ("HAVE_LIBDWARF_0X" in defined) == ("HAVE_SHADOW_ALLOC_SYSRES" in defined) == is_later

@@ -17,7 +17,7 @@ void *memory_permanent(SizeT bytes)
 
 void *memory_pages(SizeT bytes)
 {
-#ifdef HAVE_SHADOW_ALLOC_SYSRES
+#if HAVE_SHADOW_ALLOC_SYSRES
     SysRes result = VG_(am_shadow_alloc)(VG_PGROUNDUP(bytes));
     if (sr_isError(result))
         VG_(out_of_memory_NORETURN)("rtscov", bytes, sr_Err(result));

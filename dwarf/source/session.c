@@ -27,7 +27,7 @@ typedef struct {
     size_t count;
 } Object;
 
-#ifdef HAVE_LIBDWARF_0X
+#if HAVE_LIBDWARF_0X
 typedef Dwarf_Obj_Access_Interface_a Interface;
 typedef Dwarf_Obj_Access_Section_a SectionInfo;
 typedef Dwarf_Small ByteOrder;
@@ -57,7 +57,7 @@ static int describe_section(void *object, SectionIndex index, SectionInfo *info,
     const Section *section = section_at(object, index, error);
     if (!section)
         return DW_DLV_ERROR;
-#ifdef HAVE_LIBDWARF_0X
+#if HAVE_LIBDWARF_0X
     *info = (SectionInfo){
         .as_name = section->name, .as_addr = section->address, .as_size = section->contents.size};
 #else
@@ -84,7 +84,7 @@ static Dwarf_Unsigned count_sections(void *object)
 static ByteOrder byte_order(void *object)
 {
     (void)object;
-#ifdef HAVE_LIBDWARF_0X
+#if HAVE_LIBDWARF_0X
     return DW_END_little;
 #else
     return DW_OBJECT_LSB;
@@ -103,7 +103,7 @@ static Dwarf_Small pointer_size(void *object)
     return 8;
 }
 
-#ifdef HAVE_LIBDWARF_0X
+#if HAVE_LIBDWARF_0X
 /* libdwarf rejects sizes above this one, so it has to count inflated sections. */
 static Dwarf_Unsigned file_size(void *context)
 {
@@ -165,7 +165,7 @@ void di_session_close(Session *session)
 {
     if (!session->debug)
         return;
-#ifdef HAVE_LIBDWARF_0X
+#if HAVE_LIBDWARF_0X
     dwarf_object_finish(session->debug);
 #else
     dwarf_object_finish(session->debug, &session->error);
@@ -183,7 +183,7 @@ bool di_succeeded(Session *session, int status)
 
 CfaRule di_session_cfa_rule(Session *session, Dwarf_Fde fde, uint64_t pc)
 {
-#ifdef HAVE_LIBDWARF_0X
+#if HAVE_LIBDWARF_0X
     Dwarf_Unsigned has_offset = 0, reg = 0, offset = 0;
     Dwarf_Block expression = {0};
 #else
@@ -206,7 +206,7 @@ CfaRule di_session_cfa_rule(Session *session, Dwarf_Fde fde, uint64_t pc)
 void di_session_free_frames(Session *session, Dwarf_Cie *cies, Dwarf_Signed cie_count,
                             Dwarf_Fde *fdes, Dwarf_Signed fde_count)
 {
-#ifdef HAVE_LIBDWARF_0X
+#if HAVE_LIBDWARF_0X
     dwarf_dealloc_fde_cie_list(session->debug, cies, cie_count, fdes, fde_count);
 #else
     dwarf_fde_cie_list_dealloc(session->debug, cies, cie_count, fdes, fde_count);
