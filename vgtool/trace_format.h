@@ -70,6 +70,8 @@ typedef enum {
     RTS_SECTION_POINTED_DATA,
     RTS_SECTION_PAIRS,
     RTS_SECTION_PATHS,
+    RTS_SECTION_DIFFERENCES,
+    RTS_SECTION_VARIABLES,
     RTS_SECTION_LIMIT
 } RtsSection;
 
@@ -100,6 +102,21 @@ enum {
     RTS_GAP_EMULATION = 64,    /* it used something that Valgrind does differently */
     RTS_GAP_SANITIZER = 128    /* a program ran natively, since it has a sanitizer */
 };
+
+/* Something that a process met, and that Valgrind does otherwise than a native run. */
+typedef enum {
+    RTS_DIFFERENCE_VFORK,          /* a child that should share its parent's memory did not exec */
+    RTS_DIFFERENCE_FLOAT_MODE,     /* floating-point exceptions or modes */
+    RTS_DIFFERENCE_LONG_DOUBLE,    /* an x87 value that a double cannot hold */
+    RTS_DIFFERENCE_REFUSED_CALL,   /* detail: the system call's number */
+    RTS_DIFFERENCE_RESOURCE_LIMIT, /* detail: the resource's number */
+    RTS_DIFFERENCE_CPU_FEATURES,   /* it asked the CPU, or the C library about the CPU */
+    RTS_DIFFERENCE_SAW_VALGRIND,   /* a client request, Valgrind's variables, its memory map */
+    RTS_DIFFERENCE_ALIGNMENT,      /* it took the low bits of an address on the first stack */
+    RTS_DIFFERENCE_TRACING,        /* ptrace or seccomp, which would act on Valgrind itself */
+    RTS_DIFFERENCE_PROGRAM_NAME,   /* exec asked for an argv[0] that Valgrind does not pass on */
+    RTS_DIFFERENCE_LIMIT
+} RtsDifference;
 
 enum {
     RTS_MODULE_PROJECT = 1, /* has edges, and a copy in the store */

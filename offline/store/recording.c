@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "offline/base/map.h"
+#include "offline/store/differences.h"
 #include "offline/store/limits.h"
 #include "offline/store/verdicts.h"
 
@@ -113,6 +114,16 @@ static bool read_inputs(Recording *recording, Container *trace, Error *error)
     return container_check(trace, &bytes, error) && container_check(trace, &lookups, error);
 }
 
+static bool read_variables(Recording *recording, Container *trace, Error *error)
+{
+    Bytes bytes = container_section(trace, RTS_SECTION_VARIABLES);
+    while (has_more(&bytes)) {
+        const char *name = take_text(&bytes);
+        VEC_PUSH(recording->variables, (RecordedVariable){name, take_hash(&bytes)});
+    }
+    return container_check(trace, &bytes, error);
+}
+
 static void expect(Loader *loader, uint64_t id, bool is_first)
 {
     if (map_add(&loader->named, id, 0))
@@ -160,6 +171,8 @@ static ContainerStatus load_process(Loader *loader, Expected expected, Error *er
     bool read = check_inflation(loader, &process.trace, error) &&
                 read_modules(recording, &process, error) &&
                 read_inputs(recording, &process.trace, error) &&
+                read_variables(recording, &process.trace, error) &&
+                differences_read(recording, &process, error) &&
                 read_process(loader, &process, expected, error);
     VEC_PUSH(recording->processes, process);
     return read ? CONTAINER_OPEN : CONTAINER_DAMAGED;
@@ -221,6 +234,8 @@ void recording_free(Recording *recording)
     free(recording->modules.items);
     free(recording->inputs.items);
     free(recording->lookups.items);
+    free(recording->differences.items);
+    free(recording->variables.items);
     container_close(&recording->head);
 }
 

@@ -40,6 +40,18 @@ typedef struct {
 } RecordedInput;
 
 typedef struct {
+    RtsDifference cause;
+    uint64_t detail;
+    RtsLocation place; /* the project's instruction; 0 if unknown */
+} RecordedDifference;
+
+/* A variable that the test inherited and asked for. The empty name stands for all others. */
+typedef struct {
+    const char *name;
+    RtsHash value; /* see vgtool/variable_value.h; zero if it was unset */
+} RecordedVariable;
+
+typedef struct {
     Container trace;
     VEC(uint32_t) modules;  /* by the trace's number: 1 + the index in the Recording's, or 0 */
     bool is_killed;         /* by a signal */
@@ -69,6 +81,8 @@ typedef struct {
     VEC(RecordedModule) modules;
     VEC(RecordedInput) inputs;
     VEC(RtsHash) lookups;
+    VEC(RecordedDifference) differences; /* may have repeats, and so may the variables */
+    VEC(RecordedVariable) variables;
     VEC(RecordedProcess) processes;
     Container head;
 } Recording;
