@@ -1,10 +1,11 @@
 """Compares two builds with binutils, as a yardstick that is independent of rts-offline."""
 import re
+import struct
 import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from cache import file_key
+from cache import file_key, key_of
 from commands import run
 
 # For each function, the address and text of each instruction.
@@ -25,6 +26,16 @@ def image_key(binary: Path) -> str:
     with tempfile.NamedTemporaryFile() as image:
         run(["objcopy", "-O", "binary", "-R", ".note.gnu.build-id", binary, image.name])
         return file_key(Path(image.name))
+
+
+def segments_key(binary: Path) -> str:
+    """Like image_key, but with the segments' sizes in memory, and with any build id."""
+    data = binary.read_bytes()
+    entry, table, header_size, row_size, count = struct.unpack_from("<24xQQ12xHHH", data)
+    rows = [struct.unpack_from("<8xQ16xQ", data, table + row * row_size) for row in range(count)]
+    # The file's header also says where the unloaded sections are.
+    return key_of(entry, data[table:table + count * row_size],
+                  [data[max(offset, header_size):offset + size] for offset, size in rows])
 
 
 class Disassembly:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import rts
 from builds import Builds
-from cache import file_key, key_of, remembered
+from cache import key_of, remembered
 from commands import BenchError, progress
 from mutants import Mutant
 from native import Test
@@ -17,8 +17,7 @@ class Recording:
     def __init__(self, builds: Builds, jobs: int, pool: Executor) -> None:
         self._builds = builds
         self._selections = builds.root / "selections"
-        programs = [rts.PROGRAM, *sorted(rts.BUILD.glob("valgrind-lib/rtscov-*"))]
-        stamp = self._selections / key_of([file_key(path) for path in programs], builds.tests_key)
+        stamp = self._selections / key_of(rts.program_keys(), builds.tests_key)
         # An upgraded system library, too, makes a recording stale.
         if not stamp.exists() or rts.select(builds.original).tests:
             progress(f"{builds.name}: recording {len(builds.subject.tests)} tests")

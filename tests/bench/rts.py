@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from cache import file_key
 from commands import run
 
 BUILD = Path(os.environ.get("RTS_BUILD") or Path(__file__).parents[2] / "build").resolve()
@@ -24,6 +25,11 @@ class Selection:
     @property
     def tests(self) -> set[str]:
         return set(self.reasons)
+
+
+def program_keys() -> list[str]:
+    """A hash of rts-offline and of each part of the recorder."""
+    return [file_key(path) for path in [PROGRAM, *sorted(BUILD.glob("valgrind-lib/rtscov-*"))]]
 
 
 def offline(folder: Path, command: str, *options: str | Path) -> str:

@@ -1,0 +1,38 @@
+"""Each module here is a generator, aimed at one rule by which the comparison excuses a difference.
+
+To add one, add a module that defines
+
+    SCENES                  three or more scenes (see scenes.py), and SUFFIX = ".cc" if they are C++
+    or template(random)     which returns a whole program (see templates.py)
+
+and, if its rule applies only to some builds, `favours(kind)`. Every other program is then built in
+one of those ways.
+"""
+import importlib
+import itertools
+import pkgutil
+from random import Random
+from typing import Sequence
+
+from differential import scenes
+from differential.build_kinds import BuildKind, all_kinds
+from differential.templates import Template
+
+NAMES = sorted(module.name for module in pkgutil.iter_modules(__path__))
+
+
+def draw_template(name: str, random: Random) -> Template:
+    module = importlib.import_module(f"{__name__}.{name}")
+    if hasattr(module, "SCENES"):
+        return scenes.assemble(module.SCENES, random, getattr(module, "SUFFIX", ".c"))
+    return module.template(random)
+
+
+def draw_kinds(name: str, compilers: Sequence[str], linkers: Sequence[str],
+               random: Random) -> list[BuildKind]:
+    """The kinds that a generator's programs take in turn."""
+    kinds = all_kinds(compilers, linkers, random)
+    favours = getattr(importlib.import_module(f"{__name__}.{name}"), "favours", lambda kind: False)
+    if favoured := [kind for kind in reversed(kinds) if favours(kind)]:
+        return [kind for pair in zip(itertools.cycle(favoured), kinds) for kind in pair]
+    return kinds
