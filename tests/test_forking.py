@@ -83,11 +83,9 @@ def test_a_forked_test_cannot_tell(project, flags, recorded):
             note_file("/proc/self/cmdline");
             if (IS("exec"))
                 execl("/bin/true", "true", NULL);
-            if (IS("skip"))
-                return 77;
             return 0;
         }""", flags)
-    lines = ["./t a", "./t bc '' def", "./t long " + "x" * 9000, "./t exec", "./t skip"]
+    lines = ["./t a", "./t bc '' def", "./t long " + "x" * 9000, "./t exec"]
     notes, parents = compare(project, lines, "--record", recorded)
     assert notes.startswith("2 0 0x") and len(parents) == len(lines)
     assert len(set(parents)) == 1, "one server has forked them all"
@@ -100,14 +98,16 @@ def test_failures_and_their_output(project):
             fprintf(stderr, "said %s\n", argv[1]);
             if (IS("signal"))
                 raise(SIGUSR1);
-            return IS("status") ? 3 : 0;
+            return IS("status") ? 3 : IS("skip") ? 77 : 0;
         }""")
-    lines = ["./t signal", "./t status", "./t fine"]
+    lines = ["./t signal", "./t status", "./t skip", "./t fine"]
     separate, _ = record(project, lines, "--record", "edges", forks=False)
     forked, parents = record(project, lines, "--record", "edges", forks=True)
     assert forked == separate and separate[2] == 1 and "said status" in separate[3]
-    # Each failure ran again natively, as a child of rts-offline.
-    assert parents[0] == parents[2] == parents[4] != parents[1] == parents[3]
+    assert "1 passed, 1 skipped, 2 failed" in separate[3]
+    # The failures and the skip ran again natively, as children of rts-offline.
+    assert len(parents) == 7 and len(set(parents[::2])) == len(set(parents[1::2])) == 1
+    assert parents[0] != parents[1]
 
 
 def test_other_code_at_the_same_address(project):

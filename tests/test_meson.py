@@ -20,7 +20,9 @@ def meson_verdicts(project, words=""):
                 status=None)
     good = {"OK": "passed", "EXPECTEDFAIL": "passed", "SKIP": "skipped"}
     rows = [json.loads(line) for file in log.glob("testlog*.json") for line in file.open()]
-    return {row["name"].split(" / ")[-1]: good.get(row["result"], "failed") for row in rows}
+    # Newer versions put the project before the name.
+    return {row["name"].split(" / ")[-1].removeprefix("p:"): good.get(row["result"], "failed")
+            for row in rows}
 
 
 def tap(name, text, more=""):

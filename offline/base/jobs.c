@@ -2,8 +2,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -12,20 +14,31 @@ enum {
     /* Between asking a job to end and killing it, so that the recorder can write its trace. */
     GRACE_SECONDS = 5,
     LONGEST_WAIT_SECONDS = 3600,
-    CANNOT_RUN_STATUS = 127
+    CANNOT_RUN_STATUS = 127,
+    PIPE_BYTES = 65536,
+    /* So that a job which never stops printing cannot keep us from the others. */
+    READS_PER_TURN = 16
 };
+
+/* Standard output or standard error. */
+typedef struct {
+    FILE *file; /* NULL unless captured */
+    int pipe;   /* our end of the pipe that fills the file, or -1 */
+} Stream;
 
 typedef struct {
     pid_t pid;
-    bool has_own_group;
+    bool has_own_group, has_exited;
     double start, deadline; /* 0 for none */
+    Stream streams[2];
     JobResult result;
 } Running;
 
 typedef struct {
     const Jobs *jobs;
     VEC(Running) running;
-    sigset_t awaited, original_mask;
+    sigset_t original_mask;
+    int signals; /* a descriptor */
 } Runner;
 
 double now_seconds(void)
@@ -42,166 +55,258 @@ static void send(const Running *job, int signal)
 
 bool job_enter(const Job *job)
 {
-    for (size_t i = 0; job->environment && i < job->environment->count; i++) {
-        char *entry = job->environment->items[i];
-        if (strchr(entry, '='))
-            putenv(entry);
+    VEC_EACH (entry, job->environment) {
+        if (strchr(*entry, '='))
+            putenv(*entry);
         else
-            unsetenv(entry);
+            unsetenv(*entry);
     }
     return chdir(job->folder) == 0;
 }
 
-static void become_job(const Runner *runner, const Job *job, const Running *running)
+/* `outlets` are for standard output and error, or -1. A failure's errno goes into `report`. */
+static void become_job(const Runner *runner, const Job *job, bool has_own_group, const int *outlets,
+                       int report)
 {
-    const JobResult *streams = &running->result;
-    if (running->has_own_group)
+    if (has_own_group)
         setpgid(0, 0);
     sigprocmask(SIG_SETMASK, &runner->original_mask, NULL);
-    if (streams->output) {
+    if (outlets[0] >= 0) {
         dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-        dup2(fileno(streams->output), STDOUT_FILENO);
-        dup2(fileno(streams->errors ? streams->errors : streams->output), STDERR_FILENO);
+        dup2(outlets[0], STDOUT_FILENO);
+        dup2(outlets[outlets[1] >= 0], STDERR_FILENO);
     }
     char **command = job->command.items;
     if (job_enter(job))
         execvp(command[0], command);
-    fprintf(stderr, "cannot run %s in %s: %s\n", command[0], job->folder, strerror(errno));
-    _exit(CANNOT_RUN_STATUS);
+    int cause = errno;
+    fprintf(stderr, "cannot run %s in %s: %s\n", command[0], job->folder, strerror(cause));
+    _exit(write(report, &cause, sizeof cause) == sizeof cause ? CANNOT_RUN_STATUS : EXIT_FAILURE);
 }
 
-/* Appending keeps the order when a job also opens /dev/stdout by name. */
-static bool open_capture(FILE **stream, Error *error)
+static bool open_pipe(int *ends, Error *error)
 {
-    *stream = tmpfile();
-    if (!*stream)
+    return pipe2(ends, O_CLOEXEC) == 0 || FAIL(error, "cannot create a pipe: %s", strerror(errno));
+}
+
+/* Sets `outlet` to a new descriptor for the job to write to. */
+static bool open_stream(Stream *stream, bool is_piped, int *outlet, Error *error)
+{
+    stream->file = tmpfile();
+    if (!stream->file)
         return FAIL(error, "cannot create a temporary file: %s", strerror(errno));
-    fcntl(fileno(*stream), F_SETFD, FD_CLOEXEC);
-    fcntl(fileno(*stream), F_SETFL, O_APPEND);
+    fcntl(fileno(stream->file), F_SETFD, FD_CLOEXEC);
+    /* Appending keeps the order when a job also opens /dev/stdout by name. */
+    fcntl(fileno(stream->file), F_SETFL, O_APPEND);
+    if (!is_piped)
+        return (*outlet = fcntl(fileno(stream->file), F_DUPFD_CLOEXEC, 0)) >= 0 ||
+               FAIL(error, "cannot start a process: %s", strerror(errno));
+    int ends[2];
+    if (!open_pipe(ends, error))
+        return false;
+    fcntl(ends[0], F_SETFL, O_NONBLOCK);
+    stream->pipe = ends[0];
+    *outlet = ends[1];
     return true;
 }
 
-static void close_captures(const JobResult *result)
+static void close_descriptor(int *descriptor)
 {
-    if (result->output)
-        fclose(result->output);
-    if (result->errors)
-        fclose(result->errors);
+    if (*descriptor >= 0)
+        close(*descriptor);
+    *descriptor = -1;
+}
+
+static void close_streams(Running *job)
+{
+    for (size_t i = 0; i < COUNT_OF(job->streams); i++) {
+        close_descriptor(&job->streams[i].pipe);
+        if (job->streams[i].file)
+            fclose(job->streams[i].file);
+    }
+}
+
+/* Returns once the program has started, or has failed to. */
+static bool spawn(const Runner *runner, Job *job, const int *outlets, Running *running,
+                  Error *error)
+{
+    int report[2];
+    if (!open_pipe(report, error))
+        return false;
+    VEC_PUSH(job->command, NULL);
+    fflush(NULL);
+    running->pid = fork();
+    if (running->pid == 0)
+        become_job(runner, job, running->has_own_group, outlets, report[1]);
+    bool is_forked = running->pid > 0 || FAIL(error, "cannot start a process: %s", strerror(errno));
+    close(report[1]);
+    int cause;
+    if (read(report[0], &cause, sizeof cause) == sizeof cause)
+        running->result.start_error = cause;
+    close(report[0]);
+    return is_forked;
 }
 
 static bool start(Runner *runner, Job *job, Error *error)
 {
     /* A job that may use the terminal has to stay in its foreground group. */
     Running running = {.has_own_group = job->capture != CAPTURE_NOTHING || !isatty(STDIN_FILENO),
+                       .start = now_seconds(),
+                       .streams = {{.pipe = -1}, {.pipe = -1}},
                        .result = {.id = job->id}};
-    bool is_started =
-        (job->capture < CAPTURE_TOGETHER || open_capture(&running.result.output, error)) &&
-        (job->capture < CAPTURE_APART || open_capture(&running.result.errors, error));
-    if (is_started) {
-        VEC_PUSH(job->command, NULL);
-        fflush(NULL);
-        running.pid = fork();
-        if (running.pid == 0)
-            become_job(runner, job, &running);
-        is_started = running.pid > 0 || FAIL(error, "cannot start a process: %s", strerror(errno));
-    }
-    texts_free(&job->command);
-    if (!is_started) {
-        close_captures(&running.result);
-        return false;
-    }
-    if (running.has_own_group)
-        setpgid(running.pid, running.pid);
-    running.start = now_seconds();
     running.deadline = job->timeout_seconds > 0 ? running.start + job->timeout_seconds : 0;
-    VEC_PUSH(runner->running, running);
-    return true;
+    int outlets[] = {-1, -1};
+    bool is_started = (job->capture < CAPTURE_TOGETHER ||
+                       open_stream(&running.streams[0], job->awaits_output, &outlets[0], error)) &&
+                      (job->capture < CAPTURE_APART ||
+                       open_stream(&running.streams[1], job->awaits_output, &outlets[1], error)) &&
+                      spawn(runner, job, outlets, &running, error);
+    close_descriptor(&outlets[0]);
+    close_descriptor(&outlets[1]);
+    texts_free(&job->command);
+    texts_free(&job->environment);
+    if (is_started)
+        VEC_PUSH(runner->running, running);
+    else
+        close_streams(&running);
+    return is_started;
 }
 
 static void retire(Runner *runner, Running *job)
 {
-    close_captures(&job->result);
+    close_streams(job);
     *job = runner->running.items[--runner->running.count];
 }
 
-static bool collect_finished(Runner *runner, Error *error)
+static bool drain(Stream *stream, Error *error)
 {
-    for (size_t i = runner->running.count; i-- > 0;) {
-        Running *job = &runner->running.items[i];
-        if (waitpid(job->pid, &job->result.wait_status, WNOHANG) != job->pid)
-            continue;
-        job->result.seconds = now_seconds() - job->start;
-        if (job->result.timed_out && job->has_own_group)
-            send(job, SIGKILL);
-        if (job->result.output)
-            rewind(job->result.output);
-        if (job->result.errors)
-            rewind(job->result.errors);
-        bool goes_on = runner->jobs->finished(runner->jobs->context, &job->result, error);
-        retire(runner, job);
-        if (!goes_on)
-            return false;
+    char bytes[PIPE_BYTES];
+    for (int turn = 0; stream->pipe >= 0 && turn < READS_PER_TURN; turn++) {
+        ssize_t size = read(stream->pipe, bytes, sizeof bytes);
+        if (size < 0)
+            break;
+        if (size == 0)
+            close_descriptor(&stream->pipe);
+        else if (fwrite(bytes, size, 1, stream->file) != 1 || fflush(stream->file) != 0)
+            return FAIL(error, "cannot keep a test's output in a temporary file: %s",
+                        strerror(errno));
     }
     return true;
 }
 
-/* Returns the seconds until the next deadline. */
-static double enforce_deadlines(Runner *runner)
+static bool has_ended(const Running *job)
 {
+    return job->has_exited &&
+           (job->result.timed_out || (job->streams[0].pipe < 0 && job->streams[1].pipe < 0));
+}
+
+static void enforce_deadline(Running *job)
+{
+    double now = now_seconds();
+    if (job->deadline == 0 || now < job->deadline)
+        return;
+    send(job, job->result.timed_out ? SIGKILL : SIGTERM);
+    job->result.timed_out = true;
+    job->deadline = now + GRACE_SECONDS;
+}
+
+static bool finish(Runner *runner, Running *job, Error *error)
+{
+    job->result.seconds = now_seconds() - job->start;
+    if (job->result.timed_out && job->has_own_group)
+        send(job, SIGKILL);
+    for (size_t i = 0; i < COUNT_OF(job->streams); i++)
+        if (job->streams[i].file)
+            rewind(job->streams[i].file);
+    job->result.output = job->streams[0].file;
+    job->result.errors = job->streams[1].file;
+    bool goes_on = runner->jobs->finished(runner->jobs->context, &job->result, error);
+    retire(runner, job);
+    return goes_on;
+}
+
+static bool attend(Runner *runner, Running *job, Error *error)
+{
+    job->has_exited =
+        job->has_exited || waitpid(job->pid, &job->result.wait_status, WNOHANG) == job->pid;
+    if (!drain(&job->streams[0], error) || !drain(&job->streams[1], error))
+        return false;
+    if (!has_ended(job))
+        enforce_deadline(job);
+    return !has_ended(job) || finish(runner, job, error);
+}
+
+/* Sleeps until a signal, some output or a deadline. */
+static void await_event(const Runner *runner)
+{
+    VEC(struct pollfd) watched = {0};
+    VEC_PUSH(watched, (struct pollfd){runner->signals, POLLIN, 0});
     double now = now_seconds(), wait = LONGEST_WAIT_SECONDS;
     VEC_EACH (job, runner->running) {
-        if (job->deadline > 0 && job->deadline <= now) {
-            send(job, job->result.timed_out ? SIGKILL : SIGTERM);
-            job->result.timed_out = true;
-            job->deadline = now + GRACE_SECONDS;
-        }
+        for (size_t i = 0; i < COUNT_OF(job->streams); i++)
+            if (job->streams[i].pipe >= 0)
+                VEC_PUSH(watched, (struct pollfd){job->streams[i].pipe, POLLIN, 0});
         if (job->deadline > 0 && job->deadline - now < wait)
-            wait = job->deadline - now;
+            wait = job->deadline > now ? job->deadline - now : 0;
     }
-    return wait;
+    poll(watched.items, watched.count, (int)(wait * 1000) + 1);
+    free(watched.items);
 }
 
-static bool await_event(Runner *runner, Error *error)
+static bool attend_all(Runner *runner, Error *error)
 {
-    double wait = enforce_deadlines(runner);
-    struct timespec limit = {(time_t)wait, (long)((wait - (double)(time_t)wait) * 1e9)};
-    int signal = sigtimedwait(&runner->awaited, NULL, &limit);
-    if (signal > 0 && signal != SIGCHLD)
-        return FAIL(error, "stopped by a signal (%s); the tests that had finished are kept",
-                    strsignal(signal));
-    return collect_finished(runner, error);
+    await_event(runner);
+    struct signalfd_siginfo signal;
+    while (read(runner->signals, &signal, sizeof signal) == sizeof signal)
+        if (signal.ssi_signo != SIGCHLD)
+            return FAIL(error, "stopped by a signal (%s); the tests that had finished are kept",
+                        strsignal((int)signal.ssi_signo));
+    for (size_t i = runner->running.count; i-- > 0;)
+        if (!attend(runner, &runner->running.items[i], error))
+            return false;
+    return true;
 }
 
-bool jobs_run(const Jobs *jobs, Error *error)
+/* Turns SIGCHLD, and the interrupts that are not ignored, into events on a descriptor. */
+static bool catch_signals(Runner *runner, Error *error)
 {
-    Runner runner = {.jobs = jobs};
-    sigemptyset(&runner.awaited);
+    sigset_t awaited;
+    sigemptyset(&awaited);
     static const int signals[] = {SIGCHLD, SIGINT, SIGTERM, SIGHUP};
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         struct sigaction action;
         if (signals[i] == SIGCHLD ||
             (sigaction(signals[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN))
-            sigaddset(&runner.awaited, signals[i]);
+            sigaddset(&awaited, signals[i]);
     }
     signal(SIGCHLD, SIG_DFL);
-    sigprocmask(SIG_BLOCK, &runner.awaited, &runner.original_mask);
+    sigprocmask(SIG_BLOCK, &awaited, &runner->original_mask);
+    runner->signals = signalfd(-1, &awaited, SFD_CLOEXEC | SFD_NONBLOCK);
+    return runner->signals >= 0 || FAIL(error, "cannot wait for processes: %s", strerror(errno));
+}
 
-    bool is_well = true;
+bool jobs_run(const Jobs *jobs, Error *error)
+{
+    Runner runner = {.jobs = jobs};
+    bool is_well = catch_signals(&runner, error);
     while (is_well) {
         Job job = {0};
         if (jobs->next(jobs->context, &job))
             is_well = start(&runner, &job, error);
         else if (runner.running.count > 0)
-            is_well = await_event(&runner, error);
+            is_well = attend_all(&runner, error);
         else
             break;
     }
     while (runner.running.count > 0) {
-        send(runner.running.items, SIGKILL);
-        waitpid(runner.running.items->pid, NULL, 0);
-        retire(&runner, runner.running.items);
+        Running *job = runner.running.items;
+        send(job, SIGKILL);
+        if (!job->has_exited)
+            waitpid(job->pid, NULL, 0);
+        retire(&runner, job);
     }
     free(runner.running.items);
+    close_descriptor(&runner.signals);
     sigprocmask(SIG_SETMASK, &runner.original_mask, NULL);
     return is_well;
 }

@@ -15,16 +15,19 @@ typedef enum {
 
 typedef struct {
     size_t id;
-    Texts command; /* the runner frees it */
+    Texts command, environment; /* the runner frees both; NAME=VALUE sets and NAME unsets */
     const char *folder;
-    const Texts *environment; /* NAME=VALUE sets and NAME unsets; may be NULL */
-    double timeout_seconds;   /* 0 for none */
+    double timeout_seconds; /* 0 for none */
     Capture capture;
+    /* It writes into pipes, and lasts until all its processes have closed them. Otherwise it writes
+     * into files, and ends with its first process. */
+    bool awaits_output;
 } Job;
 
 typedef struct {
     size_t id;
     int wait_status;
+    int start_error; /* an errno value if the program could not be started, or 0 */
     bool timed_out;
     double seconds;
     FILE *output, *errors; /* rewound; NULL unless captured. Closed after the callback. */

@@ -48,11 +48,12 @@ static bool next(void *context, Job *job)
     inquiry->is_asked = true;
     const Question *question = inquiry->question;
     *job = (Job){.folder = question->folder,
-                 .environment = question->environment,
                  .timeout_seconds = question->timeout_seconds,
                  .capture = CAPTURE_APART};
     for (const char *const *word = question->words; *word; word++)
         VEC_PUSH(job->command, copy_text(*word));
+    for (size_t i = 0; question->environment && i < question->environment->count; i++)
+        VEC_PUSH(job->environment, copy_text(question->environment->items[i]));
     return true;
 }
 
@@ -68,7 +69,7 @@ static bool finished(void *context, const JobResult *result, Error *error)
     const Inquiry *inquiry = context;
     const Question *question = inquiry->question;
     *inquiry->answer = stream_read(result->output);
-    if (!result->timed_out && WIFEXITED(result->wait_status) &&
+    if (!result->timed_out && !result->start_error && WIFEXITED(result->wait_status) &&
         (question->ignores_status || WEXITSTATUS(result->wait_status) == 0))
         return true;
     FileContent complaint = stream_read(result->errors);

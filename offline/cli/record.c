@@ -4,6 +4,7 @@
 #include "offline/code/binary.h"
 #include "offline/report/progress.h"
 #include "offline/runner/runner.h"
+#include "offline/store/settings.h"
 
 bool open_recorder(Recorder *recorder, Error *error)
 {
@@ -26,6 +27,20 @@ static void note_outcome(void *progress, const Outcome *outcome)
     if (binary_is_defective(program, &defect))
         fprintf(stderr, "rts-offline: warning: %s\n", defect.message);
     free(program);
+}
+
+static void note_obstacle(void *progress, const TestCase *test, const char *obstacle)
+{
+    progress_add_obstacle(progress, test, obstacle);
+}
+
+/* A recording made under settings that cannot be read would be of no use once they are mended. */
+static bool check_settings(const Store *store, Error *error)
+{
+    Settings settings;
+    bool is_sound = settings_load(&settings, store, error);
+    settings_free(&settings);
+    return is_sound;
 }
 
 static bool define_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
@@ -60,25 +75,32 @@ static void plan_all(Plan *plan, const Suite *suite, const Store *store, Shard s
     free(members);
 }
 
-static Status run_record(const Arguments *arguments, const Store *store, Error *error)
+static Status record_suite(const Suite *suite, const Arguments *arguments, const Store *store,
+                           Error *error)
 {
-    Suite suite = {0};
     Plan plan = {0};
     Recorder recorder = {.store = store, .list = arguments->record_list};
     bool has_suite = arguments->suite.kind != SUITE_NONE;
-    bool is_done = define_suite(arguments, store, &suite, error) &&
-                   store_check_recordable(store, error) && open_recorder(&recorder, error);
+    bool is_done = store_check_recordable(store, error) && open_recorder(&recorder, error);
     if (is_done)
-        plan_all(&plan, &suite, store, arguments->shard);
+        plan_all(&plan, suite, store, arguments->shard);
     Progress progress = {.total = plan.order.count};
-    RunOptions options = {arguments->parallel, arguments->timeout_seconds,
-                          !has_suite,          &recorder,
-                          note_outcome,        &progress};
+    Timings native_runs;
+    timings_read(&native_runs, store, NATIVE_RUNS_NAME);
+    RunOptions options = {.store = store,
+                          .native_runs = &native_runs,
+                          .parallel = arguments->parallel,
+                          .timeout_seconds = arguments->timeout_seconds,
+                          .keeps_terminal = !has_suite,
+                          .recorder = &recorder,
+                          .ended = note_outcome,
+                          .obstructed = note_obstacle,
+                          .context = &progress};
     is_done = is_done && run_plan(&plan, &options, error);
     progress_clear(&progress);
     recorder_close(&recorder);
+    timings_free(&native_runs);
     plan_free(&plan);
-    suite_free(&suite);
     if (!is_done)
         return STATUS_ERROR;
     if (has_suite)
@@ -88,6 +110,17 @@ static Status run_record(const Arguments *arguments, const Store *store, Error *
     progress_print_counts(&progress);
     fputc('\n', stderr);
     return progress_has_failures(&progress) ? STATUS_FOUND_FAULT : STATUS_DONE;
+}
+
+static Status run_record(const Arguments *arguments, const Store *store, Error *error)
+{
+    Suite suite = {0};
+    Status status = check_settings(store, error) && define_suite(arguments, store, &suite, error)
+                        ? record_suite(&suite, arguments, store, error)
+                        : STATUS_ERROR;
+    status = finish_suite(&suite, status, error);
+    suite_free(&suite);
+    return status;
 }
 
 const Command record_command = {

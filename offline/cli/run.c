@@ -9,7 +9,6 @@
 typedef struct {
     Progress progress;
     Junit junit;
-    Timings *native_runs;
 } Results;
 
 static void note_outcome(void *context, const Outcome *outcome)
@@ -17,28 +16,30 @@ static void note_outcome(void *context, const Outcome *outcome)
     Results *results = context;
     progress_add(&results->progress, outcome);
     junit_add(&results->junit, outcome);
-    if (outcome->is_native)
-        timings_set(results->native_runs, outcome->test->name, outcome->result.seconds,
-                    outcome_has_failed(outcome));
+}
+
+static void note_obstacle(void *context, const TestCase *test, const char *obstacle)
+{
+    progress_add_obstacle(&((Results *)context)->progress, test, obstacle);
 }
 
 static bool run_selected(Selection *selection, const Arguments *arguments, const Store *store,
                          Results *results, Error *error)
 {
     Recorder recorder = {store, arguments->record_list, .keeps_earlier_list = true};
-    RunOptions options = {arguments->parallel,
-                          arguments->timeout_seconds,
-                          false,
-                          arguments->records ? &recorder : NULL,
-                          note_outcome,
-                          results};
+    RunOptions options = {.store = store,
+                          .native_runs = &selection->native_runs,
+                          .parallel = arguments->parallel,
+                          .timeout_seconds = arguments->timeout_seconds,
+                          .recorder = arguments->records ? &recorder : NULL,
+                          .ended = note_outcome,
+                          .obstructed = note_obstacle,
+                          .context = results};
     bool is_run = (!arguments->records ||
                    (store_check_recordable(store, error) && open_recorder(&recorder, error))) &&
                   run_plan(&selection->plan, &options, error);
     progress_clear(&results->progress);
     recorder_close(&recorder);
-    if (results->progress.done > 0)
-        timings_write(results->native_runs, store, NATIVE_RUNS_NAME, true);
     if (is_run && arguments->records)
         shard_note_recorded(store, arguments->shard);
     return is_run;
@@ -47,8 +48,7 @@ static bool run_selected(Selection *selection, const Arguments *arguments, const
 static Status run_and_report(Selection *selection, const Arguments *arguments, const Store *store,
                              double selecting_seconds, Error *error)
 {
-    Results results = {{.total = selection->plan.order.count},
-                       .native_runs = &selection->native_runs};
+    Results results = {.progress.total = selection->plan.order.count};
     double start = now_seconds();
     bool is_done = run_selected(selection, arguments, store, &results, error);
     size_t left_out = 0;
@@ -66,8 +66,8 @@ static Status run_and_report(Selection *selection, const Arguments *arguments, c
                 total == 1 ? "" : "s", now_seconds() - start);
         progress_print_counts(&results.progress);
         fprintf(stderr, "; left out %zu", left_out);
-        savings_print(&selection->decisions, &selection->plan,
-                      arguments->records ? NULL : &selection->native_runs, arguments->parallel);
+        savings_print(&selection->decisions, &selection->plan, &selection->native_runs,
+                      arguments->parallel);
         fprintf(stderr, "; selecting took %.2f s\n", selecting_seconds);
     }
     junit_free(&results.junit);
@@ -91,6 +91,7 @@ static Status run_run(const Arguments *arguments, const Store *store, Error *err
         selection_print_summary(&selection.decisions, store);
         status = run_and_report(&selection, arguments, store, now_seconds() - start, error);
     }
+    status = finish_suite(&selection.suite, status, error);
     selection_free(&selection);
     return status;
 }

@@ -4,6 +4,7 @@
 #include "offline/cli/commands.h"
 #include "offline/cli/selection.h"
 #include "offline/report/selection.h"
+#include "offline/store/verdicts.h"
 
 #define SELECTION_OPTIONS                                                                          \
     "  --algorithm A    rh, partial, full, valid or path; by default the most precise\n"           \
@@ -24,19 +25,46 @@ static bool print_filter(const Selection *selection, Format format, const Store 
     VEC_EACH (decision, selection->decisions)
         if (!decision->test)
             VEC_PUSH(entries, (FilterEntry){decision->runner_name, decision_selects(decision)});
-    if (selection->suite.count == 0)
+    bool is_printed = true;
+    /* Catch2 3 has no filter that runs nothing and succeeds, but this option does. */
+    if (format == FORMAT_CATCH2 && selection->suite.rejects_empty_filter &&
+        selection->plan.order.count == 0)
+        puts("--list-listeners");
+    else
+        is_printed = filter_print(format, &entries, store, error);
+    free(entries.items);
+    return is_printed;
+}
+
+static bool has_test_from_suite(const Decisions *decisions, const Store *store)
+{
+    bool is_found = false;
+    for (size_t i = 0; !is_found && i < decisions->count; i++) {
+        char *folder = store_test_folder(store, decisions->items[i].name);
+        is_found = verdicts_are_from_suite(folder);
+        free(folder);
+    }
+    return is_found;
+}
+
+static void warn_of_no_suite(const Decisions *decisions, Format format, const Store *store)
+{
+    if (has_test_from_suite(decisions, store))
+        fputs("rts-offline: warning: these tests were recorded from a suite; give it to select, or "
+              "the tests that are new or redefined there are left out\n",
+              stderr);
+    else if (format >= FORMAT_CTEST)
         fputs("rts-offline: warning: without a suite, the filter leaves out tests that were never "
               "recorded\n",
               stderr);
-    bool is_printed = filter_print(format, &entries, store, error);
-    free(entries.items);
-    return is_printed;
 }
 
 static Status run_select(const Arguments *arguments, const Store *store, Error *error)
 {
     Selection selection;
     bool is_done = selection_make(&selection, arguments, store, error);
+    if (is_done && arguments->suite.kind == SUITE_NONE)
+        warn_of_no_suite(&selection.decisions, arguments->format, store);
     if (is_done && arguments->format >= FORMAT_CTEST)
         is_done = print_filter(&selection, arguments->format, store, error);
     else if (is_done && arguments->format == FORMAT_JSON)

@@ -8,9 +8,24 @@ bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Er
     SuiteSource source = arguments->suite;
     source.build_jobs = arguments->skips_build ? 0 : arguments->parallel;
     bool is_read = suite_read(suite, &source, error);
+    VEC_EACH (warning, suite->warnings)
+        fprintf(stderr, "rts-offline: warning: %s\n", *warning);
     if (is_read && (source.kind == SUITE_GTEST || source.kind == SUITE_CATCH2))
         definition_avoid_namesakes(store, suite);
     return is_read;
+}
+
+Status finish_suite(Suite *suite, Status status, const Error *error)
+{
+    if (suite->has_failed_step) {
+        fprintf(stderr, "rts-offline: %s\n", error->message);
+        return STATUS_FOUND_FAULT;
+    }
+    Error problem;
+    if (suite_finish(suite, &problem))
+        return status;
+    fprintf(stderr, "rts-offline: %s\n", problem.message);
+    return status == STATUS_ERROR ? STATUS_ERROR : STATUS_FOUND_FAULT;
 }
 
 static bool add_maps(Selector *selector, const Arguments *arguments, Error *error)
@@ -77,6 +92,9 @@ bool selection_make(Selection *selection, const Arguments *arguments, const Stor
 
 void selection_free(Selection *selection)
 {
+    Error problem;
+    if (!suite_finish(&selection->suite, &problem))
+        fprintf(stderr, "rts-offline: warning: %s\n", problem.message);
     plan_free(&selection->plan);
     timings_free(&selection->native_runs);
     decisions_free(&selection->decisions);

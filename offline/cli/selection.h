@@ -2,7 +2,7 @@
 #ifndef OFFLINE_CLI_SELECTION_H
 #define OFFLINE_CLI_SELECTION_H
 
-#include "offline/cli/arguments.h"
+#include "offline/cli/commands.h"
 #include "offline/select/schedule.h"
 #include "offline/select/selector.h"
 
@@ -14,8 +14,13 @@
     "  --shard I/N      take only part I of N, balanced by recorded time\n"                        \
     "  --no-build       do not first bring Meson's or Automake's test programs up to date\n"
 
-/* Reads the suite that the arguments name. Free it either way. */
+/* Reads the suite that the arguments name. Finish and free it either way. */
 bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error);
+
+/* For a command that runs tests, and would end with `status` and `error`. Runs the suite's closing
+ * steps. A step that fails, before or after the tests, makes the run red as it does the runner's.
+ */
+Status finish_suite(Suite *suite, Status status, const Error *error);
 
 /* Must not move once made. */
 typedef struct {
@@ -26,7 +31,7 @@ typedef struct {
     Timings native_runs;
 } Selection;
 
-/* Free it either way. */
+/* Free it either way, which also finishes the suite. */
 bool selection_make(Selection *selection, const Arguments *arguments, const Store *store,
                     Error *error);
 void selection_free(Selection *selection);

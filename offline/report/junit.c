@@ -38,11 +38,10 @@ static void add_case(Junit *junit, const char *name, double seconds, const char 
 
 static char *failure_element(const Outcome *outcome)
 {
-    char *output = outcome_output_end(outcome), *escaped = escape(output),
+    char *escaped = escape(outcome->output ? outcome->output : ""),
          *failure = outcome_failure(outcome), *how = escape(failure);
     free(failure);
     char *element = format_text("<failure message=\"%s\">%s</failure>", how, escaped);
-    free(output);
     free(escaped);
     free(how);
     return element;
@@ -52,7 +51,7 @@ void junit_add(Junit *junit, const Outcome *outcome)
 {
     bool has_failed = outcome_has_failed(outcome), is_skipped = outcome->verdict == VERDICT_SKIPPED;
     char *body = has_failed ? failure_element(outcome) : copy_text(is_skipped ? "<skipped/>" : "");
-    add_case(junit, outcome->test->name, outcome->result.seconds, body);
+    add_case(junit, outcome->test->name, outcome->seconds, body);
     junit->failures += has_failed;
     junit->skipped += is_skipped;
     free(body);

@@ -33,12 +33,14 @@ static void print_verdict(Verdict verdict)
 
 static void print_failure(const Outcome *outcome)
 {
-    char *how = outcome_failure(outcome), *output = outcome_output_end(outcome);
+    char *how = outcome_failure(outcome);
+    const char *output = outcome->output ? outcome->output : "";
     if (outcome->verdict == VERDICT_FAILED)
         fprintf(stderr, " (%s)", how);
+    if (outcome->fails_only_natively)
+        fputs(", natively, though not under Valgrind", stderr);
     fprintf(stderr, "\n%s%s", output, output[0] && output[strlen(output) - 1] != '\n' ? "\n" : "");
     free(how);
-    free(output);
 }
 
 void progress_add(Progress *progress, const Outcome *outcome)
@@ -46,8 +48,9 @@ void progress_add(Progress *progress, const Outcome *outcome)
     bool has_failed = outcome_has_failed(outcome);
     progress->done++;
     progress->counts[outcome->verdict]++;
-    progress->always_selected += outcome->obstacle != NULL;
     progress_clear(progress);
+    if (outcome->warning)
+        fprintf(stderr, "rts-offline: warning: %s\n", outcome->warning);
     fprintf(stderr, "[%zu/%zu]", progress->done, progress->total);
     if (!has_failed && !outcome->obstacle && can_rewrite_line()) {
         progress_print_counts(progress);
@@ -62,8 +65,15 @@ void progress_add(Progress *progress, const Outcome *outcome)
     else
         fputc('\n', stderr);
     if (outcome->obstacle)
-        fprintf(stderr, "rts-offline: warning: \"%s\" will always be selected: it %s\n",
-                outcome->test->name, outcome->obstacle);
+        progress_add_obstacle(progress, outcome->test, outcome->obstacle);
+}
+
+void progress_add_obstacle(Progress *progress, const TestCase *test, const char *obstacle)
+{
+    progress->always_selected++;
+    progress_clear(progress);
+    fprintf(stderr, "rts-offline: warning: \"%s\" will always be selected: it %s\n", test->name,
+            obstacle);
 }
 
 void progress_print_counts(const Progress *progress)

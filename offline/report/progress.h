@@ -16,6 +16,9 @@ typedef struct {
 /* Also shows the end of a failing test's output. */
 void progress_add(Progress *progress, const Outcome *outcome);
 
+/* For a test that has been added, and whose recording turns out never to spare it. */
+void progress_add_obstacle(Progress *progress, const TestCase *test, const char *obstacle);
+
 /* Clears the progress line, so that something else can be printed. */
 void progress_clear(Progress *progress);
 

@@ -4,8 +4,8 @@
 
 #include "offline/select/schedule.h"
 
-/* Prints ", saving about 3.20 s" on standard error. `native_runs` is NULL for a run that records.
- */
+/* Prints ", saving about 3.20 s" on standard error. Only native times count, since the time under
+ * Valgrind says little about them; it tells how many tests have none. */
 void savings_print(const Decisions *decisions, const Plan *plan, const Timings *native_runs,
                    size_t parallel);
 

@@ -1,70 +1,118 @@
 #include "offline/runner/judge.h"
 
-#include <regex.h>
+#include <string.h>
 #include <sys/wait.h>
 
+#include "offline/runner/protocols.h"
 #include "offline/runner/tap.h"
+#include "offline/suite/cmake_regex.h"
 
-/* CTest too takes a pattern that does not compile for one that does not match. */
+Capture judge_capture(const Rules *rules)
+{
+    return rules->protocol == PROTOCOL_TAP || rules->protocol == PROTOCOL_RUST ? CAPTURE_APART
+                                                                               : CAPTURE_TOGETHER;
+}
+
 static bool matches_any(const Texts *patterns, const char *output)
 {
-    bool matches = false;
-    VEC_EACH (pattern, *patterns) {
-        regex_t expression;
-        if (matches || regcomp(&expression, *pattern, REG_EXTENDED | REG_NOSUB) != 0)
-            continue;
-        matches = regexec(&expression, output, 0, NULL, 0) == 0;
-        regfree(&expression);
-    }
-    return matches;
+    VEC_EACH (pattern, *patterns)
+        if (cmake_regex_matches(*pattern, output))
+            return true;
+    return false;
 }
 
-static char *output_as_lines(const Rules *rules, FILE *output)
+static bool is_note_for_ctest(const char *line)
 {
-    if (!output || !(rules->speaks_tap || rules->pass_patterns.count ||
-                     rules->fail_patterns.count || rules->skip_patterns.count))
-        return copy_text("");
-    char *text = (char *)stream_read(output).bytes, *out = text;
-    for (const char *at = text; *at; at++)
-        if (at[0] != '\r' || at[1] != '\n')
-            *out++ = *at;
+    return strstr(line, "<CTest") &&
+           cmake_regex_matches("<CTestDetails>.*</CTestDetails>|<CTestLabel>.*</CTestLabel>", line);
+}
+
+/* CTest puts the output together again from lines, which a NUL ends too. */
+static char *output_as_ctest_sees_it(FILE *stream)
+{
+    FileContent content = stream_read(stream);
+    char *seen = allocate(content.size + 2, 1), *out = seen;
+    const char *end = (char *)content.bytes + content.size;
+    for (const char *at = (char *)content.bytes, *stop; at < end; at = stop + 1) {
+        stop = strchrnul(at, '\n');
+        size_t length = stop - at;
+        while (stop < end && length > 0 && at[length - 1] == '\r')
+            length--;
+        *(char *)mempcpy(out, at, length) = '\0';
+        if (!is_note_for_ctest(out))
+            out = stpcpy(out + length, "\n");
+    }
     *out = '\0';
-    return text;
+    free(content.bytes);
+    return seen;
 }
 
-static Judgement judge_exit(const Rules *rules, int status, const char *output)
+static Judgement judge_status(const Rules *rules, int status)
 {
-    if (rules->speaks_tap) {
-        Verdict verdict = tap_verdict(output);
-        return (Judgement){verdict, verdict == VERDICT_FAILED ? "its TAP output fails it" : NULL};
-    }
-    if (status == rules->skip_status || matches_any(&rules->skip_patterns, output))
-        return (Judgement){.verdict = VERDICT_SKIPPED};
-    if (matches_any(&rules->fail_patterns, output))
-        return (Judgement){VERDICT_FAILED, "its output matches a pattern that fails it"};
-    if (rules->pass_patterns.count == 0)
-        return (Judgement){.verdict = status == 0 ? VERDICT_PASSED : VERDICT_FAILED};
-    return matches_any(&rules->pass_patterns, output)
-               ? (Judgement){.verdict = VERDICT_PASSED}
-               : (Judgement){VERDICT_FAILED, "its output matches no pattern that passes it"};
+    if (status == rules->pass_status && status != rules->skip_status)
+        return (Judgement){.verdict = VERDICT_PASSED};
+    /* Meson lets a test expect the status that skips. CTest lets 0 skip. */
+    if (status >= 0 && status == rules->skip_status)
+        return (Judgement){.verdict = status != 0 && status == rules->pass_status
+                                          ? VERDICT_PASSED
+                                          : VERDICT_SKIPPED};
+    return (Judgement){VERDICT_FAILED,
+                       status == 0 ? "another exit status than 0 was expected" : NULL,
+                       status < 0 ? rules->crash_is_error : status == rules->error_status};
+}
+
+static Judgement judge_patterns(const Rules *rules, int status, FILE *stream)
+{
+    Judgement judgement = judge_status(rules, status);
+    if (judgement.is_error || judgement.verdict == VERDICT_SKIPPED ||
+        rules->pass_patterns.count + rules->fail_patterns.count + rules->skip_patterns.count == 0)
+        return judgement;
+    char *output = output_as_ctest_sees_it(stream);
+    if (matches_any(&rules->skip_patterns, output))
+        judgement = (Judgement){.verdict = VERDICT_SKIPPED};
+    else if (matches_any(&rules->fail_patterns, output))
+        judgement =
+            (Judgement){VERDICT_FAILED, .why = "its output matches a pattern that fails it"};
+    else if (matches_any(&rules->pass_patterns, output))
+        judgement = (Judgement){.verdict = VERDICT_PASSED};
+    else if (rules->pass_patterns.count > 0)
+        judgement =
+            (Judgement){VERDICT_FAILED, .why = "its output matches no pattern that passes it"};
+    free(output);
+    return judgement;
+}
+
+static Judgement judge_protocol(const Rules *rules, int status, FILE *stream)
+{
+    FileContent content = stream_read(stream);
+    char *output = (char *)content.bytes;
+    /* To these protocols a NUL is a character like any other. */
+    for (size_t i = 0; i < content.size; i++)
+        if (!output[i])
+            output[i] = '?';
+    Judgement judgement = rules->protocol == PROTOCOL_TAP
+                              ? judge_tap(output, status, rules->meson_version)
+                          : rules->protocol == PROTOCOL_RUST  ? judge_rust(output, status)
+                          : rules->protocol == PROTOCOL_GTEST ? judge_gtest_case(output, status)
+                                                              : judge_catch2_case(output, status);
+    free(output);
+    return judgement;
 }
 
 Judgement judge(const Rules *rules, const JobResult *result)
 {
     if (result->timed_out)
         return (Judgement){.verdict = VERDICT_TIMED_OUT};
-    bool has_exited = WIFEXITED(result->wait_status);
-    int status = WEXITSTATUS(result->wait_status);
-    if ((has_exited ? status == rules->error_status : rules->crash_is_error) ||
-        (rules->speaks_tap && result->wait_status != 0))
-        return (Judgement){.verdict = VERDICT_FAILED};
-    char *output = output_as_lines(rules, result->output);
-    Judgement judgement =
-        has_exited ? judge_exit(rules, status, output) : (Judgement){.verdict = VERDICT_FAILED};
-    free(output);
-    if (!rules->expects_failure || judgement.verdict == VERDICT_SKIPPED)
+    if (result->start_error && rules->must_start)
+        return (Judgement){VERDICT_FAILED, .why = "it could not be started"};
+    int status = WIFEXITED(result->wait_status) ? WEXITSTATUS(result->wait_status)
+                                                : -WTERMSIG(result->wait_status);
+    Judgement judgement = rules->protocol == PROTOCOL_NONE
+                              ? judge_patterns(rules, status, result->output)
+                              : judge_protocol(rules, status, result->output);
+    if (!rules->expects_failure || judgement.is_error || judgement.verdict == VERDICT_SKIPPED)
         return judgement;
     return judgement.verdict == VERDICT_FAILED
                ? (Judgement){.verdict = VERDICT_PASSED}
-               : (Judgement){VERDICT_FAILED, "it was expected to fail"};
+               : (Judgement){VERDICT_FAILED, .why = "it was expected to fail"};
 }

@@ -9,9 +9,12 @@
 typedef struct {
     Verdict verdict; /* passed, skipped, failed or timed out */
     const char *why; /* static: what failed it, if not the way that its process ended; or NULL */
+    bool is_error;   /* it fails even where failure is expected */
 } Judgement;
 
-/* A test that speaks TAP must have had its streams captured apart. */
+/* How a test's streams must be captured for `judge`. */
+Capture judge_capture(const Rules *rules);
+
 Judgement judge(const Rules *rules, const JobResult *result);
 
 #endif

@@ -11,7 +11,7 @@ enum {
 
 char *outcome_failure(const Outcome *outcome)
 {
-    int status = outcome->result.wait_status;
+    int status = outcome->wait_status;
     if (outcome->why || outcome->verdict == VERDICT_TIMED_OUT)
         return copy_text(outcome->why ? outcome->why : "timed out");
     return WIFEXITED(status)
@@ -34,9 +34,9 @@ static char *append_end(char *text, FILE *stream)
     return text + size;
 }
 
-char *outcome_output_end(const Outcome *outcome)
+char *output_end(const JobResult *result)
 {
     char *text = allocate(2, sizeof CUT_NOTE + SHOWN_OUTPUT_BYTES);
-    append_end(append_end(text, outcome->result.output), outcome->result.errors);
+    append_end(append_end(text, result->output), result->errors);
     return text;
 }

@@ -1,4 +1,4 @@
-/* How one test ended. An Outcome borrows all that it points to. */
+/* How one test ended. An Outcome owns its output, and borrows the rest. */
 #ifndef OFFLINE_RUNNER_OUTCOME_H
 #define OFFLINE_RUNNER_OUTCOME_H
 
@@ -8,11 +8,14 @@
 
 typedef struct {
     const TestCase *test;
-    Verdict verdict;      /* passed, skipped, failed or timed out */
-    const char *why;      /* what failed it, if not the way that its process ended; or NULL */
-    JobResult result;     /* zeroed if it did not run */
-    bool is_native;       /* it ran without the recorder */
+    Verdict verdict; /* passed, skipped, failed or timed out */
+    const char *why; /* what failed it, if not the way that its process ended; or NULL */
+    int wait_status;
+    double seconds;
+    char *output; /* the end of it, if the test failed; or NULL */
+    bool fails_only_natively;
     const char *obstacle; /* why its new recording will never spare it, after "it"; or NULL */
+    const char *warning;  /* or NULL */
 } Outcome;
 
 static inline bool outcome_has_failed(const Outcome *outcome)
@@ -25,7 +28,7 @@ static inline bool outcome_has_failed(const Outcome *outcome)
 /* "exit status 3", "timed out" or the like. */
 char *outcome_failure(const Outcome *outcome);
 
-/* The last few kilobytes of its output. NUL bytes become spaces. */
-char *outcome_output_end(const Outcome *outcome);
+/* The last few kilobytes of a job's output. NUL bytes become spaces. */
+char *output_end(const JobResult *result);
 
 #endif

@@ -14,26 +14,26 @@ enum {
     VERSION_SECONDS = 10
 };
 
-static char *find_launcher(void)
+static char *find_launcher(const char *tool_folder)
 {
     const char *separately = getenv("RTS_NO_FORK");
-    char *path = path_join(getenv("VALGRIND_LIB"), "rtscov-launch");
+    char *path = path_join(tool_folder, "rtscov-launch");
     char *launcher = separately && separately[0] ? NULL : program_find(path);
     free(path);
     return launcher;
 }
 
-static bool use_tool_in(const char *folder)
+static char *folder_if_tool_in(const char *folder)
 {
-    if (!folder)
-        return false;
     char *real = path_resolve(folder), *path = path_join(real, TOOL_FILE),
          *tool = program_find(path);
-    bool is_there = tool && setenv("VALGRIND_LIB", real, true) == 0;
-    free(real);
+    if (!tool) {
+        free(real);
+        real = NULL;
+    }
     free(path);
     free(tool);
-    return is_there;
+    return real;
 }
 
 /* The tool that was built or installed with this program comes before any other. */
@@ -46,12 +46,15 @@ bool recorder_open(Recorder *recorder, Error *error)
     *strrchr(self, '/') = '\0';
     char *in_build = path_join(self, "valgrind-lib"),
          *in_prefix = path_join(self, "../libexec/" PACKAGE);
-    bool found = use_tool_in(in_build) || use_tool_in(in_prefix) ||
-                 use_tool_in(INSTALLED_TOOL_FOLDER) || use_tool_in(getenv("VALGRIND_LIB"));
+    const char *places[] = {in_build, in_prefix, INSTALLED_TOOL_FOLDER, getenv("VALGRIND_LIB")};
+    char *found = NULL;
+    for (size_t i = 0; !found && i < COUNT_OF(places) && places[i]; i++)
+        found = folder_if_tool_in(places[i]);
     free(self);
     free(in_build);
     free(in_prefix);
-    recorder->launcher = found ? find_launcher() : NULL;
+    recorder->tool_folder = found;
+    recorder->launcher = found ? find_launcher(found) : NULL;
     return found || FAIL(error, "cannot find " TOOL_FILE
                                 "; run `make install`, or set VALGRIND_LIB to its folder");
 }
@@ -59,6 +62,7 @@ bool recorder_open(Recorder *recorder, Error *error)
 void recorder_close(Recorder *recorder)
 {
     free(recorder->valgrind);
+    free(recorder->tool_folder);
     free(recorder->launcher);
 }
 
@@ -91,29 +95,35 @@ bool recorder_word_names_test(const char *word)
            strncmp(word, DEFINITION_OPTION, strlen(DEFINITION_OPTION)) == 0;
 }
 
-uint64_t recorder_command(const Recorder *recorder, const Suite *suite, const TestCase *test,
-                          Texts *command)
+void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase *test,
+                   int earlier_list, RecorderStart start, Job *job)
 {
-    char *folder = store_test_folder(recorder->store, test->name),
-         *definition = definition_of(recorder->store, suite, test);
-    Recording earlier;
-    uint64_t run = recording_load(&earlier, folder, &(Error){0}) ? earlier.run : 0;
-
-    VEC_PUSH(*command, copy_text(recorder->valgrind));
-    VEC_PUSH(*command, copy_text("--tool=rtscov"));
-    VEC_PUSH(*command, format_text("--store=%s", recorder->store->folder));
-    VEC_PUSH(*command, format_text(NAME_OPTION "%s", test->name));
+    Texts command = {0};
+    VEC_PUSH(command, copy_text(recorder->valgrind));
+    VEC_PUSH(command, copy_text("--tool=rtscov"));
+    if (start == START_SILENT || start == START_BARE)
+        VEC_PUSH(command, copy_text("--log-fd=-1"));
+    if (start >= START_BARE)
+        VEC_PUSH(command, copy_text("--command-line-only=yes"));
+    VEC_PUSH(command, format_text("--store=%s", recorder->store->folder));
+    VEC_PUSH(command, format_text(NAME_OPTION "%s", test->name));
+    char *definition = definition_of(recorder->store, suite, test);
     if (definition)
-        VEC_PUSH(*command, format_text(DEFINITION_OPTION "%s", definition));
-    if (recorder->list)
-        VEC_PUSH(*command, format_text("--record=%s", recorder->list));
-    else if (recorder->keeps_earlier_list && run)
-        VEC_PUSH(*command, format_text("--record=edges%s%s",
-                                       earlier.recorded & RTS_RECORD_DEF_USE ? ",def-use" : "",
-                                       earlier.recorded & RTS_RECORD_PATHS ? ",paths" : ""));
-    VEC_PUSH(*command, copy_text("--"));
-    recording_free(&earlier);
+        VEC_PUSH(command, format_text(DEFINITION_OPTION "%s", definition));
     free(definition);
-    free(folder);
-    return run;
+    if (recorder->list)
+        VEC_PUSH(command, format_text("--record=%s", recorder->list));
+    else if (recorder->keeps_earlier_list && earlier_list >= 0)
+        VEC_PUSH(command, format_text("--record=edges%s%s",
+                                      earlier_list & RTS_RECORD_DEF_USE ? ",def-use" : "",
+                                      earlier_list & RTS_RECORD_PATHS ? ",paths" : ""));
+    VEC_PUSH(command, copy_text("--"));
+    static const char *const shell[] = {"/bin/sh", "-c", "exec \"$@\"", "sh"};
+    for (size_t i = 0; start == START_IN_SHELL && i < COUNT_OF(shell); i++)
+        VEC_PUSH(command, copy_text(shell[i]));
+    VEC_EACH (word, job->command)
+        VEC_PUSH(command, *word);
+    free(job->command.items);
+    job->command = command;
+    VEC_PUSH(job->environment, format_text("VALGRIND_LIB=%s", recorder->tool_folder));
 }

@@ -1,7 +1,7 @@
 /* Runs a plan, natively or under the recorder.
  *
- * A test that fails under the recorder runs once more natively, so that Valgrind's own differences
- * fail no build. If it then passes, its recording is marked as native only.
+ * A stale test is recorded, and also run natively where that could end otherwise; see
+ * confirmation.h. The native verdict then counts, and the recording is marked if they differ.
  */
 #ifndef OFFLINE_RUNNER_RUNNER_H
 #define OFFLINE_RUNNER_RUNNER_H
@@ -9,8 +9,11 @@
 #include "offline/runner/outcome.h"
 #include "offline/runner/plan.h"
 #include "offline/runner/recorder.h"
+#include "offline/store/timings.h"
 
 typedef struct {
+    const Store *store;
+    Timings *native_runs; /* as read from the store; the run brings both up to date */
     size_t parallel;
     double timeout_seconds;   /* replaces each test's own; 0 for none */
     bool keeps_terminal;      /* the one test gets our input and output, and never runs twice */
@@ -18,6 +21,8 @@ typedef struct {
 
     /* Hears of each test as it ends. The outcome lasts for the call. */
     void (*ended)(void *context, const Outcome *outcome);
+    /* Hears, after all have ended, of each whose recording is still incomplete. */
+    void (*obstructed)(void *context, const TestCase *test, const char *obstacle);
     void *context;
 } RunOptions;
 

@@ -27,7 +27,7 @@ void servers_init(Servers *servers, const Plan *plan, const Recorder *recorder, 
 /* Ends them all, and waits for that. */
 void servers_free(Servers *servers);
 
-/* `job` would record its test with recorder_command. If it pays, this makes the job go through a
+/* `job` would record its test after recorder_wrap. If it pays, this makes the job go through a
  * server, whose socket stays open across exec until the next call of servers_seal. */
 void servers_offer(Servers *servers, Job *job);
 

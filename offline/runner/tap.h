@@ -1,10 +1,10 @@
-/* The Test Anything Protocol, as Meson reads it. */
+/* The Test Anything Protocol, as each version of Meson reads it. */
 #ifndef OFFLINE_RUNNER_TAP_H
 #define OFFLINE_RUNNER_TAP_H
 
-#include "offline/store/recording.h"
+#include "offline/runner/judge.h"
 
-/* Passed, skipped or failed. */
-Verdict tap_verdict(const char *output);
+/* `status` is the exit status, or minus the signal. This may change `output`. */
+Judgement judge_tap(char *output, int status, int meson_version);
 
 #endif

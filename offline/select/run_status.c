@@ -1,8 +1,11 @@
 #include "offline/select/run_status.h"
 
 #include <string.h>
+#include <unistd.h>
 
 #include "offline/code/recorded.h"
+#include "offline/store/native_runs.h"
+#include "offline/store/verdicts.h"
 
 static void report_failure(Present *present, const Recording *recording, Reasons *reasons)
 {
@@ -42,11 +45,50 @@ static void judge_recording(Present *present, const Recording *recording, Reason
         reasons_add_subject(reasons, REASON_OBSTACLE, recording_obstacle(recording));
 }
 
+static const char *mismatch_of(const Store *store, const Recording *recording)
+{
+    if (recording->verdict <= VERDICT_SKIPPED || recording->verdict == VERDICT_DAMAGED ||
+        recording->is_marked)
+        return NULL;
+    char *folder = store_test_folder(store, recording->name);
+    const char *mismatch = recording_mismatch(recording, folder);
+    free(folder);
+    return mismatch;
+}
+
+static void require(Present *present, const char *path, const char *what, Decision *decision)
+{
+    const char *below = path_below(present->store->root, path);
+    if (access(path, F_OK) == 0)
+        return;
+    char *why = format_text("%s %s is missing", what, below ? below : path);
+    reasons_add_subject(&decision->reasons, REASON_CANNOT_START, why);
+    free(why);
+}
+
+/* A test's runner looks for these, so they are in no recording. */
+static void check_preconditions(Present *present, const TestCase *test, Decision *decision)
+{
+    require(present, test->folder, "its folder", decision);
+    VEC_EACH (file, test->required_files) {
+        char *path = path_join(test->folder, *file);
+        require(present, path, "the required file", decision);
+        free(path);
+    }
+}
+
 void run_status_check(Present *present, const Timings *native_runs, const Recording *recording,
                       Decision *decision)
 {
-    judge_recording(present, recording, &decision->reasons);
-    const Timing *last_run = timings_get(native_runs, recording->name);
-    if (last_run && last_run->has_failed && recording->verdict != VERDICT_FAILED)
+    const char *mismatch = mismatch_of(present->store, recording);
+    bool is_plain_failure = !mismatch && (recording->verdict == VERDICT_FAILED ||
+                                          recording->verdict == VERDICT_TIMED_OUT);
+    if (!mismatch)
+        judge_recording(present, recording, &decision->reasons);
+    if (!is_plain_failure && native_run_has_failed(present->store, native_runs, recording->name))
         reasons_add_subject(&decision->reasons, REASON_FAILED_NATIVELY, NULL);
+    if (mismatch)
+        reasons_add_subject(&decision->reasons, REASON_OBSTACLE, mismatch);
+    if (decision->test)
+        check_preconditions(present, decision->test, decision);
 }

@@ -1,4 +1,4 @@
-/* What selects a test whatever has changed: how its last runs went. */
+/* What selects a test whatever has changed: how its last runs went, and whether it can start. */
 #ifndef OFFLINE_SELECT_RUN_STATUS_H
 #define OFFLINE_SELECT_RUN_STATUS_H
 

@@ -76,3 +76,12 @@ void timings_set(Timings *timings, const char *name, double seconds, bool has_fa
 {
     put(timings, (Timing){hash_text(name), seconds, has_failed});
 }
+
+bool timings_add_missing(Timings *timings, const Timings *more)
+{
+    size_t before = timings->all.count;
+    VEC_EACH (timing, more->all)
+        if (!map_get(&timings->by_name, timing->name.high, timing->name.low))
+            put(timings, *timing);
+    return timings->all.count > before;
+}

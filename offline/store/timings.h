@@ -1,4 +1,4 @@
-/* A file in the store with a time and a flag for each test. It only orders and balances work, so a
+/* A file in the store with a time and a flag for each test. Nothing depends on it alone, so a
  * file that is missing or damaged reads as far as it can. A zeroed Timings is empty.
  */
 #ifndef OFFLINE_STORE_TIMINGS_H
@@ -31,5 +31,8 @@ void timings_free(Timings *timings);
 /* NULL if it has none. Lasts until the next timings_set. */
 const Timing *timings_get(const Timings *timings, const char *name);
 void timings_set(Timings *timings, const char *name, double seconds, bool has_failed);
+
+/* Copies the entries of `more` for the tests that have none. False if there were no such. */
+bool timings_add_missing(Timings *timings, const Timings *more);
 
 #endif

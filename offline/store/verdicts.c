@@ -17,12 +17,38 @@ static Words runner_words = {[VERDICT_PASSED] = "pass",
 static Words user_words = {
     [VERDICT_PASSED] = "pass", [VERDICT_FAILED] = "fail", [VERDICT_OBSOLETE] = "obsolete"};
 
+static const struct {
+    const char *word;
+    Verdict verdict;
+    const char *phrase;
+} mismatches[MISMATCH_LIMIT] = {
+    [MISMATCH_UNCONFIRMED] = {"unconfirmed", VERDICT_INCOMPLETE,
+                              "was recorded, but the native run to confirm that did not end"},
+    [MISMATCH_FAILED_NATIVELY] =
+        {"native-fail", VERDICT_FAILED,
+         "failed natively when it was recorded, though not under Valgrind"},
+    [MISMATCH_SKIPPED_NATIVELY] = {"native-skip", VERDICT_NATIVE_ONLY,
+                                   "passed under Valgrind, but skipped itself natively"},
+    [MISMATCH_SKIPPED_RECORDED] = {"native-pass", VERDICT_NATIVE_ONLY,
+                                   "skipped itself under Valgrind, but passed natively"},
+    [MISMATCH_RUNS_VALGRIND] = {"native-valgrind", VERDICT_NATIVE_ONLY,
+                                "runs Valgrind itself, which cannot be recorded"}};
+
+static Mismatch mismatch_for(const char *word)
+{
+    Mismatch mismatch = 0;
+    while (mismatch < MISMATCH_LIMIT && strcmp(word, mismatches[mismatch].word) != 0)
+        mismatch++;
+    return mismatch;
+}
+
 static Verdict verdict_for(Words words, const char *word)
 {
     for (Verdict verdict = 0; verdict < VERDICT_LIMIT; verdict++)
         if (words[verdict] && strcmp(word, words[verdict]) == 0)
             return verdict;
-    return VERDICT_DAMAGED;
+    Mismatch mismatch = words == runner_words ? mismatch_for(word) : MISMATCH_LIMIT;
+    return mismatch < MISMATCH_LIMIT ? mismatches[mismatch].verdict : VERDICT_DAMAGED;
 }
 
 static char *run_file(const Recording *recording, const char *folder, const char *suffix)
@@ -102,6 +128,37 @@ bool recording_set_verdict(const Recording *recording, const char *folder, Verdi
                            Error *error)
 {
     return write_run_file(recording, folder, RTS_VERDICT_SUFFIX, runner_words[verdict], error);
+}
+
+bool recording_set_mismatch(const Recording *recording, const char *folder, Mismatch mismatch,
+                            Error *error)
+{
+    return write_run_file(recording, folder, RTS_VERDICT_SUFFIX, mismatches[mismatch].word, error);
+}
+
+const char *recording_mismatch(const Recording *recording, const char *folder)
+{
+    char *path = run_file(recording, folder, RTS_VERDICT_SUFFIX);
+    FileContent word;
+    Mismatch mismatch = file_read_regular(path, MAX_WORD_BYTES, &word, &(Error){0})
+                            ? mismatch_for((char *)word.bytes)
+                            : MISMATCH_LIMIT;
+    free(word.bytes);
+    free(path);
+    return mismatch < MISMATCH_LIMIT ? mismatches[mismatch].phrase : NULL;
+}
+
+bool verdicts_are_from_suite(const char *folder)
+{
+    Texts names = {0};
+    folder_list(folder, &names, &(Error){0});
+    bool is_found = false;
+    VEC_EACH (name, names) {
+        const char *dash = strchr(*name, '-');
+        is_found |= dash && strcmp(dash + 1, RTS_VERDICT_SUFFIX) == 0;
+    }
+    texts_free(&names);
+    return is_found;
 }
 
 bool recording_mark(const Recording *recording, const char *folder, const char *word, Error *error)

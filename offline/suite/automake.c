@@ -100,7 +100,10 @@ static bool has_own_driver(const Directory *directory, const Entry *entry)
 {
     const char *driver = entry_variable(directory, "", entry, "LOG_DRIVER"),
                *slash = strrchr(driver, '/');
-    return driver[0] && strcmp(slash ? slash : driver, "/test-driver") != 0;
+    /* Flags may tell the usual driver to judge otherwise. */
+    return driver[0] && (strcmp(slash ? slash : driver, "/test-driver") != 0 ||
+                         entry_variable(directory, "AM_", entry, "LOG_DRIVER_FLAGS")[0] ||
+                         entry_variable(directory, "", entry, "LOG_DRIVER_FLAGS")[0]);
 }
 
 static void set_command(TestCase *test, const Directory *directory, const Entry *entry)
@@ -145,6 +148,11 @@ static char *add_test(const Directory *directory, const char *file)
     VEC_EACH (export, directory->makefile.exports)
         VEC_PUSH(test->environment, copy_text(*export));
     VEC_PUSH(test->environment, format_text("srcdir=%s", variable(directory, "srcdir")));
+    /* make stops at a test that is missing, whatever was expected of it. */
+    char *path = path_join(directory->folder, entry.path);
+    test->rules.must_start = access(path, F_OK) != 0;
+    free(path);
+    test->rules.driver_expects_failure = entry.expects_failure && has_own_driver(directory, &entry);
     test->rules.expects_failure = entry.expects_failure && !has_own_driver(directory, &entry);
     test->rules.error_status = entry.has_hard_errors ? GNU_ERROR_STATUS : NO_STATUS;
     char *texts[] = {name, runner_name, entry.path, entry.base, entry.prefix};
@@ -187,6 +195,18 @@ static bool build(const Directory *directory, Texts *targets, Error *error)
     return is_built;
 }
 
+/* `make check` also runs these, and fails if they do. */
+static void warn_of_other_checks(const Directory *directory)
+{
+    static const char *const targets[] = {"check-local", "check-DEJAGNU"};
+    for (size_t i = 0; i < COUNT_OF(targets); i++)
+        if (makefile_prerequisites(&directory->makefile, targets[i]))
+            suite_warn(
+                directory->suite,
+                format_text("the target %s of %sMakefile is not honoured: only TESTS are run",
+                            targets[i], directory->folder));
+}
+
 static bool add_own_tests(const Directory *directory, Error *error)
 {
     char *names =
@@ -197,6 +217,7 @@ static bool add_own_tests(const Directory *directory, Error *error)
     Texts targets = texts_split(names, " \t"),
           files = texts_split(variable(directory, "TESTS"), " \t"), logs = {0}, more_targets = {0};
     free(names);
+    warn_of_other_checks(directory);
     bool is_built = build(directory, &targets, error);
     VEC_EACH (file, files)
         VEC_PUSH(logs, add_test(directory, *file));

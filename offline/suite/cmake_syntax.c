@@ -15,7 +15,7 @@ static const char *copy_set(const char *at, char **out)
     return at;
 }
 
-char *cmake_pattern(const char *pattern)
+char *cmake_pattern_as_posix(const char *pattern)
 {
     char *posix = allocate(strlen(pattern) + 1, sizeof "[.[.]"), *out = posix;
     for (const char *at = pattern; *at;) {
@@ -31,6 +31,26 @@ char *cmake_pattern(const char *pattern)
         *out++ = *at++;
     }
     return posix;
+}
+
+Texts cmake_command_words(const char *command)
+{
+    Texts words = {0};
+    for (const char *at = command; *(at += strspn(at, " \t"));) {
+        char *word = allocate(strlen(at) + 1, 1), *out = word;
+        /* A quote counts only at the start of a word, and a backslash only outside quotes. */
+        if (*at == '"' || *at == '\'') {
+            const char *end = strchrnul(at + 1, *at);
+            memcpy(word, at + 1, end - at - 1);
+            at = end + (*end != '\0');
+        } else {
+            while (*at && *at != ' ' && *at != '\t')
+                if (*(at += *at == '\\'))
+                    *out++ = *at++;
+        }
+        VEC_PUSH(words, word);
+    }
+    return words;
 }
 
 /* NULL for an operation that CMake does not have. */

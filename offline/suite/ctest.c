@@ -1,13 +1,33 @@
 /* CTest suites, from `ctest --show-only=json-v1`. */
 #include <string.h>
+#include <unistd.h>
 
 #include "offline/base/lines.h"
 #include "offline/base/map.h"
+#include "offline/suite/cmake_regex.h"
 #include "offline/suite/cmake_syntax.h"
+#include "offline/suite/ctest_custom.h"
+#include "offline/suite/filter_syntax.h"
 #include "offline/suite/readers.h"
 
 /* The entry that each of the suite's tests came from. */
 typedef VEC(const json_t *) Entries;
+
+typedef struct {
+    Suite *suite;
+    const char *build;
+    const char *configuration; /* or NULL */
+    CtestCustom custom;
+    int version; /* CTest's VERSION_NUMBER; 0 until it is needed */
+} Reader;
+
+/* Those that we follow, and then those that bear on no verdict. */
+static const char known_properties[] =
+    "DEPENDS DISABLED ENVIRONMENT ENVIRONMENT_MODIFICATION FAIL_REGULAR_EXPRESSION "
+    "FIXTURES_CLEANUP FIXTURES_REQUIRED FIXTURES_SETUP PASS_REGULAR_EXPRESSION PROCESSORS "
+    "REQUIRED_FILES RESOURCE_LOCK RUN_SERIAL SKIP_REGULAR_EXPRESSION SKIP_RETURN_CODE TIMEOUT "
+    "WILL_FAIL WORKING_DIRECTORY "
+    "ATTACHED_FILES ATTACHED_FILES_ON_FAIL COST DEF_SOURCE_LINE LABELS MEASUREMENT";
 
 static const json_t *property(const json_t *entry, const char *name)
 {
@@ -28,32 +48,103 @@ static Texts property_list(const json_t *entry, const char *name)
     return list;
 }
 
-static Texts property_patterns(const json_t *entry, const char *name)
-{
-    Texts patterns = property_list(entry, name);
-    VEC_EACH (pattern, patterns) {
-        char *posix = cmake_pattern(*pattern);
-        free(*pattern);
-        *pattern = posix;
-    }
-    return patterns;
-}
-
 static Rules rules_of(const json_t *entry)
 {
     const json_t *skip = property(entry, "SKIP_RETURN_CODE");
     return (Rules){.skip_status = skip ? (int)json_integer_value(skip) : NO_STATUS,
                    .error_status = NO_STATUS,
                    .crash_is_error = true,
+                   .must_start = true,
+                   .awaits_output = true,
                    .expects_failure = json_is_true(property(entry, "WILL_FAIL")),
-                   .pass_patterns = property_patterns(entry, "PASS_REGULAR_EXPRESSION"),
-                   .fail_patterns = property_patterns(entry, "FAIL_REGULAR_EXPRESSION"),
-                   .skip_patterns = property_patterns(entry, "SKIP_REGULAR_EXPRESSION")};
+                   .pass_patterns = property_list(entry, "PASS_REGULAR_EXPRESSION"),
+                   .fail_patterns = property_list(entry, "FAIL_REGULAR_EXPRESSION"),
+                   .skip_patterns = property_list(entry, "SKIP_REGULAR_EXPRESSION")};
 }
 
-static bool define_test(TestCase *test, const json_t *entry, Error *error)
+static int ctest_version(Reader *reader)
 {
+    FileContent answer = {0};
+    Question question = {.words = (const char *[]){"ctest", "--version", NULL}, .folder = "."};
+    if (!reader->version && program_ask(&question, &answer, &(Error){0}))
+        reader->version = version_in((char *)answer.bytes);
+    free(answer.bytes);
+    return reader->version;
+}
+
+static void check_patterns(Reader *reader, const TestCase *test, Texts *patterns)
+{
+    VEC_EACH (pattern, *patterns) {
+        if (cmake_regex_is_valid(*pattern, CMAKE_OLD_MAX_GROUPS))
+            continue;
+        if (cmake_regex_is_valid(*pattern, CMAKE_MAX_GROUPS) &&
+            ctest_version(reader) >= VERSION_NUMBER(3, 26, 0))
+            continue;
+        suite_warn(reader->suite,
+                   format_text("CTest cannot compile the pattern \"%s\" of \"%s\", so it matches "
+                               "nothing",
+                               *pattern, test->name));
+        /* One that only has too many groups for this version must not match here either. */
+        if (cmake_regex_is_valid(*pattern, CMAKE_MAX_GROUPS))
+            memcpy(*pattern, "(", sizeof "(");
+    }
+}
+
+/* CTest sets and unsets these for every test. */
+static void add_runner_environment(TestCase *test)
+{
+    static const char debug_mode[] = "CTEST_INTERACTIVE_DEBUG_MODE";
+    if (test_variable(test, debug_mode) == getenv(debug_mode))
+        VEC_PUSH(test->runner_environment, format_text("%s=1", debug_mode));
+    VEC_PUSH(test->runner_environment, copy_text("CTEST_RESOURCE_GROUP_COUNT"));
+}
+
+/* CTest names no program that is not there yet. A test that this one depends on may build it, so
+ * CTest itself has to look again, and run the test. */
+static void leave_to_ctest(const Reader *reader, TestCase *test)
+{
+    char *name =
+             ctest_pattern((NamePiece){test->runner_name, strlen(test->runner_name), true, true}),
+         *build = path_resolve(reader->build);
+    const char *words[] = {"ctest",
+                           "--test-dir",
+                           build,
+                           "-R",
+                           name,
+                           "-FA",
+                           ".*",
+                           "--no-tests=error",
+                           "--output-on-failure",
+                           reader->configuration ? "-C" : NULL,
+                           reader->configuration,
+                           NULL};
+    for (const char **word = words; *word; word++)
+        VEC_PUSH(test->command, copy_text(*word));
+    test->rules = (Rules){.skip_status = NO_STATUS, .error_status = NO_STATUS};
+    VEC_PUSH(test->rules.skip_patterns, copy_text("\n100% tests passed.*\\(Skipped\\)\n$"));
+    free(name);
+    free(build);
+}
+
+static bool define_test(Reader *reader, TestCase *test, const json_t *entry, Error *error)
+{
+    test->is_setup = property(entry, "FIXTURES_SETUP") != NULL;
+    test->is_serial = json_is_true(property(entry, "RUN_SERIAL"));
+    test->locks = property_list(entry, "RESOURCE_LOCK");
+    if (json_integer_value(property(entry, "PROCESSORS")) > 1)
+        test->processors = json_integer_value(property(entry, "PROCESSORS"));
+    if (property(entry, "TIMEOUT") && json_number_value(property(entry, "TIMEOUT")) >= 0)
+        test->timeout_seconds = json_number_value(property(entry, "TIMEOUT"));
+    if (!json_object_get(entry, "command") && property(entry, "DEPENDS") &&
+        !reader->custom.folder) {
+        leave_to_ctest(reader, test);
+        return true;
+    }
+
     test->rules = rules_of(entry);
+    check_patterns(reader, test, &test->rules.pass_patterns);
+    check_patterns(reader, test, &test->rules.fail_patterns);
+    check_patterns(reader, test, &test->rules.skip_patterns);
     test->required_files = property_list(entry, "REQUIRED_FILES");
     append_strings(&test->command, json_object_get(entry, "command"));
     if (test->command.count == 0) {
@@ -63,12 +154,6 @@ static bool define_test(TestCase *test, const json_t *entry, Error *error)
             VEC_PUSH(test->command, copy_text(stand_in[i]));
         test->rules.error_status = 127;
     }
-    if (property(entry, "TIMEOUT"))
-        test->timeout_seconds = json_number_value(property(entry, "TIMEOUT"));
-    test->is_serial = json_is_true(property(entry, "RUN_SERIAL"));
-    test->locks = property_list(entry, "RESOURCE_LOCK");
-    if (json_integer_value(property(entry, "PROCESSORS")) > 1)
-        test->processors = json_integer_value(property(entry, "PROCESSORS"));
 
     test->environment = property_list(entry, "ENVIRONMENT");
     size_t set_count = test->environment.count;
@@ -77,6 +162,7 @@ static bool define_test(TestCase *test, const json_t *entry, Error *error)
     VEC_EACH (each, modifications)
         is_defined = is_defined && cmake_modify_environment(test, set_count, *each, error);
     texts_free(&modifications);
+    add_runner_environment(test);
     return is_defined;
 }
 
@@ -127,7 +213,11 @@ static void add_ties(Suite *suite, const Entries *entries)
 /* What include(CTest) gives the tests that name no limit of their own. */
 static double default_timeout(const char *folder)
 {
-    char *path = path_join(folder, "DartConfiguration.tcl");
+    char *path = path_join(folder, "CTestConfiguration.ini");
+    if (access(path, F_OK) != 0) {
+        free(path);
+        path = path_join(folder, "DartConfiguration.tcl");
+    }
     Texts lines;
     double seconds = 0;
     lines_read(path, &lines, &(Error){0});
@@ -139,34 +229,110 @@ static double default_timeout(const char *folder)
     return seconds;
 }
 
-bool read_ctest(Suite *suite, const SuiteSource *source, Error *error)
+static void warn_of_properties(Suite *suite, const json_t *tests)
 {
-    if (!check_build_folder(source->path, "CTestTestfile.cmake",
-                            "CMake has configured, with enable_testing()", error))
-        return false;
-    const char *configuration = getenv("CMAKE_CONFIG_TYPE");
-    const char *words[] = {"ctest", "--show-only=json-v1", configuration ? "-C" : NULL,
-                           configuration, NULL};
-    json_t *listing = ask_for_json(&(Question){.words = words, .folder = source->path}, error);
-    const json_t *tests = json_object_get(listing, "tests");
-    double timeout = default_timeout(source->path);
+    Texts known = texts_split(known_properties, " ");
+    for (size_t i = 0; i < json_array_size(tests); i++) {
+        const json_t *entry = json_array_get(tests, i),
+                     *properties = json_object_get(entry, "properties");
+        const char *name = json_string_value(json_object_get(entry, "name"));
+        if (!name || json_is_true(property(entry, "DISABLED")))
+            continue;
+        for (size_t k = 0; k < json_array_size(properties); k++) {
+            const char *key =
+                json_string_value(json_object_get(json_array_get(properties, k), "name"));
+            if (!key || texts_include(&known, key))
+                continue;
+            suite_warn_unhonoured(suite, "CTest's property", key, name);
+            VEC_PUSH(known, copy_text(key));
+        }
+    }
+    texts_free(&known);
+}
+
+/* Whether the nearest CMakeCache.txt at or above `folder` shows a build with one configuration. */
+static bool has_one_configuration(const char *folder)
+{
+    char *above = path_resolve(folder);
+    FileContent cache = {0};
+    for (char *end = strchr(above, '\0'); end && !cache.bytes; end = strrchr(above, '/')) {
+        *end = '\0';
+        char *path = format_text("%s/CMakeCache.txt", above);
+        file_read_regular(path, SIZE_MAX / 2, &cache, &(Error){0});
+        free(path);
+    }
+    bool has_one = cache.bytes && !strstr((char *)cache.bytes, "\nCMAKE_CONFIGURATION_TYPES:");
+    free(cache.bytes);
+    free(above);
+    return has_one;
+}
+
+/* CTest fails a test that has no command in the configuration, but leaves it out of its JSON. */
+static bool check_configuration(const Reader *reader, Question question, size_t listed,
+                                Error *error)
+{
+    static const char mark[] = "\nTotal Tests: ";
+    if (has_one_configuration(reader->build))
+        return true;
+    const char *words[] = {"ctest", "-N", reader->configuration ? "-C" : NULL,
+                           reader->configuration, NULL};
+    question.words = words;
+    FileContent answer;
+    bool is_asked = program_ask(&question, &answer, error);
+    const char *total = is_asked ? strstr((char *)answer.bytes, mark) : NULL;
+    size_t count = total ? strtoul(total + strlen(mark), NULL, 10) : 0;
+    free(answer.bytes);
+    if (!is_asked || count <= listed)
+        return is_asked;
+    return FAIL(error,
+                "%s has %zu test%s that CTest cannot run %s%s; set CMAKE_CONFIG_TYPE to a "
+                "configuration that you have built, such as Debug",
+                reader->build, count - listed, plural_ending(count - listed),
+                reader->configuration ? "in the configuration " : "without a configuration",
+                reader->configuration ? reader->configuration : "");
+}
+
+static bool add_tests(Reader *reader, const json_t *tests, Error *error)
+{
+    double timeout = default_timeout(reader->build);
     Entries entries = {0};
-    bool is_read = listing != NULL;
+    bool is_read = true;
     for (size_t i = 0; is_read && i < json_array_size(tests); i++) {
         const json_t *entry = json_array_get(tests, i);
         const char *name = json_string_value(json_object_get(entry, "name")),
                    *folder = json_string_value(property(entry, "WORKING_DIRECTORY"));
         if (!name || json_is_true(property(entry, "DISABLED")))
             continue;
-        char *place = path_join(source->path, folder ? folder : ".");
-        TestCase *test = suite_add(suite, name, name, place);
+        char *place = path_join(reader->build, folder ? folder : ".");
+        TestCase *test = suite_add(reader->suite, name, name, place);
         free(place);
         test->timeout_seconds = timeout;
-        is_read = define_test(test, entry, error);
+        is_read = define_test(reader, test, entry, error);
         VEC_PUSH(entries, entry);
     }
-    add_ties(suite, &entries);
+    add_ties(reader->suite, &entries);
+    warn_of_properties(reader->suite, tests);
     free(entries.items);
+    return is_read;
+}
+
+bool read_ctest(Suite *suite, const SuiteSource *source, Error *error)
+{
+    const char *configuration = getenv("CMAKE_CONFIG_TYPE");
+    Reader reader = {suite, source->path,
+                     .configuration = configuration && configuration[0] ? configuration : NULL};
+    bool is_read = check_build_folder(source->path, "CTestTestfile.cmake",
+                                      "CMake has configured, with enable_testing()", error) &&
+                   ctest_custom_begin(&reader.custom, suite, source->path, error);
+    const char *words[] = {"ctest", "--show-only=json-v1", reader.configuration ? "-C" : NULL,
+                           reader.configuration, NULL};
+    Question question = {.words = words,
+                         .folder = reader.custom.folder ? reader.custom.folder : source->path};
+    json_t *listing = is_read ? ask_for_json(&question, error) : NULL;
+    const json_t *tests = json_object_get(listing, "tests");
+    is_read = listing && check_configuration(&reader, question, json_array_size(tests), error) &&
+              add_tests(&reader, tests, error);
+    ctest_custom_free(&reader.custom);
     json_decref(listing);
     return is_read;
 }

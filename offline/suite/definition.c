@@ -5,6 +5,7 @@
 
 #include "offline/base/hash.h"
 #include "offline/base/map.h"
+#include "offline/suite/cmake_syntax.h"
 
 #define ROOT_MARK "\1"
 
@@ -39,24 +40,42 @@ static char *portable(const char *text, const char *root, const Moves *moves)
     return replace_folder(result, root, ROOT_MARK);
 }
 
+/* The hash of a test's rules must stay what stores of format 1 hold for the same test. Those spell
+ * patterns in POSIX syntax, and have these patterns in place of a framework's protocol. */
+static const char *const protocol_spellings[][2] = {
+    [PROTOCOL_GTEST] = {"\n\\[  PASSED  ] 0 tests\\.\n\\[  SKIPPED ] 1 "
+                        "test[^\n]*\n(\\[  SKIPPED ][^\n]*\n)?$"},
+    [PROTOCOL_CATCH2] = {"(^|\n)No test cases matched '", "\ntest cases: 1 \\| 1 skipped\n"}};
+
 static RtsHash hash_rules(const TestCase *test, const char *root, const Moves *moves)
 {
+    enum {
+        FIRST_PATTERNS = 2,
+        SKIP_PATTERNS = 4
+    };
     const Rules *rules = &test->rules;
     char *text;
     size_t size;
     FILE *stream = checked(open_memstream(&text, &size));
     fprintf(stream, "%d %d %d %d %d %a", rules->skip_status, rules->error_status,
-            rules->crash_is_error, rules->expects_failure, rules->speaks_tap,
+            rules->crash_is_error, rules->expects_failure, rules->protocol == PROTOCOL_TAP,
             test->timeout_seconds);
+    if (rules->pass_status != 0 || rules->protocol == PROTOCOL_RUST)
+        fprintf(stream, " %d %d", rules->pass_status, rules->protocol == PROTOCOL_RUST);
     const Texts *lists[] = {&test->environment, &test->required_files, &rules->pass_patterns,
                             &rules->fail_patterns, &rules->skip_patterns};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         VEC_EACH (item, *lists[i]) {
-            char *plain = portable(*item, root, moves);
+            char *spelt = i < FIRST_PATTERNS ? copy_text(*item) : cmake_pattern_as_posix(*item),
+                 *plain = portable(spelt, root, moves);
             fprintf(stream, "%c%zu%s", '\0', i, plain);
+            free(spelt);
             free(plain);
         }
     }
+    const char *const *spelling = protocol_spellings[rules->protocol];
+    for (size_t i = 0; i < COUNT_OF(*protocol_spellings) && spelling[i]; i++)
+        fprintf(stream, "%c%d%s", '\0', SKIP_PATTERNS, spelling[i]);
     fclose(stream);
     RtsHash hash = hash_bytes(checked(text), size);
     free(text);

@@ -1,6 +1,9 @@
 #include "offline/suite/readers.h"
 
+#include <string.h>
 #include <unistd.h>
+
+#include "offline/suite/ctest_custom.h"
 
 bool check_build_folder(const char *folder, const char *marker, const char *system, Error *error)
 {
@@ -13,17 +16,52 @@ bool check_build_folder(const char *folder, const char *marker, const char *syst
            FAIL(error, "%s has no %s; give a build folder that %s", folder, marker, system);
 }
 
+/* A project's scripts may print lines of their own before it. */
+static json_t *parse_json(const char *text, json_error_t *problem)
+{
+    json_t *json = json_loads(text, 0, problem);
+    while (!json && (text = strchr(text, '\n')))
+        if (*++text == '{' || *text == '[')
+            json = json_loads(text, 0, problem);
+    return json;
+}
+
 json_t *ask_for_json(const Question *question, Error *error)
 {
     FileContent answer;
     json_t *json = NULL;
     json_error_t problem;
     if (program_ask(question, &answer, error) &&
-        !(json = json_loads((char *)answer.bytes, 0, &problem)))
+        !(json = parse_json((char *)answer.bytes, &problem)))
         error_set(error, "cannot read what %s says of the tests in %s: %s", question->words[0],
                   question->folder, problem.text);
     free(answer.bytes);
     return json;
+}
+
+char *temporary_path_template(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return path_join(folder && folder[0] == '/' && file_is_folder(folder) ? folder : P_tmpdir,
+                     "rtscov-XXXXXX");
+}
+
+int version_in(const char *text)
+{
+    int parts[3] = {0};
+    char *at = strpbrk(text, "0123456789");
+    for (size_t i = 0; at && i < COUNT_OF(parts); i++) {
+        parts[i] = (int)(strtoul(at, &at, 10) % 1000);
+        at = *at == '.' ? at + 1 : NULL;
+    }
+    return VERSION_NUMBER(parts[0], parts[1], parts[2]);
+}
+
+void suite_warn_unhonoured(Suite *suite, const char *kind, const char *name, const char *test)
+{
+    suite_warn(suite, format_text("%s %s is not honoured, so a verdict may differ from the "
+                                  "runner's; \"%s\" has it",
+                                  kind, name, test));
 }
 
 void append_strings(Texts *texts, const json_t *array)
@@ -46,4 +84,11 @@ bool suite_read(Suite *suite, const SuiteSource *source, Error *error)
         return false;
     suite_make_names_unique(suite);
     return suite->count > 0 || FAIL(error, "%s lists no tests", source->path);
+}
+
+bool suite_finish(Suite *suite, Error *error)
+{
+    bool is_finished = ctest_run_steps(suite, "POST", &suite->closing_steps, error);
+    texts_free(&suite->closing_steps);
+    return is_finished;
 }

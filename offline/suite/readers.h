@@ -22,6 +22,15 @@ bool check_build_folder(const char *folder, const char *marker, const char *syst
 /* A command's answer as JSON: a new reference, or NULL. */
 json_t *ask_for_json(const Question *question, Error *error);
 
+/* An absolute path among the temporary files, for mkstemp or mkdtemp. The caller frees it. */
+char *temporary_path_template(void);
+
+/* The first version in a text, such as 3.25.1, as a VERSION_NUMBER; 0 if there is none. */
+int version_in(const char *text);
+
+/* Warns that a `kind` of setting, such as "CTest's property", is ignored. `test` has it. */
+void suite_warn_unhonoured(Suite *suite, const char *kind, const char *name, const char *test);
+
 /* Appends copies of the strings in a JSON array, which may be NULL. */
 void append_strings(Texts *texts, const json_t *array);
 

@@ -21,7 +21,12 @@ typedef struct {
     size_t build_jobs; /* for bringing test programs up to date; 0 leaves them alone */
 } SuiteSource;
 
-/* Disabled tests are left out, and no tests at all is an error. Free the suite either way. */
+/* Disabled tests are left out, and no tests at all is an error. It first runs the commands that the
+ * suite wants before any test, since they may write what tests read. Finish and free the suite
+ * either way. */
 bool suite_read(Suite *suite, const SuiteSource *source, Error *error);
+
+/* Runs the commands that the suite wants after its tests, unless that has been done. */
+bool suite_finish(Suite *suite, Error *error);
 
 #endif

@@ -59,6 +59,7 @@ void suite_free(Suite *suite)
     VEC_EACH (test, *suite) {
         Texts *lists[] = {&test->command,
                           &test->environment,
+                          &test->runner_environment,
                           &test->required_files,
                           &test->locks,
                           &test->rules.pass_patterns,
@@ -72,15 +73,44 @@ void suite_free(Suite *suite)
         free(test->ties.items);
     }
     free(suite->items);
+    texts_free(&suite->warnings);
+    texts_free(&suite->closing_steps);
+    free(suite->steps_folder);
+}
+
+void suite_warn(Suite *suite, char *warning)
+{
+    if (texts_include(&suite->warnings, warning))
+        free(warning);
+    else
+        VEC_PUSH(suite->warnings, warning);
+}
+
+void test_append_environment(const TestCase *test, Texts *environment)
+{
+    VEC_EACH (entry, test->environment)
+        VEC_PUSH(*environment, copy_text(*entry));
+    VEC_EACH (entry, test->runner_environment)
+        VEC_PUSH(*environment, copy_text(*entry));
+}
+
+static const char *last_entry(const Texts *environment, const char *name)
+{
+    size_t length = strlen(name);
+    for (size_t i = environment->count; i-- > 0;) {
+        const char *entry = environment->items[i];
+        if (strcspn(entry, "=") == length && strncmp(entry, name, length) == 0)
+            return entry;
+    }
+    return NULL;
 }
 
 const char *test_variable(const TestCase *test, const char *name)
 {
-    size_t length = strlen(name);
-    for (size_t i = test->environment.count; i-- > 0;) {
-        const char *entry = test->environment.items[i];
-        if (strcspn(entry, "=") == length && strncmp(entry, name, length) == 0)
-            return entry[length] ? entry + length + 1 : NULL;
-    }
-    return getenv(name);
+    const char *entry = last_entry(&test->runner_environment, name);
+    entry = entry ? entry : last_entry(&test->environment, name);
+    if (!entry)
+        return getenv(name);
+    const char *equals = strchr(entry, '=');
+    return equals ? equals + 1 : NULL;
 }

@@ -11,12 +11,29 @@ enum {
     GNU_ERROR_STATUS = 99
 };
 
+/* What a test's output says of its verdict. */
+typedef enum {
+    PROTOCOL_NONE, /* nothing, but for the patterns */
+    PROTOCOL_TAP,
+    PROTOCOL_RUST,
+    PROTOCOL_GTEST,
+    PROTOCOL_CATCH2
+} Protocol;
+
+#define VERSION_NUMBER(major, minor, patch) ((major)*1000000 + (minor)*1000 + (patch))
+
 /* How a test's runner tells its verdict. */
 typedef struct {
+    int pass_status; /* negative for a signal */
     int skip_status;
     int error_status; /* fails even where failure is expected */
-    bool crash_is_error, expects_failure, speaks_tap;
-    /* POSIX extended expressions over the output. One to pass replaces the exit status. */
+    bool crash_is_error, expects_failure;
+    bool driver_expects_failure; /* the command itself turns a failure into a pass */
+    bool must_start;             /* even where failure is expected */
+    bool awaits_output;          /* the test lasts until all its processes have closed that */
+    Protocol protocol;
+    int meson_version; /* a VERSION_NUMBER, for its reading of TAP */
+    /* CMake's regular expressions over the output. One to pass replaces the exit status. */
     Texts pass_patterns, fail_patterns, skip_patterns;
 } Rules;
 
@@ -38,17 +55,30 @@ typedef struct {
     Texts command;     /* the program and its arguments */
     char *folder;      /* absolute, with links resolved */
     Texts environment; /* NAME=VALUE sets and NAME unsets; the last word on a name holds */
+    /* The same, on top of that: what the runner adds of its own accord. It is no part of the
+     * test's definition. */
+    Texts runner_environment;
     Texts required_files;
     Rules rules;
     double timeout_seconds; /* 0 for none */
 
+    bool is_setup; /* of a fixture */
     bool is_serial;
     size_t processors;
     Texts locks;
     VEC(Tie) ties;
 } TestCase;
 
-typedef VEC(TestCase) Suite;
+typedef struct {
+    TestCase *items; /* these three make it a VEC */
+    size_t count, capacity;
+    Texts warnings;            /* what the suite asks for that is not honoured, and the like */
+    bool rejects_empty_filter; /* its runner fails if a filter matches nothing, as Catch2 3 does */
+    /* Commands that CTest runs in this folder after all tests; see suite_finish. */
+    Texts closing_steps;
+    char *steps_folder;
+    bool has_failed_step;
+} Suite;
 
 /* Appends a test with no command and the recorder's own rules. The result lasts until the next. */
 TestCase *suite_add(Suite *suite, const char *name, const char *runner_name, const char *folder);
@@ -60,6 +90,12 @@ void suite_add_command(Suite *suite, const char *name, char *const *words, size_
 void suite_make_names_unique(Suite *suite);
 
 void suite_free(Suite *suite);
+
+/* Adds a warning, unless the suite has it already. Takes the text. */
+void suite_warn(Suite *suite, char *warning);
+
+/* Appends copies of the entries that turn our environment into the test's. */
+void test_append_environment(const TestCase *test, Texts *environment);
 
 /* The value that a variable has when the test starts, or NULL. */
 const char *test_variable(const TestCase *test, const char *name);

@@ -5,37 +5,85 @@
 #include "offline/base/map.h"
 #include "offline/suite/readers.h"
 #include "offline/suite/shell.h"
+#include "offline/suite/shell_faults.h"
 
-static bool add_line(Suite *suite, char *line, Map *line_of_name, size_t number, Error *error)
+typedef struct {
+    Suite *suite;
+    const char *path;
+    size_t number; /* of the line */
+    Map line_of_name;
+} Reader;
+
+static size_t space_length(const char *text)
 {
-    char *name = line + strspn(line, " \t"), *command = name, *tab = strchr(name, '\t');
-    if (tab) {
-        command = tab + strspn(tab, " \t");
-        while (tab[-1] == ' ')
-            tab--;
-        *tab = '\0';
+    return *text == ' ' || *text == '\t' ? 1 : odd_space_length(text);
+}
+
+/* Cuts off spaces of any kind at both ends. */
+static char *trim(char *text)
+{
+    while (space_length(text))
+        text += space_length(text);
+    char *end = text;
+    for (char *at = text; *at;) {
+        size_t length = space_length(at);
+        at += length ? length : 1;
+        end = length ? end : at;
     }
-    size_t first = map_get_text(line_of_name, name);
+    *end = '\0';
+    return text;
+}
+
+/* In "test    ./t" the shell would run `test`, which passes. */
+static bool looks_named(const char *command)
+{
+    size_t length = strcspn(command, " /=$\"'`;|&<>(");
+    return strncmp(command + length, "  ", 2) == 0 &&
+           command[length + strspn(command + length, " ")] != '#';
+}
+
+static bool add_line(Reader *reader, char *line, Error *error)
+{
+    char *command = line, *name = strsep(&command, "\t");
+    name = trim(name);
+    command = command ? trim(command) : name;
+    if (*command == '#')
+        command = name;
+    ShellFindings findings = shell_examine(command);
+    if (findings.fault)
+        return FAIL(error, "the command \"%s\" %s%s", command, findings.fault,
+                    command == name ? "" : "; what comes before the first tab is the test's name");
+    if (!findings.doubt && command == name && looks_named(command))
+        findings.doubt = "may start with a name, but only a tab ends one";
+    if (findings.doubt)
+        suite_warn(reader->suite, format_text("%s:%zu: the command \"%s\" %s", reader->path,
+                                              reader->number, command, findings.doubt));
+    size_t first = map_get_text(&reader->line_of_name, name);
     if (first)
         return FAIL(error, "the name \"%s\" is already used on line %zu", name, first);
-    map_put_text(line_of_name, name, number);
+    map_put_text(&reader->line_of_name, name, reader->number);
     Texts words = shell_command_words(command);
-    suite_add_command(suite, name, words.items, words.count);
+    suite_add_command(reader->suite, name, words.items, words.count);
     texts_free(&words);
     return true;
 }
 
 bool read_tests_file(Suite *suite, const SuiteSource *source, Error *error)
 {
-    const char *path = source->path;
+    Reader reader = {suite, .path = source->path};
+    if (file_is_folder(reader.path))
+        return FAIL(error,
+                    "%s is a folder, but --tests takes a file with one command a line; for a build "
+                    "folder, use --ctest, --meson or --automake",
+                    reader.path);
     Texts lines;
-    Map line_of_name = {0};
-    bool is_read = lines_read(path, &lines, error);
-    for (size_t i = 0; is_read && i < lines.count; i++)
-        if (!line_is_empty(lines.items[i]) &&
-            !add_line(suite, lines.items[i], &line_of_name, i + 1, error))
-            is_read = FAIL(error, "%s:%zu: %s", path, i + 1, error->message);
+    bool is_read = lines_read(reader.path, &lines, error);
+    for (reader.number = 1; is_read && reader.number <= lines.count; reader.number++) {
+        char *line = trim(lines.items[reader.number - 1]);
+        if (!line_is_empty(line) && !add_line(&reader, line, error))
+            is_read = FAIL(error, "%s:%zu: %s", reader.path, reader.number, error->message);
+    }
     texts_free(&lines);
-    map_free(&line_of_name);
+    map_free(&reader.line_of_name);
     return is_read;
 }
