@@ -42,8 +42,9 @@ def parse_options() -> argparse.Namespace:
                              "(default: 10000)")
     parser.add_argument("--per-program", type=positive, default=16, metavar="N",
                         help="edits of each program (default: 16)")
-    parser.add_argument("--generators", type=some_of(generators.NAMES), default=generators.NAMES,
-                        metavar="LIST", help=f"of {', '.join(generators.NAMES)} (default: all)")
+    parser.add_argument("--generators", type=some_of(generators.NAMES), default=generators.DEFAULT,
+                        metavar="LIST", help=f"of {', '.join(generators.NAMES)} (default: all but "
+                                             "those that measure a known limit)")
     parser.add_argument("--compilers", type=some_of(COMPILERS), default="gcc,clang", metavar="LIST",
                         help=f"of {', '.join(COMPILERS)}; the new ones are conda-forge's, under "
                              "$NEW_TOOLS (default: gcc,clang)")

@@ -3,7 +3,7 @@ import functools
 import itertools
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from random import Random
 from typing import Sequence
@@ -18,6 +18,8 @@ LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EXTRAS = [("-ffunction-sections", "-fdata-sections"), ("-fno-plt",), ("-fcf-protection",),
           ("-fno-omit-frame-pointer",), ("-fstack-protector-strong",), ("-Wl,-z,now",),
           ("-fmerge-all-constants",), ("-Wl,-z,noseparate-code",), ("-fcommon",)]
+# The linker's relocations tell addresses from numbers, but cannot outlast the symbols.
+EXTRAS_WITH_SYMBOLS = [*EXTRAS, ("-Wl,--emit-relocs",), ("-Wl,--emit-relocs",)]
 
 FOLDER = "bin"
 PROGRAM = f"{FOLDER}/program"
@@ -105,7 +107,9 @@ class BuildKind:
 
 def all_kinds(compilers: Sequence[str], linkers: Sequence[str], random: Random) -> list[BuildKind]:
     """Each combination once, in random order."""
-    kinds = [BuildKind(*traits, random.choice(EXTRAS) if random.random() < 0.5 else ())
-             for traits in itertools.product(compilers, LEVELS, (True, False), (False, True),
-                                             linkers)]
+    kinds = []
+    for traits in itertools.product(compilers, LEVELS, (True, False), (False, True), linkers):
+        kind = BuildKind(*traits)
+        extras = random.choice(EXTRAS if kind.is_stripped else EXTRAS_WITH_SYMBOLS)
+        kinds.append(replace(kind, extras=extras) if random.random() < 0.5 else kind)
     return random.sample(kinds, len(kinds))

@@ -6,7 +6,8 @@ To add one, add a module that defines
     or template(random)     which returns a whole program (see templates.py)
 
 and, if its rule applies only to some builds, `favours(kind)`. Every other program is then built in
-one of those ways.
+one of those ways. One that sets IS_KNOWN_LIMIT measures what docs/safety.md does not promise, and
+runs only if it is named.
 """
 import importlib
 import itertools
@@ -18,11 +19,14 @@ from differential import scenes
 from differential.build_kinds import BuildKind, all_kinds
 from differential.templates import Template
 
-NAMES = sorted(module.name for module in pkgutil.iter_modules(__path__))
+_MODULES = {module.name: importlib.import_module(f"{__name__}.{module.name}")
+            for module in pkgutil.iter_modules(__path__)}
+NAMES = sorted(_MODULES)
+DEFAULT = [name for name in NAMES if not hasattr(_MODULES[name], "IS_KNOWN_LIMIT")]
 
 
 def draw_template(name: str, random: Random) -> Template:
-    module = importlib.import_module(f"{__name__}.{name}")
+    module = _MODULES[name]
     if hasattr(module, "SCENES"):
         return scenes.assemble(module.SCENES, random, getattr(module, "SUFFIX", ".c"))
     return module.template(random)
@@ -32,7 +36,7 @@ def draw_kinds(name: str, compilers: Sequence[str], linkers: Sequence[str],
                random: Random) -> list[BuildKind]:
     """The kinds that a generator's programs take in turn."""
     kinds = all_kinds(compilers, linkers, random)
-    favours = getattr(importlib.import_module(f"{__name__}.{name}"), "favours", lambda kind: False)
+    favours = getattr(_MODULES[name], "favours", lambda kind: False)
     if favoured := [kind for kind in reversed(kinds) if favours(kind)]:
         return [kind for pair in zip(itertools.cycle(favoured), kinds) for kind in pair]
     return kinds

@@ -4,6 +4,7 @@ Where it hits, the two binaries are those of a program that takes the address, a
 """
 from differential.generators.address_numbers import favours  # noqa: F401
 
+IS_KNOWN_LIMIT = True
 SCENES = [r"""
 /* A number that grows by as much as the variables after a buffer move. */
 char $buffer[32 * `$size=1..6`] = {1};

@@ -91,4 +91,19 @@ void $run(int n) { for (const short *at = $table + n; at < $table_end; at += `1.
 //== other
 const short $table[] = {`list 3 1..9`, 4 `|, 5|, 5, 6, 7, 8`};
 const short *const $table_end = $table + COUNT($table) - `0..1`;
+""", r"""
+/* Two arrays trade places, so that the end of another one is now the start of the third. */
+`#define $ONE $x
+#define $OTHER $y|#define $ONE $y
+#define $OTHER $x`
+`fixed static|` long $ONE[4], $third[4], $OTHER[4];
+APART void $fill(long *to, long value) { for (int i = 0; i < hide(4); i++) to[i] = value; }
+APART long $last(const long *end) { return end[-1]; }
+void $run(int n) {
+    $fill($x, 1), $fill($y, 2), $fill($third, 3);
+    if (n)
+        show($last(hide($ONE + 4)));
+    else
+        say("other"), show($last(hide($OTHER + 4)));
+}
 """]

@@ -54,4 +54,13 @@ const int $table[8] = {1, 2, 3, 4, `5..6`, 7, 8, 9};
 const int $after[8] = {`list 8 1..9`};
 APART int $get(long at) { return $table[at + `$reach=fixed 8|12|16|40` + `0..3`]; }
 void $run(int n) { show($get(hide(4 - n - `$reach`))); if (n) show($after[hide(n)]); }
+""", r"""
+/* The offset grows by as much as what lies between, so the address stays where it was. */
+#define $GROWTH (8 * `0..3`)
+#define $GAP `fixed 8|8|400`
+#define $INTO `fixed 4|20`
+int $before[40], $gap_before[$GAP + $GROWTH], $table[40], $gap_after[$GAP + $GROWTH], $after[40];
+APART void $fill(int *to) { for (int i = 0; i < hide(40); i++) to[i] = i; }
+APART int $get(long at) { return $table[at - ($GAP + $INTO + $GROWTH)]; }
+void $run(int n) { $fill($table); if (n) $fill($before); show($get(hide($GAP + $INTO + 30))); }
 """]

@@ -7,14 +7,35 @@ def favours(kind: BuildKind) -> bool:
 
 
 SCENES = [r"""
+/* As a distance, each of the first two leads to a later entry, which reads as " " or "@". */
+APART int $width(int type) {
+    switch (type) {
+    case 0: return `8|12|16|20`;
+    case 1: return `8|16|20|24`;
+    case 2: return `$wide=fixed 32|48|64`;
+    case 3: return `fixed 32|64`;
+    case 4: return `$wide`;
+    case 5: return `$wide`;
+    case 6: return `fixed 32|64`;
+    }
+    return 0;
+}
+void $run(int n) { show($width(n)); }
+""", r"""
+APART int $size(int at) {
+    int sizes[] = {`list 2 8|12|16|20`, `fixed list 4 32|32|64`};
+    return sizes[at];
+}
+void $run(int n) { show($size(n)); `fixed |if (n) show($size(n + 2));` }
+""", r"""
 APART int $bits(int type) {
     switch (type) {
-    case 0: return `8|16|24|32|48|64`;
-    case 1: return `8|16|24|32|48|64`;
-    case 2: return 4 * `1..24`;
-    case 3: return `1..64`;
+    case 0: return `8|12|16|20`;
+    case 1: return `8|12|16|20`;
+    case 2: return `fixed 32|64`;
+    case 3: return `32|64|33`;
     case 4: return 32;
-    case 5: return 12;
+    case 5: return 64;
     }
     return 0;
 }
@@ -45,7 +66,8 @@ APART const char *$name(int type) {
 void $run(int n) { say($name(n) + `fixed 1..3`); show($name(n + 2)[`2..4`]); show(!$name(n + 3)); }
 """, r"""
 APART long $lookup(int at) {
-    const `fixed int|int|unsigned|short|long` sizes[] = {`list 6 4|8|12|16|20|24|28|32|40|64`};
+    `fixed const|` `fixed int|int|unsigned|short|long` sizes[] = {
+        `list 3 4|8|12|16|20`, 64, 64, 64};
     return sizes[at];
 }
 void $run(int n) { show($lookup(n)); show($lookup(2 * n + 2)); say("some text after it"); }

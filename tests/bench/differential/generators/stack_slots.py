@@ -146,4 +146,20 @@ void $run(int n) {
     if (n)
         show(*hide(a) + *hide(b) + *hide(c));
 }
+""", r"""
+/* Two arrays trade places, so that the end of another one is now the start of the third. */
+// flags: -fno-omit-frame-pointer
+`#define $ONE $x
+#define $OTHER $y|#define $ONE $y
+#define $OTHER $x`
+APART void $fill(long *to, long value) { for (int i = 0; i < hide(4); i++) to[i] = value; }
+APART long $last(const long *end) { return hide(end)[-1]; }
+void $run(int n) {
+    long $ONE[4], third[4], $OTHER[4];
+    $fill($x, 1), $fill($y, 2), $fill(third, 3);
+    if (n)
+        show($last($ONE + 4));
+    else
+        say("other"), show($last($OTHER + 4));
+}
 """]

@@ -88,4 +88,16 @@ void $run(int n) {
     n ? show(hide(`"\1\2abc"|"\2\1abc"` + 2)[-1]) : show(hide(`"left-x"|"lift-x"` + 4)[-3]);
     say(`"abc"|"-x"`);
 }
+""", r"""
+/* The test reads both literals from their starts too, which accounts for all their bytes. */
+void $run(int n) {
+    say("left-x");
+    say("lift-x");
+    say("one\0tail");
+    say("two\0tail");
+    if (n)
+        show(hide(`"left-x"|"lift-x"` + `fixed 2..5`)[-1] + hide(`"left-x"|"lift-x"` + 2)[-1]);
+    else
+        show(hide(`"one\0tail"|"two\0tail"` + 4)[-2]);
+}
 """]

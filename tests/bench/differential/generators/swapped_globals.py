@@ -78,4 +78,12 @@ void $run(int n) { show($of(n)->size); show(hide($of(n)) == `&$int|&$float`); }
 `order static long $x[2] = {1, 2};|static long $y[2] = {3, 4};`
 APART long *$pick(int n) { return n ? `$x|$y` : `$x|$y` + 1; }
 void $run(int n) { show(++*hide($pick(n))); show(`$x|$y`[hide(0)]); }
+""", r"""
+/* Two variables trade places and some of their uses, so that those instructions stay. */
+`#define $ONE $x
+#define $OTHER $y|#define $ONE $y
+#define $OTHER $x`
+`fixed static|static __thread|` long $ONE[2], $OTHER[2];
+APART void $set(long *to, long value) { hide(to)[1] = value; }
+void $run(int n) { $set($x, 1); $set($y, 2); show(n ? hide($ONE)[1] : $OTHER[hide(1)]); }
 """]
