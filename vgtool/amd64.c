@@ -5,6 +5,7 @@
 #include "pub_tool_mallocfree.h"
 #include "pub_tool_options.h"
 
+#include "vgtool/amd64_opcode.h"
 #include "vgtool/ir_walk.h"
 
 #define GUEST(field) ((Int)offsetof(VexGuestAMD64State, guest_##field))
@@ -31,7 +32,6 @@ enum {
 };
 
 enum {
-    TWO_BYTE = 0x100,
     KEPT_BEFORE_BRANCH = 16
 };
 
@@ -96,64 +96,24 @@ UInt register_dwarf_number(UInt index)
     return index < FLAGS ? index + 1 : index == FLAGS ? 49 : 33;
 }
 
-static IRExpr *general_register(UInt index)
+IRExpr *guest_general_register(UInt index)
 {
     return IRExpr_Get(GUEST(RAX) + 8 * (Int)index, Ity_I64);
 }
 
 IRExpr *guest_stack_pointer(void)
 {
-    return general_register(RSP);
+    return guest_general_register(RSP);
 }
 
 IRExpr *guest_argument(UInt number)
 {
-    return general_register(argument_registers[number]);
+    return guest_general_register(argument_registers[number]);
 }
 
 IRExpr *guest_result(void)
 {
-    return general_register(RAX);
-}
-
-typedef struct {
-    UInt code;        /* with TWO_BYTE after 0F; 0 in the three-byte maps */
-    UInt extension;   /* ModRM's middle field */
-    Bool is_register; /* ModRM names no memory */
-    Bool same_sources;
-    Bool is_thread_relative;
-} Opcode;
-
-static Bool is_prefix(UChar byte)
-{
-    return byte == 0x66 || byte == 0x67 || byte == 0xF0 || byte == 0xF2 || byte == 0xF3 ||
-           (byte & 0xE7) == 0x26 || (byte & 0xFE) == 0x64;
-}
-
-static Opcode read_opcode(const Instruction *instruction)
-{
-    UChar bytes[24] = {0};
-    for (UInt i = 0; i < instruction->length && i < 15; i++)
-        bytes[i] = instruction->code[i];
-    const UChar *at = bytes;
-    Bool is_thread_relative = False;
-    while (is_prefix(*at))
-        is_thread_relative |= *at++ == 0x64;
-    UInt rex = (*at & 0xF0) == 0x40 ? *at++ : 0, code = *at++;
-    Int vex_source = -1;
-    if (code == 0xC4 || code == 0xC5) {
-        Bool first_map = code == 0xC5 || (*at & 0x1F) == 1;
-        rex = code == 0xC4 ? ~*at++ >> 5 & 1 : 0;
-        vex_source = ~*at++ >> 3 & 15;
-        code = first_map ? TWO_BYTE | *at : 0;
-        at++;
-    } else if (code == 0x0F) {
-        code = TWO_BYTE | *at++;
-    }
-    UInt extension = *at >> 3 & 7, operand = (*at & 7) | (rex & 1) << 3;
-    UInt other = vex_source >= 0 ? (UInt)vex_source : extension | (rex & 4) << 1;
-    return (Opcode){code, extension, *at >= 0xC0, *at >= 0xC0 && operand == other,
-                    is_thread_relative};
+    return guest_general_register(RAX);
 }
 
 static Bool is_jcc(UInt code)
@@ -247,6 +207,17 @@ static Bool writes_preserved(const Instruction *instruction)
     return False;
 }
 
+static void describe_low_bits(Instruction *instruction, Opcode opcode)
+{
+    instruction->low_mask = opcode_low_mask(opcode, instruction);
+    instruction->keeps_low_bits = opcode_keeps_low_bits(opcode);
+    instruction->is_wide = opcode.is_wide;
+    instruction->loads_operand = opcode_names_memory(opcode);
+    /* With a memory operand, the other registers only make its address. */
+    instruction->operands =
+        instruction->reads & (instruction->loads_operand ? instruction->writes : ~(Lanes)0);
+}
+
 /* Corrects what VEX's translation of an instruction suggests, where the instruction differs. */
 static void apply_semantics(Instruction *instruction, Opcode opcode)
 {
@@ -269,6 +240,11 @@ static void apply_semantics(Instruction *instruction, Opcode opcode)
     instruction->sets_float_mode =
         code == (TWO_BYTE | 0xAE) && opcode.extension == 2 && !opcode.is_register;
     instruction->asks_cpu = code == (TWO_BYTE | 0xA2);
+    instruction->is_x87 = (code & ~7U) == 0xD8;
+    instruction->loads_long_constant = code == 0xD9 && opcode.is_register &&
+                                       opcode.extension == 5 && opcode.operand % 8 >= 1 &&
+                                       opcode.operand % 8 <= 5;
+    describe_low_bits(instruction, opcode);
     instruction->is_spill = !opcode.is_register && (instruction->reads & stack) &&
                             (code == 0x89 || code == (TWO_BYTE | 0x29));
     instruction->reads_no_data = instruction->is_linkage || tests_bit;
@@ -296,7 +272,7 @@ static void describe_exit(Block *block)
 {
     const Instruction *last = &block->instructions[block->count - 1];
     IRStmt **statements = block->ir->stmts;
-    Opcode opcode = read_opcode(last);
+    Opcode opcode = opcode_of(last);
     block->exit = exit_kind(opcode);
     block->exit_statement = last->end_statement - 1;
     block->target = constant_target(statements[block->exit_statement]);
@@ -352,7 +328,7 @@ void block_describe(Block *block, const IRSB *ir, const UChar *code)
     tl_assert(block->count > 0);
     UInt decoded = block->count;
     for (UInt i = 0; i < block->count; i++) {
-        Opcode opcode = read_opcode(&block->instructions[i]);
+        Opcode opcode = opcode_of(&block->instructions[i]);
         apply_semantics(&block->instructions[i], opcode);
         /* VEX does not end a block at jrcxz or loop. */
         if (exit_kind(opcode) == EXIT_BRANCH)

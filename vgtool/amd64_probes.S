@@ -183,6 +183,15 @@ cold
     resume
 done
 
+template probe_within
+    sub NUMBER, %rdx
+    cmp NUMBER + 8, %rdx
+    to_cold_if BELOW
+cold
+    help_with_data
+    resume
+done
+
 template probe_static_data
     cmp static_data_end, %rdx
     to_cold_if BELOW

@@ -9,6 +9,7 @@
 
 enum {
     MAX_BLOCK_INSTRUCTIONS = 100,
+    GENERAL_REGISTER_COUNT = 16,
     REGISTER_COUNT = 33, /* general, vector, flags */
     FLOAT_STACK_DEPTH = 8,
     PRESERVED_REGISTER_COUNT = 6,
@@ -39,9 +40,17 @@ typedef struct {
     Bool is_spill;                      /* only copies one register to the stack */
     Bool is_system_call;
     Bool asks_cpu, sets_float_mode;
-    Bool is_thread_relative; /* its memory operand is */
+    Bool is_x87, loads_long_constant; /* such as pi, which a double cannot hold */
+    Bool is_thread_relative;          /* its memory operand is */
     Bool may_release_stack;
     Bool feeds_branch; /* the block's exit depends on it */
+
+    /* How it treats the low bits of a number; see alignment.h. */
+    UInt low_mask;       /* the bits of a page offset that it tests, keeps or clears; or 0 */
+    Bool keeps_low_bits; /* its result's low bits follow from those of its operands */
+    Bool is_wide;        /* it works on 64 bits */
+    Bool loads_operand;
+    Lanes operands; /* for those two kinds, the registers that it takes as values */
 } Instruction;
 
 typedef struct {
@@ -100,6 +109,7 @@ Int host_put_offset(const UChar *code, Int length);
 /* Makes such a Put load the register in which probes expect their value. Returns the new length. */
 Int host_put_to_probe_value(UChar *code);
 
+IRExpr *guest_general_register(UInt index);
 IRExpr *guest_stack_pointer(void);
 IRExpr *guest_argument(UInt number);
 IRExpr *guest_result(void);

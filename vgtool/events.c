@@ -5,6 +5,7 @@
 #include "pub_tool_vki.h"
 #include "pub_tool_vkiscnums.h"
 
+#include "vgtool/alignment.h"
 #include "vgtool/client.h"
 #include "vgtool/frames.h"
 #include "vgtool/gaps.h"
@@ -30,10 +31,14 @@ static void switch_thread(ThreadId thread)
 static void resume_thread(ThreadId thread, ULong blocks_run)
 {
     (void)blocks_run;
+    static Bool has_started;
     if (UNLIKELY(pending_start)) {
         pending_start(thread);
         pending_start = NULL;
     }
+    if (UNLIKELY(!has_started))
+        alignment_start(thread);
+    has_started = True;
     switch_thread(thread);
 }
 

@@ -12,12 +12,6 @@ void gaps_note(UWord gap);
 /* Emits a call of gaps_note. */
 void gaps_instrument(IRSB *out, UInt gap);
 
-/* Emits a check of the SSE control word that is about to be loaded from `address`. */
-void gaps_instrument_float_mode(IRSB *out, IRExpr *address);
-
-/* The program has set its thread pointer. */
-void gaps_note_libc_start(void);
-
 /* A thread has started. Only the first one's stack is watched. */
 void gaps_note_thread(ThreadId thread);
 

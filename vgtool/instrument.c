@@ -3,9 +3,12 @@
 #include "pub_tool_aspacemgr.h"
 #include "pub_tool_libcbase.h"
 
+#include "vgtool/alignment.h"
+#include "vgtool/differences.h"
 #include "vgtool/flow.h"
 #include "vgtool/frames.h"
 #include "vgtool/gaps.h"
+#include "vgtool/long_double.h"
 #include "vgtool/options.h"
 #include "vgtool/paths.h"
 #include "vgtool/routines.h"
@@ -18,7 +21,8 @@ typedef struct {
     TracedBlock *traced;  /* NULL outside the project */
     Bool watches_memory, records_pairs, records_paths;
     IgnoredAccesses ignored;
-    Bool sets_float_mode;
+    const Instruction *instruction;
+    RtsLocation place; /* of that, or 0 outside the project */
     Site site;
     FlowBuilder flow;
 } Translation;
@@ -43,8 +47,28 @@ static void instrument_entry(Translation *translation)
         edges_instrument_entry(translation->out, translation->block, translation->module,
                                options.record ? frames_arrive : NULL);
     translation->flow.traced = translation->traced;
+    alignment_plan(translation->block, translation->module);
     if (translation->records_paths)
         paths_instrument_entry(translation->out, translation->traced);
+}
+
+static UInt instruction_index(const Translation *translation)
+{
+    return translation->instruction - translation->block->instructions;
+}
+
+static void instrument_differences(Translation *translation)
+{
+    const Instruction *instruction = translation->instruction;
+    translation->place =
+        translation->traced ? module_location(translation->module, instruction->address) : 0;
+    if (instruction->loads_long_constant)
+        differences_instrument(translation->out, RTS_DIFFERENCE_LONG_DOUBLE, translation->place);
+    if (!translation->traced)
+        return;
+    if (instruction->asks_cpu)
+        differences_instrument(translation->out, RTS_DIFFERENCE_CPU_FEATURES, translation->place);
+    alignment_instrument_registers(translation->out, instruction_index(translation));
 }
 
 static void instrument_instruction(Translation *translation, const Instruction *instruction)
@@ -55,9 +79,8 @@ static void instrument_instruction(Translation *translation, const Instruction *
         translation->ignored = routines_ignored_at(translation->module, instruction->address);
         translation->site = translation->traced && options.record ? site_at(location) : 0;
     }
-    translation->sets_float_mode = translation->traced && instruction->sets_float_mode;
-    if (translation->traced && instruction->asks_cpu)
-        gaps_instrument(translation->out, RTS_GAP_CPU_DISPATCH);
+    translation->instruction = instruction;
+    instrument_differences(translation);
     if (translation->records_pairs)
         flow_instruction(&translation->flow, instruction, translation->site);
 }
@@ -65,8 +88,10 @@ static void instrument_instruction(Translation *translation, const Instruction *
 static void instrument_access(const Access *access, void *context)
 {
     Translation *translation = context;
-    if (translation->sets_float_mode)
-        gaps_instrument_float_mode(translation->out, access->address);
+    if (translation->instruction->sets_float_mode)
+        differences_instrument_float_mode(translation->out, access->address, translation->place);
+    if (translation->traced)
+        alignment_instrument_access(translation->out, instruction_index(translation), access);
     if (access->base == BASE_COMPUTED &&
         (translation->ignored == IGNORE_ALL ||
          (translation->ignored == IGNORE_LOADS && !access->is_write)))
@@ -87,7 +112,7 @@ static void instrument_exit(Translation *translation, const IRStmt *statement)
         gaps_instrument(out, RTS_GAP_UNDECODED_INSTRUCTION);
     /* A client request is how a program asks whether it runs on Valgrind. */
     if (translation->traced && block->jump_kind == Ijk_ClientReq)
-        gaps_instrument(out, RTS_GAP_CPU_DISPATCH);
+        differences_instrument(out, RTS_DIFFERENCE_SAW_VALGRIND, translation->place);
     Bool is_indirect = block->exit == EXIT_INDIRECT_JUMP || block->exit == EXIT_INDIRECT_CALL;
     if (translation->traced && is_indirect && !options.record)
         edges_instrument_indirect(out, block, translation->traced, statement->Ist.Put.data);
@@ -111,6 +136,8 @@ static void translate_statement(Translation *translation, Int index)
     IRStmt *statement = translation->block->ir->stmts[index];
     if (translation->watches_memory)
         access_each(translation->block, statement, instrument_access, translation);
+    if (translation->instruction->is_x87)
+        long_double_instrument(translation->out, statement, translation->place);
     if (translation->records_pairs)
         flow_statement(&translation->flow, statement);
     if (index == translation->block->exit_statement) {

@@ -9,7 +9,9 @@
  */
 #include "config.h"
 #include "pub_tool_basics.h"
+#include "pub_tool_clientstate.h"
 #include "pub_tool_libcassert.h"
+#include "pub_tool_libcbase.h"
 #include "pub_tool_libcprint.h"
 #include "pub_tool_libcproc.h"
 #include "pub_tool_mallocfree.h"
@@ -22,8 +24,10 @@
 #include "vgtool/memory.h"
 #include "vgtool/inputs.h"
 #include "vgtool/instrument.h"
+#include "vgtool/interpreters.h"
 #include "vgtool/options.h"
 #include "vgtool/program.h"
+#include "vgtool/routines.h"
 #include "vgtool/server.h"
 #include "vgtool/session.h"
 #include "vgtool/shadow.h"
@@ -31,6 +35,7 @@
 #include "vgtool/store.h"
 #include "vgtool/syscalls.h"
 #include "vgtool/translations.h"
+#include "vgtool/variables.h"
 
 enum {
     /* Longer blocks, once instrumented, can overflow VEX's fixed buffers. */
@@ -42,6 +47,14 @@ static void start_test(void)
 {
     session_start();
     program_note_start(!options.resume);
+    variables_start();
+    /* A static program without symbols does not show which variables it asks for. */
+    if (!modules_have_loader() && !routines_see_getenv())
+        variables_ask_all();
+    /* Valgrind has searched for the program, as execvp would. */
+    if (!VG_(strchr)(VG_(args_the_exename), '/'))
+        variables_ask("PATH", sizeof "PATH" - 1);
+    interpreters_start();
     session_leave_if_unrecordable();
 }
 

@@ -53,6 +53,19 @@ static Bool hash_module(const Module *module, Int fd, RtsHash *hash)
                                               : store_hash_file(fd, hash);
 }
 
+/* Conda, Spack, Nix and a compiler in /opt keep these outside the system's folders. */
+static Bool is_compiler_runtime(const HChar *name)
+{
+    static const HChar *const runtimes[] = {
+        "libgcc_s.so",    "libstdc++.so", "libc++.so", "libc++abi.so", "libunwind.so.1",
+        "libatomic.so",   "libgomp.so",   "libomp.so", "libubsan.so",  "libgfortran.so",
+        "libquadmath.so", "libc.so.6",    "libm.so.6", "libmvec.so.1"};
+    for (UInt i = 0; i < sizeof runtimes / sizeof *runtimes; i++)
+        if (VG_STREQN(VG_(strlen)(runtimes[i]), name, runtimes[i]))
+            return True;
+    return False;
+}
+
 static void classify(Module *module)
 {
     const HChar *name = VG_(basename)(module->real_path);
@@ -62,7 +75,7 @@ static void classify(Module *module)
         return;
     if (!modules_program())
         module->flags |= RTS_MODULE_PROGRAM;
-    if (!store_is_system_path(module->real_path))
+    if (!store_is_system_path(module->real_path) && !is_compiler_runtime(name))
         module->flags |= RTS_MODULE_PROJECT;
 }
 
@@ -285,6 +298,14 @@ Module *modules_traced_at(Addr address)
         if (span_has(module->stubs[i], address - module->bias))
             return NULL;
     return module;
+}
+
+Bool modules_have_loader(void)
+{
+    const Module *module = first;
+    while (module && !module->is_loader)
+        module = module->next;
+    return module != NULL;
 }
 
 Bool modules_is_loader_at(Addr address)

@@ -66,6 +66,9 @@ Module *modules_at(Addr address);
 /* The same, but only where code is traced: in a project module, outside its linkage stubs. */
 Module *modules_traced_at(Addr address);
 
+/* False in a static program. */
+Bool modules_have_loader(void);
+
 Bool modules_is_loader_at(Addr address);
 
 static inline RtsLocation module_location(const Module *module, Addr address)

@@ -36,6 +36,8 @@ Bool options_read(const HChar *argument)
         options.definition = value;
     } else if ((value = value_of(argument, "--resume="))) {
         options.resume = value;
+    } else if ((value = value_of(argument, "--own-variables="))) {
+        options.own_variables = value;
     } else if ((value = value_of(argument, "--serve="))) {
         HChar *rest;
         options.server_socket = (Int)VG_(strtoll10)(value, &rest);
@@ -64,6 +66,7 @@ static void print_debug_usage(void)
 {
     VG_(printf)
     ("    --definition=TEXT            from rts-offline, which then gives the verdict\n");
+    VG_(printf)("    --own-variables=HASH,...     those that the test or its suite has set\n");
     VG_(printf)("    --resume=RUN,PROCESS,TEST    continues a recording after exec\n");
     VG_(printf)("    --serve=SOCKET,MILLISECONDS  forks the tests that rts-offline asks for\n");
 }

@@ -5,13 +5,14 @@
 #include "pub_tool_basics.h"
 
 typedef struct {
-    const HChar *store;      /* NULL unless given */
-    const HChar *test_name;  /* NULL unless given */
-    const HChar *definition; /* from rts-offline, for the head; NULL unless given */
-    UInt record;             /* RTS_RECORD_ bits */
-    const HChar *resume;     /* set by the recorder for itself across exec; otherwise NULL */
-    Int server_socket;       /* from rts-offline; 0 unless this was started as a server */
-    UInt server_delay_ms;    /* how long that may keep a test waiting, to spare later ones */
+    const HChar *store;         /* NULL unless given */
+    const HChar *test_name;     /* NULL unless given */
+    const HChar *definition;    /* from rts-offline, for the head; NULL unless given */
+    UInt record;                /* RTS_RECORD_ bits */
+    const HChar *resume;        /* set by the recorder for itself across exec; otherwise NULL */
+    const HChar *own_variables; /* see variables.h: hashes of names, each before a comma; or NULL */
+    Int server_socket;          /* from rts-offline; 0 unless this was started as a server */
+    UInt server_delay_ms;       /* how long that may keep a test waiting, to spare later ones */
 } Options;
 
 extern Options options;

@@ -31,6 +31,10 @@ extern const ProbeTemplate probe_enter, probe_enter_and_help;
 /* Calls the helper while the byte at `data` is 0. */
 extern const ProbeTemplate probe_until_set;
 
+/* Calls the helper if `value` lies in the area whose start and size are the two words at `number`.
+ */
+extern const ProbeTemplate probe_within;
+
 /* Calls static_data_mark_pointed if it has work at the address `value`. */
 extern const ProbeTemplate probe_static_data;
 

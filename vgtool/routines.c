@@ -10,6 +10,7 @@
 #include "vgtool/gaps.h"
 #include "vgtool/hash.h"
 #include "vgtool/heap.h"
+#include "vgtool/inquiries.h"
 #include "vgtool/memory.h"
 #include "vgtool/options.h"
 #include "vgtool/string_models.h"
@@ -17,9 +18,10 @@
 
 typedef enum {
     ROUTINE_ALLOCATOR,
-    ROUTINE_LOAD,   /* detail: the argument that holds the path */
-    ROUTINE_LOOKUP, /* detail: how many strings follow the handle */
-    ROUTINE_GAP,    /* detail: the RTS_GAP_ bit */
+    ROUTINE_LOAD,    /* detail: the argument that holds the path */
+    ROUTINE_LOOKUP,  /* detail: how many strings follow the handle */
+    ROUTINE_GAP,     /* detail: the RTS_GAP_ bit */
+    ROUTINE_INQUIRY, /* detail: the Inquiry */
     ROUTINE_STRING
 } RoutineKind;
 
@@ -42,17 +44,22 @@ static const Routine named_routines[] = {
     {"dlmopen", ROUTINE_LOAD, 1},
     {"dlsym", ROUTINE_LOOKUP, 1},
     {"dlvsym", ROUTINE_LOOKUP, 2},
-    {"__x86_get_cpu_feature_leaf", ROUTINE_GAP, RTS_GAP_CPU_DISPATCH},
-    {"fetestexcept", ROUTINE_GAP, RTS_GAP_EMULATION},
-    {"fegetexceptflag", ROUTINE_GAP, RTS_GAP_EMULATION},
-    {"feenableexcept", ROUTINE_GAP, RTS_GAP_EMULATION},
-    {"fesetround", ROUTINE_GAP, RTS_GAP_EMULATION},
+    {"getenv", ROUTINE_INQUIRY, INQUIRY_GETENV},
+    {"secure_getenv", ROUTINE_INQUIRY, INQUIRY_GETENV},
+    {"setenv", ROUTINE_INQUIRY, INQUIRY_SETENV},
+    {"getauxval", ROUTINE_INQUIRY, INQUIRY_GETAUXVAL},
+    {"sysconf", ROUTINE_INQUIRY, INQUIRY_SYSCONF},
+    {"__x86_get_cpuid_feature_leaf", ROUTINE_INQUIRY, INQUIRY_CPU_FEATURE},
+    {"fetestexcept", ROUTINE_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
+    {"fegetexceptflag", ROUTINE_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
+    {"pthread_getattr_np", ROUTINE_INQUIRY, INQUIRY_THREAD_STACK},
     {"makecontext", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
     {"sigaltstack", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
 };
 
 static Table entries, known_lookups;
 static XArray *lookups;
+static Bool has_getenv;
 
 static void ignore(Module *module, Span code, IgnoredAccesses accesses)
 {
@@ -92,11 +99,17 @@ void routines_find(Module *module, const ElfFile *file)
         if (type == STT_FUNC && VG_STREQ(name, "_dl_relocate_static_pie"))
             ignore(module, (Span){symbol->st_value, symbol->st_value + symbol->st_size},
                    IGNORE_ALL);
+        has_getenv |= type == STT_FUNC && VG_STREQ(name, "getenv");
         for (UInt k = 0; type == STT_FUNC && k < sizeof named_routines / sizeof(Routine); k++)
             if (name[0] == named_routines[k].name[0] && VG_STREQ(name, named_routines[k].name))
                 *table_slot(&entries, (UWord)module, symbol->st_value) = (UWord)&named_routines[k];
     }
     functions_close(&functions);
+}
+
+Bool routines_see_getenv(void)
+{
+    return has_getenv;
 }
 
 /* The loader's own accesses are not instrumented, so its arguments are read on its behalf. */
@@ -118,6 +131,14 @@ static void look_up(Addr name, Addr version)
         VG_(addToXA)(lookups, &hash);
 }
 
+static void compare_strings(const StringModel *model, Addr stack_pointer, Addr first, Addr second,
+                            UWord third)
+{
+    inquiries_note_comparison(stack_pointer, first, second,
+                              string_model_limit(model, second, third));
+    string_model_apply(model, first, second, third);
+}
+
 void routines_instrument_entry(IRSB *out, const Module *module, Addr address)
 {
     const Routine *routine =
@@ -126,8 +147,15 @@ void routines_instrument_entry(IRSB *out, const Module *module, Addr address)
         return;
     IRExpr *detail = ir_word(routine->detail);
     IRExpr *first = guest_argument(0), *second = guest_argument(1), *third = guest_argument(2);
-    if (routine->kind == ROUTINE_STRING)
+    if (routine->kind == ROUTINE_STRING &&
+        string_model_compares((const StringModel *)routine->detail))
+        IR_CALL(out, NULL, compare_strings,
+                mkIRExprVec_5(detail, guest_stack_pointer(), first, second, third));
+    else if (routine->kind == ROUTINE_STRING)
         IR_CALL(out, NULL, string_model_apply, mkIRExprVec_4(detail, first, second, third));
+    else if (routine->kind == ROUTINE_INQUIRY)
+        IR_CALL(out, NULL, inquiries_note,
+                mkIRExprVec_4(detail, guest_stack_pointer(), first, third));
     else if (routine->kind == ROUTINE_LOAD)
         IR_CALL(out, NULL, read_string, mkIRExprVec_1(guest_argument(routine->detail)));
     else if (routine->kind == ROUTINE_LOOKUP)

@@ -1,5 +1,6 @@
-/* The library functions that the recorder treats by what they mean: string functions, allocators
- * and the dynamic loader's. They are found by symbol, and observed, never replaced.
+/* The library functions that the recorder treats by what they mean: string functions, allocators,
+ * the dynamic loader's, and inquiries about the surroundings. They are found by symbol, and
+ * observed, never replaced.
  */
 #ifndef VGTOOL_ROUTINES_H
 #define VGTOOL_ROUTINES_H
@@ -8,6 +9,9 @@
 #include "vgtool/modules.h"
 
 void routines_find(Module *module, const ElfFile *file);
+
+/* Whether any module so far has a symbol for getenv. */
+Bool routines_see_getenv(void);
 
 /* Emits the observation of a call, if a routine starts at `address`. */
 void routines_instrument_entry(IRSB *out, const Module *module, Addr address);

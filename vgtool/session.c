@@ -10,6 +10,7 @@
 #include "pub_tool_tooliface.h"
 
 #include "vgtool/core.h"
+#include "vgtool/differences.h"
 #include "vgtool/earlier_run.h"
 #include "vgtool/edges.h"
 #include "vgtool/files.h"
@@ -18,6 +19,7 @@
 #include "vgtool/hash.h"
 #include "vgtool/head.h"
 #include "vgtool/inputs.h"
+#include "vgtool/interpreters.h"
 #include "vgtool/memory.h"
 #include "vgtool/modules.h"
 #include "vgtool/options.h"
@@ -27,6 +29,7 @@
 #include "vgtool/routines.h"
 #include "vgtool/static_data.h"
 #include "vgtool/store.h"
+#include "vgtool/variables.h"
 
 enum {
     MAX_EXECS_FOLLOWED = 64
@@ -80,6 +83,7 @@ static void after_fork_in_child(ThreadId thread)
     is_first_process = False;
     should_share_memory = next_shares_memory;
     edges_reset();
+    variables_leave_to_parent();
 }
 
 void session_fork_failed(void)
@@ -172,6 +176,8 @@ static Bool save_trace(const HChar *path, RtsEnd end, Int value)
     modules_encode(&encoder);
     inputs_encode(&encoder);
     routines_encode_lookups(&encoder);
+    differences_encode(&encoder);
+    variables_encode(&encoder);
     edges_encode(&encoder);
     static_data_encode(&encoder);
     pairs_encode(&encoder);
@@ -185,7 +191,9 @@ void session_finish(RtsEnd end, Int value)
         edges_stop_at(last_place);
     /* Valgrind turns vfork into fork, so posix_spawn never hears that its exec failed. */
     if (should_share_memory && end != RTS_END_EXEC)
-        gaps_note(RTS_GAP_EMULATION);
+        differences_note(RTS_DIFFERENCE_VFORK, 0, 0);
+    if (end != RTS_END_EXEC)
+        interpreters_note_exit();
     modules_note_overwritten();
     HChar *path = trace_path();
     if (!modules_are_stored() || !save_trace(path, end, value))
@@ -222,7 +230,7 @@ void session_leave_if_unrecordable(void)
     VG_(free)(path);
 }
 
-void session_before_exec(const HChar *path)
+void session_before_exec(const HChar *path, Addr environment)
 {
     struct vg_stat status;
     if (!files_stat(path, &status) || !VKI_S_ISREG(status.mode))
@@ -236,6 +244,7 @@ void session_before_exec(const HChar *path)
     pass_on(memory_format("--record=edges%s%s",
                           options.record & RTS_RECORD_DEF_USE ? ",def-use" : "",
                           options.record & RTS_RECORD_PATHS ? ",paths" : ""));
+    pass_on(variables_option_for_exec(environment));
     pass_on(memory_format("--resume=%llx,%llx,%s", run, successor(), test_key));
     session_finish(RTS_END_EXEC, 0);
     exec_announced = True;

@@ -24,7 +24,7 @@ void session_before_clone(Bool shares_memory);
 void session_fork_failed(void);
 
 /* The process is about to exec `path`. */
-void session_before_exec(const HChar *path);
+void session_before_exec(const HChar *path, Addr environment);
 void session_exec_failed(void);
 
 /* Writes this image's trace. */

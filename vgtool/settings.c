@@ -1,49 +1,62 @@
 #include "vgtool/settings.h"
 
+#include "pub_tool_libcassert.h"
 #include "pub_tool_libcbase.h"
+#include "pub_tool_libcprint.h"
 #include "pub_tool_libcproc.h"
 #include "pub_tool_mallocfree.h"
-#include "pub_tool_seqmatch.h"
 
 #include "vgtool/files.h"
 #include "vgtool/hash.h"
 #include "vgtool/inputs.h"
 #include "vgtool/memory.h"
+#include "vgtool/settings_syntax.h"
 #include "vgtool/store.h"
 
-typedef struct {
-    const HChar *pattern, *folder;
+/* One folder in the search for a pattern's files. */
+typedef struct Search {
+    const HChar *start, *wildcards; /* the pattern, split before its first name with a wildcard */
+    const HChar *folder;
+    struct vg_stat status;
+    const struct Search *parent;
 } Search;
+
+static void note_matches(const HChar *name, void *context);
+
+static void search_folder(Search search)
+{
+    if (!files_stat(search.folder, &search.status) || VG_STREQ(search.folder, store_folder()))
+        return;
+    /* A link may lead back up. */
+    for (const Search *above = search.parent; above; above = above->parent)
+        if (above->status.dev == search.status.dev && above->status.ino == search.status.ino)
+            return;
+    files_list(search.folder, note_matches, &search);
+}
 
 static void note_matches(const HChar *name, void *context)
 {
     const Search *search = context;
     HChar *path = files_join(search->folder, name);
-
-    if (!files_is_folder(path)) {
-        if (VG_(string_match)(search->pattern, path))
-            inputs_note_read(path);
-    } else if (!files_is_link(path) && !VG_STREQ(path, store_folder())) {
-        files_list(path, note_matches, &(Search){search->pattern, path});
-    }
-
+    if (files_is_folder(path))
+        search_folder((Search){search->start, search->wildcards, path, .parent = search});
+    else if (settings_pattern_covers(search->wildcards, files_below(search->start, path)))
+        inputs_note_read(path);
     VG_(free)(path);
 }
 
 static void note_pattern(const HChar *written)
 {
-    HChar *pattern = files_join(store_project_root(), written);
-    HChar *folder = memory_format("%s", pattern);
-    HChar *wildcard = VG_(strpbrk)(folder, "*?");
-    if (wildcard) {
-        *wildcard = '\0';
-        VG_(strrchr)(folder, '/')[1] = '\0';
-        files_list(folder, note_matches, &(Search){pattern, folder});
-    } else {
-        inputs_note_read(pattern);
-    }
-    VG_(free)(folder);
-    VG_(free)(pattern);
+    SizeT length = settings_pattern_start(written);
+    HChar *literal = memory_format("%s", written);
+    literal[length] = '\0';
+    HChar *start = files_join(store_project_root(), literal);
+    if (!written[length])
+        inputs_note_read(start);
+    if (files_is_folder(start))
+        search_folder((Search){start, written[length] ? written + length : "*", .folder = start});
+    VG_(free)(start);
+    VG_(free)(literal);
 }
 
 /* Removes from a search path the entry that Valgrind or Debian's wrapper for it has added. */
@@ -72,41 +85,35 @@ static RtsHash hash_variable(const HChar *name)
     return hash;
 }
 
-static void apply_line(Encoder *head, HChar *line)
+static void apply_line(Encoder *head, const SettingLine *line)
 {
-    for (SizeT end = VG_(strlen)(line); end > 0 && VG_(isspace)(line[end - 1]); end--)
-        line[end - 1] = '\0';
-    HChar *value;
-    const HChar *keyword = VG_(strtok_r)(line, " \t", &value);
-    if (!keyword)
+    if (line->keyword != KEYWORD_ENV && line->keyword != KEYWORD_INPUT)
         return;
-    value += VG_(strspn)(value, " \t");
-    Bool is_variable = VG_STREQ(keyword, "env");
-    if (!is_variable && !VG_STREQ(keyword, "input"))
-        return;
-    encode_number(head, is_variable ? RTS_SETTING_ENV : RTS_SETTING_INPUT);
-    encode_string(head, value);
-    if (is_variable)
-        encode_hash(head, hash_variable(value));
+    encode_number(head, line->keyword == KEYWORD_ENV ? RTS_SETTING_ENV : RTS_SETTING_INPUT);
+    encode_string(head, line->value);
+    if (line->keyword == KEYWORD_ENV)
+        encode_hash(head, hash_variable(line->value));
     else
-        note_pattern(value);
+        note_pattern(line->value);
 }
 
 void settings_apply(Encoder *head)
 {
     HChar *path = files_join(store_project_root(), RTS_SETTINGS_NAME);
     Int fd = files_open(path);
-    VG_(free)(path);
-    if (fd < 0)
-        return;
-    struct vg_stat status;
-    HChar *text = VG_(fstat)(fd, &status) == 0 ? files_read(fd, 0, status.size) : NULL;
-    VG_(close)(fd);
-    if (!text)
-        return;
-    HChar *rest, *start = text + (VG_STREQN(3, text, "\xEF\xBB\xBF") ? 3 : 0);
-    for (HChar *line = VG_(strtok_r)(start, "\r\n", &rest); line;
-         line = VG_(strtok_r)(NULL, "\r\n", &rest))
-        apply_line(head, line);
+    struct vg_stat status = {0};
+    HChar *text = fd >= 0 && VG_(fstat)(fd, &status) == 0 ? files_read(fd, 0, status.size) : NULL;
+    if (fd >= 0)
+        VG_(close)(fd);
+    SettingsReader reader;
+    settings_reader_init(&reader, text, text ? status.size : 0);
+    for (SettingLine line; text && settings_reader_next(&reader, &line);) {
+        if (line.mistake) {
+            VG_(fmsg)("rtscov: %s:%u: %s\n", path, line.number, line.mistake);
+            VG_(exit)(2);
+        }
+        apply_line(head, &line);
+    }
     VG_(free)(text);
+    VG_(free)(path);
 }

@@ -1,12 +1,13 @@
 /* The lines of the project's settings file that must be acted on while recording. rts-offline
- * reports mistakes in the file, and selects any test whose head lacks one of its settings.
+ * selects any test whose head lacks one of its settings.
  */
 #ifndef VGTOOL_SETTINGS_H
 #define VGTOOL_SETTINGS_H
 
 #include "vgtool/encoder.h"
 
-/* Appends each `env` and `input` setting to the head, and notes the matching files as inputs. */
+/* Appends each `env` and `input` setting to the head, and notes the matching files as inputs.
+ * Exits with a message if the file has a mistake. */
 void settings_apply(Encoder *head);
 
 #endif

@@ -78,6 +78,16 @@ const StringModel *string_model_named(const HChar *name)
     return NULL;
 }
 
+Bool string_model_compares(const StringModel *model)
+{
+    return model->shape == COMPARE && !(model->flags & WIDE);
+}
+
+SizeT string_model_limit(const StringModel *model, UWord second, UWord third)
+{
+    return model->flags & LIMIT_SECOND ? second : model->flags & LIMIT_THIRD ? third : ~(SizeT)0;
+}
+
 typedef struct {
     Addr start, at, readable_end;
     UInt unit;
@@ -175,7 +185,7 @@ void string_model_apply(const StringModel *model, UWord first, UWord second, UWo
         !static_data_covers(second))
         return;
     UInt flags = model->flags;
-    SizeT limit = flags & LIMIT_SECOND ? second : flags & LIMIT_THIRD ? third : ~(SizeT)0;
+    SizeT limit = string_model_limit(model, second, third);
     switch (model->shape) {
     case SCAN:
         scan(first, flags, second, limit);

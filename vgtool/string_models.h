@@ -17,4 +17,10 @@ const StringModel *string_model_named(const HChar *name);
 /* Reports the reads of a call with these arguments. */
 void string_model_apply(const StringModel *model, UWord first, UWord second, UWord third);
 
+/* Whether the function compares two strings of bytes. */
+Bool string_model_compares(const StringModel *model);
+
+/* How many characters a call looks at, at most. */
+SizeT string_model_limit(const StringModel *model, UWord second, UWord third);
+
 #endif

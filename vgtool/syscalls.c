@@ -8,6 +8,8 @@
 #include "pub_tool_vkiscnums.h"
 
 #include "vgtool/client.h"
+#include "vgtool/differences.h"
+#include "vgtool/emulated_calls.h"
 #include "vgtool/events.h"
 #include "vgtool/files.h"
 #include "vgtool/gaps.h"
@@ -211,7 +213,8 @@ static void apply(ThreadId thread, Effect effect, const HChar *path, const UWord
         read_strings(arguments[1]);
         read_strings(arguments[2]);
         inputs_note_look(path);
-        session_before_exec(path);
+        emulated_calls_check_exec(path, arguments[0], arguments[1]);
+        session_before_exec(path, arguments[2]);
         break;
     }
 }
@@ -254,6 +257,7 @@ static void before_call(ThreadId thread, UInt number, UWord *arguments, UInt cou
 static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt count, SysRes result)
 {
     (void)count;
+    emulated_calls_check(number, arguments, result);
     if (number == __NR_execve || number == __NR_execveat)
         session_exec_failed();
     else if (sr_isError(result))
@@ -261,7 +265,7 @@ static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt coun
     else if (number == __NR_mmap && modules_is_loader_at(VG_(get_IP)(thread)))
         modules_note_mapping(sr_Res(result));
     else if (number == __NR_arch_prctl && arguments[0] == VKI_ARCH_SET_FS)
-        gaps_note_libc_start();
+        differences_note_libc_start();
     else if (number == __NR_munmap)
         modules_note_unmapping(arguments[0], arguments[1]);
     else if (number == __NR_mprotect && (arguments[2] & VKI_PROT_WRITE))

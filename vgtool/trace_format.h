@@ -118,6 +118,14 @@ typedef enum {
     RTS_DIFFERENCE_LIMIT
 } RtsDifference;
 
+/* The gap that a difference makes. One of alignment concerns only its own function. */
+static inline unsigned rts_gap_of_difference(RtsDifference cause)
+{
+    if (cause == RTS_DIFFERENCE_CPU_FEATURES || cause == RTS_DIFFERENCE_SAW_VALGRIND)
+        return RTS_GAP_CPU_DISPATCH;
+    return cause == RTS_DIFFERENCE_ALIGNMENT ? 0 : RTS_GAP_EMULATION;
+}
+
 enum {
     RTS_MODULE_PROJECT = 1, /* has edges, and a copy in the store */
     RTS_MODULE_PROGRAM = 2  /* the process's executable */

@@ -5,6 +5,7 @@
 #include "config.h"
 #include "offline/cli/commands.h"
 #include "offline/cli/suggestion.h"
+#include "offline/store/settings.h"
 
 static const Command *const commands[] = {
     &record_command,    &select_command,    &run_command,    &explain_command,
@@ -50,6 +51,17 @@ static Status explain_unknown_command(const char *name, Error *error)
     return STATUS_ERROR;
 }
 
+/* Comes before any recording, which a mistake would waste. */
+static bool review_settings(const Store *store, Error *error)
+{
+    Texts warnings = {0};
+    bool is_sound = settings_review(store, &warnings, error);
+    VEC_EACH (warning, warnings)
+        fprintf(stderr, "rts-offline: warning: %s\n", *warning);
+    texts_free(&warnings);
+    return is_sound;
+}
+
 static Status dispatch(const Arguments *arguments, Error *error)
 {
     if (arguments->wants_version) {
@@ -72,7 +84,9 @@ static Status dispatch(const Arguments *arguments, Error *error)
         return STATUS_ERROR;
     Store store;
     store_locate(&store, arguments->store);
-    Status status = command->run(arguments, &store, error);
+    Status status = !(command->takes & TAKES_SUITE) || review_settings(&store, error)
+                        ? command->run(arguments, &store, error)
+                        : STATUS_ERROR;
     store_free(&store);
     return status;
 }

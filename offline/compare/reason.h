@@ -20,6 +20,7 @@ typedef enum {
     REASON_GENERATED_CODE,
     REASON_CPU_DISPATCH,
     REASON_EMULATION,
+    REASON_NATIVE_RUN_DIFFERS,
     REASON_NEW_SETTING,
     /* About other tests. */
     REASON_NEEDS_SELECTED,
@@ -27,6 +28,7 @@ typedef enum {
     REASON_FED_BY_SELECTED,
     /* About the world outside the project's binaries. */
     REASON_VARIABLE_CHANGED,
+    REASON_ASKED_VARIABLE_CHANGED,
     REASON_FILE_GONE,
     REASON_FILE_APPEARED,
     REASON_FILE_CHANGED,

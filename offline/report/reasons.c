@@ -21,11 +21,15 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_GENERATED_CODE] = "ran generated code, which cannot be compared, and @ changed",
     [REASON_CPU_DISPATCH] = "may choose code that Valgrind's CPU lacks (AVX-512), and @ changed",
     [REASON_EMULATION] = "used vfork or floating-point modes, which Valgrind alters, and @ changed",
+    [REASON_NATIVE_RUN_DIFFERS] = "@",
     [REASON_NEW_SETTING] = "was recorded before the settings named @",
     [REASON_NEEDS_SELECTED] = "depends on the test \"@\", which is selected",
     [REASON_NEEDS_CHANGED] = "depends on a test that has changed since this one was recorded",
     [REASON_FED_BY_SELECTED] = "read @",
     [REASON_VARIABLE_CHANGED] = "depends on the environment variable @, which changed",
+    [REASON_ASKED_VARIABLE_CHANGED] =
+        ("asked for the environment variable @, which changed; if that "
+         "cannot matter, add `ignore-env @` to the settings"),
     [REASON_FILE_GONE] = "used @, which is gone",
     [REASON_FILE_APPEARED] = "looked for @, which now exists",
     [REASON_FILE_CHANGED] = "read @, which changed",

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "offline/base/hash.h"
 #include "offline/base/programs.h"
 #include "offline/suite/definition.h"
 
@@ -95,6 +96,19 @@ bool recorder_word_names_test(const char *word)
            strncmp(word, DEFINITION_OPTION, strlen(DEFINITION_OPTION)) == 0;
 }
 
+/* What the suite sets is part of the test's definition, and so no input. */
+static char *own_variables_option(const TestCase *test)
+{
+    char *option = copy_text("--own-variables=");
+    VEC_EACH (word, test->environment) {
+        char *longer = format_text("%s%llx,", option,
+                                   (unsigned long long)hash_bytes(*word, strcspn(*word, "=")).low);
+        free(option);
+        option = longer;
+    }
+    return option;
+}
+
 void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase *test,
                    int earlier_list, RecorderStart start, Job *job)
 {
@@ -110,6 +124,8 @@ void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase 
     char *definition = definition_of(recorder->store, suite, test);
     if (definition)
         VEC_PUSH(command, format_text(DEFINITION_OPTION "%s", definition));
+    if (test->environment.count > 0)
+        VEC_PUSH(command, own_variables_option(test));
     free(definition);
     if (recorder->list)
         VEC_PUSH(command, format_text("--record=%s", recorder->list));

@@ -1,42 +1,26 @@
 #include "offline/select/declared.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 #include "offline/base/hash.h"
-
-static void add_matches(const Present *present, const char *pattern, const char *path, Texts *files)
-{
-    const char *root = present->store->root;
-    char *now = present_path(present, path);
-    struct stat status;
-    Texts names = {0};
-    if (stat(now, &status) == 0 && S_ISREG(status.st_mode) && pattern_matches(root, pattern, path))
-        VEC_PUSH(*files, copy_text(path_below(root, path) ? path_below(root, path) : path));
-    else if (strcmp(path, present->store->folder) != 0)
-        folder_list(now, &names, &(Error){0});
-    VEC_EACH (name, names) {
-        char *inner = path_join(path, *name), *inner_now = path_join(now, *name);
-        if (lstat(inner_now, &status) == 0 &&
-            !(S_ISLNK(status.st_mode) && file_is_folder(inner_now)))
-            add_matches(present, pattern, inner, files);
-        free(inner);
-        free(inner_now);
-    }
-    texts_free(&names);
-    free(now);
-}
+#include "offline/select/variables.h"
 
 Texts declared_files(const Present *present)
 {
+    const char *root = present->store->root;
     Texts files = {0};
     VEC_EACH (pattern, present->settings->inputs) {
-        /* A pattern without wildcards was recorded as that one path, present or not. */
-        if (!strpbrk(*pattern, "*?"))
-            continue;
-        char *folder = pattern_folder(present->store->root, *pattern);
-        add_matches(present, *pattern, folder, &files);
-        free(folder);
+        char *start = pattern_start(root, *pattern), *now = present_path(present, start);
+        /* A single file was recorded as that one path, present or not. */
+        if (file_is_folder(now))
+            pattern_find_files(present->store, *pattern, now, &files);
+        free(start);
+        free(now);
+    }
+    VEC_EACH (path, files) {
+        const char *below = path_below(root, *path);
+        if (below)
+            memmove(*path, below, strlen(below) + 1);
     }
     return files;
 }
@@ -60,6 +44,7 @@ void declared_compare(Present *present, const Texts *files, const Recording *rec
         if (setting && !rts_same_hash(setting->value, value ? hash_text(value) : (RtsHash){0, 0}))
             reasons_add_subject(reasons, REASON_VARIABLE_CHANGED, *name);
     }
+    variables_compare(present, recording, defined, reasons);
     bool has_all_patterns = true;
     VEC_EACH (pattern, present->settings->inputs)
         has_all_patterns &= find_setting(recording, RTS_SETTING_INPUT, *pattern, reasons) != NULL;

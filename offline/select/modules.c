@@ -10,6 +10,7 @@
 #include "offline/select/replays.h"
 #include "offline/select/shortcut.h"
 #include "offline/select/single_case.h"
+#include "offline/select/unseen_code.h"
 
 static BuildPair *pair_for(ModuleComparer *comparer, const ModuleState *module, Reasons *reasons)
 {
@@ -105,6 +106,8 @@ static void replay_modules(ModuleComparer *comparer, const Recording *recording,
             credit_copies(comparer->present, recording, coverages, replay);
     replays_run(replays.items, replays.count, comparer->algorithm);
     VEC_EACH (replay, replays)
+        unseen_code_check_alignment(recording, replay);
+    VEC_EACH (replay, replays)
         replay_free(replay);
     free(replays.items);
 }
@@ -143,8 +146,10 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
     Coverages coverages;
     Error error;
     bool is_loaded = coverage_load_ranges(recording, &coverages, &error);
+    bool must_replay = unseen_code_request_replays(recording, modules);
     /* The coarse algorithms are meant to select more than is needed. */
-    bool is_decided = is_loaded && reasons->count == 0 && comparer->algorithm >= ALGORITHM_FULL &&
+    bool is_decided = is_loaded && !must_replay && reasons->count == 0 &&
+                      comparer->algorithm >= ALGORITHM_FULL &&
                       shortcut_decide(recording, &coverages, modules, reasons);
     if (!is_decided) {
         comparer->replayed_tests++;
@@ -156,18 +161,6 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
             replay_modules(comparer, recording, &coverages, modules, false, reasons);
     }
     coverage_free(&coverages);
-}
-
-/* With code that the trace does not show, only an unchanged build is known to be the same. */
-static void check_unseen_code(const Present *present, const Recording *recording,
-                              const char *changed, Reasons *reasons)
-{
-    if (recording->gaps & RTS_GAP_GENERATED_CODE)
-        reasons_add_subject(reasons, REASON_GENERATED_CODE, changed);
-    if (recording->gaps & RTS_GAP_EMULATION)
-        reasons_add_subject(reasons, REASON_EMULATION, changed);
-    if ((recording->gaps & RTS_GAP_CPU_DISPATCH) && !present->settings->trusts_cpu_dispatch)
-        reasons_add_subject(reasons, REASON_CPU_DISPATCH, changed);
 }
 
 static void check_old_root(Present *present, const Recording *recording, const ModuleState *module,
@@ -199,7 +192,7 @@ void modules_compare(ModuleComparer *comparer, Recording *recording, const Outpu
     if (rebuilt && reasons->count == 0) {
         loading_compare_symbols(comparer->present, recording, modules, reasons);
         compare_coverage(comparer, recording, modules, reasons);
-        check_unseen_code(comparer->present, recording, rebuilt, reasons);
+        unseen_code_check(comparer->present, recording, rebuilt, reasons);
     }
     free(modules);
 }

@@ -12,4 +12,10 @@ bool differences_read(Recording *recording, RecordedProcess *process, Error *err
 /* Whether the test met any. */
 bool recording_may_differ_natively(const Recording *recording);
 
+/* What the test did, as a phrase after "it". The caller frees it. */
+char *difference_phrase(const RecordedDifference *difference);
+
+/* The same for the first few kinds that the test met, with "and" between; NULL if it met none. */
+char *differences_phrase(const Recording *recording);
+
 #endif

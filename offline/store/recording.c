@@ -217,6 +217,12 @@ bool recording_load(Recording *recording, const char *folder, Error *error)
     recording->verdict = status > CONTAINER_MISSING ? VERDICT_DAMAGED : verdict_of(&loader);
     recording->is_whole = status <= CONTAINER_MISSING && !loader.is_incomplete;
     verdicts_apply(recording, folder);
+    char *differences =
+        recording->verdict == VERDICT_NATIVE_ONLY ? differences_phrase(recording) : NULL;
+    if (differences)
+        recording->why_native_only =
+            format_text("failed under Valgrind, but passed natively; it %s", differences);
+    free(differences);
     free(loader.expected.items);
     map_free(&loader.named);
     return true;
@@ -236,6 +242,7 @@ void recording_free(Recording *recording)
     free(recording->lookups.items);
     free(recording->differences.items);
     free(recording->variables.items);
+    free(recording->why_native_only);
     container_close(&recording->head);
 }
 
@@ -251,6 +258,8 @@ const char *recording_obstacle(const Recording *recording)
         return "reached an instruction that Valgrind cannot decode";
     if (recording->verdict == VERDICT_NATIVE_ONLY && recording->has_timed_out)
         return "is too slow under Valgrind for its time limit; record it with a longer --timeout";
+    if (recording->why_native_only)
+        return recording->why_native_only;
     if (recording->verdict == VERDICT_NATIVE_ONLY)
         return recording->gaps & RTS_GAP_EMULATION ? "failed under Valgrind, which alters vfork "
                                                      "and floating-point modes, but passed natively"

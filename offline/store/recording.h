@@ -76,6 +76,7 @@ typedef struct {
     int status, signal;     /* how the first process ended; signal is 0 if it exited */
     RtsLocation last_place; /* where that signal found it; see also RecordedProcess */
     unsigned gaps;          /* RTS_GAP_ bits */
+    char *why_native_only;  /* for that verdict, if it met a difference; otherwise NULL */
 
     /* In every RtsLocation that comes out of a Recording, module N is item N - 1. */
     VEC(RecordedModule) modules;

@@ -1,118 +1,135 @@
 #include "offline/store/settings.h"
 
-#include <fnmatch.h>
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
-#include "offline/base/lines.h"
+#include "vgtool/settings_syntax.h"
 
-static const char *apply_line(Settings *settings, char *line)
+typedef struct {
+    const Store *store;
+    Settings *settings;
+    Texts *warnings; /* NULL unless the patterns are to be reviewed */
+    char *path;
+} Loader;
+
+/* What another tool would make of a pattern, and this one does not; or NULL. */
+static const char *foreign_syntax(const char *pattern)
 {
-    char *value;
-    const char *keyword = strtok_r(line, " \t", &value);
-    value += strspn(value, " \t");
-    Texts *list = strcmp(keyword, "env") == 0      ? &settings->variables
-                  : strcmp(keyword, "input") == 0  ? &settings->inputs
-                  : strcmp(keyword, "ignore") == 0 ? &settings->ignored
-                                                   : NULL;
-    if (strcmp(keyword, "trust") == 0) {
-        bool *trust = strcmp(value, "cpu-dispatch") == 0        ? &settings->trusts_cpu_dispatch
-                      : strcmp(value, "test-registration") == 0 ? &settings->trusts_registration
-                                                                : NULL;
-        if (trust)
-            *trust = true;
-        return trust ? NULL : "trust takes cpu-dispatch or test-registration";
-    }
-    if (!list)
-        return "a setting starts with env, input, ignore or trust";
-    if (value[0] == '\0')
-        return "this setting needs a value";
-    if (list == &settings->variables && strpbrk(value, " \t=,*?"))
-        return "env takes the name of one variable";
-    if (list != &settings->variables && value[strlen(value) - 1] == '/')
-        return "a pattern names files; for all in a folder, end it with /*";
-    VEC_PUSH(*list, copy_text(value));
+    if (pattern[0] == '~' || strchr(pattern, '$'))
+        return "variables and ~ are not expanded";
+    if (strpbrk(pattern, "[{") || pattern[0] == '!')
+        return "only * and ? are special in a pattern";
+    if (strchr(pattern, '\\'))
+        return "folders are separated by /, and nothing is escaped";
+    if (strpbrk(pattern, " \t,;") || pattern[0] == '=' || pattern[0] == '#')
+        return "a line has one pattern, and only a # comment after it";
+    return strpbrk(pattern, "\"'`") ? "quotation marks go round the whole pattern" : NULL;
+}
+
+static bool review_pattern(const Loader *loader, const SettingLine *line, Error *error)
+{
+    const char *pattern = line->value, *foreign = line->is_quoted ? NULL : foreign_syntax(pattern);
+    char *start = pattern_start(loader->store->root, pattern);
+    bool is_plain = !strpbrk(pattern, "*?"), is_input = line->keyword == KEYWORD_INPUT;
+    bool is_bare_folder = !is_input && is_plain && !line->is_quoted && file_is_folder(start) &&
+                          pattern[strlen(pattern) - 1] != '/';
+    /* What an `ignore` is for may well not exist between two runs. */
+    bool matches_nothing = (is_input || foreign) && !(is_plain && file_is_folder(start)) &&
+                           !pattern_has_files(loader->store, pattern);
+    free(start);
+    if (matches_nothing && foreign && is_input)
+        return FAIL(error, "%s:%u: no file matches %s: %s. If that is meant, put it in quotes",
+                    loader->path, line->number, pattern, foreign);
+    if (matches_nothing && (foreign || !line->is_quoted))
+        VEC_PUSH(*loader->warnings,
+                 format_text("%s:%u: no file matches %s%s%s. If that is meant, put it in quotes",
+                             loader->path, line->number, pattern, foreign ? ": " : "",
+                             foreign ? foreign : ""));
+    if (is_bare_folder)
+        VEC_PUSH(*loader->warnings,
+                 format_text("%s:%u: this ignores only which entries the folder has. Write %s/ for "
+                             "all that is in it, or \"%s\" if that is meant",
+                             loader->path, line->number, pattern, pattern));
+    return true;
+}
+
+static const char *contradiction(const Settings *settings)
+{
+    VEC_EACH (name, settings->variables)
+        if (settings_ignore_variable(settings, *name))
+            return *name;
     return NULL;
 }
 
-/* The recorder reads the file too, and has no iconv. */
-static bool is_narrow_text(const char *path, Error *error)
+static bool apply_line(const Loader *loader, const SettingLine *line, Error *error)
 {
-    FileContent content;
-    if (!file_read(path, &content, error))
-        return false;
-    bool is_narrow = strlen((char *)content.bytes) == content.size;
+    Settings *settings = loader->settings;
+    if (line->mistake)
+        return FAIL(error, "%s:%u: %s", loader->path, line->number, line->mistake);
+    if (line->keyword == KEYWORD_TRUST) {
+        settings->trusts_cpu_dispatch |= strcmp(line->value, "cpu-dispatch") == 0;
+        settings->trusts_registration |= strcmp(line->value, "test-registration") == 0;
+        return true;
+    }
+    Texts *list = line->keyword == KEYWORD_ENV          ? &settings->variables
+                  : line->keyword == KEYWORD_IGNORE_ENV ? &settings->ignored_variables
+                  : line->keyword == KEYWORD_INPUT      ? &settings->inputs
+                                                        : &settings->ignored;
+    VEC_PUSH(*list, copy_text(line->value));
+    if (line->keyword == KEYWORD_INPUT || line->keyword == KEYWORD_IGNORE)
+        return !loader->warnings || review_pattern(loader, line, error);
+    const char *name = contradiction(settings);
+    return !name || FAIL(error, "%s:%u: both env and ignore-env name %s; keep one of them",
+                         loader->path, line->number, name);
+}
+
+static bool load(Loader loader, Error *error)
+{
+    enum {
+        MAX_SETTINGS_BYTES = 1 << 20
+    };
+    *loader.settings = (Settings){0};
+    loader.path = path_join(loader.store->root, RTS_SETTINGS_NAME);
+    FileContent content = {0};
+    bool is_loaded = lstat(loader.path, &(struct stat){0}) != 0 ||
+                     file_read_regular(loader.path, MAX_SETTINGS_BYTES, &content, error);
+    if (is_loaded && content.bytes) {
+        SettingsReader reader;
+        settings_reader_init(&reader, (char *)content.bytes, content.size);
+        for (SettingLine line; is_loaded && settings_reader_next(&reader, &line);)
+            is_loaded = apply_line(&loader, &line, error);
+    }
     free(content.bytes);
-    return is_narrow || FAIL(error, "%s has NUL bytes, as UTF-16 does; save it as UTF-8", path);
+    free(loader.path);
+    return is_loaded;
 }
 
 bool settings_load(Settings *settings, const Store *store, Error *error)
 {
-    *settings = (Settings){0};
-    char *path = path_join(store->root, RTS_SETTINGS_NAME);
-    Texts lines = {0};
-    bool loaded =
-        access(path, F_OK) != 0 || (is_narrow_text(path, error) && lines_read(path, &lines, error));
-    for (size_t i = 0; loaded && i < lines.count; i++) {
-        const char *problem =
-            line_is_empty(lines.items[i]) ? NULL : apply_line(settings, lines.items[i]);
-        loaded = !problem || FAIL(error, "%s:%zu: %s", path, i + 1, problem);
-    }
-    texts_free(&lines);
-    free(path);
-    return loaded;
+    return load((Loader){.store = store, .settings = settings}, error);
+}
+
+bool settings_review(const Store *store, Texts *warnings, Error *error)
+{
+    Settings settings;
+    bool is_sound =
+        load((Loader){.store = store, .settings = &settings, .warnings = warnings}, error);
+    settings_free(&settings);
+    return is_sound;
 }
 
 void settings_free(Settings *settings)
 {
     texts_free(&settings->variables);
+    texts_free(&settings->ignored_variables);
     texts_free(&settings->inputs);
     texts_free(&settings->ignored);
 }
 
-/* Only * and ? are special, as in the recorder. */
-static void append_escaped(FILE *stream, const char *text, const char *special)
+bool settings_ignore_variable(const Settings *settings, const char *name)
 {
-    for (; *text; text++)
-        fprintf(stream, "%s%c", strchr(special, *text) ? "\\" : "", *text);
-}
-
-/* The folder that a pattern starts from, without a last slash; moves past any "./" and "../". */
-static char *starting_folder(const char *root, const char **pattern)
-{
-    char *folder = copy_text(**pattern == '/' || strcmp(root, "/") == 0 ? "" : root);
-    for (char *slash; strncmp(*pattern, "./", 2) == 0 || strncmp(*pattern, "../", 3) == 0;) {
-        if ((*pattern)[1] == '.' && (slash = strrchr(folder, '/')))
-            *slash = '\0';
-        *pattern = strchr(*pattern, '/') + 1;
-    }
-    *pattern += **pattern == '/';
-    return folder;
-}
-
-char *pattern_folder(const char *root, const char *pattern)
-{
-    char *start = starting_folder(root, &pattern);
-    char *folder = format_text("%s/%.*s", start, (int)strcspn(pattern, "*?"), pattern);
-    char *slash = strrchr(folder, '/');
-    slash[slash == folder] = '\0';
-    free(start);
-    return folder;
-}
-
-bool pattern_matches(const char *root, const char *pattern, const char *path)
-{
-    char *folder = starting_folder(root, &pattern);
-    char *whole;
-    size_t size;
-    FILE *stream = checked(open_memstream(&whole, &size));
-    append_escaped(stream, folder, "\\[*?");
-    fputc('/', stream);
-    append_escaped(stream, pattern, "\\[");
-    fclose(stream);
-    bool matches = fnmatch(checked(whole), path, 0) == 0;
-    free(whole);
-    free(folder);
-    return matches;
+    VEC_EACH (pattern, settings->ignored_variables)
+        if (settings_pattern_matches(*pattern, name))
+            return true;
+    return false;
 }

@@ -2,10 +2,13 @@
 #ifndef OFFLINE_STORE_SETTINGS_H
 #define OFFLINE_STORE_SETTINGS_H
 
+#include "offline/store/patterns.h"
 #include "offline/store/store.h"
 
+/* Owns its texts, which are as written but for quotes and comments. */
 typedef struct {
-    Texts variables, inputs, ignored; /* as written */
+    Texts variables, ignored_variables;
+    Texts inputs, ignored; /* patterns */
     bool trusts_cpu_dispatch, trusts_registration;
 } Settings;
 
@@ -13,10 +16,10 @@ typedef struct {
 bool settings_load(Settings *settings, const Store *store, Error *error);
 void settings_free(Settings *settings);
 
-/* Whether an absolute path matches a pattern, which may be relative to `root`. */
-bool pattern_matches(const char *root, const char *pattern, const char *path);
+/* Holds the settings against the project's files, to find the lines that cannot do what they seem
+ * to say. Fails on a mistake, and adds a sentence to `warnings` for what may be one. */
+bool settings_review(const Store *store, Texts *warnings, Error *error);
 
-/* The deepest folder that holds all of a pattern's matches; the caller frees it. */
-char *pattern_folder(const char *root, const char *pattern);
+bool settings_ignore_variable(const Settings *settings, const char *name);
 
 #endif

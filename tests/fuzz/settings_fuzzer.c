@@ -8,7 +8,7 @@ static void try_patterns(const Texts *patterns)
     VEC_EACH (pattern, *patterns) {
         for (size_t i = 0; i < COUNT_OF(roots); i++) {
             pattern_matches(roots[i], *pattern, "/a [project]/schema/users.sql");
-            free(pattern_folder(roots[i], *pattern));
+            free(pattern_start(roots[i], *pattern));
         }
     }
 }

@@ -1,0 +1,77 @@
+#include "offline/select/unseen_code.h"
+
+#include "offline/code/recorded.h"
+#include "offline/compare/onward_code.h"
+#include "offline/store/differences.h"
+
+/* `reason` may name the place. */
+static void report(const RecordedDifference *difference, const char *changed, Reason reason,
+                   Reasons *reasons)
+{
+    char *phrase = difference_phrase(difference);
+    char *sentence = format_text(
+        "ran %s, which changed, and may natively take code that was not recorded: it %s", changed,
+        phrase);
+    reason.kind = REASON_NATIVE_RUN_DIFFERS;
+    reason.subject = sentence;
+    reasons_add(reasons, reason);
+    free(sentence);
+    free(phrase);
+}
+
+static Reason place_of(Present *present, const Recording *recording, RtsLocation place)
+{
+    if (!place)
+        return (Reason){0};
+    const RecordedModule *module = &recording->modules.items[rts_location_module(place) - 1];
+    return (Reason){.binary = recorded_binary(&present->binaries, present->store, module),
+                    .binary_path = module->path,
+                    .code = rts_location_offset(place)};
+}
+
+void unseen_code_check(Present *present, const Recording *recording, const char *changed,
+                       Reasons *reasons)
+{
+    unsigned gaps =
+        recording->gaps & ~(present->settings->trusts_cpu_dispatch ? RTS_GAP_CPU_DISPATCH : 0);
+    unsigned explained = 0;
+    if (gaps & RTS_GAP_GENERATED_CODE)
+        reasons_add_subject(reasons, REASON_GENERATED_CODE, changed);
+    VEC_EACH (difference, recording->differences) {
+        unsigned gap = gaps & rts_gap_of_difference(difference->cause);
+        if (gap)
+            report(difference, changed, place_of(present, recording, difference->place), reasons);
+        explained |= gap;
+    }
+    /* Format 1 does not say which difference it was. */
+    if (gaps & ~explained & RTS_GAP_EMULATION)
+        reasons_add_subject(reasons, REASON_EMULATION, changed);
+    if (gaps & ~explained & RTS_GAP_CPU_DISPATCH)
+        reasons_add_subject(reasons, REASON_CPU_DISPATCH, changed);
+}
+
+bool unseen_code_request_replays(const Recording *recording, ModuleState *modules)
+{
+    bool has_any = false;
+    VEC_EACH (difference, recording->differences) {
+        uint32_t number = rts_location_module(difference->place);
+        if (difference->cause == RTS_DIFFERENCE_ALIGNMENT && number && modules[number - 1].file)
+            has_any = modules[number - 1].needs_replay = true;
+    }
+    return has_any;
+}
+
+void unseen_code_check_alignment(const Recording *recording, Replay *replay)
+{
+    VEC_EACH (difference, recording->differences) {
+        uint64_t place = rts_location_offset(difference->place);
+        if (replay->reasons->count == 0 && difference->cause == RTS_DIFFERENCE_ALIGNMENT &&
+            rts_location_module(difference->place) == replay->coverage->module &&
+            !onward_code_is_same(replay, place))
+            report(difference, replay->path,
+                   (Reason){.binary = replay->pair->old_binary,
+                            .binary_path = replay->path,
+                            .code = place},
+                   replay->reasons);
+    }
+}
