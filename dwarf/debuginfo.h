@@ -22,8 +22,9 @@ typedef struct {
 
 /* Opens the ELF file at `path`. It may be a copy of a file that lived at `original_path`, beside
  * which separate debug files are looked for. Returns NULL if it is not a readable ELF file.
- * A debug file is used only if its build ID or checksum matches, and a .dwo file only if its ID
- * matches and it is no newer than the binary. */
+ * A debug file, or the file that dwz shares between binaries, is used only if its build ID or
+ * checksum matches. A .dwo file must match in its ID and be no newer than the binary; a .dwp
+ * package must match too, and be no older. */
 DebugInfo *debuginfo_open(const char *path, const char *original_path);
 void debuginfo_close(DebugInfo *info);
 
@@ -31,6 +32,16 @@ void debuginfo_close(DebugInfo *info);
  * inlined into, outwards. Returns how many places it wrote, at most `capacity`; 0 if
  * nothing is known. An instruction without a line takes the next or nearest in its function. */
 size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *chain, size_t capacity);
+
+/* The project's root, without links, and where that was when the binary was recorded. */
+typedef struct {
+    const char *now, *recorded;
+} SourceRoots;
+
+/* Where the file of a SourcePlace is on the disk: with prefix maps undone, and with those links
+ * resolved that lead into a root. Returns the same name if the file is not found. Each name is
+ * looked for once, with the roots that are given then. */
+const char *debuginfo_find_source(DebugInfo *info, const char *file, const SourceRoots *roots);
 
 /* The functions below spell `size` bytes of storage as a C expression: `count`, `point.x`,
  * `table[]`, `node->next`, `*p`. They return NULL when no variable is known to live there.
@@ -56,6 +67,10 @@ typedef struct {
 /* The whole variable that holds a slot of that frame. False if none of a known size does. */
 bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
                               FrameVariable *variable);
+
+/* Whether the function at `pc` shows signs of optimisation: a variable in a register, or a
+ * description of a call. */
+bool debuginfo_is_optimised(DebugInfo *info, uint64_t pc);
 
 /* Memory at `offset` from where a pointer points. The pointer is held in a register, in a frame
  * slot or in static storage. A variable that is itself addressed from the register, as in a

@@ -9,6 +9,7 @@ AC_DEFUN([RTS_REQUIRE], [
 AC_DEFUN([RTS_CHECK_LIBRARIES], [
     RTS_REQUIRE([zlib.h], [z], [uncompress], [zlib1g-dev])
     RTS_REQUIRE([libdeflate.h], [deflate], [libdeflate_zlib_decompress], [libdeflate-dev])
+    RTS_REQUIRE([zstd.h], [zstd], [ZSTD_decompress], [libzstd-dev])
     RTS_REQUIRE([pthread.h], [pthread], [pthread_create], [libc6-dev])
     RTS_REQUIRE([gelf.h], [elf], [elf_memory], [libelf-dev])
     RTS_REQUIRE([Zydis/Zydis.h], [Zydis], [ZydisDecoderDecodeOperands], [libzydis-dev (4.0 or later)])

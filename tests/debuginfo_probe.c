@@ -3,6 +3,7 @@
  *     debuginfo_probe FILE [ORIGINAL_PATH]
  *
  *     places PC [CAPACITY]                 function|file|line, with a tab between places
+ *     gap PC                               the obstacle to lines or variables
  *     static ADDRESS SIZE
  *     register PC REG
  *     slot PC CFA_OFFSET SIZE
@@ -15,7 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "dwarf/debuginfo.h"
+#include "dwarf/obstacles.h"
 
 enum {
     MAX_PLACES = 64,
@@ -45,7 +46,9 @@ static bool answer(DebugInfo *info, const char *query, const uint64_t *n)
         print_places(info, n[0], n[1]);
         return true;
     }
-    if (strcmp(query, "static") == 0)
+    if (strcmp(query, "gap") == 0)
+        name = debuginfo_gap_at(info, n[0]).obstacle;
+    else if (strcmp(query, "static") == 0)
         name = debuginfo_name_static(info, n[0], n[1]);
     else if (strcmp(query, "register") == 0)
         name = debuginfo_name_register(info, n[0], (unsigned)n[1]);

@@ -35,7 +35,8 @@ def configure_without(folder, cache, forgotten, *arguments):
 @pytest.mark.parametrize("header, package", [
     ("zlib.h", "zlib1g-dev"), ("gelf.h", "libelf-dev"), ("Zydis/Zydis.h", "libzydis-dev"),
     ("jansson.h", "libjansson-dev"), ("libiberty/demangle.h", "libiberty-dev"),
-    ("xxhash.h", "libxxhash-dev"), ("libdwarf.h", "libdwarf-dev"), ("stdio.h", "libc6-dev")])
+    ("xxhash.h", "libxxhash-dev"), ("zstd.h", "libzstd-dev"),
+    ("libdwarf.h", "libdwarf-dev"), ("stdio.h", "libc6-dev")])
 def test_a_missing_header_names_its_package(tmp_path, cache, header, package):
     (tmp_path / header).parent.mkdir(exist_ok=True)
     (tmp_path / header).write_text("#error as if it were not there\n")

@@ -263,8 +263,8 @@ int main(int argc, char **)
     STATIC(Shape::instances, "geometry::Shape::instances");
     STATIC(unit.tag, "geometry::unit.tag");
     STATIC(hidden[1], "geometry::hidden[]");
-    SLOT(shape.id, "shape.id");
     VIA_SLOT(handle, handle->tag, "handle->tag");
+    SLOT(shape.id, "shape.id");
     return handle->area(scale) + (shape + argc) + twice(argc) + secret(argc) + label().size() +
            Local::get(argc) == -1;
 }
@@ -289,9 +289,34 @@ BUILDS = [f"{cc} {level} -gdwarf-{version}"
     "clang -O2 -gdwarf-5 -gsplit-dwarf",
     f"clang -O2 -gdwarf-4 {COLLECT}",
     f"clang -O2 -gdwarf-5 {COLLECT} -fuse-ld=lld",
+    "gcc -O2 -g -fuse-ld=mold",
+    "gcc -O2 -g + zstd",
+    "clang -O2 -gdwarf-5 + zstd",
+    "gcc -O2 -gdwarf-4 + dwz",
+    "gcc -O2 -gdwarf-5 + dwz",
+    "gcc -O2 -gdwarf-5 + dwz-5",
+    "gcc -O2 -gdwarf-4 -gsplit-dwarf + dwp",
+    "clang -O2 -gdwarf-4 -gsplit-dwarf + llvm-dwp",
+    "clang -O2 -gdwarf-5 -gsplit-dwarf + llvm-dwp",
+    *(f"new-{cc} {flags}" for cc in ("gcc", "clang")
+      for flags in ("-O0 -g", "-O2 -g", "-O2 -gdwarf-4", "-O2 -g -gsplit-dwarf")),
+    "new-gcc -O2 -g -flto",
 ]
 CXX_BUILDS = ["g++ -O0 -gdwarf-4", "g++ -O2 -g -flto", "g++ -O2 -g -fdebug-types-section",
-              "clang++ -O0 -g", "clang++ -O2 -gdwarf-4 -fdebug-types-section"]
+              "clang++ -O0 -g", "clang++ -O2 -gdwarf-4 -fdebug-types-section",
+              "g++ -O2 -g + dwz", "g++ -O0 -g + dwz-5",
+              "clang++ -O2 -gdwarf-4 -gsplit-dwarf -fdebug-types-section + llvm-dwp",
+              "clang++ -O2 -gdwarf-5 -gsplit-dwarf -fdebug-types-section + llvm-dwp",
+              "new-g++ -O0 -g", "new-g++ -O2 -g", "new-clang++ -O0 -g", "new-clang++ -O2 -g"]
+
+# What a " + " after a build does to the program.
+REPACKINGS = {
+    "zstd": "objcopy --compress-debug-sections=zstd program",
+    "dwz": "cp program twin && mkdir -p .dwz && dwz -r -m .dwz/shared program twin",
+    "dwz-5": "cp program twin && dwz --dwarf-5 -m shared program twin",
+    "dwp": "dwp -e program -o program.dwp && rm *.dwo",
+    "llvm-dwp": "llvm-dwp *.dwo -o program.dwp && rm *.dwo",
+}
 
 
 def run(*command, **options):
@@ -340,6 +365,20 @@ def line_of(source, text):
     return source[:source.index(text)].count("\n") + 1
 
 
+def compiler_words(name):
+    """A compiler named new-X is the X under $NEW_TOOLS."""
+    if not name.startswith("new-"):
+        return [name]
+    if not os.environ.get("NEW_TOOLS"):
+        pytest.skip("NEW_TOOLS is not set; see `./bootstrap check-toolchains`")
+    prefix, name = os.environ["NEW_TOOLS"], name[len("new-"):]
+    if "clang" in name:
+        runtime = Path(run("gcc", "-print-libgcc-file-name").strip()).parent
+        return [f"{prefix}/bin/{name}", "--no-default-config", "--target=x86_64-linux-gnu",
+                "--sysroot=/", f"--gcc-install-dir={runtime}"]
+    return [f"{prefix}/bin/x86_64-conda-linux-gnu-{name}", f"-Wl,-rpath,{prefix}/lib", "-ldl"]
+
+
 class Builder:
     """Builds each variant of the sample programs once."""
 
@@ -359,7 +398,13 @@ class Builder:
         (folder / "include").mkdir(exist_ok=True)
         for name, text in {**sources, "include/shared.h": HEADER}.items():
             (folder / name).write_text(text)
-        run(*command.split(), "-w", *sources, self.reporter, "-o", "program", cwd=folder)
+        command, _, repacking = command.partition(" + ")
+        compiler, *flags = command.split()
+        compiler, *own_flags = compiler_words(compiler)
+        run(compiler, *flags, "-w", *sources, self.reporter, *own_flags, "-o", "program",
+            cwd=folder)
+        if repacking:
+            run("sh", "-c", REPACKINGS[repacking], cwd=folder)
         return folder / "program"
 
 
@@ -384,20 +429,22 @@ def check_account(binary, account, original=None):
 C_FUNCTIONS = ("main", "statics", "slots", "split", "walk_list", "complain")
 
 
+def relative(chain):
+    return [(name, re.sub(r".*/build\d+/", "", file), line) for name, file, line in chain]
+
+
+def plain(command):
+    """The same code without what misleads llvm-symbolizer 14, or what it cannot read."""
+    return re.sub(r" -Wl,--gc-sections| -gsplit-dwarf| \+ .*", "", command)
+
+
 @pytest.mark.parametrize("command", BUILDS)
 def test_places_agree_with_llvm(build, command):
     binary = build(command)
     addresses = list(instructions(binary, *C_FUNCTIONS))
     ours = places(binary, addresses)
-    if "gc-sections" in command or "-gsplit-dwarf" in command:
-        # These mislead llvm-symbolizer 14, so ask about the same code built without them.
-        twin = build(re.sub(r" -Wl,--gc-sections| -gsplit-dwarf", "", command))
-        theirs = symbolize(twin, instructions(twin, *C_FUNCTIONS))
-    else:
-        theirs = symbolize(binary, addresses)
-
-    def relative(chain):
-        return [(name, re.sub(r".*/build\d+/", "", file), line) for name, file, line in chain]
+    twin = build(plain(command))
+    theirs = symbolize(twin, instructions(twin, *C_FUNCTIONS))
 
     assert len(ours) == len(theirs) > 200
     assert any(len(chain) > 1 for chain in ours)
@@ -418,7 +465,7 @@ def test_variables_are_named_as_the_program_says(build, command):
         account = [pair for pair in account if "register" not in pair[0]]
     elif "++" not in command:
         assert kinds >= {"register", "*register"}
-    check_account(binary, account)
+    check_account(binary, [*account, (f"gap {symbols(binary)['main'][0]}", "?")])
 
 
 @pytest.mark.parametrize("command", ["gcc -O2 -gdwarf-5", "clang -O2 -gdwarf-4"])
@@ -512,9 +559,11 @@ def test_cxx_function_names(build, command):
 @pytest.mark.parametrize("command", CXX_BUILDS)
 def test_cxx_lines_agree_with_llvm(build, command):
     binary = build(command)
-    addresses = list(instructions(binary, *(name.split(".")[0] for name in symbols(binary))))
-    pairs = [([place[1:] for place in mine], [place[1:] for place in expected])
-             for mine, expected in zip(places(binary, addresses), symbolize(binary, addresses))
+    twin = build(plain(command))
+    functions = [name.split(".")[0] for name in symbols(binary)]
+    pairs = [([place[1:] for place in relative(mine)], [place[1:] for place in relative(expected)])
+             for mine, expected in zip(places(binary, instructions(binary, *functions)),
+                                       symbolize(twin, instructions(twin, *functions)))
              if all(line for _, _, line in expected)]
     assert len({file for _, expected in pairs for file, _ in expected}) > 1
     assert [pair for pair in pairs if pair[0] != pair[1]] == []
@@ -603,6 +652,81 @@ def test_dwo_from_a_later_build_is_used_only_if_the_binary_is_unchanged(build, t
     assert ask(old, query, binary) == ["corner"]
 
 
+def gap(binary, function="main", original=None):
+    return ask(binary, [f"gap {symbols(binary)[function][0]}"], original)[0]
+
+
+def test_a_package_serves_only_the_build_that_it_was_made_from(build, tmp_path):
+    command = "clang -O2 -g -gsplit-dwarf"
+    binary = build.build(tmp_path, f"{command} + llvm-dwp")
+    old = shutil.copy(binary, tmp_path / "old")
+    assert gap(old, original=binary) == "?"
+    build.build(tmp_path, command, "\n" + C_MAIN)  # clang keeps the ID
+    run("sh", "-c", "mkdir -p aside && mv *.dwo aside", cwd=tmp_path)
+    assert ".dwp file made after the binary" in gap(binary)
+    run("sh", "-c", "llvm-dwp aside/*.dwo -o program.dwp", cwd=tmp_path)
+    assert gap(binary) == "?" and "another build" in gap(old, original=binary)
+
+
+@pytest.mark.parametrize("repacking, name", [("dwz", ".dwz/shared"), ("dwz-5", "shared")])
+def test_a_supplement_from_another_build_is_not_read(build, tmp_path, repacking, name):
+    binary = build.build(tmp_path, f"gcc -g + {repacking}")
+    old = shutil.copy(binary, tmp_path / "old")
+    build.build(tmp_path, f"gcc -g + {repacking}", C_MAIN.replace("corner", "origin"))
+    table = symbols(old)
+    place, variable = ask(old, [f"places {table['slots'][0]}", f"static {table['corner'][0]} 4"])
+    assert place.startswith(f"slots|{tmp_path}/main.c|") and variable == "corner"
+    assert f"in {name}, which is missing or comes from another build" in gap(old)
+
+
+def test_a_supplement_of_a_separate_debug_file(build, tmp_path):
+    binary = build.build(tmp_path, "gcc -O2 -g")
+    run("sh", "-ec", "mkdir .debug; objcopy --only-keep-debug program .debug/a; cd .debug; cp a b; "
+        "dwz -r -m shared a b; objcopy -g --add-gnu-debuglink=a ../program", cwd=tmp_path)
+    check_account(binary, own_account(binary))
+
+
+def test_an_unknown_compression_is_named_as_the_obstacle(build, tmp_path):
+    binary = build("gcc -O2 -g + zstd")
+    offset = re.search(r"\.debug_info +\w+ +\w+ (\w+)", run("readelf", "-SW", binary))[1]
+    contents = bytearray(binary.read_bytes())
+    contents[int(offset, 16)] = 77
+    (tmp_path / "program").write_bytes(contents)
+    assert "in a form other than zlib and zstd" in gap(tmp_path / "program")
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "g++", "clang", "clang++", "new-gcc", "new-clang"])
+def test_a_unit_without_types_is_told_from_one_without_variables(tmp_path, compiler):
+    name, *flags = compiler_words(compiler)
+    (tmp_path / "t.c").write_text('void g(void); void f(void) __asm__("f"); void f(void) { g(); }')
+    for level in ("-g", "-g1"):
+        run(name, level, "-w", "-shared", "-fPIC", "t.c", *flags, "-o", "t.so", cwd=tmp_path)
+        assert ("no variables" in gap(tmp_path / "t.so", "f")) == (level == "-g1")
+
+
+@pytest.mark.parametrize("command", ["gcc -O2", "gcc -O2 -flto", "clang -O2",
+                                     "clang -O2 -flto -fuse-ld=lld"])
+def test_one_unit_without_variables(tmp_path, command):
+    compiler, *flags = command.split()
+    for name, level in (("full", "-g"), ("terse", "-g1")):
+        (tmp_path / f"{name}.c").write_text(
+            f"int {name}_count; static int twice(int n) {{ return n * {name}_count; }}"
+            f"int {name}(int n) {{ return twice(n) + 1; }}")
+        run(compiler, *flags, level, "-w", "-fPIC", "-c", f"{name}.c", cwd=tmp_path)
+    run(compiler, *flags, "-g", "-shared", "full.o", "terse.o", "-o", "t.so", cwd=tmp_path)
+    assert gap(tmp_path / "t.so", "full") == "?"
+    assert "no variables" in gap(tmp_path / "t.so", "terse")
+
+
+def test_a_unit_of_very_many_names_is_read_or_named_as_the_obstacle(tmp_path):
+    names = ", ".join(f"name_{number}" for number in range(70000))
+    binary = compile_snippet(tmp_path, "clang -gdwarf-5", f"enum {{ {names} }} first; "
+                             "struct { int x, y; } last; int f(void) { return first + last.y; }")
+    name, = ask(binary, [f"static {symbols(binary)['last'][0] + 4} 4"])
+    assert (name, gap(binary, "f")) == ("last.y", "?") or (
+        name == "last" and "libdwarf before 0.7" in gap(binary, "f"))
+
+
 def test_only_elf_files_open(tmp_path):
     (tmp_path / "text").write_text("not a program\n")
     (tmp_path / "empty").touch()
@@ -630,20 +754,36 @@ def parsed_parts(binary):
         (headers, binary.stat().st_size - headers)]
 
 
+def check_survival(binary, queries):
+    text = "".join(f"{query}\n" for query in queries).encode()
+    result = subprocess.run([PROBE, binary], input=text, capture_output=True, timeout=10)
+    if b"not a readable ELF file" not in result.stderr:
+        assert (result.returncode, result.stderr) == (0, b"")
+        assert result.stdout.count(b"\n") >= len(queries)
+
+
+@pytest.mark.parametrize("command, name", [
+    ("gcc -O2 -g + dwz-5", "shared"), ("clang -O2 -g -gsplit-dwarf + llvm-dwp", "program.dwp")])
+def test_damaged_companions_still_get_answers(build, tmp_path, command, name):
+    binary = build.build(tmp_path, command)
+    queries = [query for query, _ in own_account(binary)] + [f"gap {symbols(binary)['main'][0]}"]
+    companion, chance = tmp_path / name, random.Random(1)
+    contents, sections = companion.read_bytes(), parsed_parts(companion)
+    for _ in range(150):
+        companion.write_bytes(damage(contents, sections, chance))
+        check_survival(binary, queries)
+
+
 @pytest.mark.parametrize("command", ["gcc -O2 -gdwarf-4", "gcc -O2 -g -flto", "gcc -O2 -g -gz",
-                                     "clang -O2 -gdwarf-5"])
+                                     "clang -O2 -gdwarf-5", "gcc -O2 -g + zstd"])
 def test_damaged_files_still_get_answers(build, tmp_path, command):
     binary = build(command)
     queries = [query for query, _ in own_account(binary)]
     queries += [f"places {pc}" for pc in instructions(binary, *C_FUNCTIONS)]
-    text = "".join(f"{query}\n" for query in queries).encode()
+    queries.append(f"gap {symbols(binary)['main'][0]}")
     contents, sections, chance = binary.read_bytes(), parsed_parts(binary), random.Random(1)
     variants = [damage(contents, sections, chance) for _ in range(150)]
     variants += [contents[:len(contents) * tenths // 10] for tenths in range(1, 10)]
     for variant in variants:
         (tmp_path / "damaged").write_bytes(variant)
-        result = subprocess.run([PROBE, tmp_path / "damaged"], input=text, capture_output=True,
-                                timeout=10)
-        if b"not a readable ELF file" not in result.stderr:
-            assert (result.returncode, result.stderr) == (0, b"")
-            assert result.stdout.count(b"\n") >= len(queries)
+        check_survival(tmp_path / "damaged", queries)

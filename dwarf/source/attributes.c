@@ -1,26 +1,50 @@
 #include "dwarf/source/attributes.h"
 
+#include <string.h>
+
 typedef struct {
+    DwarfFile *file;
     Session *session;
     Dwarf_Attribute handle;
     Dwarf_Half form;
 } Attribute;
 
+/* libdwarf is never shown the supplement, and would make up a text for these. */
+static const char *read_supplement_string(Attribute attribute)
+{
+    Dwarf_Off offset;
+    if (!di_succeeded(attribute.session,
+                      dwarf_global_formref(attribute.handle, &offset, &attribute.session->error)))
+        return NULL;
+    Bytes strings = di_bytes_from(attribute.file->supplement_strings, offset);
+    const char *string = di_take_string(&strings);
+    return string && *string ? string : NULL;
+}
+
 static const char *read_string(Attribute attribute)
 {
+    if (attribute.form == DW_FORM_GNU_strp_alt || attribute.form == DW_FORM_strp_sup)
+        return read_supplement_string(attribute);
     char *string = NULL;
     int status = dwarf_formstring(attribute.handle, &string, &attribute.session->error);
     return di_succeeded(attribute.session, status) && string && *string ? string : NULL;
 }
 
-static EntryRef read_signature(Attribute attribute, DwarfFile *file)
+static EntryRef read_signature(Attribute attribute)
 {
-    Session *session = attribute.session;
     Dwarf_Sig8 signature;
+    if (!di_succeeded(attribute.session,
+                      dwarf_formsig8(attribute.handle, &signature, &attribute.session->error)))
+        return (EntryRef){0};
+    uint64_t number;
+    memcpy(&number, &signature, sizeof number);
+    DwarfFile *file = di_type_unit_file(attribute.file, number);
+    if (!file)
+        return (EntryRef){0};
+    Session *session = &file->session;
     Dwarf_Die die;
     Dwarf_Bool in_debug_info;
-    if (!di_succeeded(session, dwarf_formsig8(attribute.handle, &signature, &session->error)) ||
-        !di_succeeded(session, dwarf_find_die_given_sig8(session->debug, &signature, &die,
+    if (!di_succeeded(session, dwarf_find_die_given_sig8(session->debug, &signature, &die,
                                                          &in_debug_info, &session->error)))
         return (EntryRef){0};
     Dwarf_Off offset;
@@ -29,13 +53,24 @@ static EntryRef read_signature(Attribute attribute, DwarfFile *file)
     return found ? (EntryRef){file, offset, in_debug_info} : (EntryRef){0};
 }
 
+typedef int NumberReader(Dwarf_Attribute, Dwarf_Unsigned *, Dwarf_Error *);
+
+static EntryRef read_supplement_reference(Attribute attribute, NumberReader *reader)
+{
+    Dwarf_Unsigned offset;
+    if (!di_succeeded(attribute.session,
+                      reader(attribute.handle, &offset, &attribute.session->error)))
+        return (EntryRef){0};
+    return (EntryRef){attribute.file->supplement, offset, true};
+}
+
 static EntryRef read_reference(Attribute attribute, EntryRef from)
 {
     Session *session = attribute.session;
     Dwarf_Off offset;
     switch (attribute.form) {
     case DW_FORM_ref_sig8:
-        return read_signature(attribute, from.file);
+        return read_signature(attribute);
     case DW_FORM_ref_addr:
     case DW_FORM_ref1:
     case DW_FORM_ref2:
@@ -47,7 +82,12 @@ static EntryRef read_reference(Attribute attribute, EntryRef from)
             return (EntryRef){0};
         return (EntryRef){from.file, offset,
                           from.in_debug_info || attribute.form == DW_FORM_ref_addr};
-    default: /* such as a reference into a supplementary file */
+    case DW_FORM_GNU_ref_alt:
+        return read_supplement_reference(attribute, dwarf_global_formref);
+    case DW_FORM_data4: /* see di_abbreviations_without_ref_sup */
+    case DW_FORM_data8:
+        return read_supplement_reference(attribute, dwarf_formudata);
+    default:
         return (EntryRef){0};
     }
 }
@@ -69,8 +109,6 @@ static Value read_expression(Attribute attribute)
     return (Value){.kind = VALUE_EXPRESSION,
                    .expression = {.data = copy.bl_data, .size = copy.bl_len}};
 }
-
-typedef int NumberReader(Dwarf_Attribute, Dwarf_Unsigned *, Dwarf_Error *);
 
 static Value read_number(Attribute attribute, ValueKind kind, NumberReader *reader)
 {
@@ -192,6 +230,9 @@ static void store_attribute(Attribute attribute, unsigned name, Entry *entry)
     case DW_AT_comp_dir:
         entry->comp_dir = read_string(attribute);
         break;
+    case DW_AT_producer:
+        entry->producer = read_string(attribute);
+        break;
     case DW_AT_dwo_name:
     case DW_AT_GNU_dwo_name:
         entry->dwo_name = read_string(attribute);
@@ -224,7 +265,7 @@ void di_read_attributes(Dwarf_Die die, Entry *entry)
     if (!di_succeeded(session, dwarf_attrlist(die, &handles, &count, &session->error)))
         return;
     for (Dwarf_Signed i = 0; i < count; i++) {
-        Attribute attribute = {.session = session, .handle = handles[i]};
+        Attribute attribute = {.file = entry->self.file, .session = session, .handle = handles[i]};
         Dwarf_Half name;
         if (di_succeeded(session, dwarf_whatattr(handles[i], &name, &session->error)) &&
             di_succeeded(session, dwarf_whatform(handles[i], &attribute.form, &session->error)))

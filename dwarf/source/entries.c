@@ -41,10 +41,11 @@ bool di_next_unit(DwarfFile *file, UnitHeader *header)
         Dwarf_Half version, address_size, offset_size, extension_size, kind;
         Dwarf_Off abbreviations;
         Dwarf_Sig8 id = {{0}};
-        if (!di_succeeded(session, dwarf_next_cu_header_d(
-                                       session->debug, true, &length, &version, &abbreviations,
-                                       &address_size, &offset_size, &extension_size, &id,
-                                       &type_offset, &next, &kind, &session->error)))
+        int status = dwarf_next_cu_header_d(session->debug, true, &length, &version, &abbreviations,
+                                            &address_size, &offset_size, &extension_size, &id,
+                                            &type_offset, &next, &kind, &session->error);
+        session->is_damaged |= status == DW_DLV_ERROR;
+        if (!di_succeeded(session, status))
             return false;
         Node root = {.ref = {.file = file, .in_debug_info = true}};
         if (kind == DW_UT_type || kind == DW_UT_split_type ||
@@ -54,12 +55,39 @@ bool di_next_unit(DwarfFile *file, UnitHeader *header)
         bool is_readable = identify(&root);
         dwarf_dealloc_die(root.die);
         if (is_readable) {
-            *header =
-                (UnitHeader){.root = root.ref, .version = version, .offset_size = offset_size};
+            *header = (UnitHeader){.root = root.ref,
+                                   .version = version,
+                                   .offset_size = offset_size,
+                                   .abbreviations = abbreviations};
             memcpy(&header->dwo_id, &id, sizeof header->dwo_id);
             return true;
         }
     }
+}
+
+DwarfFile *di_type_unit_file(DwarfFile *from, uint64_t signature)
+{
+    Package *package = from->package;
+    if (!package)
+        return from;
+    DwarfFile *file = di_memo_get(&package->by_signature, signature);
+    if (!file) {
+        file = di_alloc(package->arena, 1, sizeof *file);
+        if (!file || !ARRAY_PUSH(package->arena, &package->type_units, file))
+            return NULL;
+        di_memo_put(package->arena, &package->by_signature, signature, file);
+        file->package = package;
+        FilePart part = di_package_type_unit(package->arena, package->elf, signature);
+        di_session_open_part(package->arena, &part, SESSION_SPLIT_UNITS, &file->session);
+    }
+    return file->session.debug ? file : NULL;
+}
+
+void di_package_close(Package *package)
+{
+    for (size_t i = 0; i < package->type_units.count; i++)
+        di_session_close(&package->type_units.items[i]->session);
+    elf_end(package->elf);
 }
 
 uint64_t di_entry_key(EntryRef ref)
@@ -128,13 +156,20 @@ void di_walk(EntryRef parent, Visitor *visit, void *context)
     dwarf_dealloc_die(node.die);
 }
 
+static bool has_stepped(DwarfFile *file, int status)
+{
+    file->broken_walks += status == DW_DLV_ERROR;
+    return di_succeeded(&file->session, status);
+}
+
 void di_walk_on(const Node *parent, Visitor *visit, void *context)
 {
-    Session *session = &parent->ref.file->session;
+    DwarfFile *file = parent->ref.file;
+    Session *session = &file->session;
     Node child = {
         .ref = parent->ref, .depth = parent->depth + 1, .last_offset = parent->last_offset};
     bool more = child.depth < MAX_NESTING &&
-                di_succeeded(session, dwarf_child(parent->die, &child.die, &session->error));
+                has_stepped(file, dwarf_child(parent->die, &child.die, &session->error));
     while (more) {
         Dwarf_Die sibling = NULL;
         /* A damaged DW_AT_sibling can point backwards. */
@@ -142,9 +177,9 @@ void di_walk_on(const Node *parent, Visitor *visit, void *context)
         if (more) {
             *child.last_offset = child.ref.offset;
             visit(&child, context);
-            more = di_succeeded(session, dwarf_siblingof_b(session->debug, child.die,
-                                                           child.ref.in_debug_info, &sibling,
-                                                           &session->error));
+            more = has_stepped(file,
+                               dwarf_siblingof_b(session->debug, child.die, child.ref.in_debug_info,
+                                                 &sibling, &session->error));
         }
         dwarf_dealloc_die(child.die);
         child.die = sibling;

@@ -6,12 +6,30 @@
 #include "dwarf/source/memo.h"
 #include "dwarf/source/session.h"
 
-/* The main DWARF of a binary, or one .dwo file. */
-typedef struct {
+typedef struct Package Package;
+
+/* The main DWARF of a binary, its supplement, one .dwo file, or one unit of a package. */
+typedef struct DwarfFile {
     Session session;
-    Memo types;      /* by di_entry_key; filled by types.c */
-    Memo containers; /* by di_entry_key of a unit's root; filled by names.c */
+    struct DwarfFile *supplement; /* the entries that dwz moved to a shared file, or NULL */
+    Bytes supplement_strings;     /* and the strings */
+    Package *package;             /* where its type units are, if not in itself; or NULL */
+    size_t broken_walks;          /* how often libdwarf could not get to the next entry */
+    Memo types;                   /* by di_entry_key; filled by types.c */
+    Memo containers, detail;      /* by that of a unit's root; filled by names.c and obstacles.c */
 } DwarfFile;
+
+/* A .dwp file, and those of its type units that have been opened. Set `arena` and `elf`. */
+struct Package {
+    Arena *arena;
+    Elf *elf; /* owned; may be NULL */
+    Memo by_signature;
+    ARRAY_OF(DwarfFile *) type_units;
+};
+
+/* The file that holds the type unit of a signature which `from` uses; NULL if there is none. */
+DwarfFile *di_type_unit_file(DwarfFile *from, uint64_t signature);
+void di_package_close(Package *package);
 
 typedef struct {
     DwarfFile *file; /* NULL in a reference to nothing */
@@ -51,14 +69,15 @@ typedef struct {
     Value member_location, bit_size, bit_offset, data_bit_offset;
 
     /* Only in the root of a unit. */
-    const char *comp_dir, *dwo_name;
+    const char *comp_dir, *dwo_name, *producer;
     Value language, line_table, dwo_id, addr_base, rnglists_base, loclists_base, gnu_ranges_base;
 } Entry;
 
 typedef struct {
     EntryRef root;
     unsigned version, offset_size;
-    uint64_t dwo_id; /* 0 unless the unit is split */
+    uint64_t abbreviations; /* the offset of its table */
+    uint64_t dwo_id;        /* 0 unless the unit is split */
 } UnitHeader;
 
 /* Steps through the compilation units of a file, once, leaving out type units. */

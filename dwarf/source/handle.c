@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "dwarf/source/separate.h"
-
 DebugInfo *debuginfo_open(const char *path, const char *original_path)
 {
     DebugInfo *info = calloc(1, sizeof *info);
@@ -37,12 +35,15 @@ void di_index(DebugInfo *info)
         return;
     info->is_indexed = true;
     Arena *arena = &info->arena;
+    DebugFile debug_file = {0};
     if (!di_section_exists(info->binary, ".debug_info"))
-        info->separate = di_open_separate_file(arena, info->binary, info->provenance.folder);
-    Elf *debug_file = info->separate ? info->separate : info->binary;
+        debug_file = di_open_separate_file(arena, info->binary, info->provenance.folder);
+    info->separate = debug_file.elf;
+    if (!info->separate)
+        debug_file = (DebugFile){info->binary, info->provenance.folder};
     info->code = di_section_spans(arena, info->binary, SHF_EXECINSTR);
     info->image = di_section_spans(arena, info->binary, 0);
     info->symbols = di_symbols_read(arena, info->binary, info->separate, &info->code);
-    info->frames = di_frames_open(arena, info->binary, debug_file);
-    di_units_open(&info->units, arena, debug_file, &info->provenance, &info->code);
+    info->frames = di_frames_open(arena, info->binary, debug_file.elf);
+    di_units_open(&info->units, arena, &debug_file, &info->provenance, &info->code);
 }

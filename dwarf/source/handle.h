@@ -1,5 +1,5 @@
 /* What a DebugInfo holds, for the files that answer its queries: places.c, locals.c, statics.c,
- * members.c and signatures.c.
+ * members.c, signatures.c, obstacles.c and finder.c.
  *
  * They stand on units (lines, scopes, types and locations, read from entries through a libdwarf
  * session), on frames and on symbols. Names with the prefix di_ are private to this folder. */
@@ -7,6 +7,7 @@
 #define DWARF_SOURCE_HANDLE_H
 
 #include "dwarf/debuginfo.h"
+#include "dwarf/source/finder.h"
 #include "dwarf/source/frames.h"
 #include "dwarf/source/symbols.h"
 #include "dwarf/source/units.h"
@@ -25,6 +26,7 @@ struct DebugInfo {
 
     Memo unit_of_symbol; /* by the address of an object */
     Memo spellings;
+    Finder finder;
 };
 
 /* Every query starts with this, so that a handle that is never asked costs next to nothing. */

@@ -2,8 +2,6 @@
 
 #include <dwarf.h>
 
-#include "dwarf/source/paths.h"
-
 typedef struct {
     Arena *arena;
     const LineSections *sections;

@@ -2,14 +2,12 @@
 #ifndef DWARF_SOURCE_LINEHEADER_H
 #define DWARF_SOURCE_LINEHEADER_H
 
-#include "dwarf/support/arena.h"
+#include "dwarf/source/paths.h"
 #include "dwarf/support/bytes.h"
 
 typedef struct {
     Bytes tables, line_strings, strings; /* .debug_line, .debug_line_str, .debug_str */
 } LineSections;
-
-typedef ARRAY_OF(const char *) Paths;
 
 typedef struct {
     Paths files; /* normalised, by file number; NULL where unknown */

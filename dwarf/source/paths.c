@@ -1,5 +1,6 @@
 #include "dwarf/source/paths.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 char *di_path_join(Arena *arena, const char *folder, const char *name)
@@ -52,4 +53,38 @@ const char *di_path_base(const char *path)
 {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
+}
+
+const char *di_path_first_tail(const char *path)
+{
+    path += strspn(path, "/");
+    return *path ? path : NULL;
+}
+
+const char *di_path_next_tail(const char *tail)
+{
+    return di_path_first_tail(tail + strcspn(tail, "/"));
+}
+
+const char *di_path_spell(Text *text, const char *folder, const char *name)
+{
+    di_text_clear(text);
+    di_text_add(text, folder);
+    di_text_add(text, "/");
+    di_text_add(text, name);
+    return text->chars;
+}
+
+Paths di_path_ancestors(Arena *arena, const char *folder)
+{
+    Paths ancestors = {0};
+    char *real = folder ? realpath(folder, NULL) : NULL;
+    for (size_t length = real ? strlen(real) : 0; length > 1;) {
+        const char *ancestor = di_copy_string(arena, real, length);
+        if (!ancestor || !ARRAY_PUSH(arena, &ancestors, ancestor))
+            break;
+        length = strrchr(ancestor, '/') - ancestor;
+    }
+    free(real);
+    return ancestors;
 }

@@ -20,19 +20,19 @@ typedef struct {
     void *context;
 } ListReader;
 
-ListSections di_list_sections(Elf *elf, Elf *dwo, unsigned version)
+ListSections di_list_sections(Arena *arena, Elf *elf, const FilePart *dwo, unsigned version)
 {
-    ListSections sections = {.addresses = di_section_read(elf, ".debug_addr", NULL)};
+    ListSections sections = {.addresses = di_section_read(arena, elf, ".debug_addr", NULL)};
     if (version < 5) {
-        sections.ranges = di_section_read(elf, ".debug_ranges", NULL);
-        sections.locations = dwo ? di_section_read(dwo, ".debug_loc.dwo", NULL)
-                                 : di_section_read(elf, ".debug_loc", NULL);
+        sections.ranges = di_section_read(arena, elf, ".debug_ranges", NULL);
+        sections.locations = dwo ? di_part_read(arena, dwo, ".debug_loc.dwo", NULL)
+                                 : di_section_read(arena, elf, ".debug_loc", NULL);
     } else if (dwo) {
-        sections.ranges = di_section_read(dwo, ".debug_rnglists.dwo", NULL);
-        sections.locations = di_section_read(dwo, ".debug_loclists.dwo", NULL);
+        sections.ranges = di_part_read(arena, dwo, ".debug_rnglists.dwo", NULL);
+        sections.locations = di_part_read(arena, dwo, ".debug_loclists.dwo", NULL);
     } else {
-        sections.ranges = di_section_read(elf, ".debug_rnglists", NULL);
-        sections.locations = di_section_read(elf, ".debug_loclists", NULL);
+        sections.ranges = di_section_read(arena, elf, ".debug_rnglists", NULL);
+        sections.locations = di_section_read(arena, elf, ".debug_loclists", NULL);
     }
     return sections;
 }

@@ -24,7 +24,7 @@ typedef struct {
 typedef void RangeVisitor(uint64_t low, uint64_t high, Bytes expression, void *context);
 
 /* The sections that units of this DWARF version use. `dwo` is NULL unless the unit is split. */
-ListSections di_list_sections(Elf *elf, Elf *dwo, unsigned version);
+ListSections di_list_sections(Arena *arena, Elf *elf, const FilePart *dwo, unsigned version);
 
 ListContext di_list_context(ListSections sections, const UnitHeader *header, const Entry *root);
 

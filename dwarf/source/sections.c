@@ -5,6 +5,11 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zstd.h>
+
+enum {
+    COMPRESSED_BY_ZSTD = 2 /* ELFCOMPRESS_ZSTD, which older headers lack */
+};
 
 Elf *di_elf_open(const char *path)
 {
@@ -38,7 +43,7 @@ static Section find_section(Elf *elf, const char *wanted)
 {
     Section found = {0}, section = {0};
     size_t names;
-    if (elf_getshdrstrndx(elf, &names) != 0)
+    if (!elf || elf_getshdrstrndx(elf, &names) != 0)
         return found;
     while ((section.handle = elf_nextscn(elf, section.handle))) {
         if (!gelf_getshdr(section.handle, &section.header) || section.header.sh_type == SHT_NOBITS)
@@ -78,12 +83,52 @@ static bool is_bomb(const Section *section)
     return header.ch_size > FREE_BYTES + MAX_INFLATION * section->header.sh_size;
 }
 
-Bytes di_section_read(Elf *elf, const char *name, uint64_t *address)
+/* libelf knows zstd only from 0.189 on, and only if it was built so. The inflated bytes become the
+ * section's data, so that this is done once. */
+static bool inflate_zstd(Arena *arena, Elf_Data *data, const GElf_Chdr *header)
+{
+    if (data->d_size < sizeof *header)
+        return false;
+    const char *packed = (const char *)data->d_buf + sizeof *header;
+    void *bytes = di_alloc(arena, header->ch_size, 1);
+    if (!bytes || ZSTD_decompress(bytes, header->ch_size, packed, data->d_size - sizeof *header) !=
+                      header->ch_size)
+        return false;
+    data->d_buf = bytes;
+    data->d_size = header->ch_size;
+    data->d_type = ELF_T_BYTE;
+    return true;
+}
+
+static bool inflate_section(Arena *arena, const Section *section)
+{
+    if (!(section->header.sh_flags & SHF_COMPRESSED))
+        return !is_bomb(section);
+    Elf_Data *data = elf_getdata(section->handle, NULL);
+    if (data && data->d_type != ELF_T_CHDR)
+        return true;
+    GElf_Chdr header;
+    if (!data || is_bomb(section) || !gelf_getchdr(section->handle, &header))
+        return false;
+    return header.ch_type == COMPRESSED_BY_ZSTD ? inflate_zstd(arena, data, &header)
+                                                : elf_compress(section->handle, 0, 0) >= 0;
+}
+
+bool di_has_unreadable_compression(Arena *arena, Elf *elf)
+{
+    static const char *const names[] = {".debug_info", ".debug_abbrev", ".debug_line"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        Section section = find_section(elf, names[i]);
+        if (section.handle && !inflate_section(arena, &section))
+            return true;
+    }
+    return false;
+}
+
+Bytes di_section_read(Arena *arena, Elf *elf, const char *name, uint64_t *address)
 {
     Section section = find_section(elf, name);
-    if (!section.handle || is_bomb(&section))
-        return (Bytes){0};
-    if ((section.header.sh_flags & SHF_COMPRESSED) && elf_compress(section.handle, 0, 0) < 0)
+    if (!section.handle || !inflate_section(arena, &section))
         return (Bytes){0};
     /* This fails harmlessly on a section that an earlier call inflated. */
     if (section.is_zdebug)

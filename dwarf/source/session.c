@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "dwarf/source/abbreviations.h"
+
 enum {
     MAX_SECTIONS = 10
 };
@@ -28,20 +30,25 @@ typedef struct {
 } Object;
 
 #if HAVE_LIBDWARF_0X
-typedef Dwarf_Obj_Access_Interface_a Interface;
-typedef Dwarf_Obj_Access_Section_a SectionInfo;
-typedef Dwarf_Small ByteOrder;
-/* Section indices grew from 16 bits in 0.7.0. */
-#if DW_LIBDWARF_VERSION_MAJOR > 0 || DW_LIBDWARF_VERSION_MINOR >= 7
+#define HAVE_LIBDWARF_07 (DW_LIBDWARF_VERSION_MAJOR > 0 || DW_LIBDWARF_VERSION_MINOR >= 7)
+#else
+#define HAVE_LIBDWARF_07 0
+#endif
+
+#if HAVE_LIBDWARF_07
 typedef Dwarf_Unsigned SectionIndex;
 #else
 typedef Dwarf_Half SectionIndex;
 #endif
+
+#if HAVE_LIBDWARF_0X
+typedef Dwarf_Obj_Access_Interface_a Interface;
+typedef Dwarf_Obj_Access_Section_a SectionInfo;
+typedef Dwarf_Small ByteOrder;
 #else
 typedef Dwarf_Obj_Access_Interface Interface;
 typedef Dwarf_Obj_Access_Section SectionInfo;
 typedef Dwarf_Endianness ByteOrder;
-typedef Dwarf_Half SectionIndex;
 #endif
 
 static const Section *section_at(const Object *object, SectionIndex index, int *error)
@@ -134,12 +141,18 @@ static const Dwarf_Obj_Access_Methods methods = {
 };
 #endif
 
-static void gather_sections(Elf *elf, const char *const *names, Object *object)
+static void gather_sections(Arena *arena, const FilePart *part, const char *const *names,
+                            Object *object, Session *session)
 {
     object->sections[object->count++].name = *names++;
     for (; *names; names++) {
         Section section = {.name = *names};
-        section.contents = di_section_read(elf, *names, &section.address);
+        section.contents = di_part_read(arena, part, *names, &section.address);
+        if (strstr(*names, ".debug_abbrev")) {
+            if (di_section_exists(part->elf, ".debug_sup"))
+                section.contents = di_abbreviations_without_ref_sup(arena, section.contents);
+            session->abbreviations = section.contents;
+        }
         if (section.contents.size)
             object->sections[object->count++] = section;
     }
@@ -147,14 +160,19 @@ static void gather_sections(Elf *elf, const char *const *names, Object *object)
 
 bool di_session_open(Arena *arena, Elf *elf, SessionKind kind, Session *session)
 {
+    return di_session_open_part(arena, &(FilePart){.elf = elf}, kind, session);
+}
+
+bool di_session_open_part(Arena *arena, const FilePart *part, SessionKind kind, Session *session)
+{
     *session = (Session){0};
-    if (!elf || !di_section_exists(elf, section_names[kind][1]))
+    if (!di_section_exists(part->elf, section_names[kind][1]))
         return false;
     Object *object = di_alloc(arena, 1, sizeof *object);
     Interface *interface = di_alloc(arena, 1, sizeof *interface);
     if (!object || !interface)
         return false;
-    gather_sections(elf, section_names[kind], object);
+    gather_sections(arena, part, section_names[kind], object, session);
     *interface = (Interface){object, &methods};
     unsigned group = kind == SESSION_SPLIT_UNITS ? DW_GROUPNUMBER_DWO : DW_GROUPNUMBER_BASE;
     return di_succeeded(session, dwarf_object_init_b(interface, NULL, NULL, group, &session->debug,
@@ -171,6 +189,14 @@ void di_session_close(Session *session)
     dwarf_object_finish(session->debug, &session->error);
 #endif
     *session = (Session){0};
+}
+
+/* Before 0.7 it takes an index of three bytes for four. clang uses those once a unit has more than
+ * 65,536 strings. */
+bool di_session_misreads(const Session *session, uint64_t offset)
+{
+    return !HAVE_LIBDWARF_07 &&
+           di_abbreviations_have_three_byte_index(di_bytes_from(session->abbreviations, offset));
 }
 
 bool di_succeeded(Session *session, int status)

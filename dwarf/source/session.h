@@ -9,11 +9,11 @@
 #include <dwarf.h>
 #include <libdwarf.h>
 
-#include "dwarf/source/sections.h"
+#include "dwarf/source/package.h"
 
 typedef enum {
     SESSION_UNITS,       /* the entries of a binary or its debug file */
-    SESSION_SPLIT_UNITS, /* the entries of a .dwo file */
+    SESSION_SPLIT_UNITS, /* the entries of a .dwo file, or of a unit in a package */
     SESSION_EH_FRAME,
     SESSION_DEBUG_FRAME
 } SessionKind;
@@ -21,11 +21,18 @@ typedef enum {
 typedef struct {
     Dwarf_Debug debug;
     Dwarf_Error error; /* pass its address to each call, and the result to di_succeeded */
+    Bytes abbreviations;
+    bool is_damaged; /* the list of its units broke off */
 } Session;
 
 /* `elf` must outlive the session. Returns false, leaving `debug` NULL, if it has nothing usable. */
 bool di_session_open(Arena *arena, Elf *elf, SessionKind kind, Session *session);
+bool di_session_open_part(Arena *arena, const FilePart *part, SessionKind kind, Session *session);
 void di_session_close(Session *session);
+
+/* Whether this libdwarf would lose its place among entries that use the abbreviations at `offset`.
+ */
+bool di_session_misreads(const Session *session, uint64_t offset);
 
 /* Whether a libdwarf call gave a result. Frees the error if it gave one of those. */
 bool di_succeeded(Session *session, int status);

@@ -1,7 +1,5 @@
 #include "dwarf/source/units.h"
 
-#include "dwarf/source/paths.h"
-
 typedef struct {
     Units *units;
     Unit *unit;
@@ -41,34 +39,46 @@ static void reverse(Spans *spans)
     }
 }
 
-void di_units_open(Units *units, Arena *arena, Elf *elf, Provenance *provenance, const Spans *code)
+static void open_supplement(Units *units, const DebugFile *file)
 {
-    *units = (Units){.arena = arena, .elf = elf, .provenance = provenance, .code = code};
-    if (!di_session_open(arena, elf, SESSION_UNITS, &units->file.session))
-        return;
-    units->line_sections = (LineSections){di_section_read(elf, ".debug_line", NULL),
-                                          di_section_read(elf, ".debug_line_str", NULL),
-                                          di_section_read(elf, ".debug_str", NULL)};
-    ListSections old = di_list_sections(elf, NULL, 4), new = di_list_sections(elf, NULL, 5);
-    UnitHeader header;
-    while (di_next_unit(&units->file, &header))
-        add_unit(units, &header, header.version < 5 ? old : new);
-    reverse(&units->by_address);
-    di_spans_seal(arena, &units->by_address);
+    Supplement supplement = di_open_supplement(units->arena, file);
+    units->supplement_elf = supplement.elf;
+    units->missing_supplement = supplement.elf ? NULL : supplement.name;
+    units->file.supplement_strings =
+        di_section_read(units->arena, supplement.elf, ".debug_str", NULL);
+    if (di_session_open(units->arena, supplement.elf, SESSION_UNITS, &units->supplement.session))
+        units->file.supplement = &units->supplement;
 }
 
-static void close_dwo(Unit *unit)
+void di_units_open(Units *units, Arena *arena, const DebugFile *file, Provenance *provenance,
+                   const Spans *code)
 {
-    di_session_close(&unit->dwo.session);
-    elf_end(unit->dwo_elf);
-    unit->dwo_elf = NULL;
+    Elf *elf = file->elf;
+    *units = (Units){
+        .arena = arena, .elf = elf, .code = code, .split_files = di_split_files(arena, provenance)};
+    if (!di_session_open(arena, elf, SESSION_UNITS, &units->file.session))
+        return;
+    open_supplement(units, file);
+    units->line_sections = (LineSections){di_section_read(arena, elf, ".debug_line", NULL),
+                                          di_section_read(arena, elf, ".debug_line_str", NULL),
+                                          di_section_read(arena, elf, ".debug_str", NULL)};
+    ListSections before_5 = di_list_sections(arena, elf, NULL, 4);
+    ListSections since_5 = di_list_sections(arena, elf, NULL, 5);
+    UnitHeader header;
+    while (di_next_unit(&units->file, &header))
+        add_unit(units, &header, header.version < 5 ? before_5 : since_5);
+    reverse(&units->by_address);
+    di_spans_seal(arena, &units->by_address);
 }
 
 void di_units_close(Units *units)
 {
     for (size_t i = 0; i < units->all.count; i++)
-        close_dwo(units->all.items[i]);
+        di_split_unit_close(&units->all.items[i]->split);
+    di_split_files_close(&units->split_files);
     di_session_close(&units->file.session);
+    di_session_close(&units->supplement.session);
+    elf_end(units->supplement_elf);
 }
 
 const LineTable *di_unit_lines(Units *units, Unit *unit)
@@ -80,59 +90,35 @@ const LineTable *di_unit_lines(Units *units, Unit *unit)
     return &unit->lines;
 }
 
-static uint64_t dwo_id(const UnitHeader *header)
-{
-    Entry root;
-    if (header->version >= 5)
-        return header->dwo_id;
-    return di_entry_read(header->root, &root) ? root.dwo_id.number : 0;
-}
-
-/* The ID alone is too weak: clang keeps it when lines move or a function's code changes. So a file
- * that was written after the binary is not trusted either. */
-static EntryRef open_dwo(Units *units, Unit *unit, const char *path)
-{
-    if (!di_predates_binary(units->provenance, path))
-        return (EntryRef){0};
-    uint64_t wanted = dwo_id(&unit->header);
-    UnitHeader header;
-    unit->dwo_elf = di_elf_open(path);
-    if (wanted &&
-        di_session_open(units->arena, unit->dwo_elf, SESSION_SPLIT_UNITS, &unit->dwo.session))
-        while (di_next_unit(&unit->dwo, &header))
-            if (dwo_id(&header) == wanted)
-                return header.root;
-    close_dwo(unit);
-    return (EntryRef){0};
-}
-
 /* Without its .dwo file a skeleton stands for itself: clang can put inlined calls there. */
-static EntryRef find_full_unit(Units *units, Unit *unit)
+static const UnitHeader *find_full_unit(Units *units, Unit *unit)
 {
     Entry skeleton;
     if (!di_entry_read(unit->header.root, &skeleton) || !skeleton.dwo_name)
-        return unit->header.root;
-    const char *paths[] = {
-        di_path_join(units->arena, unit->comp_dir, skeleton.dwo_name),
-        di_path_join(units->arena, units->provenance->folder, skeleton.dwo_name),
-        di_path_join(units->arena, units->provenance->folder, di_path_base(skeleton.dwo_name))};
-    for (size_t i = 0; i < sizeof paths / sizeof *paths; i++) {
-        EntryRef root = open_dwo(units, unit, paths[i]);
-        if (root.file) {
-            di_list_context_split(&unit->lists,
-                                  di_list_sections(units->elf, unit->dwo_elf, unit->header.version),
-                                  &skeleton);
-            return root;
-        }
+        return &unit->header;
+    if (!di_split_unit_open(&units->split_files, &unit->header, &unit->split)) {
+        unit->missing_dwo = skeleton.dwo_name;
+        return &unit->header;
     }
-    return unit->header.root;
+    di_list_context_split(
+        &unit->lists,
+        di_list_sections(units->arena, units->elf, &unit->split.part, unit->header.version),
+        &skeleton);
+    return &unit->split.header;
 }
 
 const Scopes *di_unit_scopes(Units *units, Unit *unit)
 {
-    if (!unit->has_scopes)
-        unit->scopes =
-            di_scopes_read(units->arena, find_full_unit(units, unit), &unit->lists, units->code);
+    if (unit->has_scopes)
+        return &unit->scopes;
     unit->has_scopes = true;
+    const UnitHeader *header = find_full_unit(units, unit);
+    const DwarfFile *file = header->root.file;
+    size_t broken_walks = file->broken_walks;
+    unit->full_root = header->root;
+    unit->is_misread = di_session_misreads(&file->session, header->abbreviations);
+    if (!unit->is_misread)
+        unit->scopes = di_scopes_read(units->arena, header->root, &unit->lists, units->code);
+    unit->is_damaged = file->broken_walks > broken_walks;
     return &unit->scopes;
 }

@@ -3,8 +3,9 @@
 #ifndef DWARF_SOURCE_UNITS_H
 #define DWARF_SOURCE_UNITS_H
 
-#include "dwarf/source/provenance.h"
 #include "dwarf/source/scopes.h"
+#include "dwarf/source/separate.h"
+#include "dwarf/source/split.h"
 
 typedef struct {
     UnitHeader header;
@@ -12,8 +13,11 @@ typedef struct {
     Value line_table;
     ListContext lists;
 
-    Elf *dwo_elf;
-    DwarfFile dwo;
+    /* These are set by di_unit_scopes. */
+    SplitUnit split;
+    EntryRef full_root;      /* that of the split unit, if one was found */
+    const char *missing_dwo; /* its name, if none was */
+    bool is_misread, is_damaged;
 
     bool has_lines, has_scopes, has_storage;
     LineTable lines; /* use di_unit_lines */
@@ -24,21 +28,24 @@ typedef struct {
 typedef struct {
     Arena *arena;
     Elf *elf;
-    Provenance *provenance;
     const Spans *code;
-    DwarfFile file;
+    DwarfFile file, supplement;
+    Elf *supplement_elf;
+    const char *missing_supplement; /* its name, if it was not found */
+    SplitFiles split_files;
     LineSections line_sections;
     ARRAY_OF(Unit *) all;
     Spans by_address; /* of Unit */
 } Units;
 
-/* `elf` holds the DWARF and may be NULL. The arguments are borrowed, and `units` must not move. */
-void di_units_open(Units *units, Arena *arena, Elf *elf, Provenance *provenance, const Spans *code);
+/* `file` holds the DWARF. The arguments are borrowed, and `units` must not move. */
+void di_units_open(Units *units, Arena *arena, const DebugFile *file, Provenance *provenance,
+                   const Spans *code);
 void di_units_close(Units *units);
 
 const LineTable *di_unit_lines(Units *units, Unit *unit);
 
-/* For a split unit these come from its .dwo file, unless that is missing or stale. */
+/* For a split unit these come from its .dwo file or package, unless that is missing or stale. */
 const Scopes *di_unit_scopes(Units *units, Unit *unit);
 
 #endif

@@ -25,6 +25,9 @@ typedef struct {
 /* NULL if the origin has no usable binary. */
 DebugInfo *origin_debug_info(const Origin *origin);
 
+/* Why it has no source lines, and the cure, as a phrase that follows "has". */
+const char *origin_obstacle(const Origin *origin);
+
 Place place_at(const Origin *origin, uint64_t address);
 
 enum {

@@ -17,4 +17,8 @@ typedef struct {
 /* False for a place without a file. */
 bool scope_holds(const Scope *scope, const Place *place);
 
+/* For these, the place may lack a file. */
+bool scope_excludes(const Scope *scope, const Place *place);
+bool scope_pattern_matches(const Scope *scope, const char *pattern, const Place *place);
+
 #endif

@@ -45,7 +45,7 @@ bool program_lift(Program *program, const LiftOptions *options, Error *error)
     program->info = origin_debug_info(&options->origin);
     decode_routines(program);
     if (program->routines.count == 0)
-        return FAIL(error, "%s has no debug information; build it with -g", options->origin.path);
+        return FAIL(error, "%s has %s", options->origin.path, origin_obstacle(&options->origin));
     for (ObjectKind kind = 0; kind < OBJECT_STATIC; kind++)
         new_object(program, (Object){.kind = kind, .owner = NO_ID});
     program->escaped = new_pointer(program, NO_ID);

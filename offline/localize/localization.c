@@ -104,9 +104,11 @@ static bool check_lines(const Localization *localization, Error *error)
             return true;
     if (localization->atlas.sites.count == 1)
         return FAIL(error, "the failing tests ran no binary of this project");
+    const Origin *first = &localization->atlas.sites.items[1].build->origin;
     if (localization->atlas.lines.count == 1)
-        return FAIL(error, "the binaries that the failing tests ran have no debug information; "
-                           "build them with -g, and record again");
+        return FAIL(error,
+                    "the failing tests ran no code with source lines: %s has %s; then record again",
+                    first->path, origin_obstacle(first));
     return FAIL(error, "all the source that the failing tests ran is left out; see --include and "
                        "--exclude, and build your own code with -g");
 }
