@@ -81,17 +81,20 @@ static void note_lines(Adequacy *adequacy, const Program *program)
 static bool start_target(Meter *meter, const Build *target)
 {
     Adequacy *adequacy = meter->adequacy;
+    const Scope *scope = adequacy->atlas.lines.scope;
     Error problem;
     meter->recorded_calls =
         recorded_indirect_calls(adequacy->witnesses.store, target->origin.binary);
     LiftOptions options = {target->origin, &adequacy->atlas.lines, &meter->recorded_calls, false};
     if (!analysis_open(&meter->analysis, &options, &problem)) {
         VEC_PUSH(adequacy->skipped, copy_text(problem.message));
+        blind_spots_add_failure(&adequacy->blind_spots, &target->origin, scope, problem.message);
         analysis_free(&meter->analysis);
         free(meter->recorded_calls.items);
         return false;
     }
     const Program *program = &meter->analysis.program;
+    blind_spots_add_binary(&adequacy->blind_spots, &target->origin, scope);
     adequacy->optimised_functions += analysis_count_optimised(&meter->analysis);
     note_lines(adequacy, program);
     analysis_solve_all(&meter->analysis);
@@ -208,6 +211,8 @@ bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope
     measure_first(&meter);
     for (uint32_t target = 1; target < meter.targets.count; target++)
         measure_other(&meter, target);
+    blind_spots_match_lines(&adequacy->blind_spots, &adequacy->atlas.lines);
+    blind_spots_add_scope(&adequacy->blind_spots, scope);
     bool has_measured = meter.targets.count > adequacy->skipped.count;
     free(meter.targets.items);
     free(meter.uses.items);
@@ -225,6 +230,7 @@ void adequacy_free(Adequacy *adequacy)
     testimony_free(&adequacy->testimony);
     free(adequacy->has_code);
     texts_free(&adequacy->skipped);
+    blind_spots_free(&adequacy->blind_spots);
     atlas_free(&adequacy->atlas);
     witnesses_free(&adequacy->witnesses);
 }
@@ -252,7 +258,6 @@ Texts adequacy_notes(const Adequacy *adequacy)
                                     adequacy->unforeseen, plural_ending(adequacy->unforeseen)));
     if (adequacy->optimised_functions)
         VEC_PUSH(notes, optimised_note(adequacy->optimised_functions));
-    VEC_EACH (reason, adequacy->skipped)
-        VEC_PUSH(notes, format_text("left out: %s", *reason));
+    blind_spots_list(&adequacy->blind_spots, &notes);
     return notes;
 }

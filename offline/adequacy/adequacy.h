@@ -6,6 +6,7 @@
 #ifndef OFFLINE_ADEQUACY_ADEQUACY_H
 #define OFFLINE_ADEQUACY_ADEQUACY_H
 
+#include "offline/adequacy/blind_spots.h"
 #include "offline/adequacy/requirements.h"
 #include "offline/adequacy/testimony.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     size_t unforeseen; /* covered chains that the static analysis lacks */
     size_t optimised_functions;
     Texts skipped; /* why each binary that was left out was */
+    BlindSpots blind_spots;
 } Adequacy;
 
 /* Fails if there is no recording, or no binary with debug information. Free it either way. */

@@ -55,13 +55,22 @@ static Status run_coverage(const Arguments *arguments, const Store *store, Error
                        adequacy_measure(&adequacy, store, &scope, error) &&
                        check_recordings(&adequacy, &options, error);
     Status status = is_measured ? print(&adequacy, &options, arguments->format) : STATUS_ERROR;
+    if (status == STATUS_DONE && options.threshold > 0 &&
+        !blind_spots_check(&adequacy.blind_spots, options.criterion > CRITERION_EDGES,
+                           arguments_value(arguments, "allow-unmeasured"), error))
+        status = STATUS_ERROR;
     adequacy_free(&adequacy);
     scope_free(&scope);
     return status;
 }
 
-static const OwnOption own_options[] = {{"criterion", true, 0},  {"by", true, 0}, {"top", true, 0},
-                                        {"fail-under", true, 0}, SCOPE_OPTIONS,   {0}};
+static const OwnOption own_options[] = {{"criterion", true, 0},
+                                        {"by", true, 0},
+                                        {"top", true, 0},
+                                        {"fail-under", true, 0},
+                                        {"allow-unmeasured", false, 0},
+                                        SCOPE_OPTIONS,
+                                        {0}};
 
 const Command coverage_command = {
     "coverage",
@@ -78,6 +87,8 @@ const Command coverage_command = {
     "                   all-p-uses, all-c-uses/some-p-uses, all-p-uses/some-c-uses or "
     "all-du-paths\n"
     "  --fail-under P   exit 1 if less than P percent of that is covered\n"
+    "  --allow-unmeasured\n"
+    "                   let that pass although some code lacks debug information\n"
     "  --by KIND        file or function\n"
     "  --top N          list the first N that are not covered; 20 by default, and 0 for "
     "all\n" SCOPE_HELP "  --format F       text, json or lcov\n"

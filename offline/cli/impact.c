@@ -41,8 +41,14 @@ static Status run_impact(const Arguments *arguments, const Store *store, Error *
         revisions_read(&revisions, arguments, store, error) &&
         impact_find(&impact, &revisions, &scope, is_sarif ? 0 : top, error) &&
         check_gate(&impact, arguments, error)) {
+        if (threshold > 0)
+            impact_check_scope(&impact);
         print(&impact, arguments->format, top);
         status = threshold_check(threshold, impact.tested, "affected chains");
+        if (status == STATUS_DONE && threshold > 0 &&
+            !blind_spots_check(&impact.blind_spots, true,
+                               arguments_value(arguments, "allow-unmeasured"), error))
+            status = STATUS_ERROR;
     }
     impact_free(&impact);
     revisions_free(&revisions);
@@ -51,7 +57,7 @@ static Status run_impact(const Arguments *arguments, const Store *store, Error *
 }
 
 static const OwnOption own_options[] = {
-    {"top", true, 0}, {"fail-under", true, 0}, SCOPE_OPTIONS, {0}};
+    {"top", true, 0}, {"fail-under", true, 0}, {"allow-unmeasured", false, 0}, SCOPE_OPTIONS, {0}};
 
 const Command impact_command = {
     "impact",
@@ -66,6 +72,8 @@ const Command impact_command = {
     "it names the tests that cover each, and classes the tests.\n"
     "\n"
     "  --fail-under P   exit 1 if less than P percent of the affected chains are covered\n"
+    "  --allow-unmeasured\n"
+    "                   let that pass although some code lacks debug information\n"
     "  --top N          list N of each kind, and give slices for N; 20 by default, 1000 in\n"
     "                   SARIF, and 0 for all. JSON lists all\n" SCOPE_HELP
     "  --format F       text, json or sarif\n"

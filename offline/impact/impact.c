@@ -107,19 +107,35 @@ static void add_test_notes(Impact *impact)
                              before == 1 ? "it" : "they"));
 }
 
+static void add_blind_spots(Impact *impact, const Revision *revision, const char *problem)
+{
+    const Scope *scope = impact_lines(impact)->scope;
+    const Origin *after = &revision->origins[SIDE_NEW];
+    if (problem) {
+        blind_spots_add_failure(&impact->blind_spots, after, scope, problem);
+        return;
+    }
+    blind_spots_add_binary(&impact->blind_spots, after, scope);
+    /* What both builds lack is said once. */
+    if (impact->blind_spots.of_all.count + impact->blind_spots.of_variables.count == 0)
+        blind_spots_add_old_binary(&impact->blind_spots, &revision->origins[SIDE_OLD], scope);
+}
+
 static bool analyse(Impact *impact, size_t sliced, Error *error)
 {
     uint32_t count = impact->revisions->all.count;
     Comparison comparison = {0};
     Ids analysed = {0};
     for (uint32_t i = 0; i < count; i++) {
-        if (compare_revision(impact, i, &comparison, error)) {
+        bool is_compared = compare_revision(impact, i, &comparison, error);
+        add_blind_spots(impact, &impact->revisions->all.items[i],
+                        is_compared ? NULL : error->message);
+        if (is_compared) {
             add_comparison(impact, &comparison);
             VEC_PUSH(analysed, i);
-        } else {
-            VEC_PUSH(impact->notes, format_text("left out: %s", error->message));
         }
     }
+    blind_spots_list(&impact->blind_spots, &impact->notes);
     order_chains(impact);
     if (impact->has_tests)
         add_test_notes(impact);
@@ -155,8 +171,35 @@ bool impact_find(Impact *impact, const Revisions *revisions, const Scope *scope,
     return true;
 }
 
+void impact_check_scope(Impact *impact)
+{
+    BlindSpots *spots = &impact->blind_spots;
+    const Store *store = impact->revisions->store;
+    const SourceLines *lines = impact_lines(impact);
+    blind_spots_match_lines(spots, &impact->atlases[SIDE_OLD].lines);
+    if (blind_spots_match_lines(spots, lines))
+        return;
+    Texts paths = recorded_binary_paths(store);
+    bool has_binary = impact->revisions->all.count > 0;
+    for (size_t i = 0; i < paths.count && !blind_spots_match_lines(spots, lines); i++) {
+        Binaries binaries = {0};
+        Binary *binary = binaries_open(&binaries, paths.items[i], NULL);
+        has_binary |= !binary->problem;
+        blind_spots_match_binary(spots, &(Origin){binary, binary->path, store->root, store->root},
+                                 lines->scope);
+        binaries_free(&binaries);
+    }
+    texts_free(&paths);
+    if (has_binary)
+        blind_spots_add_scope(spots, lines->scope);
+    else
+        VEC_PUSH(spots->of_all,
+                 copy_text("no binary that the tests ran is on the disk; build them"));
+}
+
 void impact_free(Impact *impact)
 {
+    blind_spots_free(&impact->blind_spots);
     VEC_EACH (list, impact->slice_lists)
         free(list->items);
     free(impact->slice_lists.items);

@@ -5,6 +5,7 @@
 #ifndef OFFLINE_IMPACT_IMPACT_H
 #define OFFLINE_IMPACT_IMPACT_H
 
+#include "offline/adequacy/blind_spots.h"
 #include "offline/adequacy/criteria.h"
 #include "offline/impact/associations.h"
 #include "offline/impact/edits.h"
@@ -30,6 +31,7 @@ typedef struct {
     Map slices;     /* by line */
     VEC(Ids) slice_lists;
     size_t functions, analysed_functions, optimised_functions;
+    BlindSpots blind_spots; /* in either build of the binaries that changed */
     Texts notes;
 } Impact;
 
@@ -38,6 +40,10 @@ typedef struct {
 bool impact_find(Impact *impact, const Revisions *revisions, const Scope *scope, size_t sliced,
                  Error *error);
 void impact_free(Impact *impact);
+
+/* Adds a blind spot if the scope, or one of its patterns, matches nothing. It may match only
+ * binaries that did not change, so this can take reading those. */
+void impact_check_scope(Impact *impact);
 
 /* The lines that decide whether the chain's ends run, and on what values, within their functions.
  * In the order of the source; empty if it was not prepared. The caller frees `items`. */
