@@ -60,6 +60,7 @@ MET = {
     "feenableexcept(FE_DIVBYZERO);": "floating-point",
     "fetestexcept(FE_INEXACT);": "floating-point",
     "_MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);": "floating-point",
+    "result = _MM_GET_EXCEPTION_STATE();": "floating-point",
     "syscall(SYS_rseq, 0, 0, 0, 0);": "rseq, which Valgrind refuses",
     "syscall(SYS_clone3, 0, 0);": "clone3, which Valgrind refuses",
     "mmap(0, 1UL << 40, 0, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);": "mmap",
@@ -74,6 +75,7 @@ MET = {
     "result = RUNNING_ON_VALGRIND;": "under Valgrind",
     'result = !getenv("LD_PRELOAD");': "under Valgrind",
     'fopen("/proc/self/maps", "r");': "under Valgrind",
+    "prctl(PR_GET_NAME, text);": "under Valgrind",
     "prctl(PR_SET_SECCOMP, 99, 0, 0, 0);": "seccomp",
     'posix_spawn(&child, "./missing", 0, 0, argv, 0); wait(0);': "vfork",
     'execl("./t", "alias", NULL);': "another name",
@@ -83,6 +85,7 @@ HARMLESS = [
     'sprintf(text, "%g", fmod(pow(argc, 0.3), 0.7) + strtod("0.1", 0));',
     "fesetround(FE_TONEAREST); feclearexcept(FE_ALL_EXCEPT);",
     "pthread_create(&thread, 0, nothing, 0); pthread_join(thread, 0);",
+    "_mm_setcsr(_mm_getcsr());",
     "pthread_getattr_np(pthread_self(), &attributes);",
     'system("exec ./t");',
     "getrlimit(RLIMIT_STACK, &limit); setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});",
@@ -163,7 +166,7 @@ HEADS = {
 @pytest.mark.parametrize("flags", ["gcc -g", "gcc -g -O2", "clang -g -O2"])
 @pytest.mark.parametrize("head", HEADS)
 def test_a_branch_on_the_alignment_of_an_argument(project, head, flags):
-    """Under Valgrind the text of one of these four tests is aligned, and natively any may not be."""
+    """Under Valgrind one of the four texts is aligned, and natively any may not be."""
     source = WORDS.replace("HEAD", HEADS[head])
     project.build(source, flags)
     tests = [f"./t {'x' * length} letters" for length in range(1, 5)]

@@ -123,7 +123,7 @@ def test_the_environment_of_the_loader(project, name, value, start):
     project.run("mkdir other; gcc -shared -fPIC -DN=0 answer.c -o libanswer.so;"
                 "gcc -shared -fPIC -DN=1 answer.c -o other/libanswer.so")
     project.build("int answer(void); int main(void) { return answer(); }",
-                  "gcc -L. -lanswer -Wl,--allow-shlib-undefined,--enable-new-dtags,-rpath,'$ORIGIN'")
+                  "gcc -L. -lanswer -Wl,--allow-shlib-undefined,--enable-new-dtags,-rpath,.")
     project.environment.update(start)
     project.record({"direct": "./t", "child": "./t && true"})
     assert project.select() == []

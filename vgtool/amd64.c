@@ -263,6 +263,21 @@ static void apply_semantics(Instruction *instruction, Opcode opcode)
     instruction->writes &= ~stack;
 }
 
+/* stmxcsr. Saving a context does that too, but takes no exception flags out of it. */
+static Bool stores_float_status(Opcode opcode)
+{
+    return opcode.code == (TWO_BYTE | 0xAE) && opcode.extension == 3 && !opcode.is_register;
+}
+
+static Bool masks_float_exceptions(const Instruction *instruction)
+{
+    enum {
+        EXCEPTION_FLAGS = 0x3F
+    };
+    return !instruction->is_wide && instruction->low_mask &&
+           instruction->low_mask <= EXCEPTION_FLAGS;
+}
+
 static Addr constant_target(const IRStmt *put)
 {
     return put->Ist.Put.data->tag == Iex_Const ? put->Ist.Put.data->Iex.Const.con->Ico.U64 : 0;
@@ -327,9 +342,13 @@ void block_describe(Block *block, const IRSB *ir, const UChar *code)
     }
     tl_assert(block->count > 0);
     UInt decoded = block->count;
+    Bool has_float_status = False;
     for (UInt i = 0; i < block->count; i++) {
         Opcode opcode = opcode_of(&block->instructions[i]);
         apply_semantics(&block->instructions[i], opcode);
+        block->instructions[i].tests_float_exceptions =
+            has_float_status && masks_float_exceptions(&block->instructions[i]);
+        has_float_status |= stores_float_status(opcode);
         /* VEX does not end a block at jrcxz or loop. */
         if (exit_kind(opcode) == EXIT_BRANCH)
             block->count = i + 1;

@@ -39,7 +39,7 @@ typedef struct {
     Bool reads_no_data, writes_no_data; /* those memory accesses are bookkeeping */
     Bool is_spill;                      /* only copies one register to the stack */
     Bool is_system_call;
-    Bool asks_cpu, sets_float_mode;
+    Bool asks_cpu, sets_float_mode, tests_float_exceptions;
     Bool is_x87, loads_long_constant; /* such as pi, which a double cannot hold */
     Bool is_thread_relative;          /* its memory operand is */
     Bool may_release_stack;

@@ -98,6 +98,19 @@ void emulated_calls_expect_stack_search(void)
     expects_stack_search = True;
 }
 
+/* These files of a process in /proc describe Valgrind as well as the client. */
+static void check_process_file(const HChar *name)
+{
+    static const HChar *const mixed[] = {"maps", "smaps", "statm", "status", "comm", "fd"};
+    for (UInt i = 0; i < sizeof mixed / sizeof *mixed; i++)
+        if (VG_STREQ(name, mixed[i]))
+            differences_note(RTS_DIFFERENCE_SAW_VALGRIND, 0, 0);
+    if (VG_STREQ(name, "auxv"))
+        differences_note(RTS_DIFFERENCE_CPU_FEATURES, 0, 0);
+    if (VG_STREQ(name, "limits"))
+        check_limit(VKI_RLIMIT_NOFILE, False);
+}
+
 static void check_opened_file(const HChar *path, Int fd)
 {
     interpreters_note_open(fd);
@@ -108,10 +121,8 @@ static void check_opened_file(const HChar *path, Int fd)
         variables_ask_all();
     else if (VG_STREQ(name, "maps") && expects_stack_search)
         expects_stack_search = False;
-    else if ((VG_STREQ(name, "maps") || VG_STREQ(name, "smaps")) && has_project_code())
-        differences_note(RTS_DIFFERENCE_SAW_VALGRIND, 0, 0);
-    else if (VG_STREQ(name, "auxv") && has_project_code())
-        differences_note(RTS_DIFFERENCE_CPU_FEATURES, 0, 0);
+    else if (has_project_code())
+        check_process_file(name);
 }
 
 void emulated_calls_check(UInt number, const UWord *arguments, SysRes result)
@@ -130,6 +141,8 @@ void emulated_calls_check(UInt number, const UWord *arguments, SysRes result)
     else if (number == __NR_ptrace || number == __NR_seccomp ||
              (number == __NR_prctl && arguments[0] == SET_SECCOMP))
         differences_note(RTS_DIFFERENCE_TRACING, number, 0);
+    else if (number == __NR_prctl && arguments[0] == VKI_PR_GET_NAME && has_project_code())
+        differences_note(RTS_DIFFERENCE_SAW_VALGRIND, 0, 0);
     else if (!error && (number == __NR_open || number == __NR_openat))
         check_opened_file(client_string(arguments[number == __NR_openat]), (Int)sr_Res(result));
     previous = number;

@@ -60,14 +60,15 @@ static UInt instruction_index(const Translation *translation)
 static void instrument_differences(Translation *translation)
 {
     const Instruction *instruction = translation->instruction;
-    translation->place =
-        translation->traced ? module_location(translation->module, instruction->address) : 0;
+    translation->place = translation->traced ? modules_locate(instruction->address) : 0;
     if (instruction->loads_long_constant)
         differences_instrument(translation->out, RTS_DIFFERENCE_LONG_DOUBLE, translation->place);
     if (!translation->traced)
         return;
     if (instruction->asks_cpu)
         differences_instrument(translation->out, RTS_DIFFERENCE_CPU_FEATURES, translation->place);
+    if (instruction->tests_float_exceptions)
+        differences_instrument(translation->out, RTS_DIFFERENCE_FLOAT_MODE, translation->place);
     alignment_instrument_registers(translation->out, instruction_index(translation));
 }
 

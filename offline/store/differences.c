@@ -44,8 +44,8 @@ static const char *resource_name(uint64_t resource)
 char *difference_phrase(const RecordedDifference *difference)
 {
     static const char *const phrases[RTS_DIFFERENCE_LIMIT] = {
-        [RTS_DIFFERENCE_VFORK] = "had a vfork or posix_spawn child that ended without exec, which "
-                                 "Valgrind runs as a fork",
+        [RTS_DIFFERENCE_VFORK] =
+            "had a child of vfork or posix_spawn end without exec, which Valgrind alters",
         [RTS_DIFFERENCE_FLOAT_MODE] =
             "used floating-point exceptions or modes, which Valgrind alters",
         [RTS_DIFFERENCE_LONG_DOUBLE] = "computed with long double, which Valgrind rounds to double",
