@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from compilers import spelt_out
 from edits import HARMLESS, MAIN, PARTS, PRELUDE
 from project import IS_EXHAUSTIVE, Project
 
@@ -33,6 +34,14 @@ BUILDS = {
     "clang -g -O2 -flto -fuse-ld=lld": "",
     "clang -O3 -ffunction-sections -fdata-sections -fuse-ld=lld -Wl,--gc-sections,--icf=all":
         "branch set",
+    "gcc -g -O0 -fuse-ld=mold": "branch local set",
+    "gcc -g -O2 -fno-pie -no-pie -fuse-ld=mold -Wl,-z,now": "",
+    "new-gcc -g -O0": ALL,
+    "new-gcc -g -O2 -fcf-protection -mtls-dialect=gnu2 -fPIC -Wl,-z,pack-relative-relocs": ALL,
+    "new-gcc -g -O2 -fuse-ld=mold -Wl,-z,pack-relative-relocs": ALL,
+    "new-clang -g -O0 -fuse-ld=mold": ALL,
+    "new-clang -g -O2 -fuse-ld=lld -Wl,-z,pack-relative-relocs": ALL,
+    "new-clang -g -O3 -fcf-protection -fno-pie -no-pie -fuse-ld=lld -Wl,-z,force-ibt": ALL,
 }
 
 
@@ -59,7 +68,7 @@ def harmless_for(flags):
 class Program(Project):
     def __init__(self, root, flags):
         super().__init__(root)
-        self.flags = flags
+        self.flags, self.compiler = flags, spelt_out(flags)
         self.names = [part.name for part in PARTS] + ["main"]
         for part in PARTS:
             self.compile(part.name, part.source)
@@ -70,7 +79,7 @@ class Program(Project):
 
     def compile(self, name, source, output=None):
         self.write(f"{name}.c", PRELUDE + source)
-        self.run(f"{self.flags} -w -c {name}.c -o {output or name}.o")
+        self.run(f"{self.compiler} -w -c {name}.c -o {output or name}.o")
 
     def link(self, names):
         self.run(self.link_command.replace("main.o", " ".join(f"{name}.o" for name in names)))
@@ -78,7 +87,7 @@ class Program(Project):
     @functools.cached_property
     def link_command(self):
         """Starting clang takes longer than linking, so it is asked once what it would run."""
-        command = f"{self.flags} -o t main.o"
+        command = f"{self.compiler} -o t main.o"
         if not self.has("clang"):
             return command
         return shlex.join(shlex.split(self.run(f"{command} -###").stderr.splitlines()[-1]))

@@ -4,6 +4,8 @@ Each program is built with V set to 0, recorded, and built again with V set to 1
 """
 import pytest
 
+from compilers import spelt_out
+
 PRELUDE = """
 #define _GNU_SOURCE 1
 #include <fenv.h>
@@ -22,6 +24,7 @@ PRELUDE = """
 #define APART __attribute__((noinline))
 """
 FIXED = "-fno-pie -no-pie"
+CPP17 = [f"{compiler} -g -std=c++17" for compiler in ("g++", "clang++", "new-clang++")]
 
 CASES = {
     "a command for the shell": (["gcc"], """
@@ -70,15 +73,90 @@ CASES = {
             }
         }
         int main(int argc, char **argv) { puts(name(argc)); puts("info"); puts("warn"); }"""),
+    "a table of small numbers": (["clang -O2 -g", "clang -O2 -s"], """
+        APART int bits(int type) {
+            switch (type) {
+            case 0: return 32; case 1: return PICK(8, 16); case 2: return 32; case 3: return 64;
+            case 4: return 32; case 5: return 64; default: return 0;
+            }
+        }
+        int main(int argc, char **argv) { printf("%d", bits(argc)); }"""),
+    "a number that leads where a jump went": (["gcc"], r"""
+        __asm__("jump: .cfi_startproc\n lea 3f(%rip), %rdx\n movslq (%rdx,%rdi,4), %rax\n"
+                " add %rdx, %rax\n jmp *%rax\n 1: ret\n 2: ret\n .cfi_endproc\n"
+                "number: .cfi_startproc\n lea 4f(%rip), %rax\n mov (%rax), %eax\n ret\n"
+                " .cfi_endproc\n .section .rodata\n .balign 4\n 3: .long 1b - 3b, 2b - 3b\n"
+                " 4: .long " PICK("1b", "2b") " - 3b\n .long " PICK("1b", "2b") " - 4b\n .text");
+        int jump(long), number(void);
+        int main(void) { jump(0); jump(1); printf("%d", number() & 1); }"""),
+    "an equal offset to another constant": (["gcc -fno-toplevel-reorder"], r"""
+        __asm__("entry: .cfi_startproc\n lea 1f(%rip), %rdx\n movslq (%rdx), %rax\n"
+                " add %rdx, %rax\n ret\n .cfi_endproc\n .section .rodata\n .balign 4\n"
+                " 1: .long " PICK("usual", "special") " - 1b\n .text");
+        MORE(const int special = 5;) const int usual = 2, after = 3;
+        const int *entry(void), *volatile all[] = {&usual, &after};
+        int main(void) { printf("%d %d %d", *entry(), *all[0], *all[1]); }"""),
+    "a literal that shares its tail": (["gcc -O2", "clang -O2"], r"""
+        const char *volatile whole = PICK("\1\2abc", "\1\2xyz"), *volatile tail = "abc";
+        int main(int argc, char **argv) { printf("%c%s", whole[argc + 2], tail); }"""),
+    "a literal that is read backwards": (["gcc", "clang -O2"], """
+        const char *volatile all[] = {"first", "ab0x", "cd0x"};
+        const char *volatile middle = PICK("ab0x", "cd0x") + 2;
+        int main(void) { printf("%s%c%c", all[0], middle[-1], *middle); }"""),
+    "a write to what was a constant": (["gcc"], """
+        #include <signal.h>
+        PICK(const, ) int limit = 1;
+        int *volatile where = (int *)&limit;
+        void fault(int number) { write(1, "fault", 5); _exit(0); }
+        int main(void) { signal(SIGSEGV, fault); *where = 2; }"""),
     "a variable in place of an equal literal": (["gcc", "clang -O2"], """
         char name[] = "guest";
         int main(int argc, char **argv) { name[0] += argc; puts(PICK("guest", name)); }"""),
-    "the order of structured bindings": (["g++ -g -std=c++17", "clang++ -g -std=c++17"], """
+    "the order of structured bindings": (CPP17, """
         struct Box { long id, width, height, depth; };
         Box box() { return {1, 2, 3, 4}; }
         int main() {
             auto [id, PICK(width, height), PICK(height, width), depth] = box();
             printf("%ld", ++width);
+        }"""),
+    "structured bindings of bit-fields": (CPP17, """
+        struct Box { long id, spare; unsigned long pad : 16, width : 16, height : 16; };
+        Box box() { return {1, 2, 3, 4, 5}; }
+        int main() {
+            auto [id, spare, pad, PICK(width, height), PICK(height, width)] = box();
+            printf("%d", (int)width);
+        }"""),
+    "a structured binding that only a destructor reads": (CPP17, """
+        struct Box { long id, width, height; ~Box() { printf("%ld %ld", width, height); } };
+        Box box() { return {1, 2, 3}; }
+        int main() { auto [id, PICK(width, height), PICK(height, width)] = box(); width = 9; }"""),
+    "a slot that is filled through another's address": (["gcc -g"], r"""
+        void fill(long *values) { for (int i = 0; i < 3; i++) values[i] = i; }
+        int main(void) {
+            long last, PICK(third, second), PICK(second, third), first;
+            __asm__("" : "=m"(last) : "m"(first), "m"(PICK(second, third)), "m"(PICK(third, second)));
+            fill(&first);
+            printf("%ld", second);
+        }"""),
+    "an index folded into a neighbour": (["clang -g -O2 -fno-omit-frame-pointer"], """
+        APART void fill(long *values, long n) { for (int i = 0; i < 4; i++) values[i] = n + i; }
+        void (*volatile call)(long *, long) = fill;
+        int main(int argc, char **argv) {
+            long PICK(a, c)[4], low[4], PICK(c, a)[4], index = (long)argv[0][0] - '.' + 2;
+            call(a, 10), call(low, 20), call(c, 30);
+            printf("%ld", PICK(a, c)[index - 1]);
+        }"""),
+    "what a trap may throw": (["g++ -fnon-call-exceptions"], """
+        #include <exception>
+        #include <signal.h>
+        void trap(int) { throw 1; }
+        volatile int zero;
+        int divide() MORE(noexcept) { return 7 / zero; }
+        int (*volatile call)() = divide;
+        int main() {
+            std::set_terminate([] { _exit(3); });
+            signal(SIGFPE, trap);
+            try { call(); } catch (int) { puts("caught"); }
         }"""),
     "the variables of a nested function": (["gcc -g"], """
         int main(int argc, char **argv) {
@@ -141,7 +219,7 @@ CASES = {
 @pytest.mark.parametrize("case, flags", [(name, flags) for name, (builds, _) in CASES.items()
                                          for flags in builds])
 def test_the_test_is_selected(project, case, flags):
-    source = PRELUDE + CASES[case][1]
+    source, flags = PRELUDE + CASES[case][1], spelt_out(flags)
     project.build(source, f"{flags} -w -DV=0")
     project.record(["./t"])
     project.build("int unused(void) { return 1; }\n" + source, f"{flags} -w -DV=0")
@@ -219,3 +297,50 @@ def test_recording_keeps_a_programs_file_locks(project):
             return WEXITSTATUS(status);
         }""")
     assert project.valgrind("./t", status=None).returncode == 0
+
+
+NUMBERS = r"""
+#include <stdio.h>
+#include <stdlib.h>
+int first(void) { return 1; }
+int second(void) { return 1; }
+char padding[PADDING] = {1};
+int moved[4] = {2};
+const char *volatile texts[] = {"one line\n", "another line\n"};
+int main(void) {
+    volatile TYPE number = NUMBER;
+    printf("%lx %s%s", (long)number, texts[0], texts[1]);
+}
+int addresses(void) {
+    return printf("%p %p %p %p %p", first, second, texts[0] + 8, texts[1] + 12, moved);
+}
+__attribute__((constructor)) void start(int argc) { if (argc > 1) { addresses(); exit(0); } }
+"""
+
+
+def build_with_number(project, flags, number, padding=32):
+    """Returns the addresses of two functions, two equal ends of strings, and a variable."""
+    project.build(NUMBERS, f"{flags} {FIXED} -w -fno-toplevel-reorder "
+                           f"-DNUMBER={number} -DPADDING={padding}")
+    return project.run("./t where").stdout.split()
+
+
+@pytest.mark.parametrize("flags, index", [("gcc -s", 0), ("gcc -s", 2), ("gcc -g", 2)])
+def test_a_number_that_goes_from_one_thing_to_its_twin(project, flags, index):
+    flags += " -DTYPE=long"
+    addresses = build_with_number(project, flags, 1)
+    assert build_with_number(project, flags, addresses[index]) == addresses
+    project.record(["./t"])
+    assert build_with_number(project, flags, addresses[index + 1]) == addresses
+    project.expect_selection(["./t"])
+
+
+@pytest.mark.parametrize("flags", ["gcc -DTYPE=int", "gcc -DTYPE=long -Wl,--emit-relocs"])
+def test_a_number_that_changes_as_the_variable_at_that_address_moves(project, flags):
+    before, after = (build_with_number(project, flags, 1, padding)[-1] for padding in (32, 64))
+    build_with_number(project, flags, before, 32)
+    project.record(["./t"])
+    build_with_number(project, flags, before, 64)
+    project.expect_selection([])
+    assert build_with_number(project, flags, after, 64)[-1] == after != before
+    project.expect_selection(["./t"])

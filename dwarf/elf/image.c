@@ -165,6 +165,23 @@ const Relocation *image_relocation_at(const Image *image, uint64_t address)
     return extents_find(EXTENTS(image->relocations), address);
 }
 
+bool image_may_hold_address(const Image *image, uint64_t place)
+{
+    if (image->kept_relocations.count == 0 || extents_find(EXTENTS(image->kept_relocations), place))
+        return true;
+    /* These the linker fills in by itself. */
+    const Section *section = image_section_at(image, place);
+    return section && strncmp(section->name, ".got", strlen(".got")) == 0;
+}
+
+uint64_t image_dynamic_value(const Image *image, int64_t tag)
+{
+    for (size_t i = 0; i < image->dynamic.count; i++)
+        if (image->dynamic.items[i].tag == tag)
+            return image->dynamic.items[i].value;
+    return 0;
+}
+
 const Section *image_section_named(const Image *image, const char *name)
 {
     for (size_t i = 0; i < image->sections.count; i++)

@@ -27,11 +27,20 @@ typedef struct {
     uint64_t flags;
 } Section;
 
+/* When the loader must find a symbol, going by the relocations that name it. */
+typedef enum {
+    LOOKUP_NEVER,
+    LOOKUP_LAZY, /* at the first call, unless the file or its user asks for binding at once */
+    LOOKUP_AT_LOAD,
+    LOOKUP_STATIC_TLS /* at load, and it must lie at a fixed distance from the thread pointer */
+} Lookup;
+
 typedef struct {
     uint64_t start, end; /* offsets in the thread-local block for STT_TLS */
     const char *name;
     const char *version; /* "" if it has none */
     uint8_t type, binding, visibility;
+    uint8_t lookup; /* a Lookup */
     bool is_defined;
     bool is_old_version; /* name@VERSION, which new links do not get */
     bool is_copy; /* defined only as the place where the loader copies a library's variable */
@@ -71,6 +80,12 @@ typedef struct {
     const char *text; /* for the tags that name a string; otherwise NULL */
 } DynamicEntry;
 
+/* A symbol version that a file defines, or that it needs from a library. */
+typedef struct {
+    const char *name;
+    const char *library; /* NULL if it is defined here */
+} SymbolVersion;
+
 typedef struct {
     bool is_fixed; /* not position-independent */
     uint64_t entry;
@@ -79,13 +94,15 @@ typedef struct {
     uint64_t stack_size;
     Segment thread_local_block, read_only_after_load;
 
-    /* Each is sorted by start, but for the symbols and the dynamic entries. */
+    /* Each is sorted by start, but for the dynamic entries, the symbols and the versions. */
     ARRAY_OF(Segment) segments;
     ARRAY_OF(Section) sections; /* those that take up memory */
     ARRAY_OF(Relocation) relocations;
+    ARRAY_OF(Relocation) kept_relocations; /* the linker's own, by --emit-relocs; only bounds */
     ARRAY_OF(Function) functions;
     ARRAY_OF(DynamicEntry) dynamic;
     Symbols symbols, dynamic_symbols;
+    ARRAY_OF(SymbolVersion) versions;
 
     struct Elf *elf;
     Arena arena;
@@ -101,7 +118,14 @@ const Section *image_section_at(const Image *image, uint64_t address);
 const Function *image_function_at(const Image *image, uint64_t address);
 const Relocation *image_relocation_at(const Image *image, uint64_t address);
 
+/* Whether a constant stored there, in a file without PIE, may be an address. Only a linker that has
+ * kept its relocations tells that it is not. */
+bool image_may_hold_address(const Image *image, uint64_t place);
+
 bool image_starts_function(const Image *image, uint64_t address);
+
+/* The value of the first dynamic entry with that tag; 0 if there is none. */
+uint64_t image_dynamic_value(const Image *image, int64_t tag);
 
 const Section *image_section_named(const Image *image, const char *name);
 

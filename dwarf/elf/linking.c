@@ -80,6 +80,11 @@ static const char *add_explicit(Image *image, const GElf_Rela *raw)
         return BAD_RELOCATIONS;
     Symbol *symbol = index ? &image->dynamic_symbols.items[index] : NULL;
     relocation.symbol = symbol;
+    Lookup lookup = GELF_R_TYPE(raw->r_info) == R_X86_64_JUMP_SLOT  ? LOOKUP_LAZY
+                    : relocation.kind == RELOCATION_TLS_FROM_THREAD ? LOOKUP_STATIC_TLS
+                                                                    : LOOKUP_AT_LOAD;
+    if (symbol && symbol->lookup < lookup)
+        symbol->lookup = lookup;
     if (relocation.kind == RELOCATION_COPY)
         relocation.end = relocation.start + (symbol->end - symbol->start);
     else if (relocation.kind == RELOCATION_TLS_DESCRIPTOR)
@@ -114,14 +119,32 @@ static const char *read_packed(Image *image, const GElf_Shdr *header)
     return problem;
 }
 
+static const char *read_kept(Image *image, Elf_Scn *section, const GElf_Shdr *header)
+{
+    GElf_Shdr target;
+    if (!image->is_fixed || !gelf_getshdr(elf_getscn(image->elf, header->sh_info), &target) ||
+        !(target.sh_flags & SHF_ALLOC))
+        return NULL;
+    Elf_Data *data = elf_getdata(section, NULL);
+    GElf_Rela raw;
+    for (int i = 0; data && gelf_getrela(data, i, &raw); i++) {
+        Relocation place = {.start = raw.r_offset, .end = raw.r_offset + 1};
+        if (!ARRAY_PUSH(&image->arena, &image->kept_relocations, place))
+            return IMAGE_NO_MEMORY;
+    }
+    return NULL;
+}
+
 const char *read_relocations(Image *image)
 {
     const char *problem = NULL;
     GElf_Shdr header;
     Elf_Scn *section = NULL;
     while (!problem && (section = next_section_of_type(image, section, SHT_RELA, &header))) {
-        if (!(header.sh_flags & SHF_ALLOC))
+        if (!(header.sh_flags & SHF_ALLOC)) {
+            problem = read_kept(image, section, &header);
             continue;
+        }
         Elf_Data *data = elf_getdata(section, NULL);
         problem = data ? NULL : BAD_RELOCATIONS;
         GElf_Rela raw;
@@ -133,6 +156,7 @@ const char *read_relocations(Image *image)
     if (!problem && next_section_of_type(image, NULL, SHT_REL, &header))
         problem = "it has relocations without addends";
     extents_sort(EXTENTS(image->relocations));
+    extents_sort(EXTENTS(image->kept_relocations));
 
     /* A copy's aliases are copies too. */
     for (size_t i = 0; i < image->dynamic_symbols.count; i++) {

@@ -39,7 +39,13 @@ static const char *read_table(Image *image, uint32_t type, Symbols *symbols)
     return NULL;
 }
 
-static void read_defined_versions(const Image *image, const char **names)
+static bool add_version(Image *image, SymbolVersion version, const char **name)
+{
+    *name = version.name;
+    return !version.name || ARRAY_PUSH(&image->arena, &image->versions, version);
+}
+
+static bool read_defined_versions(Image *image, const char **names)
 {
     GElf_Shdr header;
     Elf_Data *data = elf_getdata(next_section_of_type(image, NULL, SHT_GNU_verdef, &header), NULL);
@@ -48,15 +54,19 @@ static void read_defined_versions(const Image *image, const char **names)
     for (size_t at = 0; data && at < data->d_size && gelf_getverdef(data, (int)at, &version);
          at += version.vd_next) {
         if (!(version.vd_flags & VER_FLG_BASE) &&
-            gelf_getverdaux(data, (int)(at + version.vd_aux), &first))
-            names[version.vd_ndx % VERSION_LIMIT] =
-                elf_strptr(image->elf, header.sh_link, first.vda_name);
+            gelf_getverdaux(data, (int)(at + version.vd_aux), &first) &&
+            !add_version(
+                image,
+                (SymbolVersion){elf_strptr(image->elf, header.sh_link, first.vda_name), NULL},
+                &names[version.vd_ndx % VERSION_LIMIT]))
+            return false;
         if (version.vd_next == 0)
             break;
     }
+    return true;
 }
 
-static void read_needed_versions(const Image *image, const char **names)
+static bool read_needed_versions(Image *image, const char **names)
 {
     GElf_Shdr header;
     Elf_Data *data = elf_getdata(next_section_of_type(image, NULL, SHT_GNU_verneed, &header), NULL);
@@ -65,14 +75,20 @@ static void read_needed_versions(const Image *image, const char **names)
     for (size_t at = 0; data && at < data->d_size && gelf_getverneed(data, (int)at, &library);
          at += library.vn_next) {
         size_t next = at + library.vn_aux;
+        const char *file = elf_strptr(image->elf, header.sh_link, library.vn_file);
         for (size_t i = 0; i < library.vn_cnt && gelf_getvernaux(data, (int)next, &version); i++) {
-            names[version.vna_other % VERSION_LIMIT] =
-                elf_strptr(image->elf, header.sh_link, version.vna_name);
+            SymbolVersion needed = {elf_strptr(image->elf, header.sh_link, version.vna_name),
+                                    file ? file : ""};
+            if (!add_version(image, needed, &names[version.vna_other % VERSION_LIMIT]))
+                return false;
+            if (version.vna_next == 0)
+                break;
             next += version.vna_next;
         }
         if (library.vn_next == 0)
             break;
     }
+    return true;
 }
 
 static const char *read_versions(Image *image)
@@ -82,10 +98,8 @@ static const char *read_versions(Image *image)
     if (!data)
         return NULL;
     const char **names = di_alloc(&image->arena, VERSION_LIMIT, sizeof *names);
-    if (!names)
+    if (!names || !read_defined_versions(image, names) || !read_needed_versions(image, names))
         return IMAGE_NO_MEMORY;
-    read_defined_versions(image, names);
-    read_needed_versions(image, names);
     GElf_Versym number;
     for (size_t i = 0; i < image->dynamic_symbols.count && gelf_getversym(data, (int)i, &number);
          i++) {

@@ -15,6 +15,7 @@ typedef struct {
     Position position; /* the register or frame slot asked about */
     Access access;     /* to that slot, or else through the pointer there */
 
+    const Scope *scope; /* the one that is being searched */
     const Home *frame_base;
     bool has_cfa_rule;
     CfaRule cfa_rule;
@@ -135,6 +136,20 @@ static bool match_memory(Query *query, Variable *variable, const Home *home)
            spell_part(query, variable, home, distance + query->access.offset);
 }
 
+/* clang describes the structured bindings of `auto [a, b] = f();` as the slot and the slot plus 8,
+ * and leaves out the object that holds them. Neither tells how far that one's address reaches. */
+static bool is_part_of_another(const Query *query, const Variable *variable, const Home *home)
+{
+    uint64_t whole;
+    if (di_location_is_part(variable->location, &whole))
+        return true;
+    for (const Variable *other = query->scope->variables; other; other = other->next)
+        if (home->position.base == BASE_FRAME && di_location_is_part(other->location, &whole) &&
+            whole == home->position.offset)
+            return true;
+    return false;
+}
+
 /* Structured bindings and the members of an anonymous union lie inside a variable without a name.
  * So this looks at every variable, and keeps the largest. */
 static bool match_whole(Query *query, Variable *variable, const Home *home)
@@ -145,7 +160,7 @@ static bool match_whole(Query *query, Variable *variable, const Home *home)
         return false;
     const char *name = di_variable_describe(&query->info->arena, variable) ? variable->name : "";
     uint64_t size = variable->type ? variable->type->size : 0;
-    if (distance < size && size > query->whole->size)
+    if (distance < size && size > query->whole->size && !is_part_of_another(query, variable, home))
         *query->whole = (FrameVariable){name, (int64_t)(query->position.offset - distance), size};
     return false;
 }
@@ -215,6 +230,7 @@ static const Home *find_frame_base(const Query *query, Unit *unit, const Scope *
 static bool search_scopes(Query *query, Unit *unit, const Scope *scope, Matcher *matches)
 {
     for (; scope; scope = scope->parent) {
+        query->scope = scope;
         for (Variable *variable = scope->variables; variable; variable = variable->next) {
             const Homes *homes = di_variable_homes(&query->info->arena, &unit->lists, variable);
             for (size_t i = 0; i < homes->count; i++)
@@ -226,14 +242,20 @@ static bool search_scopes(Query *query, Unit *unit, const Scope *scope, Matcher 
     return false;
 }
 
+/* NULL if there is none. */
+static const Scope *scope_at(DebugInfo *info, uint64_t pc, Unit **unit)
+{
+    di_index(info);
+    *unit = di_spans_find(&info->units.by_address, pc);
+    return *unit ? di_spans_find(&di_unit_scopes(&info->units, *unit)->innermost, pc) : NULL;
+}
+
 /* `matchers` are in order of preference, and end with NULL. */
 static const char *answer(Query query, Matcher *const *matchers)
 {
     DebugInfo *info = query.info;
-    di_index(info);
-    Unit *unit = di_spans_find(&info->units.by_address, query.pc);
-    const Scope *scope =
-        unit ? di_spans_find(&di_unit_scopes(&info->units, unit)->innermost, query.pc) : NULL;
+    Unit *unit;
+    const Scope *scope = scope_at(info, query.pc, &unit);
     if (!scope)
         return NULL;
     query.frame_base = find_frame_base(&query, unit, scope);
@@ -276,6 +298,39 @@ bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
     answer((Query){.info = info, .pc = pc, .position = {BASE_CFA, cfa_offset}, .whole = variable},
            matchers);
     return variable->name != NULL;
+}
+
+static void find_call_site(const Node *node, void *is_found)
+{
+    if (node->tag == DW_TAG_call_site || node->tag == DW_TAG_GNU_call_site)
+        *(bool *)is_found = true;
+    else if (node->tag == DW_TAG_lexical_block || node->tag == DW_TAG_inlined_subroutine)
+        di_walk_on(node, find_call_site, is_found);
+}
+
+/* A `register` variable has a register of its own even without optimisation, but a parameter that
+ * stays where it arrived does not. */
+static bool has_left_frame(DebugInfo *info, Unit *unit, Variable *variable)
+{
+    const Homes *homes = di_variable_homes(&info->arena, &unit->lists, variable);
+    for (size_t i = 0; i < homes->count; i++)
+        if (homes->items[i].holding == HELD_AS_VALUE &&
+            (variable->is_parameter || variable->location.kind != VALUE_EXPRESSION))
+            return true;
+    return false;
+}
+
+bool debuginfo_is_optimised(DebugInfo *info, uint64_t pc)
+{
+    Unit *unit;
+    bool is_shown = false;
+    for (const Scope *scope = scope_at(info, pc, &unit); scope; scope = scope->parent) {
+        for (Variable *variable = scope->variables; variable; variable = variable->next)
+            is_shown = is_shown || has_left_frame(info, unit, variable);
+        if (!is_shown && !scope->parent)
+            di_walk(scope->ref, find_call_site, &is_shown);
+    }
+    return is_shown;
 }
 
 const char *debuginfo_name_through_register(DebugInfo *info, uint64_t pc, unsigned reg,

@@ -152,6 +152,16 @@ Homes di_decode_location(Arena *arena, ListContext *lists, Value location)
     return decoder.homes;
 }
 
+bool di_location_is_part(Value location, uint64_t *offset)
+{
+    Bytes code = location.expression;
+    if (di_take_unsigned(&code, 1) != DW_OP_fbreg)
+        return false;
+    *offset = di_take_sleb(&code);
+    return code.size > 0 && code.data[0] != DW_OP_piece &&
+           !(code.size == 1 && code.data[0] == DW_OP_deref);
+}
+
 bool di_location_is_static(Value location)
 {
     Bytes code = location.expression;

@@ -4,6 +4,7 @@
 
 #include "offline/base/hash.h"
 #include "offline/base/memory.h"
+#include "offline/code/layout.h"
 
 enum {
     FRAME_POINTER_BELOW_CFA = 16,
@@ -71,6 +72,7 @@ static void describe_memory(const Image *image, const Decoded *decoded,
     Field field = {operand->size && memory->type == ZYDIS_MEMOP_TYPE_MEM ? FIELD_ACCESS
                                                                          : FIELD_ADDRESS,
                    raw->disp.offset, raw->disp.size / 8, operand->size / 8, memory->disp.value};
+    instruction->may_trap |= field.kind == FIELD_ACCESS && instruction->frame.use != FRAME_SLOT;
     bool is_fixed = memory->base == ZYDIS_REGISTER_NONE && memory->index == ZYDIS_REGISTER_NONE;
     if (memory->segment == ZYDIS_REGISTER_FS) {
         /* Above the thread pointer lies libc's own block; its first word is that pointer. */
@@ -81,17 +83,23 @@ static void describe_memory(const Image *image, const Decoded *decoded,
     } else if (memory->base == ZYDIS_REGISTER_RIP || memory->base == ZYDIS_REGISTER_EIP) {
         field.value += instruction->address + instruction->length;
         add_field(instruction, field);
-    } else if (image->is_fixed && field.width >= 4 && !instruction->frame.offset_width) {
+    } else if (image->is_fixed && field.width >= 4 && !instruction->frame.offset_width &&
+               image_may_hold_address(image, instruction->address + field.offset)) {
         field.kind = is_fixed && field.kind == FIELD_ACCESS ? FIELD_ACCESS : FIELD_NUMBER;
         add_field(instruction, field);
     }
 }
 
-static bool may_hold_address(ZydisMnemonic mnemonic)
+/* A pointer is stored and compared in 64 bits, though it may be loaded or subtracted in 32. */
+static bool may_take_address(const Decoded *decoded)
 {
-    return mnemonic == ZYDIS_MNEMONIC_MOV || mnemonic == ZYDIS_MNEMONIC_PUSH ||
-           mnemonic == ZYDIS_MNEMONIC_CMP || mnemonic == ZYDIS_MNEMONIC_ADD ||
-           mnemonic == ZYDIS_MNEMONIC_SUB;
+    ZydisMnemonic mnemonic = decoded->info.mnemonic;
+    bool is_wide = decoded->info.operand_width == 64;
+    if (mnemonic == ZYDIS_MNEMONIC_PUSH || mnemonic == ZYDIS_MNEMONIC_CMP)
+        return is_wide;
+    return (mnemonic == ZYDIS_MNEMONIC_MOV || mnemonic == ZYDIS_MNEMONIC_ADD ||
+            mnemonic == ZYDIS_MNEMONIC_SUB) &&
+           (is_wide || decoded->operands[0].type == ZYDIS_OPERAND_TYPE_REGISTER);
 }
 
 static bool is_frame_register(ZydisRegister reg)
@@ -155,7 +163,8 @@ static FrameOperand frame_operand(const Decoded *decoded)
                                    operand->size / 8,
                                    raw->modrm.offset,
                                    raw->disp.offset,
-                                   raw->disp.size / 8};
+                                   raw->disp.size / 8,
+                                   operand->actions & ZYDIS_OPERAND_ACTION_MASK_READ};
         else if (!is_slot && memory->disp.value < FRAME_POINTER_BELOW_CFA)
             return (FrameOperand){.use = FRAME_ROAMS};
     }
@@ -201,9 +210,13 @@ static void join_frame_indexing(const Image *image, const Decoded *first, Instru
     const ZydisDecodedOperand *to = &second.operands[0], *from = &second.operands[1];
     FrameOperand frame = {0};
     if (second.info.mnemonic == ZYDIS_MNEMONIC_SUB && is_register(to, sum) && raw->imm[0].size)
-        frame = (FrameOperand){
-            FRAME_ADDRESS,       -raw->imm[0].value.s, 0, 0, skipped + raw->imm[0].offset,
-            raw->imm[0].size / 8};
+        frame = (FrameOperand){FRAME_ADDRESS,
+                               -raw->imm[0].value.s,
+                               0,
+                               0,
+                               skipped + raw->imm[0].offset,
+                               raw->imm[0].size / 8,
+                               false};
     else if (second.info.mnemonic == ZYDIS_MNEMONIC_LEA && from->mem.base == sum &&
              from->mem.index == ZYDIS_REGISTER_NONE && !is_frame_register(to->reg.value) &&
              (is_register(to, sum) ||
@@ -213,7 +226,8 @@ static void join_frame_indexing(const Image *image, const Decoded *first, Instru
                                0,
                                skipped + raw->modrm.offset,
                                skipped + raw->disp.offset,
-                               raw->disp.size / 8};
+                               raw->disp.size / 8,
+                               false};
     if (frame.offset >= 0)
         return;
     frame.offset -= FRAME_POINTER_BELOW_CFA;
@@ -238,6 +252,8 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
     }
     if (instruction->flow == FLOW_PADDING)
         return;
+    instruction->may_trap =
+        info->mnemonic == ZYDIS_MNEMONIC_DIV || info->mnemonic == ZYDIS_MNEMONIC_IDIV;
     instruction->frame = frame_operand(&decoded);
     if (instruction->frame.use == FRAME_ROAMS && instruction_has_frame_pointer(image, address))
         join_frame_indexing(image, &decoded, instruction);
@@ -246,7 +262,8 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
     for (size_t i = 0; i < info->operand_count_visible; i++)
         if (decoded.operands[i].type == ZYDIS_OPERAND_TYPE_MEMORY)
             describe_memory(image, &decoded, &decoded.operands[i], instruction);
-    if (image->is_fixed && info->raw.imm[0].size >= 32 && may_hold_address(info->mnemonic))
+    if (image->is_fixed && info->raw.imm[0].size >= 32 && may_take_address(&decoded) &&
+        image_may_hold_address(image, address + info->raw.imm[0].offset))
         add_field(instruction, (Field){FIELD_NUMBER, info->raw.imm[0].offset,
                                        info->raw.imm[0].size / 8, 0, info->raw.imm[0].value.u});
 }
@@ -306,12 +323,23 @@ bool instruction_has_frame_pointer(const Image *image, uint64_t address)
     return memcmp(start + skipped, prologue, sizeof prologue) == 0;
 }
 
+/* mold's stubs pass their number to the lazy binder in r11, which no call preserves. */
+static bool numbers_stub(const Image *image, const Instruction *instruction)
+{
+    static const uint8_t move_to_r11d[] = {0x41, 0xBB};
+    return instruction->length > sizeof move_to_r11d &&
+           memcmp(instruction->bytes, move_to_r11d, sizeof move_to_r11d) == 0 &&
+           section_is_stubs(image_section_at(image, instruction->address));
+}
+
 uint64_t instruction_stub_slot(const Image *image, uint64_t address)
 {
     Instruction instruction;
     instruction_decode(image, address, &instruction);
     if (instruction.flow == FLOW_PADDING)
         instruction_decode(image, address + instruction.length, &instruction);
+    if (numbers_stub(image, &instruction))
+        instruction_decode(image, instruction.address + instruction.length, &instruction);
     bool jumps_through_slot = instruction.flow == FLOW_INDIRECT_JUMP &&
                               instruction.field_count == 1 &&
                               instruction.fields[0].kind == FIELD_ACCESS;

@@ -48,6 +48,7 @@ typedef struct {
     int64_t offset;
     uint16_t size;
     uint8_t modrm_at, offset_at, offset_width; /* where the instruction says so */
+    bool is_read;                              /* of a slot; otherwise it is only written */
 } FrameOperand;
 
 typedef struct {
@@ -58,6 +59,7 @@ typedef struct {
     uint64_t target;         /* of a direct branch, jump or call */
     unsigned condition;      /* of a branch; opposite conditions differ in the lowest bit */
     bool roams_thread_block; /* may reach any thread-local variable */
+    bool may_trap;           /* it divides, or reaches memory outside its frame */
     uint8_t field_count;
     Field fields[2];
     FrameOperand frame;

@@ -42,7 +42,9 @@ bool symbol_is_exported(const Symbol *symbol)
 /* clang names its tables of offsets, but they are compared like any other jump table. */
 static bool is_relative_table(const Symbol *symbol)
 {
-    return strncmp(symbol->name, "reltable.", strlen("reltable.")) == 0;
+    const char *suffix = strstr(symbol->name, ".rel");
+    return strncmp(symbol->name, "reltable.", strlen("reltable.")) == 0 ||
+           (suffix && (suffix[strlen(".rel")] == '\0' || suffix[strlen(".rel")] == '.'));
 }
 
 bool symbol_is_virtual_table(const Symbol *object)
@@ -217,7 +219,7 @@ static bool is_function_array(const Section *section)
 bool section_is_metadata(const Section *section)
 {
     static const char *const names[] = {".interp", ".eh_frame", ".eh_frame_hdr",
-                                        ".gcc_except_table"};
+                                        ".gcc_except_table", ".sframe"};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (strcmp(section->name, names[i]) == 0)
             return true;
@@ -227,8 +229,9 @@ bool section_is_metadata(const Section *section)
 
 bool section_is_set(const Section *section)
 {
-    static const char *const standard[] = {".data",  ".rodata", ".bss",     ".text", ".got",
-                                           ".tdata", ".ldata",  ".lrodata", ".lbss", ".dynbss"};
+    static const char *const standard[] = {".data", ".rodata", ".bss",     ".text",
+                                           ".got",  ".tdata",  ".ldata",   ".lrodata",
+                                           ".lbss", ".dynbss", ".copyrel", ".relro_padding"};
     if (!section || section_is_metadata(section) || section_is_code(section))
         return false;
     for (size_t i = 0; i < COUNT_OF(standard); i++) {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "offline/compare/contents.h"
+#include "offline/compare/numbers.h"
 #include "offline/compare/tables.h"
 #include "offline/compare/text.h"
 #include "offline/compare/walk.h"
@@ -13,15 +14,22 @@ enum {
     TLS_ARGUMENT_BYTES = 16
 };
 
+/* Where one section meets the next, where an array meets what has no name, or with no symbols, what
+ * an address means depends on who takes it. */
+static bool is_ambiguous(const Layout *layout, uint64_t address)
+{
+    const Section *section = image_section_at(layout->image, address);
+    if (!section || section->start == address || !layout->has_local_names)
+        return section != NULL;
+    const Symbol *before = layout_object_before(layout, address);
+    return before && before->end == address && !layout_object_at(layout, address);
+}
+
 void anchors_add(Replay *replay, Anchor anchor)
 {
     uint64_t standing = anchor.is_explained ? 2 : anchor.may_be_number;
-    /* Where one section meets the next, or with no symbols, what an address means depends on who
-     * takes it. */
-    const Section *section = image_section_at(replay->pair->old.image, anchor.at.old);
-    bool is_ambiguous =
-        section && (section->start == anchor.at.old || !replay->pair->old.has_local_names);
-    uint64_t taker = is_ambiguous ? anchor.site | anchor.slot : 0;
+    uint64_t taker =
+        is_ambiguous(&replay->pair->old, anchor.at.old) ? anchor.site | anchor.slot : 0;
     if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new ^ taker << 32))
         VEC_PUSH(replay->anchors, anchor);
 }
@@ -128,14 +136,25 @@ static bool examine_code(Replay *replay, Anchor *anchor)
     anchor->has_identity = is_function;
     /* A swap for a function that never ran matters only if pointers are compared. The check on
      * identity sees that, unless the other pointer is in another module, or this is a number. */
-    bool must_keep_name =
-        anchor->may_be_number || is_exported(&pair->old, at.old) || is_exported(&pair->new, at.new);
-    if (!anchor_is_acceptable(anchor) && must_keep_name &&
-        layouts_show_swap(&pair->old, at.old, &pair->new, at.new))
+    bool is_export = is_exported(&pair->old, at.old) || is_exported(&pair->new, at.new);
+    bool is_changed_number = anchor->may_be_number && at.old != at.new;
+    bool is_swap = !anchor->is_explained && (is_export || is_changed_number) &&
+                   layouts_show_swap(&pair->old, at.old, &pair->new, at.new);
+    /* What ran there is compared, but of other code without a name only its shape tells. */
+    bool is_unfounded = is_changed_number && !anchor->is_explained && !arrived && before &&
+                        !section_is_stubs(image_section_at(pair->old.image, at.old)) &&
+                        !layout_label_at(&pair->old, before->start) &&
+                        !numbers_follow_function(pair, at);
+    if (is_swap || is_unfounded)
         anchors_report(replay, anchor);
     anchor->is_explained = true;
     walk_link(replay, at);
     return true;
+}
+
+static bool is_table(const Anchor *anchor)
+{
+    return anchor->target == TARGET_TABLE || anchor->target == TARGET_OFFSETS;
 }
 
 static void examine_in_object(Replay *replay, Anchor *anchor, const Symbol *object)
@@ -153,6 +172,7 @@ static void examine_in_object(Replay *replay, Anchor *anchor, const Symbol *obje
         anchor->is_explained = false;
     if (anchor->is_explained || at.old == at.new)
         reach(replay, object->start, object->end, shift);
+    tables_examine_object(replay, anchor, object);
 }
 
 /* Optimised code indexes table[i - 1] from an address before the table. */
@@ -161,9 +181,8 @@ static void examine_as_folded(Replay *replay, const Anchor *anchor, const Symbol
     const BuildPair *pair = replay->pair;
     AddressPair at = anchor->at;
     const Symbol *next = layout_object_after(&pair->old, at.old);
-    bool starts_something =
-        object ? at.old == object->start || symbol_is_virtual_table(object)
-               : anchor->target == TARGET_TABLE || text_starts_at(&pair->old, at.old);
+    bool starts_something = object ? at.old == object->start || symbol_is_virtual_table(object)
+                                   : is_table(anchor) || text_starts_at(&pair->old, at.old);
     if (!anchor->site || starts_something || !pair->old.has_local_names || !next || next->is_copy ||
         next->start - at.old > FOLDING_REACH_BYTES || ranges_has(&replay->pointed, at.old))
         return;
@@ -192,18 +211,21 @@ static void examine_unnamed(Replay *replay, Anchor *anchor)
 {
     const BuildPair *pair = replay->pair;
     AddressPair at = anchor->at;
+    if (anchor->may_be_number && !anchor_is_acceptable(anchor) &&
+        numbers_data_has_stayed(pair, at.old))
+        anchors_report(replay, anchor);
     const Relocation *slot = image_relocation_at(pair->old.image, at.old);
     if (slot && (slot->kind == RELOCATION_TLS_MODULE || slot->kind == RELOCATION_TLS_DESCRIPTOR)) {
         contents_compare_always(replay, (Range){at.old, at.old + TLS_ARGUMENT_BYTES}, shift_of(at));
         ranges_add(&replay->claimed, at.old, at.old + TLS_ARGUMENT_BYTES);
         anchor->target = TARGET_TABLE;
     } else {
-        anchor->target = tables_pair_entries(replay, anchor) ? TARGET_TABLE : TARGET_UNNAMED;
+        anchor->target = tables_examine(replay, anchor);
     }
     bool is_text = text_is_same(&pair->old, &pair->new, at) ||
                    (!anchor->may_be_number && text_starts_at(&pair->old, at.old) &&
                     text_starts_at(&pair->new, at.new));
-    anchor->is_explained |= is_text || anchor->target == TARGET_TABLE;
+    anchor->is_explained |= is_text || is_table(anchor);
     anchor->has_identity =
         !anchor->is_end_marker && (is_text || ranges_has(&replay->pointed, at.old));
 }

@@ -1,4 +1,12 @@
-/* Decides what each anchor points at, and compares the data that it certainly leads to. */
+/* Decides what each anchor points at, and compares the data that it certainly leads to.
+ *
+ * Equal bytes at the new address are not enough, for the address may stand for something else.
+ * Take `int before[4], table[8];` and an edit from `table[i - 1]` to `table[i - 2]`. The compiler
+ * folds the constant into the address, so all that changes is an anchor: from before+12 to
+ * before+8. The test read nothing there. So an anchor must also be *explained*: it has moved just
+ * as the object that it is in, a neighbour, its string or its section has. This one has not, and is
+ * reported. survey.h and relations.h go on from what is found here.
+ */
 #ifndef OFFLINE_COMPARE_ANCHORS_H
 #define OFFLINE_COMPARE_ANCHORS_H
 

@@ -9,7 +9,8 @@ static bool pair_definitions(Replay *definer, const Symbol *old, const Symbol *n
 {
     if (!old || !new)
         return old == new;
-    if (old->type != new->type || old->visibility != new->visibility)
+    if (old->type != new->type || old->visibility != new->visibility ||
+        (old->binding == STB_GNU_UNIQUE) != (new->binding == STB_GNU_UNIQUE))
         return false;
     AddressPair start = {old->start, new->start};
     if (old->type == STT_TLS)

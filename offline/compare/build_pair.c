@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "offline/base/hash.h"
+
 static bool same_bytes(Bytes a, Bytes b)
 {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
@@ -26,7 +28,8 @@ static bool same_sections(const Image *old, const Image *new)
             (a->type != SHT_NOTE && !same_bytes(section_bytes(old, a), section_bytes(new, b))))
             return false;
     }
-    return old->thread_local_block.end == new->thread_local_block.end;
+    return old->thread_local_block.end == new->thread_local_block.end &&
+           old->thread_local_block.alignment == new->thread_local_block.alignment;
 }
 
 const Symbol *definition_in(const Layout *layout, const Symbol *reference)
@@ -35,9 +38,34 @@ const Symbol *definition_in(const Layout *layout, const Symbol *reference)
     return symbol && !symbol->is_copy ? symbol : NULL;
 }
 
+static bool is_import(const Symbol *symbol)
+{
+    return (!symbol->is_defined || symbol->is_copy) && symbol->name[0];
+}
+
 bool symbol_is_required_import(const Symbol *symbol)
 {
-    return (!symbol->is_defined || symbol->is_copy) && symbol->binding == STB_GLOBAL;
+    return is_import(symbol) && symbol->binding != STB_WEAK;
+}
+
+bool wants_static_thread_block(const Image *image)
+{
+    if (image->thread_local_block.start == image->thread_local_block.end)
+        return false;
+    VEC_EACH (relocation, image->relocations)
+        if ((relocation->kind == RELOCATION_TLS_FROM_THREAD ||
+             relocation->kind == RELOCATION_TLS_DESCRIPTOR) &&
+            (!relocation->symbol || relocation->symbol->is_defined))
+            return true;
+    return false;
+}
+
+static bool changes_thread_block(const Image *before, const Image *after)
+{
+    const Segment *one = &before->thread_local_block, *other = &after->thread_local_block;
+    return one->end - one->start != other->end - other->start ||
+           one->alignment != other->alignment ||
+           wants_static_thread_block(before) != wants_static_thread_block(after);
 }
 
 static size_t count_aliases(const Layout *layout, const Symbol *symbol)
@@ -54,6 +82,11 @@ static bool means_the_same(const Layout *here, const Symbol *symbol, const Layou
     if (!other || symbol->type == STT_TLS || other->type != symbol->type)
         return false;
     bool has_same_size = other->end - other->start == symbol->end - symbol->start;
+    /* The first lookup of a unique symbol keeps its library loaded for good. */
+    bool is_unique = symbol->binding == STB_GNU_UNIQUE;
+    if (is_unique != (other->binding == STB_GNU_UNIQUE) ||
+        (is_unique && other->lookup != symbol->lookup))
+        return false;
     return other->visibility == symbol->visibility &&
            other->is_old_version == symbol->is_old_version &&
            (symbol->type != STT_OBJECT || has_same_size) &&
@@ -68,35 +101,41 @@ static void add_changed_exports(BuildPair *pair, const Layout *here, const Layou
             VEC_PUSH(pair->changed_exports, symbol);
 }
 
-static void find_new_imports(BuildPair *pair)
+static RtsHash import_key(const Symbol *symbol)
 {
-    Map old_imports = {0};
-    VEC_EACH (symbol, pair->old.image->dynamic_symbols)
-        if (symbol_is_required_import(symbol))
-            map_put_text(&old_imports, symbol->name, (uintptr_t)symbol);
-    VEC_EACH (symbol, pair->new.image->dynamic_symbols) {
-        const Symbol *old = (const Symbol *)map_get_text(&old_imports, symbol->name);
-        if (symbol_is_required_import(symbol) &&
-            (!old || strcmp(old->version, symbol->version) != 0))
-            VEC_PUSH(pair->new_imports, symbol);
-    }
-    map_free(&old_imports);
+    RtsHash key = hash_text(symbol->name);
+    key.low ^= hash_text(symbol->version).low;
+    key.high += symbol->binding << 8 | symbol->lookup;
+    return key;
 }
 
-/* The loader refuses a library that lacks a version which its user was linked against. */
-static bool loses_version(const Image *old, const Image *new)
+static SymbolList imports_only_in(const Image *here, const Image *there)
 {
-    Map versions = {0};
-    map_put_text(&versions, "", 1);
-    VEC_EACH (symbol, new->dynamic_symbols)
-        if (symbol->is_defined)
-            map_put_text(&versions, symbol->version, 1);
-    bool is_lost = false;
-    VEC_EACH (symbol, old->dynamic_symbols)
-        is_lost |=
-            symbol->is_defined && !symbol->is_copy && !map_get_text(&versions, symbol->version);
-    map_free(&versions);
-    return is_lost;
+    Map others = {0};
+    SymbolList only = {0};
+    VEC_EACH (symbol, there->dynamic_symbols) {
+        RtsHash key = import_key(symbol);
+        if (is_import(symbol))
+            map_add(&others, key.high, key.low);
+    }
+    VEC_EACH (symbol, here->dynamic_symbols) {
+        RtsHash key = import_key(symbol);
+        if (is_import(symbol) && !map_get(&others, key.high, key.low))
+            VEC_PUSH(only, symbol);
+    }
+    map_free(&others);
+    return only;
+}
+
+static bool same_versions(const Image *before, const Image *after)
+{
+    bool is_same = before->versions.count == after->versions.count;
+    for (size_t i = 0; is_same && i < before->versions.count; i++) {
+        const SymbolVersion *a = &before->versions.items[i], *b = &after->versions.items[i];
+        is_same = strcmp(a->name, b->name) == 0 &&
+                  strcmp(a->library ? a->library : "", b->library ? b->library : "") == 0;
+    }
+    return is_same;
 }
 
 BuildPair *build_pair_new(Binary *old, Binary *new)
@@ -114,8 +153,10 @@ BuildPair *build_pair_new(Binary *old, Binary *new)
     if (!pair->loads_the_same) {
         add_changed_exports(pair, &pair->old, &pair->new);
         add_changed_exports(pair, &pair->new, &pair->old);
-        find_new_imports(pair);
-        pair->loses_version = loses_version(&old->image, &new->image);
+        pair->old_imports = imports_only_in(&old->image, &new->image);
+        pair->new_imports = imports_only_in(&new->image, &old->image);
+        pair->changes_versions = !same_versions(&old->image, &new->image);
+        pair->changes_thread_block = changes_thread_block(&old->image, &new->image);
     }
     return pair;
 }
@@ -143,7 +184,9 @@ void build_pair_free(BuildPair *pair)
     layout_free(&pair->new);
     intersection_free(&pair->graph);
     intersection_free(&pair->old_graph);
+    map_free(&pair->offset_uses);
     free(pair->changed_exports.items);
+    free(pair->old_imports.items);
     free(pair->new_imports.items);
     free(pair);
 }

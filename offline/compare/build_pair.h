@@ -16,11 +16,13 @@ typedef struct {
     Binary *old_binary, *new_binary;
     Layout old, new;
     Intersection graph;
-    Intersection old_graph; /* the old binary against itself, which is its control-flow graph */
-    bool loads_the_same;    /* they differ only in notes and in what is not loaded */
-    bool loses_version;
+    Intersection old_graph;     /* the old binary against itself, which is its control-flow graph */
+    bool loads_the_same;        /* they differ only in notes and in what is not loaded */
+    bool changes_versions;      /* those that it defines or needs */
+    bool changes_thread_block;  /* its size or alignment, or whether it must be static */
     SymbolList changed_exports; /* that only one has, or that mean something else now */
-    SymbolList new_imports;     /* that the new one cannot load without */
+    SymbolList old_imports, new_imports; /* that the other does not import in the same way */
+    Map offset_uses;            /* by old instruction: the OffsetUse that has been shown for it */
     Registration *registration; /* made on first use */
     Likeness *likeness;         /* likewise */
 } BuildPair;
@@ -44,5 +46,9 @@ Likeness *build_pair_likeness(BuildPair *pair);
 const Symbol *definition_in(const Layout *layout, const Symbol *reference);
 
 bool symbol_is_required_import(const Symbol *symbol);
+
+/* Whether code reaches the thread-local block at a fixed distance from the thread pointer, or the
+ * loader tries to arrange that. */
+bool wants_static_thread_block(const Image *image);
 
 #endif

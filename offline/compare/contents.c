@@ -39,7 +39,8 @@ static bool pair_words(Replay *replay, uint64_t slot, const uint8_t *old, const 
     memcpy(&value.old, old, WORD);
     memcpy(&value.new, new, WORD);
     if (!could_be_address(replay->pair->old.image, value.old) ||
-        !could_be_address(replay->pair->new.image, value.new))
+        !could_be_address(replay->pair->new.image, value.new) ||
+        !image_may_hold_address(replay->pair->old.image, slot))
         return false;
     anchors_add(replay, (Anchor){.at = value, .slot = slot, .may_be_number = true});
     return true;
@@ -122,12 +123,15 @@ static uint64_t first_used_difference(Replay *replay, Range used, uint64_t shift
     /* A library sees what is written to a copy, so it matters which variable that is. */
     if (is_copy(old, used.start) || is_copy(new, used.start + shift))
         return contents_first_difference(replay, used, shift);
-    for (Range initial, open; ranges_next_inside(&replay->initial, &used, &initial);) {
-        while (ranges_next_outside(&replay->settled, &initial, &open)) {
-            uint64_t difference = contents_first_difference(replay, open, shift);
-            if (difference)
-                return difference;
-        }
+    /* A write to a constant faults, which a death test may count on. */
+    Range window = used, written;
+    if (is_certain && is_writable && !image_is_writable(old, used.start) &&
+        ranges_next_outside(&replay->initial, &window, &written))
+        return written.start;
+    for (Range initial; ranges_next_inside(&replay->initial, &used, &initial);) {
+        uint64_t difference = contents_first_difference(replay, initial, shift);
+        if (difference)
+            return difference;
     }
     return 0;
 }

@@ -54,8 +54,8 @@ static bool variable_at(Binary *binary, uint64_t pc, int64_t offset, FrameVariab
     return info && debuginfo_frame_variable(info, pc, offset, variable);
 }
 
-/* The compiler's own temporaries have no names, so one may reach as far as the next variable. It
- * must move with that, for it could be an address folded from that variable's. */
+/* The compiler's own temporaries have no names, so one may reach as far as the next variable, or
+ * the top of the frame. It must move with that, for it could be an address folded from there. */
 static uint64_t temporary_size(const Intersection *graph, const Instruction *old,
                                const Instruction *new)
 {
@@ -65,6 +65,9 @@ static uint64_t temporary_size(const Intersection *graph, const Instruction *old
             variable_at(graph->old_binary, old->address, old->frame.offset + size, &before);
         bool ends_after =
             variable_at(graph->new_binary, new->address, new->frame.offset + size, &after);
+        bool is_at_top = old->frame.offset + size == 0 || new->frame.offset + size == 0;
+        if (is_at_top)
+            return old->frame.offset == new->frame.offset ? size : 0;
         if (ends_before || ends_after)
             return ends_before && ends_after && strcmp(before.name, after.name) == 0 ? size : 0;
     }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dwarf/support/extent.h"
+#include "offline/code/offset_table.h"
 
 enum {
     ENTRY_BYTES = sizeof(int32_t),
@@ -179,23 +180,20 @@ void like_data_free(LikeData *data)
     free(data->alike.bits);
     map_free(&data->known_tables);
     map_free(&data->wrong_entries);
-    map_free(&data->searched_functions);
 }
 
-static bool has_computed_jump(LikeData *data, const Function *function)
+/* An offset that has not changed leads elsewhere if its target's segment has moved otherwise. */
+static void doubt_offsets_to_data(LikeData *data, AddressPair table)
 {
-    uintptr_t known = map_get(&data->searched_functions, function->start, 0);
-    if (known)
-        return known > 1;
-    bool is_found = false;
-    Instruction step = {.length = 1};
-    for (uint64_t at = function->start; !is_found && step.length && at < function->end;
-         at += step.length) {
-        instruction_decode(data->old->image, at, &step);
-        is_found = step.flow == FLOW_INDIRECT_JUMP && step.field_count == 0;
+    for (uint64_t entry = table.old;; entry += ENTRY_BYTES) {
+        AddressPair target;
+        read_entry(data->shifts, table, entry - table.old, &target);
+        if (entry + ENTRY_BYTES > data->alike.bounds.end ||
+            !section_is_data(image_section_at(data->old->image, target.old)))
+            break;
+        if (!shifts_agree(data->shifts, target))
+            set_like(data, entry, entry + ENTRY_BYTES, false);
     }
-    map_put(&data->searched_functions, function->start, 0, 1 + is_found);
-    return is_found;
 }
 
 /* A table leads into its function and that one's cold part. Its length is unknown, so the search
@@ -209,8 +207,14 @@ void like_data_note_address(LikeData *data, uint64_t site, AddressPair address)
         !map_add(&data->known_tables, address.old, (uintptr_t)own))
         return;
     doubt_distances_from(data, address);
-    bool may_be_table = own && !image_is_writable(image, address.old);
     AddressPair target;
+    bool leads_to_code = read_entry(data->shifts, address, 0, &target);
+    OffsetUse use = leads_to_code || section_is_data(image_section_at(image, target.old))
+                        ? offset_table_use(image, site, NULL)
+                        : OFFSETS_NOT_SHOWN;
+    if (use == OFFSETS_TO_DATA)
+        doubt_offsets_to_data(data, address);
+    bool is_table = use == OFFSETS_TO_CODE && !image_is_writable(image, address.old);
     for (uint64_t offset = 0; read_entry(data->shifts, address, offset, &target);
          offset += ENTRY_BYTES) {
         uint64_t entry = address.old + offset;
@@ -222,8 +226,8 @@ void like_data_note_address(LikeData *data, uint64_t site, AddressPair address)
         if (!shifts_agree(data->shifts, target)) {
             map_add(&data->wrong_entries, entry, 0);
             set_like(data, entry, entry + ENTRY_BYTES, false);
-        } else if (may_be_table && is_own && !layout_object_at(data->old, entry) &&
-                   !map_get(&data->wrong_entries, entry, 0) && has_computed_jump(data, own)) {
+        } else if (is_table && is_own && !layout_object_at(data->old, entry) &&
+                   !map_get(&data->wrong_entries, entry, 0)) {
             set_like(data, entry, entry + ENTRY_BYTES, true);
         }
     }

@@ -9,7 +9,7 @@ typedef struct {
     const Shifts *shifts;
     const Layout *old;
     AddressBits alike; /* its bounds are the old addresses that the file has bytes for */
-    Map known_tables, wrong_entries, searched_functions;
+    Map known_tables, wrong_entries;
 } LikeData;
 
 /* False if something that only the loader reads is not alike, for no trace shows its reads. Free it

@@ -22,6 +22,7 @@ void replay_free(Replay *replay)
     map_free(&replay->first_link);
     map_free(&replay->known_anchors);
     map_free(&replay->known_accesses);
+    map_free(&replay->known_tables);
 }
 
 static Reason reason_here(const Replay *replay, ReasonKind kind)

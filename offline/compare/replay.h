@@ -19,9 +19,10 @@
 typedef enum {
     TARGET_NOTHING,
     TARGET_CODE,
-    TARGET_OBJECT, /* in an object that has a symbol */
-    TARGET_TABLE,  /* a jump table */
-    TARGET_TEXT,   /* a string; the survey decides between this and the next */
+    TARGET_OBJECT,  /* in an object that has a symbol */
+    TARGET_TABLE,   /* a jump table */
+    TARGET_OFFSETS, /* a table of offsets to data */
+    TARGET_TEXT,    /* a string; the survey decides between this and the next */
     TARGET_UNNAMED
 } TargetKind;
 
@@ -66,12 +67,12 @@ typedef struct Replay {
 
     VEC(Anchor) anchors; /* the first `examined` have been examined */
     size_t examined;
-    Map known_anchors, known_accesses;
+    Map known_anchors, known_accesses, known_tables;
     Ranges initial, pointed; /* the coverage's, and what was read from copies of it */
     Ranges claimed;          /* has an anchor that leads to it */
     Ranges settled;          /* table entries, which are compared as addresses */
     Pieces pieces, thread_pieces;
-    bool compared_thread_block;
+    bool compared_thread_block, may_throw_from_trap;
 } Replay;
 
 /* Fill in the fields down to `reasons`, and zero the rest. */

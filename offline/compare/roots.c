@@ -32,14 +32,6 @@ static void report_loading(Replay *replay, const char *what)
     free(subject);
 }
 
-static uint64_t dynamic_value(const Image *image, int64_t tag)
-{
-    VEC_EACH (entry, image->dynamic)
-        if (entry->tag == tag)
-            return entry->value;
-    return 0;
-}
-
 static Range section_of_type(const Image *image, uint32_t type)
 {
     VEC_EACH (section, image->sections)
@@ -52,7 +44,8 @@ static void pair_start_and_end(Replay *replay, int64_t function_tag, uint32_t ar
                                const char *what)
 {
     const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
-    AddressPair function = {dynamic_value(old, function_tag), dynamic_value(new, function_tag)};
+    AddressPair function = {image_dynamic_value(old, function_tag),
+                            image_dynamic_value(new, function_tag)};
     Range old_array = section_of_type(old, array_type),
           new_array = section_of_type(new, array_type);
     bool is_trusted =
@@ -138,9 +131,25 @@ static void count_relocated_as_read(Replay *replay)
     ranges_normalise(&replay->initial);
 }
 
+bool roots_were_reached(const Image *image, const Coverage *coverage, bool is_program)
+{
+    Range constructors = section_of_type(image, SHT_INIT_ARRAY);
+    uint64_t first = is_program ? image->entry : image_dynamic_value(image, DT_INIT);
+    if (!first && constructors.start < constructors.end)
+        first = stored_address(image, constructors.start);
+    return !first || ranges_has(&coverage->code, first);
+}
+
 void roots_add(Replay *replay)
 {
     const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
+    if (!roots_were_reached(old, replay->coverage, replay->is_program)) {
+        char *sentence =
+            format_text("did not get as far as starting %s, which may load now", replay->path);
+        reasons_add_subject(replay->reasons, REASON_BINDING_CHANGED, sentence);
+        free(sentence);
+        return;
+    }
     if (replay->is_program && !old->is_fixed && !old->interpreter[0])
         count_relocated_as_read(replay);
     if (replay->is_program)

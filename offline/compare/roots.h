@@ -10,6 +10,10 @@
  * roots_add. */
 void roots_credit_copies(Replay *library, const Image *program, const Coverage *coverage);
 
+/* False if the loader opened the module and gave up before its first instruction, as in a dlopen
+ * that failed. The trace does not say why, so any change may matter. */
+bool roots_were_reached(const Image *image, const Coverage *coverage, bool is_program);
+
 void roots_add(Replay *replay);
 
 #endif

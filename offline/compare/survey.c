@@ -2,6 +2,7 @@
 
 #include "dwarf/support/extent.h"
 #include "offline/compare/contents.h"
+#include "offline/compare/tables.h"
 #include "offline/compare/text.h"
 
 static int compare_anchors(const void *left, const void *right)
@@ -36,6 +37,40 @@ static bool may_be_numbers(const Layout *layout, uint64_t address)
            image_read(layout->image, address, &first, sizeof first) && first <= UINT8_MAX;
 }
 
+/* A pointer just past an array may be one to the start of a table, whose entries it never reads. */
+static void compare_unsettled(Replay *replay, Range range, uint64_t shift)
+{
+    if (!map_get(&replay->known_tables, range.start, 0)) {
+        contents_compare_pointed(replay, range, shift, true);
+        return;
+    }
+    for (Range open; ranges_next_outside(&replay->settled, &range, &open);)
+        contents_compare_pointed(replay, open, shift, true);
+}
+
+/* A literal is read from where a pointer into it starts, in either direction:
+ *
+ *     ("ab0x" + 2)[-1]    reads below its anchor, where no other anchor starts
+ *     "\1\2abc"[3]        reads past the anchor of "abc", which the linker has merged into its tail
+ */
+static void compare_rest_of_literal(Replay *replay, size_t index, uint64_t limit)
+{
+    const Layout *old = &replay->pair->old;
+    Anchor anchor = replay->anchors.items[index];
+    size_t below = anchor_above(replay, anchor.at.old - 1);
+    uint64_t lower = below ? replay->anchors.items[below - 1].at.old : 0;
+    if (ranges_meet(&replay->pointed, lower, anchor.at.old)) {
+        uint64_t start = text_start_before(old, anchor.at.old);
+        if (lower + 1 < start)
+            contents_compare_pointed(replay, (Range){start, anchor.at.old}, shift_of(anchor.at),
+                                     false);
+    }
+    uint64_t end = anchor.target == TARGET_UNNAMED ? text_terminator_end(old, anchor.at.old) : 0;
+    if (end > limit && text_end(old, limit) == end &&
+        !map_get(&replay->known_tables, anchor.at.old, 0))
+        contents_compare_pointed(replay, (Range){limit, end}, shift_of(anchor.at), false);
+}
+
 static void survey_unnamed(Replay *replay, size_t index, Survey depth, Ranges *claimed)
 {
     Anchor *anchor = &replay->anchors.items[index];
@@ -51,7 +86,9 @@ static void survey_unnamed(Replay *replay, size_t index, Survey depth, Ranges *c
     /* What follows a string may yet get an anchor of its own. */
     if (depth == SURVEY_FINAL ||
         (!is_text && (depth == SURVEY_ALL || end < start + sizeof(uint64_t))))
-        contents_compare_pointed(replay, range, shift_of(anchor->at), true);
+        compare_unsettled(replay, range, shift_of(anchor->at));
+    if (depth == SURVEY_FINAL)
+        compare_rest_of_literal(replay, index, limit);
 }
 
 static bool same_segment(const Image *image, uint64_t a, uint64_t b)
@@ -79,10 +116,11 @@ static void survey_orphan(Replay *replay, Range range, const Symbol *object)
     const Symbol *namesake = object ? layout_only_label_named(&pair->new, object->name) : NULL;
     const Section *counterpart =
         section ? image_section_named(pair->new.image, section->name) : NULL;
+    /* With no anchor near, the code has reached it by a distance that has not changed. */
+    if (count == 0)
+        shifts[count++] = counterpart ? counterpart->start - section->start : 0;
     if (namesake)
         shifts[count++] = namesake->start - object->start;
-    else if (count == 0)
-        shifts[count++] = counterpart ? counterpart->start - section->start : 0;
     for (size_t i = 0; i < count; i++)
         contents_compare_pointed(replay, range, shifts[i], namesake && i == count - 1);
 }
@@ -113,6 +151,9 @@ void survey(Replay *replay, Survey depth)
         replay->reasons = &premature;
     VEC_SORT(replay->anchors, compare_anchors);
 
+    for (size_t i = 0; i < replay->examined; i++)
+        if (replay->anchors.items[i].target == TARGET_OFFSETS)
+            tables_pair_offsets(replay, replay->anchors.items[i].at, survey_limit(replay, i));
     Ranges claimed = {0};
     for (size_t i = 0; i < replay->examined; i++)
         if (replay->anchors.items[i].target >= TARGET_TEXT)

@@ -1,30 +1,105 @@
 #include "offline/compare/tables.h"
 
+#include "offline/code/offset_table.h"
 #include "offline/compare/anchors.h"
-#include "offline/compare/text.h"
 #include "offline/compare/walk.h"
 
-typedef enum {
-    RELATIVE_JUMPS,
-    ABSOLUTE_JUMPS,
-    RELATIVE_STRINGS /* clang's, for a switch that yields string literals */
-} TableKind;
+enum {
+    OFFSET_BYTES = sizeof(int32_t),
+    ADDRESS_BYTES = sizeof(uint64_t)
+};
 
-typedef enum {
-    DOES_NOT_FIT,
-    MAY_FIT, /* it is the same as a number too, and proves no table */
-    FITS
-} Fit;
+/* Steps through the entries of a table that the test read. */
+typedef struct {
+    const Replay *replay;
+    AddressPair table;
+    uint64_t width;
+    Range window, read;
+    uint64_t entry;     /* the old address of the current one */
+    AddressPair target; /* and where it leads */
+} Entries;
 
-static bool read_target(const Image *image, TableKind kind, uint64_t table, uint64_t offset,
+static Entries entries_of(const Replay *replay, AddressPair table, uint64_t limit, uint64_t width)
+{
+    return (Entries){replay, table, width, .window = {table.old, limit}};
+}
+
+static bool read_target(const Image *image, uint64_t table, uint64_t offset, uint64_t width,
                         uint64_t *target)
 {
-    if (kind == ABSOLUTE_JUMPS)
-        return image->is_fixed && image_read(image, table + offset, target, sizeof *target);
+    if (width == ADDRESS_BYTES)
+        return image_read(image, table + offset, target, sizeof *target);
     int32_t distance = 0;
     bool is_read = image_read(image, table + offset, &distance, sizeof distance);
     *target = table + distance;
-    return is_read && distance != 0;
+    return is_read;
+}
+
+/* False at the end, or where what was read is no whole entry. */
+static bool next_entry(Entries *entries)
+{
+    const BuildPair *pair = entries->replay->pair;
+    if (entries->read.start == entries->read.end &&
+        !ranges_next_inside(&entries->replay->pointed, &entries->window, &entries->read))
+        return false;
+    entries->entry = entries->read.start;
+    entries->read.start += entries->width;
+    uint64_t offset = entries->entry - entries->table.old;
+    return offset % entries->width == 0 && entries->read.start <= entries->read.end &&
+           read_target(pair->old.image, entries->table.old, offset, entries->width,
+                       &entries->target.old) &&
+           read_target(pair->new.image, entries->table.new, offset, entries->width,
+                       &entries->target.new);
+}
+
+static void settle(Replay *replay, const Entries *entries)
+{
+    ranges_insert(&replay->settled, entries->entry, entries->entry + entries->width);
+    map_add(&replay->known_tables, entries->table.old, 0);
+}
+
+static bool was_jumped_to(const Replay *replay, uint64_t address)
+{
+    return coverage_arrivals_at(replay->coverage, address) & 1U << RTS_EDGE_INDIRECT_JUMP;
+}
+
+static bool leads_to_data(const Entries *entries)
+{
+    uint64_t target = entries->target.old;
+    return section_is_data(image_section_at(entries->replay->pair->old.image, target)) &&
+           (target < entries->table.old || target >= entries->read.start);
+}
+
+/* Most data fails at its first entry, which spares the search through the code. */
+static OffsetUse offset_use(Replay *replay, const Anchor *anchor, uint64_t limit)
+{
+    BuildPair *pair = replay->pair;
+    Entries entries = entries_of(replay, anchor->at, limit, OFFSET_BYTES);
+    if (!anchor->site || !next_entry(&entries) ||
+        !(was_jumped_to(replay, entries.target.old) || leads_to_data(&entries)))
+        return OFFSETS_NOT_SHOWN;
+    OffsetUse use = map_get(&pair->offset_uses, anchor->site, 0);
+    if (use == OFFSETS_NOT_SHOWN)
+        use = offset_table_use(pair->old.image, anchor->site, replay->coverage);
+    if (use != OFFSETS_NOT_SHOWN)
+        map_put(&pair->offset_uses, anchor->site, 0, use);
+    return use;
+}
+
+/* The table's length is unknown, so it ends at the first entry read that led to no jump. Where the
+ * code does not show a table, an entry may be a number as well, and must not have changed. */
+static bool pair_relative_jumps(Replay *replay, AddressPair table, uint64_t limit, bool is_shown)
+{
+    bool is_found = false;
+    for (Entries entries = entries_of(replay, table, limit, OFFSET_BYTES);
+         next_entry(&entries) && was_jumped_to(replay, entries.target.old);) {
+        if (is_shown || shift_of(entries.target) == shift_of(table))
+            walk_link(replay, entries.target);
+        if (is_shown)
+            settle(replay, &entries);
+        is_found = is_shown;
+    }
+    return is_found;
 }
 
 /* An absolute entry would fit any table, so it must belong to the jump that follows `site`. */
@@ -43,70 +118,51 @@ static bool jumps_there_at_once(const Coverage *coverage, uint64_t site, uint64_
     return false;
 }
 
-static Fit pair_string(Replay *replay, AddressPair table, AddressPair target, uint64_t entry)
+static bool pair_absolute_jumps(Replay *replay, const Anchor *anchor, uint64_t limit)
 {
-    const BuildPair *pair = replay->pair;
-    bool is_read = ranges_has(&replay->pointed, target.old),
-         is_unchanged = shift_of(target) == shift_of(table);
-    /* Any small number would lead to some text, so without its name this may be an array of them.
-     */
-    Fit if_unchanged = layout_label_at(&pair->old, table.old) ? FITS : MAY_FIT;
-    if (pair->old.image->is_fixed || !text_end(&pair->old, target.old) ||
-        !(is_read || text_starts_at(&pair->old, target.old)))
-        return DOES_NOT_FIT;
-    if (!is_unchanged && !text_is_same(&pair->old, &pair->new, target))
-        return DOES_NOT_FIT;
-    if (is_read || !is_unchanged)
-        anchors_add(replay, (Anchor){.at = target, .slot = entry, .may_be_number = true});
-    return is_unchanged ? if_unchanged : FITS;
-}
-
-static Fit pair_entry(Replay *replay, TableKind kind, const Anchor *anchor, uint64_t offset)
-{
-    const BuildPair *pair = replay->pair;
-    AddressPair table = anchor->at, target;
-    if (!read_target(pair->old.image, kind, table.old, offset, &target.old) ||
-        !read_target(pair->new.image, kind, table.new, offset, &target.new))
-        return DOES_NOT_FIT;
-    if (kind == RELATIVE_STRINGS)
-        return pair_string(replay, table, target, table.old + offset);
-    if (kind == ABSOLUTE_JUMPS
-            ? !jumps_there_at_once(replay->coverage, anchor->site, target.old)
-            : !(coverage_arrivals_at(replay->coverage, target.old) & 1U << RTS_EDGE_INDIRECT_JUMP))
-        return DOES_NOT_FIT;
-    walk_link(replay, target);
-    return FITS;
-}
-
-/* The table's length is unknown, so it ends at the first entry read that does not fit. */
-static bool pair_entries(Replay *replay, TableKind kind, const Anchor *anchor, Range window)
-{
-    AddressPair table = anchor->at;
-    uint64_t width = kind == ABSOLUTE_JUMPS ? 8 : 4;
-    bool found = false;
-    for (Range read; ranges_next_inside(&replay->pointed, &window, &read);) {
-        for (uint64_t entry = read.start; entry < read.end; entry += width) {
-            bool is_whole = (entry - table.old) % width == 0 && entry + width <= read.end;
-            Fit fit = is_whole ? pair_entry(replay, kind, anchor, entry - table.old) : DOES_NOT_FIT;
-            if (fit == DOES_NOT_FIT)
-                return found;
-            ranges_insert(&replay->settled, entry, entry + width);
-            found |= fit == FITS;
-        }
+    bool is_found = false;
+    for (Entries entries = entries_of(replay, anchor->at, limit, ADDRESS_BYTES);
+         next_entry(&entries) &&
+         jumps_there_at_once(replay->coverage, anchor->site, entries.target.old);) {
+        walk_link(replay, entries.target);
+        settle(replay, &entries);
+        is_found = true;
     }
-    return found;
+    return is_found;
 }
 
-bool tables_pair_entries(Replay *replay, const Anchor *anchor)
+void tables_pair_offsets(Replay *replay, AddressPair table, uint64_t limit)
+{
+    for (Entries entries = entries_of(replay, table, limit, OFFSET_BYTES);
+         next_entry(&entries) && leads_to_data(&entries);) {
+        anchors_add(replay, (Anchor){.at = entries.target, .slot = entries.entry});
+        settle(replay, &entries);
+    }
+}
+
+TargetKind tables_examine(Replay *replay, const Anchor *anchor)
 {
     AddressPair table = anchor->at;
     const Layout *old = &replay->pair->old;
     const Section *section = image_section_at(old->image, table.old);
-    if (!section || (section->flags & SHF_WRITE) || table.old % 4 != 0)
-        return false;
+    if (!section || (section->flags & SHF_WRITE) || table.old % OFFSET_BYTES != 0)
+        return TARGET_UNNAMED;
     const Symbol *next = layout_object_after(old, table.old);
-    Range window = {table.old, lesser(section->end, next ? next->start : UINT64_MAX)};
-    return pair_entries(replay, RELATIVE_JUMPS, anchor, window) ||
-           pair_entries(replay, ABSOLUTE_JUMPS, anchor, window) ||
-           pair_entries(replay, RELATIVE_STRINGS, anchor, window);
+    uint64_t limit = lesser(section->end, next ? next->start : UINT64_MAX);
+    OffsetUse use = offset_use(replay, anchor, limit);
+    if (use == OFFSETS_TO_DATA)
+        return TARGET_OFFSETS;
+    return pair_relative_jumps(replay, table, limit, use == OFFSETS_TO_CODE) ||
+                   (old->image->is_fixed && pair_absolute_jumps(replay, anchor, limit))
+               ? TARGET_TABLE
+               : TARGET_UNNAMED;
+}
+
+void tables_examine_object(Replay *replay, const Anchor *anchor, const Symbol *object)
+{
+    OffsetUse use = offset_use(replay, anchor, object->end);
+    if (use == OFFSETS_TO_DATA)
+        tables_pair_offsets(replay, anchor->at, object->end);
+    else if (use == OFFSETS_TO_CODE)
+        pair_relative_jumps(replay, anchor->at, object->end, true);
 }

@@ -57,6 +57,30 @@ static bool follows_text(const Layout *layout, uint64_t address)
     return before.size > 0 && is_text_byte(before.data[0]);
 }
 
+uint64_t text_terminator_end(const Layout *layout, uint64_t address)
+{
+    Bytes bytes = unnamed_constant_bytes(layout, address);
+    const uint8_t *zero = bytes.size ? memchr(bytes.data, 0, bytes.size) : NULL;
+    return zero ? address + (zero - bytes.data) + 1 : 0;
+}
+
+uint64_t text_start_before(const Layout *layout, uint64_t address)
+{
+    const Section *section = image_section_at(layout->image, address - 1);
+    Bytes last = unnamed_constant_bytes(layout, address - 1);
+    if (last.size == 0)
+        return address;
+    const Symbol *object = layout_object_before(layout, address - 1);
+    uint64_t floor = greater(section->start, object ? object->end : 0);
+    Bytes bytes = image_bytes_at(layout->image, floor);
+    if (bytes.size < address - floor)
+        return address;
+    size_t end = address - floor - (last.data[0] == 0), start = end;
+    while (start > 0 && is_text_byte(bytes.data[start - 1]))
+        start--;
+    return start < end && (start == 0 || bytes.data[start - 1] == 0) ? floor + start : address;
+}
+
 bool text_is_same(const Layout *old, const Layout *new, AddressPair at)
 {
     uint64_t old_end = text_end(old, at.old), new_end = text_end(new, at.new);

@@ -8,6 +8,13 @@
 /* The address after the terminator, if constant unnamed text starts at `address`; otherwise 0. */
 uint64_t text_end(const Layout *layout, uint64_t address);
 
+/* The address after the first zero byte, whatever comes before it; 0 if that lies outside the
+ * unnamed constant data at `address`. */
+uint64_t text_terminator_end(const Layout *layout, uint64_t address);
+
+/* The start of the string that `address` is in or just past; `address` if there is none. */
+uint64_t text_start_before(const Layout *layout, uint64_t address);
+
 /* Whether both addresses lie at the same place in equal strings that are not empty. */
 bool text_is_same(const Layout *old, const Layout *new, AddressPair at);
 

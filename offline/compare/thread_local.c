@@ -46,7 +46,10 @@ static bool is_same(Replay *replay, AddressPair offset, uint64_t size)
 
 void thread_local_compare(Replay *replay, AddressPair offset, uint64_t size, uint64_t site)
 {
-    if (is_same(replay, offset, size))
+    /* Code that computes a variable's address may count on its alignment. */
+    bool is_less_aligned = !site && replay->pair->new.image->thread_local_block.alignment <
+                                        replay->pair->old.image->thread_local_block.alignment;
+    if (!is_less_aligned && is_same(replay, offset, size))
         VEC_PUSH(replay->thread_pieces, (Piece){offset.old, offset.old + size, shift_of(offset)});
     else
         replay_report(replay, REASON_THREAD_DATA_CHANGED, site, 0);

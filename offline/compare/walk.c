@@ -226,8 +226,7 @@ static void follow(Replay *replay, VertexId id, Steps *steps)
         follow_reference(replay, &vertex, graph->references.items[vertex.first_reference + i]);
     if (vertex.roams_thread_block)
         thread_local_compare_block(replay);
-    if (vertex.kind == VERTEX_CALL || vertex.kind == VERTEX_INDIRECT_CALL)
-        exceptions_compare_call(replay, vertex.site);
+    exceptions_compare(replay, &vertex);
     if (vertex.kind == VERTEX_CALL &&
         edge_of_kind(replay->coverage, first_edge_at(replay->coverage, vertex.site.old),
                      vertex.site.old, RTS_EDGE_CALL)) {

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "offline/base/hash.h"
+#include "offline/compare/headers.h"
+#include "offline/compare/load_outcome.h"
 
 static bool affects_loading(const Image *image, const DynamicEntry *entry)
 {
@@ -10,8 +12,7 @@ static bool affects_loading(const Image *image, const DynamicEntry *entry)
     if (entry->tag == DT_NEEDED && !image->interpreter[0] &&
         (strcmp(entry->text, "libc.so.6") == 0 || strcmp(entry->text, "ld-linux-x86-64.so.2") == 0))
         return false;
-    return entry->text || entry->tag == DT_FLAGS || entry->tag == DT_FLAGS_1 ||
-           entry->tag == DT_SYMBOLIC || entry->tag == DT_BIND_NOW;
+    return entry->text != NULL;
 }
 
 /* A search path is the same if each of its folders has moved with the checkout. */
@@ -51,9 +52,7 @@ static const char *dynamic_difference(const Present *present, const Recording *r
                            *b = next_that_matters(new, &new_index);
         if (!a && !b)
             return NULL;
-        if (a && b && a->tag == b->tag &&
-            (a->text ? same_search_path(present, recording, a->text, b->text)
-                     : a->value == b->value))
+        if (a && b && a->tag == b->tag && same_search_path(present, recording, a->text, b->text))
             continue;
         return (a && a->tag == DT_NEEDED) || (b && b->tag == DT_NEEDED)
                    ? "the list of libraries"
@@ -65,13 +64,8 @@ void loading_compare_headers(const Present *present, const Recording *recording,
                              const ModuleState *module, Reasons *reasons)
 {
     const Image *old = module->pair->old.image, *new = module->pair->new.image;
-    const char *difference = dynamic_difference(present, recording, old, new);
-    if (old->is_fixed != new->is_fixed || strcmp(old->interpreter, new->interpreter) != 0)
-        difference = "the kind of linking";
-    else if (old->stack_flags != new->stack_flags || old->stack_size != new->stack_size)
-        difference = "the stack setting";
-    else if (module->pair->loses_version)
-        difference = "the list of symbol versions";
+    const char *difference = headers_difference(old, new);
+    difference = difference ? difference : dynamic_difference(present, recording, old, new);
     if (!difference)
         return;
     char *subject = format_text("%s of %s", difference, module->recorded->path);
@@ -97,57 +91,41 @@ static Binary *current_binary(const Linker *linker, const ModuleState *module)
     return binary->problem ? NULL : binary;
 }
 
-static bool is_needed_by(const Image *image, const ModuleState *library)
+static void add_to_link_map(const Linker *linker, const ModuleState *module, LinkMap *map)
 {
-    VEC_EACH (entry, image->dynamic)
-        if (entry->tag == DT_NEEDED &&
-            strcmp(basename(entry->text), basename(library->recorded->path)) == 0)
-            return true;
-    return false;
+    Binary *now = current_binary(linker, module);
+    if (now)
+        VEC_PUSH(*map,
+                 (LinkedModule){.path = module->recorded->path,
+                                .builds = {module->pair ? module->pair->old_binary : now, now},
+                                .pair = module->pair,
+                                .is_program = module->recorded->flags & RTS_MODULE_PROGRAM});
 }
 
-/* Searches a module and the libraries that it needs, among those of one process. */
-static bool provides(const Linker *linker, const RecordedProcess *process,
-                     const ModuleState *module, const Symbol *import, Map *searched)
+/* Many of a test's processes have the same modules, or none that matters. */
+static void compare_load_outcomes(const Linker *linker)
 {
-    Binary *binary =
-        map_add(searched, (uintptr_t)module, 0) ? current_binary(linker, module) : NULL;
-    if (!binary)
-        return false;
-    const Symbol *found = definition_in(binary_exports(binary), import);
-    if (found)
-        return !import->is_copy || found->end - found->start == import->end - import->start;
-    VEC_EACH (number, process->modules) {
-        const ModuleState *library = *number ? &linker->modules[*number - 1] : NULL;
-        if (library && is_needed_by(&binary->image, library) &&
-            provides(linker, process, library, import, searched))
-            return true;
-    }
-    return false;
-}
-
-/* Other plug-ins do not count: they may be loaded later, or locally. */
-static bool resolves_in(const Linker *linker, const RecordedProcess *process,
-                        const ModuleState *importer, const Symbol *import)
-{
-    Map searched = {0};
-    bool is_provided = provides(linker, process, importer, import, &searched);
-    VEC_EACH (number, process->modules)
-        if (!is_provided && *number &&
-            (linker->modules[*number - 1].recorded->flags & RTS_MODULE_PROGRAM))
-            is_provided =
-                provides(linker, process, &linker->modules[*number - 1], import, &searched);
-    map_free(&searched);
-    return is_provided;
-}
-
-static void require(const Linker *linker, const ModuleState *importer, const Symbol *import)
-{
-    VEC_EACH (process, linker->recording->processes)
+    Map compared = {0};
+    VEC_EACH (process, linker->recording->processes) {
+        bool matters = false;
         VEC_EACH (number, process->modules)
-            if (*number && &linker->modules[*number - 1] == importer &&
-                !resolves_in(linker, process, importer, import))
-                reasons_add_subject(linker->reasons, REASON_UNRESOLVED, import->name);
+            matters |= *number && load_outcome_may_differ(linker->modules[*number - 1].pair);
+        if (!matters)
+            continue;
+        RtsHash key = hash_bytes(process->modules.items,
+                                 process->modules.count * sizeof *process->modules.items);
+        if (!map_add(&compared, key.high, key.low))
+            continue;
+        LinkMap map = {0};
+        VEC_EACH (number, process->modules)
+            if (*number)
+                add_to_link_map(linker, &linker->modules[*number - 1], &map);
+        link_map_mark_start_up(&map);
+        load_outcome_compare(&map, !(linker->recording->gaps & RTS_GAP_STACK_ROOM),
+                             linker->reasons);
+        free(map.items);
+    }
+    map_free(&compared);
 }
 
 static void report_binding(const Linker *linker, const Symbol *symbol, const char *system_user)
@@ -173,13 +151,10 @@ static void follow_changed_export(const Linker *linker, const Symbol *symbol)
         const Symbol *mention = binary ? binary_mentions(binary, symbol->name) : NULL;
         if (!mention)
             continue;
-        if (!(module->recorded->flags & RTS_MODULE_PROJECT)) {
+        if (module->recorded->flags & RTS_MODULE_PROJECT)
+            module->needs_replay = true;
+        else
             report_binding(linker, symbol, module->recorded->path);
-            continue;
-        }
-        module->needs_replay = true;
-        if (symbol_is_required_import(mention))
-            require(linker, module, mention);
     }
 }
 
@@ -187,11 +162,10 @@ void loading_compare_symbols(Present *present, const Recording *recording, Modul
                              Reasons *reasons)
 {
     Linker linker = {present, recording, modules, reasons};
+    compare_load_outcomes(&linker);
     for (size_t i = 0; i < recording->modules.count; i++) {
         if (!modules[i].pair)
             continue;
-        VEC_EACH (import, modules[i].pair->new_imports)
-            require(&linker, &modules[i], *import);
         VEC_EACH (symbol, modules[i].pair->changed_exports)
             follow_changed_export(&linker, *symbol);
     }

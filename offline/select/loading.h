@@ -19,8 +19,9 @@ typedef struct {
 void loading_compare_headers(const Present *present, const Recording *recording,
                              const ModuleState *module, Reasons *reasons);
 
-/* Reports changed exports and imports that matter whatever the test ran. Unchanged project modules
- * that use such a name are marked for replay. `modules` has an item for each recorded module. */
+/* Reports changed exports, imports and thread-local blocks that matter whatever the test ran.
+ * Unchanged project modules that use such a name are marked for replay.
+ * `modules` has an item for each recorded module. */
 void loading_compare_symbols(Present *present, const Recording *recording, ModuleState *modules,
                              Reasons *reasons);
 

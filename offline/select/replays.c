@@ -1,6 +1,7 @@
 #include "offline/select/replays.h"
 
 #include "offline/compare/anchors.h"
+#include "offline/compare/exceptions.h"
 #include "offline/compare/frames.h"
 #include "offline/compare/relations.h"
 #include "offline/compare/roots.h"
@@ -35,11 +36,15 @@ static bool survey_finds_more(Replay *replays, size_t count, Survey depth)
 
 void replays_init(Replay *replays, size_t count)
 {
+    bool may_throw_from_trap = false;
     for (size_t i = 0; i < count; i++) {
         replays[i].peers = replays;
         replays[i].peer_count = count;
         replay_init(&replays[i]);
+        may_throw_from_trap |= exceptions_may_come_from_trap(&replays[i]);
     }
+    for (size_t i = 0; i < count; i++)
+        replays[i].may_throw_from_trap = may_throw_from_trap;
 }
 
 void replays_run(Replay *replays, size_t count, Algorithm algorithm)

@@ -1,6 +1,7 @@
 #include "offline/select/shortcut.h"
 
 #include "offline/compare/lone_reject.h"
+#include "offline/compare/roots.h"
 #include "offline/select/single_case.h"
 
 static bool select_by_function(const ModuleState *module, const Coverage *coverage,
@@ -30,7 +31,9 @@ bool shortcut_decide(const Recording *recording, const Coverages *coverages,
         if (!modules[i].needs_replay)
             continue;
         const Function *unlike;
+        bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
         if (!modules[i].pair ||
+            !roots_were_reached(modules[i].pair->old.image, &coverages->items[i], is_program) ||
             !likeness_covers(build_pair_likeness(modules[i].pair), &coverages->items[i], &unlike) ||
             (unlike && changed))
             return false;
