@@ -2,11 +2,12 @@
 
 #include "pub_tool_libcbase.h"
 #include "pub_tool_mallocfree.h"
+#include "pub_tool_vkiscnums.h"
 
+#include "vgtool/core.h"
 #include "vgtool/memory.h"
 
 enum {
-    OPEN_PATH_ONLY = 010000000, /* O_PATH */
     MAX_TRANSFER_BYTES = 1 << 30
 };
 
@@ -25,6 +26,11 @@ Bool files_is_link(const HChar *path)
 {
     HChar first;
     return VG_(readlink)(path, &first, 1) >= 0;
+}
+
+Bool files_permit(const HChar *path, UInt permissions)
+{
+    return CORE_SYSTEM_CALL(__NR_faccessat, VKI_AT_FDCWD, (UWord)path, permissions) == 0;
 }
 
 const HChar *files_start_folder(void)
@@ -117,6 +123,11 @@ HChar *files_path_of(Int fd)
         return NULL;
     }
     return path;
+}
+
+Int files_flags_of(Int fd)
+{
+    return (Int)CORE_SYSTEM_CALL(__NR_fcntl, fd, VKI_F_GETFL);
 }
 
 HChar *files_real_path(const HChar *path)

@@ -7,9 +7,25 @@
 #include "pub_tool_basics.h"
 #include "pub_tool_libcfile.h"
 
+/* Flags that not every Valgrind's headers have. */
+enum {
+    OPEN_FOLDER_ONLY = 0200000, /* O_DIRECTORY, which is part of O_TMPFILE */
+    OPEN_NO_FOLLOW = 0400000,   /* O_NOFOLLOW */
+    OPEN_PATH_ONLY = 010000000  /* O_PATH */
+};
+
 Bool files_stat(const HChar *path, struct vg_stat *status);
 Bool files_is_folder(const HChar *path);
 Bool files_is_link(const HChar *path);
+
+enum {
+    PERMIT_LOOK = 0,
+    PERMIT_WRITE = 2,
+    PERMIT_READ = 4
+};
+
+/* As access(), with its numbers for the permissions. */
+Bool files_permit(const HChar *path, UInt permissions);
 
 /* Where the process started, or "/" if that is gone. It lives for the run. */
 const HChar *files_start_folder(void);
@@ -32,6 +48,9 @@ HChar *files_link_text(const HChar *path);
 
 /* The path of an open file, or of the current folder for VKI_AT_FDCWD; NULL if it has none. */
 HChar *files_path_of(Int fd);
+
+/* The O_ flags of an open file; negative if it is not open. */
+Int files_flags_of(Int fd);
 
 /* `path` with every link resolved; NULL if it does not exist. */
 HChar *files_real_path(const HChar *path);

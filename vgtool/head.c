@@ -10,6 +10,7 @@
 #include "vgtool/core.h"
 #include "vgtool/earlier_run.h"
 #include "vgtool/encoder.h"
+#include "vgtool/file_calls.h"
 #include "vgtool/files.h"
 #include "vgtool/hash.h"
 #include "vgtool/inputs.h"
@@ -18,6 +19,8 @@
 #include "vgtool/program.h"
 #include "vgtool/settings.h"
 #include "vgtool/store.h"
+
+static struct vg_stat head_status; /* zero until it is known */
 
 static const HChar *client_argument(Word index)
 {
@@ -53,6 +56,31 @@ static void warn_of_namesake(const HChar *name, const HChar *start)
     VG_(free)(input);
 }
 
+static void find_head(const HChar *key)
+{
+    HChar *path = memory_format("%s/" RTS_TESTS_FOLDER "/%s/" RTS_HEAD_NAME, store_folder(), key);
+    if (!files_stat(path, &head_status))
+        head_status.mtime = 0;
+    VG_(free)(path);
+}
+
+static Bool is_after_head(ULong seconds, ULong nanoseconds)
+{
+    return seconds != head_status.mtime ? seconds > head_status.mtime
+                                        : nanoseconds > head_status.mtime_nsec;
+}
+
+/* Either date alone could mislead: one can be set at will, and chmod renews the other. Another file
+ * system may go by another machine's clock. */
+Bool head_is_older_than(const struct vg_stat *file)
+{
+    if (!head_status.mtime && options.resume)
+        find_head(VG_(strrchr)(options.resume, ',') + 1);
+    return head_status.mtime && file->dev == head_status.dev &&
+           is_after_head(file->mtime, file->mtime_nsec) &&
+           is_after_head(file->ctime, file->ctime_nsec);
+}
+
 const HChar *head_write(ULong run)
 {
     const HChar *command = name_from_command();
@@ -85,6 +113,8 @@ const HChar *head_write(ULong run)
         VG_(fmsg)("rtscov cannot write in %s: " STORE_ADVICE "\n", folder);
         VG_(exit)(2);
     }
+    find_head(key);
+    file_calls_note_inherited();
     if (VG_STREQ(name, command) && !options.definition && !options.server_socket)
         warn_of_namesake(name, start);
     VG_(free)(folder);

@@ -1,12 +1,17 @@
 #include "vgtool/inputs.h"
 
+#include "pub_tool_libcassert.h"
 #include "pub_tool_libcbase.h"
 #include "pub_tool_libcproc.h"
 #include "pub_tool_mallocfree.h"
+#include "pub_tool_vkiscnums.h"
 
+#include "vgtool/core.h"
 #include "vgtool/files.h"
 #include "vgtool/gaps.h"
 #include "vgtool/hash.h"
+#include "vgtool/head.h"
+#include "vgtool/hidden_files.h"
 #include "vgtool/memory.h"
 #include "vgtool/store.h"
 #include "vgtool/table.h"
@@ -20,8 +25,13 @@ typedef struct Input {
 } Input;
 
 enum {
+    /* Uses of a path that are told apart from others of their kind. */
     SIZED_LOOK = RTS_INPUT_LIMIT,
-    MAX_LINKS = 40
+    WRITE_ACCESS,
+    ROOM_TO_WRITE,
+
+    MAX_LINKS = 40,
+    MAX_ATTRIBUTE_BYTES = 1 << 16 /* the kernel's limit, on a value and on the list of names */
 };
 
 static Input *inputs;
@@ -39,8 +49,9 @@ static Bool is_volatile(const HChar *path)
 {
     if (files_below(store_folder(), path))
         return True;
-    /* A project may well be checked out in /dev/shm. */
-    if (files_below(store_project_root(), path) && !VG_STREQ(store_project_root(), "/"))
+    /* What is in /dev/shm is ordinary files, and a project may well be checked out there. */
+    if (files_below("/dev/shm", path) ||
+        (files_below(store_project_root(), path) && !VG_STREQ(store_project_root(), "/")))
         return False;
     return files_below("/proc", path) || files_below("/sys", path) || files_below("/dev", path);
 }
@@ -76,7 +87,7 @@ static void note_if_link(const HChar *path)
 /* `path` with its first link replaced by where that leads; NULL if it has none. Callers note that
  * path too, since the test may have made the link itself. A link to a folder is an input, because
  * what is done inside is noted under the real path. */
-static HChar *through_first_link(const HChar *path)
+static HChar *through_first_link(const HChar *path, Bool follows_last)
 {
     if (store_is_system_path(path) || links_followed >= MAX_LINKS)
         return NULL;
@@ -86,7 +97,7 @@ static HChar *through_first_link(const HChar *path)
     while (slash && *slash && !next) {
         if ((slash = VG_(strchr)(slash + 1, '/')))
             *slash = '\0';
-        HChar *text = files_link_text(prefix);
+        HChar *text = slash || follows_last ? files_link_text(prefix) : NULL;
         if (text) {
             if (files_is_folder(prefix))
                 note_if_link(prefix);
@@ -105,12 +116,50 @@ static HChar *through_first_link(const HChar *path)
 
 static void note_behind_link(const HChar *path, void (*note)(const HChar *))
 {
-    HChar *next = through_first_link(path);
+    HChar *next = through_first_link(path, True);
     links_followed++;
     if (next)
         note(next);
     links_followed--;
     VG_(free)(next);
+}
+
+void inputs_visit_names(const HChar *path, Bool follows_last, InputsVisit visit, void *context)
+{
+    HChar *name = memory_format("%s", path);
+    for (UInt links = 0; name && !is_volatile(name) && links <= MAX_LINKS; links++) {
+        if (!follows_last || !files_is_link(name))
+            visit(name, context);
+        HChar *next = through_first_link(name, follows_last);
+        VG_(free)(name);
+        name = next;
+    }
+    VG_(free)(name);
+}
+
+/* Opening and closing a file releases the process's locks on it, so it is hashed only before the
+ * process has opened it. */
+static Bool has_opened(const HChar *path)
+{
+    return *entry_for(path, RTS_INPUT_CONTENT) || *entry_for(path, RTS_INPUT_CREATED) ||
+           *entry_for(path, RTS_INPUT_UPDATED);
+}
+
+/* Dates differ between checkouts, so the content stands for the date. A file that has been written
+ * since the test began is an output, and may be large and looked at by many processes. */
+static void note_date(const HChar *path, const struct vg_stat *status)
+{
+    if (store_is_system_path(path) || has_opened(path) || head_is_older_than(status))
+        return;
+    Int fd = files_open(path);
+    if (fd < 0)
+        return;
+    RtsHash hash;
+    if (store_hash_file(fd, &hash))
+        add(RTS_INPUT_DATED, path, hash);
+    else
+        gaps_note(RTS_GAP_UNREADABLE_FILE);
+    VG_(close)(fd);
 }
 
 static void note_status(const HChar *path, Bool size_matters)
@@ -122,6 +171,8 @@ static void note_status(const HChar *path, Bool size_matters)
     RtsHash digest = {rts_file_class(exists ? status.mode : 0, files_is_link(path)),
                       exists && size_matters && VKI_S_ISREG(status.mode) ? status.size + 1 : 0};
     add(exists ? RTS_INPUT_PRESENT : RTS_INPUT_ABSENT, path, digest);
+    if (digest.low != 0)
+        note_date(path, &status);
     note_behind_link(path, size_matters ? inputs_note_size : inputs_note_look);
 }
 
@@ -135,15 +186,39 @@ void inputs_note_size(const HChar *path)
     note_status(path, True);
 }
 
+static void note_permission(const HChar *path, UInt permission)
+{
+    if (is_first_use(path, permission == PERMIT_WRITE ? WRITE_ACCESS : RTS_INPUT_ACCESS))
+        add(RTS_INPUT_ACCESS, path, (RtsHash){permission, files_permit(path, permission)});
+}
+
+void inputs_note_access(const HChar *path, UInt permissions)
+{
+    inputs_note_look(path);
+    if (!files_permit(path, PERMIT_LOOK))
+        return;
+    if (permissions & PERMIT_READ)
+        note_permission(path, PERMIT_READ);
+    if (permissions & PERMIT_WRITE)
+        note_permission(path, PERMIT_WRITE);
+}
+
 void inputs_note_read(const HChar *path)
 {
-    /* Opening and closing its own file would also release the process's locks on it. */
-    if (*entry_for(path, RTS_INPUT_CREATED) || !is_first_use(path, RTS_INPUT_CONTENT))
+    /* Opening and closing its own file would also release the process's locks on it. If it has only
+     * added to that file, another test could have left something in it. */
+    if (*entry_for(path, RTS_INPUT_CREATED)) {
+        if (*entry_for(path, RTS_INPUT_UPDATED))
+            inputs_note_size(path);
+        return;
+    }
+    if (!is_first_use(path, RTS_INPUT_CONTENT))
         return;
     struct vg_stat status;
-    Int fd = files_stat(path, &status) && VKI_S_ISREG(status.mode) ? files_open(path) : -1;
+    Bool is_regular = files_stat(path, &status) && VKI_S_ISREG(status.mode);
+    Int fd = is_regular ? files_open(path) : -1;
     if (fd < 0) {
-        inputs_note_look(path);
+        inputs_note_access(path, is_regular ? PERMIT_READ : PERMIT_LOOK);
         return;
     }
     RtsHash hash;
@@ -190,36 +265,68 @@ void inputs_note_link(const HChar *path)
     inputs_note_look(path);
 }
 
-/* The latest time tells whether the test left the path behind. */
-static void note_change(RtsInputKind kind, const HChar *path, RtsEntryType type)
+void inputs_note_attributes(const HChar *path)
 {
-    if (is_volatile(path))
+    static HChar names[MAX_ATTRIBUTE_BYTES], value[MAX_ATTRIBUTE_BYTES];
+    inputs_note_look(path);
+    if (!files_permit(path, PERMIT_LOOK) || !is_first_use(path, RTS_INPUT_ATTRIBUTES))
         return;
+    RtsHash digest = {0, 0};
+    Word length = CORE_SYSTEM_CALL(__NR_listxattr, (UWord)path, (UWord)names, sizeof names);
+    for (const HChar *name = names; name - names < length; name += VG_(strlen)(name) + 1) {
+        Word size =
+            CORE_SYSTEM_CALL(__NR_getxattr, (UWord)path, (UWord)name, (UWord)value, sizeof value);
+        rts_add_attribute(&digest, hash_string(name), hash_bytes(value, VG_MAX(size, 0)));
+    }
+    add(RTS_INPUT_ATTRIBUTES, path, digest);
+    note_behind_link(path, inputs_note_attributes);
+}
+
+static void add_room(const HChar *path, void *digest)
+{
+    if (is_first_use(path, ((RtsHash *)digest)->low ? ROOM_TO_WRITE : RTS_INPUT_ROOM))
+        add(RTS_INPUT_ROOM, path, *(RtsHash *)digest);
+}
+
+void inputs_note_room(const HChar *path, RtsEntryType type, UInt permissions)
+{
+    struct vg_stat status;
+    Bool fits = !files_stat(path, &status) ||
+                ((type == RTS_ENTRY_FOLDER ? VKI_S_ISDIR(status.mode) : VKI_S_ISREG(status.mode)) &&
+                 files_permit(path, permissions));
+    if (fits && !files_is_link(path))
+        inputs_visit_names(path, False, add_room, &(RtsHash){type, permissions});
+    else
+        inputs_note_access(path, permissions);
+}
+
+static void add_clearing(const HChar *path, void *unused)
+{
+    (void)unused;
+    if (!is_first_use(path, RTS_INPUT_CLEARED))
+        return;
+    struct vg_stat status;
+    UInt mode = files_stat(path, &status) ? status.mode : 0;
+    add(RTS_INPUT_CLEARED, path, (RtsHash){rts_file_class(mode, files_is_link(path)), 0});
+}
+
+void inputs_note_clearing(const HChar *path)
+{
+    inputs_visit_names(path, False, add_clearing, NULL);
+}
+
+/* The latest time tells whether the test left the path behind. */
+void inputs_note_change(RtsInputKind kind, const HChar *path, UInt detail, ULong time_ns)
+{
+    tl_assert(rts_input_is_change(kind));
     Input *input = (Input *)*entry_for(path, kind);
     if (!input) {
         input = add(kind, path, (RtsHash){0, 0});
+        input->time_ns = time_ns;
         *entry_for(path, kind) = (UWord)input;
     }
-    input->digest = (RtsHash){type, inputs_clock_ns()};
-}
-
-static void note_written(const HChar *path)
-{
-    inputs_note_created(path, RTS_ENTRY_FILE);
-}
-
-void inputs_note_created(const HChar *path, RtsEntryType type)
-{
-    /* Writing through a link makes its target, and leaves the link as it was. */
-    if (!files_is_link(path))
-        note_change(RTS_INPUT_CREATED, path, type);
-    if (type == RTS_ENTRY_FILE)
-        note_behind_link(path, note_written);
-}
-
-void inputs_note_removed(const HChar *path)
-{
-    note_change(RTS_INPUT_REMOVED, path, RTS_ENTRY_FILE);
+    input->digest.high = kind == RTS_INPUT_CREATED ? detail : input->digest.high | detail;
+    input->digest.low = time_ns;
 }
 
 void inputs_forget(void)
@@ -237,4 +344,5 @@ void inputs_encode(Encoder *encoder)
         encode_number(encoder, input->time_ns);
     }
     encoder_end_section(encoder, RTS_SECTION_INPUTS);
+    hidden_files_encode(encoder);
 }

@@ -13,9 +13,7 @@
 
 enum {
     /* Smaller files are quicker to hash than to look up. */
-    MIN_CACHED_BYTES = 1 << 16,
-    /* A younger file could change again without its timestamps changing. */
-    MIN_CACHED_AGE_SECONDS = 3
+    MIN_CACHED_BYTES = 1 << 16
 };
 
 static HChar *folder, *project_root;
@@ -89,9 +87,7 @@ const HChar *store_project_root(void)
 
 static Bool is_installed_path(const HChar *path)
 {
-    static const HChar *const system_folders[] = {
-        "/lib",     "/lib32",     "/lib64",     "/bin",     "/sbin",     "/etc",
-        "/usr/lib", "/usr/lib32", "/usr/lib64", "/usr/bin", "/usr/sbin", "/usr/libexec"};
+    static const HChar *const system_folders[] = {RTS_SYSTEM_FOLDERS};
     for (UInt i = 0; i < sizeof system_folders / sizeof *system_folders; i++)
         if (files_below(system_folders[i], path))
             return True;
@@ -204,7 +200,7 @@ Bool store_hash_file(Int fd, RtsHash *hash)
     if (VG_(fstat)(fd, &file) != 0)
         return False;
     VG_(clock_gettime)(&now, VKI_CLOCK_REALTIME);
-    if (file.size < MIN_CACHED_BYTES || now.tv_sec - (Long)file.ctime < MIN_CACHED_AGE_SECONDS)
+    if (file.size < MIN_CACHED_BYTES || now.tv_sec - (Long)file.ctime < RTS_MIN_CACHED_AGE_SECONDS)
         return hash_file(fd, -1, hash);
 
     ULong version[] = {file.dev,        file.ino,   file.size,      file.mtime,

@@ -28,6 +28,13 @@
 #define RTS_MARK_SUFFIX "mark"
 #define RTS_HASH_FORMAT "%016llx%016llx" /* high, low */
 #define RTS_FIRST_PROCESS 0
+/* A younger file could change again without its timestamps changing, so its hash is not kept. */
+#define RTS_MIN_CACHED_AGE_SECONDS 3
+
+/* What lies in these belongs to the operating system's packages, and not to the project. */
+#define RTS_SYSTEM_FOLDERS                                                                         \
+    "/lib", "/lib32", "/lib64", "/bin", "/sbin", "/etc", "/usr/lib", "/usr/lib32", "/usr/lib64",   \
+        "/usr/bin", "/usr/sbin", "/usr/libexec"
 
 /* XXH3, 128 bits. */
 typedef struct {
@@ -72,6 +79,7 @@ typedef enum {
     RTS_SECTION_PATHS,
     RTS_SECTION_DIFFERENCES,
     RTS_SECTION_VARIABLES,
+    RTS_SECTION_HIDDEN_FILES,
     RTS_SECTION_LIMIT
 } RtsSection;
 
@@ -140,8 +148,35 @@ typedef enum {
     RTS_INPUT_LINK,
     RTS_INPUT_CREATED,
     RTS_INPUT_REMOVED,
+    /* Since format 2. */
+    RTS_INPUT_UPDATED,    /* changed in place, or opened so that it could be */
+    RTS_INPUT_DATED,      /* its date was asked for, which stands for its content */
+    RTS_INPUT_ACCESS,     /* whether it could be read, or written */
+    RTS_INPUT_ATTRIBUTES, /* its extended attributes */
+    RTS_INPUT_ROOM,       /* the test would have made it, or taken the one that was there */
+    RTS_INPUT_CLEARED,    /* a look that comes with trying to remove it */
     RTS_INPUT_LIMIT
 } RtsInputKind;
+
+/* Whether it is something that the test did to the path, and not something that it learnt. */
+static inline int rts_input_is_change(RtsInputKind kind)
+{
+    return kind == RTS_INPUT_CREATED || kind == RTS_INPUT_REMOVED || kind == RTS_INPUT_UPDATED;
+}
+
+/* Bits of a change's digest. */
+enum {
+    RTS_REMOVED_BY_RENAME = 1,
+    RTS_UPDATED_STATUS = 1 /* a mere look may tell */
+};
+
+/* How a process came by files without naming them. */
+typedef enum {
+    RTS_HIDDEN_BY_CALL,
+    RTS_HIDDEN_RECEIVED, /* a descriptor; harmless if a process of the test sent it */
+    RTS_HIDDEN_SENT,
+    RTS_HIDDEN_LIMIT
+} RtsHidden;
 
 /* What a look at a path depends on: the type of what it leads to (`mode` is 0 if nothing), whether
  * that can be run, and whether the path is a link. */
@@ -161,6 +196,13 @@ static inline void rts_add_entry(RtsHash *listing, RtsHash name, RtsEntryType ty
 {
     listing->high += name.high * (uint64_t)times;
     listing->low += name.low * (2 * type + 1) * (uint64_t)times;
+}
+
+/* Adds an extended attribute to a file's digest of them. Order does not matter. */
+static inline void rts_add_attribute(RtsHash *attributes, RtsHash name, RtsHash value)
+{
+    attributes->high += name.high ^ value.high;
+    attributes->low += (name.low | 1) * value.low;
 }
 
 typedef enum {

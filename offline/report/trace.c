@@ -158,8 +158,9 @@ static void add_input(Rows *rows, const char *kind, const char *path)
 
 static void add_inputs(Rows *rows)
 {
-    static const char *const kinds[] = {"absent", "present", "read",   "listed",
-                                        "link",   "created", "removed"};
+    static const char *const kinds[RTS_INPUT_LIMIT] = {
+        "absent",  "present", "read",   "listed", "link", "created", "removed",
+        "updated", "dated",   "access", "xattrs", "room", "cleared"};
     VEC_EACH (module, rows->inspection->recording.modules)
         add_input(rows, module->flags & RTS_MODULE_PROJECT ? "project" : "system", module->path);
     VEC_EACH (input, rows->inspection->recording.inputs)

@@ -7,10 +7,8 @@ void decision_free(Decision *decision)
     free(decision->runner_name);
     reasons_free(&decision->reasons);
     texts_free(&decision->changed_binaries);
-    texts_free(&decision->created);
-    free(decision->used.items);
-    texts_free(&decision->gone);
-    free(decision->ties.items);
+    free(decision->uses.items);
+    free(decision->changes.items);
 }
 
 void decisions_free(Decisions *decisions)

@@ -3,9 +3,19 @@
 #define OFFLINE_SELECT_DECISION_H
 
 #include "offline/compare/reason.h"
+#include "offline/select/file_uses.h"
 #include "offline/suite/suite.h"
 
-/* Owns its texts and arrays. Its reasons point at binaries that the Selector owns. */
+/* A file that is not as the test found it when it was recorded. */
+typedef struct {
+    const FileState *file;
+    ReasonKind kind;
+} FileChange;
+
+typedef VEC(FileChange) FileChanges;
+
+/* Owns its texts and arrays. Its reasons and uses point at binaries and files that the Selector
+ * owns. */
 typedef struct {
     char *name;
     char *root;           /* the project root when the test was recorded; NULL if it was not */
@@ -18,11 +28,11 @@ typedef struct {
     size_t binary_count, input_count;
     double recorded_seconds;
 
-    /* Paths, through which tests may depend on each other. */
-    Texts created;
-    VEC(RtsHash) used;
-    Texts gone;    /* missing now, unless a test that it needs makes them */
-    VEC(Tie) ties; /* to the suite's earlier tests that make what it uses */
+    /* Files, through which tests may depend on each other. In a suite, a file's change is a reason
+     * only if the tests that run before this one would not undo it. */
+    FileUses uses;
+    FileChanges changes;
+    uint64_t date_ns; /* of its recording, since 1970; 0 if it has none */
 
     /* Seconds since 1970, or 0: when its recording began if that is damaged, and so has lost what
      * it created; and when a file that it read was last written. */

@@ -1,6 +1,8 @@
 #include "offline/select/inputs.h"
 
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "offline/base/hash.h"
 #include "offline/select/library_cache.h"
@@ -11,6 +13,23 @@ static bool is_module(const Recording *recording, const char *path)
         if (strcmp(module->path, path) == 0 || strcmp(module->real_path, path) == 0)
             return true;
     return false;
+}
+
+/* A binary that the test ran is compared by what the test used of it, whatever links lead to it. */
+static bool leads_to_module(Present *present, const Recording *recording,
+                            const RecordedInput *input)
+{
+    bool is_same = is_module(recording, input->path);
+    VEC_EACH (module, recording->modules) {
+        if (is_same || !rts_same_hash(module->hash, input->digest))
+            continue;
+        char *looked_at = path_resolve(present_file(present, input->path)->path),
+             *ran = path_resolve(present_file(present, module->path)->path);
+        is_same = strcmp(looked_at, ran) == 0;
+        free(looked_at);
+        free(ran);
+    }
+    return is_same;
 }
 
 static const char *name_in_folder(const char *folder, const char *path)
@@ -62,12 +81,23 @@ static ReasonKind change_of_status(const Recording *recording, const RecordedInp
     return file->exists ? REASON_STATUS_CHANGED : REASON_FILE_GONE;
 }
 
+static ReasonKind change_of_room(const RecordedInput *room, const FileState *file)
+{
+    bool fits = room->digest.high == RTS_ENTRY_FOLDER ? S_ISDIR(file->mode) : S_ISREG(file->mode);
+    return !file->is_link &&
+                   (!file->exists || (fits && (!room->digest.low || access(file->path, W_OK) == 0)))
+               ? REASON_LIMIT
+               : REASON_STATUS_CHANGED;
+}
+
 /* Of a path that the test made its own, only what it found there before can matter. */
 static ReasonKind change_of_own(Present *present, const Outputs *outputs,
                                 const RecordedInput *input)
 {
     const RecordedInput *creation = outputs_creation(outputs, input->path);
-    if (!creation || input->time_ns > creation->time_ns || input->kind > RTS_INPUT_PRESENT)
+    bool is_room = input->kind == RTS_INPUT_ROOM;
+    if (!creation || input->time_ns > creation->time_ns ||
+        (is_room ? outputs_cleared_first(outputs, input->path) : input->kind > RTS_INPUT_PRESENT))
         return REASON_LIMIT;
     char *folder = copy_text(input->path), *slash = strrchr(folder, '/');
     if (slash)
@@ -76,25 +106,21 @@ static ReasonKind change_of_own(Present *present, const Outputs *outputs,
     free(folder);
     const FileState *file = present_file(present, input->path);
     const RecordedInput *last = outputs_last_change(outputs, input->path);
-    bool is_left_behind = input->kind == RTS_INPUT_ABSENT && last->kind == RTS_INPUT_CREATED &&
-                          present_entry_type(file) == last->digest.high;
-    return is_in_own_folder || is_left_behind || file->is_ignored
-               ? REASON_LIMIT
-               : change_of_status(outputs->recording, input, file, false);
+    bool is_left_behind =
+        last->kind == RTS_INPUT_CREATED && present_entry_type(file) == last->digest.high;
+    if (is_in_own_folder || file->is_ignored ||
+        (is_left_behind && (is_room ? !input->digest.low : input->kind == RTS_INPUT_ABSENT)))
+        return REASON_LIMIT;
+    return is_room ? change_of_room(input, file)
+                   : change_of_status(outputs->recording, input, file, false);
 }
 
-static ReasonKind change_of(Present *present, const Outputs *outputs, const RecordedInput *input)
+static ReasonKind change_of_digest(Present *present, const Outputs *outputs,
+                                   const RecordedInput *input, FileState *file)
 {
-    /* What the test missed in a folder of its own may have been put there since. */
-    bool was_missed = input->kind == RTS_INPUT_ABSENT && !outputs_creation(outputs, input->path);
-    if (!was_missed && outputs_include(outputs, input->path))
-        return change_of_own(present, outputs, input);
-    FileState *file = present_file(present, input->path);
-    if (file->is_ignored)
-        return REASON_LIMIT;
-    if (input->kind <= RTS_INPUT_PRESENT)
-        return change_of_status(outputs->recording, input, file, true);
-    if (has_digest(file, input->kind, input->digest))
+    bool is_dated = input->kind == RTS_INPUT_DATED;
+    if ((is_dated && leads_to_module(present, outputs->recording, input)) ||
+        has_digest(file, is_dated ? RTS_INPUT_CONTENT : input->kind, input->digest))
         return REASON_LIMIT;
     if (!file->exists)
         return REASON_FILE_GONE;
@@ -105,18 +131,56 @@ static ReasonKind change_of(Present *present, const Outputs *outputs, const Reco
     if (strcmp(input->path, LIBRARY_CACHE_PATH) == 0 &&
         library_cache_agrees(&present->library_cache, file->path, outputs->recording))
         return REASON_LIMIT;
-    return REASON_FILE_CHANGED;
+    return is_dated                              ? REASON_DATED_CHANGED
+           : input->kind == RTS_INPUT_ATTRIBUTES ? REASON_ATTRIBUTES_CHANGED
+                                                 : REASON_FILE_CHANGED;
 }
 
-void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons, Texts *gone)
+/* Whether the input tells of something that was there before the test, though the test has made
+ * that path or a folder above it. */
+static bool is_older_than_own(const Outputs *outputs, const RecordedInput *input)
 {
-    VEC_EACH (input, outputs->recording->inputs) {
-        if (input->kind >= RTS_INPUT_CREATED)
+    const RecordedInput *creation = outputs_creation(outputs, input->path);
+    /* What the test missed in a folder of its own may have been put there since. */
+    if (!creation)
+        return input->kind == RTS_INPUT_ABSENT;
+    /* What it moved away, it may have used under the new name. */
+    return input->time_ns < creation->time_ns && outputs_moved_first(outputs, input->path) &&
+           (input->kind == RTS_INPUT_LISTING || input->kind == RTS_INPUT_LINK);
+}
+
+static ReasonKind change_of(Present *present, const Outputs *outputs, const RecordedInput *input)
+{
+    if (outputs_include(outputs, input->path) && !is_older_than_own(outputs, input))
+        return change_of_own(present, outputs, input);
+    FileState *file = present_file(present, input->path);
+    if (file->is_ignored)
+        return REASON_LIMIT;
+    if (input->kind <= RTS_INPUT_PRESENT)
+        return change_of_status(outputs->recording, input, file, true);
+    if (input->kind == RTS_INPUT_ROOM)
+        return change_of_room(input, file);
+    if (input->kind != RTS_INPUT_ACCESS)
+        return change_of_digest(present, outputs, input, file);
+    /* Another input says whether it is gone. */
+    bool is_permitted = access(file->path, (int)input->digest.high & (R_OK | W_OK)) == 0;
+    return !file->exists || is_permitted == input->digest.low ? REASON_LIMIT
+                                                              : REASON_STATUS_CHANGED;
+}
+
+void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons,
+                    FileChanges *changes)
+{
+    VEC_EACH (recorded, outputs->recording->inputs) {
+        if (rts_input_is_change(recorded->kind))
             continue;
-        ReasonKind change = change_of(present, outputs, input);
-        if (change == REASON_FILE_GONE && gone)
-            VEC_PUSH(*gone, copy_text(input->path));
+        RecordedInput input = *recorded;
+        if (input.kind == RTS_INPUT_CLEARED)
+            input.kind = input.digest.high & S_IFMT ? RTS_INPUT_PRESENT : RTS_INPUT_ABSENT;
+        ReasonKind change = change_of(present, outputs, &input);
+        if (change != REASON_LIMIT && changes)
+            VEC_PUSH(*changes, (FileChange){present_file(present, input.path), change});
         else if (change != REASON_LIMIT)
-            reasons_add_subject(reasons, change, input->path);
+            reasons_add_subject(reasons, change, input.path);
     }
 }

@@ -2,11 +2,12 @@
 #ifndef OFFLINE_SELECT_INPUTS_H
 #define OFFLINE_SELECT_INPUTS_H
 
-#include "offline/compare/reason.h"
+#include "offline/select/decision.h"
 #include "offline/select/outputs.h"
 #include "offline/select/present.h"
 
-/* If `gone` is not NULL, it gets the paths that are gone, and they make no reasons. */
-void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons, Texts *gone);
+/* If `changes` is not NULL, it gets what has changed, and that makes no reasons yet. */
+void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons,
+                    FileChanges *changes);
 
 #endif

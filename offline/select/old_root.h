@@ -1,18 +1,18 @@
-/* A checkout that has moved is compared at its new place. A binary that was not rebuilt may still
- * name the old one, in its search path or in a string, and so use other files than those compared.
+/* A checkout that has moved is compared at its new place. A binary, a script, a link or a command
+ * that was not made anew may still name the old one, and so use other files than those compared.
  */
 #ifndef OFFLINE_SELECT_OLD_ROOT_H
 #define OFFLINE_SELECT_OLD_ROOT_H
 
-#include "dwarf/elf/image.h"
 #include "offline/base/map.h"
-#include "offline/store/recording.h"
+#include "offline/compare/reason.h"
+#include "offline/select/outputs.h"
+#include "offline/suite/suite.h"
 
-/* Where images name roots, searched once for all tests. Zeroed, it is empty. It borrows the images.
- */
+/* Where files name old folders, searched once for all tests. Zeroed, it is empty. */
 typedef struct {
     VEC(struct Mentions *) all;
-    Map by_image_and_root;
+    Map by_file_and_folder;
 } OldRoots;
 
 void old_roots_free(OldRoots *roots);
@@ -20,5 +20,12 @@ void old_roots_free(OldRoots *roots);
 /* Whether the image names, under the recorded root, a path that the test used or a folder above
  * one. */
 bool names_old_root(OldRoots *roots, const Image *image, const Recording *recording);
+
+struct Present;
+
+/* Adds a reason for each thing that names, in a folder that has moved, a path that the test used or
+ * a folder above one. `present` has entered the recording; `test` is NULL without a suite. */
+void old_root_check(struct Present *present, const Outputs *outputs, const TestCase *test,
+                    Reasons *reasons);
 
 #endif

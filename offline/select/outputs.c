@@ -21,9 +21,17 @@ void outputs_find(Outputs *outputs, const Recording *recording)
     VEC_EACH (input, recording->inputs) {
         if (input->kind == RTS_INPUT_CREATED)
             keep_earliest(&outputs->first_creation, input);
-        const RecordedInput *last =
-            input->kind >= RTS_INPUT_CREATED ? find(&outputs->last_change, input->path) : input;
-        if (!last || (last != input && last->digest.low < input->digest.low))
+        else if (input->kind == RTS_INPUT_UPDATED)
+            keep_earliest(&outputs->first_update, input);
+        else if (input->kind == RTS_INPUT_REMOVED && (input->digest.high & RTS_REMOVED_BY_RENAME))
+            keep_earliest(&outputs->first_move, input);
+        /* Format 1 has a removal for each attempt. */
+        else if (input->kind == RTS_INPUT_CLEARED || input->kind == RTS_INPUT_REMOVED)
+            keep_earliest(&outputs->first_clearing, input);
+        if (input->kind != RTS_INPUT_CREATED && input->kind != RTS_INPUT_REMOVED)
+            continue;
+        const RecordedInput *last = find(&outputs->last_change, input->path);
+        if (!last || last->digest.low < input->digest.low)
             map_put_text(&outputs->last_change, input->path, (uintptr_t)input);
     }
     VEC_EACH (input, recording->inputs)
@@ -35,6 +43,9 @@ void outputs_free(Outputs *outputs)
 {
     map_free(&outputs->first_creation);
     map_free(&outputs->first_read);
+    map_free(&outputs->first_update);
+    map_free(&outputs->first_clearing);
+    map_free(&outputs->first_move);
     map_free(&outputs->last_change);
 }
 
@@ -46,6 +57,35 @@ const RecordedInput *outputs_creation(const Outputs *outputs, const char *path)
 const RecordedInput *outputs_last_change(const Outputs *outputs, const char *path)
 {
     return find(&outputs->last_change, path);
+}
+
+static bool precedes_creation(const Outputs *outputs, const Map *firsts, const char *path)
+{
+    const RecordedInput *creation = outputs_creation(outputs, path);
+    const RecordedInput *first = creation ? find(firsts, path) : NULL;
+    return first && first->time_ns <= creation->time_ns;
+}
+
+bool outputs_cleared_first(const Outputs *outputs, const char *path)
+{
+    return precedes_creation(outputs, &outputs->first_clearing, path);
+}
+
+bool outputs_would_add_to(const Outputs *outputs, const char *path)
+{
+    return precedes_creation(outputs, &outputs->first_update, path) &&
+           !outputs_cleared_first(outputs, path);
+}
+
+bool outputs_moved_first(const Outputs *outputs, const char *path)
+{
+    return precedes_creation(outputs, &outputs->first_move, path);
+}
+
+bool outputs_leave(const Outputs *outputs, const char *path)
+{
+    const RecordedInput *last = outputs_last_change(outputs, path);
+    return last && last->kind == RTS_INPUT_CREATED;
 }
 
 bool outputs_include(const Outputs *outputs, const char *path)

@@ -3,9 +3,11 @@
 #include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "offline/base/hash.h"
+#include "offline/store/hash_cache.h"
 
 void present_free(Present *present)
 {
@@ -14,12 +16,15 @@ void present_free(Present *present)
         free(map->to);
     }
     VEC_EACH (file, present->files) {
+        free((*file)->name);
         free((*file)->path);
         free(*file);
     }
     free(present->maps.items);
     free(present->files.items);
     map_free(&present->by_recorded_path);
+    map_free(&present->by_path);
+    checkout_free(&present->checkout);
     old_roots_free(&present->old_roots);
     library_cache_free(&present->library_cache);
     binaries_free(&present->binaries);
@@ -36,18 +41,30 @@ void present_add_map(Present *present, const char *from, const char *to)
     free(here);
 }
 
+void present_enter(Present *present, const Recording *recording, const TestCase *test)
+{
+    checkout_find(&present->checkout, present->store, recording, test);
+}
+
+/* Where the path would be, were it not for the user's maps. */
+static char *path_in_checkout(const Present *present, const char *recorded)
+{
+    char *moved = checkout_path(&present->checkout, recorded);
+    return moved ? moved : path_join(present->store->root, recorded);
+}
+
 char *present_path(const Present *present, const char *recorded)
 {
-    char *path = path_join(present->store->root, recorded);
-    const PathMap *longest = NULL;
-    VEC_EACH (map, present->maps)
-        if (path_below(map->from, path) && (!longest || strlen(map->from) > strlen(longest->from)))
-            longest = map;
-    if (!longest)
-        return path;
-    char *mapped = path_join(longest->to, path_below(longest->from, path));
-    free(path);
-    return mapped;
+    char *unmoved = path_join(present->store->root, recorded);
+    char *mapped = path_maps_apply(present->maps.items, present->maps.count, unmoved);
+    free(unmoved);
+    if (mapped)
+        return mapped;
+    char *moved = path_in_checkout(present, recorded);
+    mapped = path_maps_apply(present->maps.items, present->maps.count, moved);
+    if (mapped)
+        free(moved);
+    return mapped ? mapped : moved;
 }
 
 static void look_at(FileState *file)
@@ -67,20 +84,46 @@ RtsEntryType present_entry_type(const FileState *file)
     return file->is_link ? RTS_ENTRY_LINK : S_ISDIR(file->mode) ? RTS_ENTRY_FOLDER : RTS_ENTRY_FILE;
 }
 
+static bool is_ignored(const Present *present, const char *recorded)
+{
+    bool matches = false;
+    char *path = present->settings->ignored.count ? path_in_checkout(present, recorded) : NULL;
+    VEC_EACH (pattern, present->settings->ignored)
+        matches |= pattern_matches(present->store->root, *pattern, path);
+    free(path);
+    return matches;
+}
+
+/* Recordings from several checkouts have their own names for one file. */
+static FileState *find_file(Present *present, const char *recorded)
+{
+    FileState found = {present->store, .path = present_path(present, recorded),
+                       .is_ignored = is_ignored(present, recorded)};
+    RtsHash key = hash_text(found.path);
+    key.low ^= found.is_ignored;
+    FileState *file = (FileState *)map_get(&present->by_path, key.high, key.low);
+    if (file) {
+        free(found.path);
+        return file;
+    }
+    file = allocate(1, sizeof *file);
+    *file = found;
+    file->name = copy_text(recorded);
+    look_at(file);
+    map_put(&present->by_path, key.high, key.low, (uintptr_t)file);
+    VEC_PUSH(present->files, file);
+    return file;
+}
+
 FileState *present_file(Present *present, const char *recorded)
 {
-    FileState *file = (FileState *)map_get_text(&present->by_recorded_path, recorded);
-    if (file)
-        return file;
-    file = allocate(1, sizeof *file);
-    file->path = present_path(present, recorded);
-    look_at(file);
-    char *unmapped = path_join(present->store->root, recorded);
-    VEC_EACH (pattern, present->settings->ignored)
-        file->is_ignored |= pattern_matches(present->store->root, *pattern, unmapped);
-    free(unmapped);
-    map_put_text(&present->by_recorded_path, recorded, (uintptr_t)file);
-    VEC_PUSH(present->files, file);
+    RtsHash key = hash_text(recorded);
+    key.low ^= present->checkout.identity;
+    FileState *file = (FileState *)map_get(&present->by_recorded_path, key.high, key.low);
+    if (!file) {
+        file = find_file(present, recorded);
+        map_put(&present->by_recorded_path, key.high, key.low, (uintptr_t)file);
+    }
     return file;
 }
 
@@ -107,13 +150,29 @@ static bool digest_link(const FileState *file, RtsHash *digest)
     return length >= 0;
 }
 
+static bool digest_attributes(const FileState *file, RtsHash *digest)
+{
+    char *names = allocate(XATTR_LIST_MAX, 1), *value = allocate(XATTR_SIZE_MAX, 1);
+    ssize_t length = listxattr(file->path, names, XATTR_LIST_MAX);
+    for (const char *name = names; name - names < length; name += strlen(name) + 1) {
+        ssize_t size = getxattr(file->path, name, value, XATTR_SIZE_MAX);
+        rts_add_attribute(digest, hash_text(name), hash_bytes(value, size < 0 ? 0 : size));
+    }
+    free(names);
+    free(value);
+    return file->exists;
+}
+
 bool present_digest(FileState *file, RtsInputKind kind, RtsHash *digest)
 {
     __typeof__(*file->digests) *known = &file->digests[kind];
     if (!known->is_known) {
         known->is_known = true;
         if (kind == RTS_INPUT_CONTENT)
-            known->is_readable = S_ISREG(file->mode) && hash_file(file->path, &known->value);
+            known->is_readable =
+                S_ISREG(file->mode) && hash_cache_file(file->store, file->path, &known->value);
+        else if (kind == RTS_INPUT_ATTRIBUTES)
+            known->is_readable = digest_attributes(file, &known->value);
         else if (kind == RTS_INPUT_LISTING)
             known->is_readable = digest_listing(file, &known->value);
         else

@@ -5,15 +5,14 @@
 #define OFFLINE_SELECT_PRESENT_H
 
 #include "offline/code/binary.h"
+#include "offline/select/checkout.h"
 #include "offline/select/library_cache.h"
 #include "offline/select/old_root.h"
 #include "offline/store/settings.h"
 
-typedef struct {
-    char *from, *to; /* absolute */
-} PathMap;
-
-typedef struct {
+typedef struct FileState {
+    const Store *store;
+    char *name; /* as the first recording to use it has it */
     char *path; /* absolute, and mapped */
     bool exists, is_link, is_ignored;
     uint32_t mode;
@@ -25,12 +24,13 @@ typedef struct {
     } digests[RTS_INPUT_LIMIT];
 } FileState;
 
-typedef struct {
+typedef struct Present {
     const Store *store;
     const Settings *settings;
     VEC(PathMap) maps;
     VEC(FileState *) files;
-    Map by_recorded_path;
+    Map by_recorded_path, by_path;
+    Checkout checkout;
     Binaries binaries;
     OldRoots old_roots;
     LibraryCache library_cache;
@@ -40,6 +40,9 @@ void present_free(Present *present);
 
 /* Files that were under `from` are now under `to`. */
 void present_add_map(Present *present, const char *from, const char *to);
+
+/* From now on, recorded paths are those of this recording. `test` is NULL without a suite. */
+void present_enter(Present *present, const Recording *recording, const TestCase *test);
 
 /* Where a recorded path leads now; the caller frees it. */
 char *present_path(const Present *present, const char *recorded);

@@ -1,5 +1,7 @@
 #include "offline/select/schedule.h"
 
+#include "offline/select/file_ties.h"
+
 typedef enum {
     FAILED_BEFORE,
     MEETS_CHANGE,
@@ -42,8 +44,6 @@ void schedule(Plan *plan, const Decisions *decisions, const bool *members,
     VEC_EACH (decision, *decisions) {
         size_t index = decision->test - plan->suite->items;
         plan->entries[index].is_stale = decision_selects(decision);
-        VEC_EACH (tie, decision->ties)
-            VEC_PUSH(plan->entries[index].ties, *tie);
         if (decision_selects(decision) && members[index])
             VEC_PUSH(entries,
                      (Entry){urgency_of(decision, timings_get(native_runs, decision->name)),
@@ -52,6 +52,6 @@ void schedule(Plan *plan, const Decisions *decisions, const bool *members,
     VEC_SORT(entries, compare_entries);
     VEC_EACH (entry, entries)
         plan_add(plan, entry->index);
-    plan_add_cleanups(plan);
+    file_ties_complete(plan, decisions);
     free(entries.items);
 }

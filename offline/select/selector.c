@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "offline/base/hash.h"
 #include "offline/select/declared.h"
 #include "offline/select/dependents.h"
 #include "offline/select/inputs.h"
+#include "offline/select/old_root.h"
 #include "offline/select/run_status.h"
 #include "offline/store/earlier.h"
 #include "offline/store/reading.h"
@@ -34,6 +34,7 @@ static void compare_definition(const Selector *selector, const Recording *record
     Moves moves = {0};
     VEC_EACH (map, selector->present.maps)
         VEC_PUSH(moves, (Move){map->from, map->to});
+    checkout_add_moves(&selector->present.checkout, &moves);
     switch (definition_compare(selector->present.store, &moves, recording, suite, test)) {
     case DEFINITION_OTHER_COMMAND:
         reasons_add_subject(reasons, REASON_REDEFINED, "command or folder");
@@ -54,38 +55,16 @@ static void compare_definition(const Selector *selector, const Recording *record
 static void compare_with_present(Selector *selector, Recording *recording, const Outputs *outputs,
                                  Decision *decision)
 {
-    if (!selector->has_declared_files)
-        selector->declared_files = declared_files(&selector->present);
-    selector->has_declared_files = true;
-
     /* The comparison of binaries stops at its first reasons, so it starts with none. */
     Reasons from_binaries = {0};
     modules_compare(&selector->comparer, recording, outputs, &from_binaries,
                     &decision->changed_binaries);
     reasons_take(&decision->reasons, &from_binaries);
     inputs_compare(&selector->present, outputs, &decision->reasons,
-                   decision->test && decision->test->ties.count ? &decision->gone : NULL);
+                   decision->test ? &decision->changes : NULL);
+    old_root_check(&selector->present, outputs, decision->test, &decision->reasons);
     declared_compare(&selector->present, &selector->declared_files, recording, decision->test,
                      &decision->reasons);
-}
-
-/* Returns the file, if another test's writing it could matter. */
-static const FileState *note_use(Present *present, const Outputs *outputs, const char *path,
-                                 Decision *decision)
-{
-    const FileState *file = outputs_include(outputs, path) ? NULL : present_file(present, path);
-    if (!file || file->is_ignored)
-        return NULL;
-    VEC_PUSH(decision->used, hash_text(path));
-    return file;
-}
-
-static void note_read(Present *present, const Outputs *outputs, const char *path,
-                      Decision *decision)
-{
-    const FileState *file = note_use(present, outputs, path, decision);
-    if (file && file->modified_seconds > decision->inputs_modified)
-        decision->inputs_modified = file->modified_seconds;
 }
 
 static void note_paths(Present *present, const Outputs *outputs, Decision *decision)
@@ -93,16 +72,15 @@ static void note_paths(Present *present, const Outputs *outputs, Decision *decis
     Map paths = {0};
     VEC_EACH (input, outputs->recording->inputs) {
         map_put_text(&paths, input->path, 1);
-        if (input->kind == RTS_INPUT_CREATED)
-            VEC_PUSH(decision->created, copy_text(input->path));
-        else if (input->kind == RTS_INPUT_CONTENT)
-            note_read(present, outputs, input->path, decision);
+        if (input->kind != RTS_INPUT_CONTENT || outputs_include(outputs, input->path))
+            continue;
+        const FileState *file = present_file(present, input->path);
+        if (!file->is_ignored && file->modified_seconds > decision->inputs_modified)
+            decision->inputs_modified = file->modified_seconds;
     }
-    VEC_EACH (module, outputs->recording->modules)
-        if (module->flags & RTS_MODULE_PROJECT)
-            note_use(present, outputs, module->real_path, decision);
     decision->input_count = paths.used;
     map_free(&paths);
+    file_uses_add(&decision->uses, present, outputs);
 }
 
 /* `suite` and `test` are NULL for a test that only the store knows. */
@@ -115,8 +93,10 @@ static Decision decide_recorded(Selector *selector, Recording *recording, const 
                          .runner_name = copy_text(test && test->runner_name
                                                       ? test->runner_name
                                                       : definition_runner_name(recording)),
+                         .date_ns = recording->date_ns,
                          .binary_count = recording->modules.count,
                          .recorded_seconds = recording_seconds(recording)};
+    present_enter(&selector->present, recording, test);
     if (recording->verdict == VERDICT_DAMAGED)
         decision.damaged_since = (int64_t)(recording->date_ns / 1000000000);
     if (test)
@@ -133,14 +113,18 @@ static Decision decide_recorded(Selector *selector, Recording *recording, const 
     return decision;
 }
 
-/* A run that is under way or was cut short has not said all that it writes; the one before did. */
-static void note_earlier_outputs(const char *folder, Decision *decision)
+/* A run that failed, is under way or was cut short has not said all that it uses; the one before
+ * did. */
+static void note_earlier_uses(Present *present, const char *folder, Decision *decision)
 {
     Recording earlier;
-    if (earlier_load(&earlier, folder))
-        VEC_EACH (input, earlier.inputs)
-            if (input->kind == RTS_INPUT_CREATED)
-                VEC_PUSH(decision->created, copy_text(input->path));
+    if (earlier_load(&earlier, folder)) {
+        Outputs outputs;
+        outputs_find(&outputs, &earlier);
+        present_enter(present, &earlier, decision->test);
+        file_uses_add(&decision->uses, present, &outputs);
+        outputs_free(&outputs);
+    }
     recording_free(&earlier);
 }
 
@@ -165,6 +149,7 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
     bool is_decided = suite || store_list_tests(store, &folders, error);
     for (size_t i = 0; suite && i < suite->count; i++)
         VEC_PUSH(folders, store_test_folder(store, suite->items[i].name));
+    selector->declared_files = declared_files(&selector->present);
     memory_keep_freed();
     Reading reading;
     reading_start(&reading, &folders);
@@ -179,8 +164,10 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
             VEC_PUSH(*decisions, decide_unrecorded(test));
         else
             is_decided = false;
-        if (recording && !is_another && !recording->is_whole)
-            note_earlier_outputs(folders.items[i], &decisions->items[decisions->count - 1]);
+        if (recording && !is_another &&
+            (!recording->is_whole || recording->verdict >= VERDICT_FAILED))
+            note_earlier_uses(&selector->present, folders.items[i],
+                              &decisions->items[decisions->count - 1]);
         /* Tests that follow one whose binary has changed are likely to have run that too. */
         reading_expect_ranges(
             &reading,
@@ -189,7 +176,7 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
     reading_stop(&reading);
     texts_free(&folders);
     if (is_decided)
-        dependents_select(&selector->present, decisions);
+        dependents_select(decisions);
     VEC_SORT(*decisions, compare_decisions);
     return is_decided;
 }

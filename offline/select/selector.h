@@ -18,7 +18,6 @@ typedef struct {
     Present present;
     ModuleComparer comparer;
     Texts declared_files;
-    bool has_declared_files;
 } Selector;
 
 /* Close it either way. Add any maps to `present` before the first decision. */

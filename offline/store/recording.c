@@ -4,6 +4,7 @@
 
 #include "offline/base/map.h"
 #include "offline/store/differences.h"
+#include "offline/store/hidden_files.h"
 #include "offline/store/limits.h"
 #include "offline/store/verdicts.h"
 
@@ -214,6 +215,8 @@ bool recording_load(Recording *recording, const char *folder, Error *error)
         status = load_process(&loader, loader.expected.items[i], &recording->damage);
         loader.is_incomplete |= status == CONTAINER_MISSING;
     }
+    if (status <= CONTAINER_MISSING && !hidden_files_read(recording, &recording->damage))
+        status = CONTAINER_DAMAGED;
     recording->verdict = status > CONTAINER_MISSING ? VERDICT_DAMAGED : verdict_of(&loader);
     recording->is_whole = status <= CONTAINER_MISSING && !loader.is_incomplete;
     verdicts_apply(recording, folder);
@@ -240,6 +243,7 @@ void recording_free(Recording *recording)
     free(recording->modules.items);
     free(recording->inputs.items);
     free(recording->lookups.items);
+    free(recording->hidden_files);
     free(recording->differences.items);
     free(recording->variables.items);
     free(recording->why_native_only);
@@ -256,6 +260,8 @@ const char *recording_obstacle(const Recording *recording)
         return "ran a program that cannot be recorded (set-id, unreadable or not x86-64)";
     if (recording->gaps & RTS_GAP_UNDECODED_INSTRUCTION)
         return "reached an instruction that Valgrind cannot decode";
+    if (recording->hidden_files)
+        return recording->hidden_files;
     if (recording->verdict == VERDICT_NATIVE_ONLY && recording->has_timed_out)
         return "is too slow under Valgrind for its time limit; record it with a longer --timeout";
     if (recording->why_native_only)

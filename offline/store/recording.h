@@ -85,6 +85,8 @@ typedef struct {
     VEC(RecordedDifference) differences; /* may have repeats, and so may the variables */
     VEC(RecordedVariable) variables;
     VEC(RecordedProcess) processes;
+    char
+        *hidden_files; /* how it used files that it did not name, as a phrase after "it"; or NULL */
     Container head;
 } Recording;
 

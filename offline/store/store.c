@@ -35,7 +35,8 @@ void store_locate(Store *store, const char *requested)
 {
     if (!requested)
         requested = getenv(RTS_STORE_VARIABLE);
-    char *named = requested && requested[0] ? copy_text(requested) : nearest_store();
+    store->is_named = requested && requested[0];
+    char *named = store->is_named ? copy_text(requested) : nearest_store();
     for (size_t end = strlen(named); end > 1 && named[end - 1] == '/'; end--)
         named[end - 1] = '\0';
     if (strcmp(basename(named), ".") == 0 || strcmp(basename(named), "..") == 0) {

@@ -6,8 +6,9 @@
 #include "vgtool/trace_format.h"
 
 typedef struct {
-    char *folder; /* absolute; it need not exist */
-    char *root;   /* its parent, with links resolved */
+    char *folder;  /* absolute; it need not exist */
+    char *root;    /* its parent, with links resolved */
+    bool is_named; /* by the user, so it may lie anywhere */
 } Store;
 
 /* `requested` may be NULL: then $RTS_STORE, the nearest .rts, or ./.rts. */
