@@ -1,7 +1,8 @@
 ACLOCAL_AMFLAGS = -I m4
 
 ARFLAGS = cr
-WARNINGS = -Wall -Wextra -Wshadow -Werror=undef
+# `make WERROR=-Werror` stops at any warning.
+WARNINGS = -Wall -Wextra -Wshadow -Werror=undef $(WERROR)
 
 # Every file gets what configure found, so none can forget to ask. Its answers are 0 or 1, for #if,
 # where a misspelt name is an error.
