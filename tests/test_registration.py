@@ -1,4 +1,6 @@
 """Adding a case changes start-up code that every case runs; `trust test-registration`."""
+import os
+
 import pytest
 
 from project import IS_EXHAUSTIVE
@@ -22,7 +24,11 @@ INSTANTIATE_TEST_SUITE_P(Some, Values, testing::Values(7));
 GTEST_NAMES = ["Fixture.Last", "Plain.Greets", "Plain.One", "Plain.Two", "Some/Values.Same/0"]
 
 CATCH2 = """
+#if __has_include(<catch2/catch_test_macros.hpp>)
+#include <catch2/catch_test_macros.hpp>
+#else
 #include <catch2/catch.hpp>
+#endif
 int one(), two();
 // room
 TEST_CASE("one", "[a]") { CHECK(one() == 101); }
@@ -82,7 +88,9 @@ def test_other_start_up_code_is_not_trusted(project, compiler, old, new):
 def test_catch2(project, compiler):
     """The new case takes over the generated name of the first, and its old body too."""
     suite = ("--catch2", "t")
-    build(project, compiler, "-lCatch2WithMain", CATCH2)
+    is_version_2 = os.path.exists("/usr/include/catch2/catch.hpp")
+    build(project, compiler, "-lCatch2WithMain" if is_version_2 else "-lCatch2Main -lCatch2",
+          CATCH2)
     project.rts("record", *suite, "--record=edges", "-j2")
     project.edit("t.cc", "one() == 101", "one() == 100")
     project.edit("t.cc", "// room", 'TEST_CASE("new") { CHECK(one() == 101); }')

@@ -42,7 +42,12 @@ static bool evaluate(const ListContext *lists, Bytes code, Home *home)
         uint64_t operation = di_take_unsigned(&code, 1);
         if (operation == DW_OP_plus_uconst && home->holding == HELD_IN_MEMORY)
             home->position.offset += di_take_uleb(&code);
-        else if (operation == DW_OP_deref && home->holding == HELD_IN_MEMORY)
+        else if (operation == DW_OP_consts && home->holding == HELD_IN_MEMORY) {
+            /* Newer clangs write a frame base as the canonical frame address plus a constant. */
+            home->position.offset += di_take_sleb(&code);
+            if (di_take_unsigned(&code, 1) != DW_OP_plus)
+                return false;
+        } else if (operation == DW_OP_deref && home->holding == HELD_IN_MEMORY)
             home->holding = HELD_BEHIND_POINTER;
         else if (operation == DW_OP_stack_value && home->holding != HELD_AS_VALUE)
             home->holding = home->holding == HELD_IN_MEMORY ? HELD_AS_VALUE : HELD_IN_MEMORY;
