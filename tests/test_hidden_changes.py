@@ -103,6 +103,21 @@ CASES = {
         const char *volatile all[] = {"first", "ab0x", "cd0x"};
         const char *volatile middle = PICK("ab0x", "cd0x") + 2;
         int main(void) { printf("%s%c%c", all[0], middle[-1], *middle); }"""),
+    "a pointer into one of two literals that are both read": (["gcc -O2"], """
+        const char *volatile middle = PICK("left-x", "lift-x") + 2;
+        int main(void) { puts("left-x"); puts("lift-x"); printf("%c", middle[-1]); }"""),
+    "the end of another array, at the start of the same": (["gcc -fno-toplevel-reorder"], """
+        long PICK(x, y)[4], third[4], PICK(y, x)[4];
+        long *volatile all[] = {x, y, third}, *volatile end = PICK(x, y) + 4;
+        int main(void) { all[0][3] = 1, all[1][3] = 2, all[2][0] = 3; printf("%ld", end[-1]); }"""),
+    "an offset that grows with the gap that it spans": ([f"gcc -O2 {FIXED}"], """
+        int table[40], gap[PICK(8, 16)], before[40], *volatile start = table;
+        APART int get(long at) { return table[at - PICK(28, 36)]; }
+        int main(int argc, char **argv) {
+            for (int i = 0; i < 40; i++)
+                start[i] = i;
+            printf("%d", get(57L + argc));
+        }"""),
     "a write to what was a constant": (["gcc"], """
         #include <signal.h>
         PICK(const, ) int limit = 1;

@@ -9,8 +9,6 @@
 #include "offline/compare/walk.h"
 
 enum {
-    /* How far before an array a compiler may plausibly point, as for table[c - 'a']. */
-    FOLDING_REACH_BYTES = 1024,
     TLS_ARGUMENT_BYTES = 16
 };
 

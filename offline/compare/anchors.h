@@ -12,6 +12,11 @@
 
 #include "offline/compare/replay.h"
 
+enum {
+    /* How far before an array a compiler may plausibly point, as for table[c - 'a']. */
+    FOLDING_REACH_BYTES = 1024
+};
+
 /* Set `at`, `site` or `slot`, `may_be_number`, and `is_explained` if the pairing is given. */
 void anchors_add(Replay *replay, Anchor anchor);
 

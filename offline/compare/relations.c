@@ -1,6 +1,7 @@
 #include "offline/compare/relations.h"
 
 #include "offline/compare/anchors.h"
+#include "offline/compare/neighbours.h"
 #include "offline/compare/survey.h"
 #include "offline/compare/text.h"
 
@@ -166,6 +167,7 @@ static void check_identities(Replay *replay)
 void relations_check(Replay *replay)
 {
     check_explained(replay);
+    neighbours_check(replay);
     check_distances(replay);
     check_overshooting_ends(replay);
     check_labelled_spans(replay);

@@ -50,7 +50,7 @@ static void compare_unsettled(Replay *replay, Range range, uint64_t shift)
 
 /* A literal is read from where a pointer into it starts, in either direction:
  *
- *     ("ab0x" + 2)[-1]    reads below its anchor, where no other anchor starts
+ *     ("ab0x" + 2)[-1]    reads below its anchor
  *     "\1\2abc"[3]        reads past the anchor of "abc", which the linker has merged into its tail
  */
 static void compare_rest_of_literal(Replay *replay, size_t index, uint64_t limit)
@@ -61,7 +61,10 @@ static void compare_rest_of_literal(Replay *replay, size_t index, uint64_t limit
     uint64_t lower = below ? replay->anchors.items[below - 1].at.old : 0;
     if (ranges_meet(&replay->pointed, lower, anchor.at.old)) {
         uint64_t start = text_start_before(old, anchor.at.old);
-        if (lower + 1 < start)
+        /* One string follows another, so an end must be shown: nothing there was read or kept. */
+        bool may_be_end = !ranges_has(&replay->pointed, anchor.at.old) &&
+                          !text_is_same(old, &replay->pair->new, anchor.at);
+        if (lower + 1 < start || may_be_end || text_terminator_end(old, start) > anchor.at.old)
             contents_compare_pointed(replay, (Range){start, anchor.at.old}, shift_of(anchor.at),
                                      false);
     }
