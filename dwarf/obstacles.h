@@ -16,7 +16,7 @@ typedef struct {
     bool has_lines;       /* so only the variables can be missing */
 } DebugGap;
 
-/* For the function that starts at `pc`. */
+/* For the function that holds `pc`. */
 DebugGap debuginfo_gap_at(DebugInfo *info, uint64_t pc);
 
 typedef struct {

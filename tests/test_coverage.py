@@ -177,4 +177,6 @@ def test_lcov_agrees_with_gcov_and_genhtml_takes_it(project):
         assert {n: lines[n] for n in numbered} == {n: truth[n] for n in numbered}
         project.write("all.info", tracefile)
         result = project.run("genhtml --branch-coverage all.info -o html")
-        assert not result.stderr and f"({branches} branches)" in result.stdout
+        # lcov 2 would like each function's last line, in a form that lcov 1 misreads.
+        complaints = re.sub(r".*Function begin/end line exclusions.*\n(\t.*\n)*", "", result.stderr)
+        assert not complaints and f"({branches} branches)" in result.stdout

@@ -101,6 +101,20 @@ def test_what_is_left_out_on_purpose_is_no_gap(project, kind, pattern):
     project.rts("coverage", "--fail-under", "100", "--allow-unmeasured")
 
 
+def test_excluding_the_tests_does_not_hide_an_object_in_them(project):
+    build(project, NO_LINES["one object"][0] + " && mkdir tests && mv t tests")
+    project.record(["tests/t"], "def-use")
+    assert "part has no debug" in refusal(project, "coverage", "--exclude", "tests")
+
+
+def test_the_other_analyses_say_what_is_missing(project):
+    command, cause = NO_VARIABLES["one lost .dwo"]
+    build(project, command)
+    project.rts("record", "--", "./t", "fails", status=1)
+    for words in ("chains t", "anomalies t", "integrate t", "localize"):
+        assert cause in project.rts(*words.split()).stderr, words
+
+
 def test_include_cannot_vouch_for_code_of_no_known_file(project):
     record(project, NO_LINES["one object"][0])
     assert "part has no debug" in refusal(project, "coverage", "--include", "*.c")

@@ -138,3 +138,12 @@ def test_a_link_out_of_the_project_keeps_its_name(project):
                 f"cd ../link && gcc -g {UNITS.format('.')} -o t")
     record(project, "./t")
     check_every_output(project)
+
+
+def test_the_headers_of_a_compiler_under_any_prefix_are_left_out(project):
+    write_sources(project)
+    headers = "../gcc-16/lib/gcc/x86_64-linux-gnu/16/include"
+    project.run(f"mkdir -p {headers} && mv include/limit.h {headers} && "
+                f"gcc -g -I{headers} {UNITS.format('.')} -o t")
+    record(project, "./t")
+    assert reported_files(project) == {"src/main.c", "src/core/util.c"}

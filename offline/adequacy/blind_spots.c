@@ -152,8 +152,10 @@ static void run_survey(BlindSpots *spots, const Origin *origin, const Scope *sco
     Survey survey = {spots, origin, scope, .info = origin_debug_info(origin)};
     if (survey.info)
         survey_binary(&survey);
-    /* One library of many may be built without -g. Its name then leaves it out. */
-    bool is_wanted = !is_left_out(origin, scope);
+    /* Only a binary with no lines at all goes by its own name: `--exclude tests` must not hide an
+     * object of the project's that is linked into tests/parser. */
+    bool is_wanted =
+        survey.has_lines ? !library_is_prebuilt(origin->path) : !is_left_out(origin, scope);
     size_t named[2] = {0};
     VEC_EACH (hidden, survey.hidden) {
         bool has_lines = hidden->gap.has_lines;
@@ -231,6 +233,20 @@ void blind_spots_list(const BlindSpots *spots, Texts *notes)
         VEC_PUSH(*notes, format_text("left out: %s", *sentence));
     VEC_EACH (sentence, spots->of_variables)
         VEC_PUSH(*notes, format_text("chains are missing: %s", *sentence));
+}
+
+void note_missing_variables(const SourceLines *lines, Texts *notes)
+{
+    VEC_EACH (line, *lines) {
+        DebugInfo *info =
+            line->is_in_scope && line->binary ? binary_debug_info(line->binary) : NULL;
+        const char *obstacle = info ? debuginfo_gap_at(info, line->place.offset).obstacle : NULL;
+        if (obstacle) {
+            VEC_PUSH(*notes, format_text("chains are missing: the code of %s has %s",
+                                         line->place.file, obstacle));
+            return;
+        }
+    }
 }
 
 void blind_spots_free(BlindSpots *spots)

@@ -45,4 +45,7 @@ bool blind_spots_check(const BlindSpots *spots, bool needs_variables, bool allow
 void blind_spots_list(const BlindSpots *spots, Texts *notes);
 void blind_spots_free(BlindSpots *spots);
 
+/* For an analysis that is no gate: appends a note if a line in scope has no variables. */
+void note_missing_variables(const SourceLines *lines, Texts *notes);
+
 #endif

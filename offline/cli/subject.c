@@ -1,5 +1,7 @@
 #include "offline/cli/subject.h"
 
+#include "offline/adequacy/blind_spots.h"
+
 bool subject_open(Subject *subject, const Arguments *arguments, const Store *store,
                   bool accesses_all_variables, Error *error)
 {
@@ -20,6 +22,7 @@ bool subject_open(Subject *subject, const Arguments *arguments, const Store *sto
     size_t optimised = analysis_count_optimised(&subject->analysis);
     if (optimised)
         VEC_PUSH(subject->notes, optimised_note(optimised));
+    note_missing_variables(&subject->atlas.lines, &subject->notes);
     return true;
 }
 

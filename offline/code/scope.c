@@ -6,6 +6,10 @@
 static const char *const system_folders[] = {"/usr/include", "/usr/lib", "/usr/local/include",
                                              "/usr/local/lib", "/opt/rh"};
 
+/* Where a compiler keeps its headers, under whatever prefix it is installed. */
+static const char *const compiler_folders[] = {"/include/c++/", "/lib/gcc/", "/lib/clang/",
+                                               "/sysroot/usr/include/"};
+
 /* The names of the frameworks' files and folders, wherever a project keeps its copy. */
 static const char *const framework_names[] = {"gtest",
                                               "gmock",
@@ -33,6 +37,8 @@ static bool is_foreign(const char *file)
     bool is_found = strstr(file, "boost/test/");
     for (size_t i = 0; i < COUNT_OF(system_folders); i++)
         is_found |= path_below(system_folders[i], file) != NULL;
+    for (size_t i = 0; i < COUNT_OF(compiler_folders); i++)
+        is_found |= file[0] == '/' && strstr(file, compiler_folders[i]);
     Texts names = texts_split(file, "/");
     VEC_EACH (name, names)
         for (size_t i = 0; i < COUNT_OF(framework_names); i++)

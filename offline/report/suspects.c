@@ -1,9 +1,9 @@
 #include "offline/report/suspects.h"
 
-#include "offline/report/chains.h"
-
 #include <string.h>
 
+#include "offline/adequacy/blind_spots.h"
+#include "offline/report/chains.h"
 #include "offline/report/reasons.h"
 
 enum {
@@ -100,6 +100,7 @@ Texts localization_notes(const Localization *localization)
                   "that ran another build, and may behave differently in the failing one; refresh "
                   "with `rts-offline run --record`",
                   &notes);
+    note_missing_variables(&localization->atlas.lines, &notes);
     note_left_out(witnesses, STANDING_NO_VERDICT, "skipped or obsolete", &notes);
     note_left_out(witnesses, STANDING_NO_TRACE, "with no usable trace", &notes);
     note_left_out(witnesses, STANDING_DAMAGED, "with damage; see `rts-offline verify`", &notes);
