@@ -1,7 +1,5 @@
 """Automake suites, against what `make check` itself does."""
-import re
-
-from suites import filter_for, recorded_verdicts, run_verdicts, seed_store
+from suites import filter_for, make_verdicts, recorded_verdicts, run_verdicts, seed_store
 
 SUITE = ("--automake", "build")
 
@@ -21,16 +19,6 @@ def configure(project, makefiles, macros="", options=""):
 
 def script(project, name, text):
     project.write(name, f"#!/bin/sh\n{text}\n").chmod(0o755)
-
-
-def make_verdicts(project, *arguments):
-    output = project.run(["make", "-k", "-C", "build", "check", *arguments], status=None).stdout
-    good = {"PASS": "passed", "XFAIL": "passed", "SKIP": "skipped"}
-    verdicts = {}
-    for word, name in re.findall(r"^(X?PASS|X?FAIL|SKIP|ERROR): (\S+)", output, re.M):
-        if verdicts.get(name) != "failed":
-            verdicts[name] = good.get(word, "failed")
-    return verdicts
 
 
 def test_libtool_wrappers_scripts_and_drivers(project):
@@ -84,9 +72,10 @@ def test_libtool_wrappers_scripts_and_drivers(project):
 def test_the_serial_harness_and_an_empty_filter(project):
     for name in "first", "second":
         project.write(name, "mkdir held && sleep 0.2 && rmdir held && test $A")
-    configure(project, {".": "TESTS = first second\nTESTS_ENVIRONMENT = A=1 $(SHELL)\n"},
-              options="serial-tests")
-    project.rts("record", *SUITE, "--record=edges", "-j2")
+    configure(project, {".": "TESTS = first second\nTESTS_ENVIRONMENT = A=1 $(SHELL)\n"
+                             "check-local:\n"}, options="serial-tests")
+    said = project.rts("record", *SUITE, "--record=edges", "-j2").stderr
+    assert "check-local of build/Makefile is not honoured" in said
     assert make_verdicts(project, "TESTS=" + filter_for(project, "automake", *SUITE)) == {}
     project.edit("second", "test $A", "exit 99")
     assert filter_for(project, "automake", *SUITE) == "second"

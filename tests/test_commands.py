@@ -237,6 +237,45 @@ def test_tests_files_however_saved(project, encoding):
     assert project.json("select", "--tests", "tests")["unaffected"] == ["/bin/true x", "é"]
 
 
+@pytest.mark.parametrize("line", [
+    "/bin/false\t# a comment", "/bin/false # a comment", "/bin/false\t", "a\t\t/bin/false\t# why",
+    "\u00a0a\u00a0\t\u00a0/bin/false\u200b", "\ufeff/bin/false", "'a b'\t\"/bin/false\"",
+    "a\t> out A=1 /bin/false 2>&1", "a\tA=$(/bin/false)", "a\t$NOTHING /bin/false",
+    "a\ttest \"$(echo \")\")\" = \\'"])
+def test_a_line_as_people_type_it_runs_its_command(project, line):
+    project.valgrind("/bin/true", "--record=edges")
+    (project.root / "tests").write_text(f"\u00a0\n\u3000# a comment\n{line}\n", encoding="utf-8")
+    said = project.rts("run", "--tests=tests", status=1).stderr
+    assert "(exit status 1)" in said and "ran 1 of 1" in said and "warning" not in said
+
+
+@pytest.mark.parametrize("line, message", [
+    ("sort\t# to do", "no command after its tab"),
+    ("./t\t> out", "always pass"), ("./t\t2>&1", "always pass"), ("a\tA=1 # ./t", "always pass"),
+    ("a\t${NOTHING}", "always pass"), ("./t\t--quick", "before the first tab"),
+    ("./t\t| grep x", "middle"), ("./t 'a\tb'", "not closed"), ("./t \\", "backslash"),
+    ("./t\u00a0x", "looks like a space")])
+def test_a_line_that_cannot_be_meant_is_an_error(project, line, message):
+    (project.root / "tests").write_text(f"/bin/true\n{line}\n", encoding="utf-16")
+    said = project.rts("record", "--tests=tests", status=2).stderr
+    assert "tests:2: " in said and message in said and not (project.root / ".rts").exists()
+
+
+@pytest.mark.parametrize("line", ["test    /bin/false", "/bin/false &", "/bin/true a\u00a0b"])
+def test_a_doubtful_line_gets_a_warning(project, line):
+    project.valgrind("/bin/true", "--record=edges")
+    (project.root / "tests").write_text(line, encoding="utf-8")
+    assert "warning: tests:1: " in project.rts("select", "--tests=tests").stderr
+
+
+def test_select_misses_the_suite_that_was_recorded(project):
+    project.rts("record", "--record=edges", "--", "/bin/true")
+    assert "warning" not in project.rts("select").stderr
+    project.record(["/bin/true x"])
+    assert "recorded from a suite" in project.rts("select").stderr
+    assert "warning" not in project.rts("select", "--tests=tests.txt").stderr
+
+
 def test_a_name_that_is_not_utf8_stays_in_the_list(project):
     (project.root / "tests").write_bytes(b"caf\xe9\tfalse")
     project.rts("record", "--tests", "tests", status=1)
@@ -282,6 +321,7 @@ def test_an_interrupt_keeps_finished_tests(project):
     (["record", "--timeout", "soon", "--tests", "twice"], "seconds"),
     (["record", "--record", "lines", "--tests", "twice"], "def-use"),
     (["record", "--tests", "absent"], "cannot read absent"),
+    (["record", "--tests", "."], "is a folder"),
     (["record", "--tests", "/dev/null"], "lists no tests"),
     (["record", "--tests", "/bin/true"], "NUL"),
     (["record", "--tests", "twice"], 'twice:3: the name "a" is already used on line 1'),

@@ -5,11 +5,10 @@ import shutil
 import pytest
 
 from project import Project
-from suites import (AWKWARD_NAMES, PROGRAM, filter_for, recorded_verdicts, run_verdicts,
-                    seed_store)
+from suites import (AWKWARD_NAMES, PROGRAM, ctest_verdicts, filter_for, recorded_verdicts,
+                    run_verdicts, seed_store)
 
 SUITE = ("--ctest", "build")
-RESULT = re.compile(r"^ *\d+/\d+ Test +#\d+: (.*?) \.{3,}[ *]*(\w+)", re.M)
 
 
 def configure(project, tests, language="C"):
@@ -18,12 +17,6 @@ def configure(project, tests, language="C"):
     project.write("CMakeLists.txt", f"""cmake_minimum_required(VERSION 3.22)
         project(p {language})\nenable_testing()\n{program}\n{tests}""")
     project.run("cmake -B build -G Ninja -DCMAKE_BUILD_TYPE=Debug && ninja -C build")
-
-
-def ctest_verdicts(project, *options):
-    output = project.run(["ctest", "--test-dir", "build", *options], status=None).stdout
-    return {name: {"Passed": "passed", "Skipped": "skipped"}.get(word, "failed")
-            for name, word in RESULT.findall(output)}
 
 
 def add(name, command, properties=""):
@@ -190,3 +183,141 @@ def test_a_checkout_at_another_path(project, tmp_path):
 def test_a_wrong_folder_is_named(project, option, marker):
     assert f". has no {marker}" in project.rts("record", option, ".", status=2).stderr
     assert "no folder nowhere" in project.rts("record", option, "nowhere", status=2).stderr
+
+
+def write_tests(project, text):
+    project.write("build/CTestTestfile.cmake", text)
+
+
+def test_a_missing_file_or_folder_selects_unless_a_fixture_makes_it(project):
+    project.run("mkdir folder && touch file")
+    write_tests(project, f"""
+        add_test(file /bin/true)
+        add_test(folder /bin/true)
+        add_test(up /bin/sh -c "mkdir made && touch made/file")
+        add_test(user /bin/true)
+        add_test(both /bin/true)
+        add_test(down /bin/rm -r made)
+        set_tests_properties(file both PROPERTIES REQUIRED_FILES ../file)
+        set_tests_properties(folder PROPERTIES WORKING_DIRECTORY {project.root}/folder)
+        set_tests_properties(up PROPERTIES FIXTURES_SETUP F)
+        set_tests_properties(user both PROPERTIES FIXTURES_REQUIRED F)
+        set_tests_properties(user PROPERTIES WORKING_DIRECTORY made REQUIRED_FILES file)
+        set_tests_properties(down PROPERTIES FIXTURES_CLEANUP F)""")
+    project.rts("record", *SUITE, "--record=edges")
+    assert project.select(*SUITE) == []
+    project.run("rm -r folder file")
+    failing = {name for name, verdict in ctest_verdicts(project).items() if verdict == "failed"}
+    reasons = project.reasons(*SUITE)
+    assert set(reasons) - {"down"} == failing == {"file", "folder", "both"}
+    assert reasons["file"] == ["cannot start, since the required file file is missing"]
+    assert reasons["folder"] == ["cannot start, since its folder folder is missing"]
+
+
+def test_a_program_that_a_fixture_builds(project):
+    write_tests(project, """
+        add_test(up /bin/sh -c "cp /bin/true good && cp /bin/false bad")
+        add_test(passes ./good)
+        add_test(fails ./bad)
+        add_test(skips ./bad)
+        add_test(down /bin/rm good bad)
+        set_tests_properties(up PROPERTIES FIXTURES_SETUP F)
+        set_tests_properties(passes fails skips PROPERTIES FIXTURES_REQUIRED F)
+        set_tests_properties(skips PROPERTIES SKIP_RETURN_CODE 1)
+        set_tests_properties(down PROPERTIES FIXTURES_CLEANUP F)""")
+    seed_store(project)
+    truth = ctest_verdicts(project)
+    assert len(set(truth.values())) == 3 and run_verdicts(project, *SUITE) == truth
+
+
+def test_a_test_lasts_until_its_output_is_closed(project):
+    write_tests(project, """
+        add_test(holds /bin/sh -c "sleep 60 &")
+        add_test(floods /bin/sh -c "head -c 3000000 /dev/zero; echo end")
+        set_tests_properties(holds PROPERTIES TIMEOUT 1)
+        set_tests_properties(floods PROPERTIES FAIL_REGULAR_EXPRESSION end)""")
+    seed_store(project)
+    assert ", 1 failed, 1 timed out" in project.rts("run", *SUITE, status=1).stderr
+
+
+def test_a_server_that_a_cleanup_stops(project):
+    project.build("""
+        #include <fcntl.h>
+        #include <unistd.h>
+        int main(int argc, char **argv) {
+            if (argc > 1)
+                return open("../gate", O_WRONLY) < 0;
+            volatile long double one = 1;
+            if (one / 3 > 0 && fork() == 0) {
+                close(1);
+                close(2);
+                open("../gate", O_RDONLY);
+            } else {
+                write(open("../starts", O_WRONLY | O_APPEND), "x", 1);
+            }
+        }""")
+    project.run("mkfifo gate && touch starts")
+    write_tests(project, """
+        add_test(up ../t)
+        add_test(down ../t stop)
+        set_tests_properties(up PROPERTIES FIXTURES_SETUP F)
+        set_tests_properties(down PROPERTIES FIXTURES_CLEANUP F)""")
+    said = project.rts("record", *SUITE, "--record=edges", "--timeout=60").stderr
+    assert "always" not in said and (project.root / "starts").read_text() == "x"
+    assert recorded_verdicts(project) == {"up": "passed", "down": "passed"}
+
+
+def test_custom_steps_run_once_and_before_selecting(project):
+    project.write("source", "good")
+    project.write("build/note", '#!/bin/sh\necho "$1" | tee -a ../log\n').chmod(0o755)
+    custom = """
+        set(CTEST_CUSTOM_PRE_TEST "./note 'pre step'" "cp ../source copy")
+        list(APPEND CTEST_CUSTOM_POST_TEST "rm copy" "./note post")
+        set(CTEST_CUSTOM_TESTS_IGNORE ignored)
+        """
+    project.write("build/CTestCustom.cmake", custom)
+    write_tests(project, "add_test(reads /bin/grep good copy)\nadd_test(ignored /bin/false)")
+    assert ctest_verdicts(project) == {"reads": "passed"}
+    theirs = (project.root / "log").read_text()
+    project.rts("record", *SUITE, "--record=edges")
+    assert project.select(*SUITE) == []
+    project.write("source", "bad")
+    assert run_verdicts(project, *SUITE, status=1) == {"reads": "failed"}
+    assert (project.root / "log").read_text() == theirs * 4
+
+    project.write("source", "good")
+    for when in "PRE", "POST":
+        project.write("build/CTestCustom.cmake",
+                      custom + f"list(APPEND CTEST_CUSTOM_{when}_TEST false)")
+        assert project.run("ctest --test-dir build", status=None).returncode != 0
+        said = project.rts("run", *SUITE, status=1).stderr
+        assert f'"false" in CTEST_CUSTOM_{when}_TEST failed' in said
+
+
+def test_a_build_with_several_configurations(project):
+    project.environment.pop("CMAKE_CONFIG_TYPE", None)
+    project.write("CMakeLists.txt", """cmake_minimum_required(VERSION 3.22)
+        project(p NONE)\nenable_testing()\nadd_test(always /bin/true)
+        """ + add("debug", "test $<CONFIG> = Debug"))
+    project.run("cmake -B build -G 'Ninja Multi-Config'")
+    seed_store(project)
+    assert "set CMAKE_CONFIG_TYPE" in project.rts("select", *SUITE, status=2).stderr
+    project.environment["CMAKE_CONFIG_TYPE"] = "Debgu"
+    assert "in the configuration Debgu" in project.rts("run", *SUITE, status=2).stderr
+    for name in "Debug", "Release":
+        project.environment["CMAKE_CONFIG_TYPE"] = name
+        assert run_verdicts(project, *SUITE) == ctest_verdicts(project, "-C", name)
+
+
+def test_what_is_not_honoured_gets_one_warning(project):
+    write_tests(project, """
+        add_test(a /bin/true)
+        add_test(b /bin/true)
+        set_tests_properties(a b PROPERTIES TIMEOUT_AFTER_MATCH "1;x" LABELS quick COST 2)
+        set_tests_properties(b PROPERTIES PROCESSOR_AFFINITY 1 FAIL_REGULAR_EXPRESSION "a**")""")
+    seed_store(project)
+    warnings = [line for line in project.rts("run", *SUITE).stderr.splitlines()
+                if "warning" in line]
+    assert len(warnings) == 3
+    for words in "TIMEOUT_AFTER_MATCH is not", "PROCESSOR_AFFINITY is not", 'pattern "a**"':
+        assert any(words in warning for warning in warnings)

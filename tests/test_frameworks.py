@@ -1,11 +1,10 @@
 """GoogleTest and Catch2 programs, case by case."""
 import json
-import re
-from xml.etree import ElementTree
 
 import pytest
 
-from suites import AWKWARD_NAMES, filter_for, recorded_verdicts, run_verdicts, seed_store
+from suites import (AWKWARD_NAMES, Catch2, catch2_verdicts, filter_for, gtest_verdicts,
+                    recorded_verdicts, run_verdicts, seed_store)
 
 GTEST_CASES = """
 #include <gtest/gtest.h>
@@ -24,13 +23,6 @@ struct Values : testing::TestWithParam<int> {};
 TEST_P(Values, Same) { EXPECT_EQ(GetParam() == 101 ? one() : two(), GetParam()); }
 INSTANTIATE_TEST_SUITE_P(Some, Values, testing::Values(101, 102));
 """
-
-
-def gtest_verdicts(project, *options):
-    output = project.run(["./t", *options], status=None).stdout
-    words = {"OK": "passed", "SKIPPED": "skipped", "FAILED": "failed"}
-    return {name: words[word] for word, name in
-            re.findall(r"^\[ +(OK|SKIPPED|FAILED) +\] (.+?)(?:, where .*)? \(\d+ ms", output, re.M)}
 
 
 def test_googletest(project):
@@ -88,32 +80,30 @@ def test_googletest_filters(project):
     assert len("".join(wanted)) > 128 * 1024 and sorted(gtest_verdicts(project, option)) == wanted
 
 
-def catch2_cases(project, spec):
-    report = project.run(["./t", spec, "-r", "xml"], status=None).stdout
-    return {case.get("name"): "passed" if case.find("OverallResult").get("success") == "true"
-            else "failed" for case in ElementTree.fromstring(report).iter("TestCase")}
-
-
-def test_catch2(project):
+@pytest.mark.parametrize("is_new", [False, True], ids=["usual", "new"])
+def test_catch2(project, is_new):
+    catch2 = Catch2(is_new)
     names = [name for name in AWKWARD_NAMES if name != "a*"] + ["#1", "exclude:it", "[]"]
     spared = {"a1", "abc", "x"}
-    project.build("#include <catch2/catch.hpp>\nint one() { return 101; }\n" + "".join(
+    project.build(catch2.include + "int one() { return 101; }\n" + "".join(
         f"TEST_CASE({json.dumps(name)}) {{ CHECK({101 if name in spared else 'one()'} == 101); }}\n"
-        for name in names) + 'TEST_CASE("hidden", "[.]") { FAIL(); }', "g++ -g -lCatch2WithMain")
+        for name in names) + 'TEST_CASE("hidden", "[.]") { FAIL(); }', catch2.compiler + " -g")
     project.rts("record", "--catch2", "t", "--record=edges", "-j2")
     assert recorded_verdicts(project) == dict.fromkeys(names, "passed")
-    assert catch2_cases(project, filter_for(project, "catch2", "--catch2", "t")) == {}
+    nothing = filter_for(project, "catch2", "--catch2", "t")
+    assert catch2_verdicts(project, nothing) == {}
+    project.run(["./t", nothing])
 
     project.edit("t.cc", "return 101", "return 102")
     project.rebuild()
     failing = dict.fromkeys(set(names) - spared, "failed")
     assert run_verdicts(project, "--catch2", "t", status=1) == failing
-    assert catch2_cases(project, filter_for(project, "catch2", "--catch2", "t")) == failing
+    assert catch2_verdicts(project, filter_for(project, "catch2", "--catch2", "t")) == failing
 
 
 def test_a_catch2_filter_too_long_for_one_argument(project):
-    project.build("""
-        #include <catch2/catch.hpp>
+    catch2 = Catch2()
+    project.build(catch2.include + """
         static void nothing() {}
         static bool registered = [] {
             for (int n = 1000; n < 4000; n++) {
@@ -122,12 +112,32 @@ def test_a_catch2_filter_too_long_for_one_argument(project):
             }
             return true;
         }();
-        """, "g++ -lCatch2WithMain")
+        """, catch2.compiler)
     seed_store(project)
     shard = ("--catch2=t", "--shard=1/2")
-    listed = project.run(["./t", "--list-test-names-only", filter_for(project, "catch2", *shard)],
-                         status=None).stdout
+    options = "--list-test-names-only" if catch2.is_version_2 else "--list-tests -v quiet"
+    listed = project.run(["./t", *options.split(), "--order", "lex",
+                          filter_for(project, "catch2", *shard)], status=None).stdout
     assert listed.splitlines() == project.select(*shard)
+
+
+@pytest.mark.parametrize("option", ["--gtest", "--catch2"])
+def test_a_case_that_its_program_cannot_find_fails(project, option):
+    """Its name is another in each run, as one with an address in it is."""
+    name = '("c" + std::to_string(getpid())).c_str()'
+    if option == "--gtest":
+        project.build(f"""#include <gtest/gtest.h>
+            struct Case : testing::Test {{ void TestBody() override {{ FAIL(); }} }};
+            auto *added = testing::RegisterTest("S", {name}, 0, 0, "", 1,
+                                                [] {{ return new Case; }});
+            """, "g++ -lgtest_main -lgtest")
+    else:
+        project.build(Catch2().include + f"""#include <string>
+            #include <unistd.h>
+            TEST_CASE("a") {{}}
+            TEST_CASE({name}) {{ FAIL(); }}""", Catch2().compiler)
+    seed_store(project)
+    assert "found no case of that name" in project.rts("run", option, "t", status=1).stderr
 
 
 @pytest.mark.parametrize("option, cause", [

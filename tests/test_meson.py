@@ -1,7 +1,6 @@
 """Meson suites, against what `meson test` itself does."""
-import json
-
-from suites import AWKWARD_NAMES, PROGRAM, filter_for, recorded_verdicts, run_verdicts
+from suites import (AWKWARD_NAMES, PROGRAM, filter_for, meson_verdicts, recorded_verdicts,
+                    run_verdicts)
 
 SUITE = ("--meson", "build")
 
@@ -12,17 +11,6 @@ def configure(project, tests):
         t = executable('t', 't.c', build_by_default: false)
         sh = find_program('sh')\n{tests}""")
     project.run("meson setup build")
-
-
-def meson_verdicts(project, words=""):
-    log = project.root / "build/meson-logs"
-    project.run("rm -f build/meson-logs/testlog*.json; xargs meson test -C build", input=words,
-                status=None)
-    good = {"OK": "passed", "EXPECTEDFAIL": "passed", "SKIP": "skipped"}
-    rows = [json.loads(line) for file in log.glob("testlog*.json") for line in file.open()]
-    # Newer versions put the project before the name.
-    return {row["name"].split(" / ")[-1].removeprefix("p:"): good.get(row["result"], "failed")
-            for row in rows}
 
 
 def tap(name, text, more=""):
@@ -77,3 +65,26 @@ def test_the_filter_keeps_names_literal(project):
     for name in wanted:
         project.rts("mark", "--", name, "fail")
     assert set(meson_verdicts(project, filter_for(project, "meson", *SUITE))) == wanted
+
+
+def test_a_variable_that_meson_would_set_counts_when_the_user_sets_it(project):
+    project.environment.pop("MALLOC_PERTURB_", None)
+    configure(project, "test('a', sh, args: ['-c', 'test $MALLOC_PERTURB_ != 0'])")
+    project.rts("record", *SUITE, "--record=edges")
+    assert project.select(*SUITE) == project.select() == []
+    project.environment["MALLOC_PERTURB_"] = "0"
+    assert run_verdicts(project, *SUITE) == meson_verdicts(project) == {"a": "failed"}
+
+
+def test_a_keyword_of_a_later_meson_gets_a_warning(project):
+    project.write("meson.build", "project('p')\ntest('a', find_program('true'))")
+    project.run("meson setup build")
+    assert "warning" not in project.rts("record", *SUITE, "--record=edges").stderr
+    project.run(["meson", "runpython", "-c", """if True:
+        import pickle
+        path = 'build/meson-private/meson_test_setup.dat'
+        tests = pickle.load(open(path, 'rb'))
+        tests[0].retries = 2
+        with open(path, 'wb') as file:
+            pickle.dump(tests, file)"""])
+    assert "keyword retries is not honoured" in project.rts("select", *SUITE, "--no-build").stderr

@@ -54,6 +54,18 @@ def test_record_refreshes_only_the_selected_tests(edited):
     assert edited.json("show", AWKWARD)["pairs"] == []
 
 
+def test_only_native_time_counts_as_saved(project):
+    project.write("tests", "waits\tsleep 0.2; test -f mended\nother\t/bin/true\n")
+    project.rts("record", "--tests=tests", "--record=edges", status=1)
+    project.run("touch mended")
+    said = project.rts("run", "--tests=tests", "--record").stderr
+    assert "saving about 0.00 s plus 1 test whose native time is not known;" in said
+    (line,) = (project.root / ".rts/native-runs").read_text().splitlines()
+    for options in [], ["--record"]:
+        said = project.rts("run", "--tests=tests", *options).stderr
+        assert f"left out 2, saving about {float(line.split()[2]):.2f} s plus 1 test" in said
+
+
 def test_an_empty_selection_runs_nothing(project):
     project.record(["echo ran >> log"])
     project.run(": > log")

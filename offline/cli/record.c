@@ -4,7 +4,6 @@
 #include "offline/code/binary.h"
 #include "offline/report/progress.h"
 #include "offline/runner/runner.h"
-#include "offline/store/settings.h"
 
 bool open_recorder(Recorder *recorder, Error *error)
 {
@@ -32,15 +31,6 @@ static void note_outcome(void *progress, const Outcome *outcome)
 static void note_obstacle(void *progress, const TestCase *test, const char *obstacle)
 {
     progress_add_obstacle(progress, test, obstacle);
-}
-
-/* A recording made under settings that cannot be read would be of no use once they are mended. */
-static bool check_settings(const Store *store, Error *error)
-{
-    Settings settings;
-    bool is_sound = settings_load(&settings, store, error);
-    settings_free(&settings);
-    return is_sound;
 }
 
 static bool define_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
@@ -115,7 +105,7 @@ static Status record_suite(const Suite *suite, const Arguments *arguments, const
 static Status run_record(const Arguments *arguments, const Store *store, Error *error)
 {
     Suite suite = {0};
-    Status status = check_settings(store, error) && define_suite(arguments, store, &suite, error)
+    Status status = define_suite(arguments, store, &suite, error)
                         ? record_suite(&suite, arguments, store, error)
                         : STATUS_ERROR;
     status = finish_suite(&suite, status, error);

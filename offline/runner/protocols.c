@@ -39,7 +39,7 @@ Judgement judge_catch2_case(const char *output, int status)
         return no_such_case;
     static const char only_skipped[] = "1 | 1 skipped\n";
     const char *summary = after_last(output, "\ntest cases: ");
-    if ((status == 0 || status == CATCH2_ALL_SKIPPED_STATUS) && summary &&
+    if (status == CATCH2_ALL_SKIPPED_STATUS && summary &&
         strncmp(summary, only_skipped, strlen(only_skipped)) == 0)
         return (Judgement){.verdict = VERDICT_SKIPPED};
     return (Judgement){.verdict = status == 0 ? VERDICT_PASSED : VERDICT_FAILED};

@@ -100,12 +100,15 @@ bool recorder_word_names_test(const char *word)
 static char *own_variables_option(const TestCase *test)
 {
     char *option = copy_text("--own-variables=");
-    VEC_EACH (word, test->environment) {
+    Texts own = {0};
+    test_append_environment(test, &own);
+    VEC_EACH (word, own) {
         char *longer = format_text("%s%llx,", option,
                                    (unsigned long long)hash_bytes(*word, strcspn(*word, "=")).low);
         free(option);
         option = longer;
     }
+    texts_free(&own);
     return option;
 }
 
@@ -124,7 +127,7 @@ void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase 
     char *definition = definition_of(recorder->store, suite, test);
     if (definition)
         VEC_PUSH(command, format_text(DEFINITION_OPTION "%s", definition));
-    if (test->environment.count > 0)
+    if (test->environment.count + test->runner_environment.count > 0)
         VEC_PUSH(command, own_variables_option(test));
     free(definition);
     if (recorder->list)

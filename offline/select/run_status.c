@@ -56,20 +56,38 @@ static const char *mismatch_of(const Store *store, const Recording *recording)
     return mismatch;
 }
 
+static bool needs_another(const TestCase *test)
+{
+    VEC_EACH (tie, test->ties)
+        if (tie->kind >= TIE_NEEDS)
+            return true;
+    return false;
+}
+
+/* A file that another test may make is left to be settled once all tests are known. */
 static void require(Present *present, const char *path, const char *what, Decision *decision)
 {
-    const char *below = path_below(present->store->root, path);
-    if (access(path, F_OK) == 0)
-        return;
-    char *why = format_text("%s %s is missing", what, below ? below : path);
-    reasons_add_subject(&decision->reasons, REASON_CANNOT_START, why);
-    free(why);
+    char *real = path_resolve(path);
+    const char *below = path_below(present->store->root, real),
+               *name = below && below[0] ? below : real;
+    const FileState *file = present_file(present, name);
+    VEC_PUSH(decision->uses, (FileUse){file, ASPECT_EXISTENCE, USE_READS});
+    bool is_missing = access(path, F_OK) != 0;
+    if (is_missing && needs_another(decision->test)) {
+        VEC_PUSH(decision->changes, (FileChange){file, REASON_FILE_GONE});
+    } else if (is_missing) {
+        char *why = format_text("%s %s is missing", what, name);
+        reasons_add_subject(&decision->reasons, REASON_CANNOT_START, why);
+        free(why);
+    }
+    free(real);
 }
 
 /* A test's runner looks for these, so they are in no recording. */
 static void check_preconditions(Present *present, const TestCase *test, Decision *decision)
 {
-    require(present, test->folder, "its folder", decision);
+    if (!file_is_folder(test->folder))
+        require(present, test->folder, "its folder", decision);
     VEC_EACH (file, test->required_files) {
         char *path = path_join(test->folder, *file);
         require(present, path, "the required file", decision);

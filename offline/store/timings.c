@@ -51,8 +51,8 @@ bool timings_write(const Timings *timings, const Store *store, const char *file,
     fclose(stream);
     char *path = path_join(store->folder, file),
          *draft = format_text("%s.new-%ld", path, (long)getpid());
-    bool is_written = file_write(draft, checked(text), size, &(Error){0}) &&
-                      (may_replace ? rename(draft, path) : link(draft, path)) == 0;
+    bool is_written = file_write(may_replace ? path : draft, checked(text), size, &(Error){0}) &&
+                      (may_replace || link(draft, path) == 0);
     unlink(draft);
     free(draft);
     free(path);

@@ -203,8 +203,8 @@ static void warn_of_other_checks(const Directory *directory)
         if (makefile_prerequisites(&directory->makefile, targets[i]))
             suite_warn(
                 directory->suite,
-                format_text("the target %s of %sMakefile is not honoured: only TESTS are run",
-                            targets[i], directory->folder));
+                format_text("the target %s of %s/%sMakefile is not honoured: only TESTS are run",
+                            targets[i], directory->source->path, directory->relative));
 }
 
 static bool add_own_tests(const Directory *directory, Error *error)

@@ -63,10 +63,10 @@ static RtsHash hash_rules(const TestCase *test, const char *root, const Moves *m
     if (rules->pass_status != 0 || rules->protocol == PROTOCOL_RUST)
         fprintf(stream, " %d %d", rules->pass_status, rules->protocol == PROTOCOL_RUST);
     const Texts *lists[] = {&test->environment, &test->required_files, &rules->pass_patterns,
-                            &rules->fail_patterns, &rules->skip_patterns};
+                            &rules->fail_patterns, &rules->skip_patterns, &test->runner_environment};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         VEC_EACH (item, *lists[i]) {
-            char *spelt = i < FIRST_PATTERNS ? copy_text(*item) : cmake_pattern_as_posix(*item),
+            char *spelt = i >= FIRST_PATTERNS && i <= SKIP_PATTERNS ? cmake_pattern_as_posix(*item) : copy_text(*item),
                  *plain = portable(spelt, root, moves);
             fprintf(stream, "%c%zu%s", '\0', i, plain);
             free(spelt);
@@ -171,6 +171,13 @@ DefinitionChange definition_compare(const Store *store, const Moves *moves,
     if (!has_same_command(store, moves, recording, test))
         return DEFINITION_OTHER_COMMAND;
     char *now = test->runner_name ? moved_definition(store, moves, suite, test) : copy_text("");
+    /* Format 1 left out what the runner adds to the environment. */
+    if (test->runner_environment.count > 0 && strncmp(now, recording->definition, FIELD_LENGTH) != 0) {
+        TestCase plain = *test;
+        plain.runner_environment = (Texts){0};
+        free(now);
+        now = moved_definition(store, moves, suite, &plain);
+    }
     DefinitionChange change =
         strncmp(now, recording->definition, FIELD_LENGTH) != 0         ? DEFINITION_OTHER_RULES
         : strncmp(now, recording->definition, 2UL * FIELD_LENGTH) != 0 ? DEFINITION_OTHER_NEEDS

@@ -193,6 +193,10 @@ static bool ask_old_catch2(const char *program, const char *filter, Texts *names
 static char *first_old_catch2_name(const char *program, char *line, Error *error)
 {
     for (char *start = line; *start; start++) {
+        /* Catch2 would overlook these, and find the case. */
+        start += strspn(start, " \t");
+        if (!*start)
+            break;
         char *filter = strncmp(start, "\"#", 2) == 0 ? copy_text(start) : catch2_filter(start);
         Texts names = {0};
         bool is_asked = ask_old_catch2(program, filter, &names, error), is_known = names.count > 0;

@@ -55,8 +55,7 @@ typedef struct {
     Texts command;     /* the program and its arguments */
     char *folder;      /* absolute, with links resolved */
     Texts environment; /* NAME=VALUE sets and NAME unsets; the last word on a name holds */
-    /* The same, on top of that: what the runner adds of its own accord. It is no part of the
-     * test's definition. */
+    /* The same, on top of that: what the runner adds of its own accord. */
     Texts runner_environment;
     Texts required_files;
     Rules rules;

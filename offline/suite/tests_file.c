@@ -19,12 +19,17 @@ static size_t space_length(const char *text)
     return *text == ' ' || *text == '\t' ? 1 : odd_space_length(text);
 }
 
-/* Cuts off spaces of any kind at both ends. */
-static char *trim(char *text)
+static char *skip_spaces(char *text)
 {
     while (space_length(text))
         text += space_length(text);
-    char *end = text;
+    return text;
+}
+
+/* Cuts off spaces of any kind at both ends. */
+static char *trim(char *text)
+{
+    char *end = text = skip_spaces(text);
     for (char *at = text; *at;) {
         size_t length = space_length(at);
         at += length ? length : 1;
@@ -47,7 +52,10 @@ static bool add_line(Reader *reader, char *line, Error *error)
     char *command = line, *name = strsep(&command, "\t");
     name = trim(name);
     command = command ? trim(command) : name;
-    if (*command == '#')
+    /* What stands alone before a tab is a command if it has a path, and may else be a name. */
+    if (line_is_empty(command) && !strchr(name, '/'))
+        return FAIL(error, "\"%s\" has no command after its tab; add one, or remove the tab", name);
+    if (line_is_empty(command))
         command = name;
     ShellFindings findings = shell_examine(command);
     if (findings.fault)
@@ -79,7 +87,7 @@ bool read_tests_file(Suite *suite, const SuiteSource *source, Error *error)
     Texts lines;
     bool is_read = lines_read(reader.path, &lines, error);
     for (reader.number = 1; is_read && reader.number <= lines.count; reader.number++) {
-        char *line = trim(lines.items[reader.number - 1]);
+        char *line = skip_spaces(lines.items[reader.number - 1]);
         if (!line_is_empty(line) && !add_line(&reader, line, error))
             is_read = FAIL(error, "%s:%zu: %s", reader.path, reader.number, error->message);
     }
