@@ -1,7 +1,9 @@
 """What a test takes from outside its binaries, and what the recorder cannot see."""
+import time
+
 import pytest
 
-from project import Project
+from project import TOOL, VALGRIND, Project, wait_until
 
 READER = r"""
 #include <stdio.h>
@@ -128,3 +130,42 @@ def test_an_instruction_that_valgrind_cannot_decode(project):
         int main(void) { signal(SIGILL, fall_back); __asm__("vpxord %zmm0, %zmm0, %zmm0"); }""")
     project.valgrind("./t")
     assert project.reasons() == {"./t": ["reached an instruction that Valgrind cannot decode"]}
+
+
+def test_a_file_whose_date_decides_counts_by_its_content(project):
+    for name in "PYTHONDONTWRITEBYTECODE", "PYTHONPYCACHEPREFIX":
+        project.environment.pop(name, None)
+    project.write("helper.py", "LIMIT = 41\n")
+    project.write("source", "one\n")
+    project.write("Makefile", "copy: source\n\t@cp source copy\n")
+    project.run("touch -d '1 hour ago' helper.py source; make")
+    project.write("scripts/t.py", "import sys; sys.path[0] = '.'; import helper; print(helper.LIMIT)")
+    project.record({"python": "/usr/bin/python3 -S scripts/t.py", "make": "make -q -r || echo old"})
+    assert project.select() == []
+    project.edit("helper.py", "41", "42")
+    project.edit("source", "one", "two")
+    assert project.reasons() == {
+        "python": ["asked for the size and date of helper.py, which changed"],
+        "make": ["asked for the size and date of source, which changed"]}
+    assert project.changed_natively() == {"python", "make"}
+
+
+def test_a_binary_that_a_test_looks_at_and_runs_counts_by_what_ran(project):
+    source = "int unused(void) { return 1; }\nint main(void) { return 0; }"
+    project.build(source)
+    project.run("ln -s t link")
+    project.record({"runs": "test -s link && test -s t && ./t", "only looks": "test -s t"})
+    project.build(source.replace("unused", "unused_" + "x" * 99))
+    assert project.select() == ["only looks"]
+
+
+def test_a_large_file_is_hashed_once(project):
+    project.run("truncate -s 9M large")
+    wait_until(lambda: time.time() - (project.root / "large").stat().st_ctime > 4)
+    project.record(["test -s large"])
+    for command in [TOOL, "select"], [*VALGRIND, "--test-name=again", "/bin/test", "-s", "large"]:
+        project.run(["strace", "-f", "-y", "-e", "trace=read", "-o", "reads", *command])
+        reads = (project.root / "reads").read_text()
+        assert "/.rts/cache/" in reads and "/large>" not in reads
+    project.run("echo x | dd of=large conv=notrunc")
+    assert project.select() == ["again", "test -s large"]

@@ -218,13 +218,17 @@ static bool may_be_other_checkout(const Store *store, const char *old, const cha
     return may_be;
 }
 
-static void add_moved_folder(const Search *search, const char *old, const char *now)
+/* A suite says where its test runs now, which settles it if the old folder is gone. */
+static void add_moved_folder(const Search *search, const char *old, const char *now, bool by_suite)
 {
     Texts nows = levels_of(now);
     size_t count = 0;
     while (count < nows.count && !path_below(nows.items[count], old))
         count++;
-    add_likeliest_move(search, old, nows.items, count);
+    if (!add_likeliest_move(search, old, nows.items, count) && by_suite && !file_is_folder(old)) {
+        add_move(search->checkout, old, now);
+        add_moves_above(search, old, now);
+    }
     texts_free(&nows);
 }
 
@@ -314,7 +318,7 @@ void checkout_find(Checkout *checkout, const Store *store, const Recording *reco
             list_files(&search, recording);
         char *old = path_join(recording->root, recording->folder);
         size_t known = checkout->moves.count;
-        add_moved_folder(&search, old, now);
+        add_moved_folder(&search, old, now, test != NULL);
         if (checkout->moves.count > known)
             add_moved_sources(&search, now);
         free(old);

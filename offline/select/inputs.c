@@ -21,7 +21,8 @@ static bool leads_to_module(Present *present, const Recording *recording,
 {
     bool is_same = is_module(recording, input->path);
     VEC_EACH (module, recording->modules) {
-        if (is_same || !rts_same_hash(module->hash, input->digest))
+        if (is_same || !(module->flags & RTS_MODULE_PROJECT) ||
+            (input->kind == RTS_INPUT_DATED && !rts_same_hash(module->hash, input->digest)))
             continue;
         char *looked_at = path_resolve(present_file(present, input->path)->path),
              *ran = path_resolve(present_file(present, module->path)->path);
@@ -45,10 +46,16 @@ static RtsHash with_own_files_as_now(Present *present, const Outputs *outputs,
     RtsHash digest = listing->digest;
     VEC_EACH (input, outputs->recording->inputs) {
         const char *name = name_in_folder(listing->path, input->path);
-        if (!name || outputs_creation(outputs, input->path) != input)
+        const RecordedInput *last = name ? outputs_last_change(outputs, input->path) : NULL;
+        if (!last)
             continue;
+        const RecordedInput *creation = outputs_creation(outputs, input->path);
         const FileState *file = present_file(present, input->path);
-        const RecordedInput *last = outputs_last_change(outputs, input->path);
+        /* What it had taken away by then, it would take away again. */
+        if (!creation && input == last && input->time_ns < listing->time_ns && file->exists)
+            rts_add_entry(&digest, hash_text(name), present_entry_type(file), 1);
+        if (creation != input)
+            continue;
         bool was_gone = last->kind == RTS_INPUT_REMOVED && last->digest.low < listing->time_ns;
         if (input->time_ns < listing->time_ns && !was_gone)
             rts_add_entry(&digest, hash_text(name), input->digest.high, -1);
@@ -66,8 +73,9 @@ static bool has_digest(FileState *file, RtsInputKind kind, RtsHash expected)
 
 /* These return REASON_LIMIT if all is as it was. */
 
-static ReasonKind change_of_status(const Recording *recording, const RecordedInput *input,
-                                   const FileState *file, bool size_matters)
+static ReasonKind change_of_status(Present *present, const Recording *recording,
+                                   const RecordedInput *input, const FileState *file,
+                                   bool size_matters)
 {
     bool same_size = !size_matters || input->digest.low == 0 || input->digest.low == file->size + 1;
     bool same_class = rts_file_class(file->mode, file->is_link) == input->digest.high;
@@ -76,7 +84,8 @@ static ReasonKind change_of_status(const Recording *recording, const RecordedInp
     if (input->kind == RTS_INPUT_ABSENT)
         return REASON_FILE_APPEARED;
     /* Every rebuild changes a binary's size, and one that is gone has a warning of its own. */
-    if ((same_class || !file->exists) && is_module(recording, input->path))
+    if (same_class ? leads_to_module(present, recording, input)
+                   : !file->exists && is_module(recording, input->path))
         return REASON_LIMIT;
     return file->exists ? REASON_STATUS_CHANGED : REASON_FILE_GONE;
 }
@@ -112,15 +121,15 @@ static ReasonKind change_of_own(Present *present, const Outputs *outputs,
         (is_left_behind && (is_room ? !input->digest.low : input->kind == RTS_INPUT_ABSENT)))
         return REASON_LIMIT;
     return is_room ? change_of_room(input, file)
-                   : change_of_status(outputs->recording, input, file, false);
+                   : change_of_status(present, outputs->recording, input, file, false);
 }
 
 static ReasonKind change_of_digest(Present *present, const Outputs *outputs,
                                    const RecordedInput *input, FileState *file)
 {
     bool is_dated = input->kind == RTS_INPUT_DATED;
-    if ((is_dated && leads_to_module(present, outputs->recording, input)) ||
-        has_digest(file, is_dated ? RTS_INPUT_CONTENT : input->kind, input->digest))
+    if (has_digest(file, is_dated ? RTS_INPUT_CONTENT : input->kind, input->digest) ||
+        (is_dated && leads_to_module(present, outputs->recording, input)))
         return REASON_LIMIT;
     if (!file->exists)
         return REASON_FILE_GONE;
@@ -157,7 +166,7 @@ static ReasonKind change_of(Present *present, const Outputs *outputs, const Reco
     if (file->is_ignored)
         return REASON_LIMIT;
     if (input->kind <= RTS_INPUT_PRESENT)
-        return change_of_status(outputs->recording, input, file, true);
+        return change_of_status(present, outputs->recording, input, file, true);
     if (input->kind == RTS_INPUT_ROOM)
         return change_of_room(input, file);
     if (input->kind != RTS_INPUT_ACCESS)
@@ -181,6 +190,6 @@ void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons,
         if (change != REASON_LIMIT && changes)
             VEC_PUSH(*changes, (FileChange){present_file(present, input.path), change});
         else if (change != REASON_LIMIT)
-            reasons_add_subject(reasons, change, input.path);
+            reasons_add_subject(reasons, change, present_file(present, input.path)->name);
     }
 }

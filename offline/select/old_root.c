@@ -157,19 +157,29 @@ static void check_file(const Check *check, const char *path, Manner manner, Reas
     if (!file->is_ignored && (file->is_link || manner != AS_LINK) &&
         any_was_used(check, mentions_in(check, file, manner)))
         reasons_add_subject(reasons, manner == AS_BINARY ? REASON_OLD_ROOT : REASON_USES_OLD_ROOT,
-                            path);
+                            file->name);
 }
 
-static void check_definition(const Check *check, const TestCase *test, Reasons *reasons)
+static void search_text(Mentions *mentions, const char *folder, const char *text)
+{
+    if (text)
+        find_mentions(mentions, folder, (const uint8_t *)text, strlen(text), strlen(text));
+}
+
+static void check_command_and_variables(const Check *check, const TestCase *test, Reasons *reasons)
 {
     Mentions mentions = {0};
-    const Texts *lists[] = {&test->command, &test->environment};
-    for (size_t i = 0; i < COUNT_OF(lists); i++)
-        VEC_EACH (word, *lists[i])
-            find_mentions(&mentions, check->folder, (const uint8_t *)*word, strlen(*word),
-                          strlen(*word));
+    if (test) {
+        VEC_EACH (word, test->command)
+            search_text(&mentions, check->folder, *word);
+        VEC_EACH (entry, test->environment)
+            search_text(&mentions, check->folder, *entry);
+    }
+    VEC_EACH (variable, check->recording->variables)
+        search_text(&mentions, check->folder,
+                    test ? test_variable(test, variable->name) : getenv(variable->name));
     if (any_was_used(check, &mentions))
-        reasons_add_subject(reasons, REASON_USES_OLD_ROOT, "a command or an environment");
+        reasons_add_subject(reasons, REASON_USES_OLD_ROOT, "its command or a variable");
     mentions_free(&mentions);
 }
 
@@ -203,8 +213,7 @@ static void check_folder(Check *check, const Outputs *outputs, const TestCase *t
         if (!rts_input_is_change(input->kind) && !outputs_include(outputs, input->path))
             check_file(check, input->path, input->kind == RTS_INPUT_CONTENT ? AS_CONTENT : AS_LINK,
                        reasons);
-    if (test)
-        check_definition(check, test, reasons);
+    check_command_and_variables(check, test, reasons);
 }
 
 void old_root_check(Present *present, const Outputs *outputs, const TestCase *test,

@@ -94,6 +94,15 @@ static bool is_ignored(const Present *present, const char *recorded)
     return matches;
 }
 
+static char *name_of(const Present *present, const char *recorded)
+{
+    char *moved = checkout_path(&present->checkout, recorded);
+    const char *below = moved ? path_below(present->store->root, moved) : NULL;
+    char *name = copy_text(!moved ? recorded : !below ? moved : below[0] ? below : ".");
+    free(moved);
+    return name;
+}
+
 /* Recordings from several checkouts have their own names for one file. */
 static FileState *find_file(Present *present, const char *recorded)
 {
@@ -108,7 +117,7 @@ static FileState *find_file(Present *present, const char *recorded)
     }
     file = allocate(1, sizeof *file);
     *file = found;
-    file->name = copy_text(recorded);
+    file->name = name_of(present, recorded);
     look_at(file);
     map_put(&present->by_path, key.high, key.low, (uintptr_t)file);
     VEC_PUSH(present->files, file);

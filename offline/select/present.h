@@ -10,9 +10,13 @@
 #include "offline/select/old_root.h"
 #include "offline/store/settings.h"
 
+enum {
+    FILE_CLOCK_SLACK_SECONDS = 2 /* a file system's clock is coarse */
+};
+
 typedef struct FileState {
     const Store *store;
-    char *name; /* as the first recording to use it has it */
+    char *name; /* for messages: as a recording made here would have it */
     char *path; /* absolute, and mapped */
     bool exists, is_link, is_ignored;
     uint32_t mode;

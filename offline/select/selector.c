@@ -176,7 +176,7 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
     reading_stop(&reading);
     texts_free(&folders);
     if (is_decided)
-        dependents_select(decisions);
+        dependents_select(&selector->present, decisions);
     VEC_SORT(*decisions, compare_decisions);
     return is_decided;
 }
