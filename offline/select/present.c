@@ -67,7 +67,7 @@ char *present_path(const Present *present, const char *recorded)
     return mapped ? mapped : moved;
 }
 
-static void look_at(FileState *file)
+void present_look(FileState *file)
 {
     struct stat status;
     file->exists = lstat(file->path, &status) == 0;
@@ -77,6 +77,7 @@ static void look_at(FileState *file)
     file->mode = file->exists ? status.st_mode : 0;
     file->size = file->exists ? status.st_size : 0;
     file->modified_seconds = file->exists ? status.st_mtime : 0;
+    file->changed_ns = file->exists ? status.st_ctime * 1000000000ULL + status.st_ctim.tv_nsec : 0;
 }
 
 RtsEntryType present_entry_type(const FileState *file)
@@ -118,7 +119,7 @@ static FileState *find_file(Present *present, const char *recorded)
     file = allocate(1, sizeof *file);
     *file = found;
     file->name = name_of(present, recorded);
-    look_at(file);
+    present_look(file);
     map_put(&present->by_path, key.high, key.low, (uintptr_t)file);
     VEC_PUSH(present->files, file);
     return file;
@@ -142,7 +143,7 @@ static bool digest_listing(const FileState *file, RtsHash *digest)
     bool is_listed = folder_list(file->path, &names, &(Error){0});
     VEC_EACH (name, names) {
         FileState entry = {.path = path_join(file->path, *name)};
-        look_at(&entry);
+        present_look(&entry);
         if (strcmp(*name, RTS_STORE_NAME) != 0)
             rts_add_entry(digest, hash_text(*name), present_entry_type(&entry), 1);
         free(entry.path);

@@ -22,6 +22,7 @@ typedef struct FileState {
     uint32_t mode;
     uint64_t size;
     int64_t modified_seconds; /* since 1970 */
+    uint64_t changed_ns;      /* in any way; also since 1970 */
     struct {
         bool is_known, is_readable;
         RtsHash value;
@@ -52,6 +53,9 @@ void present_enter(Present *present, const Recording *recording, const TestCase 
 char *present_path(const Present *present, const char *recorded);
 
 FileState *present_file(Present *present, const char *recorded);
+
+/* Fills in the status of the file at its `path`. */
+void present_look(FileState *file);
 
 RtsEntryType present_entry_type(const FileState *file);
 

@@ -1,0 +1,34 @@
+/* What a changed test writes for the first time is in no recording. So once the selected tests have
+ * run, the files that the others read are looked at again, and if any has changed, all tests are
+ * decided again.
+ */
+#ifndef OFFLINE_SELECT_AFTERMATH_H
+#define OFFLINE_SELECT_AFTERMATH_H
+
+#include "offline/runner/plan.h"
+#include "offline/select/selector.h"
+
+typedef struct {
+    char *path;
+    uint32_t mode;       /* 0 if it was absent */
+    uint64_t changed_ns; /* 0 if only its existence matters */
+} WatchedFile;
+
+/* It borrows the selector and the suite. Zeroed, it may only be freed. */
+typedef struct {
+    const Selector *selector;
+    const Suite *suite;
+    bool *was_selected; /* by the suite's index */
+    VEC(WatchedFile) files;
+} Aftermath;
+
+/* The decisions are those for the whole suite, whatever the shard. */
+void aftermath_init(Aftermath *aftermath, const Selector *selector, const Suite *suite,
+                    const Decisions *decisions);
+void aftermath_free(Aftermath *aftermath);
+
+/* Fills an empty plan with the tests that are selected now and never were before, and with what
+ * they need. They may be another shard's, since only this one has seen the change. */
+bool aftermath_plan(Aftermath *aftermath, Plan *plan, Error *error);
+
+#endif
