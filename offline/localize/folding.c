@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "dwarf/declarations.h"
 #include "offline/inspect/variables.h"
 
 enum {
@@ -20,7 +21,8 @@ typedef struct KnownPair {
     const char *variable; /* NULL for a temporary or a spill */
     bool is_local;        /* a whole variable, in a register or the frame */
     bool is_spill;
-    bool is_transport; /* its use only moves the variable elsewhere */
+    bool is_early_load; /* see is_early_load() */
+    bool is_transport;  /* its use only moves the variable elsewhere */
     /* What the defining instruction copies. */
     bool copies_memory;
     int copied_register;
@@ -80,6 +82,17 @@ static const char *name_across_call(const Fold *fold, const Pair *pair, const Kn
     return name;
 }
 
+/* An optimiser reloads a spilled variable ahead of the line that needs it, and newer clangs leave
+ * the load on whichever line precedes it. Unoptimised code loads on the line that names it. */
+static bool is_early_load(const Atlas *atlas, const KnownPair *pair)
+{
+    const Site *load = &atlas->sites.items[pair->definition];
+    if (pair->variable || !pair->copies_memory || load->line == atlas->sites.items[pair->use].line)
+        return false;
+    DebugInfo *info = origin_debug_info(&load->build->origin);
+    return info && debuginfo_signature_at(info, load->address).is_optimised;
+}
+
 static void describe(const Fold *fold, const Pair *pair, KnownPair *known)
 {
     Atlas *atlas = fold->folder->atlas;
@@ -97,6 +110,7 @@ static void describe(const Fold *fold, const Pair *pair, KnownPair *known)
     instruction_operands(&site->build->origin.binary->image, site->address, &operands);
     known->copies_memory = operands.copies_memory;
     known->copied_register = operands.copied_register;
+    known->is_early_load = is_early_load(atlas, known);
 }
 
 static bool is_same_pair(const KnownPair *a, const KnownPair *b)
@@ -228,7 +242,8 @@ static bool trace_back(Fold *fold, size_t index, const char *variable, unsigned 
         bool is_other = variable && input->variable && input->variable != variable;
         if (is_other && atlas_line(fold->folder->atlas, pair->definition))
             continue;
-        input->is_transport |= pair->is_spill || input->is_spill || (pair->is_local && !is_other);
+        input->is_transport |= pair->is_spill || input->is_spill || (pair->is_local && !is_other) ||
+                               (pair->is_early_load && input->is_local);
         is_found |= trace_back(fold, i, variable, copies + 1);
     }
     if (!is_found && variable)
