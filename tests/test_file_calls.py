@@ -14,8 +14,16 @@ static int first(int fd) { char c = 0; return fd < 0 ? -errno : read(fd, &c, 1) 
 static int first_of(const char *path) { return first(open(path, O_RDONLY)); }
 static int tried(long result) { return result < 0 ? -errno : 0; }
 static int text(const char *path) { char t[9] = ""; readlink(path, t, 8); return t[0]; }
-static long size(int fd) { struct stat s = {0}; fstatat(fd, "", &s, AT_EMPTY_PATH); return s.st_size; }
-static int through_proc(int fd) { char p[40]; sprintf(p, "/proc/%d/fd/%d", getpid(), fd); return first_of(p); }
+static long size(int fd) {
+    struct stat status = {0};
+    fstatat(fd, "", &status, AT_EMPTY_PATH);
+    return status.st_size;
+}
+static int through_proc(int fd) {
+    char path[40];
+    sprintf(path, "/proc/%d/fd/%d", getpid(), fd);
+    return first_of(path);
+}
 static int by_openat2(const char *path, long resolve) {
     long how[3] = {O_RDONLY, 0, resolve};
     return first(syscall(437, AT_FDCWD, path, how, sizeof how));
@@ -23,7 +31,8 @@ static int by_openat2(const char *path, long resolve) {
 static int at_socket(int (*call)(int, __CONST_SOCKADDR_ARG, socklen_t), const char *path) {
     struct sockaddr_un address = {AF_UNIX};
     strcpy(address.sun_path, path);
-    return tried(call(socket(AF_UNIX, SOCK_STREAM, 0), (struct sockaddr *)&address, sizeof address));
+    int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+    return tried(call(fd, (struct sockaddr *)&address, sizeof address));
 }
 static int attribute(const char *path) { char c = 0; getxattr(path, "user.a", &c, 1); return c; }
 static int pass(int channel, int fd) {

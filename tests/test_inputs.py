@@ -139,7 +139,8 @@ def test_a_file_whose_date_decides_counts_by_its_content(project):
     project.write("source", "one\n")
     project.write("Makefile", "copy: source\n\t@cp source copy\n")
     project.run("touch -d '1 hour ago' helper.py source; make")
-    project.write("scripts/t.py", "import sys; sys.path[0] = '.'; import helper; print(helper.LIMIT)")
+    project.write("scripts/t.py",
+                  "import sys; sys.path[0] = '.'; import helper; print(helper.LIMIT)")
     project.record({"python": "/usr/bin/python3 -S scripts/t.py", "make": "make -q -r || echo old"})
     assert project.select() == []
     project.edit("helper.py", "41", "42")

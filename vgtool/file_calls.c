@@ -96,7 +96,7 @@ static void note_way(const HChar *path)
 
 static void note_open_how(ThreadId thread, UInt number, const HChar *path, const OpenHow *how)
 {
-    if (client_readable_bytes((Addr)how, sizeof *how) < sizeof *how)
+    if (!how || client_readable_bytes((Addr)how, sizeof *how) < sizeof *how)
         return;
     if (how->resolve & RESOLVES_IN_ROOT)
         hidden_files_note_call(number);
