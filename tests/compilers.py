@@ -15,7 +15,9 @@ def spelt_out(command):
         pytest.skip("NEW_TOOLS is not set; see `./bootstrap check-toolchains`")
     folder, name = Path(os.environ["NEW_TOOLS"], "bin"), name.removeprefix("new-")
     if not name.startswith("clang"):
-        return f"{folder}/x86_64-conda-linux-gnu-{name} -static-libgcc -fno-link-libatomic {flags}"
+        linker = f"-B{folder} " if "-fuse-ld" in flags else ""
+        return (f"{folder}/x86_64-conda-linux-gnu-{name} -static-libgcc -fno-link-libatomic "
+                f"{linker}{flags}")
     libgcc = subprocess.check_output(["gcc", "-print-libgcc-file-name"], text=True)
     return (f"{folder}/{name} --no-default-config --target=x86_64-linux-gnu --sysroot=/ "
             f"--gcc-install-dir={Path(libgcc).parent} {flags}")

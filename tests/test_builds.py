@@ -38,8 +38,8 @@ BUILDS = {
     "gcc -g -O2 -fno-pie -no-pie -fuse-ld=mold -Wl,-z,now": "",
     "new-gcc -g -O0": ALL,
     "new-gcc -g -O2 -fcf-protection -mtls-dialect=gnu2 -fPIC -Wl,-z,pack-relative-relocs": ALL,
-    "new-gcc -g -O2 -fuse-ld=mold -Wl,-z,pack-relative-relocs": ALL,
-    "new-clang -g -O0 -fuse-ld=mold": ALL,
+    "new-gcc -g -O2 -fuse-ld=mold": ALL,
+    "new-clang -g -O0 -fuse-ld=mold -Wl,-z,pack-relative-relocs": ALL,
     "new-clang -g -O2 -fuse-ld=lld -Wl,-z,pack-relative-relocs": ALL,
     "new-clang -g -O3 -fcf-protection -fno-pie -no-pie -fuse-ld=lld -Wl,-z,force-ibt": ALL,
 }

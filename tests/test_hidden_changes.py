@@ -106,6 +106,10 @@ CASES = {
     "a pointer into one of two literals that are both read": (["gcc -O2"], """
         const char *volatile middle = PICK("left-x", "lift-x") + 2;
         int main(void) { puts("left-x"); puts("lift-x"); printf("%c", middle[-1]); }"""),
+    "a pointer past the first part of a literal": (["gcc -O2"], r"""
+        const char *volatile all[] = {"one\0tail", "two\0tail"};
+        const char *volatile tail = PICK("one\0tail", "two\0tail") + 4;
+        int main(void) { printf("%s %s %c", all[0], all[1], tail[-2]); }"""),
     "the end of another array, at the start of the same": (["gcc -fno-toplevel-reorder"], """
         long PICK(x, y)[4], third[4], PICK(y, x)[4];
         long *volatile all[] = {x, y, third}, *volatile end = PICK(x, y) + 4;

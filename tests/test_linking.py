@@ -1,6 +1,7 @@
 """Libraries, plug-ins, symbols, constructors and exceptions."""
 import pytest
 
+from compilers import spelt_out
 from project import IS_EXHAUSTIVE, Project
 
 LIBRARY = r"""
@@ -80,9 +81,12 @@ class Linked(Project):
 
 @pytest.fixture(scope="module", params=[
     pytest.param(flags, marks=pytest.mark.xdist_group(f"link{index}")) for index, flags in
-    enumerate(["gcc -g", "gcc -g -O2 -fno-pie -no-pie -Wl,-z,now", "clang -g -O2 -fuse-ld=lld"])])
+    enumerate(["gcc -g", "gcc -g -O2 -fno-pie -no-pie -Wl,-z,now", "clang -g -O2 -fuse-ld=lld",
+               *["gcc -g -O2 -mtls-dialect=gnu2 -fuse-ld=mold"] * IS_EXHAUSTIVE,
+               "new-gcc -g -O2 -mtls-dialect=gnu2 -fuse-ld=mold",
+               "new-clang -g -O2 -mtls-dialect=gnu2 -fuse-ld=lld"])])
 def recorded(request, tmp_path_factory):
-    project = Linked(tmp_path_factory.mktemp("link"), request.param)
+    project = Linked(tmp_path_factory.mktemp("link"), spelt_out(request.param))
     project.record(TESTS, "def-use")
     return project
 
@@ -253,8 +257,10 @@ int main(int, char **argv) { tests[argv[1][0] - '0'](); }
 
 
 @pytest.mark.parametrize("flags", [
-    "g++ -O2 -fno-pie -no-pie", "clang++ -g -O2", *["g++ -g", "g++ -O1 -static"] * IS_EXHAUSTIVE])
+    "g++ -O2 -fno-pie -no-pie", "clang++ -g -O2", *["g++ -g", "g++ -O1 -static"] * IS_EXHAUSTIVE,
+    "new-clang++ -g -O2 -fuse-ld=mold"])
 def test_virtual_tables_and_exceptions(project, flags):
+    flags = spelt_out(flags)
     project.write("standard.h", "#include <cstdio>\n#include <stdexcept>\n#include <string>\n")
     project.run(f"{flags} -c -xc++-header standard.h -o standard.h.gch")
     flags += " -include standard.h"

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "offline/base/hash.h"
+#include "offline/compare/headers.h"
 
 static bool same_bytes(Bytes a, Bytes b)
 {
@@ -82,7 +83,6 @@ static bool means_the_same(const Layout *here, const Symbol *symbol, const Layou
     if (!other || symbol->type == STT_TLS || other->type != symbol->type)
         return false;
     bool has_same_size = other->end - other->start == symbol->end - symbol->start;
-    /* The first lookup of a unique symbol keeps its library loaded for good. */
     bool is_unique = symbol->binding == STB_GNU_UNIQUE;
     if (is_unique != (other->binding == STB_GNU_UNIQUE) ||
         (is_unique && other->lookup != symbol->lookup))
@@ -149,6 +149,7 @@ BuildPair *build_pair_new(Binary *old, Binary *new)
     pair->graph = (Intersection){&old->image, &new->image, .old_binary = old, .new_binary = new,
                                  .max_work = intersection_max_work(&old->image)};
     pair->old_graph = (Intersection){.old = &old->image, .new = &old->image};
+    pair->header_difference = headers_difference(&old->image, &new->image);
     pair->loads_the_same = same_sections(&old->image, &new->image);
     if (!pair->loads_the_same) {
         add_changed_exports(pair, &pair->old, &pair->new);

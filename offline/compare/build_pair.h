@@ -16,11 +16,12 @@ typedef struct {
     Binary *old_binary, *new_binary;
     Layout old, new;
     Intersection graph;
-    Intersection old_graph;     /* the old binary against itself, which is its control-flow graph */
-    bool loads_the_same;        /* they differ only in notes and in what is not loaded */
-    bool changes_versions;      /* those that it defines or needs */
-    bool changes_thread_block;  /* its size or alignment, or whether it must be static */
-    SymbolList changed_exports; /* that only one has, or that mean something else now */
+    Intersection old_graph; /* the old binary against itself, which is its control-flow graph */
+    bool loads_the_same;    /* they differ only in notes and in what is not loaded */
+    const char *header_difference;       /* see headers.h */
+    bool changes_versions;               /* those that it defines or needs */
+    bool changes_thread_block;           /* its size or alignment, or whether it must be static */
+    SymbolList changed_exports;          /* that only one has, or that mean something else now */
     SymbolList old_imports, new_imports; /* that the other does not import in the same way */
     Map offset_uses;            /* by old instruction: the OffsetUse that has been shown for it */
     Registration *registration; /* made on first use */

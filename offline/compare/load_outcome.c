@@ -89,11 +89,19 @@ static bool may_keep_loaded(const LinkedModule *user, const LinkedModule *define
     return lookups[BUILD_OLD] != lookups[BUILD_NEW];
 }
 
+/* The first lookup of a unique symbol keeps its module loaded for good. -1 if it is not unique. */
+static int unique_lookup(const LinkedModule *module, Build build, const Symbol *symbol)
+{
+    const Symbol *there = binary_mentions(module->builds[build], symbol->name);
+    return there && there->binding == STB_GNU_UNIQUE ? there->lookup : -1;
+}
+
 static const Symbol *first_changed_tie(const LinkMap *map, const LinkedModule *changed,
                                        const SymbolList *symbols)
 {
     VEC_EACH (symbol, *symbols) {
-        if ((*symbol)->binding == STB_GNU_UNIQUE && !changed->is_from_start_up)
+        if (!changed->is_from_start_up && unique_lookup(changed, BUILD_OLD, *symbol) !=
+                                              unique_lookup(changed, BUILD_NEW, *symbol))
             return *symbol;
         VEC_EACH (other, *map)
             if (may_keep_loaded(other, changed, *symbol) ||

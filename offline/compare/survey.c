@@ -48,6 +48,20 @@ static void compare_unsettled(Replay *replay, Range range, uint64_t shift)
         contents_compare_pointed(replay, open, shift, true);
 }
 
+/* Whether the string that starts at `start`, below an anchor, may be read through that anchor. The
+ * usual case is that one string merely follows another, and `lower` leads to the first. */
+static bool may_read_backwards(const Replay *replay, AddressPair lower, AddressPair at,
+                               uint64_t start)
+{
+    const Layout *before = &replay->pair->old, *after = &replay->pair->new;
+    bool is_inside = text_terminator_end(before, start) > at.old;
+    bool has_own_anchor = lower.old + 1 >= start;
+    bool may_be_end = !ranges_has(&replay->pointed, at.old) && !text_is_same(before, after, at);
+    bool has_left_twin =
+        text_is_same(before, after, (AddressPair){at.old, at.old + shift_of(lower)});
+    return is_inside || !has_own_anchor || may_be_end || has_left_twin;
+}
+
 /* A literal is read from where a pointer into it starts, in either direction:
  *
  *     ("ab0x" + 2)[-1]    reads below its anchor
@@ -57,21 +71,18 @@ static void compare_rest_of_literal(Replay *replay, size_t index, uint64_t limit
 {
     const Layout *old = &replay->pair->old;
     Anchor anchor = replay->anchors.items[index];
+    uint64_t shift = shift_of(anchor.at);
     size_t below = anchor_above(replay, anchor.at.old - 1);
-    uint64_t lower = below ? replay->anchors.items[below - 1].at.old : 0;
-    if (ranges_meet(&replay->pointed, lower, anchor.at.old)) {
+    AddressPair lower = below ? replay->anchors.items[below - 1].at : (AddressPair){0, 0};
+    if (ranges_meet(&replay->pointed, lower.old, anchor.at.old) && shift_of(lower) != shift) {
         uint64_t start = text_start_before(old, anchor.at.old);
-        /* One string follows another, so an end must be shown: nothing there was read or kept. */
-        bool may_be_end = !ranges_has(&replay->pointed, anchor.at.old) &&
-                          !text_is_same(old, &replay->pair->new, anchor.at);
-        if (lower + 1 < start || may_be_end || text_terminator_end(old, start) > anchor.at.old)
-            contents_compare_pointed(replay, (Range){start, anchor.at.old}, shift_of(anchor.at),
-                                     false);
+        if (may_read_backwards(replay, lower, anchor.at, start))
+            contents_compare_pointed(replay, (Range){start, anchor.at.old}, shift, false);
     }
     uint64_t end = anchor.target == TARGET_UNNAMED ? text_terminator_end(old, anchor.at.old) : 0;
     if (end > limit && text_end(old, limit) == end &&
         !map_get(&replay->known_tables, anchor.at.old, 0))
-        contents_compare_pointed(replay, (Range){limit, end}, shift_of(anchor.at), false);
+        contents_compare_pointed(replay, (Range){limit, end}, shift, false);
 }
 
 static void survey_unnamed(Replay *replay, size_t index, Survey depth, Ranges *claimed)

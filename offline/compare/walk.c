@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dwarf/support/extent.h"
+#include "offline/code/effect.h"
 #include "offline/compare/anchors.h"
 #include "offline/compare/contents.h"
 #include "offline/compare/exceptions.h"
@@ -182,6 +183,19 @@ static void follow_reference(Replay *replay, const Vertex *vertex, Reference ref
         walk_reference(replay, reference);
 }
 
+static bool only_computes(const Image *image, const Vertex *vertex)
+{
+    bool compares = false;
+    Effect effect;
+    for (uint64_t at = vertex->start.old; at < vertex->site.old; at += effect.length) {
+        effect_decode(image, at, &effect);
+        if (effect.reads_memory || effect.writes_memory || effect.length == 0)
+            return false;
+        compares |= effect.operation == OPERATION_COMPARE || effect.operation == OPERATION_SUBTRACT;
+    }
+    return compares;
+}
+
 /* GCC's start-up code, which has no unwind information, compares the two ends of an empty table.
  * They lie wherever the writable data happens to end, and lead to nothing. */
 static bool tests_empty_table(const Intersection *graph, const Vertex *vertex)
@@ -193,7 +207,7 @@ static bool tests_empty_table(const Intersection *graph, const Vertex *vertex)
     const Section *data = image_section_named(graph->old, ".data");
     return data && ends[0].value.old - data->end < sizeof(uint64_t) &&
            ends[0].kind != FIELD_ACCESS && ends[0].value.old == ends[1].value.old &&
-           ends[0].value.new == ends[1].value.new;
+           ends[0].value.new == ends[1].value.new &&only_computes(graph->old, vertex);
 }
 
 /* Where a call now goes to another function, the first difference lies in a function that has not

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "offline/base/hash.h"
-#include "offline/compare/headers.h"
 #include "offline/compare/load_outcome.h"
 
 static bool affects_loading(const Image *image, const DynamicEntry *entry)
@@ -64,7 +63,7 @@ void loading_compare_headers(const Present *present, const Recording *recording,
                              const ModuleState *module, Reasons *reasons)
 {
     const Image *old = module->pair->old.image, *new = module->pair->new.image;
-    const char *difference = headers_difference(old, new);
+    const char *difference = module->pair->header_difference;
     difference = difference ? difference : dynamic_difference(present, recording, old, new);
     if (!difference)
         return;
