@@ -238,7 +238,8 @@ static void follow(Replay *replay, VertexId id, Steps *steps)
     size_t references = tests_empty_table(graph, &vertex) ? 0 : vertex.reference_count;
     for (size_t i = 0; i < references; i++)
         follow_reference(replay, &vertex, graph->references.items[vertex.first_reference + i]);
-    if (vertex.roams_thread_block)
+    /* A library has its offsets from relocations, which say what they lead to. */
+    if (vertex.roams_thread_block && replay->is_program)
         thread_local_compare_block(replay);
     exceptions_compare(replay, &vertex);
     if (vertex.kind == VERTEX_CALL &&
