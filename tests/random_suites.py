@@ -142,7 +142,7 @@ def automake_files(rng, size, root, folders):
                  for n in range(size)]
         for name in names:
             steps = [say("o", tap_output(rng)), ending(rng)] if name.endswith("tap") else \
-                [*chatter(rng), rng.choice(["x0", "x1", "x77", "x99", "a"])]
+                [rng.choice(["x0", "x1", "x77", "x99", "a"])]
             interpreter = rng.choice(["/bin/sh"] * 9 + ["/absent"])
             files[f"{folder}/{name}"] = f"#!{interpreter}\nexec {root}/t {' '.join(steps)}\n"
         files[f"{folder}/Makefile.am"] = f"""

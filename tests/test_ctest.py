@@ -45,7 +45,8 @@ def test_verdicts_are_those_of_ctest(project):
         script("variables", 'test "$A,$B,${C-none},$D" = x:1,2y,none,4',
                'ENVIRONMENT "A=1;B=2;C=3;D=4" ENVIRONMENT_MODIFICATION '
                '"A=path_list_prepend:x;B=string_append:y;C=unset:;D=set:5;D=reset:"'),
-        add("late", "sleep 60", "TIMEOUT 1"), add("unbuilt", "./nothing", "WILL_FAIL 1"),
+        add("late", "sleep 60", "TIMEOUT 1"),
+        add("unbuilt", "./nothing", "WILL_FAIL 1 SKIP_RETURN_CODE 127"),
         add("needs_file", "t 1", "REQUIRED_FILES nothing"),
         add("broken_setup", "t exit 1", "FIXTURES_SETUP F"),
         add("after_broken", "t 1", "FIXTURES_REQUIRED F"),

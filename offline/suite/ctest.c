@@ -153,6 +153,7 @@ static bool define_test(Reader *reader, TestCase *test, const json_t *entry, Err
         for (size_t i = 0; i < COUNT_OF(stand_in); i++)
             VEC_PUSH(test->command, copy_text(stand_in[i]));
         test->rules.error_status = 127;
+        test->rules.skip_status = NO_STATUS;
     }
 
     test->environment = property_list(entry, "ENVIRONMENT");
