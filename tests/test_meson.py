@@ -33,7 +33,8 @@ def test_verdicts_are_those_of_meson_and_an_edit_is_built(project):
         test('hard error', t, args: ['exit', '99'], should_fail: true)
         test('unexpected', t, args: '1', should_fail: true)
         test('variables', sh, args: ['-c', 'test $A$B$LIST = 12old:new'], env: env)
-        test('folder', sh, args: ['-c', 'test -f t.c'], workdir: meson.current_source_dir())
+        test('folder', sh, args: ['-c', 'test -f meson.build'],
+             workdir: meson.current_source_dir())
         test('late', sh, args: ['-c', 'sleep 60'], timeout: 1)
         """ + tap("tap", "echo 1..2; echo ok 1; echo not ok 2 \\# TODO; echo not ok >&2") +
               tap("tap fails", "echo 1..1; echo not ok 1") +
