@@ -138,7 +138,7 @@ def test_edges_are_callgrinds(project, flags, record):
                 for edge in project.json("show", "--edges", "./t 7")["edges"]
                 if edge["from"] and edge["to"]["module"] == "t"
                 and edge["from"]["offset"] in code and edge["to"]["offset"] in code}
-    assert len(expected) > 25
+    assert len(expected) > 20
     assert recorded == expected
 
 

@@ -263,7 +263,7 @@ def test_a_later_format_is_refused_and_left_alone(old):
 
 
 @pytest.mark.parametrize("harm, cause, cure", [
-    ("gcc -m32 -nostdlib -w -xc - -o program <<<'_start() {}'", "32-bit", "-m64"),
+    ("gcc -m32 -nostdlib -w -xc - -o program <<<'void _start() {}'", "32-bit", "-m64"),
     (r"printf '\267' | dd of=program bs=1 seek=18 conv=notrunc", "another processor", "build it"),
     ("echo '#!/bin/sh' > program", "a script", "name the binary"),
     ("gcc -c program.c -o program", "neither a program", "link it"),
