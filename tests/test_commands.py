@@ -250,7 +250,7 @@ def test_a_line_as_people_type_it_runs_its_command(project, line):
 
 
 @pytest.mark.parametrize("line, message", [
-    ("sort\t# to do", "no command after its tab"),
+    ("sort\t# to do", "no command after its tab"), ("test parser\t", "no command after its tab"),
     ("./t\t> out", "always pass"), ("./t\t2>&1", "always pass"), ("a\tA=1 # ./t", "always pass"),
     ("a\t${NOTHING}", "always pass"), ("./t\t--quick", "before the first tab"),
     ("./t\t| grep x", "middle"), ("./t 'a\tb'", "not closed"), ("./t \\", "backslash"),

@@ -108,6 +108,17 @@ def test_after_a_native_failure_the_native_run_goes_first(failed):
     assert runs(failed) == "nr" and failed.select(*SUITE) == []
 
 
+def test_merging_keeps_the_later_native_verdict(failed):
+    failed.run("mv .rts failing && mv before .rts")
+    assert failed.select() == []
+    failed.rts("merge", "failing")
+    assert failed.select() == ["t"]
+    failed.run("rm broken")
+    failed.rts("run", *SUITE)
+    failed.rts("merge", "failing")
+    assert failed.select() == []
+
+
 def test_a_failure_that_cannot_be_kept_gets_a_warning(project):
     project.record(["/bin/true"])
     project.run("touch .rts/native-verdicts && echo /bin/false > tests")

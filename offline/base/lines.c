@@ -59,13 +59,10 @@ static bool split(const char *path, const FileContent *content, Texts *lines, Er
     *lines = lines_split(&(FileContent){content->bytes, length + has_nul});
     if (has_nul)
         return FAIL(error, "%s:%zu: there is a NUL byte; is this a text file?", path, lines->count);
-    VEC_EACH (line, *lines)
-        for (char *end = strchr(*line, '\0'); end > *line && (end[-1] == ' ' || end[-1] == '\t');)
-            *--end = '\0';
     return true;
 }
 
-bool lines_read(const char *path, Texts *lines, Error *error)
+bool lines_read_untrimmed(const char *path, Texts *lines, Error *error)
 {
     *lines = (Texts){0};
     FileContent content;
@@ -79,6 +76,15 @@ bool lines_read(const char *path, Texts *lines, Error *error)
     if (!read)
         texts_free(lines);
     return read;
+}
+
+bool lines_read(const char *path, Texts *lines, Error *error)
+{
+    bool is_read = lines_read_untrimmed(path, lines, error);
+    VEC_EACH (line, *lines)
+        for (char *end = strchr(*line, '\0'); end > *line && (end[-1] == ' ' || end[-1] == '\t');)
+            *--end = '\0';
+    return is_read;
 }
 
 bool line_is_empty(const char *line)

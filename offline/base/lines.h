@@ -8,6 +8,9 @@
  * N - 1 is line N, in UTF-8, without trailing blanks. Free the result with texts_free. */
 bool lines_read(const char *path, Texts *lines, Error *error);
 
+/* The same, but the lines keep their trailing blanks. */
+bool lines_read_untrimmed(const char *path, Texts *lines, Error *error);
+
 /* The lines as they are, after any UTF-8 byte-order mark. Free the result with texts_free. */
 Texts lines_split(const FileContent *content);
 

@@ -5,6 +5,7 @@
 #include "offline/base/map.h"
 #include "offline/store/earlier.h"
 #include "offline/store/limits.h"
+#include "offline/store/native_runs.h"
 #include "offline/store/upkeep.h"
 #include "offline/store/verdicts.h"
 
@@ -149,6 +150,7 @@ bool store_merge(const Store *store, const Store *source, Merged *merged, Error 
     int lock = store_lock(store);
     for (size_t i = 0; is_merged && i < folders.count; i++)
         is_merged = merge_test(store, source, folders.items[i], &done, merged, error);
+    is_merged = is_merged && native_runs_merge(store, source, error);
     store_unlock(lock);
     texts_free(&folders);
     map_free(&done);

@@ -85,7 +85,7 @@ bool read_tests_file(Suite *suite, const SuiteSource *source, Error *error)
                     "folder, use --ctest, --meson or --automake",
                     reader.path);
     Texts lines;
-    bool is_read = lines_read(reader.path, &lines, error);
+    bool is_read = lines_read_untrimmed(reader.path, &lines, error);
     for (reader.number = 1; is_read && reader.number <= lines.count; reader.number++) {
         char *line = skip_spaces(lines.items[reader.number - 1]);
         if (!line_is_empty(line) && !add_line(&reader, line, error))
