@@ -135,6 +135,15 @@ def test_a_failure_under_valgrind_names_its_cause(project):
     assert "long double" in reason and "vfork" not in reason
 
 
+def test_a_pass_with_threads_is_confirmed_natively(project):
+    project.build(PROGRAM.replace("CASES", """
+        case 1: pthread_create(&thread, 0, nothing, 0); pthread_join(thread, 0);
+        case 2: fputs(argv[1], fopen("runs", "a"));"""), "gcc -g -w -D_GNU_SOURCE")
+    project.write("tests.txt", "./t 1\n./t 2\n")
+    project.rts("record", "--tests", "tests.txt")
+    assert sorted((project.root / "runs").read_text()) == ["1", "1", "2"]
+
+
 WORDS = r"""
 #include <stdint.h>
 #include <stdio.h>

@@ -7,6 +7,7 @@
 
 #include "vgtool/alignment.h"
 #include "vgtool/client.h"
+#include "vgtool/differences.h"
 #include "vgtool/frames.h"
 #include "vgtool/gaps.h"
 #include "vgtool/heap.h"
@@ -49,6 +50,8 @@ static void start_thread(ThreadId thread)
     /* Later threads start by returning from clone, and only the first is entered. */
     static Bool started;
     state_write(thread, STATE_FIELD(arrival), started ? ARRIVAL_DIRECT : ARRIVAL_ENTRY);
+    if (started)
+        differences_note(RTS_DIFFERENCE_THREADS, 0, 0);
     started = True;
 }
 

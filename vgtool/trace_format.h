@@ -123,15 +123,17 @@ typedef enum {
     RTS_DIFFERENCE_ALIGNMENT,      /* it took the low bits of an address on the first stack */
     RTS_DIFFERENCE_TRACING,        /* ptrace or seccomp, which would act on Valgrind itself */
     RTS_DIFFERENCE_PROGRAM_NAME,   /* exec asked for an argv[0] that Valgrind does not pass on */
+    RTS_DIFFERENCE_THREADS,        /* it started one, and they take turns */
     RTS_DIFFERENCE_LIMIT
 } RtsDifference;
 
-/* The gap that a difference makes. One of alignment concerns only its own function. */
+/* The gap that a difference makes. One of alignment concerns only its own function, and
+ * thread schedules are outside the promise. */
 static inline unsigned rts_gap_of_difference(RtsDifference cause)
 {
     if (cause == RTS_DIFFERENCE_CPU_FEATURES || cause == RTS_DIFFERENCE_SAW_VALGRIND)
         return RTS_GAP_CPU_DISPATCH;
-    return cause == RTS_DIFFERENCE_ALIGNMENT ? 0 : RTS_GAP_EMULATION;
+    return cause == RTS_DIFFERENCE_ALIGNMENT || cause == RTS_DIFFERENCE_THREADS ? 0 : RTS_GAP_EMULATION;
 }
 
 enum {

@@ -53,6 +53,7 @@ char *difference_phrase(const RecordedDifference *difference)
         [RTS_DIFFERENCE_SAW_VALGRIND] = "could tell that it ran under Valgrind",
         [RTS_DIFFERENCE_ALIGNMENT] = "tested the alignment of an argument or a local variable, "
                                      "which lies elsewhere natively",
+        [RTS_DIFFERENCE_THREADS] = "ran threads, which Valgrind runs one at a time",
         [RTS_DIFFERENCE_PROGRAM_NAME] =
             "started a program under another name than its path, which Valgrind does not pass on"};
     const char *call = rts_syscall_name(lesser(difference->detail, UINT_MAX));
