@@ -62,6 +62,12 @@ def compare(project, lines, *options, **keywords):
                                              ("gcc -O2 -static", "edges")])
 def test_a_forked_test_cannot_tell(project, flags, recorded):
     project.build(COMMON + r"""
+        #include <valgrind/valgrind.h>
+        /* A pass may be confirmed natively, where the addresses are others. */
+        __attribute__((constructor(101))) static void leave_if_native(void) {
+            if (!RUNNING_ON_VALGRIND)
+                _exit(0);
+        }
         static int early;
         __attribute__((constructor)) static void look(int argc, char **argv) {
             if (argc > 2)

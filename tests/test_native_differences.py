@@ -132,6 +132,7 @@ def test_a_failure_under_valgrind_names_its_cause(project):
                   "gcc -g -w -D_GNU_SOURCE")
     project.record(["./t 1"])
     (reason,) = project.reasons()["./t 1"]
+    assert "differences:\n  computed with long double" in project.rts("show", "./t 1").stdout
     assert "long double" in reason and "vfork" not in reason
 
 

@@ -145,6 +145,7 @@ def test_ignore_env_and_that_no_value_is_kept(project):
     project.valgrind("./t getenv")
     kept = b"".join(body for path in project.root.glob(".rts/tests/*/*")
                     for body in sections_of(path).values())
+    assert "MODE" in project.json("show", "--inputs", "./t getenv")["variables"]
     assert b"MODE" in kept and b"secret" not in kept and b"UNASKED" not in kept
     project.environment["MODE"] = "2"
     for line, selected in [("ignore-env OTHER", ["./t getenv"]), ("ignore-env MODE", []),

@@ -133,7 +133,8 @@ static inline unsigned rts_gap_of_difference(RtsDifference cause)
 {
     if (cause == RTS_DIFFERENCE_CPU_FEATURES || cause == RTS_DIFFERENCE_SAW_VALGRIND)
         return RTS_GAP_CPU_DISPATCH;
-    return cause == RTS_DIFFERENCE_ALIGNMENT || cause == RTS_DIFFERENCE_THREADS ? 0 : RTS_GAP_EMULATION;
+    return cause == RTS_DIFFERENCE_ALIGNMENT || cause == RTS_DIFFERENCE_THREADS ? 0
+                                                                                : RTS_GAP_EMULATION;
 }
 
 enum {

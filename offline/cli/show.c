@@ -39,7 +39,7 @@ const Command show_command = {
     "  --edges          branches, jumps, calls, returns and entries from system code\n"
     "  --pairs          def-use pairs\n"
     "  --data           the static data whose initial value was read\n"
-    "  --inputs         the binaries and files used\n"
+    "  --inputs         the binaries, files and variables used, and where Valgrind differs\n"
     "  --format json    print one JSON object, with a row for each instruction\n"
     "\n"
     "example:\n"

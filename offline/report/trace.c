@@ -2,10 +2,12 @@
 
 #include <inttypes.h>
 #include <stdarg.h>
+#include <string.h>
 
 #include "offline/inspect/variables.h"
 #include "offline/report/json.h"
 #include "offline/report/reasons.h"
+#include "offline/store/differences.h"
 
 const char *const trace_part_names[] = {"functions", "lines", "edges", "pairs", "data", "inputs"};
 
@@ -167,6 +169,41 @@ static void add_inputs(Rows *rows)
         add_input(rows, kinds[input->kind], input->path);
 }
 
+static int compare_texts(const void *left, const void *right)
+{
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+/* Takes the texts. Each process of a test may have added the same one. */
+static void add_sorted(json_t *report, const char *title, Texts texts)
+{
+    Rows rows = {.array = report ? json_array() : NULL};
+    VEC_SORT(texts, compare_texts);
+    if (report)
+        json_object_set_new(report, title, rows.array);
+    else if (texts.count > 0)
+        printf("\n%s:\n", title);
+    VEC_EACH (text, texts) {
+        if (!report)
+            add_text(&rows, "%s", *text);
+        else if (text == texts.items || strcmp(text[-1], *text) != 0)
+            json_array_append_new(rows.array, json_text(*text));
+    }
+    map_free(&rows.printed);
+    texts_free(&texts);
+}
+
+static void add_surroundings(json_t *report, const Recording *recording)
+{
+    Texts variables = {0}, differences = {0};
+    VEC_EACH (variable, recording->variables)
+        VEC_PUSH(variables, copy_text(variable->name[0] ? variable->name : "*"));
+    VEC_EACH (difference, recording->differences)
+        VEC_PUSH(differences, difference_phrase(difference));
+    add_sorted(report, "variables", variables);
+    add_sorted(report, "differences", differences);
+}
+
 static json_t *json_heading(const Inspection *inspection)
 {
     const Recording *recording = &inspection->recording;
@@ -221,6 +258,8 @@ void trace_print(const Inspection *inspection, unsigned parts, bool as_json)
         adders[part](&rows);
         map_free(&rows.printed);
     }
+    if (parts >> PART_INPUTS & 1)
+        add_surroundings(report, &inspection->recording);
     if (as_json)
         json_print(report);
 }

@@ -6,7 +6,6 @@
 #include "offline/code/recorded.h"
 #include "offline/compare/roots.h"
 #include "offline/select/loading.h"
-#include "offline/select/old_root.h"
 #include "offline/select/replays.h"
 #include "offline/select/shortcut.h"
 #include "offline/select/single_case.h"
@@ -163,17 +162,6 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
     coverage_free(&coverages);
 }
 
-static void check_old_root(Present *present, const Recording *recording, const ModuleState *module,
-                           Reasons *reasons)
-{
-    if (!(module->recorded->flags & RTS_MODULE_PROJECT) ||
-        strcmp(recording->root, present->store->root) == 0)
-        return;
-    const Binary *binary = binaries_open(&present->binaries, module->file->path, NULL);
-    if (!binary->problem && names_old_root(&present->old_roots, &binary->image, recording))
-        reasons_add_subject(reasons, REASON_OLD_ROOT, module->recorded->path);
-}
-
 void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
                      Reasons *reasons, Texts *changed)
 {
@@ -185,8 +173,6 @@ void modules_compare(ModuleComparer *comparer, Recording *recording, const Outpu
         module->file = file_of(comparer->present, outputs, module->recorded);
         if (module->file && compare_file(comparer, recording, module, reasons))
             VEC_PUSH(*changed, copy_text(module->recorded->path));
-        if (module->file)
-            check_old_root(comparer->present, recording, module, reasons);
         rebuilt = module->needs_replay ? module->recorded->path : rebuilt;
     }
     if (rebuilt && reasons->count == 0) {

@@ -227,21 +227,6 @@ void old_root_check(Present *present, const Outputs *outputs, const TestCase *te
     }
 }
 
-bool names_old_root(OldRoots *roots, const Image *image, const Recording *recording)
-{
-    Check check = {.recording = recording, .folder = recording->root};
-    if (strlen(check.folder) <= 1)
-        return false;
-    bool is_fresh;
-    Mentions *mentions = cached_mentions(roots, image, hash_text(check.folder).low, &is_fresh);
-    if (is_fresh)
-        search_image(mentions, check.folder, image);
-    list_used(&check);
-    bool is_named = any_was_used(&check, mentions);
-    texts_free(&check.used);
-    return is_named;
-}
-
 void old_roots_free(OldRoots *roots)
 {
     VEC_EACH (mentions, roots->all) {

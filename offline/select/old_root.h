@@ -17,10 +17,6 @@ typedef struct {
 
 void old_roots_free(OldRoots *roots);
 
-/* Whether the image names, under the recorded root, a path that the test used or a folder above
- * one. */
-bool names_old_root(OldRoots *roots, const Image *image, const Recording *recording);
-
 struct Present;
 
 /* Adds a reason for each thing that names, in a folder that has moved, a path that the test used or
