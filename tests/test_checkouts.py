@@ -79,6 +79,15 @@ def test_another_folder_of_one_checkout_is_no_second_checkout(project):
         assert project.rts("select", folder=folder).stdout == "/bin/cat data\n"
 
 
+def test_the_sources_are_no_second_checkout_of_their_build_folder(project):
+    project.write("src/CMakeLists.txt", CMAKE)
+    project.run("cmake -S src -B build; echo a > src/copied; cp src/copied build")
+    project.environment["RTS_STORE"] = str(project.root / "build/.rts")
+    project.valgrind("/bin/cat copied", folder="build")
+    project.write("build/copied", "edited")
+    assert project.rts("select", folder="src").stdout == "/bin/cat copied\n"
+
+
 @pytest.mark.parametrize("store", [".rts", "build/.rts"])
 def test_whatever_names_the_old_checkout_selects(tmp_path, store):
     main = Project(tmp_path / "main")

@@ -104,8 +104,22 @@ static bool is_top_of_working_copy(const char *folder)
     return exists_in(folder, ".git") || exists_in(folder, ".hg");
 }
 
+/* "" if the folder is no build folder. */
+static char *sources_of(Checkout *checkout, const char *build)
+{
+    char *sources = (char *)map_get_text(&checkout->source_folders, build);
+    if (!sources) {
+        sources = source_folder_of(build);
+        sources = sources ? sources : copy_text("");
+        map_put_text(&checkout->source_folders, build, (uintptr_t)sources);
+        VEC_PUSH(checkout->texts, sources);
+    }
+    return sources;
+}
+
 /* How sure it is that `now` is a copy of `old`; 0 if it is none. A build folder has many of the
- * names of its sources, but lies within them, or was used along with them. */
+ * names of its sources, but lies within them, was used along with them, or says that it was made
+ * from them. */
 static size_t likeness(const Search *search, const char *old, const char *now)
 {
     if (strcmp(old, "/") == 0 || strcmp(old, now) == 0 ||
@@ -116,7 +130,11 @@ static size_t likeness(const Search *search, const char *old, const char *now)
             return 0;
     size_t degree = resemblance(search->checkout, old, now) +
                     (has_counterparts(search, old, now) ? ALL_NAMES : 0);
-    return degree >= HALF_THE_NAMES ? degree : 0;
+    if (degree < HALF_THE_NAMES)
+        return 0;
+    bool is_one_project = strcmp(sources_of(search->checkout, old), now) == 0 ||
+                          strcmp(sources_of(search->checkout, now), old) == 0;
+    return is_one_project ? 0 : degree;
 }
 
 static bool has_moved(const Checkout *checkout, const char *path)
@@ -230,19 +248,6 @@ static void add_moved_folder(const Search *search, const char *old, const char *
         add_moves_above(search, old, now);
     }
     texts_free(&nows);
-}
-
-/* "" if the folder is no build folder. */
-static char *sources_of(Checkout *checkout, const char *build)
-{
-    char *sources = (char *)map_get_text(&checkout->source_folders, build);
-    if (!sources) {
-        sources = source_folder_of(build);
-        sources = sources ? sources : copy_text("");
-        map_put_text(&checkout->source_folders, build, (uintptr_t)sources);
-        VEC_PUSH(checkout->texts, sources);
-    }
-    return sources;
 }
 
 static void add_moved_sources(const Search *search, const char *build)

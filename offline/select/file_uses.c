@@ -59,7 +59,10 @@ static void add_entry_change(Collector *collector, const RecordedInput *change)
     bool adds_to =
         leaves && outputs_would_add_to(outputs, path) && !is_in_fresh_folder(outputs, creation);
     add(collector, path, ASPECT_CONTENT, bits | removes | (adds_to ? 0 : USE_RESETS));
-    add(collector, path, ASPECT_EXISTENCE, bits | removes | USE_RESETS);
+    /* Two tests that make and remove one folder cannot run at once. */
+    bool borrows_folder = !leaves && creation && creation->digest.high == RTS_ENTRY_FOLDER;
+    add(collector, path, ASPECT_EXISTENCE,
+        bits | removes | USE_RESETS | (borrows_folder ? USE_READS_BACK : 0));
     if (leaves && change->digest.high == RTS_ENTRY_FOLDER) {
         bits |= USE_MAKES_FOLDER;
         add(collector, path, ASPECT_ENTRIES,
