@@ -180,6 +180,18 @@ def test_a_writer_that_leaves_the_suite_or_its_place(suite, order):
     assert failures(suite, tests) == suite.select(*SUITE) == ["check"]
 
 
+@pytest.mark.parametrize("options", [[], ["--record"]])
+def test_what_a_changed_test_writes_for_the_first_time(suite, options):
+    suite.write("data", "a")
+    tests = {"edited": "idle", "looks": "lacks:error", "reads": "is:data:a", "apart": "idle"}
+    record(suite, tests)
+    for broken, edit in ("looks", "write:error:"), ("reads", "append:data:x"):
+        suite.write("edits/edited", edit)
+        assert failures(copy_of(suite, f"native-{broken}"), tests) == [broken]
+        verdicts = run(copy_of(suite, broken), *options)
+        assert verdicts == {"edited": "passed", broken: "failed"}
+
+
 def test_a_new_reader_gets_the_writer_that_its_command_names(suite):
     record(suite, {"edited": "write:db:a"})
     suite.write("edits/edited", "write:db:x")

@@ -23,6 +23,29 @@ static void note_obstacle(void *context, const TestCase *test, const char *obsta
     progress_add_obstacle(&((Results *)context)->progress, test, obstacle);
 }
 
+/* Runs the tests that are selected only by what those before them have written. */
+static bool run_aftermath(Selection *selection, const RunOptions *options, Progress *progress,
+                          Error *error)
+{
+    bool is_run = true;
+    for (size_t count = selection->plan.order.count; is_run && count > 0;) {
+        Plan plan;
+        plan_init(&plan, &selection->suite);
+        is_run = aftermath_plan(&selection->aftermath, &plan, error);
+        count = plan.order.count;
+        progress->total += count;
+        if (count > 0) {
+            progress_clear(progress);
+            fprintf(stderr, "the tests changed files that others use; running %zu more\n", count);
+            is_run = run_plan(&plan, options, error);
+        }
+        VEC_EACH (index, plan.order)
+            plan_add(&selection->plan, *index);
+        plan_free(&plan);
+    }
+    return is_run;
+}
+
 static bool run_selected(Selection *selection, const Arguments *arguments, const Store *store,
                          Results *results, Error *error)
 {
@@ -37,7 +60,9 @@ static bool run_selected(Selection *selection, const Arguments *arguments, const
                           .context = results};
     bool is_run = (!arguments->records ||
                    (store_check_recordable(store, error) && open_recorder(&recorder, error))) &&
-                  run_plan(&selection->plan, &options, error);
+                  run_plan(&selection->plan, &options, error) &&
+                  (arguments->targeting != TARGETING_NONE ||
+                   run_aftermath(selection, &options, &results->progress, error));
     progress_clear(&results->progress);
     recorder_close(&recorder);
     if (is_run && arguments->records)

@@ -3,6 +3,7 @@
 #define OFFLINE_CLI_SELECTION_H
 
 #include "offline/cli/commands.h"
+#include "offline/select/aftermath.h"
 #include "offline/select/schedule.h"
 #include "offline/select/selector.h"
 
@@ -28,6 +29,7 @@ typedef struct {
     Suite suite;         /* empty without one */
     Decisions decisions; /* for the tests of the shard */
     Plan plan;           /* zeroed without a suite */
+    Aftermath aftermath; /* likewise */
     Timings native_runs;
 } Selection;
 
