@@ -12,6 +12,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from compilers import spelt_out
 
 PROBE = Path(os.environ.get("RTS_BUILD", "build")).resolve() / "tests" / "debuginfo_probe"
 RDI, RSI, RBP = 5, 4, 6
@@ -365,20 +366,6 @@ def line_of(source, text):
     return source[:source.index(text)].count("\n") + 1
 
 
-def compiler_words(name):
-    """A compiler named new-X is the X under $NEW_TOOLS."""
-    if not name.startswith("new-"):
-        return [name]
-    if not os.environ.get("NEW_TOOLS"):
-        pytest.skip("NEW_TOOLS is not set; see `./bootstrap check-toolchains`")
-    prefix, name = os.environ["NEW_TOOLS"], name[len("new-"):]
-    if "clang" in name:
-        runtime = Path(run("gcc", "-print-libgcc-file-name").strip()).parent
-        return [f"{prefix}/bin/{name}", "--no-default-config", "--target=x86_64-linux-gnu",
-                "--sysroot=/", f"--gcc-install-dir={runtime}"]
-    return [f"{prefix}/bin/x86_64-conda-linux-gnu-{name}", f"-Wl,-rpath,{prefix}/lib", "-ldl"]
-
-
 class Builder:
     """Builds each variant of the sample programs once."""
 
@@ -399,9 +386,7 @@ class Builder:
         for name, text in {**sources, "include/shared.h": HEADER}.items():
             (folder / name).write_text(text)
         command, _, repacking = command.partition(" + ")
-        compiler, *flags = command.split()
-        compiler, *own_flags = compiler_words(compiler)
-        run(compiler, *flags, "-w", *sources, self.reporter, *own_flags, "-o", "program",
+        run(*spelt_out(command).split(), "-w", *sources, self.reporter, "-ldl", "-o", "program",
             cwd=folder)
         if repacking:
             run("sh", "-c", REPACKINGS[repacking], cwd=folder)
@@ -697,10 +682,10 @@ def test_an_unknown_compression_is_named_as_the_obstacle(build, tmp_path):
 
 @pytest.mark.parametrize("compiler", ["gcc", "g++", "clang", "clang++", "new-gcc", "new-clang"])
 def test_a_unit_without_types_is_told_from_one_without_variables(tmp_path, compiler):
-    name, *flags = compiler_words(compiler)
+    words = spelt_out(compiler).split()
     (tmp_path / "t.c").write_text('void g(void); void f(void) __asm__("f"); void f(void) { g(); }')
     for level in ("-g", "-g1"):
-        run(name, level, "-w", "-shared", "-fPIC", "t.c", *flags, "-o", "t.so", cwd=tmp_path)
+        run(*words, level, "-w", "-shared", "-fPIC", "t.c", "-o", "t.so", cwd=tmp_path)
         assert ("no variables" in gap(tmp_path / "t.so", "f")) == (level == "-g1")
 
 
