@@ -1,11 +1,13 @@
 """What the scripts share: running programs, common options and the way they stop."""
 import argparse
+import contextlib
 import os
 import shlex
 import subprocess
 import sys
+from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
-from typing import Callable, NoReturn, Sequence
+from typing import Callable, Iterator, NoReturn, Sequence
 
 
 class BenchError(Exception):
@@ -30,6 +32,16 @@ def run(words: Sequence[str | Path], folder: Path | None = None, statuses: Seque
     if result.returncode not in statuses:
         raise CommandFailed(result, folder)
     return result
+
+
+@contextlib.contextmanager
+def workers(jobs: int) -> Iterator[Executor]:
+    """A pool that drops its waiting work on an error or an interrupt."""
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def progress(message: str) -> None:

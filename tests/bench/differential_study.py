@@ -11,13 +11,14 @@ recordings and the selections.
 """
 import argparse
 import itertools
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from random import Random
 from typing import Callable, Sequence
 
 import rts
 from cache import key_of
-from commands import BenchError, absolute_path, exit_with, option_parser, positive, progress
+from commands import (BenchError, absolute_path, exit_with, option_parser, positive, progress,
+                      workers)
 from differential import generators, report
 from differential.build_kinds import COMPILERS, LINKERS
 from differential.trials import Findings, Judge, Trial
@@ -91,11 +92,8 @@ def study(options: argparse.Namespace, pool: Executor) -> bool:
 
 def main() -> bool:
     options = parse_options()
-    pool = ThreadPoolExecutor(options.jobs)
-    try:
+    with workers(options.jobs) as pool:
         return study(options, pool)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 if __name__ == "__main__":

@@ -9,13 +9,13 @@ rts-offline costs only the recordings and the selections.
 """
 import argparse
 import json
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import asdict
 
 import mutants
 import study_report
 from builds import Builds
-from commands import exit_with, option_parser, progress
+from commands import exit_with, option_parser, progress, workers
 from gcov import Coverage
 from recording import Recording
 from subjects import add_subject_options, load_subjects
@@ -83,11 +83,8 @@ def run_studies(options: argparse.Namespace, pool: Executor) -> bool:
 def main() -> bool:
     options = parse_options()
     options.work.mkdir(parents=True, exist_ok=True)
-    pool = ThreadPoolExecutor(options.jobs)
-    try:
+    with workers(options.jobs) as pool:
         return run_studies(options, pool)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ outcomes >before
 rts-offline record --tests {tests_file} --record {record} >/dev/null 2>&1 || exit 2
 {new}
 outcomes | grep -vxFf before | cut -d' ' -f1 | sort >changed
-rts-offline select | sort >selected
+rts-offline select --tests {tests_file} | sort >selected
 echo "changed: $(xargs <changed); selected: $(xargs <selected)"
 {verdict}
 """
