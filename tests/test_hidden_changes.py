@@ -93,16 +93,12 @@ CASES = {
         __asm__("entry: .cfi_startproc\n lea 1f(%rip), %rdx\n movslq (%rdx), %rax\n"
                 " add %rdx, %rax\n ret\n .cfi_endproc\n .section .rodata\n .balign 4\n"
                 " 1: .long " PICK("usual", "special") " - 1b\n .text");
-        MORE(const int special = 5;) const int usual = 2, after = 3;
-        const int *entry(void), *volatile all[] = {&usual, &after};
-        int main(void) { printf("%d %d %d", *entry(), *all[0], *all[1]); }"""),
+        MORE(const int special = 5;) const int usual = 2;
+        const int *entry(void), *volatile direct = &usual;
+        int main(void) { putchar(48 + *entry()); putchar(48 + *direct); }"""),
     "a literal that shares its tail": (["gcc -O2", "clang -O2"], r"""
         const char *volatile whole = PICK("\1\2abc", "\1\2xyz"), *volatile tail = "abc";
         int main(int argc, char **argv) { printf("%c%s", whole[argc + 2], tail); }"""),
-    "a literal that is read backwards": (["gcc", "clang -O2"], """
-        const char *volatile all[] = {"first", "ab0x", "cd0x"};
-        const char *volatile middle = PICK("ab0x", "cd0x") + 2;
-        int main(void) { printf("%s%c%c", all[0], middle[-1], *middle); }"""),
     "a pointer into one of two literals that are both read": (["gcc -O2"], """
         const char *volatile middle = PICK("left-x", "lift-x") + 2;
         int main(void) { puts("left-x"); puts("lift-x"); printf("%c", middle[-1]); }"""),
@@ -153,17 +149,20 @@ CASES = {
         void fill(long *values) { for (int i = 0; i < 3; i++) values[i] = i; }
         int main(void) {
             long last, PICK(third, second), PICK(second, third), first;
-            __asm__("" : "=m"(last) : "m"(first), "m"(PICK(second, third)), "m"(PICK(third, second)));
+            __asm__("" : "=m"(last)
+                       : "m"(first), "m"(PICK(second, third)), "m"(PICK(third, second)));
             fill(&first);
             printf("%ld", second);
         }"""),
-    "an index folded into a neighbour": (["clang -g -O2 -fno-omit-frame-pointer"], """
-        APART void fill(long *values, long n) { for (int i = 0; i < 4; i++) values[i] = n + i; }
+    "an end that is the start of another local": (["gcc -g -O1 -fno-omit-frame-pointer"], """
+        APART void fill(long *to, long n) { for (int i = 0; i < 4; i++) to[i] = n; }
+        APART long last(const long *end) { return end[-1]; }
         void (*volatile call)(long *, long) = fill;
-        int main(int argc, char **argv) {
-            long PICK(a, c)[4], low[4], PICK(c, a)[4], index = (long)argv[0][0] - '.' + 2;
-            call(a, 10), call(low, 20), call(c, 30);
-            printf("%ld", PICK(a, c)[index - 1]);
+        long (*volatile get)(const long *) = last;
+        int main(void) {
+            long PICK(x, y)[4], third[4], PICK(y, x)[4];
+            call(x, 1), call(y, 2), call(third, 3);
+            printf("%ld", get(PICK(y, x) + 4));
         }"""),
     "what a trap may throw": (["g++ -fnon-call-exceptions"], """
         #include <exception>

@@ -97,7 +97,8 @@ CASES = {
     "the program's thread-local block grows": Case(
         "thread-local", "start_thread();", program="__thread char notes[PICK(256, 65536)];"),
     "a library's thread-local block grows": Case(
-        "thread-local", "start_thread();", "__thread char notes[PICK(256, 65536)];", flags="./a.so"),
+        "thread-local", "start_thread();", "__thread char notes[PICK(256, 65536)];",
+        flags="./a.so"),
     "a thread-local block shrinks": Case(
         "thread-local", "start_thread();", program="__thread char notes[PICK(65536, 256)];",
         selects_idle=True),
@@ -106,7 +107,8 @@ CASES = {
         flags="./a.so", selects_idle=True),
     "a plug-in's static block grows": Case(
         "thread-local", NOW,
-        "static STATIC_TLS __thread char notes[PICK(8, 65536)]; char *unused(void) { return notes; }"),
+        "static STATIC_TLS __thread char notes[PICK(8, 65536)];"
+        "char *unused(void) { return notes; }"),
     "a plug-in's block becomes static": Case(
         "thread-local", NOW,
         "PICK(, STATIC_TLS) __thread char notes[65536]; char *unused(void) { return notes; }"),

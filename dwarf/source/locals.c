@@ -6,7 +6,10 @@
 #include "dwarf/source/spelling.h"
 
 enum {
-    STACK_POINTER = 7 /* rsp */
+    RBX = 3,
+    STACK_POINTER = 7, /* rsp */
+    R12 = 12,
+    R15 = 15
 };
 
 typedef struct {
@@ -308,15 +311,18 @@ static void find_call_site(const Node *node, void *is_found)
         di_walk_on(node, find_call_site, is_found);
 }
 
-/* A `register` variable has a register of its own even without optimisation, but a parameter that
- * stays where it arrived does not. */
+/* Without optimisation only a `register` variable is outside the frame, and all along in one of the
+ * registers that calls preserve. */
 static bool has_left_frame(DebugInfo *info, Unit *unit, Variable *variable)
 {
     const Homes *homes = di_variable_homes(&info->arena, &unit->lists, variable);
-    for (size_t i = 0; i < homes->count; i++)
-        if (homes->items[i].holding == HELD_AS_VALUE &&
-            (variable->is_parameter || variable->location.kind != VALUE_EXPRESSION))
+    for (size_t i = 0; i < homes->count; i++) {
+        int base = homes->items[i].position.base;
+        bool is_preserved = base == RBX || (base >= R12 && base <= R15);
+        if (homes->items[i].holding == HELD_AS_VALUE && base >= 0 &&
+            (!is_preserved || variable->location.kind != VALUE_EXPRESSION))
             return true;
+    }
     return false;
 }
 
