@@ -82,7 +82,7 @@ class Linked(Project):
 @pytest.fixture(scope="module", params=[
     pytest.param(flags, marks=pytest.mark.xdist_group(f"link{index}")) for index, flags in
     enumerate(["gcc -g", "gcc -g -O2 -fno-pie -no-pie -Wl,-z,now", "clang -g -O2 -fuse-ld=lld",
-               *["gcc -g -O2 -mtls-dialect=gnu2 -fuse-ld=mold"] * IS_EXHAUSTIVE,
+               *["gcc -g -O2 -fuse-ld=mold"] * IS_EXHAUSTIVE,
                "new-gcc -g -O2 -mtls-dialect=gnu2 -fuse-ld=mold",
                "new-clang -g -O2 -mtls-dialect=gnu2 -fuse-ld=lld"])])
 def recorded(request, tmp_path_factory):

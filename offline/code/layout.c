@@ -27,11 +27,23 @@ static RtsHash export_key(const char *name, const char *version)
     return key;
 }
 
+/* mold keeps the assembler's numbered labels, and makes one up for each slot of the GOT. Neither
+ * says what lies there, or where it ends. */
+static bool is_made_up(const Image *image, const Symbol *symbol)
+{
+    if (symbol->binding != STB_LOCAL)
+        return false;
+    const Section *section =
+        strchr(symbol->name, '$') ? image_section_at(image, symbol->start) : NULL;
+    return strncmp(symbol->name, ".L", strlen(".L")) == 0 ||
+           (section && strncmp(section->name, ".got", strlen(".got")) == 0);
+}
+
 static bool is_label(const Image *image, const Symbol *symbol)
 {
     bool has_address = symbol->type != STT_TLS && symbol->type != STT_FILE &&
                        symbol->type != STT_SECTION && (symbol->start > 0 || !image->is_fixed);
-    return symbol->is_defined && symbol->name[0] && has_address;
+    return symbol->is_defined && symbol->name[0] && has_address && !is_made_up(image, symbol);
 }
 
 bool symbol_is_exported(const Symbol *symbol)
