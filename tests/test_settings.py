@@ -59,6 +59,13 @@ def test_spellings_of_an_input(project, line):
     assert "schema/new.sql, which is new" in project.reasons()["one"][0]
 
 
+def test_record_says_how_it_has_read_them(project):
+    lay_out_schema(project)
+    project.write(".rtscov.conf", "input 'schema/*.sql' # tables\nenv ${TZ}\nignore *.log")
+    assert project.rts("record", "--tests", "tests.txt").stderr.startswith(
+        "by .rtscov.conf, every test depends on $TZ, schema/*.sql\n")
+
+
 def test_two_stars_stand_for_whole_folders(project):
     lay_out_schema(project)
     project.write(".rtscov.conf", "input schema/**/b.sql")

@@ -4,6 +4,7 @@
 #include "offline/code/binary.h"
 #include "offline/report/progress.h"
 #include "offline/runner/runner.h"
+#include "offline/store/settings.h"
 
 bool open_recorder(Recorder *recorder, Error *error)
 {
@@ -14,6 +15,26 @@ bool open_recorder(Recorder *recorder, Error *error)
         fprintf(stderr, "rts-offline: warning: %s\n", warning);
     free(warning);
     return true;
+}
+
+/* These are fixed by the recording, so now is the time to see that they were read as meant. */
+static void print_declared_inputs(const Store *store)
+{
+    Settings settings;
+    if (settings_load(&settings, store, &(Error){0}) &&
+        settings.variables.count + settings.inputs.count > 0) {
+        const char *separator = "by " RTS_SETTINGS_NAME ", every test depends on";
+        VEC_EACH (name, settings.variables) {
+            fprintf(stderr, "%s $%s", separator, *name);
+            separator = ",";
+        }
+        VEC_EACH (pattern, settings.inputs) {
+            fprintf(stderr, "%s %s", separator, *pattern);
+            separator = ",";
+        }
+        fputc('\n', stderr);
+    }
+    settings_free(&settings);
 }
 
 static void note_outcome(void *progress, const Outcome *outcome)
@@ -72,8 +93,10 @@ static Status record_suite(const Suite *suite, const Arguments *arguments, const
     Recorder recorder = {.store = store, .list = arguments->record_list};
     bool has_suite = arguments->suite.kind != SUITE_NONE;
     bool is_done = store_check_recordable(store, error) && open_recorder(&recorder, error);
-    if (is_done)
+    if (is_done) {
+        print_declared_inputs(store);
         plan_all(&plan, suite, store, arguments->shard);
+    }
     Progress progress = {.total = plan.order.count};
     Timings native_runs;
     timings_read(&native_runs, store, NATIVE_RUNS_NAME);
