@@ -36,6 +36,11 @@ static int act(char *word) {
     if (!strcmp(verb, "size")) return stat(path, &status) == 0 && status.st_size == atoi(word);
     if (!strcmp(verb, "has")) return access(path, F_OK) == 0;
     if (!strcmp(verb, "lacks")) return access(path, F_OK) != 0;
+    if (!strcmp(verb, "sweep")) {
+        DIR *folder = opendir(path);
+        for (struct dirent *each; (each = readdir(folder));)
+            if (each->d_name[0] != '.') unlinkat(dirfd(folder), each->d_name, 0);
+    }
     if (strcmp(verb, "list")) return 1;
     for (DIR *folder = opendir(path); folder && readdir(folder);) count++;
     return !word || count == atoi(word);
@@ -145,8 +150,7 @@ def test_a_reader_before_its_writer_waits_for_it(suite):
     record(suite, {"check": "is:db:a", "edited": "write:db:a"})
     suite.write("edits/edited", "write:db:x")
     assert run(copy_of(suite, "whole"), "-j2")["check"] == "failed"
-    assert [run(copy_of(suite, f"shard{n}"), f"--shard={n}/2").get("check")
-            for n in (1, 2)].count("failed") == 1
+    assert shard_verdicts(suite, "check").count("failed") == 1
 
 
 def test_an_edit_is_not_hidden_by_a_later_writer(suite):
@@ -192,12 +196,34 @@ def test_what_a_changed_test_writes_for_the_first_time(suite, options):
         assert verdicts == {"edited": "passed", broken: "failed"}
 
 
+def shard_verdicts(suite, name):
+    return [run(copy_of(suite, f"shard{n}"), f"--shard={n}/2").get(name) for n in (1, 2)]
+
+
+def test_a_new_file_that_a_selected_test_looks_for(suite):
+    tests = {"edited": "idle", "looks": "lacks:error idle"}
+    record(suite, tests)
+    suite.write("edits/edited", "write:error:")
+    suite.write("edits/looks", "other")
+    assert failures(copy_of(suite, "native"), tests) == ["looks"]
+    assert "failed" in shard_verdicts(suite, "looks")
+
+
+def test_a_new_file_that_a_later_test_sweeps_away(suite):
+    suite.run("mkdir out")
+    tests = {"edited": "write:out/a:", "looks": "lacks:out/error", "tidy": "sweep:out",
+             "apart": "idle"}
+    record(suite, tests)
+    suite.write("edits/edited", "write:out/error:")
+    assert failures(copy_of(suite, "native"), tests) == ["looks"]
+    assert run(suite, "-j2") == {"edited": "passed", "looks": "failed", "tidy": "passed"}
+
+
 def test_a_new_reader_gets_the_writer_that_its_command_names(suite):
     record(suite, {"edited": "write:db:a"})
     suite.write("edits/edited", "write:db:x")
     suite.run("printf 'check\\t./t check is:db:a\\n' >> tests")
-    assert [run(copy_of(suite, f"shard{n}"), f"--shard={n}/2").get("check")
-            for n in (1, 2)].count("failed") == 1
+    assert shard_verdicts(suite, "check").count("failed") == 1
 
 
 @pytest.mark.parametrize("words", [

@@ -1,6 +1,7 @@
 /* What a changed test writes for the first time is in no recording. So once the selected tests have
  * run, the files that the others read are looked at again, and if any has changed, all tests are
- * decided again.
+ * decided again. A selected test may have run too early, or in another shard, so it runs again if a
+ * file that it used to miss has appeared unexpectedly.
  */
 #ifndef OFFLINE_SELECT_AFTERMATH_H
 #define OFFLINE_SELECT_AFTERMATH_H
@@ -14,12 +15,18 @@ typedef struct {
     uint64_t changed_ns; /* 0 if only its existence matters */
 } WatchedFile;
 
+typedef struct {
+    char *path;
+    VEC(size_t) tests; /* the selected ones that missed it */
+} MissedFile;
+
 /* It borrows the selector and the suite. Zeroed, it may only be freed. */
 typedef struct {
     const Selector *selector;
     const Suite *suite;
     bool *was_selected; /* by the suite's index */
     VEC(WatchedFile) files;
+    VEC(MissedFile) missed; /* until the first run has ended, so that no test runs for ever */
 } Aftermath;
 
 /* The decisions are those for the whole suite, whatever the shard. */
@@ -27,7 +34,7 @@ void aftermath_init(Aftermath *aftermath, const Selector *selector, const Suite 
                     const Decisions *decisions);
 void aftermath_free(Aftermath *aftermath);
 
-/* Fills an empty plan with the tests that are selected now and never were before, and with what
+/* Fills an empty plan with the tests that are selected now and are still to run, and with what
  * they need. They may be another shard's, since only this one has seen the change. */
 bool aftermath_plan(Aftermath *aftermath, Plan *plan, Error *error);
 

@@ -11,6 +11,7 @@ typedef struct {
     /* Sets of paths. */
     Map found_there;     /* what it came to remove, and was there before it made any such thing */
     Map would_make;      /* folders that it makes if they are missing */
+    Map listed;          /* folders */
     Map written_folders; /* those in which it creates or removes something */
 } Collector;
 
@@ -71,6 +72,8 @@ static void add_entry_change(Collector *collector, const RecordedInput *change)
     }
     char *folder = folder_of(path);
     map_put_text(&collector->written_folders, folder, true);
+    if (!creation && map_get_text(&collector->listed, folder))
+        bits |= USE_SWEEPS;
     /* No test can count on what comes and goes in a folder like /tmp. */
     if ((lasts || !(present_file(collector->present, folder)->mode & S_ISVTX)) &&
         !present_file(collector->present, path)->is_ignored)
@@ -159,6 +162,8 @@ static void survey(Collector *collector, const RecordedInput *input)
 {
     if (input->kind == RTS_INPUT_ROOM && input->digest.high == RTS_ENTRY_FOLDER)
         map_put_text(&collector->would_make, input->path, true);
+    if (input->kind == RTS_INPUT_LISTING)
+        map_put_text(&collector->listed, input->path, true);
     if (input->kind != RTS_INPUT_CLEARED || input->digest.high == 0)
         return;
     const RecordedInput *creation = outputs_creation(collector->outputs, input->path);
@@ -186,5 +191,6 @@ void file_uses_add(FileUses *uses, Present *present, const Outputs *outputs)
     }
     map_free(&collector.found_there);
     map_free(&collector.would_make);
+    map_free(&collector.listed);
     map_free(&collector.written_folders);
 }

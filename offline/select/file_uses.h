@@ -28,7 +28,8 @@ enum {
     USE_RESETS = 32,   /* what it leaves does not depend on what was there */
     USE_LASTS = 64,    /* it leaves things otherwise than it found them */
     USE_REMOVES = 128, /* the file is gone afterwards */
-    USE_MAKES_FOLDER = 256
+    USE_MAKES_FOLDER = 256,
+    USE_SWEEPS = 512 /* it lists the folder, and removes files of other tests from it */
 };
 
 typedef struct {

@@ -39,19 +39,20 @@ static void list_tests(Histories *histories, const Decisions *decisions)
 
 static void open_history(Histories *histories, const FileUse *use)
 {
-    if (!(use->bits & USE_WRITES) || histories_find(histories, use->file, use->aspect))
+    if (!(use->bits & USE_WRITES))
         return;
-    History *history = allocate(1, sizeof *history);
-    *history = (History){use->file, .aspect = use->aspect};
-    map_put(&histories->by_file, (uintptr_t)use->file, use->aspect, (uintptr_t)history);
-    VEC_PUSH(histories->all, history);
+    History *history = histories_find(histories, use->file, use->aspect);
+    if (!history) {
+        history = allocate(1, sizeof *history);
+        *history = (History){use->file, .aspect = use->aspect};
+        map_put(&histories->by_file, (uintptr_t)use->file, use->aspect, (uintptr_t)history);
+        VEC_PUSH(histories->all, history);
+    }
+    history->bits |= use->bits & USE_SWEEPS;
 }
 
-static void add_use(Histories *histories, size_t test, const FileUse *use)
+static void add_step(Histories *histories, History *history, size_t test, const FileUse *use)
 {
-    History *history = histories_find(histories, use->file, use->aspect);
-    if (!history)
-        return;
     size_t count = history->steps.count;
     if (count == 0 || history->steps.items[count - 1].test != test) {
         VEC_PUSH(histories->tests[test].parts, (Part){history, count});
@@ -61,6 +62,20 @@ static void add_use(Histories *histories, size_t test, const FileUse *use)
     history->writer_count += (use->bits & ~step->bits & USE_WRITES) != 0;
     step->bits |= use->bits;
     history->bits |= use->bits;
+}
+
+static void add_use(Histories *histories, size_t test, const FileUse *use)
+{
+    History *history = histories_find(histories, use->file, use->aspect);
+    if (history)
+        add_step(histories, history, test, use);
+    /* What a changed test newly writes in a folder that is swept is gone before anyone can look
+     * again. So to miss a name there counts as listing the folder. */
+    history = use->aspect == ASPECT_VACANCIES && (use->bits & USE_READS)
+                  ? histories_find(histories, use->file, ASPECT_ENTRIES)
+                  : NULL;
+    if (history && (history->bits & USE_SWEEPS))
+        add_step(histories, history, test, use);
 }
 
 void histories_make(Histories *histories, const Decisions *decisions)
