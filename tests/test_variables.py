@@ -91,6 +91,34 @@ def test_a_variable_that_a_script_names(project):
         expect_only(project, test, f"IN_{test.upper()}", "1")
 
 
+# The command, the text of its file `script`, and a setting that changes what it prints.
+UNWRITTEN = {
+    "tilde": ("sh script", "echo ~/a", "HOME=/other"),
+    "cd": ("sh script", "cd bin; pwd", "CDPATH=/usr"),
+    "start-up file": ("bash script", "echo once", "BASH_ENV=script"),
+    "is set": ("bash script", "[[ -v STRICT ]] && echo on; true", "STRICT=1"),
+    "eval": ("sh script", r'for n in FAST STRICT; do eval "echo \$$n"; done', "STRICT=1"),
+    "piped": ("cat script | sh", "echo $STRICT", "STRICT=1"),
+    "piped bytewise": ("cat script | bash", "true\necho $STRICT", "STRICT=1"),
+    "ifdef": ("make -sf script", "ifdef strict\n$(info on)\nendif\nall:;", "strict=1"),
+    "make's flags": ("make -sf script", "all:; @echo a", "MAKEFLAGS=-n"),
+    "built-in rule": ("make -nf script a.o", "a.c:;", "CFLAGS=-O2"),
+    "expanduser": ("/usr/bin/python3 -S script", "import os; print(os.path.expanduser('~'))",
+                   "HOME=/other"),
+    "computed": ("perl script", "print $ENV{$_} for qw(FAST STRICT)", "STRICT=1"),
+}
+
+
+@pytest.mark.parametrize("command, script, setting", UNWRITTEN.values(), ids=UNWRITTEN)
+def test_a_variable_that_a_script_uses_without_a_dollar(project, command, script, setting):
+    project.write("script", script)
+    project.run("mkdir bin")
+    project.record({"test": command})
+    project.environment["UNRELATED"] = "1"
+    assert project.select() == []
+    expect_only(project, "test", *setting.split("="))
+
+
 def test_what_the_test_sets_itself_is_no_input(project):
     project.build(ASKS, "gcc -D_GNU_SOURCE")
     project.environment["MODE"] = "1"

@@ -9,6 +9,7 @@
 #include "vgtool/files.h"
 #include "vgtool/memory.h"
 #include "vgtool/modules.h"
+#include "vgtool/scripts.h"
 #include "vgtool/variables.h"
 
 enum {
@@ -18,98 +19,30 @@ enum {
 
 typedef enum {
     NOT_AN_INTERPRETER,
-    BY_DOLLAR,    /* $NAME, ${NAME}, $(NAME) */
-    BY_ACCESSOR,  /* environ["NAME"], ENV{NAME}, getenv("NAME") */
+    BY_SCRIPT,
     BY_ARGUMENTS, /* printenv NAME */
     PRINTS_ALL    /* env, unless it starts a program */
 } Syntax;
 
 static const struct {
+    ScriptKind kind;
     const HChar *name;
-    Syntax syntax;
-} interpreters[] = {{"sh", BY_DOLLAR},      {"dash", BY_DOLLAR},        {"bash", BY_DOLLAR},
-                    {"ksh", BY_DOLLAR},     {"mksh", BY_DOLLAR},        {"zsh", BY_DOLLAR},
-                    {"busybox", BY_DOLLAR}, {"make", BY_DOLLAR},        {"gmake", BY_DOLLAR},
-                    {"perl", BY_ACCESSOR},  {"python", BY_ACCESSOR},    {"tclsh", BY_ACCESSOR},
-                    {"awk", BY_ACCESSOR},   {"mawk", BY_ACCESSOR},      {"gawk", BY_ACCESSOR},
-                    {"env", PRINTS_ALL},    {"printenv", BY_ARGUMENTS}, {"expect", BY_ACCESSOR}};
+} interpreters[] = {
+    {SCRIPT_SHELL, "sh"},      {SCRIPT_SHELL, "dash"},     {SCRIPT_SHELL, "bash"},
+    {SCRIPT_SHELL, "ksh"},     {SCRIPT_SHELL, "mksh"},     {SCRIPT_SHELL, "zsh"},
+    {SCRIPT_SHELL, "busybox"}, {SCRIPT_MAKEFILE, "make"},  {SCRIPT_MAKEFILE, "gmake"},
+    {SCRIPT_PROGRAM, "perl"},  {SCRIPT_PROGRAM, "python"}, {SCRIPT_PROGRAM, "tclsh"},
+    {SCRIPT_PROGRAM, "awk"},   {SCRIPT_PROGRAM, "mawk"},   {SCRIPT_PROGRAM, "gawk"},
+    {SCRIPT_PROGRAM, "expect"}};
 
 static Syntax syntax;
-
-static Bool is_name_character(HChar character)
-{
-    HChar lower = VG_(tolower)(character);
-    return (lower >= 'a' && lower <= 'z') || VG_(isdigit)(character) || character == '_';
-}
-
-static SizeT name_length(const HChar *text)
-{
-    SizeT length = 0;
-    while (is_name_character(text[length]))
-        length++;
-    return length;
-}
-
-static void ask_for_name_at(const HChar *text)
-{
-    if (!VG_(isdigit)(text[0]))
-        variables_ask(text, name_length(text));
-}
-
-static void scan_for_dollars(const HChar *text)
-{
-    while ((text = VG_(strchr)(text, '$'))) {
-        text++;
-        /* ${#NAME} is its length, and $((NAME + 1)) its value. */
-        ask_for_name_at(*text == '{' || *text == '(' ? text + VG_(strspn)(text, "{(#! ") : text);
-    }
-}
-
-static Bool is_word(const HChar *text, SizeT length, const HChar *word)
-{
-    return length == VG_(strlen)(word) && VG_STREQN(length, text, word);
-}
-
-/* "NAME" in os.environ */
-static void ask_for_member(const HChar *start, const HChar *accessor)
-{
-    const HChar *at =
-        accessor - (accessor - start >= 3 && VG_STREQN(3, accessor - 3, "os.") ? 3 : 0);
-    if (at - start < 4 || !VG_STREQN(4, at - 4, " in "))
-        return;
-    at -= 4;
-    at -= at - start >= 4 && VG_STREQN(4, at - 4, " not") ? 4 : 0;
-    if (at == start || (at[-1] != '"' && at[-1] != '\''))
-        return;
-    for (at--; at > start && is_name_character(at[-1]);)
-        at--;
-    ask_for_name_at(at);
-}
-
-static void scan_for_accessors(const HChar *start)
-{
-    for (const HChar *at = start; *at;) {
-        SizeT length = name_length(at);
-        const HChar *word = at;
-        at += VG_MAX(length, 1);
-        if (!is_word(word, length, "environ") && !is_word(word, length, "getenv") &&
-            !is_word(word, length, "ENV") && !is_word(word, length, "ENVIRON") &&
-            !is_word(word, length, "env"))
-            continue;
-        ask_for_member(start, word);
-        /* A method may come between, as in environ.get("NAME"). */
-        const HChar *key = *at == '.' ? at + 1 + name_length(at + 1) : at;
-        if (*key == '[' || *key == '(' || *key == '{')
-            ask_for_name_at(key + 1 + VG_(strspn)(key + 1, " \t\n\\\"'"));
-    }
-}
+static ScriptKind kind;
+static XArray *piped; /* the unfinished last line from standard input */
 
 static void scan(const HChar *text)
 {
-    if (syntax == BY_DOLLAR)
-        scan_for_dollars(text);
-    else if (syntax == BY_ACCESSOR)
-        scan_for_accessors(text);
+    if (syntax == BY_SCRIPT)
+        scripts_scan(kind, text);
     else if (syntax == BY_ARGUMENTS && text[0] != '-')
         variables_ask(text, VG_(strlen)(text));
 }
@@ -153,31 +86,53 @@ static void scan_source_of_bytecode(Int bytecode)
 
 void interpreters_note_open(Int fd)
 {
-    if ((syntax == BY_DOLLAR || syntax == BY_ACCESSOR) && !scan_file(fd))
+    if (syntax == BY_SCRIPT && !scan_file(fd))
         scan_source_of_bytecode(fd);
 }
 
-/* A version may follow the name, as in python3.11. */
-static Syntax syntax_of(const HChar *path)
+void interpreters_note_input(const HChar *bytes, SizeT length)
 {
-    const HChar *name = VG_(basename)(path);
-    for (UInt i = 0; i < sizeof interpreters / sizeof *interpreters; i++)
-        if (is_word(name, VG_(strcspn)(name, "0123456789-"), interpreters[i].name))
-            return interpreters[i].syntax;
-    return NOT_AN_INTERPRETER;
+    if (syntax != BY_SCRIPT)
+        return;
+    piped = piped ? piped : memory_array(1);
+    SizeT whole = length;
+    while (whole > 0 && bytes[whole - 1] != '\n')
+        whole--;
+    if (whole > 0 || length == 0 || VG_(sizeXA)(piped) > MAX_SCRIPT_BYTES) {
+        VG_(addBytesToXA)(piped, bytes, (Word)whole);
+        VG_(addToXA)(piped, "");
+        scan(VG_(indexXA)(piped, 0));
+        VG_(dropTailXA)(piped, VG_(sizeXA)(piped));
+    }
+    VG_(addBytesToXA)(piped, bytes + whole, (Word)(length - whole));
+}
+
+/* A version may follow the name, as in python3.11. */
+static Bool is_called(const HChar *name)
+{
+    const HChar *own = modules_program() ? VG_(basename)(modules_program()->real_path) : "";
+    SizeT length = VG_(strcspn)(own, "0123456789-");
+    return length == VG_(strlen)(name) && VG_STREQN(length, own, name);
 }
 
 void interpreters_start(void)
 {
-    syntax = modules_program() ? syntax_of(modules_program()->real_path) : NOT_AN_INTERPRETER;
+    syntax = is_called("env")        ? PRINTS_ALL
+             : is_called("printenv") ? BY_ARGUMENTS
+                                     : NOT_AN_INTERPRETER;
+    for (UInt i = 0; i < sizeof interpreters / sizeof *interpreters; i++) {
+        if (is_called(interpreters[i].name)) {
+            syntax = BY_SCRIPT;
+            kind = interpreters[i].kind;
+        }
+    }
     Word count = VG_(sizeXA)(VG_(args_for_client));
     for (Word i = 0; i < count; i++)
         scan(*(const HChar **)VG_(indexXA)(VG_(args_for_client), i));
     if (syntax == BY_ARGUMENTS && count == 0)
         variables_ask_all();
-    if (syntax == BY_DOLLAR || syntax == BY_ACCESSOR) {
-        /* They search it for programs by their own code. */
-        ask_for_name_at("PATH");
+    if (syntax == BY_SCRIPT) {
+        scripts_ask_for_implied(kind);
         interpreters_note_open(0);
     }
 }

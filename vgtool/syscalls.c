@@ -16,6 +16,7 @@
 #include "vgtool/file_calls.h"
 #include "vgtool/gaps.h"
 #include "vgtool/hidden_files.h"
+#include "vgtool/interpreters.h"
 #include "vgtool/modules.h"
 #include "vgtool/session.h"
 #include "vgtool/sockets.h"
@@ -100,6 +101,8 @@ static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt coun
         session_exec_failed();
     else if (sr_isError(result))
         session_fork_failed();
+    else if (number == __NR_read && arguments[0] == 0)
+        interpreters_note_input((const HChar *)arguments[1], sr_Res(result));
     else if (number == __NR_mmap && modules_is_loader_at(VG_(get_IP)(thread)))
         modules_note_mapping(sr_Res(result));
     else if (number == __NR_arch_prctl && arguments[0] == VKI_ARCH_SET_FS)
