@@ -50,6 +50,7 @@ static int from_child(const char *path) {
 }
 static int swap(const char *a, const char *b) { return renameat2(AT_FDCWD, a, AT_FDCWD, b, 2); }
 static int value;
+static struct stat status;
 """
 # Each has a folder of its own, with the files a and b, the folder d with d/x, and the link l to a.
 # The expression's value is the test's output, and the edit changes it.
@@ -65,6 +66,11 @@ CALLS = {
     "renamed link": ('rename("l", "m"), value = text("m"), rename("m", "l"), value', "ln -sf b l"),
     "renamed onto link": ('close(creat("n", 0600)), symlink("a", "m"), rename("n", "m"), '
                           'unlink("m"), first_of("a")', "echo z > a"),
+    "detour": ('first_of("d/../a")', "rm -r d"),
+    "permissions": ('stat("a", &status), status.st_mode', "chmod o-r a"),
+    "written link": ('value = tried(creat("w", 0600)), unlink("d/w"), value', "ln -sf e/w w"),
+    "missed while away": ('rename("a", "c"), first_of("a"), rename("c", "a"), first_of("a")',
+                          "echo z > a"),
     "failed link": ('link("none", "c"), first_of("c")', "echo z > c"),
     "failed mkdir": ('tried(mkdir("none/e", 0700))', "mkdir none"),
     "failed truncate": ('truncate("a", -1), first_of("a")', "echo z > a"),
@@ -102,7 +108,7 @@ def program(expressions):
 
 def lay_out(project, number):
     project.run(f"rm -rf {number}; mkdir -p {number}/d; cd {number}; "
-                "echo a > a; echo b > b; echo x > d/x; ln -s a l")
+                "echo a > a; echo b > b; echo x > d/x; ln -s a l; ln -s d/w w")
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,7 @@
 
 #include "vgtool/client.h"
 #include "vgtool/files.h"
+#include "vgtool/inputs.h"
 #include "vgtool/memory.h"
 #include "vgtool/modules.h"
 
@@ -41,12 +42,31 @@ static HChar *behind_proc_link(const HChar *path, SizeT length)
     return joined;
 }
 
+/* "a/../b" is noted as "b", but leads there only while `a` is a folder. */
+static void note_detours(const HChar *folder, const HChar *given)
+{
+    for (const HChar *up = given; (up = VG_(strstr)(up, "/..")); up++) {
+        if (up == given || (up[3] && up[3] != '/'))
+            continue;
+        HChar *before = memory_format("%s", given);
+        before[up - given] = '\0';
+        HChar *detour = files_join(folder, before);
+        /* The folders above the current one are there as long as it is. */
+        if (!files_below(detour, folder))
+            inputs_note_look(detour);
+        VG_(free)(detour);
+        VG_(free)(before);
+    }
+}
+
 /* With `reopens`, a descriptor's link stands for its file. The standard streams are the runner's.
  */
 static HChar *resolve(Int folder_fd, const HChar *given, Bool reopens)
 {
     HChar *folder = given[0] == '/' ? memory_format("/") : files_path_of(folder_fd);
     HChar *path = folder ? files_join(folder, given) : NULL, *behind = NULL;
+    if (folder)
+        note_detours(folder, given);
     VG_(free)(folder);
     if (!path)
         return NULL;

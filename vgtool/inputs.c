@@ -170,6 +170,8 @@ static void note_status(const HChar *path, Bool size_matters)
     Bool exists = files_stat(path, &status);
     RtsHash digest = {rts_file_class(exists ? status.mode : 0, files_is_link(path)),
                       exists && size_matters && VKI_S_ISREG(status.mode) ? status.size + 1 : 0};
+    if (digest.low != 0 && !store_is_system_path(path))
+        digest.high |= rts_file_permissions(status.mode);
     add(exists ? RTS_INPUT_PRESENT : RTS_INPUT_ABSENT, path, digest);
     if (digest.low != 0)
         note_date(path, &status);
@@ -294,6 +296,7 @@ void inputs_note_room(const HChar *path, RtsEntryType type, UInt permissions)
     Bool fits = !files_stat(path, &status) ||
                 ((type == RTS_ENTRY_FOLDER ? VKI_S_ISDIR(status.mode) : VKI_S_ISREG(status.mode)) &&
                  files_permit(path, permissions));
+    note_if_link(path);
     if (fits && !files_is_link(path))
         inputs_visit_names(path, False, add_room, &(RtsHash){type, permissions});
     else

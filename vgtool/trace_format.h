@@ -188,6 +188,14 @@ static inline uint64_t rts_file_class(uint32_t mode, int is_link)
     return (mode & 0170100) | (is_link != 0);
 }
 
+/* A look that tells a file's permissions has them above the class, after a bit that says so. The
+ * group's right to write is left out, because it differs between checkouts with the usual umasks.
+ */
+static inline uint64_t rts_file_permissions(uint32_t mode)
+{
+    return (uint64_t)(010000 | (mode & 07757)) << 32;
+}
+
 typedef enum {
     RTS_ENTRY_FILE,
     RTS_ENTRY_FOLDER,

@@ -78,13 +78,16 @@ static ReasonKind change_of_status(Present *present, const Recording *recording,
                                    bool size_matters)
 {
     bool same_size = !size_matters || input->digest.low == 0 || input->digest.low == file->size + 1;
-    bool same_class = rts_file_class(file->mode, file->is_link) == input->digest.high;
-    if (same_class && same_size)
+    uint64_t class = (uint32_t)input->digest.high, permissions = input->digest.high - class;
+    bool same_class = rts_file_class(file->mode, file->is_link) == class;
+    bool same_permissions =
+        !size_matters || !permissions || permissions == rts_file_permissions(file->mode);
+    if (same_class && same_size && same_permissions)
         return REASON_LIMIT;
     if (input->kind == RTS_INPUT_ABSENT)
         return REASON_FILE_APPEARED;
     /* Every rebuild changes a binary's size, and one that is gone has a warning of its own. */
-    if (same_class ? leads_to_module(present, recording, input)
+    if (same_class ? same_permissions && leads_to_module(present, recording, input)
                    : !file->exists && is_module(recording, input->path))
         return REASON_LIMIT;
     return file->exists ? REASON_STATUS_CHANGED : REASON_FILE_GONE;
@@ -163,7 +166,8 @@ static ReasonKind change_of(Present *present, const Outputs *outputs, const Reco
     if (outputs_include(outputs, input->path) && !is_older_than_own(outputs, input))
         return change_of_own(present, outputs, input);
     FileState *file = present_file(present, input->path);
-    if (file->is_ignored)
+    if (file->is_ignored ||
+        (input->kind == RTS_INPUT_ABSENT && outputs_moved_before(outputs, input)))
         return REASON_LIMIT;
     if (input->kind <= RTS_INPUT_PRESENT)
         return change_of_status(present, outputs->recording, input, file, true);

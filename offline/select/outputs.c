@@ -82,6 +82,12 @@ bool outputs_moved_first(const Outputs *outputs, const char *path)
     return precedes_creation(outputs, &outputs->first_move, path);
 }
 
+bool outputs_moved_before(const Outputs *outputs, const RecordedInput *input)
+{
+    const RecordedInput *move = find(&outputs->first_move, input->path);
+    return move && move->time_ns < input->time_ns;
+}
+
 bool outputs_leave(const Outputs *outputs, const char *path)
 {
     const RecordedInput *last = outputs_last_change(outputs, path);

@@ -34,6 +34,9 @@ bool outputs_would_add_to(const Outputs *outputs, const char *path);
 /* Whether the test gave `path` another name before it first created it. */
 bool outputs_moved_first(const Outputs *outputs, const char *path);
 
+/* Whether the test had given the input's path another name by then. */
+bool outputs_moved_before(const Outputs *outputs, const RecordedInput *input);
+
 /* Whether the last that the test did to `path` was to create it. */
 bool outputs_leave(const Outputs *outputs, const char *path);
 
