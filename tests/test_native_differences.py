@@ -27,7 +27,7 @@ def test_code_that_only_the_real_cpu_would_choose(project, flags):
 HEADERS = "".join(f"#include <{name}.h>\n" for name in [
     "errno", "fenv", "math", "pthread", "signal", "spawn", "stdint", "stdio", "stdlib", "string",
     "sys/auxv", "sys/mman", "sys/platform/x86", "sys/prctl", "sys/resource", "sys/syscall",
-    "sys/wait", "unistd", "valgrind/valgrind", "xmmintrin"])
+    "sys/stat", "sys/wait", "unistd", "valgrind/valgrind", "xmmintrin"])
 PROGRAM = HEADERS + r"""
 volatile long double one = 1, three = 3, huge = 1e308;
 volatile long long odd = (1LL << 60) + 1;
@@ -75,6 +75,9 @@ MET = {
     "result = RUNNING_ON_VALGRIND;": "under Valgrind",
     'result = !getenv("LD_PRELOAD");': "under Valgrind",
     'fopen("/proc/self/maps", "r");': "under Valgrind",
+    'fopen("/proc/self/stat", "r");': "under Valgrind",
+    'stat("/proc/self/exe", &(struct stat){0});': "under Valgrind",
+    "sbrk(100 << 20);": "brk, which Valgrind refuses",
     "prctl(PR_GET_NAME, text);": "under Valgrind",
     "prctl(PR_SET_SECCOMP, 99, 0, 0, 0);": "seccomp",
     'posix_spawn(&child, "./missing", 0, 0, argv, 0); wait(0);': "vfork",
@@ -85,6 +88,8 @@ HARMLESS = [
     'sprintf(text, "%g", fmod(pow(argc, 0.3), 0.7) + strtod("0.1", 0));',
     "fesetround(FE_TONEAREST); feclearexcept(FE_ALL_EXCEPT);",
     "pthread_create(&thread, 0, nothing, 0); pthread_join(thread, 0);",
+    "for (int i = 0; i < 200; i++) result = !malloc(100000);",
+    'sbrk(4096); fopen("/proc/stat", "r");',
     "_mm_setcsr(_mm_getcsr());",
     "pthread_getattr_np(pthread_self(), &attributes);",
     'system("exec ./t");',

@@ -24,7 +24,7 @@ enum {
     IGNORE_SIGNAL = 1
 };
 
-static Bool expects_stack_search;
+static Bool expects_stack_search, has_own_break;
 
 static Bool has_project_code(void)
 {
@@ -98,10 +98,27 @@ void emulated_calls_expect_stack_search(void)
     expects_stack_search = True;
 }
 
-/* These files of a process in /proc describe Valgrind as well as the client. */
-static void check_process_file(const HChar *name)
+void emulated_calls_expect_own_break(void)
 {
-    static const HChar *const mixed[] = {"maps", "smaps", "statm", "status", "comm", "fd"};
+    has_own_break = True;
+}
+
+/* Valgrind redirects the opening of this link, but its status is that of Valgrind's own file. */
+static Bool asks_status_of_program(UInt number, const UWord *arguments)
+{
+    if (number != __NR_stat && (number != __NR_newfstatat || arguments[3] != 0))
+        return False;
+    const HChar *path = client_string(arguments[number == __NR_newfstatat]);
+    return path && VG_STREQ(path, "/proc/self/exe");
+}
+
+/* These files of a process in /proc describe Valgrind as well as the client. */
+static void check_process_file(const HChar *path)
+{
+    static const HChar *const mixed[] = {"maps",      "smaps", "smaps_rollup", "numa_maps",
+                                         "map_files", "stat",  "statm",        "status",
+                                         "comm",      "fd",    "fdinfo",       "io"};
+    const HChar *name = VG_STREQ(path, "/proc/stat") ? "" : VG_(basename)(path);
     for (UInt i = 0; i < sizeof mixed / sizeof *mixed; i++)
         if (VG_STREQ(name, mixed[i]))
             differences_note(RTS_DIFFERENCE_SAW_VALGRIND, 0, 0);
@@ -122,15 +139,16 @@ static void check_opened_file(const HChar *path, Int fd)
     else if (VG_STREQ(name, "maps") && expects_stack_search)
         expects_stack_search = False;
     else if (has_project_code())
-        check_process_file(name);
+        check_process_file(path);
 }
 
 void emulated_calls_check(UInt number, const UWord *arguments, SysRes result)
 {
     static UInt previous;
     UWord error = sr_isError(result) ? sr_Err(result) : 0;
+    Bool is_short_break = number == __NR_brk && has_own_break && sr_Res(result) < arguments[0];
     if (error == VKI_ENOSYS ? !libc_does_without(number, previous, arguments)
-                            : error && may_be_refusal(number, arguments, error))
+                            : is_short_break || (error && may_be_refusal(number, arguments, error)))
         differences_note(RTS_DIFFERENCE_REFUSED_CALL, number, 0);
     else if (error == VKI_EMFILE)
         check_limit(VKI_RLIMIT_NOFILE, True);
@@ -141,7 +159,9 @@ void emulated_calls_check(UInt number, const UWord *arguments, SysRes result)
     else if (number == __NR_ptrace || number == __NR_seccomp ||
              (number == __NR_prctl && arguments[0] == SET_SECCOMP))
         differences_note(RTS_DIFFERENCE_TRACING, number, 0);
-    else if (number == __NR_prctl && arguments[0] == VKI_PR_GET_NAME && has_project_code())
+    else if (((number == __NR_prctl && arguments[0] == VKI_PR_GET_NAME) ||
+              asks_status_of_program(number, arguments)) &&
+             has_project_code())
         differences_note(RTS_DIFFERENCE_SAW_VALGRIND, 0, 0);
     else if (!error && (number == __NR_open || number == __NR_openat))
         check_opened_file(client_string(arguments[number == __NR_openat]), (Int)sr_Res(result));

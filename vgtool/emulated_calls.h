@@ -15,4 +15,7 @@ void emulated_calls_check_exec(const HChar *path, Addr given_path, Addr vector);
 /* The C library is about to read the memory map, only to find the first thread's stack. */
 void emulated_calls_expect_stack_search(void);
 
+/* The project moves the break by itself. Valgrind allows only 8 MB, which malloc does not mind. */
+void emulated_calls_expect_own_break(void);
+
 #endif

@@ -69,6 +69,11 @@ void inquiries_note(UWord inquiry, Addr stack_pointer, UWord first, UWord third)
     case INQUIRY_FLOAT_EXCEPTIONS:
         differences_note(RTS_DIFFERENCE_FLOAT_MODE, 0, project_caller(stack_pointer));
         break;
+    case INQUIRY_BREAK:
+        /* A static C library's malloc would pass for the project. */
+        if (modules_have_loader() && project_caller(stack_pointer))
+            emulated_calls_expect_own_break();
+        break;
     case INQUIRY_THREAD_STACK:
         emulated_calls_expect_stack_search();
         break;

@@ -12,7 +12,8 @@ typedef enum {
     INQUIRY_SYSCONF,
     INQUIRY_CPU_FEATURE,
     INQUIRY_FLOAT_EXCEPTIONS,
-    INQUIRY_THREAD_STACK
+    INQUIRY_THREAD_STACK,
+    INQUIRY_BREAK
 } Inquiry;
 
 /* Such a function has just been entered, with these first and third arguments. */

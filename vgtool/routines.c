@@ -53,6 +53,8 @@ static const Routine named_routines[] = {
     {"fetestexcept", ROUTINE_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
     {"fegetexceptflag", ROUTINE_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
     {"pthread_getattr_np", ROUTINE_INQUIRY, INQUIRY_THREAD_STACK},
+    {"brk", ROUTINE_INQUIRY, INQUIRY_BREAK},
+    {"sbrk", ROUTINE_INQUIRY, INQUIRY_BREAK},
     {"makecontext", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
     {"sigaltstack", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
 };
