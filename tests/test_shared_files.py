@@ -219,6 +219,20 @@ def test_a_new_file_that_a_later_test_sweeps_away(suite):
     assert run(suite, "-j2") == {"edited": "passed", "looks": "failed", "tidy": "passed"}
 
 
+@pytest.mark.parametrize("folder, count", [("out", 1), (".", 7)])
+def test_a_folder_that_a_later_test_has_tidied(suite, folder, count):
+    suite.run("mkdir out")
+    tests = {"edited": f"write:{folder}/a:", "lists": f"list:{folder}:{count}",
+             "tidy": f"remove:{folder}/a"}
+    record(suite, tests)
+    assert failures(suite, tests) == [] and suite.select(*SUITE) == []
+    suite.write(f"{folder}/stray", "")
+    assert "lists" in suite.select(*SUITE) and failures(suite, tests) == ["lists"]
+    suite.run(f"rm {folder}/stray")
+    suite.write("edits/edited", "idle")
+    assert run(suite)["lists"] == "failed"
+
+
 def test_a_new_reader_gets_the_writer_that_its_command_names(suite):
     record(suite, {"edited": "write:db:a"})
     suite.write("edits/edited", "write:db:x")

@@ -10,6 +10,7 @@
 typedef struct {
     const FileState *file;
     ReasonKind kind;
+    RtsHash listing; /* for a changed listing: the digest that the folder should have */
 } FileChange;
 
 typedef VEC(FileChange) FileChanges;

@@ -37,6 +37,7 @@ typedef struct {
 typedef struct {
     Decision *decision;
     VEC(Part) parts;
+    size_t place; /* in Histories.order */
 } HistoryTest;
 
 /* Borrows the decisions. */

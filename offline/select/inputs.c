@@ -191,8 +191,11 @@ void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons,
         if (input.kind == RTS_INPUT_CLEARED)
             input.kind = input.digest.high & S_IFMT ? RTS_INPUT_PRESENT : RTS_INPUT_ABSENT;
         ReasonKind change = change_of(present, outputs, &input);
+        RtsHash listing = change == REASON_LISTING_CHANGED
+                              ? with_own_files_as_now(present, outputs, &input)
+                              : (RtsHash){0, 0};
         if (change != REASON_LIMIT && changes)
-            VEC_PUSH(*changes, (FileChange){present_file(present, input.path), change});
+            VEC_PUSH(*changes, (FileChange){present_file(present, input.path), change, listing});
         else if (change != REASON_LIMIT)
             reasons_add_subject(reasons, change, present_file(present, input.path)->name);
     }

@@ -1,5 +1,9 @@
 #include "offline/select/provenance.h"
 
+#include <string.h>
+
+#include "offline/base/hash.h"
+
 enum {
     NANOSECONDS = 1000000000
 };
@@ -94,6 +98,43 @@ static Map find_restored(const Histories *histories, size_t test)
     return restored;
 }
 
+static const Step *last_writer_before(const Histories *histories, const History *history,
+                                      size_t test)
+{
+    const Step *last = NULL;
+    VEC_EACH (step, history->steps)
+        if ((step->bits & USE_WRITES) &&
+            histories->tests[step->test].place < histories->tests[test].place)
+            last = step;
+    return last;
+}
+
+/* Whether the folder would be as the test found it, once the earlier tests have made and removed
+ * their files. Those that have changed are selected, and then so is this one. */
+static bool is_listing_restored(const Histories *histories, size_t test, const FileChange *change)
+{
+    const FileState *folder = change->file;
+    RtsHash digest = folder->digests[RTS_INPUT_LISTING].value;
+    VEC_EACH (history, histories->all) {
+        const FileState *file = (*history)->file;
+        const char *name =
+            (*history)->aspect == ASPECT_EXISTENCE ? path_below(folder->path, file->path) : NULL;
+        const Step *writer = name && name[0] && !strchr(name, '/')
+                                 ? last_writer_before(histories, *history, test)
+                                 : NULL;
+        if (!writer || !(writer->bits & USE_RESETS))
+            continue;
+        if (file->exists && (writer->bits & USE_REMOVES))
+            rts_add_entry(&digest, hash_text(name), present_entry_type(file), -1);
+        else if (!file->exists && !(writer->bits & USE_REMOVES))
+            rts_add_entry(&digest, hash_text(name),
+                          histories_find(histories, file, ASPECT_VACANCIES) ? RTS_ENTRY_FOLDER
+                                                                            : RTS_ENTRY_FILE,
+                          1);
+    }
+    return folder->digests[RTS_INPUT_LISTING].is_readable && rts_same_hash(digest, change->listing);
+}
+
 static void settle_changes(const Histories *histories, size_t test)
 {
     Decision *decision = histories->tests[test].decision;
@@ -103,6 +144,8 @@ static void settle_changes(const Histories *histories, size_t test)
     VEC_EACH (change, decision->changes) {
         Map searched = {0};
         if (!map_get(&restored, (uintptr_t)change->file, 0) &&
+            !(change->kind == REASON_LISTING_CHANGED &&
+              is_listing_restored(histories, test, change)) &&
             !(change->kind == REASON_FILE_GONE &&
               is_provided(histories, test, change->file, &searched)))
             reasons_add_subject(&decision->reasons, change->kind, change->file->name);
@@ -128,7 +171,7 @@ static void check_stale_outputs(const Histories *histories, size_t test)
         if (written_ns > decision->date_ns &&
             history->file->modified_seconds <
                 (int64_t)(written_ns / NANOSECONDS) - FILE_CLOCK_SLACK_SECONDS) {
-            VEC_PUSH(decision->changes, (FileChange){history->file, REASON_STALE_OUTPUT});
+            VEC_PUSH(decision->changes, (FileChange){history->file, .kind = REASON_STALE_OUTPUT});
             reasons_add_subject(&decision->reasons, REASON_STALE_OUTPUT, history->file->name);
         }
     }

@@ -74,7 +74,7 @@ static void require(Present *present, const char *path, const char *what, Decisi
     VEC_PUSH(decision->uses, (FileUse){file, ASPECT_EXISTENCE, USE_READS});
     bool is_missing = access(path, F_OK) != 0;
     if (is_missing && needs_another(decision->test)) {
-        VEC_PUSH(decision->changes, (FileChange){file, REASON_FILE_GONE});
+        VEC_PUSH(decision->changes, (FileChange){file, .kind = REASON_FILE_GONE});
     } else if (is_missing) {
         char *why = format_text("%s %s is missing", what, name);
         reasons_add_subject(&decision->reasons, REASON_CANNOT_START, why);
