@@ -200,13 +200,26 @@ def shard_verdicts(suite, name):
     return [run(copy_of(suite, f"shard{n}"), f"--shard={n}/2").get(name) for n in (1, 2)]
 
 
-def test_a_new_file_that_a_selected_test_looks_for(suite):
-    tests = {"edited": "idle", "looks": "lacks:error idle"}
+@pytest.mark.parametrize("check, edit", [("lacks:error", "write:error:"),
+                                         ("is:data:a", "append:data:x")])
+def test_a_new_write_to_a_file_of_another_selected_test(suite, check, edit):
+    suite.write("data", "a")
+    tests = {"edited": "idle", "looks": f"{check} idle"}
     record(suite, tests)
-    suite.write("edits/edited", "write:error:")
+    suite.write("edits/edited", edit)
     suite.write("edits/looks", "other")
     assert failures(copy_of(suite, "native"), tests) == ["looks"]
     assert "failed" in shard_verdicts(suite, "looks")
+
+
+def test_a_new_file_that_a_later_test_removes_by_name(suite):
+    # The slower test would come last.
+    tests = {"edited": "idle", "looks": "list:/usr/bin " * 200 + "lacks:error",
+             "tidy": "remove:error"}
+    record(suite, tests)
+    suite.write("edits/edited", "write:error:")
+    assert failures(copy_of(suite, "native"), tests) == ["looks"]
+    assert run(suite)["looks"] == "failed"
 
 
 def test_a_new_file_that_a_later_test_sweeps_away(suite):

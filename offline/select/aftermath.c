@@ -1,6 +1,22 @@
 #include "offline/select/aftermath.h"
 
+#include <string.h>
+#include <sys/stat.h>
+
 #include "offline/select/schedule.h"
+
+static WatchedFile watched_file(const FileUse *use)
+{
+    return (WatchedFile){copy_text(use->file->path), use->file->mode,
+                         use->aspect == ASPECT_EXISTENCE ? 0 : use->file->changed_ns};
+}
+
+static bool has_changed(const WatchedFile *file)
+{
+    FileState now = {.path = file->path};
+    present_look(&now);
+    return now.mode != file->mode || (file->changed_ns && now.changed_ns != file->changed_ns);
+}
 
 static void forget_files(Aftermath *aftermath)
 {
@@ -20,17 +36,23 @@ static void watch(Aftermath *aftermath, const Decisions *decisions)
             const FileUse *use = &decision->uses.items[i];
             if ((use->bits & (USE_READS | USE_GLANCES)) && use->aspect != ASPECT_VACANCIES &&
                 map_add(&watched, (uintptr_t)use->file, use->aspect == ASPECT_EXISTENCE))
-                VEC_PUSH(
-                    aftermath->files,
-                    (WatchedFile){copy_text(use->file->path), use->file->mode,
-                                  use->aspect == ASPECT_EXISTENCE ? 0 : use->file->changed_ns});
+                VEC_PUSH(aftermath->files, watched_file(use));
         }
     }
     map_free(&watched);
 }
 
-/* Files that a recorded test writes are left out, since the plan has their tests in order. */
-static void watch_misses(Aftermath *aftermath, const Decisions *decisions)
+/* Any test may renew Python's bytecode, which then says the same as its source. */
+static bool is_premise(const FileUse *use)
+{
+    return (use->bits & USE_READS) && use->aspect <= ASPECT_EXISTENCE &&
+           !(use->aspect == ASPECT_CONTENT && S_ISDIR(use->file->mode)) &&
+           !strstr(use->file->path, "/__pycache__");
+}
+
+/* Files that a recorded test writes are left out, since the plan has their tests in order. So is
+ * the first selected test, before which nothing has changed. */
+static void watch_premises(Aftermath *aftermath, const Decisions *decisions)
 {
     Map written = {0}, places = {0};
     const TestCase *first = NULL;
@@ -46,41 +68,41 @@ static void watch_misses(Aftermath *aftermath, const Decisions *decisions)
             continue;
         VEC_EACH (use, decision->uses) {
             uintptr_t file = (uintptr_t)use->file;
-            if (!(use->bits & USE_MISSES) || use->file->exists || map_get(&written, file, 0))
+            if (!is_premise(use) || map_get(&written, file, 0))
                 continue;
-            if (!map_get(&places, file, 0)) {
-                VEC_PUSH(aftermath->missed, (MissedFile){.path = copy_text(use->file->path)});
-                map_put(&places, file, 0, aftermath->missed.count);
+            if (!map_get(&places, file, use->aspect)) {
+                VEC_PUSH(aftermath->premises, (Premise){.file = watched_file(use)});
+                map_put(&places, file, use->aspect, aftermath->premises.count);
             }
-            MissedFile *missed = &aftermath->missed.items[map_get(&places, file, 0) - 1];
-            VEC_PUSH(missed->tests, decision->test - aftermath->suite->items);
+            Premise *premise = &aftermath->premises.items[map_get(&places, file, use->aspect) - 1];
+            VEC_PUSH(premise->tests, decision->test - aftermath->suite->items);
         }
     }
     map_free(&written);
     map_free(&places);
 }
 
-static void forget_misses(Aftermath *aftermath)
+static void forget_premises(Aftermath *aftermath)
 {
-    VEC_EACH (missed, aftermath->missed) {
-        free(missed->path);
-        free(missed->tests.items);
+    VEC_EACH (premise, aftermath->premises) {
+        free(premise->file.path);
+        free(premise->tests.items);
     }
-    aftermath->missed.count = 0;
+    aftermath->premises.count = 0;
 }
 
-/* Lets the tests run again whose missed files have appeared; false if there are none. */
+/* Lets the tests run again whose files have changed; false if there are none. */
 static bool recall_tests(Aftermath *aftermath)
 {
     bool is_any = false;
-    VEC_EACH (missed, aftermath->missed) {
-        FileState now = {.path = missed->path};
-        present_look(&now);
-        is_any |= now.exists;
-        for (size_t i = 0; now.exists && i < missed->tests.count; i++)
-            aftermath->was_selected[missed->tests.items[i]] = false;
+    VEC_EACH (premise, aftermath->premises) {
+        if (!has_changed(&premise->file))
+            continue;
+        is_any = true;
+        VEC_EACH (test, premise->tests)
+            aftermath->was_selected[*test] = false;
     }
-    forget_misses(aftermath);
+    forget_premises(aftermath);
     return is_any;
 }
 
@@ -89,26 +111,23 @@ void aftermath_init(Aftermath *aftermath, const Selector *selector, const Suite 
 {
     *aftermath = (Aftermath){selector, suite, .was_selected = allocate(suite->count, sizeof(bool))};
     watch(aftermath, decisions);
-    watch_misses(aftermath, decisions);
+    watch_premises(aftermath, decisions);
 }
 
 void aftermath_free(Aftermath *aftermath)
 {
     forget_files(aftermath);
-    forget_misses(aftermath);
+    forget_premises(aftermath);
     free(aftermath->files.items);
-    free(aftermath->missed.items);
+    free(aftermath->premises.items);
     free(aftermath->was_selected);
 }
 
 static bool has_any_changed(const Aftermath *aftermath)
 {
-    VEC_EACH (file, aftermath->files) {
-        FileState now = {.path = file->path};
-        present_look(&now);
-        if (now.mode != file->mode || (file->changed_ns && now.changed_ns != file->changed_ns))
+    VEC_EACH (file, aftermath->files)
+        if (has_changed(file))
             return true;
-    }
     return false;
 }
 

@@ -1,7 +1,7 @@
 /* What a changed test writes for the first time is in no recording. So once the selected tests have
  * run, the files that the others read are looked at again, and if any has changed, all tests are
  * decided again. A selected test may have run too early, or in another shard, so it runs again if a
- * file that it used to miss has appeared unexpectedly.
+ * file that it reads or misses has changed unexpectedly.
  */
 #ifndef OFFLINE_SELECT_AFTERMATH_H
 #define OFFLINE_SELECT_AFTERMATH_H
@@ -16,9 +16,9 @@ typedef struct {
 } WatchedFile;
 
 typedef struct {
-    char *path;
-    VEC(size_t) tests; /* the selected ones that missed it */
-} MissedFile;
+    WatchedFile file;
+    VEC(size_t) tests; /* the selected ones that read it */
+} Premise;
 
 /* It borrows the selector and the suite. Zeroed, it may only be freed. */
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     const Suite *suite;
     bool *was_selected; /* by the suite's index */
     VEC(WatchedFile) files;
-    VEC(MissedFile) missed; /* until the first run has ended, so that no test runs for ever */
+    VEC(Premise) premises; /* until the first run has ended, so that no test runs for ever */
 } Aftermath;
 
 /* The decisions are those for the whole suite, whatever the shard. */

@@ -154,6 +154,10 @@ static void add_read(Collector *collector, const RecordedInput *input)
         bits |= USE_MISSES;
         add_vacancy(collector, input->path);
     }
+    /* It tried to remove what was not there, and would now succeed. */
+    if (bits && input->kind == RTS_INPUT_CLEARED && !input->digest.high && !creation &&
+        present_file(collector->present, input->path)->exists)
+        bits |= USE_WRITES | USE_LASTS | USE_REMOVES;
     if (bits)
         add(collector, input->path, aspect, bits);
 }
