@@ -1,4 +1,6 @@
 """Automake suites, against what `make check` itself does."""
+import re
+
 from suites import filter_for, make_verdicts, recorded_verdicts, run_verdicts, seed_store
 
 SUITE = ("--automake", "build")
@@ -95,3 +97,20 @@ def test_a_filter_too_long_for_one_argument(project):
     value = filter_for(project, "automake", *SUITE)
     assert len(value) < 1000
     assert set(make_verdicts(project, f"TESTS={value}")) == set(sum(names.values(), []))
+
+
+def test_whatever_else_make_check_runs_gets_a_warning(project):
+    for folder in ".", "usual", "serial":
+        script(project, f"{folder}/t", "")
+    project.write("by-hand/Makefile.in", "all:\ncheck:\n\tfalse\n")
+    project.write("po/Makefile.in", "all:\ncheck: all\n")
+    configure(project, {
+        ".": "SUBDIRS = usual serial replaced by-hand po\nTESTS = t\ncheck: style\nstyle: ; false\n",
+        "usual": "TESTS = t\nBUILT_SOURCES = made\ncheck_DATA = data\nmade data: ; touch $@\n",
+        "serial": "AUTOMAKE_OPTIONS = serial-tests\nTESTS = t\n",
+        "replaced": "check:\n\tfalse\n"}, "AC_CONFIG_FILES([by-hand/Makefile po/Makefile])")
+    assert project.run("make -k -C build check", status=2).stdout.count("false\n") == 3
+    seed_store(project)
+    said = project.rts("select", *SUITE).stderr
+    assert re.findall(r"the target (\S+) of build/(\S*)Makefile is not honoured", said) == [
+        ("check", "replaced/"), ("check", "by-hand/"), ("style", "")]

@@ -195,16 +195,50 @@ static bool build(const Directory *directory, Texts *targets, Error *error)
     return is_built;
 }
 
-/* `make check` also runs these, and fails if they do. */
-static void warn_of_other_checks(const Directory *directory)
+/* make may spell a file with the folder in which it found it. */
+static bool has_namesake(const Texts *files, const char *file)
 {
-    static const char *const targets[] = {"check-local", "check-DEJAGNU"};
-    for (size_t i = 0; i < COUNT_OF(targets); i++)
-        if (makefile_prerequisites(&directory->makefile, targets[i]))
-            suite_warn(
-                directory->suite,
-                format_text("the target %s of %s/%sMakefile is not honoured: only TESTS are run",
-                            targets[i], directory->source->path, directory->relative));
+    VEC_EACH (each, *files)
+        if (strcmp(basename(*each), basename(file)) == 0)
+            return true;
+    return false;
+}
+
+static void warn_of_target(const Directory *directory, const char *target)
+{
+    suite_warn(directory->suite,
+               format_text("the target %s of %s/%sMakefile is not honoured: only TESTS are run",
+                           target, directory->source->path, directory->relative));
+}
+
+/* `make check` fails with whatever a project has hooked onto it. `built` is what we make. */
+static void warn_of_other_checks(const Directory *directory, const Texts *built)
+{
+    static const char *const hooks[] = {"check-local", "check-DEJAGNU"};
+    static const char *const steps[] = {"check", "check-am", "check-TESTS"};
+    const Makefile *makefile = &directory->makefile;
+    for (size_t i = 0; i < COUNT_OF(hooks); i++)
+        if (makefile_prerequisites(makefile, hooks[i]))
+            warn_of_target(directory, hooks[i]);
+
+    /* Automake's own recipe, if it writes one, only goes on to the next step. */
+    const char *recipe = makefile_recipe(makefile, "check");
+    if (recipe && !strstr(recipe, "$(AM_MAKEFLAGS) check-"))
+        warn_of_target(directory, "check");
+
+    char *names =
+        format_text("all all-am check-am check-recursive %s", variable(directory, "BUILT_SOURCES"));
+    Texts usual = texts_split(names, " \t");
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        const char *rule = makefile_prerequisites(makefile, steps[i]);
+        Texts prerequisites = texts_split(rule ? rule : "", " |:");
+        VEC_EACH (name, prerequisites)
+            if (!has_namesake(&usual, *name) && !has_namesake(built, *name))
+                warn_of_target(directory, *name);
+        texts_free(&prerequisites);
+    }
+    texts_free(&usual);
+    free(names);
 }
 
 static bool add_own_tests(const Directory *directory, Error *error)
@@ -217,7 +251,7 @@ static bool add_own_tests(const Directory *directory, Error *error)
     Texts targets = texts_split(names, " \t"),
           files = texts_split(variable(directory, "TESTS"), " \t"), logs = {0}, more_targets = {0};
     free(names);
-    warn_of_other_checks(directory);
+    warn_of_other_checks(directory, &targets);
     bool is_built = build(directory, &targets, error);
     VEC_EACH (file, files)
         VEC_PUSH(logs, add_test(directory, *file));

@@ -12,7 +12,8 @@
 static const char describe[] =
     "--eval=" GOAL ": ; @$(foreach name,SUBDIRS subdir srcdir SHELL EXEEXT TESTS XFAIL_TESTS "
     "TEST_EXTENSIONS TEST_SUITE_LOG DISABLE_HARD_ERRORS AM_TESTS_ENVIRONMENT TESTS_ENVIRONMENT "
-    "AM_TESTS_FD_REDIRECT $(filter check_% %LOG_COMPILE %LOG_DRIVER %LOG_DRIVER_FLAGS,"
+    "AM_TESTS_FD_REDIRECT BUILT_SOURCES "
+    "$(filter check_% %LOG_COMPILE %LOG_DRIVER %LOG_DRIVER_FLAGS,"
     "$(.VARIABLES)),$(info " VARIABLE_MARK "$(name)=$($(name))))"
     "echo " GOAL ":environment; env -0; printf '\\0'";
 
@@ -44,11 +45,19 @@ static void note_variables(Makefile *makefile, char *text)
 
 static void note_rules(Makefile *makefile, char *text)
 {
+    const char *target = NULL; /* until its recipe, or the blank line that ends its entry */
     for (char *line; (line = strsep(&text, "\n"));) {
+        if (target && line[0] == '\t' && line[strspn(line, " \t")]) {
+            map_put_text(&makefile->recipes, target, (uintptr_t)(line + 1));
+            target = NULL;
+        }
+        if (!line[0])
+            target = NULL;
         char *colon = line + strcspn(line, " \t#=:");
         if (*colon != ':' || strchr(colon, '='))
             continue;
         *colon = '\0';
+        target = line;
         map_put_text(&makefile->rules, line, (uintptr_t)(colon + 1));
     }
 }
@@ -78,6 +87,7 @@ void makefile_free(Makefile *makefile)
     free(makefile->answer.bytes);
     map_free(&makefile->variables);
     map_free(&makefile->rules);
+    map_free(&makefile->recipes);
     texts_free(&makefile->exports);
 }
 
@@ -90,6 +100,11 @@ const char *makefile_variable(const Makefile *makefile, const char *name)
 const char *makefile_prerequisites(const Makefile *makefile, const char *target)
 {
     return (const char *)map_get_text(&makefile->rules, target);
+}
+
+const char *makefile_recipe(const Makefile *makefile, const char *target)
+{
+    return (const char *)map_get_text(&makefile->recipes, target);
 }
 
 bool makefile_build(const char *folder, const Texts *targets, size_t jobs, Error *error)

@@ -7,7 +7,7 @@
 
 typedef struct {
     FileContent answer;
-    Map variables, rules;
+    Map variables, rules, recipes;
     Texts exports; /* NAME=VALUE, where a recipe's environment differs from ours */
 } Makefile;
 
@@ -20,6 +20,9 @@ const char *makefile_variable(const Makefile *makefile, const char *name);
 
 /* What a target's explicit rule depends on, or NULL if it has none. */
 const char *makefile_prerequisites(const Makefile *makefile, const char *target);
+
+/* The first line of a target's recipe, unexpanded, or NULL if it has none. */
+const char *makefile_recipe(const Makefile *makefile, const char *target);
 
 /* Runs make on the targets, if there are any. */
 bool makefile_build(const char *folder, const Texts *targets, size_t jobs, Error *error);
