@@ -322,3 +322,22 @@ def test_what_is_not_honoured_gets_one_warning(project):
     assert len(warnings) == 3
     for words in "TIMEOUT_AFTER_MATCH is not", "PROCESSOR_AFFINITY is not", 'pattern "a**"':
         assert any(words in warning for warning in warnings)
+
+
+@pytest.mark.parametrize("file", ["CTestCustom.cmake", "included.cmake"])
+def test_variables_that_the_scripts_set_reach_all_tests(project, file):
+    project.environment.update(GONE="1", MODE="inherited")
+    write_tests(project, """
+        add_test(mode /bin/sh -c [[test $MODE = lax]])
+        add_test(gone /bin/sh -c [[test -z "$GONE"]])
+        add_test(own /bin/sh -c [[test $MODE = own]])
+        set_tests_properties(own PROPERTIES ENVIRONMENT MODE=own)
+        include(included.cmake OPTIONAL)
+        """)
+    project.write(f"build/{file}", "set(ENV{MODE} lax)\nunset(ENV{GONE})\n")
+    project.rts("record", *SUITE, "--record=edges")
+    assert recorded_verdicts(project) == ctest_verdicts(project)
+    assert project.select(*SUITE) == []
+    project.edit(f"build/{file}", "lax", "strict")
+    assert run_verdicts(project, *SUITE, status=1) == ctest_verdicts(project) == {
+        "mode": "failed", "gone": "passed", "own": "passed"}

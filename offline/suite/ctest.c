@@ -7,6 +7,7 @@
 #include "offline/suite/cmake_regex.h"
 #include "offline/suite/cmake_syntax.h"
 #include "offline/suite/ctest_custom.h"
+#include "offline/suite/ctest_environment.h"
 #include "offline/suite/filter_syntax.h"
 #include "offline/suite/readers.h"
 
@@ -18,7 +19,8 @@ typedef struct {
     const char *build;
     const char *configuration; /* or NULL */
     CtestCustom custom;
-    int version; /* CTest's VERSION_NUMBER; 0 until it is needed */
+    Texts environment; /* what its scripts set for all tests */
+    int version;       /* CTest's VERSION_NUMBER; 0 until it is needed */
 } Reader;
 
 /* Those that we follow, and then those that bear on no verdict. */
@@ -156,7 +158,9 @@ static bool define_test(Reader *reader, TestCase *test, const json_t *entry, Err
         test->rules.skip_status = NO_STATUS;
     }
 
-    test->environment = property_list(entry, "ENVIRONMENT");
+    VEC_EACH (each, reader->environment)
+        VEC_PUSH(test->environment, copy_text(*each));
+    append_strings(&test->environment, property(entry, "ENVIRONMENT"));
     size_t set_count = test->environment.count;
     Texts modifications = property_list(entry, "ENVIRONMENT_MODIFICATION");
     bool is_defined = true;
@@ -293,9 +297,20 @@ static bool check_configuration(const Reader *reader, Question question, size_t 
                 reader->configuration ? reader->configuration : "");
 }
 
+static void read_environment(Reader *reader)
+{
+    Error problem;
+    if (!ctest_script_environment(reader->suite->steps_folder, reader->configuration,
+                                  &reader->environment, &problem))
+        suite_warn(reader->suite,
+                   format_text("any variables that CTest's scripts set are not honoured: %s",
+                               problem.message));
+}
+
 static bool add_tests(Reader *reader, const json_t *tests, Error *error)
 {
     double timeout = default_timeout(reader->build);
+    read_environment(reader);
     Entries entries = {0};
     bool is_read = true;
     for (size_t i = 0; is_read && i < json_array_size(tests); i++) {
@@ -334,6 +349,7 @@ bool read_ctest(Suite *suite, const SuiteSource *source, Error *error)
     is_read = listing && check_configuration(&reader, question, json_array_size(tests), error) &&
               add_tests(&reader, tests, error);
     ctest_custom_free(&reader.custom);
+    texts_free(&reader.environment);
     json_decref(listing);
     return is_read;
 }

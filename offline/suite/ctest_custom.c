@@ -1,7 +1,5 @@
 #include "offline/suite/ctest_custom.h"
 
-#include <errno.h>
-#include <ftw.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -9,10 +7,6 @@
 #include "offline/suite/readers.h"
 
 #define SEPARATOR "\036"
-
-enum {
-    OPEN_FOLDERS = 8
-};
 
 /* Evaluates the project's file, and fills the temporary folder that this script is in. */
 static const char script[] =
@@ -28,7 +22,7 @@ static const char script[] =
     "  endforeach()\n"
     "endforeach()\n";
 
-static char *find_custom_file(const char *build)
+char *ctest_custom_file(const char *build)
 {
     static const char *const names[] = {"CTestCustom.cmake", "CTestCustom.ctest"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
@@ -67,28 +61,18 @@ static bool read_steps(const char *folder, const char *when, Texts *commands, Er
     return is_read;
 }
 
-static bool make_folder(CtestCustom *custom, Error *error)
-{
-    char *path = temporary_path_template();
-    custom->folder = mkdtemp(path);
-    if (custom->folder)
-        return true;
-    error_set(error, "cannot create %s: %s", path, strerror(errno));
-    free(path);
-    return false;
-}
-
 bool ctest_custom_begin(CtestCustom *custom, Suite *suite, const char *build, Error *error)
 {
     *custom = (CtestCustom){0};
     suite->steps_folder = path_resolve(build);
-    char *file = find_custom_file(suite->steps_folder);
+    char *file = ctest_custom_file(suite->steps_folder);
     Texts opening = {0};
-    bool is_begun = !file || (make_folder(custom, error) &&
-                              evaluate(custom->folder, suite->steps_folder, file, error) &&
-                              read_steps(custom->folder, "PRE", &opening, error) &&
-                              ctest_run_steps(suite, "PRE", &opening, error) &&
-                              read_steps(custom->folder, "POST", &suite->closing_steps, error));
+    custom->folder = file ? temporary_folder_make(error) : NULL;
+    bool is_begun =
+        !file || (custom->folder && evaluate(custom->folder, suite->steps_folder, file, error) &&
+                  read_steps(custom->folder, "PRE", &opening, error) &&
+                  ctest_run_steps(suite, "PRE", &opening, error) &&
+                  read_steps(custom->folder, "POST", &suite->closing_steps, error));
     if (opening.count + suite->closing_steps.count == 0)
         ctest_custom_free(custom);
     texts_free(&opening);
@@ -96,17 +80,9 @@ bool ctest_custom_begin(CtestCustom *custom, Suite *suite, const char *build, Er
     return is_begun;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-    (void)status, (void)type, (void)walk;
-    return remove(path);
-}
-
 void ctest_custom_free(CtestCustom *custom)
 {
-    if (custom->folder)
-        nftw(custom->folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
-    free(custom->folder);
+    temporary_folder_remove(custom->folder);
     custom->folder = NULL;
 }
 

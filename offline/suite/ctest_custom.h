@@ -10,6 +10,9 @@ typedef struct {
     char *folder;
 } CtestCustom;
 
+/* The path of the build's file, for the caller to free; or NULL if it has none. */
+char *ctest_custom_file(const char *build);
+
 /* Runs the commands that go first, and leaves the others with the suite. Free it either way. */
 bool ctest_custom_begin(CtestCustom *custom, Suite *suite, const char *build, Error *error);
 void ctest_custom_free(CtestCustom *custom);

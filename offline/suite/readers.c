@@ -1,5 +1,7 @@
 #include "offline/suite/readers.h"
 
+#include <errno.h>
+#include <ftw.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -44,6 +46,32 @@ char *temporary_path_template(void)
     const char *folder = getenv("TMPDIR");
     return path_join(folder && folder[0] == '/' && file_is_folder(folder) ? folder : P_tmpdir,
                      "rtscov-XXXXXX");
+}
+
+char *temporary_folder_make(Error *error)
+{
+    char *path = temporary_path_template();
+    if (mkdtemp(path))
+        return path;
+    error_set(error, "cannot create %s: %s", path, strerror(errno));
+    free(path);
+    return NULL;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
+{
+    (void)status, (void)type, (void)walk;
+    return remove(path);
+}
+
+void temporary_folder_remove(char *folder)
+{
+    enum {
+        OPEN_FOLDERS = 8
+    };
+    if (folder)
+        nftw(folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+    free(folder);
 }
 
 int version_in(const char *text)

@@ -25,6 +25,10 @@ json_t *ask_for_json(const Question *question, Error *error);
 /* An absolute path among the temporary files, for mkstemp or mkdtemp. The caller frees it. */
 char *temporary_path_template(void);
 
+/* The path of a new folder, or NULL. Removing it, with all that it holds, frees the path. */
+char *temporary_folder_make(Error *error);
+void temporary_folder_remove(char *folder);
+
 /* The first version in a text, such as 3.25.1, as a VERSION_NUMBER; 0 if there is none. */
 int version_in(const char *text);
 
