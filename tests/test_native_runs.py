@@ -147,3 +147,31 @@ def test_tests_that_run_valgrind(project):
         "clean": "passed", "leaks": "failed", "plain": "passed"}
     reasons = project.reasons(*SUITE)
     assert set(reasons) == {"clean", "leaks"} and "runs Valgrind itself" in reasons["clean"][0]
+
+
+def test_what_the_recorded_run_made_does_not_fail_the_native_one(two_faced):
+    two_faced.write("tests", """
+        folder\t./t 0 0 x87 && mkdir out out/in && echo 1 > out/in/file
+        fails\tmkdir other && ./t 0 1 x87
+        moves\t./t 0 0 x87 && test ! -e moved && mv precious moved
+        """)
+    two_faced.write("precious", "kept")
+    said = two_faced.rts("record", *SUITE, "--record=edges", status=1).stderr
+    assert recorded_verdicts(two_faced) == {"folder": "passed", "fails": "failed",
+                                            "moves": "failed"}
+    assert (two_faced.root / "out/in/file").exists()
+    assert (two_faced.root / "moved").read_text() == "kept"
+    assert "ran twice: its recorded run had removed precious" in said
+
+
+@pytest.mark.parametrize("native, verdict", [(0, "passed"), (1, "failed")])
+def test_a_cleanup_is_confirmed_after_its_setup(two_faced, native, verdict):
+    two_faced.write("CTestTestfile.cmake", f"""
+        add_test(setup /bin/mkdir db)
+        add_test(cleanup /bin/sh -c "rmdir db && ./t 0 {native} x87")
+        set_tests_properties(setup PROPERTIES FIXTURES_SETUP f)
+        set_tests_properties(cleanup PROPERTIES FIXTURES_CLEANUP f)
+        """)
+    assert run_verdicts(two_faced, "--ctest=.", "--record=edges", status=native) == {
+        "setup": "passed", "cleanup": verdict}
+    assert runs(two_faced) == "rn" and not (two_faced.root / "db").exists()

@@ -6,6 +6,7 @@
 #include "offline/runner/confirmation.h"
 #include "offline/runner/diagnosis.h"
 #include "offline/runner/judge.h"
+#include "offline/runner/leftovers.h"
 #include "offline/runner/queue.h"
 #include "offline/runner/servers.h"
 #include "offline/store/differences.h"
@@ -25,6 +26,9 @@ typedef struct {
     uint64_t earlier_run; /* which the new recording replaces; or 0 */
     int earlier_list;
     Outcome recorded, native; /* each has no test until that run has ended */
+    bool has_started_afresh;
+    VEC(size_t) setups; /* to run natively in its place before it runs again; the last goes first */
+    char *warning;
 } TestState;
 
 typedef struct {
@@ -47,7 +51,8 @@ static const TestCase *test_at(const Session *session, size_t index)
 
 static void conclude(Session *session, size_t index, Outcome *outcome)
 {
-    if (session->lost_verdict.message[0] && !session->has_told_of_loss) {
+    outcome->warning = session->tests[index].warning;
+    if (!outcome->warning && session->lost_verdict.message[0] && !session->has_told_of_loss) {
         outcome->warning = session->lost_verdict.message;
         session->has_told_of_loss = true;
     }
@@ -131,8 +136,9 @@ static bool next(void *context, Job *job)
         job->id = session->retries.items[--session->retries.count];
     else if (!take_runnable(session, &job->id))
         return false;
-    const TestCase *test = test_at(session, job->id);
     const TestState *state = &session->tests[job->id];
+    const TestCase *test = test_at(
+        session, state->setups.count > 0 ? state->setups.items[state->setups.count - 1] : job->id);
     VEC_EACH (word, test->command)
         VEC_PUSH(job->command, copy_text(*word));
     test_append_environment(test, &job->environment);
@@ -274,10 +280,50 @@ static bool finish_recorded(Session *session, const JobResult *result, Error *er
     return is_well;
 }
 
+static void plan_setups(Session *session, size_t cleanup)
+{
+    for (size_t i = session->plan->suite->count; i-- > 0;) {
+        bool is_its_setup = false;
+        VEC_EACH (tie, test_at(session, i)->ties)
+            is_its_setup |= tie->kind == TIE_CLEANUP && tie->other == cleanup;
+        if (is_its_setup && test_at(session, i)->is_setup)
+            VEC_PUSH(session->tests[cleanup].setups, i);
+    }
+}
+
+/* A test that has failed natively after its recorded run may only have met what that left behind.
+ * Says whether that could be undone, for one more try. */
+static bool start_afresh(Session *session, size_t index)
+{
+    TestState *state = &session->tests[index];
+    const char *name = test_at(session, index)->name;
+    char *folder = store_test_folder(session->options->store, name);
+    Recording recording;
+    if (load_fresh(state, folder, &recording)) {
+        const char *removed = leftovers_removed_file(&recording);
+        if (removed)
+            plan_setups(session, index);
+        state->has_started_afresh = state->setups.count > 0 || leftovers_clear(&recording);
+        if (removed && !state->has_started_afresh)
+            state->warning = format_text("\"%s\" may have failed only because it ran twice: its "
+                                         "recorded run had removed %s",
+                                         name, removed);
+    }
+    recording_free(&recording);
+    free(folder);
+    return state->has_started_afresh;
+}
+
 static bool finish_native(Session *session, size_t index, Error *error)
 {
     TestState *state = &session->tests[index];
     Outcome *outcome = &state->native;
+    if (outcome_has_failed(outcome) && state->recorded.test &&
+        !outcome_has_failed(&state->recorded) && !state->has_started_afresh &&
+        start_afresh(session, index)) {
+        retry(session, index, true);
+        return true;
+    }
     Error problem;
     session->has_run_natively = true;
     if (!native_run_note(session->options->store, session->options->native_runs,
@@ -302,6 +348,11 @@ static bool finished(void *context, const JobResult *result, Error *error)
     const TestCase *test = test_at(session, result->id);
     TestState *state = &session->tests[result->id];
     servers_release(&session->servers, result->id);
+    if (state->setups.count > 0) {
+        state->setups.count--;
+        retry(session, result->id, true);
+        return true;
+    }
     Judgement judgement = judge(&test->rules, result);
     Outcome *outcome = state->runs_natively ? &state->native : &state->recorded;
     free(outcome->output);
@@ -347,6 +398,8 @@ bool run_plan(const Plan *plan, const RunOptions *options, Error *error)
     for (size_t i = 0; i < plan->suite->count; i++) {
         free(session.tests[i].recorded.output);
         free(session.tests[i].native.output);
+        free(session.tests[i].setups.items);
+        free(session.tests[i].warning);
     }
     free(session.tests);
     free(session.retries.items);
