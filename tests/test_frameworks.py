@@ -84,6 +84,7 @@ def test_googletest_filters(project):
 def test_catch2(project, is_new):
     catch2 = Catch2(is_new)
     names = [name for name in AWKWARD_NAMES if name != "a*"] + ["#1", "exclude:it", "[]"]
+    names += ["hid*", "*den"]  # As patterns, these match the hidden case.
     spared = {"a1", "abc", "x"}
     project.build(catch2.include + "int one() { return 101; }\n" + "".join(
         f"TEST_CASE({json.dumps(name)}) {{ CHECK({101 if name in spared else 'one()'} == 101); }}\n"

@@ -41,9 +41,12 @@ char *catch2_pattern(NamePiece piece)
 {
     /* No escape stops "exclude:" from negating, and a wildcard would find the hidden cases. */
     bool is_open = !piece.is_at_start || strncmp(piece.text, "exclude:", strlen("exclude:")) == 0;
+    /* Nor does any make a star literal at either end of a name. */
+    bool is_wild = is_open || (piece.length > 0 &&
+                               (piece.text[0] == '*' || piece.text[piece.length - 1] == '*'));
     return escaped(piece, is_open ? "\"*" : "\"", "\\\",",
                    !piece.is_at_end ? "*\"~[.]"
-                   : is_open        ? "\"~[.]"
+                   : is_wild        ? "\"~[.]"
                                     : "\"");
 }
 
