@@ -341,3 +341,14 @@ def test_variables_that_the_scripts_set_reach_all_tests(project, file):
     project.edit(f"build/{file}", "lax", "strict")
     assert run_verdicts(project, *SUITE, status=1) == ctest_verdicts(project) == {
         "mode": "failed", "gone": "passed", "own": "passed"}
+
+
+def test_a_cycle_of_dependencies_is_an_error(project):
+    write_tests(project, """
+        add_test(a /bin/true)
+        add_test(b /bin/true)
+        set_tests_properties(a PROPERTIES DEPENDS b FIXTURES_SETUP f)
+        set_tests_properties(b PROPERTIES FIXTURES_REQUIRED f)
+        """)
+    assert "a cycle exists" in project.run("ctest --test-dir build", status=None).stderr
+    assert "depends on itself" in project.rts("run", *SUITE, "--record", status=2).stderr

@@ -215,6 +215,46 @@ static void add_ties(Suite *suite, const Entries *entries)
     map_free(&last_named);
 }
 
+typedef enum {
+    UNSEEN,
+    ON_PATH,
+    CLEARED
+} Visit;
+
+/* A test on a cycle that `index` leads to, or NULL. */
+static const TestCase *find_cycle(const Suite *suite, size_t index, Visit *visits)
+{
+    if (visits[index] != UNSEEN)
+        return visits[index] == ON_PATH ? &suite->items[index] : NULL;
+    visits[index] = ON_PATH;
+    const TestCase *found = NULL;
+    VEC_EACH (tie, suite->items[index].ties)
+        if (!found && tie->kind >= TIE_AFTER)
+            found = find_cycle(suite, tie->other, visits);
+    visits[index] = CLEARED;
+    return found;
+}
+
+static bool check_cycles(const Suite *suite, Error *error)
+{
+    /* CTest takes a name in DEPENDS for the first test that has it. */
+    Map names = {0};
+    Visit *visits = allocate(suite->count, sizeof *visits);
+    for (size_t i = 0; i < suite->count; i++) {
+        visits[i] = map_get_text(&names, suite->items[i].runner_name) ? CLEARED : UNSEEN;
+        map_put_text(&names, suite->items[i].runner_name, 1);
+    }
+    const TestCase *found = NULL;
+    for (size_t i = 0; !found && i < suite->count; i++)
+        found = find_cycle(suite, i, visits);
+    free(visits);
+    map_free(&names);
+    return !found || FAIL(error,
+                          "the test \"%s\" depends on itself through DEPENDS or fixtures, so CTest "
+                          "runs no test",
+                          found->name);
+}
+
 /* What include(CTest) gives the tests that name no limit of their own. */
 static double default_timeout(const char *folder)
 {
@@ -329,7 +369,7 @@ static bool add_tests(Reader *reader, const json_t *tests, Error *error)
     add_ties(reader->suite, &entries);
     warn_of_properties(reader->suite, tests);
     free(entries.items);
-    return is_read;
+    return is_read && check_cycles(reader->suite, error);
 }
 
 bool read_ctest(Suite *suite, const SuiteSource *source, Error *error)
