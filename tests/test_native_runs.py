@@ -175,3 +175,14 @@ def test_a_cleanup_is_confirmed_after_its_setup(two_faced, native, verdict):
     assert run_verdicts(two_faced, "--ctest=.", "--record=edges", status=native) == {
         "setup": "passed", "cleanup": verdict}
     assert runs(two_faced) == "rn" and not (two_faced.root / "db").exists()
+
+
+def test_a_recorded_test_has_the_variables_of_a_native_one(project):
+    project.environment["dotted.name"] = "1"
+    for name in "LD_LIBRARY_PATH", "GLIBCXX_FORCE_NEW":
+        project.environment.pop(name, None)
+    project.write("tests", "".join(f"{name}\t/usr/bin/printenv {name}\n" for name in (
+        "dotted.name", "LD_LIBRARY_PATH", "GLIBCXX_FORCE_NEW")))
+    run_verdicts(project, *SUITE, "--record=edges")
+    assert recorded_verdicts(project) == {
+        "dotted.name": "passed", "LD_LIBRARY_PATH": "failed", "GLIBCXX_FORCE_NEW": "failed"}

@@ -37,10 +37,25 @@ static char *folder_if_tool_in(const char *folder)
     return real;
 }
 
+/* Debian's valgrind is a shell script around valgrind.bin. It would give the test another
+ * environment: it sets variables, and the shell drops those with names such as a.b. */
+static char *find_valgrind(void)
+{
+    char *found = program_find("valgrind");
+    if (!found)
+        return NULL;
+    char *path = format_text("%s.bin", found), *inner = program_find(path);
+    free(path);
+    if (!inner)
+        return found;
+    free(found);
+    return inner;
+}
+
 /* The tool that was built or installed with this program comes before any other. */
 bool recorder_open(Recorder *recorder, Error *error)
 {
-    recorder->valgrind = program_find("valgrind");
+    recorder->valgrind = find_valgrind();
     if (!recorder->valgrind)
         return FAIL(error, "valgrind is not on PATH; install the valgrind package");
     char *self = path_resolve("/proc/self/exe");
