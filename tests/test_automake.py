@@ -30,7 +30,7 @@ def test_libtool_wrappers_scripts_and_drivers(project):
                       f"int {name}(void); int main(void) {{ return {name}() != {number}; }}")
     project.write("tests/variables.sh", 'test $A$B = 12 && test -f "$srcdir/one.c" && echo >&9')
     for name, text in {
-            "top.test": "test -f $srcdir/lib.c", "tests/calls.test": "./two",
+            "top.test": "test -f $srcdir/configure.ac", "tests/calls.test": "./two",
             "tests/skips.test": "exit 77", "tests/expected.test": "exit 1",
             "tests/hard.test": "exit 99", "tests/unexpected.test": "true",
             "tests/good.tap": "echo 1..1; echo ok", "tests/bad.tap": "echo 1..1; echo not ok",
