@@ -105,7 +105,8 @@ def test_whatever_else_make_check_runs_gets_a_warning(project):
     project.write("by-hand/Makefile.in", "all:\ncheck:\n\tfalse\n")
     project.write("po/Makefile.in", "all:\ncheck: all\n")
     configure(project, {
-        ".": "SUBDIRS = usual serial replaced by-hand po\nTESTS = t\ncheck: style\nstyle: ; false\n",
+        ".": "SUBDIRS = usual serial replaced by-hand po\nTESTS = t\n"
+             "check: style\nstyle: ; false\n",
         "usual": "TESTS = t\nBUILT_SOURCES = made\ncheck_DATA = data\nmade data: ; touch $@\n",
         "serial": "AUTOMAKE_OPTIONS = serial-tests\nTESTS = t\n",
         "replaced": "check:\n\tfalse\n"}, "AC_CONFIG_FILES([by-hand/Makefile po/Makefile])")
