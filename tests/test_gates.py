@@ -23,6 +23,8 @@ PART_C = "-DFACTOR=$FACTOR part.c"
 NO_LINES = {
     "one object": (f"gcc -c {PART_C} && gcc -g main.c part.o -o t", "in t, part has no debug"),
     "an archive": (f"gcc -c {PART_C} && ar rc p.a part.o && gcc -g main.c p.a -o t", "with -g"),
+    "a reserved name": (f"gcc -Dpart=__part -c {PART_C} && gcc -Dpart=__part -g main.c part.o -o t",
+                        "in t, __part has no debug"),
     "one library": (f"gcc -shared -fPIC {PART_C} -o libp.so && gcc -g main.c ./libp.so -o t",
                     "libp.so has no debug"),
     "no symbols": (f"gcc -c {PART_C} && gcc -g main.c part.o -o t && "

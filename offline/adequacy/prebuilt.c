@@ -7,9 +7,18 @@
 
 /* Each list has wildcards, with a bar between them. */
 
-/* Start-up code, libgcc, libc_nonshared.a, thunks, and the names that C and C++ reserve. */
+/* Start-up code, the compilers' runtimes, libc_nonshared.a and thunks. A reserved name is not
+ * enough, for projects have such names too. */
 static const char compiler_functions[] =
-    "__*|_[A-Y]*|_start|_init|_fini|_dl_*|frame_dummy|register_tm_clones|deregister_tm_clones|"
+    "__*[sdtxhb][ifcd][1-4]|__*[sdtxhb][ifcd][1-4].*|__fix*[sdt]i|__float*[sdtxhb][fd]|__bid*|"
+    "__dpd_*|__dfp_*|__binary*_to_bid*|__sfp_*|__cpu_*|__init_cpu_*|__clear_cache|__emutls_*|"
+    "__avx_*ms64*|__sse_*ms64*|__x86.*|__x86_*_thunk*|__morestack*|__generic_*stack*|"
+    "__splitstack_*|__stack_split_*|__wrap_pthread_create|__stack_chk_*|__pthread_atfork|"
+    "__libc_*|__do_global_*|__do_init|__do_fini|__*register_frame*|__frame_state_for|_Unwind_*|"
+    "__gcc_*|__gxx_*|__cxa_*|__cxx_global_*|__cxxabiv1::*|__gnu_cxx::*|__gnu_internal::*|"
+    "__gthread_*|__dynamic_cast|__clang_*|__llvm_*|__compilerrt_*|__gcov*|_GLOBAL__*|_sub_[ID]_*|"
+    "__static_initialization_*|__tls_init|__tls_get_addr|__tcf_*|__ubsan*|__sanitizer*|"
+    "_start|_init|_fini|_dl_*|frame_dummy|register_tm_clones|deregister_tm_clones|"
     "atexit|at_quick_exit|pthread_atfork|set_fast_math|std::*|operator new*|operator delete*|"
     "*virtual thunk to *|covariant return thunk to *|TLS * function for *|"
     "has_cpu_feature|set_cpu_feature|get_available_features";
