@@ -187,6 +187,63 @@ def test_a_program_that_failed_to_start(project, edit):
     project.expect_selection(["./t || echo refused"], "may load now")
 
 
+def test_exception_tables_lose_their_index(project):
+    source = "int main(int count, char **) { try { throw count; } catch (int) { return 0; } }"
+    project.build(source, "g++ -x c++")
+    project.record(["./t"])
+    project.build(source, "g++ -x c++ -Wl,--no-eh-frame-hdr")
+    assert project.changed_natively() == {"./t"}
+    project.expect_selection(["./t"], "exception tables")
+
+
+EMBEDDED = r"""
+extern char _binary_text_start[], _binary_text_end[], _binary_text_size[];
+#define IMPORTED(name) _binary_text_##name
+#define LOOKED_UP(name) (char *)dlsym(dlopen("./a.so", RTLD_NOW), "_binary_text_" #name)
+int main(int argc, char **argv) {
+    if (argv[1][0] == 's') printf("%ld", (long)GET(size));
+    if (argv[1][0] == 'd') printf("%td", GET(end) - GET(start));
+    if (argv[1][0] == 'f') putchar(*GET(start));
+}
+"""
+
+
+@pytest.mark.parametrize("way", ["IMPORTED ./a.so", "LOOKED_UP"])
+def test_a_file_that_is_embedded_in_a_library(project, way):
+    def embed(text, source=""):
+        project.write("text", text)
+        project.run("ld -r -b binary -z noexecstack text -o text.o")
+        project.build(source, "gcc -shared -fPIC text.o", "a.so")
+
+    # GNU ld copies an absolute symbol's value into the program, if it sees one.
+    project.build("char _binary_text_start, _binary_text_end, _binary_text_size;",
+                  "gcc -shared -fPIC", "a.so")
+    project.build(PRELUDE + EMBEDDED, f"gcc -fPIC -Wl,--no-as-needed -DGET={way}")
+    embed("hello")
+    project.record(["./t size", "./t distance", "./t first", "./t none"])
+    for text, changed in ("hello, you", {"./t size", "./t distance"}), ("jello", {"./t first"}):
+        embed(text)
+        assert project.changed_natively() == changed
+        assert changed <= set(project.reasons()) <= changed | {"./t first"}
+    embed("hello", "int added = 4; int unused(void) { return added; }")
+    project.expect_selection([])
+
+
+def test_an_unused_handler_among_the_slots_of_others(project):
+    """clang keeps a slot for each caught type beside that of the personality routine."""
+    source = """
+        void raise_it();
+        int main() { try { raise_it(); } catch (int) { return 0; } return 1; }
+        #if V
+        void unused() { try { raise_it(); } catch (long) {} }
+        #endif
+        void raise_it() { throw 1; }"""
+    project.build(source, "clang++ -x c++ -DV=0")
+    project.record(["./t"])
+    project.build(source, "clang++ -x c++ -DV=1")
+    project.expect_selection([])
+
+
 def test_segments_that_are_aligned_otherwise(project):
     source = "char area[1]; int main(void) { return 0; }"
     project.build(source, "gcc -Wl,-z,max-page-size=0x1000")

@@ -28,6 +28,9 @@ static const char *add_segment(Image *image, const GElf_Phdr *header, Bytes file
     case PT_GNU_RELRO:
         image->read_only_after_load = segment;
         break;
+    case PT_GNU_EH_FRAME:
+        image->has_unwind_index = true;
+        break;
     case PT_GNU_STACK:
         image->stack_flags = header->p_flags;
         image->stack_size = header->p_memsz;

@@ -42,6 +42,7 @@ typedef struct {
     uint8_t type, binding, visibility;
     uint8_t lookup; /* a Lookup */
     bool is_defined;
+    bool is_absolute;    /* `start` is a plain number, such as the size of an embedded file */
     bool is_old_version; /* name@VERSION, which new links do not get */
     bool is_copy; /* defined only as the place where the loader copies a library's variable */
 } Symbol;
@@ -90,6 +91,7 @@ typedef struct {
     bool is_fixed; /* not position-independent */
     uint64_t entry;
     const char *interpreter; /* "" if it has none */
+    bool has_unwind_index;   /* by which the unwinder finds the exception tables */
     uint32_t stack_flags;
     uint64_t stack_size;
     Segment thread_local_block, read_only_after_load;

@@ -34,7 +34,8 @@ static const char *read_table(Image *image, uint32_t type, Symbols *symbols)
                                      .type = GELF_ST_TYPE(entry.st_info),
                                      .binding = GELF_ST_BIND(entry.st_info),
                                      .visibility = GELF_ST_VISIBILITY(entry.st_other),
-                                     .is_defined = entry.st_shndx != SHN_UNDEF};
+                                     .is_defined = entry.st_shndx != SHN_UNDEF,
+                                     .is_absolute = entry.st_shndx == SHN_ABS};
     }
     return NULL;
 }

@@ -25,7 +25,7 @@ static bool is_ambiguous(const Layout *layout, uint64_t address)
 
 void anchors_add(Replay *replay, Anchor anchor)
 {
-    uint64_t standing = anchor.is_explained ? 2 : anchor.may_be_number;
+    uint64_t standing = anchor.is_unwinders ? 3 : anchor.is_explained ? 2 : anchor.may_be_number;
     uint64_t taker =
         is_ambiguous(&replay->pair->old, anchor.at.old) ? anchor.site | anchor.slot : 0;
     if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new ^ taker << 32))

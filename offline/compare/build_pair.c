@@ -69,6 +69,11 @@ static bool changes_thread_block(const Image *before, const Image *after)
            wants_static_thread_block(before) != wants_static_thread_block(after);
 }
 
+bool are_same_number(const Symbol *one, const Symbol *other)
+{
+    return one->is_absolute && other->is_absolute && one->start == other->start;
+}
+
 static size_t count_aliases(const Layout *layout, const Symbol *symbol)
 {
     size_t count;
@@ -81,6 +86,8 @@ static bool means_the_same(const Layout *here, const Symbol *symbol, const Layou
     const Symbol *other = definition_in(there, symbol);
     /* Only their users can tell whether thread-local variables have changed. */
     if (!other || symbol->type == STT_TLS || other->type != symbol->type)
+        return false;
+    if ((symbol->is_absolute || other->is_absolute) && !are_same_number(symbol, other))
         return false;
     bool has_same_size = other->end - other->start == symbol->end - symbol->start;
     bool is_unique = symbol->binding == STB_GNU_UNIQUE;
@@ -99,6 +106,14 @@ static void add_changed_exports(BuildPair *pair, const Layout *here, const Layou
     VEC_EACH (symbol, here->image->dynamic_symbols)
         if (symbol_is_exported(symbol) && !symbol->is_copy && !means_the_same(here, symbol, there))
             VEC_PUSH(pair->changed_exports, symbol);
+}
+
+static void list_exported_labels(BuildPair *pair)
+{
+    VEC_EACH (symbol, pair->old.exports)
+        if (symbol->start == symbol->end && !symbol->is_absolute &&
+            (symbol->type == STT_NOTYPE || symbol->type == STT_OBJECT))
+            VEC_PUSH(pair->exported_labels, symbol);
 }
 
 static RtsHash import_key(const Symbol *symbol)
@@ -154,6 +169,7 @@ BuildPair *build_pair_new(Binary *old, Binary *new)
     if (!pair->loads_the_same) {
         add_changed_exports(pair, &pair->old, &pair->new);
         add_changed_exports(pair, &pair->new, &pair->old);
+        list_exported_labels(pair);
         pair->old_imports = imports_only_in(&old->image, &new->image);
         pair->new_imports = imports_only_in(&new->image, &old->image);
         pair->changes_versions = !same_versions(&old->image, &new->image);
@@ -187,6 +203,7 @@ void build_pair_free(BuildPair *pair)
     intersection_free(&pair->old_graph);
     map_free(&pair->offset_uses);
     free(pair->changed_exports.items);
+    free(pair->exported_labels.items);
     free(pair->old_imports.items);
     free(pair->new_imports.items);
     free(pair);

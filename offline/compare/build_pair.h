@@ -22,6 +22,7 @@ typedef struct {
     bool changes_versions;               /* those that it defines or needs */
     bool changes_thread_block;           /* its size or alignment, or whether it must be static */
     SymbolList changed_exports;          /* that only one has, or that mean something else now */
+    SymbolList exported_labels;          /* the old exports without a size, which may bound data */
     SymbolList old_imports, new_imports; /* that the other does not import in the same way */
     Map offset_uses;            /* by old instruction: the OffsetUse that has been shown for it */
     Registration *registration; /* made on first use */
@@ -45,6 +46,9 @@ Likeness *build_pair_likeness(BuildPair *pair);
 
 /* What another module's reference would get from this one; copies do not count. */
 const Symbol *definition_in(const Layout *layout, const Symbol *reference);
+
+/* Whether both symbols are absolute, with one value. */
+bool are_same_number(const Symbol *one, const Symbol *other);
 
 bool symbol_is_required_import(const Symbol *symbol);
 

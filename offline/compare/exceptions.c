@@ -9,7 +9,8 @@
 static bool pair_optional(Replay *replay, AddressPair at, uint64_t site)
 {
     if (at.old && at.new)
-        anchors_add(replay, (Anchor){.at = at, .site = site, .is_explained = true});
+        anchors_add(replay,
+                    (Anchor){.at = at, .site = site, .is_explained = true, .is_unwinders = true});
     return !at.old == !at.new;
 }
 

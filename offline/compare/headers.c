@@ -56,6 +56,11 @@ static bool same_permissions(const Image *before, const Image *after)
     return true;
 }
 
+static bool hides_exception_tables(const Image *image)
+{
+    return image->functions.count > 0 && !image->has_unwind_index;
+}
+
 static uint64_t alignment_of(const Image *image)
 {
     uint64_t alignment = 0;
@@ -109,6 +114,8 @@ const char *headers_difference(const Image *before, const Image *after)
         return "the kind of linking";
     if (before->stack_flags != after->stack_flags || before->stack_size != after->stack_size)
         return "the stack setting";
+    if (hides_exception_tables(before) != hides_exception_tables(after))
+        return "the index of the exception tables";
     if (binds_now(before) != binds_now(after))
         return "the binding mode";
     if (!same_flags(before, after))

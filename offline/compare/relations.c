@@ -74,6 +74,8 @@ static bool may_bound(const Replay *replay, size_t lower_index, const Anchor *up
     const BuildPair *pair = replay->pair;
     const Anchor *lower = &replay->anchors.items[lower_index];
     const Section *section = image_section_at(pair->old.image, lower->at.old);
+    if (lower->is_unwinders || upper->is_unwinders)
+        return false;
     if (section_is_set(section))
         return upper->at.old < section->end ||
                (upper->is_end_marker && upper->at.old == section->end);

@@ -34,6 +34,7 @@ typedef struct {
     bool has_identity;  /* comparing it with other pointers could tell a swap */
     bool is_end_marker; /* of a section */
     bool is_bound_only; /* it leads nowhere, and only ends what lies below */
+    bool is_unwinders;  /* only exception tables hold it, so it bounds no array */
     TargetKind target;
 } Anchor;
 

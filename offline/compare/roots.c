@@ -1,5 +1,6 @@
 #include "offline/compare/roots.h"
 
+#include "offline/base/hash.h"
 #include "offline/compare/anchors.h"
 #include "offline/compare/contents.h"
 #include "offline/compare/trusted_startup.h"
@@ -105,6 +106,13 @@ static void pair_export(Replay *replay, const Symbol *old)
     ranges_add(&replay->claimed, old->start, old->end);
     if (new &&image_is_writable(replay->pair->old.image, old->start))
         VEC_PUSH(replay->pieces, (Piece){old->start, old->end, new->start - old->start});
+}
+
+void roots_add_lookup(Replay *replay, RtsHash name)
+{
+    VEC_EACH (label, replay->pair->exported_labels)
+        if (rts_same_hash(hash_text((*label)->name), name))
+            pair_export(replay, *label);
 }
 
 static void pair_used_exports(Replay *replay)

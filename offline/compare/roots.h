@@ -14,6 +14,10 @@ void roots_credit_copies(Replay *library, const Image *program, const Coverage *
  * that failed. The trace does not say why, so any change may matter. */
 bool roots_were_reached(const Image *image, const Coverage *coverage, bool is_program);
 
+/* For a name that the test gave to dlsym. What it used of other exports shows in its coverage, but
+ * a label without a size leaves no mark there. */
+void roots_add_lookup(Replay *replay, RtsHash name);
+
 void roots_add(Replay *replay);
 
 #endif

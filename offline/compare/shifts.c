@@ -205,10 +205,11 @@ static bool is_one_to_one(const Shifts *shifts)
 static bool is_same_symbol(const Shifts *shifts, const Symbol *old, const Symbol *new)
 {
     AddressPair start = {old->start, new->start};
-    bool is_address = old->start != 0 && old->type != STT_TLS;
+    bool is_address = old->start != 0 && old->type != STT_TLS && !old->is_absolute;
     bool is_function = old->type == STT_FUNC || old->type == STT_GNU_IFUNC;
     return old->type == new->type && old->binding == new->binding &&
            old->visibility == new->visibility && old->is_defined == new->is_defined &&
+           old->is_absolute == new->is_absolute &&
            old->is_old_version == new->is_old_version &&strcmp(old->name, new->name) == 0 &&
            strcmp(old->version, new->version) == 0 &&
            (is_address ? shifts_agree(shifts, start) : start.old == start.new) &&

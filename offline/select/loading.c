@@ -157,6 +157,18 @@ static void follow_changed_export(const Linker *linker, const Symbol *symbol)
     }
 }
 
+/* Only the replay of a label's user tells which labels it takes, and so what they bound. */
+static void replay_importers(const Linker *linker, const Symbol *label)
+{
+    for (size_t i = 0; i < linker->recording->modules.count; i++) {
+        ModuleState *module = &linker->modules[i];
+        if (module->needs_replay || !(module->recorded->flags & RTS_MODULE_PROJECT))
+            continue;
+        Binary *binary = current_binary(linker, module);
+        module->needs_replay = binary && binary_mentions(binary, label->name);
+    }
+}
+
 void loading_compare_symbols(Present *present, const Recording *recording, ModuleState *modules,
                              Reasons *reasons)
 {
@@ -167,5 +179,7 @@ void loading_compare_symbols(Present *present, const Recording *recording, Modul
             continue;
         VEC_EACH (symbol, modules[i].pair->changed_exports)
             follow_changed_export(&linker, *symbol);
+        VEC_EACH (label, modules[i].pair->exported_labels)
+            replay_importers(&linker, *label);
     }
 }

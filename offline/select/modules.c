@@ -103,6 +103,9 @@ static void replay_modules(ModuleComparer *comparer, const Recording *recording,
     VEC_EACH (replay, replays)
         if (!replay->is_program)
             credit_copies(comparer->present, recording, coverages, replay);
+    VEC_EACH (replay, replays)
+        VEC_EACH (name, recording->lookups)
+            roots_add_lookup(replay, *name);
     replays_run(replays.items, replays.count, comparer->algorithm);
     VEC_EACH (replay, replays)
         unseen_code_check_alignment(recording, replay);
