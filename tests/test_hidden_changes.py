@@ -118,6 +118,19 @@ CASES = {
                 start[i] = i;
             printf("%d", get(57L + argc));
         }"""),
+    "the size of an array of zeros without a symbol": (["clang -O1 -s"], """
+        const char pool[PICK(24, 40)] = {0}, other[16] = {1};
+        APART const char *begin(void) { return pool + 1; }
+        APART const char *end(void) { return pool + sizeof pool; }
+        const char *(*volatile ends[])(void) = {begin, end}, *volatile kept = other;
+        int main(void) { printf("%ld", ends[1]() - ends[0]()); }"""),
+    "the room after a string without a symbol": (["clang -O1 -s"], """
+        const char name[PICK(24, 40)] = "a name", other[16] = {1};
+        const char *volatile kept = other;
+        int main(void) {
+            const char *volatile begin = name, *volatile end = name + sizeof name;
+            printf("%ld", end - begin);
+        }"""),
     "a write to what was a constant": (["gcc"], """
         #include <signal.h>
         PICK(const, ) int limit = 1;
@@ -361,4 +374,16 @@ def test_a_number_that_changes_as_the_variable_at_that_address_moves(project, fl
     build_with_number(project, flags, before, 64)
     project.expect_selection([])
     assert build_with_number(project, flags, after, 64)[-1] == after != before
+    project.expect_selection(["./t"])
+
+
+def test_a_number_that_changes_as_the_start_of_a_section_moves(project):
+    def build(number, padding):
+        build_with_number(project, "gcc -s -DTYPE=long", number, padding)
+        return "0x" + project.run("objdump -h t | awk '$2 == \".bss\" { print $4 }'").stdout.strip()
+
+    before, after = build(1, 32), build(1, 64)
+    assert build(before, 32) == before
+    project.record(["./t"])
+    assert build(after, 64) == after != before
     project.expect_selection(["./t"])

@@ -25,6 +25,23 @@ static bool moves_with(const Anchor *anchor, const Anchor *neighbour)
            neighbour->at.old - anchor->at.old + NEIGHBOURHOOD_BYTES <= 2ULL * NEIGHBOURHOOD_BYTES;
 }
 
+/* A section's bound moves with every edit before it, so that a number moves with it is no evidence
+ * of an address. The test must have used what lies there. */
+static void check_numbers_at_bounds(Replay *replay)
+{
+    const Layout *old = &replay->pair->old;
+    for (size_t i = 0; i < replay->anchors.count; i++) {
+        const Anchor *anchor = &replay->anchors.items[i];
+        uint64_t at = anchor->at.old;
+        const Section *section = image_section_at(old->image, at);
+        if (anchor->may_be_number && at != anchor->at.new &&section && section->start == at &&
+            (section->flags & SHF_WRITE) && !section_is_set(section) &&
+            !section_is_metadata(section) && !layout_object_at(old, at) &&
+            !ranges_meet(&replay->pointed, at - 1, survey_limit(replay, i)))
+            anchors_report(replay, anchor);
+    }
+}
+
 /* An anchor that leads to nothing the test used may still be folded from one that does. */
 static void check_explained(Replay *replay)
 {
@@ -68,6 +85,15 @@ static bool may_bound_unnamed(const Replay *replay, const Anchor *lower, uint64_
            !ranges_has(&replay->pointed, upper->at.old);
 }
 
+/* Without symbols, `char name[24] = "ab"` looks like a string, but ends past its terminator. */
+static bool may_end_padded_text(const Replay *replay, size_t lower_index, const Anchor *upper)
+{
+    const Layout *old = &replay->pair->old;
+    return !old->has_local_names && upper->at.old == survey_limit(replay, lower_index) &&
+           !ranges_has(&replay->pointed, upper->at.old) && !text_starts_at(old, upper->at.old) &&
+           are_taken_together(old->image, &replay->anchors.items[lower_index], upper);
+}
+
 /* Whether `upper` could be the end of, or a place in, the thing that `lower` points into. */
 static bool may_bound(const Replay *replay, size_t lower_index, const Anchor *upper)
 {
@@ -86,9 +112,10 @@ static bool may_bound(const Replay *replay, size_t lower_index, const Anchor *up
                upper->at.new >= new->start && upper->at.new <= new->end;
     }
     if (lower->target == TARGET_TEXT)
-        return upper->at.old <= text_end(&pair->old, lower->at.old) &&
-               upper->at.new >= lower->at.new &&
-               upper->at.new <= text_end(&pair->new, lower->at.new);
+        return (upper->at.old <= text_end(&pair->old, lower->at.old) &&
+                upper->at.new >= lower->at.new &&
+                upper->at.new <= text_end(&pair->new, lower->at.new)) ||
+               may_end_padded_text(replay, lower_index, upper);
     return lower->target == TARGET_UNNAMED && section && !section_is_metadata(section) &&
            may_bound_unnamed(replay, lower, survey_limit(replay, lower_index), upper);
 }
@@ -169,6 +196,7 @@ static void check_identities(Replay *replay)
 void relations_check(Replay *replay)
 {
     check_explained(replay);
+    check_numbers_at_bounds(replay);
     neighbours_check(replay);
     check_distances(replay);
     check_overshooting_ends(replay);

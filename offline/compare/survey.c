@@ -29,12 +29,17 @@ uint64_t survey_limit(const Replay *replay, size_t index)
     return next < replay->examined ? lesser(limit, replay->anchors.items[next].at.old) : limit;
 }
 
-/* Without symbols, a table that starts with a small number reads as a string of one character. */
+/* Without symbols, a table that starts with a small number reads as a string of one character, and
+ * any place among zeros as an empty one. */
 static bool may_be_numbers(const Layout *layout, uint64_t address)
 {
     uint32_t first;
-    return !layout->has_local_names && address % sizeof first == 0 &&
-           image_read(layout->image, address, &first, sizeof first) && first <= UINT8_MAX;
+    uint16_t around;
+    if (layout->has_local_names)
+        return false;
+    return (address % sizeof first == 0 &&
+            image_read(layout->image, address, &first, sizeof first) && first <= UINT8_MAX) ||
+           (image_read(layout->image, address - 1, &around, sizeof around) && around == 0);
 }
 
 /* A pointer just past an array may be one to the start of a table, whose entries it never reads. */
