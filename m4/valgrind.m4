@@ -1,4 +1,4 @@
-dnl Finds what an out-of-tree Valgrind tool needs, and checks each use of the core in vgtool/core.c.
+dnl Finds what an out-of-tree Valgrind tool needs, and checks each use of the core in vgtool/core/core.c.
 AC_DEFUN([RTS_CHECK_VALGRIND], [
     AS_IF([$PKG_CONFIG --exists 'valgrind >= 3.16'], [],
         [RTS_MISSING([Valgrind 3.16 or later, with its headers,], [valgrind])])

@@ -6,7 +6,7 @@
 #include "pub_tool_options.h"
 #include "pub_tool_tooliface.h"
 
-#include "vgtool/trace_format.h"
+#include "vgtool/trace/trace_format.h"
 
 Options options = {.record = RTS_RECORD_DEF_USE};
 

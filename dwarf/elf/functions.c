@@ -1,8 +1,8 @@
 /* Function bounds and exception tables from .eh_frame, which stripping leaves in place. libdwarf
  * reads this section too, but does not decode the pointers to handlers and personalities. */
-#include "dwarf/support/extent.h"
 #include "dwarf/elf/pointers.h"
 #include "dwarf/elf/tables.h"
+#include "dwarf/support/extent.h"
 
 #define BAD_UNWIND_TABLE "its unwind table is damaged"
 

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "dwarf/support/extent.h"
 #include "dwarf/elf/tables.h"
+#include "dwarf/support/extent.h"
 
 #define CUT_SHORT "it is cut short, as if still being written; let the build finish"
 #define MAX_ADDRESS (1ULL << 40)

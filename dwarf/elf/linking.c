@@ -1,6 +1,6 @@
 /* The dynamic section and the relocations that the loader applies. */
-#include "dwarf/support/extent.h"
 #include "dwarf/elf/tables.h"
+#include "dwarf/support/extent.h"
 
 #define BAD_RELOCATIONS "its relocations are damaged"
 

@@ -7,8 +7,8 @@
 #define DWARF_SOURCE_HANDLE_H
 
 #include "dwarf/debuginfo.h"
+#include "dwarf/source/cfa.h"
 #include "dwarf/source/finder.h"
-#include "dwarf/source/frames.h"
 #include "dwarf/source/symbols.h"
 #include "dwarf/source/units.h"
 

@@ -5,8 +5,8 @@
 
 #include <gelf.h>
 
-#include "dwarf/support/bytes.h"
 #include "dwarf/source/spans.h"
+#include "dwarf/support/bytes.h"
 
 /* Maps a regular ELF file and keeps no descriptor open. The caller ends it with elf_end.
  * Returns NULL on failure, or if `path` is NULL. */

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "vgtool/trace_format.h"
+#include "vgtool/trace/trace_format.h"
 
 RtsHash hash_bytes(const void *bytes, size_t size);
 RtsHash hash_text(const char *text);

@@ -1,5 +1,5 @@
-#include "offline/report/anomalies.h"
 #include "offline/cli/subject.h"
+#include "offline/report/anomalies.h"
 #include "offline/report/chains.h"
 
 static void print(Subject *subject, const Anomalies *anomalies, Format format)

@@ -2,9 +2,9 @@
 #ifndef OFFLINE_CLI_ARGUMENTS_H
 #define OFFLINE_CLI_ARGUMENTS_H
 
-#include "offline/impact/targeting.h"
+#include "offline/diagnose/impact/targeting.h"
 #include "offline/report/filter.h"
-#include "offline/select/algorithm.h"
+#include "offline/select/algorithms/algorithm.h"
 #include "offline/suite/shards.h"
 #include "offline/suite/source.h"
 

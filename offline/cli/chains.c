@@ -1,8 +1,8 @@
 #include <ctype.h>
 #include <limits.h>
 
-#include "offline/chains/query.h"
 #include "offline/cli/subject.h"
+#include "offline/dataflow/chains/query.h"
 #include "offline/report/chains.h"
 
 /* `file` gets a text for the caller to free, or NULL. */

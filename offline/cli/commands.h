@@ -3,7 +3,7 @@
 #define OFFLINE_CLI_COMMANDS_H
 
 #include "offline/cli/arguments.h"
-#include "offline/runner/recorder.h"
+#include "offline/record/recorder.h"
 #include "offline/store/store.h"
 
 typedef enum {

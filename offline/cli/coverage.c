@@ -1,6 +1,6 @@
-#include "offline/report/coverage.h"
 #include "offline/cli/options.h"
 #include "offline/report/chains.h"
+#include "offline/report/coverage.h"
 
 typedef struct {
     size_t criterion, by_function, top;

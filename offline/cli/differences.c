@@ -2,7 +2,7 @@
 #include <sys/stat.h>
 
 #include "offline/cli/options.h"
-#include "offline/impact/reduction.h"
+#include "offline/diagnose/impact/reduction.h"
 #include "offline/report/chains.h"
 #include "offline/report/differences.h"
 

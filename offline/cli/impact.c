@@ -1,5 +1,5 @@
-#include "offline/report/impact.h"
 #include "offline/cli/options.h"
+#include "offline/report/impact.h"
 
 enum {
     /* Code review sites take some thousands of results. */

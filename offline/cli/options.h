@@ -2,10 +2,10 @@
 #ifndef OFFLINE_CLI_OPTIONS_H
 #define OFFLINE_CLI_OPTIONS_H
 
-#include "offline/adequacy/criteria.h"
+#include "offline/binary/scope.h"
 #include "offline/cli/commands.h"
-#include "offline/code/scope.h"
-#include "offline/impact/revisions.h"
+#include "offline/diagnose/coverage/criteria.h"
+#include "offline/diagnose/impact/revisions.h"
 
 /* For a list of OwnOption. */
 #define SCOPE_OPTIONS                                                                              \

@@ -3,7 +3,7 @@
 #define OFFLINE_CLI_RANKING_H
 
 #include "offline/cli/options.h"
-#include "offline/localize/localization.h"
+#include "offline/diagnose/localize/localization.h"
 
 /* For a list of OwnOption. */
 #define RANKING_OPTIONS                                                                            \

@@ -1,9 +1,9 @@
 #include "offline/base/programs.h"
+#include "offline/binary/binary.h"
 #include "offline/cli/commands.h"
 #include "offline/cli/selection.h"
-#include "offline/code/binary.h"
+#include "offline/record/runner.h"
 #include "offline/report/progress.h"
-#include "offline/runner/runner.h"
 #include "offline/store/settings.h"
 
 bool open_recorder(Recorder *recorder, Error *error)

@@ -3,7 +3,7 @@
 #include "offline/cli/commands.h"
 #include "offline/cli/ranking.h"
 #include "offline/cli/selection.h"
-#include "offline/page/page.h"
+#include "offline/report/html/page.h"
 
 #define DEFAULT_FILE "rts-report.html"
 

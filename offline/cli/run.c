@@ -1,10 +1,10 @@
 #include "offline/cli/commands.h"
 #include "offline/cli/selection.h"
+#include "offline/record/runner.h"
 #include "offline/report/junit.h"
 #include "offline/report/progress.h"
 #include "offline/report/savings.h"
 #include "offline/report/selection.h"
-#include "offline/runner/runner.h"
 
 typedef struct {
     Progress progress;

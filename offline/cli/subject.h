@@ -2,8 +2,8 @@
 #ifndef OFFLINE_CLI_SUBJECT_H
 #define OFFLINE_CLI_SUBJECT_H
 
-#include "offline/chains/observation.h"
 #include "offline/cli/options.h"
+#include "offline/diagnose/coverage/observation.h"
 
 typedef struct {
     Scope scope;

@@ -1,6 +1,6 @@
 #include "offline/cli/options.h"
-#include "offline/impact/new_anomalies.h"
-#include "offline/impact/rebuilds.h"
+#include "offline/diagnose/impact/new_anomalies.h"
+#include "offline/diagnose/impact/rebuilds.h"
 #include "offline/report/anomalies.h"
 #include "offline/report/impact.h"
 #include "offline/report/reasons.h"

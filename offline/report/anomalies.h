@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_ANOMALIES_H
 #define OFFLINE_REPORT_ANOMALIES_H
 
-#include "offline/anomaly/anomalies.h"
+#include "offline/diagnose/anomaly/anomalies.h"
 #include "offline/report/json.h"
 
 /* One line, and unless it `is_brief` another for the path. Those that follow with the same

@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_CHAINS_H
 #define OFFLINE_REPORT_CHAINS_H
 
-#include "offline/chains/table.h"
+#include "offline/dataflow/chains/table.h"
 #include "offline/report/json.h"
 
 /* Prints ` LEAD line N`, or with the file if that is not the same as `here`'s. */

@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_COVERAGE_H
 #define OFFLINE_REPORT_COVERAGE_H
 
-#include "offline/adequacy/tallies.h"
+#include "offline/diagnose/coverage/tallies.h"
 #include "offline/report/json.h"
 
 /* Lists at most `top` of the things that the criterion still asks for. */

@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_DIFFERENCES_H
 #define OFFLINE_REPORT_DIFFERENCES_H
 
-#include "offline/impact/differences.h"
+#include "offline/diagnose/impact/differences.h"
 
 /* At most `top` of the functions that have kept lines, the nearest to an edit first. */
 void differences_print_text(const Differences *differences, const Store *store, size_t top);

@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_IMPACT_H
 #define OFFLINE_REPORT_IMPACT_H
 
-#include "offline/impact/impact.h"
+#include "offline/diagnose/impact/impact.h"
 #include "offline/report/chains.h"
 
 /* Each list has at most `top` items. */

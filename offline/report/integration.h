@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_INTEGRATION_H
 #define OFFLINE_REPORT_INTEGRATION_H
 
-#include "offline/chains/schedule.h"
+#include "offline/dataflow/chains/schedule.h"
 
 /* Borrows all. */
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "offline/code/chain.h"
+#include "offline/binary/chain.h"
 
 /* An object with the format's version in it. */
 json_t *json_report(void);

@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_JUNIT_H
 #define OFFLINE_REPORT_JUNIT_H
 
-#include "offline/runner/outcome.h"
+#include "offline/record/outcome.h"
 
 typedef struct {
     Texts cases;

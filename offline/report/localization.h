@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_LOCALIZATION_H
 #define OFFLINE_REPORT_LOCALIZATION_H
 
-#include "offline/localize/localization.h"
+#include "offline/diagnose/localize/localization.h"
 
 /* `top` is the most of each kind to print. */
 void localization_print_text(const Localization *localization, SuspectKind kind, size_t top);

@@ -4,7 +4,7 @@
 #ifndef OFFLINE_REPORT_PROGRESS_H
 #define OFFLINE_REPORT_PROGRESS_H
 
-#include "offline/runner/outcome.h"
+#include "offline/record/outcome.h"
 
 /* Set `total`, and zero the rest. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_REASONS_H
 #define OFFLINE_REPORT_REASONS_H
 
-#include "offline/code/place.h"
+#include "offline/binary/place.h"
 #include "offline/select/selector.h"
 
 /* "parse.c:212", or "libparse.so+0x11f0" without debug information. */

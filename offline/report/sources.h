@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_SOURCES_H
 #define OFFLINE_REPORT_SOURCES_H
 
-#include "offline/code/place.h"
+#include "offline/binary/place.h"
 #include "offline/store/store.h"
 
 typedef enum {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "offline/adequacy/blind_spots.h"
+#include "offline/diagnose/coverage/blind_spots.h"
 #include "offline/report/chains.h"
 #include "offline/report/reasons.h"
 

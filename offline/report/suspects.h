@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_SUSPECTS_H
 #define OFFLINE_REPORT_SUSPECTS_H
 
-#include "offline/localize/localization.h"
+#include "offline/diagnose/localize/localization.h"
 
 extern const char *const suspect_kind_names[SUSPECT_KIND_LIMIT]; /* plural */
 

@@ -4,7 +4,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "offline/inspect/variables.h"
+#include "offline/diagnose/runs/variables.h"
 #include "offline/report/json.h"
 #include "offline/report/reasons.h"
 #include "offline/store/differences.h"

@@ -2,7 +2,7 @@
 #ifndef OFFLINE_REPORT_TRACE_H
 #define OFFLINE_REPORT_TRACE_H
 
-#include "offline/inspect/inspection.h"
+#include "offline/diagnose/runs/inspection.h"
 
 typedef enum {
     PART_FUNCTIONS,

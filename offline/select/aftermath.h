@@ -6,7 +6,7 @@
 #ifndef OFFLINE_SELECT_AFTERMATH_H
 #define OFFLINE_SELECT_AFTERMATH_H
 
-#include "offline/runner/plan.h"
+#include "offline/record/plan.h"
 #include "offline/select/selector.h"
 
 typedef struct {

@@ -2,8 +2,8 @@
 #ifndef OFFLINE_SELECT_DECISION_H
 #define OFFLINE_SELECT_DECISION_H
 
-#include "offline/compare/reason.h"
-#include "offline/select/file_uses.h"
+#include "offline/select/reason.h"
+#include "offline/select/ties/file_uses.h"
 #include "offline/suite/suite.h"
 
 /* A file that is not as the test found it when it was recorded. */

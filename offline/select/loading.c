@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "offline/base/hash.h"
-#include "offline/compare/load_outcome.h"
+#include "offline/select/diff/load_outcome.h"
 
 static bool affects_loading(const Image *image, const DynamicEntry *entry)
 {

@@ -2,9 +2,9 @@
 #ifndef OFFLINE_SELECT_LOADING_H
 #define OFFLINE_SELECT_LOADING_H
 
-#include "offline/compare/build_pair.h"
-#include "offline/compare/reason.h"
-#include "offline/select/present.h"
+#include "offline/select/diff/build_pair.h"
+#include "offline/select/inputs/file_cache.h"
+#include "offline/select/reason.h"
 #include "offline/store/recording.h"
 
 /* One of a test's modules, then and now. */

@@ -3,11 +3,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "offline/code/recorded.h"
-#include "offline/compare/roots.h"
+#include "offline/binary/recorded.h"
+#include "offline/select/diff/roots.h"
+#include "offline/select/fastpath/fast_path.h"
 #include "offline/select/loading.h"
-#include "offline/select/replays.h"
-#include "offline/select/shortcut.h"
+#include "offline/select/locksteps.h"
 #include "offline/select/single_case.h"
 #include "offline/select/unseen_code.h"
 

@@ -2,9 +2,9 @@
 #ifndef OFFLINE_SELECT_MODULES_H
 #define OFFLINE_SELECT_MODULES_H
 
-#include "offline/select/algorithm.h"
-#include "offline/select/outputs.h"
-#include "offline/select/present.h"
+#include "offline/select/algorithms/algorithm.h"
+#include "offline/select/inputs/file_cache.h"
+#include "offline/select/inputs/outputs.h"
 
 /* What the comparisons of all tests share. It borrows the Present and owns the pairs. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "offline/select/schedule.h"
 
-#include "offline/select/file_ties.h"
+#include "offline/select/ties/file_ties.h"
 
 typedef enum {
     FAILED_BEFORE,

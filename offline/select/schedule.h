@@ -2,7 +2,7 @@
 #ifndef OFFLINE_SELECT_SCHEDULE_H
 #define OFFLINE_SELECT_SCHEDULE_H
 
-#include "offline/runner/plan.h"
+#include "offline/record/plan.h"
 #include "offline/select/decision.h"
 #include "offline/store/timings.h"
 

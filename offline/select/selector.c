@@ -2,11 +2,11 @@
 
 #include <string.h>
 
-#include "offline/select/declared.h"
-#include "offline/select/dependents.h"
-#include "offline/select/inputs.h"
-#include "offline/select/old_root.h"
-#include "offline/select/run_status.h"
+#include "offline/select/always_selected.h"
+#include "offline/select/inputs/declared.h"
+#include "offline/select/inputs/inputs.h"
+#include "offline/select/inputs/old_root.h"
+#include "offline/select/ties/dependents.h"
 #include "offline/store/earlier.h"
 #include "offline/store/reading.h"
 

@@ -1,7 +1,7 @@
 #include "offline/select/unseen_code.h"
 
-#include "offline/code/recorded.h"
-#include "offline/compare/onward_code.h"
+#include "offline/binary/recorded.h"
+#include "offline/select/diff/onward_code.h"
 #include "offline/store/differences.h"
 
 /* `reason` may name the place. */

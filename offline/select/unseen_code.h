@@ -4,7 +4,7 @@
 #ifndef OFFLINE_SELECT_UNSEEN_CODE_H
 #define OFFLINE_SELECT_UNSEEN_CODE_H
 
-#include "offline/compare/replay.h"
+#include "offline/select/diff/lockstep.h"
 #include "offline/select/loading.h"
 
 /* Most such code could be anywhere, so it selects the test once any of its binaries has changed, as

@@ -4,7 +4,7 @@
 
 #include "dwarf/support/bytes.h"
 #include "offline/base/files.h"
-#include "vgtool/trace_format.h"
+#include "vgtool/trace/trace_format.h"
 
 typedef struct {
     char *path;

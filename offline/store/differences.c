@@ -6,7 +6,7 @@
 #include <sys/resource.h>
 
 #include "offline/base/ranges.h"
-#include "vgtool/syscall_table.h"
+#include "vgtool/inputs/syscall_table.h"
 
 bool differences_read(Recording *recording, RecordedProcess *process, Error *error)
 {

@@ -1,7 +1,7 @@
 #include "offline/store/hidden_files.h"
 
 #include "offline/base/map.h"
-#include "vgtool/syscall_table.h"
+#include "vgtool/inputs/syscall_table.h"
 
 typedef struct {
     RtsHidden how;

@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 
 #include "offline/base/files.h"
-#include "vgtool/settings_syntax.h"
+#include "vgtool/inputs/settings_syntax.h"
 
 char *pattern_start(const char *root, const char *pattern)
 {

@@ -48,7 +48,7 @@ typedef struct {
 /* A variable that the test inherited and asked for. The empty name stands for all others. */
 typedef struct {
     const char *name;
-    RtsHash value; /* see vgtool/variable_value.h; zero if it was unset */
+    RtsHash value; /* see vgtool/inputs/variable_value.h; zero if it was unset */
 } RecordedVariable;
 
 typedef struct {

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "vgtool/settings_syntax.h"
+#include "vgtool/inputs/settings_syntax.h"
 
 typedef struct {
     const Store *store;

@@ -3,7 +3,7 @@
 #define OFFLINE_STORE_STORE_H
 
 #include "offline/base/files.h"
-#include "vgtool/trace_format.h"
+#include "vgtool/trace/trace_format.h"
 
 typedef struct {
     char *folder;  /* absolute; it need not exist */

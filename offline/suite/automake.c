@@ -3,8 +3,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "offline/suite/makefile.h"
 #include "offline/suite/filter_syntax.h"
+#include "offline/suite/makefile.h"
 #include "offline/suite/readers.h"
 #include "offline/suite/shell.h"
 

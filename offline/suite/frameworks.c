@@ -3,7 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "offline/code/binary.h"
+#include "offline/binary/binary.h"
 #include "offline/suite/filter_syntax.h"
 #include "offline/suite/readers.h"
 

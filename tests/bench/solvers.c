@@ -10,9 +10,9 @@
 #include <time.h>
 
 #include "offline/base/hash.h"
-#include "offline/chains/integration.h"
-#include "offline/flow/analysis.h"
-#include "offline/flow/exhaustive.h"
+#include "offline/dataflow/analysis.h"
+#include "offline/dataflow/chains/integration.h"
+#include "offline/dataflow/solvers/exhaustive.h"
 
 /* The same for the same set, in any order. */
 typedef struct {

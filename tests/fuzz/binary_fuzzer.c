@@ -1,6 +1,6 @@
 /* Loading a binary, building its graphs, and comparing it with the one that was recorded. */
-#include "offline/code/control.h"
-#include "offline/compare/build_pair.h"
+#include "offline/binary/control.h"
+#include "offline/select/diff/build_pair.h"
 #include "tests/fuzz/harness.h"
 
 static void build_control_graphs(const Image *image)

@@ -1,5 +1,5 @@
 /* Reading a binary's debug information, and lifting its code for data-flow analysis. */
-#include "offline/lift/program.h"
+#include "offline/dataflow/ir/program.h"
 #include "tests/fuzz/harness.h"
 
 static void lift(Binary *binary)

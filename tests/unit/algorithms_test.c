@@ -7,7 +7,7 @@
 
 #include <cmocka.h>
 
-#include "offline/select/replays.h"
+#include "offline/select/locksteps.h"
 #include "tests/unit/random_program.h"
 
 enum {

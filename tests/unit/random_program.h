@@ -2,7 +2,7 @@
 #ifndef TESTS_UNIT_RANDOM_PROGRAM_H
 #define TESTS_UNIT_RANDOM_PROGRAM_H
 
-#include "offline/code/binary.h"
+#include "offline/binary/binary.h"
 #include "offline/store/coverage.h"
 
 enum {

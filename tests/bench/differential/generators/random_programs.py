@@ -6,7 +6,7 @@ from random import Random
 
 from differential.templates import Template
 
-sys.path.append(str(Path(__file__).parents[3]))
+sys.path.append(str(Path(__file__).parents[3] / "support"))
 
 import random_c  # noqa: E402
 

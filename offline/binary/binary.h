@@ -1,0 +1,46 @@
+/* ELF files, each read once and shared by all the tests that ran it. A Binaries owns them all. */
+#ifndef OFFLINE_BINARY_BINARY_H
+#define OFFLINE_BINARY_BINARY_H
+
+#include "dwarf/debuginfo.h"
+#include "offline/base/files.h"
+#include "offline/binary/layout.h"
+#include "vgtool/trace/trace_format.h"
+
+typedef struct {
+    char *path;
+    char *original_path; /* where it lived, if this is a copy; otherwise NULL */
+    char *problem;       /* why it cannot be used, as a sentence; NULL if it can */
+    FileContent content;
+    RtsHash hash;
+    Image image;
+    /* Made on first use. */
+    DebugInfo *debug_info;
+    Layout layout, exports;
+    Map dynamic_names;
+} Binary;
+
+typedef struct {
+    VEC(Binary *) all;
+    Map by_path;
+} Binaries;
+
+/* Never NULL; check `problem`. If `expected` is given, content with another hash is a problem. */
+Binary *binaries_open(Binaries *binaries, const char *path, const RtsHash *expected);
+void binaries_free(Binaries *binaries);
+
+/* For a program that has failed: true, with `error` set, if it starts as an ELF file and is no
+ * whole one for this machine. */
+bool binary_is_defective(const char *path, Error *error);
+
+/* NULL if the binary has a problem. */
+DebugInfo *binary_debug_info(Binary *binary);
+
+/* The layout by all symbols, and by dynamic symbols alone. */
+const Layout *binary_layout(Binary *binary);
+const Layout *binary_exports(Binary *binary);
+
+/* A dynamic symbol of that name, defined here or not; NULL if there is none. */
+const Symbol *binary_mentions(Binary *binary, const char *name);
+
+#endif

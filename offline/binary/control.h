@@ -1,0 +1,35 @@
+/* The basic blocks of one function, and the branches that decide whether each runs.
+ *
+ * Calls are taken to return. The targets of an indirect jump are taken to be the blocks after it
+ * that nothing else leads to.
+ */
+#ifndef OFFLINE_BINARY_CONTROL_H
+#define OFFLINE_BINARY_CONTROL_H
+
+#include "offline/base/memory.h"
+#include "offline/binary/instruction.h"
+
+typedef VEC(uint32_t) BlockIds;
+
+typedef struct {
+    uint64_t start, end, last; /* `last` is its last instruction */
+    BlockIds successors;       /* the number of blocks stands for leaving the function */
+    BlockIds controllers;      /* the blocks whose last instruction it is control dependent on */
+    BlockIds ways;             /* for each of those: by which of its successors */
+    bool depends_on_entry;     /* it can run just because the function was entered */
+} BasicBlock;
+
+/* Sorted. Owns its arrays. */
+typedef VEC(BasicBlock) ControlGraph;
+
+void control_graph_build(ControlGraph *graph, const Image *image, const Function *function);
+
+/* For a graph from elsewhere, whose blocks have only their successors. Each needs at least one. */
+void control_graph_find_controllers(ControlGraph *graph, const BlockIds *entries);
+
+void control_graph_free(ControlGraph *graph);
+
+/* NULL if no block holds the address. */
+const BasicBlock *control_block_at(const ControlGraph *graph, uint64_t address);
+
+#endif

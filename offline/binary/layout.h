@@ -1,0 +1,63 @@
+/* What a binary's symbols and sections say about its addresses. A Layout borrows its Image. */
+#ifndef OFFLINE_BINARY_LAYOUT_H
+#define OFFLINE_BINARY_LAYOUT_H
+
+#include "dwarf/elf/image.h"
+#include "offline/base/map.h"
+#include "offline/base/ranges.h"
+
+typedef struct {
+    const Image *image;
+    bool has_local_names;
+    VEC(Symbol) labels;  /* every named address, sorted */
+    VEC(Symbol) objects; /* the data that has a size, sorted and disjoint */
+    VEC(Symbol) exports; /* sorted; thread-local ones are only in exports_by_name */
+    Map labels_by_name, exports_by_name;
+} Layout;
+
+/* With `use_local_names` false only the dynamic symbols count, as if the file were stripped. */
+void layout_build(Layout *layout, const Image *image, bool use_local_names);
+void layout_free(Layout *layout);
+
+/* Each gives NULL if there is none. */
+const Symbol *layout_object_at(const Layout *layout, uint64_t address);
+const Symbol *layout_object_after(const Layout *layout, uint64_t address);
+const Symbol *layout_object_before(const Layout *layout, uint64_t address);
+const Symbol *layout_label_at(const Layout *layout, uint64_t address);
+
+/* Whether a label without a size marks an address, other than the token __dso_handle. */
+bool layout_has_bare_label(const Layout *layout, uint64_t address);
+
+/* Names compare without the numbers that compilers append to tell statics apart. */
+
+const Symbol *layout_only_label_named(const Layout *layout, const char *name);
+bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b);
+
+/* Whether the two have different names, and both layouts have both: no rename, but another thing.
+ */
+bool layouts_show_swap(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b);
+
+/* What the loader would bind `name` to here. An empty `version` asks for the default one. */
+const Symbol *layout_export(const Layout *layout, const char *name, const char *version);
+
+/* The exports at an address: sets `count` and returns the first. */
+const Symbol *layout_exports_at(const Layout *layout, uint64_t address, size_t *count);
+
+bool symbol_is_exported(const Symbol *symbol);
+
+/* Or another of the tables of a C++ class, which code points into the middle of. */
+bool symbol_is_virtual_table(const Symbol *object);
+
+bool section_is_code(const Section *section);
+bool section_is_stubs(const Section *section);
+
+/* Tables for the loader and the unwinder, which selection compares by meaning. */
+bool section_is_metadata(const Section *section);
+
+/* An array that the linker gathers from many objects, and that code walks from end to end. */
+bool section_is_set(const Section *section);
+
+/* The address in a word of the image once it is loaded; 0 if there is none in this binary. */
+uint64_t stored_address(const Image *image, uint64_t address);
+
+#endif

@@ -1,0 +1,53 @@
+/* Integration testing, after Duesterwald, Gupta and Soffa: call edges are opened one by one, and
+ * each step finds the pairs that cross its edge. */
+#ifndef OFFLINE_DATAFLOW_CHAINS_INTEGRATION_H
+#define OFFLINE_DATAFLOW_CHAINS_INTEGRATION_H
+
+#include "offline/dataflow/solvers/bundles.h"
+#include "offline/dataflow/solvers/demand.h"
+
+typedef struct {
+    RoutineId caller, callee;
+} CallEdge;
+
+typedef VEC(CallEdge) CallEdges;
+
+/* All those that lead into the scope. The caller frees `items`. */
+CallEdges integration_order(const Program *program, bool is_top_down);
+
+/* Appends the edges that `text` names, as CALLER:CALLEE. */
+bool integration_find_edges(const Program *program, const char *text, CallEdges *edges,
+                            Error *error);
+
+/* Runs ComputeCross step by step. It must not move, borrows the cells and owns the rest. */
+typedef struct {
+    const Cells *cells;
+    OpenCalls open;
+    Bundles bundles;
+    Demand backward, forward; /* over the bundles */
+    Ids shared_bundles;
+    Lists lent_bundles;      /* by leader */
+    Ids *definitions, *uses; /* by cell: the answers to the last queries */
+    Ids defined;             /* the cells that have definitions there */
+
+    /* The user may set this: by access, how many of its pairs are still to be found. The counts
+     * only fall. A cross then leaves out searches that can find none of those pairs. */
+    const uint32_t *waiting;
+    uint32_t *settled; /* by bundle: how many of its first touches wait for nothing */
+    Map passed;        /* the ways through a call that a cross has taken, for each bundle */
+} Integrator;
+
+/* Only the calls out of the scope are open at first. */
+void integrator_init(Integrator *integrator, const Cells *cells, bool forgets);
+void integrator_free(Integrator *integrator);
+
+/* Opens the edge's calls. Returns where they start in `open.opened`. */
+size_t integrator_open(Integrator *integrator, CallEdge edge);
+
+/* Each of the definitions has a path across the call to each of the uses. Both are touches. */
+typedef void CrossVisitor(void *context, const Ids *definitions, const Ids *uses);
+
+void integrator_cross(Integrator *integrator, BindingId binding, CrossVisitor *visit,
+                      void *context);
+
+#endif

@@ -1,0 +1,162 @@
+#include "offline/dataflow/chains/schedule.h"
+
+/* When each pair of the whole program first has a path. A cross is the product of two searches,
+ * which may leave by different callers, so only those pairs count. */
+typedef struct {
+    Analysis *analysis;
+    uint32_t step;
+    /* By read: {definition, step}. Those that have their step come last. */
+    Listings *pairs;
+    uint32_t *pending;    /* by access: how many of its pairs have none */
+    uint32_t *offered_in; /* by definition */
+    uint32_t offer;
+    uint32_t *binding_steps;
+    Bits *starts_at_entry; /* reads */
+} Schedule;
+
+static void note_cross(void *context, const Ids *definitions, const Ids *uses)
+{
+    Schedule *schedule = context;
+    const Touch *touches = schedule->analysis->cells.touches.items;
+    schedule->offer++;
+    VEC_EACH (definition, *definitions)
+        schedule->offered_in[touches[*definition].access] = schedule->offer;
+    VEC_EACH (use, *uses) {
+        Listing *pairs = schedule->pairs[touches[*use].access].items;
+        uint32_t *pending = &schedule->pending[touches[*use].access];
+        for (uint32_t i = *pending; i-- > 0;) {
+            AccessId definition = pairs[i].key;
+            if (schedule->offered_in[definition] != schedule->offer)
+                continue;
+            schedule->pending[definition]--;
+            pairs[i] = pairs[--*pending];
+            pairs[*pending] = (Listing){definition, schedule->step};
+        }
+    }
+}
+
+/* A parameter counts as defined by its callers, wherever it is received. */
+static bool can_be_chain(const Program *program, AccessId write, AccessId read)
+{
+    NodeId definition = program->accesses.items[write].node;
+    return node_is_in_scope(program, program->accesses.items[read].node) &&
+           (node_is_in_scope(program, definition) ||
+            program->nodes.items[definition].receives_parameter);
+}
+
+static void schedule_units(Schedule *schedule, const OpenCalls *open)
+{
+    Analysis *analysis = schedule->analysis;
+    const Cells *cells = &analysis->cells;
+    Demand backward = {cells, REACHING_DEFINITIONS, .open = open};
+    for (AccessId read = 0; read < analysis->program.accesses.count; read++) {
+        const Ids *reaching = analysis_reaching(analysis, read);
+        VEC_EACH (definition, *reaching) {
+            if (!can_be_chain(&analysis->program, *definition, read))
+                continue;
+            VEC_PUSH(schedule->pairs[read], (Listing){*definition, NO_ID});
+            schedule->pending[read]++;
+            schedule->pending[*definition]++;
+        }
+    }
+    for (TouchId use = 0; use < cells->touches.count; use++) {
+        const Touch *touch = &cells->touches.items[use];
+        if (touch->kind != TOUCH_USE ||
+            !node_is_in_scope(&analysis->program,
+                              analysis->program.accesses.items[touch->access].node))
+            continue;
+        demand_from_touch(&backward, use, true);
+        note_cross(schedule, &backward.found, &(Ids){&use, 1, 1});
+        /* In a whole program, what nothing defines is no caller's to supply. */
+        bool is_supplied = analysis->program.main == NO_ID ||
+                           analysis_reaching(analysis, touch->access)->count > 0;
+        if (backward.has_met_end && !backward.has_left && is_supplied)
+            bits_add(schedule->starts_at_entry, touch->access);
+    }
+    demand_free(&backward);
+}
+
+static void list_scheduled(void *context, AccessId read, Listings *found)
+{
+    const Schedule *schedule = context;
+    for (size_t i = schedule->pending[read]; i < schedule->pairs[read].count; i++)
+        VEC_PUSH(*found, schedule->pairs[read].items[i]);
+}
+
+static void list_entry(void *context, AccessId read, Listings *found)
+{
+    if (bits_have(((const Schedule *)context)->starts_at_entry, read))
+        VEC_PUSH(*found, (Listing){FROM_ENTRY, 0});
+}
+
+static uint32_t step_of_binding(void *context, BindingId binding)
+{
+    return ((const Schedule *)context)->binding_steps[binding];
+}
+
+typedef struct {
+    const Program *program;
+    ChainTable *steps, *table;
+} Inputs;
+
+static void add_input(void *context, const NodeChain *link)
+{
+    const Inputs *inputs = context;
+    if (link->kind != LINK_PARAMETER)
+        return;
+    LineId use = inputs->program->nodes.items[link->use].line;
+    ChainEntry as_step = chain_entry(inputs->steps, inputs->program, link);
+    /* A function that nothing calls, such as main, has these chains already. */
+    if (!chain_table_find(inputs->steps, use, &as_step))
+        chain_table_add(inputs->table, use, chain_entry(inputs->table, inputs->program, link));
+}
+
+static void schedule_steps(Schedule *schedule, const CallEdges *edges)
+{
+    Integrator integrator;
+    integrator_init(&integrator, &schedule->analysis->cells, false);
+    for (BindingId id = 0; id < schedule->analysis->program.bindings.count; id++)
+        schedule->binding_steps[id] = call_is_open(&integrator.open, id) ? 0 : NO_ID;
+    schedule_units(schedule, &integrator.open);
+    integrator.waiting = schedule->pending;
+    VEC_EACH (edge, *edges) {
+        schedule->step++;
+        for (size_t i = integrator_open(&integrator, *edge); i < integrator.open.opened.count;
+             i++) {
+            schedule->binding_steps[integrator.open.opened.items[i]] = schedule->step;
+            integrator_cross(&integrator, integrator.open.opened.items[i], note_cross, schedule);
+        }
+    }
+    integrator_free(&integrator);
+}
+
+void integrate(Analysis *analysis, const CallEdges *edges, ChainTable *steps, ChainTable *inputs)
+{
+    const Program *program = &analysis->program;
+    size_t count = program->accesses.count;
+    Schedule schedule = {.analysis = analysis,
+                         .pairs = allocate(count, sizeof(Listings)),
+                         .pending = allocate(count, sizeof(uint32_t)),
+                         .offered_in = allocate(count, sizeof(uint32_t)),
+                         .binding_steps = allocate(program->bindings.count, sizeof(uint32_t)),
+                         .starts_at_entry = bits_new(count)};
+    analysis_solve_all(analysis);
+    schedule_steps(&schedule, edges);
+    Resolver resolver = {analysis,
+                         .flows = {&schedule, list_scheduled, .step_of = step_of_binding}};
+    chain_table_fill(steps, &resolver, NULL);
+    chain_table_settle(steps);
+    resolver.flows = (Flows){&schedule, list_entry, .stops_at_entry = true};
+    resolver.visit = add_input;
+    resolver.context = &(Inputs){program, steps, inputs};
+    resolve_all(&resolver);
+    chain_table_settle(inputs);
+    resolver_free(&resolver);
+    for (AccessId read = 0; read < count; read++)
+        free(schedule.pairs[read].items);
+    free(schedule.pairs);
+    free(schedule.pending);
+    free(schedule.offered_in);
+    free(schedule.binding_steps);
+    free(schedule.starts_at_entry);
+}

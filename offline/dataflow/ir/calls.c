@@ -1,0 +1,210 @@
+/* Decides what each call may enter.
+ *
+ * An indirect call may enter what it was seen to, and any function of its type whose address is
+ * taken. */
+#include <string.h>
+
+#include "offline/dataflow/ir/binder.h"
+
+/* `word` is the static data that holds the address, or 0 if code takes it. */
+static void note_callee(Binder *binder, Callee callee, uint64_t word)
+{
+    if (callee.routine != NO_ID) {
+        VEC_PUSH(binder->taken, callee.routine);
+        slots_note(&binder->slots, binder->program, callee.routine, word);
+    } else if (callee.name && !texts_include(&binder->imports, callee.name)) {
+        VEC_PUSH(binder->imports, (char *)callee.name);
+    }
+}
+
+static bool is_code(const Program *program, uint64_t address)
+{
+    return section_is_code(image_section_at(program->image, address));
+}
+
+Callee callee_of(const Program *program, const Value *value)
+{
+    if (value->kind == VALUE_IMPORT)
+        return callee_through_slot(program, value->offset);
+    return value->kind == VALUE_STATIC && !value->is_indexed && is_code(program, value->offset)
+               ? callee_at(program, value->offset)
+               : (Callee){NO_ID, NULL};
+}
+
+static bool is_in_section(const Image *image, uint64_t address, const char *prefix)
+{
+    const Section *section = image_section_at(image, address);
+    return section && strncmp(section->name, prefix, strlen(prefix)) == 0;
+}
+
+static void note_stored_word(void *context, uint64_t at)
+{
+    Binder *binder = context;
+    const Image *image = binder->program->image;
+    const Relocation *relocation = image_relocation_at(image, at);
+    uint64_t stored = stored_address(image, at);
+    if (is_in_section(image, at, ".got") || is_in_section(image, at, ".init_array") ||
+        is_in_section(image, at, ".fini_array"))
+        return;
+    if (stored && is_code(binder->program, stored))
+        note_callee(binder, callee_at(binder->program, stored), at);
+    else if (relocation && relocation->symbol && relocation->symbol->type == STT_FUNC)
+        note_callee(binder, callee_through_slot(binder->program, at), at);
+}
+
+static void find_taken_addresses(Binder *binder)
+{
+    Program *program = binder->program;
+    each_stored_word(program->image, note_stored_word, binder);
+    VEC_EACH (node, program->nodes) {
+        const Effect *effect = &node->effect;
+        bool names_address =
+            effect->base == NO_REGISTER && effect->displacement && node->call == NO_ID;
+        uint64_t address = names_address ? effect->displacement
+                           : program->image->is_fixed && effect->from.kind == OPERAND_CONSTANT
+                               ? effect->constant
+                               : 0;
+        const Relocation *slot = names_address && effect->reads_memory
+                                     ? image_relocation_at(program->image, address)
+                                     : NULL;
+        if (slot && slot->symbol && slot->symbol->type == STT_FUNC)
+            note_callee(binder, callee_through_slot(program, address), 0);
+        else if (address && is_code(program, address))
+            note_callee(binder, callee_at(program, address), 0);
+    }
+    ids_normalise(&binder->taken);
+}
+
+static size_t count_parameters(uint64_t shape, bool has_result)
+{
+    size_t count = 0;
+    for (; shape >= SHAPE_RADIX; shape /= SHAPE_RADIX)
+        count++;
+    return count - has_result;
+}
+
+/* Only one library function can be summarised at a call, so two that differ make it unknown. */
+static void bind_import(Call *call, const char *name)
+{
+    const Library *library = library_named(name);
+    call->library_name = call->library ? NULL : name;
+    call->library = call->library && call->library != library ? library_named(NULL) : library;
+}
+
+static bool import_fits(const char *name, const Signature *wanted)
+{
+    const Library *library = library_named(name);
+    bool gives_pointer = library->result != RETURNS_NUMBER;
+    return !(library->traits & LIBRARY_UNKNOWN) && library_returns(library) && wanted->shape &&
+           strlen(library->arguments) == count_parameters(wanted->shape, wanted->has_result) &&
+           gives_pointer == (wanted->result.target != NULL);
+}
+
+static bool sets_argument(const Program *program, const Call *call, unsigned port)
+{
+    SPAN_ITEMS (definition, program->definitions,
+                node_port_input(program, call->node, port, ROLE_ARGUMENT)->definitions)
+        if (*definition != FROM_ENTRY && program->nodes.items[*definition].call == NO_ID)
+            return true;
+    return false;
+}
+
+/* A type without parameters often stands for any function: in old C, before a cast, and in clang's
+ * virtual tables. Optimised code may pass arguments on without touching them. */
+static Signature signature_called(const Program *program, CallId id)
+{
+    const Call *call = &program->calls.items[id];
+    Signature declared = debuginfo_signature_of(program->info, call->target.typed.target);
+    bool is_belied =
+        declared.shape && count_parameters(declared.shape, declared.has_result) == 0 &&
+        (program->routines.items[call_routine(program, id)].is_optimised ||
+         sets_argument(program, call, 0) || sets_argument(program, call, INTEGER_PORTS));
+    return is_belied ? (Signature){0} : declared;
+}
+
+static void bind_indirect(Binder *binder, CallId id)
+{
+    Program *program = binder->program;
+    Call *call = &program->calls.items[id];
+    Callee known = callee_of(program, &call->target);
+    size_t before = binder->added.count;
+    if (known.routine != NO_ID) {
+        VEC_PUSH(binder->added, (Binding){id, known.routine});
+        return;
+    }
+    if (known.name) {
+        bind_import(call, known.name);
+        return;
+    }
+    Signature wanted = signature_called(program, id);
+    VEC_EACH (routine, binder->taken) {
+        uint64_t shape = program->routines.items[*routine].signature.shape;
+        if ((!wanted.shape || !shape || shape == wanted.shape) && *routine != program->main &&
+            slots_allow(&binder->slots, program, call, wanted.shape != 0, *routine))
+            VEC_PUSH(binder->added, (Binding){id, *routine});
+    }
+    VEC_EACH (name, binder->imports)
+        if (import_fits(*name, &wanted))
+            bind_import(call, *name);
+    if (binder->added.count == before && !call->library)
+        bind_import(call, NULL);
+}
+
+static void bind_recorded(Binder *binder, const Transfer *transfer)
+{
+    const Program *program = binder->program;
+    NodeId node = program_node_at(program, transfer->from);
+    CallId call = node == NO_ID ? NO_ID : program->nodes.items[node].call;
+    RoutineId callee = program_routine_at(program, transfer->to);
+    if (call != NO_ID && callee != NO_ID && program->calls.items[call].is_indirect)
+        VEC_PUSH(binder->added, (Binding){call, callee});
+}
+
+static int compare_bindings(const void *left, const void *right)
+{
+    const Binding *a = left, *b = right;
+    return a->call != b->call ? compare_numbers(a->call, b->call)
+                              : compare_numbers(a->callee, b->callee);
+}
+
+static void store_bindings(Program *program, Bindings *all)
+{
+    Listings callers = {0};
+    VEC_SORT(*all, compare_bindings);
+    program->bindings.count = 0;
+    VEC_EACH (call, program->calls)
+        call->bindings = (Span){0};
+    VEC_EACH (binding, *all) {
+        if (binding > all->items && compare_bindings(binding - 1, binding) == 0)
+            continue;
+        Span *span = &program->calls.items[binding->call].bindings;
+        *span = (Span){program->bindings.count - span->count, span->count + 1};
+        VEC_PUSH(callers, (Listing){binding->callee, program->bindings.count});
+        VEC_PUSH(program->bindings, *binding);
+    }
+    program->callers = lists_make(&callers, program->routines.count);
+}
+
+void bind_calls(Program *program)
+{
+    Binder binder = {.program = program};
+    find_taken_addresses(&binder);
+    VEC_EACH (binding, program->bindings)
+        VEC_PUSH(binder.added, *binding);
+    for (CallId id = 0; id < program->calls.count; id++)
+        if (program->calls.items[id].is_indirect)
+            bind_indirect(&binder, id);
+    if (program->options.recorded_calls)
+        VEC_EACH (transfer, *program->options.recorded_calls)
+            bind_recorded(&binder, transfer);
+    bind_callbacks(&binder);
+    add_start_up(&binder);
+    store_bindings(program, &binder.added);
+    index_edges(program);
+    order_routines(program);
+    free(binder.taken.items);
+    free(binder.imports.items);
+    map_free(&binder.slots.places);
+    free(binder.callbacks.items);
+    free(binder.added.items);
+}

@@ -1,0 +1,113 @@
+#include <string.h>
+
+#include "dwarf/support/extent.h"
+#include "offline/dataflow/ir/stages.h"
+
+typedef struct {
+    uint64_t start, end;
+    bool is_part; /* the compiler split it off a function, which jumps to it */
+} Stretch;
+
+typedef VEC(Stretch) Stretches;
+
+/* Symbols cover code without unwind tables, and those cover a stripped file. */
+static Stretches list_stretches(const Image *image)
+{
+    Stretches all = {0};
+    VEC_EACH (symbol, image->symbols)
+        if (symbol->type == STT_FUNC && symbol->is_defined && symbol->end > symbol->start)
+            VEC_PUSH(all, (Stretch){symbol->start, symbol->end, strstr(symbol->name, ".cold")});
+    VEC_EACH (function, image->functions)
+        VEC_PUSH(all, (Stretch){function->start, function->end, false});
+    extents_sort(EXTENTS(all));
+    size_t kept = 0;
+    VEC_EACH (stretch, all) {
+        if (kept > 0 && stretch->start < all.items[kept - 1].end)
+            all.items[kept - 1].is_part |= stretch->is_part;
+        else
+            all.items[kept++] = *stretch;
+    }
+    all.count = kept;
+    return all;
+}
+
+static void decode_stretch(Program *program, const Stretch *stretch)
+{
+    const LiftOptions *options = &program->options;
+    for (uint64_t at = stretch->start; at < stretch->end;) {
+        Node node = {.block = NO_ID, .call = NO_ID, .decides = NO_ID, .written_slot = NO_SLOT};
+        effect_decode(program->image, at, &node.effect);
+        if (node.effect.length == 0)
+            return;
+        node.line = source_lines_at(options->lines, &options->origin, at);
+        VEC_PUSH(program->nodes, node);
+        at += node.effect.length;
+    }
+}
+
+static void add_routine(Program *program, const Stretch *stretch, NodeId first, const Place *place)
+{
+    Routine routine = {.code = {stretch->start, stretch->end},
+                       .first_node = first,
+                       .name = place->inlined_into ? place->inlined_into : place->function,
+                       .signature = debuginfo_signature_at(program->info, stretch->start)};
+    routine.name = routine.name ? routine.name : "(unnamed)";
+    routine.is_optimised = routine.signature.is_optimised;
+    if (strcmp(routine.name, "main") == 0)
+        program->main = program->routines.count;
+    VEC_PUSH(program->routines, routine);
+}
+
+/* It adjusts `this` on the way to a virtual function, and clang gives it no line. */
+static bool is_thunk(const Program *program, uint64_t address)
+{
+    const Symbol *label = layout_label_at(binary_layout(program->options.origin.binary), address);
+    return label && strncmp(label->name, "_ZT", 3) == 0 && label->name[3] &&
+           strchr("hvc", label->name[3]);
+}
+
+void decode_routines(Program *program)
+{
+    Stretches stretches = list_stretches(program->image);
+    bool has_lines = false;
+    VEC_EACH (stretch, stretches) {
+        Place place = place_at(&program->options.origin, stretch->start);
+        NodeId first = program->nodes.count;
+        has_lines |= place.file != NULL;
+        if ((!place.file && !(has_lines && is_thunk(program, stretch->start))) ||
+            section_is_stubs(image_section_at(program->image, stretch->start)))
+            continue;
+        decode_stretch(program, stretch);
+        if (!stretch->is_part && program->nodes.count > first)
+            add_routine(program, stretch, first, &place);
+    }
+    program->real_routines = program->routines.count;
+    free(stretches.items);
+}
+
+static Callee labelled_callee(const Program *program, uint64_t address)
+{
+    RoutineId routine = program_routine_at(program, address);
+    const Symbol *label =
+        routine == NO_ID ? layout_label_at(binary_layout(program->options.origin.binary), address)
+                         : NULL;
+    return (Callee){routine, label ? label->name : NULL};
+}
+
+Callee callee_through_slot(const Program *program, uint64_t slot)
+{
+    const Relocation *relocation = image_relocation_at(program->image, slot);
+    if (relocation && relocation->symbol && !relocation->symbol->is_defined)
+        return (Callee){NO_ID, relocation->symbol->name};
+    bool is_resolved = relocation && relocation->kind == RELOCATION_RESOLVED;
+    return labelled_callee(program,
+                           is_resolved ? relocation->addend : stored_address(program->image, slot));
+}
+
+Callee callee_at(const Program *program, uint64_t address)
+{
+    uint64_t slot = section_is_stubs(image_section_at(program->image, address))
+                        ? instruction_stub_slot(program->image, address)
+                        : 0;
+    return slot ? callee_through_slot(program, slot) : labelled_callee(program, address);
+}

@@ -1,0 +1,54 @@
+/* What the common functions of the C and C++ libraries do with their arguments. */
+#ifndef OFFLINE_DATAFLOW_IR_LIBRARY_H
+#define OFFLINE_DATAFLOW_IR_LIBRARY_H
+
+#include <stdbool.h>
+
+typedef enum {
+    RETURNS_NUMBER,
+    RETURNS_FIRST,
+    RETURNS_INSIDE_FIRST,
+    RETURNS_NEW,
+    RETURNS_NEW_FILLED,
+    RETURNS_FIRST_OR_NEW,
+    RETURNS_CONSTANTS,
+    RETURNS_ARGUMENTS,
+    RETURNS_SYSTEM,
+    RETURNS_ANYTHING
+} LibraryResult;
+
+enum {
+    LIBRARY_READS_SYSTEM = 1,
+    LIBRARY_WRITES_SYSTEM = 2,
+    LIBRARY_COPIES = 4, /* what its second argument points to, into its first */
+    LIBRARY_EXITS = 8,
+    LIBRARY_THROWS = 16, /* and never returns */
+    LIBRARY_SETS_JUMP = 32,
+    LIBRARY_UNKNOWN = 64,
+    LIBRARY_STARTS_THREAD = 128
+};
+
+/* `arguments` has a letter for each:
+ *
+ *   -  a number, or a pointer that is not followed    d  a floating-point number
+ *   r  reads a string      w  may write one           b  both
+ *   R  reads memory        W  writes it               o  may write it
+ *   #  how many bytes those three take                F  a stream
+ *   f  a printf format     s  a scanf format          v  a va_list
+ *   e  gets a pointer into the first argument         k  anything, and may keep it
+ *
+ * A `?` before the last letter gives that to all further arguments. */
+typedef struct {
+    const char *names; /* with spaces around each; one that ends in * is a prefix */
+    const char *arguments;
+    LibraryResult result;
+    unsigned traits;
+} Library;
+
+/* Never NULL: an unknown function, or a NULL name, gets a summary that allows anything. */
+const Library *library_named(const char *name);
+
+bool library_returns(const Library *library);
+bool library_may_throw(const Library *library, const char *name);
+
+#endif

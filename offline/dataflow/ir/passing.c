@@ -1,0 +1,166 @@
+#include "offline/dataflow/ir/stages.h"
+
+typedef struct {
+    Program *program;
+    Map wanted;  /* by routine, and role and port */
+    Ids pending; /* inputs that have just become live */
+} Liveness;
+
+static void make_live(Liveness *liveness, const Input *input)
+{
+    if (!input || input->is_live)
+        return;
+    InputId id = input - liveness->program->inputs.items;
+    liveness->program->inputs.items[id].is_live = true;
+    VEC_PUSH(liveness->pending, id);
+}
+
+static void want_argument(Liveness *liveness, RoutineId routine, unsigned port)
+{
+    const Program *program = liveness->program;
+    if (!map_add(&liveness->wanted, routine, 2ULL * port))
+        return;
+    LIST_EACH (binding, program->callers, routine) {
+        NodeId call = program->calls.items[program->bindings.items[*binding].call].node;
+        if (call != NO_ID)
+            make_live(liveness, node_port_input(program, call, port, ROLE_ARGUMENT));
+    }
+}
+
+static void want_result(Liveness *liveness, RoutineId routine, unsigned port)
+{
+    const Program *program = liveness->program;
+    if (program->routines.items[routine].is_stand_in ||
+        !map_add(&liveness->wanted, routine, 2ULL * port + 1))
+        return;
+    LIST_EACH (edge, program->edges_in, routine_block(program, routine, BLOCK_RETURN))
+        make_live(liveness,
+                  node_port_input(program, block_last(program, program->edges.items[*edge].from),
+                                  port, ROLE_RESULT));
+}
+
+static void follow_input(Liveness *liveness, const Input *input)
+{
+    const Program *program = liveness->program;
+    SPAN_ITEMS (definition, program->definitions, input->definitions) {
+        if (*definition == FROM_ENTRY) {
+            int port = input_entry_port(input);
+            for (int word = 0; port >= 0 && word * WORD_BYTES < input->size; word++)
+                want_argument(liveness, node_routine(program, input->node), port + word);
+        } else if (program->nodes.items[*definition].call != NO_ID) {
+            SPAN_ITEMS (binding, program->bindings,
+                        program->calls.items[program->nodes.items[*definition].call].bindings)
+                want_result(liveness, binding->callee, result_port(input->reg));
+        }
+    }
+}
+
+/* Arguments that lie in an object are read through pointers, so all of them count. */
+static void want_addressed_arguments(Liveness *liveness, RoutineId routine)
+{
+    const Program *program = liveness->program;
+    SPAN_ITEMS (object, program->objects, program->routines.items[routine].objects)
+        for (int64_t at = object->start; !object->is_private && at >= 0 && at < object->end;
+             at += WORD_BYTES)
+            want_argument(liveness, routine, REGISTER_PORTS + at / WORD_BYTES);
+}
+
+static void find_live_ports(Program *program)
+{
+    Liveness liveness = {.program = program};
+    VEC_EACH (call, program->calls)
+        if (call->library)
+            mark_library_arguments(program, call);
+    VEC_EACH (input, program->inputs)
+        if (input->is_live)
+            follow_input(&liveness, input);
+    for (RoutineId id = 0; id < program->real_routines; id++) {
+        const Signature *signature = &program->routines.items[id].signature;
+        if (signature->has_result)
+            want_result(&liveness, id, signature->has_floating_result ? FLOATING_RESULT_PORT : 0);
+        want_addressed_arguments(&liveness, id);
+    }
+    while (liveness.pending.count > 0)
+        follow_input(&liveness,
+                     &program->inputs.items[liveness.pending.items[--liveness.pending.count]]);
+    map_free(&liveness.wanted);
+    free(liveness.pending.items);
+}
+
+/* A structure that is passed by value may be copied into place through a pointer. */
+static void pass_addressed_arguments(Program *program, const Call *call)
+{
+    const Node *node = &program->nodes.items[call->node];
+    ObjectId id = frame_object_at(program, node_routine(program, call->node), node->stack);
+    if (id == NO_ID || program->objects.items[id].is_private ||
+        program->objects.items[id].declared.name)
+        return;
+    Access access =
+        access_at(program, call->node, &(Value){.kind = VALUE_FRAME, .offset = node->stack}, 0);
+    access.is_bulk = true;
+    add_access(program, access);
+    SPAN_ITEMS (binding, program->bindings, call->bindings)
+        if (binding->callee < program->real_routines)
+            constrain(
+                program, CONSTRAINT_LOAD,
+                (Term){program->routines.items[binding->callee].first_port + REGISTER_PORTS, 0},
+                anywhere_in(access.address));
+}
+
+static void pass_arguments(Program *program, const Call *call)
+{
+    RoutineId caller = node_routine(program, call->node);
+    SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs)
+        if (input->role == ROLE_ARGUMENT && input->is_live && call->bindings.count > 0)
+            input->passed = term_of(program, caller, &input->value);
+    SPAN_ITEMS (binding, program->bindings, call->bindings) {
+        const Routine *callee = &program->routines.items[binding->callee];
+        if (callee->is_stand_in)
+            continue;
+        constrain(program, CONSTRAINT_COPY, (Term){call->result, 0}, (Term){callee->result, 0});
+        SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs)
+            if (input->role == ROLE_ARGUMENT && input->is_live)
+                constrain(program, CONSTRAINT_COPY,
+                          (Term){callee->first_port + lesser(input->port, REGISTER_PORTS), 0},
+                          input->passed);
+    }
+    pass_addressed_arguments(program, call);
+    if (call->library)
+        apply_library_call(program, call);
+}
+
+static void pass_from_outside(Program *program, RoutineId id)
+{
+    const Routine *routine = &program->routines.items[id];
+    bool is_called_from_outside = false;
+    LIST_EACH (binding, program->callers, id)
+        is_called_from_outside |=
+            program->calls.items[program->bindings.items[*binding].call].node == NO_ID;
+    if (!is_called_from_outside && lists_count(&program->callers, id) > 0)
+        return;
+    Term given = id == program->main      ? object_term(program, OBJECT_ARGUMENTS)
+                 : is_called_from_outside ? (Term){program->escaped, 0}
+                                          : object_term(program, OBJECT_OUTSIDE);
+    for (uint32_t port = 0; port <= REGISTER_PORTS; port++)
+        if (port < INTEGER_PORTS || port == REGISTER_PORTS)
+            constrain(program, CONSTRAINT_COPY, (Term){routine->first_port + port, 0},
+                      anywhere_in(given));
+    if (is_called_from_outside && id != program->main)
+        constrain(program, CONSTRAINT_COPY, (Term){program->escaped, 0},
+                  (Term){routine->result, ANY_OFFSET});
+}
+
+void pass_values(Program *program)
+{
+    find_live_ports(program);
+    VEC_EACH (call, program->calls)
+        if (call->node != NO_ID)
+            pass_arguments(program, call);
+    for (RoutineId id = 0; id < program->real_routines; id++) {
+        SPAN_ITEMS (input, program->inputs, program->routines.items[id].inputs)
+            if (input->role == ROLE_RESULT && input->is_live)
+                constrain(program, CONSTRAINT_COPY, (Term){program->routines.items[id].result, 0},
+                          term_of(program, id, &input->value));
+        pass_from_outside(program, id);
+    }
+}

@@ -1,0 +1,150 @@
+#include "offline/dataflow/ir/program.h"
+
+#include <string.h>
+
+#include "offline/dataflow/ir/stages.h"
+
+static int compare_accesses(const void *left, const void *right)
+{
+    const Access *a = left, *b = right;
+    int order = compare_numbers(a->node, b->node);
+    order = order ? order : compare_numbers(a->is_definition, b->is_definition);
+    return order ? order : compare_numbers(a->address.pointer, b->address.pointer);
+}
+
+static void index_accesses(Program *program)
+{
+    VEC_SORT(program->accesses, compare_accesses);
+    for (size_t i = program->accesses.count; i-- > 0;) {
+        Span *span = &program->nodes.items[program->accesses.items[i].node].accesses;
+        *span = (Span){i, span->count + 1};
+    }
+}
+
+static void lift_routine(Program *program, RoutineId routine)
+{
+    Ids order = order_blocks(program, routine);
+    TakenAddresses taken = {0};
+    measure_frame(program, &order);
+    link_registers(program, routine);
+    probe_values(program, routine, &order, &taken);
+    divide_frame(program, routine, &taken);
+    link_slots(program, routine);
+    evaluate_values(program, routine, &order);
+    free(taken.items);
+    free(order.items);
+}
+
+bool program_lift(Program *program, const LiftOptions *options, Error *error)
+{
+    *program = (Program){.options = *options, .main = NO_ID};
+    const Binary *binary = options->origin.binary;
+    if (binary->problem)
+        return FAIL(error, "%s", binary->problem);
+    program->image = &binary->image;
+    program->info = origin_debug_info(&options->origin);
+    decode_routines(program);
+    if (program->routines.count == 0)
+        return FAIL(error, "%s has %s", options->origin.path, origin_obstacle(&options->origin));
+    for (ObjectKind kind = 0; kind < OBJECT_STATIC; kind++)
+        new_object(program, (Object){.kind = kind, .owner = NO_ID});
+    program->escaped = new_pointer(program, NO_ID);
+    build_graphs(program);
+    for (RoutineId routine = 0; routine < program->real_routines; routine++)
+        lift_routine(program, routine);
+    bind_calls(program);
+    pass_values(program);
+    constrain_static_data(program);
+    index_accesses(program);
+    name_assignments(program);
+    return true;
+}
+
+void program_free(Program *program)
+{
+    void *arrays[] = {
+        program->nodes.items,      program->routines.items,      program->blocks.items,
+        program->edges.items,      program->calls.items,         program->bindings.items,
+        program->inputs.items,     program->callees_first.items, program->definitions.items,
+        program->objects.items,    program->accesses.items,      program->pointers.items,
+        program->constraints.items};
+    for (size_t i = 0; i < COUNT_OF(arrays); i++)
+        free(arrays[i]);
+    lists_free(&program->edges_out);
+    lists_free(&program->edges_in);
+    lists_free(&program->callers);
+    map_free(&program->static_objects);
+    *program = (Program){0};
+}
+
+static int compare_node_address(const void *address, const void *node)
+{
+    return compare_numbers(*(const uint64_t *)address, ((const Node *)node)->effect.address);
+}
+
+NodeId program_node_at(const Program *program, uint64_t address)
+{
+    const Node *node = bsearch(&address, program->nodes.items, program->nodes.count, sizeof *node,
+                               compare_node_address);
+    return node ? (NodeId)(node - program->nodes.items) : NO_ID;
+}
+
+static int compare_routine_address(const void *address, const void *routine)
+{
+    return compare_numbers(*(const uint64_t *)address, ((const Routine *)routine)->code.start);
+}
+
+RoutineId program_routine_at(const Program *program, uint64_t address)
+{
+    const Routine *routine = bsearch(&address, program->routines.items, program->real_routines,
+                                     sizeof *routine, compare_routine_address);
+    return routine ? (RoutineId)(routine - program->routines.items) : NO_ID;
+}
+
+const Input *node_register_input(const Program *program, NodeId node, int reg, Role role)
+{
+    SPAN_ITEMS (input, program->inputs, program->nodes.items[node].inputs)
+        if (input->reg == reg && reg != NO_REGISTER && input->role == role)
+            return input;
+    return NULL;
+}
+
+const Input *node_port_input(const Program *program, NodeId node, unsigned port, Role role)
+{
+    SPAN_ITEMS (input, program->inputs, program->nodes.items[node].inputs)
+        if (input->role == role && input->port == port)
+            return input;
+    return NULL;
+}
+
+const Input *node_slot_input(const Program *program, NodeId node)
+{
+    SPAN_ITEMS (input, program->inputs, program->nodes.items[node].inputs)
+        if (input->slot != NO_SLOT && input->role == ROLE_OPERAND && input->is_live)
+            return input;
+    return NULL;
+}
+
+const Input *node_copied_input(const Program *program, NodeId node)
+{
+    const Effect *effect = &program->nodes.items[node].effect;
+    if (effect->operation != OPERATION_COPY && effect->operation != OPERATION_PUSH)
+        return NULL;
+    return effect->from.kind == OPERAND_MEMORY
+               ? node_slot_input(program, node)
+               : node_register_input(program, node, effect->from.reg, ROLE_OPERAND);
+}
+
+int input_entry_port(const Input *input)
+{
+    if (input->slot == NO_SLOT)
+        return argument_port(input->reg);
+    return input->slot < 0 ? -1 : REGISTER_PORTS + input->slot / WORD_BYTES;
+}
+
+bool block_is_compilers_trap(const Program *program, BlockId block)
+{
+    CallId call = program->blocks.items[block].call;
+    const char *name = call == NO_ID ? NULL : program->calls.items[call].library_name;
+    return name && strcmp(name, "__stack_chk_fail") == 0;
+}

@@ -1,0 +1,303 @@
+/* One binary as data-flow analysis sees it: the functions that have line information.
+ *
+ * A node is an instruction. What it reads from *private* storage, which is registers and the frame
+ * slots whose address is never taken, are its inputs, and each knows its reaching definitions.
+ * All other memory lies in objects, and reading or writing that is an access; flow/ links those.
+ *
+ * A Program owns its arrays, borrows the binary and the lines, and does not change once lifted.
+ */
+#ifndef OFFLINE_DATAFLOW_IR_PROGRAM_H
+#define OFFLINE_DATAFLOW_IR_PROGRAM_H
+
+#include "dwarf/declarations.h"
+#include "offline/base/error.h"
+#include "offline/base/lists.h"
+#include "offline/binary/effect.h"
+#include "offline/binary/source_lines.h"
+#include "offline/dataflow/ir/library.h"
+
+typedef uint32_t NodeId, BlockId, RoutineId, CallId, BindingId, InputId, ObjectId, AccessId;
+
+/* As a definition: whatever was there when the routine was entered. */
+#define FROM_ENTRY (UINT32_MAX - 1)
+#define NO_SLOT INT32_MAX
+#define ANY_OFFSET INT32_MIN
+
+typedef enum {
+    VALUE_NUMBER, /* no pointer; `offset` is a constant that was added to it */
+    VALUE_CONSTANT,
+    VALUE_FRAME,  /* `offset` from the canonical frame address */
+    VALUE_STATIC, /* the address `offset` */
+    VALUE_IMPORT, /* the library function whose slot is at `offset` */
+    VALUE_POINTER /* `offset` past whatever `pointer` points to */
+} ValueKind;
+
+/* What is known of a value without leaving its routine. */
+typedef struct {
+    int64_t offset;
+    uint32_t pointer;
+    int32_t drift;        /* how much of `offset` was added after the address was taken */
+    int32_t typed_offset; /* how far past `typed` it is */
+    uint8_t kind;
+    bool is_indexed; /* something unknown has been added */
+    bool is_anchored;
+    Pointer typed;
+} Value;
+
+/* A pointer variable plus an offset, which may be ANY_OFFSET. */
+typedef struct {
+    uint32_t pointer; /* NO_ID for a number */
+    int32_t offset;
+} Term;
+
+typedef enum {
+    ROLE_OPERAND,
+    ROLE_ARGUMENT, /* of the node's call */
+    ROLE_RESULT    /* of the routine, which the node leaves */
+} Role;
+
+typedef struct {
+    NodeId node;
+    int32_t slot; /* from the canonical frame address, or NO_SLOT */
+    uint16_t size, port;
+    int8_t reg;
+    uint8_t role;
+    bool is_live; /* an argument or a result counts only if the other side reads it */
+    bool is_parameter;
+    Span definitions; /* in `definitions` */
+    const char *name; /* of the variable that is there, or NULL */
+    Value value;
+    Term passed; /* the same, for a live argument of a call that enters routines */
+} Input;
+
+typedef struct {
+    Effect effect;
+    BlockId block; /* NO_ID if it cannot run */
+    LineId line;
+    CallId call;
+    NodeId decides;       /* the branch that it feeds, with no transfer between; or NO_ID */
+    int32_t stack, frame; /* where these pointers are before it, or NO_SLOT */
+    int32_t written_slot; /* if that is private; otherwise NO_SLOT */
+    Span inputs, accesses;
+    uint32_t table_shape;    /* of an indirect jump: a hash of which cases share a target */
+    bool receives_parameter; /* it moves an argument into its parameter's home */
+    const char *assigned;    /* the variable in private storage that it defines, or NULL */
+} Node;
+
+/* A call ends its block. */
+typedef struct {
+    Span nodes;
+    RoutineId routine;
+    CallId call;
+} Block;
+
+typedef struct {
+    BlockId from, to;
+    bool is_abnormal; /* an exception or a longjmp takes it out of a call */
+} Edge;
+
+/* The first blocks of each routine, which are empty. */
+enum {
+    BLOCK_ENTRY,
+    BLOCK_RETURN,
+    BLOCK_THROW,
+    BOUNDARY_BLOCKS
+};
+
+/* A stand-in has no nodes: it calls routines on behalf of code outside the program. */
+typedef struct {
+    Range code; /* without any part that the compiler split off */
+    NodeId first_node;
+    const char *name;
+    Span blocks, inputs, objects;
+    Signature signature;
+    uint32_t first_port, result; /* pointer variables; all stack words share the last port */
+    Lanes clobbers;
+    bool is_stand_in, is_optimised, is_recursive;
+    bool returns, throws;
+} Routine;
+
+typedef struct {
+    BlockId block;
+    NodeId node;            /* NO_ID in a stand-in */
+    const Library *library; /* what it may call outside the program, or NULL */
+    const char *library_name;
+    Span bindings;
+    uint32_t result; /* a pointer variable */
+    Value target;    /* of an indirect call */
+    bool is_tail, is_indirect;
+    bool may_call_nothing;
+} Call;
+
+/* One routine that a call may enter. */
+typedef struct {
+    CallId call;
+    RoutineId callee;
+} Binding;
+
+/* The first objects, which are also the first kinds. */
+typedef enum {
+    OBJECT_CONSTANTS, /* all memory that cannot be written */
+    OBJECT_ARGUMENTS, /* the command line and the environment */
+    OBJECT_OUTSIDE,   /* memory that libraries or callers own */
+    OBJECT_SYSTEM,    /* files, errno and the like, as one byte */
+    OBJECT_STATIC,
+    OBJECT_FRAME,
+    OBJECT_HEAP
+} ObjectKind;
+
+typedef struct {
+    ObjectKind kind;
+    RoutineId owner; /* of a frame object */
+    int64_t start, end;
+    Declaration declared;
+    uint32_t address; /* a pointer variable that points to its start */
+    bool is_private;  /* a variable in the frame whose address is never taken */
+    bool is_exported;
+} Object;
+
+typedef struct {
+    NodeId node;
+    Term address;
+    uint32_t size;   /* 0 if it may run to the object's end */
+    ObjectId object; /* if the routine names the object itself; otherwise NO_ID */
+    bool is_definition;
+    bool is_certain; /* it writes all of its bytes each time */
+    bool is_indexed;
+    bool is_bulk; /* a copy or a fill, which takes no notice of types */
+    bool is_to_virtual_table;
+    const char *name; /* or NULL */
+    /* The type that it sees, and where in that. */
+    const Type *type;
+    int32_t type_offset;
+    uint16_t width; /* of one item; 0 if it is not known */
+} Access;
+
+typedef enum {
+    CONSTRAINT_COPY,   /* to = from */
+    CONSTRAINT_LOAD,   /* to = *from */
+    CONSTRAINT_STORE,  /* *to = from */
+    CONSTRAINT_INITIAL /* the same by the loader, which can write to constants */
+} ConstraintKind;
+
+typedef struct {
+    ConstraintKind kind;
+    Term to, from;
+} Constraint;
+
+/* Where a pointer variable gets its value. */
+typedef struct {
+    NodeId node;         /* FROM_ENTRY for a parameter; NO_ID if it joins several values */
+    uint32_t port;       /* of a parameter */
+    bool is_loaded;      /* from shared memory */
+    bool is_table_entry; /* and from `table_offset` past a pointer that was itself loaded */
+    int32_t table_offset;
+} PointerSource;
+
+typedef struct {
+    uint64_t from, to; /* `from` is 0 for a call from outside the binary */
+} Transfer;
+
+typedef VEC(Transfer) Transfers;
+
+typedef struct {
+    Origin origin;
+    SourceLines *lines;
+    const Transfers *recorded_calls; /* that were seen to run; may be NULL */
+    bool accesses_all_variables;     /* private ones get accesses too */
+} LiftOptions;
+
+typedef struct {
+    LiftOptions options;
+    const Image *image;
+    DebugInfo *info;
+    VEC(Node) nodes;       /* by address */
+    VEC(Routine) routines; /* by address, and then the stand-ins */
+    size_t real_routines;
+    VEC(Block) blocks;
+    VEC(Edge) edges;
+    Lists edges_out, edges_in; /* by block */
+    VEC(Call) calls;
+    VEC(Binding) bindings;
+    Lists callers;     /* by routine: its bindings */
+    Ids callees_first; /* all routines; those that call each other are together */
+    VEC(Input) inputs;
+    Ids definitions;
+    VEC(Object) objects;
+    Map static_objects;
+    VEC(Access) accesses; /* by node, and uses first */
+    VEC(PointerSource) pointers;
+    VEC(Constraint) constraints;
+    uint32_t escaped; /* a pointer variable: what code outside the program can reach */
+    RoutineId main;   /* NO_ID in a library */
+} Program;
+
+/* Fails if the binary has no line information. Free it either way. */
+bool program_lift(Program *program, const LiftOptions *options, Error *error);
+void program_free(Program *program);
+
+/* What starts at an address, or NO_ID. */
+NodeId program_node_at(const Program *program, uint64_t address);
+RoutineId program_routine_at(const Program *program, uint64_t address);
+
+/* NULL if the node does not read it. */
+const Input *node_register_input(const Program *program, NodeId node, int reg, Role role);
+const Input *node_port_input(const Program *program, NodeId node, unsigned port, Role role);
+const Input *node_slot_input(const Program *program, NodeId node);
+
+/* What a plain copy reads from private storage, or NULL. */
+const Input *node_copied_input(const Program *program, NodeId node);
+
+/* The variable in private storage that a node defines, even if nothing reads it; or NULL. */
+const char *node_defined_name(const Program *program, NodeId id);
+
+/* Whether only a smashed stack leads to the block. */
+bool block_is_compilers_trap(const Program *program, BlockId block);
+
+/* The port through which a routine's caller sets what an input finds on entry, or -1. */
+int input_entry_port(const Input *input);
+
+static inline RoutineId node_routine(const Program *program, NodeId node)
+{
+    return program->blocks.items[program->nodes.items[node].block].routine;
+}
+
+static inline RoutineId call_routine(const Program *program, CallId call)
+{
+    return program->blocks.items[program->calls.items[call].block].routine;
+}
+
+static inline bool call_is_unknown(const Call *call)
+{
+    return call->library && (call->library->traits & LIBRARY_UNKNOWN);
+}
+
+static inline BlockId routine_block(const Program *program, RoutineId routine, unsigned which)
+{
+    return program->routines.items[routine].blocks.first + which;
+}
+
+/* NO_ID for an empty block. */
+static inline NodeId block_last(const Program *program, BlockId block)
+{
+    Span nodes = program->blocks.items[block].nodes;
+    return nodes.count ? nodes.first + nodes.count - 1 : NO_ID;
+}
+
+static inline bool node_is_in_scope(const Program *program, NodeId node)
+{
+    return program->options.lines->items[program->nodes.items[node].line].is_in_scope;
+}
+
+/* Whether it holds just what one register brought into its routine. */
+static inline bool pointer_is_parameter(const Program *program, uint32_t pointer)
+{
+    return pointer != NO_ID && program->pointers.items[pointer].node == FROM_ENTRY &&
+           program->pointers.items[pointer].port < REGISTER_PORTS;
+}
+
+#define ROUTINE_NODES(id, program, routine)                                                        \
+    SPAN_ITEMS (id##_block, (program)->blocks, (program)->routines.items[routine].blocks)          \
+        SPAN_EACH (id, id##_block->nodes)
+
+#endif

@@ -1,0 +1,96 @@
+/* The stages of program_lift, in their order, and what they share. Private to this folder. */
+#ifndef OFFLINE_DATAFLOW_IR_STAGES_H
+#define OFFLINE_DATAFLOW_IR_STAGES_H
+
+#include "offline/dataflow/ir/program.h"
+
+/* decoding.c: the routines and their nodes. */
+void decode_routines(Program *program);
+
+/* What a direct call or a function pointer leads to. */
+typedef struct {
+    RoutineId routine; /* or NO_ID, and then: */
+    const char *name;  /* NULL if it is not known */
+} Callee;
+
+Callee callee_at(const Program *program, uint64_t address);
+Callee callee_through_slot(const Program *program, uint64_t slot);
+
+/* jump_tables.c: by node, the nodes that an indirect jump can go to. */
+Lists find_jump_targets(Program *program);
+
+/* graph.c: blocks, edges and calls. Direct calls get their bindings. */
+void build_graphs(Program *program);
+void index_edges(Program *program);
+
+typedef struct {
+    NodeId node;
+    int32_t offset; /* in the frame */
+} TakenAddress;
+
+typedef VEC(TakenAddress) TakenAddresses;
+
+/* frames.c: where the stack pointer is. The order has each block after its dominators. */
+Ids order_blocks(const Program *program, RoutineId routine);
+void measure_frame(Program *program, const Ids *order);
+
+/* Where a node's memory operand is in the frame, index aside; or NO_SLOT. */
+int32_t operand_slot(const Node *node);
+
+/* Makes the frame's objects. */
+void divide_frame(Program *program, RoutineId routine, const TakenAddresses *taken);
+Declaration declared_in_slot(const Program *program, NodeId id, int64_t slot);
+ObjectId frame_object_at(const Program *program, RoutineId routine, int64_t offset);
+
+/* inputs.c: the nodes' inputs, and their definitions. */
+void link_registers(Program *program, RoutineId id);
+void link_slots(Program *program, RoutineId routine);
+
+/* values.c. The first only finds the addresses that are taken in the frame. */
+void probe_values(Program *program, RoutineId routine, const Ids *order, TakenAddresses *taken);
+void evaluate_values(Program *program, RoutineId id, const Ids *order);
+
+/* memory.c: objects, accesses and constraints. */
+uint32_t new_pointer(Program *program, NodeId source);
+ObjectId new_object(Program *program, Object object);
+void constrain(Program *program, ConstraintKind kind, Term to, Term from);
+void constrain_copy(Program *program, Term to, Term from); /* of all that they point to */
+Term term_of(Program *program, RoutineId routine, const Value *value);
+Value static_value(uint64_t address);
+Value thread_local_value(int64_t offset);
+
+/* Where an address leads, with its name and type. The caller sets the flags and adds it. */
+Access access_at(Program *program, NodeId node, const Value *address, uint32_t size);
+void add_access(Program *program, Access access);
+void constrain_static_data(Program *program);
+
+/* Visits the addresses of the words of static data that may hold an address. */
+void each_stored_word(const Image *image, void (*visit)(void *, uint64_t), void *context);
+
+static inline Term anywhere_in(Term term)
+{
+    return (Term){term.pointer, ANY_OFFSET};
+}
+
+static inline Term object_term(const Program *program, ObjectId object)
+{
+    return (Term){program->objects.items[object].address, 0};
+}
+
+/* calls.c: indirect calls, stand-ins and the call graph. */
+void bind_calls(Program *program);
+
+/* call_graph.c: `callees_first`, and which routines are recursive. */
+void order_routines(Program *program);
+
+/* passing.c: which arguments and results are live, and what pointers they carry. */
+void pass_values(Program *program);
+
+/* library_calls.c */
+void mark_library_arguments(Program *program, const Call *call);
+void apply_library_call(Program *program, const Call *call);
+
+/* variables.c: which variables the nodes assign. */
+void name_assignments(Program *program);
+
+#endif

@@ -1,0 +1,214 @@
+#include "offline/dataflow/pointsto/aliasing.h"
+
+#include "offline/base/hash.h"
+
+enum {
+    FEW_TOUCHES = 128
+};
+
+/* What an access sees. Sizes are sets, with a bit for each power of two. */
+typedef struct View {
+    Span members;           /* in `members`, sorted */
+    uint64_t member_hashes; /* spares most comparisons of those */
+    int32_t offset;         /* in its record, or ANY_OFFSET */
+    uint8_t member_sizes, plain_sizes;
+    bool is_past_record; /* which may have been cast to a longer one */
+    bool is_untyped;
+    bool is_exact; /* all its targets have known offsets */
+} View;
+
+typedef struct {
+    Map numbers; /* of members, by name and offset */
+    uint32_t member_count;
+    View view;
+    Ids members;
+    bool wants_elements;
+} Viewer;
+
+static uint8_t size_bit(uint64_t size)
+{
+    return 1U << lesser(63 - __builtin_clzll(size | 1), 7);
+}
+
+static void see_scalar(const Scalar *scalar, void *context)
+{
+    Viewer *viewer = context;
+    if (viewer->wants_elements && !scalar->is_element)
+        return;
+    if (!scalar->member) {
+        viewer->view.plain_sizes |= size_bit(scalar->size);
+        return;
+    }
+    RtsHash name = hash_text(scalar->member);
+    uintptr_t number = map_get(&viewer->numbers, name.low, scalar->member_offset);
+    if (!number) {
+        number = ++viewer->member_count;
+        map_put(&viewer->numbers, name.low, scalar->member_offset, number);
+    }
+    VEC_PUSH(viewer->members, number);
+    viewer->view.member_hashes |= 1ULL << number % WORD_BITS;
+    viewer->view.member_sizes |= size_bit(scalar->size);
+}
+
+static void look_into(Viewer *viewer, const Access *access, uint64_t width)
+{
+    int64_t item = (int64_t)type_size(access->type);
+    uint64_t offset = (access->type_offset % item + item) % item;
+    bool wraps = width == 0 || offset + width > (uint64_t)item;
+    type_visit_scalars(access->type, wraps ? 0 : offset, wraps ? (uint64_t)item : width, see_scalar,
+                       viewer);
+    if (!type_is_record(access->type))
+        return;
+    viewer->view.offset = access->type_offset;
+    viewer->view.is_past_record = access->type_offset >= item;
+    /* A compiler may fold part of an array's offset into the index. */
+    viewer->wants_elements = true;
+    if (access->is_indexed || type_is_open_ended(access->type))
+        type_visit_scalars(access->type, 0, item, see_scalar, viewer);
+    viewer->wants_elements = false;
+    /* What follows a header is often bytes. */
+    if (viewer->view.is_past_record && (width <= 1 || access->is_indexed))
+        viewer->view.plain_sizes |= size_bit(width);
+}
+
+static void look(Viewer *viewer, const Access *access)
+{
+    uint64_t item = type_size(access->type);
+    uint64_t width = access->is_bulk || !access->width ? access->size : access->width;
+    bool is_scalar = !type_is_record(access->type) && !type_is_array(access->type);
+    viewer->view = (View){.offset = ANY_OFFSET};
+    viewer->members.count = 0;
+    if (item > 0 && (access->is_bulk || !is_scalar || width == item))
+        look_into(viewer, access, width);
+    uint8_t sizes = viewer->view.member_sizes | viewer->view.plain_sizes;
+    if (!access->is_bulk && size_bit(width) < (sizes & -sizes))
+        viewer->view.plain_sizes |= size_bit(width);
+    if (viewer->members.count == 0 && !viewer->view.plain_sizes) {
+        /* A cast leaves no trace but the width. */
+        viewer->view.is_untyped = access->is_bulk || width == 0 || width > WORD_BYTES;
+        viewer->view.plain_sizes = size_bit(width);
+    }
+    ids_normalise(&viewer->members);
+}
+
+static uint32_t view_number(Aliasing *aliasing, Map *known, const Viewer *viewer)
+{
+    View view = viewer->view;
+    uint64_t traits = view.member_sizes | view.is_past_record << 8 | view.plain_sizes << 16 |
+                      view.is_untyped << 24 | view.is_exact << 25 |
+                      (uint64_t)(uint32_t)view.offset << 32;
+    uint64_t members =
+        hash_bytes(viewer->members.items, viewer->members.count * sizeof(uint32_t)).low;
+    uintptr_t number = map_get(known, members, traits);
+    if (number)
+        return number - 1;
+    view.members = (Span){aliasing->members.count, viewer->members.count};
+    VEC_EACH (member, viewer->members)
+        VEC_PUSH(aliasing->members, *member);
+    VEC_PUSH(aliasing->views, view);
+    map_put(known, members, traits, aliasing->views.count);
+    return aliasing->views.count - 1;
+}
+
+void aliasing_build(Aliasing *aliasing, const Cells *cells)
+{
+    const Program *program = cells->program;
+    *aliasing =
+        (Aliasing){.cells = cells, .view_of = allocate(program->accesses.count, sizeof(uint32_t))};
+    Viewer viewer = {0};
+    Map known = {0};
+    Targets targets = {0};
+    for (AccessId id = 0; id < program->accesses.count; id++) {
+        look(&viewer, &program->accesses.items[id]);
+        access_targets(cells, &program->accesses.items[id], &targets);
+        viewer.view.is_exact = true;
+        VEC_EACH (target, targets)
+            viewer.view.is_exact &= target->offset != ANY_OFFSET;
+        aliasing->view_of[id] = view_number(aliasing, &known, &viewer);
+    }
+    free(targets.items);
+    free(viewer.members.items);
+    map_free(&viewer.numbers);
+    map_free(&known);
+}
+
+void aliasing_free(Aliasing *aliasing)
+{
+    free(aliasing->view_of);
+    free(aliasing->views.items);
+    free(aliasing->members.items);
+}
+
+static bool share_member(const Aliasing *aliasing, Span a, Span b)
+{
+    const uint32_t *members = aliasing->members.items;
+    for (uint32_t i = 0, k = 0; i < a.count && k < b.count;) {
+        if (members[a.first + i] == members[b.first + k])
+            return true;
+        if (members[a.first + i] < members[b.first + k])
+            i++;
+        else
+            k++;
+    }
+    return false;
+}
+
+/* A plain pointer may lead to a member, but a variable that is a scalar has none. */
+static bool plain_view_meets(const View *plain, const Access *access, const View *other)
+{
+    return (plain->plain_sizes & other->plain_sizes) ||
+           (access->object == NO_ID && (plain->plain_sizes & other->member_sizes));
+}
+
+static bool named_parts_overlap(const Access *a, const Access *b)
+{
+    int64_t first = a->address.offset, second = b->address.offset;
+    return a->object == b->object &&
+           (first == ANY_OFFSET || second == ANY_OFFSET ||
+            ((!a->size || second < first + a->size) && (!b->size || first < second + b->size)));
+}
+
+bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, CellId id)
+{
+    const Cell *cell = &aliasing->cells->all.items[id];
+    const Access *accesses = aliasing->cells->program->accesses.items;
+    const View *left = &aliasing->views.items[aliasing->view_of[a]],
+               *right = &aliasing->views.items[aliasing->view_of[b]];
+    if (accesses[a].object != NO_ID && accesses[b].object != NO_ID)
+        return named_parts_overlap(&accesses[a], &accesses[b]);
+    if (left->is_untyped || right->is_untyped ||
+        (!cell->is_loose && left->is_exact && right->is_exact))
+        return true;
+    /* Anything may be read or written as bytes. Where many pointers meet, a member seldom is. */
+    if ((cell->touches.count <= FEW_TOUCHES || (left->plain_sizes && right->plain_sizes)) &&
+        ((left->plain_sizes | right->plain_sizes) & 1))
+        return true;
+    if ((left->is_past_record || right->is_past_record) && left->offset == right->offset)
+        return true;
+    return ((left->member_hashes & right->member_hashes) &&
+            share_member(aliasing, left->members, right->members)) ||
+           plain_view_meets(left, &accesses[a], right) ||
+           plain_view_meets(right, &accesses[b], left);
+}
+
+uint32_t alias_class(const Aliasing *aliasing, AccessId id)
+{
+    bool is_named = aliasing->cells->program->accesses.items[id].object != NO_ID;
+    return is_named ? NO_ID : aliasing->view_of[id];
+}
+
+bool may_overlap(const Aliasing *aliasing, AccessId a, AccessId b)
+{
+    const Cells *cells = aliasing->cells;
+    const uint32_t *other = cells->of_access.items + cells->of_access.starts[b],
+                   *end = other + lists_count(&cells->of_access, b);
+    LIST_EACH (touch, cells->of_access, a) {
+        CellId cell = cells->touches.items[*touch].cell;
+        while (other < end && cells->touches.items[*other].cell < cell)
+            other++;
+        if (other < end && cells->touches.items[*other].cell == cell &&
+            may_alias(aliasing, a, b, cell))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,36 @@
+/* What each pointer variable may point to, by Andersen's analysis with offsets.
+ *
+ * When one pointer may lead to too many objects, they become a group, and a pointer to any of them
+ * is from then on a pointer to all. A PointsTo owns its arrays.
+ */
+#ifndef OFFLINE_DATAFLOW_POINTSTO_POINTS_TO_H
+#define OFFLINE_DATAFLOW_POINTSTO_POINTS_TO_H
+
+#include "offline/base/bits.h"
+#include "offline/dataflow/ir/program.h"
+
+typedef struct {
+    ObjectId object; /* the leader of its group */
+    int32_t offset;  /* or ANY_OFFSET, as it always is in a group of several */
+} Target;
+
+typedef VEC(Target) Targets;
+
+typedef struct {
+    Targets *targets; /* by pointer variable; sorted, with each object once */
+    size_t count;
+    ObjectId *leaders; /* by object */
+    Lists members;     /* by leader */
+    Bits *stored;      /* the leaders whose address is kept in memory, or by a library */
+} PointsTo;
+
+void points_to_solve(PointsTo *points_to, const Program *program);
+void points_to_free(PointsTo *points_to);
+
+/* `pointer` may be NO_ID. */
+bool may_point_to(const PointsTo *points_to, uint32_t pointer, ObjectId object);
+
+/* Where `offset` bytes past a target is. */
+Target target_plus(const Program *program, Target target, int32_t offset);
+
+#endif

@@ -1,0 +1,44 @@
+/* Shared memory as hidden parameters: which routines pass which parts of it in and out.
+ *
+ * A channel is one cell, or several where there are too many to tell apart. It owns its arrays and
+ * borrows the cells.
+ */
+#ifndef OFFLINE_DATAFLOW_SDG_CHANNELS_H
+#define OFFLINE_DATAFLOW_SDG_CHANNELS_H
+
+#include "offline/dataflow/solvers/alocs.h"
+
+typedef uint32_t ChannelId;
+
+typedef struct {
+    CellId cell; /* its first */
+    RoutineId owner;
+    bool has_several; /* and so no write replaces all of it */
+    bool is_lent;
+    bool is_stored; /* any pointer may lead to it */
+} Channel;
+
+/* With those of its callees. */
+typedef struct {
+    Bits *touched, *modified;
+    Bits *named; /* it can find them without being passed their address */
+} ChannelUse;
+
+typedef struct {
+    const Cells *cells;
+    VEC(Channel) all;
+    ChannelId *of_cell;
+    ChannelUse *uses; /* by routine */
+    Bits *halts;      /* the routines that may end the program, or throw */
+} Channels;
+
+void channels_build(Channels *channels, const Cells *cells);
+void channels_free(Channels *channels);
+
+/* Whether the callee may touch the caller's channel. */
+bool channel_passes(const Channels *channels, ChannelId channel, const Binding *binding);
+
+/* Whether the call may fail to return. */
+bool call_may_halt(const Channels *channels, const Call *call);
+
+#endif

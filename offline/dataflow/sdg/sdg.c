@@ -1,0 +1,217 @@
+/* Opens routines, and adds the summary edges of their calls. */
+#include "offline/dataflow/sdg/sdg.h"
+
+void sdg_init(Sdg *sdg, const Cells *cells)
+{
+    const Program *program = cells->program;
+    *sdg = (Sdg){.program = program,
+                 .pdgs = allocate(program->routines.count, sizeof(Pdg)),
+                 .actuals = allocate(program->calls.count, sizeof(Interface)),
+                 .of_node = allocate(program->nodes.count, sizeof(PointId))};
+    channels_build(&sdg->channels, cells);
+}
+
+void sdg_free(Sdg *sdg)
+{
+    for (size_t i = 0; sdg->pdgs && i < sdg->program->routines.count; i++)
+        free(sdg->pdgs[i].summary);
+    channels_free(&sdg->channels);
+    free(sdg->points.items);
+    free(sdg->dependences.items);
+    free(sdg->channel_lists.items);
+    free(sdg->pdgs);
+    free(sdg->actuals);
+    free(sdg->of_node);
+}
+
+PointId sdg_across(const Sdg *sdg, PointId id, const Binding *binding)
+{
+    PointKind kind = sdg->points.items[id].kind;
+    bool is_formal = kind == POINT_FORMAL_IN || kind == POINT_FORMAL_OUT,
+         is_in = kind == POINT_FORMAL_IN || kind == POINT_ACTUAL_IN;
+    const Interface *formals = &sdg->pdgs[binding->callee].formals,
+                    *actuals = &sdg->actuals[binding->call];
+    const Interface *from = is_formal ? formals : actuals, *to = is_formal ? actuals : formals;
+    uint32_t slot = id - (is_in ? from->first_in : from->first_out),
+             fixed = is_in ? FIXED_INS : FIXED_OUTS;
+    PointId first = is_in ? to->first_in : to->first_out;
+    if (slot < fixed)
+        return first + slot;
+    ChannelId channel = sdg->channel_lists.items[from->channels.first + slot - fixed];
+    if (!channel_passes(&sdg->channels, channel, binding) ||
+        (!is_in && !bits_have(sdg->channels.uses[binding->callee].modified, channel)))
+        return NO_ID;
+    return first + fixed +
+           ids_position(
+               &(Ids){sdg->channel_lists.items + to->channels.first, to->channels.count, 0},
+               channel);
+}
+
+typedef struct {
+    Sdg *sdg;
+    Bits *is_stale; /* routines */
+    Map known_edges;
+} Summariser;
+
+/* `in` and `out` are formals of the binding's callee. */
+static void add_summary_edge(Summariser *summariser, const Binding *binding, PointId in,
+                             PointId out)
+{
+    Sdg *sdg = summariser->sdg;
+    PointId from = sdg_across(sdg, in, binding), to = sdg_across(sdg, out, binding);
+    bool has_rivals = sdg->program->calls.items[binding->call].bindings.count > 1;
+    if (from == NO_ID || to == NO_ID ||
+        (has_rivals && !map_add(&summariser->known_edges, from, to)))
+        return;
+    sdg_connect(sdg, from, to, false);
+    bits_add(summariser->is_stale, call_routine(sdg->program, binding->call));
+}
+
+static size_t count_outs(const Pdg *pdg)
+{
+    return FIXED_OUTS + pdg->formals.channels.count;
+}
+
+static void apply_summary(Summariser *summariser, const Binding *binding)
+{
+    const Pdg *callee = &summariser->sdg->pdgs[binding->callee];
+    size_t outs = count_outs(callee);
+    BITS_EACH (pair, callee->summary, (FIXED_INS + callee->formals.channels.count) * outs)
+        add_summary_edge(summariser, binding, callee->formals.first_in + pair / outs,
+                         callee->formals.first_out + pair % outs);
+}
+
+/* Gives each point a bit for each of up to 64 formals that it depends on. */
+static void spread(Summariser *summariser, const Pdg *pdg, const uint32_t *ins, size_t count,
+                   Bits *sources)
+{
+    const Sdg *sdg = summariser->sdg;
+    Bits *is_pending = bits_new(pdg->points.count);
+    memset(sources, 0, pdg->points.count * sizeof *sources);
+    for (uint32_t i = 0; i < count; i++) {
+        sources[ins[i]] = 1ULL << i;
+        bits_add(is_pending, ins[i]);
+    }
+    for (bool must_repeat = true; must_repeat;) {
+        must_repeat = false;
+        BITS_EACH (from, is_pending, pdg->points.count) {
+            bits_remove(is_pending, from);
+            SDG_EACH (dependence, sdg, pdg->points.first + from, true) {
+                uint32_t to = dependence->ends[1] - pdg->points.first;
+                if (!(sources[from] & ~sources[to]))
+                    continue;
+                sources[to] |= sources[from];
+                bits_add(is_pending, to);
+                must_repeat |= to <= from;
+            }
+        }
+    }
+    free(is_pending);
+}
+
+static void note_summary(Summariser *summariser, RoutineId routine, uint32_t in, uint32_t out)
+{
+    const Sdg *sdg = summariser->sdg;
+    const Program *program = sdg->program;
+    const Pdg *pdg = &sdg->pdgs[routine];
+    if (bits_have(pdg->summary, in * count_outs(pdg) + out))
+        return;
+    bits_add(pdg->summary, in * count_outs(pdg) + out);
+    LIST_EACH (id, program->callers, routine)
+        if (sdg->pdgs[call_routine(program, program->bindings.items[*id].call)].summary)
+            add_summary_edge(summariser, &program->bindings.items[*id], pdg->formals.first_in + in,
+                             pdg->formals.first_out + out);
+}
+
+/* The points that decide whether the routine returns. */
+static Bits *find_halting(const Sdg *sdg, const Pdg *pdg)
+{
+    Bits *found = bits_new(pdg->points.count);
+    Ids pending = {0};
+    VEC_PUSH(pending, pdg->formals.first_out + SLOT_HALT);
+    while (pending.count > 0) {
+        PointId to = pending.items[--pending.count];
+        SDG_EACH (dependence, sdg, to, false)
+            if (!bits_have(found, dependence->ends[0] - pdg->points.first)) {
+                bits_add(found, dependence->ends[0] - pdg->points.first);
+                VEC_PUSH(pending, dependence->ends[0]);
+            }
+    }
+    free(pending.items);
+    return found;
+}
+
+/* At a call, all that comes out depends on whether it returns. So what decides that needs one
+ * edge, and not one for each formal; where errors unwind, that is nearly everything. Control needs
+ * none, since each call controls its own actuals. */
+static void summarise(Summariser *summariser, RoutineId routine)
+{
+    const Pdg *pdg = &summariser->sdg->pdgs[routine];
+    Bits *halting = find_halting(summariser->sdg, pdg),
+         *sources = allocate(pdg->points.count, sizeof *sources);
+    Ids ins = {0};
+    for (uint32_t in = SLOT_FIRST_PORT; in < FIXED_INS + pdg->formals.channels.count; in++) {
+        if (bits_have(halting, in))
+            note_summary(summariser, routine, in, SLOT_HALT);
+        else if (summariser->sdg->points.items[pdg->formals.first_in + in].first[1] != NO_ID)
+            VEC_PUSH(ins, in);
+    }
+    for (size_t first = 0; first < ins.count; first += WORD_BITS) {
+        spread(summariser, pdg, ins.items + first, lesser(ins.count - first, WORD_BITS), sources);
+        for (uint32_t out = 0; out < count_outs(pdg); out++)
+            BITS_EACH (in, &sources[pdg->formals.first_out - pdg->points.first + out], WORD_BITS)
+                note_summary(summariser, routine, ins.items[first + in], out);
+    }
+    free(ins.items);
+    free(sources);
+    free(halting);
+}
+
+/* Builds all that the routine may call. */
+static void build_callees(Summariser *summariser, RoutineId root)
+{
+    Sdg *sdg = summariser->sdg;
+    const Program *program = sdg->program;
+    Ids built = {0};
+    sdg_build_routine(sdg, root);
+    VEC_PUSH(built, root);
+    for (size_t i = 0; i < built.count; i++) {
+        bits_add(summariser->is_stale, built.items[i]);
+        SPAN_ITEMS (block, program->blocks, program->routines.items[built.items[i]].blocks)
+            SPAN_ITEMS (binding, program->bindings,
+                        block->call == NO_ID ? (Span){0}
+                                             : program->calls.items[block->call].bindings) {
+                if (sdg->pdgs[binding->callee].summary) {
+                    apply_summary(summariser, binding);
+                } else {
+                    sdg_build_routine(sdg, binding->callee);
+                    VEC_PUSH(built, binding->callee);
+                }
+            }
+    }
+    free(built.items);
+}
+
+const Pdg *sdg_open(Sdg *sdg, RoutineId routine)
+{
+    const Program *program = sdg->program;
+    if (sdg->pdgs[routine].summary)
+        return &sdg->pdgs[routine];
+    Summariser summariser = {sdg, .is_stale = bits_new(program->routines.count)};
+    build_callees(&summariser, routine);
+    while (bits_next(summariser.is_stale, program->routines.count, 0) < program->routines.count)
+        VEC_EACH (each, program->callees_first)
+            if (bits_have(summariser.is_stale, *each)) {
+                bits_remove(summariser.is_stale, *each);
+                summarise(&summariser, *each);
+            }
+    free(summariser.is_stale);
+    map_free(&summariser.known_edges);
+    return &sdg->pdgs[routine];
+}
+
+PointId sdg_point(Sdg *sdg, NodeId node)
+{
+    sdg_open(sdg, node_routine(sdg->program, node));
+    return sdg->of_node[node];
+}

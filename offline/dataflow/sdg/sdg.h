@@ -1,0 +1,110 @@
+/* The system dependence graph of Horwitz, Reps and Binkley, over instructions.
+ *
+ * A routine's part is built when it is first needed. It has a vertex for each instruction, and for
+ * each *slot* by which something comes into it or goes out; so has each of its calls. Edges between
+ * routines are not stored. An Sdg owns its arrays and borrows the cells.
+ */
+#ifndef OFFLINE_DATAFLOW_SDG_SDG_H
+#define OFFLINE_DATAFLOW_SDG_SDG_H
+
+#include "offline/binary/control.h"
+#include "offline/dataflow/sdg/channels.h"
+
+typedef uint32_t PointId;
+
+/* Slots in: control, the ports, and then the channels. Out: halting, the result, the channels. */
+enum {
+    SLOT_CONTROL,
+    SLOT_FIRST_PORT,
+    FIXED_INS = SLOT_FIRST_PORT + REGISTER_PORTS + 1,
+    SLOT_HALT = 0,
+    SLOT_RESULT,
+    FIXED_OUTS
+};
+
+typedef enum {
+    POINT_NODE,  /* a call's is its first actual-in instead */
+    POINT_STATE, /* a channel after a write that may leave some of it */
+    POINT_FORMAL_IN,
+    POINT_FORMAL_OUT,
+    POINT_ACTUAL_IN,
+    POINT_ACTUAL_OUT
+} PointKind;
+
+typedef struct {
+    PointKind kind;
+    RoutineId routine;
+    uint32_t owner;    /* the node, or for an actual the call */
+    uint32_t first[2]; /* its first dependence, backwards and forwards; or NO_ID */
+} Point;
+
+typedef struct {
+    PointId ends[2]; /* where it leads, backwards and forwards */
+    uint32_t next[2];
+    bool is_control;
+} SdgEdge;
+
+/* The slots of a routine, or of a call. */
+typedef struct {
+    PointId first_in, first_out;
+    Span channels; /* in `channel_lists`, sorted */
+} Interface;
+
+typedef struct {
+    Interface formals;
+    Span points;
+    Bits *summary; /* by slot in and slot out; NULL until it is built */
+} Pdg;
+
+typedef struct {
+    const Program *program;
+    Channels channels;
+    VEC(Point) points;
+    VEC(SdgEdge) dependences;
+    Ids channel_lists;
+    Pdg *pdgs;          /* by routine */
+    Interface *actuals; /* by call */
+    PointId *of_node;
+} Sdg;
+
+void sdg_init(Sdg *sdg, const Cells *cells);
+void sdg_free(Sdg *sdg);
+
+/* Builds the routine's part, with the summary edges of its calls. Points may move. */
+const Pdg *sdg_open(Sdg *sdg, RoutineId routine);
+
+/* This opens the node's routine. */
+PointId sdg_point(Sdg *sdg, NodeId node);
+
+/* The point that gives a node's value: for a call, its result. */
+PointId sdg_value(Sdg *sdg, NodeId node);
+
+/* The instruction or the call that a point belongs to; NO_ID for a formal. */
+NodeId sdg_node_of(const Sdg *sdg, PointId id);
+
+/* From an actual of the binding's call to its callee's formal, or back; NO_ID if it has none. */
+PointId sdg_across(const Sdg *sdg, PointId id, const Binding *binding);
+
+/* Over the routine's blocks, where a call that may not return is a branch. The caller frees it. */
+ControlGraph sdg_control(const Sdg *sdg, RoutineId routine);
+
+/* For this folder alone. */
+void sdg_build_routine(Sdg *sdg, RoutineId id);
+void sdg_connect(Sdg *sdg, PointId from, PointId to, bool is_control);
+
+/* Points `item` at each dependence that leads on from a point. None may be added meanwhile. */
+#define SDG_EACH(item, sdg, point, is_forward)                                                     \
+    for (const SdgEdge *item = sdg_dependence(sdg, (sdg)->points.items[point].first[is_forward]);  \
+         item; item = sdg_dependence(sdg, item->next[is_forward]))
+
+static inline const SdgEdge *sdg_dependence(const Sdg *sdg, uint32_t id)
+{
+    return id == NO_ID ? NULL : &sdg->dependences.items[id];
+}
+
+static inline unsigned port_slot(int port)
+{
+    return SLOT_FIRST_PORT + (port < REGISTER_PORTS ? port : REGISTER_PORTS);
+}
+
+#endif

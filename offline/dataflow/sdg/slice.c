@@ -1,0 +1,116 @@
+#include "offline/dataflow/sdg/slice.h"
+
+static Reach *reach_of(GraphSlice *slice, PointId point)
+{
+    while (slice->reaches.count <= point)
+        VEC_PUSH(slice->reaches, (Reach){0});
+    return &slice->reaches.items[point];
+}
+
+static void reach(GraphSlice *slice, PointId point, Pass pass, uint32_t distance, bool is_control)
+{
+    if (point == NO_ID)
+        return;
+    Reach *known = reach_of(slice, point);
+    known->is_controlled |= is_control;
+    if (known->pass >= pass)
+        return;
+    known->distance = known->pass == PASS_NONE ? distance : lesser(distance, known->distance);
+    known->pass = pass;
+    VEC_PUSH(slice->points, point);
+    VEC_PUSH(slice->queues[pass == PASS_SECOND], point);
+}
+
+void graph_slice_add(GraphSlice *slice, PointId start, Pass pass)
+{
+    reach(slice, start, pass, 0, false);
+    reach_of(slice, start)->is_start = true;
+}
+
+static void cross_calls(GraphSlice *slice, PointId id, Reach from)
+{
+    Sdg *sdg = slice->sdg;
+    const Program *program = sdg->program;
+    Point point = sdg->points.items[id];
+    if (point.kind == (slice->is_forward ? POINT_ACTUAL_IN : POINT_ACTUAL_OUT))
+        SPAN_ITEMS (binding, program->bindings, program->calls.items[point.owner].bindings)
+            reach(slice, sdg_across(sdg, id, binding), PASS_SECOND, from.distance + 1, false);
+    if (point.kind != (slice->is_forward ? POINT_FORMAL_OUT : POINT_FORMAL_IN) ||
+        from.pass != PASS_FIRST)
+        return;
+    LIST_EACH (each, program->callers, point.routine) {
+        const Binding *binding = &program->bindings.items[*each];
+        sdg_open(sdg, call_routine(program, binding->call));
+        reach(slice, sdg_across(sdg, id, binding), PASS_FIRST, from.distance + 1, false);
+    }
+}
+
+void graph_slice_grow(GraphSlice *slice)
+{
+    for (Ids *queue = slice->queues; queue < slice->queues + COUNT_OF(slice->queues); queue++) {
+        for (size_t i = 0; i < queue->count; i++) {
+            PointId point = queue->items[i];
+            Reach from = slice->reaches.items[point];
+            /* The first pass has been here since. */
+            if (queue > slice->queues && from.pass == PASS_FIRST)
+                continue;
+            bool is_branch = slice->sdg->points.items[point].kind == POINT_NODE;
+            SDG_EACH (dependence, slice->sdg, point, slice->is_forward) {
+                PointId next = dependence->ends[slice->is_forward];
+                reach(slice, next, from.pass, from.distance + 1,
+                      dependence->is_control &&
+                          (is_branch || !graph_slice_reach(slice, next).pass));
+            }
+            if (!slice->stays_in_routine)
+                cross_calls(slice, point, from);
+        }
+        queue->count = 0;
+    }
+}
+
+void graph_slice_free(GraphSlice *slice)
+{
+    free(slice->reaches.items);
+    free(slice->points.items);
+    free(slice->queues[0].items);
+    free(slice->queues[1].items);
+}
+
+Reach reach_either(Reach a, Reach b)
+{
+    if (!a.pass || !b.pass)
+        return a.pass ? a : b;
+    return (Reach){lesser(a.distance, b.distance), greater(a.pass, b.pass), a.is_start | b.is_start,
+                   a.is_controlled | b.is_controlled};
+}
+
+Reach graph_slice_reach_node(const GraphSlice *slice, NodeId id)
+{
+    const Sdg *sdg = slice->sdg;
+    const Node *node = &sdg->program->nodes.items[id];
+    if (node->block == NO_ID || !sdg->pdgs[node_routine(sdg->program, id)].summary)
+        return (Reach){0};
+    Reach best = graph_slice_reach(slice, sdg->of_node[id]);
+    for (unsigned slot = SLOT_FIRST_PORT; node->call != NO_ID && slot <= FIXED_INS; slot++) {
+        Reach next = graph_slice_reach(
+            slice, slot < FIXED_INS ? sdg->of_node[id] + slot
+                                    : sdg->actuals[node->call].first_out + SLOT_RESULT);
+        best.distance = next.pass && (!best.pass || next.distance < best.distance) ? next.distance
+                                                                                   : best.distance;
+        best.pass = greater(best.pass, next.pass);
+    }
+    return best;
+}
+
+Reach graph_slice_reach_channels(const GraphSlice *slice, NodeId id)
+{
+    const Sdg *sdg = slice->sdg;
+    CallId call = sdg->program->nodes.items[id].call;
+    Reach best = {0};
+    for (uint32_t i = 0; call != NO_ID && i < sdg->actuals[call].channels.count; i++)
+        best = reach_either(
+            best,
+            reach_either(graph_slice_reach(slice, sdg->actuals[call].first_in + FIXED_INS + i),
+                         graph_slice_reach(slice, sdg->actuals[call].first_out + FIXED_OUTS + i)));
+    return best;
+}

@@ -1,0 +1,54 @@
+/* Slices of the system dependence graph, in two passes.
+ *
+ * The first goes up to callers and past calls, but not into them. The second goes into calls, but
+ * not up. So only valid paths are followed.
+ */
+#ifndef OFFLINE_DATAFLOW_SDG_SLICE_H
+#define OFFLINE_DATAFLOW_SDG_SLICE_H
+
+#include "offline/dataflow/sdg/sdg.h"
+
+typedef enum {
+    PASS_NONE,
+    PASS_SECOND,
+    PASS_FIRST
+} Pass;
+
+typedef struct {
+    uint32_t distance : 28; /* in dependences, from the nearest start */
+    uint32_t pass : 2;
+    uint32_t is_start : 1;
+    uint32_t is_controlled : 1; /* by a branch in the slice, or by the nearest point in it */
+} Reach;
+
+/* Set the first three, and zero the rest. It borrows the graph. */
+typedef struct {
+    Sdg *sdg;
+    bool is_forward;
+    bool stays_in_routine;
+    VEC(Reach) reaches; /* by point */
+    Ids points;         /* as they were reached; one may come twice */
+    Ids queues[2];
+} GraphSlice;
+
+void graph_slice_add(GraphSlice *slice, PointId start, Pass pass);
+
+/* Grows it from what has been added. More may be added afterwards. */
+void graph_slice_grow(GraphSlice *slice);
+void graph_slice_free(GraphSlice *slice);
+
+static inline Reach graph_slice_reach(const GraphSlice *slice, PointId point)
+{
+    return point < slice->reaches.count ? slice->reaches.items[point] : (Reach){0};
+}
+
+/* The nearest and the strongest of the two. */
+Reach reach_either(Reach a, Reach b);
+
+/* The same for a node's own point, or for a call any of its arguments, its result and itself. */
+Reach graph_slice_reach_node(const GraphSlice *slice, NodeId id);
+
+/* For the shared memory that a call passes in or gets back. */
+Reach graph_slice_reach_channels(const GraphSlice *slice, NodeId id);
+
+#endif

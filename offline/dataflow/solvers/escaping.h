@@ -1,0 +1,16 @@
+/* Which calls are handed the addresses of which objects. */
+#ifndef OFFLINE_DATAFLOW_SOLVERS_ESCAPING_H
+#define OFFLINE_DATAFLOW_SOLVERS_ESCAPING_H
+
+#include "offline/dataflow/solvers/alocs.h"
+
+/* By call: the leaders that its arguments may point to, sorted. */
+Lists list_lent_objects(const Program *program, const PointsTo *points_to);
+
+bool is_lent_at(const Cells *cells, CallId call, ObjectId leader);
+
+/* Whether `pointer` is a parameter that points to the start of `object` in every call that is lent
+ * that object, whatever it points to in other calls. */
+bool is_reference_to(const Cells *cells, uint32_t pointer, RoutineId routine, ObjectId object);
+
+#endif

@@ -1,0 +1,12 @@
+/* A write through a pointer hides earlier ones from a read through that very pointer, even where
+ * the solvers cannot tell which object it is, as on the heap. */
+#ifndef OFFLINE_DATAFLOW_SOLVERS_STRONG_UPDATE_H
+#define OFFLINE_DATAFLOW_SOLVERS_STRONG_UPDATE_H
+
+#include "offline/dataflow/ir/program.h"
+
+/* True if every path to a read has such a write close before it, with no call of a routine between.
+ * Then `nearer` is replaced with the only definitions that can reach the read. */
+bool find_barrier(const Program *program, AccessId read, Ids *nearer);
+
+#endif

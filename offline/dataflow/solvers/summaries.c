@@ -1,0 +1,204 @@
+#include "offline/dataflow/solvers/summaries.h"
+
+/* A block's marks, for one way. Shift them left by the way. */
+enum {
+    MARK_VISITED = 1,
+    MARK_AT_RETURN = 1 << WAYS, /* the search has come to the block's call, by this kind of edge */
+    MARK_AT_THROW = 1 << 2 * WAYS
+};
+
+typedef struct Step {
+    Entrance in;
+    BlockId block;
+} Step;
+
+bool scan_touches(const Demand *demand, Span touches, Ids *found)
+{
+    for (uint32_t i = 0; i < touches.count; i++) {
+        TouchId id = touches.first + (demand->search.is_forward ? i : touches.count - 1 - i);
+        TouchKind kind = demand->cells->touches.items[id].kind;
+        if (kind & demand->search.finds)
+            VEC_PUSH(*found, id);
+        if (kind & demand->search.stops)
+            return false;
+    }
+    return true;
+}
+
+static const Program *program_of(const Summaries *summaries)
+{
+    return summaries->demand->cells->program;
+}
+
+static uint8_t *marks_of(const Summaries *summaries, Summary *summary, BlockId block)
+{
+    return &summary->marks[block - routine_block(program_of(summaries), summary->routine, 0)];
+}
+
+/* Tells whether the mark is new. */
+static bool set_mark(const Summaries *summaries, Entrance in, BlockId block, unsigned mark)
+{
+    uint8_t *marks = marks_of(summaries, in.summary, block), before = *marks;
+    *marks |= mark << in.way;
+    return *marks != before;
+}
+
+static void visit(Summaries *summaries, Entrance in, BlockId block)
+{
+    if (set_mark(summaries, in, block, MARK_VISITED))
+        VEC_PUSH(summaries->pending, (Step){in, block});
+}
+
+static Summary *known_summary(const Summaries *summaries, CellId cell, RoutineId routine)
+{
+    return (Summary *)map_get(&summaries->known, cell, routine);
+}
+
+static Entrance start_summary(Summaries *summaries, CellId cell, RoutineId routine, bool has_thrown)
+{
+    const Program *program = program_of(summaries);
+    Summary *summary = known_summary(summaries, cell, routine);
+    if (!summary) {
+        summary = allocate(1, sizeof *summary + program->routines.items[routine].blocks.count);
+        summary->routine = routine;
+        summary->cell = cell;
+        VEC_PUSH(summaries->all, summary);
+        map_put(&summaries->known, cell, routine, (uintptr_t)summary);
+    }
+    bool is_forward = summaries->demand->search.is_forward;
+    Entrance in = {summary, !is_forward && has_thrown};
+    visit(summaries, in,
+          routine_block(program, routine, is_forward ? BLOCK_ENTRY : BLOCK_RETURN + has_thrown));
+    return in;
+}
+
+static void go_past_call(Summaries *summaries, Entrance in, BlockId block, bool has_thrown)
+{
+    const Program *program = program_of(summaries);
+    if (!summaries->demand->search.is_forward) {
+        visit(summaries, in, block);
+        return;
+    }
+    LIST_EACH (edge, program->edges_out, block)
+        if (program->edges.items[*edge].is_abnormal == has_thrown)
+            visit(summaries, in, program->edges.items[*edge].to);
+}
+
+/* Tells whether the search is known by now to get through. */
+static bool enter_binding(Summaries *summaries, Entrance in, BindingId id, bool has_thrown)
+{
+    const Demand *demand = summaries->demand;
+    const Binding *binding = &program_of(summaries)->bindings.items[id];
+    if (!cell_enters(demand->cells, in.summary->cell, binding))
+        return true;
+    if (!call_is_open(demand->open, id))
+        return false;
+    Entrance callee = start_summary(summaries, in.summary->cell, binding->callee, has_thrown);
+    if (!demand->search.is_forward || !has_thrown)
+        VEC_PUSH(in.summary->entered[in.way], callee);
+    return callee.summary->passes[has_thrown];
+}
+
+static void meet_call(Summaries *summaries, Entrance in, BlockId block, bool has_thrown)
+{
+    const Program *program = program_of(summaries);
+    CallId id = program->blocks.items[block].call;
+    bool passes = id == NO_ID || call_can_be_skipped(&program->calls.items[id]);
+    if (id != NO_ID && set_mark(summaries, in, block, has_thrown ? MARK_AT_THROW : MARK_AT_RETURN))
+        SPAN_EACH (binding, program->calls.items[id].bindings)
+            passes |= enter_binding(summaries, in, binding, has_thrown);
+    if (passes)
+        go_past_call(summaries, in, block, has_thrown);
+}
+
+/* Lets the searches that have come to a binding's call try that binding again. */
+static void resume(Summaries *summaries, CellId cell, BindingId binding, bool has_thrown,
+                   bool is_new)
+{
+    const Program *program = program_of(summaries);
+    CallId call = program->bindings.items[binding].call;
+    BlockId block = program->calls.items[call].block;
+    Summary *caller = known_summary(summaries, cell, call_routine(program, call));
+    for (unsigned way = 0; caller && way < WAYS; way++) {
+        Entrance in = {caller, way};
+        bool is_waiting = *marks_of(summaries, caller, block) &
+                          (has_thrown ? MARK_AT_THROW : MARK_AT_RETURN) << way;
+        if (is_waiting && (!is_new || enter_binding(summaries, in, binding, has_thrown)))
+            go_past_call(summaries, in, block, has_thrown);
+    }
+}
+
+static void come_through(Summaries *summaries, Summary *summary, bool has_thrown)
+{
+    summary->passes[has_thrown] = true;
+    LIST_EACH (binding, program_of(summaries)->callers, summary->routine)
+        if (call_is_open(summaries->demand->open, *binding))
+            resume(summaries, summary->cell, *binding, has_thrown, false);
+}
+
+static void take_step(Summaries *summaries, Step step)
+{
+    const Demand *demand = summaries->demand;
+    const Program *program = program_of(summaries);
+    Summary *summary = step.in.summary;
+    unsigned index = step.block - routine_block(program, summary->routine, 0);
+    if (!scan_touches(demand, cell_touches_in(demand->cells, summary->cell, step.block),
+                      &summary->found[step.in.way]))
+        return;
+    if (!demand->search.is_forward) {
+        if (index == BLOCK_ENTRY)
+            come_through(summaries, summary, step.in.way);
+        LIST_EACH (edge, program->edges_in, step.block)
+            meet_call(summaries, step.in, program->edges.items[*edge].from,
+                      program->edges.items[*edge].is_abnormal);
+    } else if (index == BLOCK_RETURN || index == BLOCK_THROW) {
+        come_through(summaries, summary, index == BLOCK_THROW);
+    } else {
+        meet_call(summaries, step.in, step.block, false);
+        if (program->blocks.items[step.block].call != NO_ID)
+            meet_call(summaries, step.in, step.block, true);
+    }
+}
+
+static void settle(Summaries *summaries)
+{
+    while (summaries->pending.count > 0)
+        take_step(summaries, summaries->pending.items[--summaries->pending.count]);
+}
+
+Entrance summaries_enter(Summaries *summaries, CellId cell, RoutineId routine, bool has_thrown)
+{
+    Entrance in = start_summary(summaries, cell, routine, has_thrown);
+    settle(summaries);
+    return in;
+}
+
+void summaries_update(Summaries *summaries, CellId cell)
+{
+    const OpenCalls *open = summaries->demand->open;
+    if (!open)
+        return;
+    uintptr_t seen = map_get(&summaries->calls_seen, cell, 0);
+    for (size_t i = seen - 1; seen && i < open->opened.count; i++) {
+        resume(summaries, cell, open->opened.items[i], false, true);
+        resume(summaries, cell, open->opened.items[i], true, true);
+    }
+    map_put(&summaries->calls_seen, cell, 0, open->opened.count + 1);
+    settle(summaries);
+}
+
+void summaries_free(Summaries *summaries)
+{
+    VEC_EACH (summary, summaries->all) {
+        for (unsigned way = 0; way < WAYS; way++) {
+            free((*summary)->found[way].items);
+            free((*summary)->entered[way].items);
+        }
+        free(*summary);
+    }
+    free(summaries->all.items);
+    free(summaries->pending.items);
+    map_free(&summaries->known);
+    map_free(&summaries->calls_seen);
+    *summaries = (Summaries){.demand = summaries->demand};
+}

@@ -1,0 +1,349 @@
+#include "offline/diagnose/anomaly/anomalies.h"
+
+#include "offline/dataflow/solvers/escaping.h"
+#include "offline/diagnose/anomaly/witness_paths.h"
+
+const char *const anomaly_kind_names[ANOMALY_KIND_LIMIT] = {"ur", "dd", "du"};
+
+typedef struct {
+    Analysis *analysis;
+    const Program *program;
+    const Cells *cells;
+    PathsWanted wanted;
+    Demand undefined, unused, uses;
+    PathMemory memory;
+    Bits *escaped; /* leaders */
+    Map known;
+    Anomalies found;
+} Finder;
+
+static NodeId node_of(const Finder *finder, TouchId touch)
+{
+    return finder->program->accesses.items[finder->cells->touches.items[touch].access].node;
+}
+
+static LineId line_of(const Finder *finder, TouchId touch)
+{
+    return finder->program->nodes.items[node_of(finder, touch)].line;
+}
+
+static void extend_path(Ids *path, const SourceLines *lines, LineId line)
+{
+    if (lines->items[line].is_in_scope && (!path->count || path->items[path->count - 1] != line))
+        VEC_PUSH(*path, line);
+}
+
+static void report(Finder *finder, Anomaly anomaly, const Ids *nodes)
+{
+    const SourceLines *lines = finder->program->options.lines;
+    bool is_wanted = anomaly.is_on_all_paths || finder->wanted == PATHS_SOME ||
+                     (finder->wanted == PATHS_USUAL && anomaly.kind != ANOMALY_DU);
+    if (!is_wanted || !lines->items[anomaly_line(&anomaly)].is_in_scope)
+        return;
+    uint64_t what = (uintptr_t)anomaly.variable * ANOMALY_KIND_LIMIT + anomaly.kind,
+             where = (uint64_t)anomaly.first << 32 | anomaly.second;
+    uintptr_t known = map_get(&finder->known, what, where);
+    if (known) {
+        finder->found.all.items[known - 1].is_on_all_paths &= anomaly.is_on_all_paths;
+        return;
+    }
+    VEC_PUSH(anomaly.path, anomaly.first);
+    VEC_EACH (node, *nodes)
+        extend_path(&anomaly.path, lines, finder->program->nodes.items[*node].line);
+    if (anomaly.path.count == 1 || anomaly.path.items[anomaly.path.count - 1] != anomaly.second)
+        VEC_PUSH(anomaly.path, anomaly.second);
+    VEC_PUSH(finder->found.all, anomaly);
+    map_put(&finder->known, what, where, finder->found.all.count);
+}
+
+typedef struct {
+    size_t count;
+    bool is_exact, is_element, is_bit_field;
+} Scalars;
+
+static void note_scalar(const Scalar *scalar, void *context)
+{
+    Scalars *scalars = context;
+    scalars->count++;
+    scalars->is_exact |= scalar->is_exact;
+    scalars->is_element |= scalar->is_element;
+    scalars->is_bit_field |= scalar->is_bit_field;
+}
+
+static Scalars scalars_of(const Finder *finder, const Cell *cell)
+{
+    Scalars scalars = {0};
+    type_visit_scalars(finder->program->objects.items[cell->object].declared.type, cell->start,
+                       cell->end - cell->start, note_scalar, &scalars);
+    return scalars;
+}
+
+static const char *name_of(const Finder *finder, const Cell *cell, const Access *access)
+{
+    const Declaration *declared = &finder->program->objects.items[cell->object].declared;
+    return access->object == cell->object && access->name
+               ? access->name
+               : debuginfo_name_part(finder->program->info, declared->name, declared->type,
+                                     cell->start, cell->end - cell->start);
+}
+
+/* Copying a record, or handing it to a library, does not need all of it to be defined. */
+static bool surely_reads(const Finder *finder, const Cell *cell, const Access *access)
+{
+    Targets targets = {0};
+    Scalars seen = {0};
+    access_targets(finder->cells, access, &targets);
+    type_visit_scalars(access->type, access->type_offset, access->width, note_scalar, &seen);
+    bool is_only_target = targets.count == 1 && targets.items[0].object == cell->object &&
+                          (access->object != NO_ID ||
+                           lists_count(&finder->cells->points_to->members, cell->object) == 1);
+    bool is_exact = is_only_target && targets.items[0].offset != ANY_OFFSET;
+    free(targets.items);
+    if (access->is_bulk || seen.is_bit_field || (access->type && !seen.is_exact))
+        return false;
+    if (is_only_target)
+        return is_exact || scalars_of(finder, cell).is_element;
+    return cell->is_lent && access->address.offset == (int64_t)cell->start &&
+           is_reference_to(finder->cells, access->address.pointer,
+                           node_routine(finder->program, access->node), cell->object);
+}
+
+static LineId declaring_line(const Finder *finder, const Object *object)
+{
+    const Program *program = finder->program;
+    NodeId entry = program->routines.items[object->owner].first_node;
+    SourceLine line = program->options.lines->items[program->nodes.items[entry].line];
+    line.place.line = object->declared.line ? object->declared.line : line.place.line;
+    return line.place.file ? source_lines_add(program->options.lines, &line.place, line.binary) : 0;
+}
+
+static void find_undefined_uses(Finder *finder, CellId id)
+{
+    const Cell *cell = &finder->cells->all.items[id];
+    const Object *object = &finder->program->objects.items[cell->object];
+    if (cell->owner == NO_ID || object->declared.is_parameter || object->start >= 0)
+        return;
+    demand_from_block(&finder->undefined, id, routine_block(finder->program, cell->owner, 0),
+                      false);
+    if (finder->undefined.found.count == 0)
+        return;
+    WitnessPaths paths = witness_paths_find(&finder->undefined, &finder->memory, id, NO_ID);
+    VEC_EACH (path, paths) {
+        AccessId read =
+            path->touch == NO_ID ? NO_ID : finder->cells->touches.items[path->touch].access;
+        const Access *access = read == NO_ID ? NULL : &finder->program->accesses.items[read];
+        if (!access || !surely_reads(finder, cell, access))
+            continue;
+        demand_from_touch(&finder->analysis->backward, path->touch, true);
+        bool is_on_all_paths = finder->analysis->backward.found.count == 0;
+        /* Which elements a loop fills, and which an index reads, is not known. */
+        if (scalars_of(finder, cell).is_element && !access->is_certain)
+            is_on_all_paths = analysis_reaching(finder->analysis, read)->count == 0;
+        if (is_on_all_paths || !scalars_of(finder, cell).is_element)
+            report(finder,
+                   (Anomaly){ANOMALY_UR,
+                             name_of(finder, cell, access),
+                             declaring_line(finder, object),
+                             line_of(finder, path->touch),
+                             is_on_all_paths,
+                             {0}},
+                   &path->nodes);
+    }
+    witness_paths_free(&paths);
+}
+
+/* Through any of the variables that it may write. */
+static bool is_ever_used(Finder *finder, AccessId write)
+{
+    LIST_EACH (touch, finder->cells->of_access, write) {
+        demand_from_touch(&finder->uses, *touch, true);
+        if (finder->uses.found.count > 0)
+            return true;
+    }
+    return false;
+}
+
+/* Whether any part of the same variable, written on the same line, is used. */
+static bool is_statement_used(Finder *finder, TouchId write)
+{
+    const Cells *cells = finder->cells;
+    const Cell *written = &cells->all.items[cells->touches.items[write].cell];
+    SPAN_ITEMS (cell, cells->all, cells->of_object[written->object])
+        SPAN_EACH (other, cell_touches_in(cells, cell - cells->all.items,
+                                          cells->touches.items[write].block))
+            if ((other == write ||
+                 (cell != written && cells->touches.items[other].kind != TOUCH_USE &&
+                  line_of(finder, other) == line_of(finder, write))) &&
+                is_ever_used(finder, cells->touches.items[other].access))
+                return true;
+    return false;
+}
+
+static LineId last_line(const Finder *finder, const Ids *nodes, LineId otherwise)
+{
+    for (size_t i = nodes->count; i-- > 0;)
+        if (node_is_in_scope(finder->program, nodes->items[i]))
+            return finder->program->nodes.items[nodes->items[i]].line;
+    return otherwise;
+}
+
+/* An inlined call passes an argument by a plain assignment, which comes first. */
+static bool receives_argument(const Finder *finder, TouchId id)
+{
+    const Cell *cell = &finder->cells->all.items[finder->cells->touches.items[id].cell];
+    const Object *object = &finder->program->objects.items[cell->object];
+    return finder->program->nodes.items[node_of(finder, id)].receives_parameter ||
+           (object->declared.is_parameter && object->start < 0 && id == cell->touches.first);
+}
+
+static void find_unused(Finder *finder, TouchId id)
+{
+    const Touch *touch = &finder->cells->touches.items[id];
+    const Cell *cell = &finder->cells->all.items[touch->cell];
+    const Access *access = &finder->program->accesses.items[touch->access];
+    const Object *object = &finder->program->objects.items[cell->object];
+    bool is_parameter = receives_argument(finder, id);
+    bool is_dead = !is_statement_used(finder, id);
+    Scalars scalars = scalars_of(finder, cell);
+    /* Clearing a record or an array as a whole is not meant for each part. */
+    if (!is_dead &&
+        (is_parameter || access->is_bulk || !scalars.is_exact || scalars.is_element ||
+         finder->wanted == PATHS_ALL || lists_count(&finder->cells->of_access, touch->access) > 1))
+        return;
+    demand_from_touch(&finder->unused, id, true);
+    if (!is_dead && finder->unused.found.count == 0 && finder->wanted != PATHS_SOME)
+        return;
+    WitnessPaths paths = witness_paths_find(&finder->unused, &finder->memory, touch->cell, id);
+    Anomaly anomaly = {.variable = name_of(finder, cell, access),
+                       .first = line_of(finder, id),
+                       .is_on_all_paths = is_dead};
+    VEC_EACH (path, paths) {
+        /* A loop that comes to a declaration or a call again makes a new variable. */
+        bool is_declared_again =
+            path->touch != NO_ID && line_of(finder, path->touch) == anomaly.first &&
+            object->kind == OBJECT_FRAME &&
+            (is_parameter ? path->touch == id : declaring_line(finder, object) == anomaly.first);
+        anomaly.kind = path->touch == NO_ID || is_declared_again ? ANOMALY_DU : ANOMALY_DD;
+        anomaly.second = anomaly.kind == ANOMALY_DU ? last_line(finder, &path->nodes, anomaly.first)
+                                                    : line_of(finder, path->touch);
+        /* An initialiser may clear a record before it fills it. */
+        bool is_initialiser = anomaly.second == anomaly.first && path->nodes.count == 0 &&
+                              path->touch != NO_ID && type_is_record(object->declared.type);
+        if (!is_initialiser && (anomaly.kind == ANOMALY_DD || !is_parameter))
+            report(finder, anomaly, &path->nodes);
+    }
+    /* The program ends first, with a call of exit or the like. */
+    if (is_dead && paths.count == 0 && !is_parameter)
+        report(finder,
+               (Anomaly){ANOMALY_DU, anomaly.variable, anomaly.first, anomaly.first, true, {0}},
+               &(Ids){0});
+    witness_paths_free(&paths);
+}
+
+static void note_argument_list(const Scalar *scalar, void *is_list)
+{
+    *(bool *)is_list |= scalar->member && strcmp(scalar->member, "gp_offset") == 0;
+}
+
+/* The inside of a va_list is the compiler's business. */
+static bool is_argument_list(const Type *type)
+{
+    bool is_list = false;
+    type_visit_scalars(type, 0, 1, note_argument_list, &is_list);
+    return is_list;
+}
+
+static bool is_plain_variable(const Finder *finder, const Object *object)
+{
+    const Declaration *declared = &object->declared;
+    return declared->name && strncmp(declared->name, "__", 2) != 0 &&
+           !declared->is_behind_pointer && !type_is_volatile(declared->type) &&
+           !is_argument_list(declared->type) &&
+           (object->kind == OBJECT_STATIC ||
+            (node_is_in_scope(finder->program,
+                              finder->program->routines.items[object->owner].first_node)));
+}
+
+/* C++ initialises a static variable by code, often only for the side effects. */
+static bool is_static_initialiser(const Finder *finder, TouchId touch)
+{
+    static const char *const prefixes[] = {"__static_initialization", "__cxx_global_var_init",
+                                           "_GLOBAL__sub_I"};
+    const Program *program = finder->program;
+    const char *name = program->routines.items[node_routine(program, node_of(finder, touch))].name;
+    for (size_t i = 0; i < COUNT_OF(prefixes); i++)
+        if (name && strncmp(name, prefixes[i], strlen(prefixes[i])) == 0)
+            return true;
+    return false;
+}
+
+static void check_object(Finder *finder, ObjectId id)
+{
+    const Cells *cells = finder->cells;
+    const Object *object = &finder->program->objects.items[id];
+    const Cell *first = &cells->all.items[cells->of_object[id].first];
+    if (!is_plain_variable(finder, object))
+        return;
+    if (first->is_loose || first->owner != object->owner || object->is_exported ||
+        bits_have(finder->escaped, cells->points_to->leaders[id])) {
+        finder->found.untracked++;
+        return;
+    }
+    /* Optimised code may write a variable's home only for a debugger, or read a copy of it. */
+    if (object->is_private && finder->program->routines.items[object->owner].is_optimised)
+        return;
+    SPAN_EACH (cell, cells->of_object[id]) {
+        if (scalars_of(finder, &cells->all.items[cell]).is_bit_field)
+            continue;
+        find_undefined_uses(finder, cell);
+        SPAN_EACH (touch, cells->all.items[cell].touches)
+            if (cells->touches.items[touch].kind == TOUCH_KILL &&
+                node_is_in_scope(finder->program, node_of(finder, touch)) &&
+                !is_static_initialiser(finder, touch))
+                find_unused(finder, touch);
+    }
+}
+
+static int compare_anomalies(const void *left, const void *right, void *lines)
+{
+    const Anomaly *a = left, *b = right;
+    int order = source_lines_compare(lines, anomaly_line(a), anomaly_line(b));
+    order = order ? order : strcmp(a->variable, b->variable);
+    order = order ? order : compare_numbers(a->kind, b->kind);
+    return order ? order : source_lines_compare(lines, a->second, b->second);
+}
+
+Anomalies anomalies_find(Analysis *analysis, PathsWanted wanted)
+{
+    const Program *program = &analysis->program;
+    const Cells *cells = &analysis->cells;
+    Finder finder = {analysis,
+                     program,
+                     cells,
+                     wanted,
+                     .undefined = {cells, {true, TOUCH_USE, TOUCH_DEFINITION}},
+                     .unused = {cells, {true, TOUCH_KILL, TOUCH_USE | TOUCH_KILL}},
+                     .uses = {cells, REACHABLE_USES},
+                     .escaped = bits_new(program->objects.count)};
+    VEC_EACH (target, analysis->points_to.targets[program->escaped])
+        bits_add(finder.escaped, target->object);
+    for (ObjectId id = OBJECT_STATIC; id < program->objects.count; id++)
+        check_object(&finder, id);
+    if (finder.found.all.count > 0)
+        qsort_r(finder.found.all.items, finder.found.all.count, sizeof(Anomaly), compare_anomalies,
+                program->options.lines);
+    demand_free(&finder.undefined);
+    demand_free(&finder.unused);
+    demand_free(&finder.uses);
+    path_memory_free(&finder.memory);
+    map_free(&finder.known);
+    free(finder.escaped);
+    return finder.found;
+}
+
+void anomalies_free(Anomalies *anomalies)
+{
+    VEC_EACH (anomaly, anomalies->all)
+        free(anomaly->path.items);
+    free(anomalies->all.items);
+}

@@ -1,0 +1,51 @@
+/* What one recorded test did, in terms of a lifted program. It owns its arrays. */
+#ifndef OFFLINE_DIAGNOSE_COVERAGE_OBSERVATION_H
+#define OFFLINE_DIAGNOSE_COVERAGE_OBSERVATION_H
+
+#include "offline/dataflow/chains/table.h"
+#include "offline/diagnose/runs/test_runs.h"
+
+typedef struct {
+    NodeId definition, use, to; /* `to` is NO_ID for a c-use */
+    int8_t reg;                 /* NO_REGISTER for memory */
+} SeenPair;
+
+typedef struct {
+    Analysis *analysis;
+    Atlas *atlas;
+    Ids node_of_site; /* plus one; 0 until it is known */
+    /* Of the test that was loaded last. */
+    const Build *build;
+    const Coverage *coverage;
+    Bits *ran, *edges_taken, *bindings_taken;
+    Ids nodes; /* those that ran */
+    VEC(SeenPair) pairs;
+    Span *pairs_at; /* by node */
+    Map makers;     /* {call, node that may make its result}, for the calls asked about */
+    bool has_pairs;
+} Observation;
+
+void observation_init(Observation *observation, Analysis *analysis, Atlas *atlas);
+void observation_free(Observation *observation);
+
+/* False if the test ran no version of the program. The run must outlive the loaded test. */
+bool observation_load(Observation *observation, const Run *run);
+
+/* The node for an address of the version that the test ran, or NO_ID. */
+NodeId observation_node(Observation *observation, uint64_t address);
+
+/* Some pairs of a use, among which are all that have this definition. */
+Span observation_pairs_near(const Observation *observation, NodeId use, NodeId definition);
+
+/* The flows that the loaded test had. */
+Flows observation_flows(Observation *observation);
+
+/* Fills `table` with the chains that the witnesses cover. False if none has def-use pairs for a
+ * version of the program. */
+bool list_covered_chains(Analysis *analysis, Witnesses *witnesses, ChainTable *table);
+
+/* The indirect calls that any test in the store made in this very binary, and those that came into
+ * it from outside. The caller frees `items`. */
+Transfers recorded_indirect_calls(const Store *store, const Binary *binary);
+
+#endif

@@ -1,0 +1,107 @@
+#include "offline/diagnose/coverage/requirements.h"
+
+uint32_t requirements_add(Requirements *requirements, Requirement requirement, uint64_t key)
+{
+    uint64_t where = (uint64_t)requirement.line * CRITERION_LIMIT + requirement.criterion;
+    uintptr_t known = map_get(&requirements->known, where, key);
+    if (known)
+        return known - 1;
+    VEC_PUSH(requirements->all, requirement);
+    map_put(&requirements->known, where, key, requirements->all.count);
+    return requirements->all.count - 1;
+}
+
+void requirements_free(Requirements *requirements)
+{
+    free(requirements->all.items);
+    map_free(&requirements->known);
+}
+
+/* How many of this kind the routine has had on the line before. */
+static uint32_t next_ordinal(Map *counts, LineId line, Criterion kind)
+{
+    uintptr_t count = map_get(counts, line, kind);
+    map_put(counts, line, kind, count + 1);
+    return count;
+}
+
+/* A call ends a block of the program's, but no node of the source's flow graph. */
+static bool starts_node(const Program *program, BlockId block)
+{
+    LIST_EACH (id, program->edges_in, block) {
+        const Edge *edge = &program->edges.items[*id];
+        const Block *from = &program->blocks.items[edge->from];
+        if (from->nodes.count > 0 && from->call == NO_ID &&
+            is_compilers_branch(program, block_last(program, edge->from)))
+            return false;
+        if (lists_count(&program->edges_in, block) == 1 && !edge->is_abnormal &&
+            from->call != NO_ID)
+            return false;
+    }
+    return true;
+}
+
+static void list_block(GraphRequirements *graph, Requirements *requirements, const Program *program,
+                       BlockId block, Map *counts)
+{
+    const Node *nodes = program->nodes.items;
+    NodeId first = program->blocks.items[block].nodes.first, last = block_last(program, block);
+    if (node_is_in_scope(program, first) && starts_node(program, block)) {
+        Requirement node = {.criterion = CRITERION_NODES, .line = nodes[first].line};
+        VEC_PUSH(graph->nodes, (Listing){first, requirements_add(requirements, node,
+                                                                 next_ordinal(counts, node.line,
+                                                                              node.criterion))});
+    }
+    if (nodes[last].decides != last || !node_is_in_scope(program, last) ||
+        is_compilers_branch(program, last))
+        return;
+    Requirement edge = {CRITERION_EDGES, nodes[last].line,
+                        .branch = next_ordinal(counts, nodes[last].line, CRITERION_EDGES)};
+    uint64_t key = (uint64_t)(edge.branch + 1) << 32;
+    LIST_EACH (id, program->edges_out, block) {
+        Span next = program->blocks.items[program->edges.items[*id].to].nodes;
+        edge.to = next.count ? nodes[next.first].line : 0;
+        if (next.count)
+            VEC_PUSH(graph->edges, (Listing){*id, requirements_add(requirements, edge, key++)});
+    }
+}
+
+void graph_requirements_list(GraphRequirements *graph, Requirements *requirements,
+                             const Program *program)
+{
+    *graph = (GraphRequirements){0};
+    for (RoutineId id = 0; id < program->real_routines; id++) {
+        const Routine *routine = &program->routines.items[id];
+        Requirement entry = {CRITERION_EDGES,
+                             .line = program->nodes.items[routine->first_node].line};
+        Map counts = {0};
+        if (node_is_in_scope(program, routine->first_node))
+            VEC_PUSH(graph->entries,
+                     (Listing){routine->first_node, requirements_add(requirements, entry, 0)});
+        SPAN_EACH (block, routine->blocks)
+            if (program->blocks.items[block].nodes.count > 0)
+                list_block(graph, requirements, program, block, &counts);
+        map_free(&counts);
+    }
+}
+
+static void cover(const Listings *listed, const Bits *done, Requirements *requirements)
+{
+    VEC_EACH (each, *listed)
+        requirements->all.items[each->item].is_covered |= bits_have(done, each->key);
+}
+
+void graph_requirements_cover(const GraphRequirements *graph, Requirements *requirements,
+                              const Observation *observation)
+{
+    cover(&graph->nodes, observation->ran, requirements);
+    cover(&graph->entries, observation->ran, requirements);
+    cover(&graph->edges, observation->edges_taken, requirements);
+}
+
+void graph_requirements_free(GraphRequirements *graph)
+{
+    free(graph->nodes.items);
+    free(graph->entries.items);
+    free(graph->edges.items);
+}

@@ -1,0 +1,207 @@
+#include "offline/diagnose/impact/associations.h"
+
+#include "offline/diagnose/impact/suspects.h"
+
+const char *const cause_names[CAUSE_LIMIT] = {"new", "path", "value"};
+
+enum {
+    /* With more than this share of all reads to answer, the exhaustive solver is the faster. */
+    EXHAUSTIVE_FROM_PERCENT = 20
+};
+
+typedef struct {
+    Comparison *comparison;
+    SuspectLines lines[SIDES];
+    Ids nodes[SIDES];
+    ChainTable before; /* marked if the new build has them too */
+    ChainTable *affected;
+    Bits *is_under_change; /* the new build's nodes that a changed condition decides on */
+    Bits *is_edited;       /* its lines that have a changed node */
+} Finder;
+
+static bool is_reshaped(const Finder *finder, Side side, AccessId read)
+{
+    const Program *program = program_on(finder->comparison, side);
+    return read == NO_ID ||
+           bits_have(finder->lines[side].reshaped,
+                     program->nodes.items[program->accesses.items[read].node].line);
+}
+
+static void list_reshaped(void *context, AccessId read, Listings *found)
+{
+    Finder *finder = context;
+    if (!is_reshaped(finder, SIDE_OLD, read))
+        return;
+    const Ids *reaching = analysis_reaching(&finder->comparison->versions[SIDE_OLD].analysis, read);
+    VEC_EACH (write, *reaching)
+        VEC_PUSH(*found, (Listing){*write, 0});
+}
+
+/* Lists the nodes on the affected lines, and the chains that the old build has there. */
+static void prepare_side(void *context, Side side)
+{
+    Finder *finder = context;
+    Analysis *analysis = &finder->comparison->versions[side].analysis;
+    const Program *program = &analysis->program;
+    Ids nodes = {0};
+    size_t accesses = 0;
+    for (NodeId id = 0; id < program->nodes.count; id++) {
+        const Node *node = &program->nodes.items[id];
+        if (!bits_have(finder->lines[side].affected, node->line))
+            continue;
+        VEC_PUSH(nodes, id);
+        if (side == SIDE_NEW || bits_have(finder->lines[side].reshaped, node->line))
+            accesses += node->accesses.count;
+    }
+    if (100 * accesses > EXHAUSTIVE_FROM_PERCENT * program->accesses.count)
+        analysis_solve_all(analysis);
+    finder->nodes[side] = nodes;
+    if (side == SIDE_NEW)
+        return;
+    Resolver resolver = {analysis, .flows = {finder, .definitions = list_reshaped}};
+    chain_table_fill(&finder->before, &resolver, &nodes);
+    chain_table_settle(&finder->before);
+    resolver_free(&resolver);
+}
+
+static void mark_controlled(Finder *finder, NodeId branch)
+{
+    Sdg *sdg = &finder->comparison->versions[SIDE_NEW].sdg;
+    Ids pending = {0};
+    VEC_PUSH(pending, sdg_point(sdg, branch));
+    while (pending.count > 0) {
+        PointId from = pending.items[--pending.count];
+        SDG_EACH (dependence, sdg, from, true) {
+            const Point *point = &sdg->points.items[dependence->ends[1]];
+            NodeId node = sdg_node_of(sdg, dependence->ends[1]);
+            if (!dependence->is_control || bits_have(finder->is_under_change, node))
+                continue;
+            bits_add(finder->is_under_change, node);
+            if (point->kind == POINT_NODE)
+                VEC_PUSH(pending, dependence->ends[1]);
+        }
+    }
+    free(pending.items);
+}
+
+static bool is_changed_condition(const Comparison *comparison, Side side, NodeId branch)
+{
+    const Program *program = program_on(comparison, side);
+    if (branch != NO_ID)
+        SPAN_EACH (id, program->blocks.items[program->nodes.items[branch].block].nodes)
+            if (program->nodes.items[id].decides == branch &&
+                bits_have(comparison->versions[side].is_changed, id))
+                return true;
+    return false;
+}
+
+static void find_changed_conditions(Finder *finder)
+{
+    const Comparison *comparison = finder->comparison;
+    const Program *program = program_on(comparison, SIDE_NEW);
+    Ids changed = {0};
+    BITS_EACH (routine, comparison->partners[SIDE_NEW].is_edited, program->real_routines)
+        ROUTINE_NODES (id, program, routine)
+            if (program->nodes.items[id].decides == id &&
+                (is_changed_condition(comparison, SIDE_NEW, id) ||
+                 is_changed_condition(comparison, SIDE_OLD,
+                                      comparison->partners[SIDE_NEW].nodes[id])))
+                VEC_PUSH(changed, id);
+    VEC_EACH (branch, changed)
+        mark_controlled(finder, *branch);
+    VEC_EACH (branch, changed)
+        SPAN_EACH (id, program->blocks.items[program->nodes.items[*branch].block].nodes)
+            if (program->nodes.items[id].decides == *branch)
+                bits_add(finder->is_under_change, id);
+    bits_add_all(finder->is_under_change, comparison->versions[SIDE_NEW].is_rerouted,
+                 program->nodes.count);
+    free(changed.items);
+}
+
+static bool was_there(Finder *finder, const NodeChain *link)
+{
+    const Partners *partners = &finder->comparison->partners[SIDE_NEW];
+    const Node *nodes = program_on(finder->comparison, SIDE_NEW)->nodes.items;
+    ChainEntry old = {chain_table_name(&finder->before, link->variable),
+                      partner_line(partners, nodes[link->definition].line), link->to, 0, 0};
+    size_t count;
+    ChainEntry *found = chain_table_find_all(
+        &finder->before, partner_line(partners, nodes[link->use].line), &old, &count);
+    for (size_t i = 0; i < count; i++)
+        found[i].mark = true;
+    return count > 0;
+}
+
+/* CAUSE_LIMIT if it is not affected. */
+static Cause judge(Finder *finder, const NodeChain *link, uint32_t *distance)
+{
+    const Comparison *comparison = finder->comparison;
+    Reach use = comparison_reach(comparison, SIDE_NEW, link->reader),
+          definition = link->port < 0 ? comparison_reach(comparison, SIDE_NEW, link->definition)
+                                      : comparison_reach_argument(comparison, SIDE_NEW,
+                                                                  link->definition, link->port);
+    *distance = 0;
+    if (is_reshaped(finder, SIDE_NEW, link->read) && !was_there(finder, link))
+        return CAUSE_NEW;
+    if (!use.pass || !definition.pass)
+        return bits_have(finder->is_under_change, link->reader) ? CAUSE_PATH : CAUSE_LIMIT;
+    *distance = lesser(greater(definition.distance, use.distance), (1U << DISTANCE_BITS) - 1);
+    bool is_decided = definition.is_controlled ||
+                      bits_have(comparison->versions[SIDE_NEW].is_rerouted, link->definition);
+    LineId line = program_on(comparison, SIDE_NEW)->nodes.items[link->definition].line;
+    return is_decided && !bits_have(finder->is_edited, line) ? CAUSE_PATH : CAUSE_VALUE;
+}
+
+static void add_if_affected(void *context, const NodeChain *link)
+{
+    Finder *finder = context;
+    const Program *program = program_on(finder->comparison, SIDE_NEW);
+    uint32_t distance;
+    Cause cause = judge(finder, link, &distance);
+    if (cause == CAUSE_LIMIT)
+        return;
+    ChainEntry entry = chain_entry(finder->affected, program, link);
+    entry.mark = cause << DISTANCE_BITS | distance;
+    chain_table_add(finder->affected, program->nodes.items[link->use].line, entry);
+}
+
+static void add_deleted(const ChainTable *before, ChainTable *deleted)
+{
+    for (LineId use = 0; use < before->by_use.count; use++)
+        VEC_EACH (entry, before->by_use.items[use]) {
+            if (entry->mark)
+                continue;
+            ChainEntry copy = *entry;
+            copy.variable = chain_table_name(deleted, before->names.items[entry->variable]);
+            chain_table_add(deleted, use, copy);
+        }
+    chain_table_settle(deleted);
+}
+
+void find_associations(Comparison *comparison, ChainTable *affected, ChainTable *deleted)
+{
+    const Program *program = program_on(comparison, SIDE_NEW);
+    Finder finder = {comparison, .before.lines = deleted->lines, .affected = affected,
+                     .is_under_change = bits_new(program->nodes.count),
+                     .is_edited = bits_new(affected->lines->count)};
+    BITS_EACH (id, comparison->versions[SIDE_NEW].is_changed, program->nodes.count)
+        bits_add(finder.is_edited, program->nodes.items[id].line);
+    find_suspect_lines(comparison, finder.lines);
+    find_changed_conditions(&finder);
+    for_both_sides(prepare_side, &finder);
+    Resolver resolver = {&comparison->versions[SIDE_NEW].analysis, .visit = add_if_affected,
+                         .context = &finder};
+    VEC_EACH (node, finder.nodes[SIDE_NEW])
+        resolve_node(&resolver, *node);
+    chain_table_settle(affected);
+    add_deleted(&finder.before, deleted);
+    resolver_free(&resolver);
+    chain_table_free(&finder.before);
+    for (Side side = SIDE_OLD; side < SIDES; side++) {
+        free(finder.nodes[side].items);
+        free(finder.lines[side].affected);
+        free(finder.lines[side].reshaped);
+    }
+    free(finder.is_under_change);
+    free(finder.is_edited);
+}

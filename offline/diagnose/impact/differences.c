@@ -1,0 +1,59 @@
+#include "offline/diagnose/impact/differences.h"
+
+#include "offline/diagnose/impact/delta.h"
+
+static Share share_of(const Differences *differences, NodeId node, Reach reach)
+{
+    return reach.is_start                        ? SHARE_DIRECT
+           : reach.pass == PASS_FIRST            ? SHARE_STRONG
+           : reach.pass == PASS_SECOND           ? SHARE_WEAK
+           : bits_have(differences->delta, node) ? SHARE_KEPT
+                                                 : SHARE_SKIPPED;
+}
+
+static void note_statement(Differences *differences, NodeId node, LineId line)
+{
+    const Comparison *comparison = &differences->comparison;
+    Reach reach =
+        reach_either(comparison_reach(comparison, SIDE_NEW, node),
+                     graph_slice_reach_channels(&comparison->versions[SIDE_NEW].affected, node));
+    LineShare *known = &differences->shares[line];
+    if (known->share == SHARE_NO_STATEMENT) {
+        VEC_PUSH(differences->statements, line);
+        known->distance = UINT32_MAX;
+    }
+    known->share = greater(known->share, share_of(differences, node, reach));
+    known->distance = reach.pass ? lesser(known->distance, reach.distance) : known->distance;
+}
+
+bool differences_find(Differences *differences, const Revision *revision, const Scope *scope,
+                      Error *error)
+{
+    *differences = (Differences){0};
+    SourceLines *lines = differences->lines;
+    for (Side side = SIDE_OLD; side < SIDES; side++)
+        source_lines_init(&lines[side], scope);
+    if (!comparison_make(&differences->comparison, revision->origins, &lines[SIDE_OLD],
+                         &lines[SIDE_NEW], error))
+        return false;
+    const Program *program = program_on(&differences->comparison, SIDE_NEW);
+    differences->delta = find_delta(&differences->comparison);
+    differences->shares = allocate(lines[SIDE_NEW].count, sizeof(LineShare));
+    for (NodeId id = 0; id < program->nodes.count; id++)
+        if (node_is_statement(program, id) && node_is_in_scope(program, id))
+            note_statement(differences, id, program->nodes.items[id].line);
+    source_lines_sort(&lines[SIDE_NEW], &differences->statements);
+    VEC_EACH (line, differences->statements)
+        differences->counts[differences->shares[*line].share]++;
+    return true;
+}
+
+void differences_free(Differences *differences)
+{
+    comparison_free(&differences->comparison);
+    for (Side side = SIDE_OLD; side < SIDES; side++)
+        source_lines_free(&differences->lines[side]);
+    free(differences->delta);
+    free(differences->shares);
+    free(differences->statements.items);
+}

@@ -1,0 +1,28 @@
+/* Pairs the routines, instructions and lines of two builds: routines by name, then runs of one
+ * line by their fingerprints, and then the instructions of the runs that are left. */
+#ifndef OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
+#define OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
+
+#include "offline/base/bits.h"
+#include "offline/dataflow/ir/program.h"
+#include "offline/diagnose/impact/sides.h"
+
+/* What each thing of one build is in the other, or NO_ID. */
+typedef struct {
+    RoutineId *routines;
+    NodeId *nodes;
+    LineId *lines;
+    size_t line_count;
+    Bits *has_other_data; /* nodes that name a variable whose initial value differs */
+    Bits *is_edited;      /* routines whose instructions or edges differ */
+} Partners;
+
+void match_programs(const Program *old, const Program *new, Partners partners[SIDES]);
+void partners_free(Partners *partners);
+
+static inline LineId partner_line(const Partners *partners, LineId line)
+{
+    return line < partners->line_count ? partners->lines[line] : NO_ID;
+}
+
+#endif

@@ -1,0 +1,168 @@
+#include "offline/diagnose/impact/retesting.h"
+
+const char *const test_class_names[TEST_CLASS_LIMIT] = {"retestable", "reusable", "obsolete"};
+
+static void aim_at(Retesting *retesting, const Revision *revision, const char *recorded_path)
+{
+    Present *present = &retesting->selector.present;
+    char *from = path_join(present->store->root, recorded_path);
+    present_add_map(present, from, revision->origins[SIDE_NEW].binary->path);
+    free(from);
+    for (Side side = SIDE_OLD; side < SIDES; side++)
+        witnesses_aim(&retesting->witnesses[side], recorded_path, &revision->origins[side]);
+}
+
+/* A test that was recorded between the listings has no number. */
+static void number_witnesses(Retesting *retesting)
+{
+    Map numbers = {0};
+    VEC_EACH (decision, retesting->decisions)
+        map_put_text(&numbers, decision->name, decision - retesting->decisions.items + 1);
+    const Witnesses *old = &retesting->witnesses[SIDE_OLD], *new = &retesting->witnesses[SIDE_NEW];
+    for (size_t i = 0; i < lesser(old->all.count, new->all.count); i++)
+        VEC_PUSH(retesting->numbers, strcmp(old->all.items[i].name, new->all.items[i].name) == 0
+                                         ? map_get_text(&numbers, new->all.items[i].name) - 1
+                                         : NO_ID);
+    map_free(&numbers);
+}
+
+bool retesting_open(Retesting *retesting, const Revisions *revisions, Atlas atlases[SIDES],
+                    Error *error)
+{
+    *retesting = (Retesting){0};
+    Witnesses *witnesses = retesting->witnesses;
+    if (!selector_open(&retesting->selector, revisions->store, ALGORITHM_PATH, error) ||
+        !witnesses_list(&witnesses[SIDE_OLD], revisions->store, &atlases[SIDE_OLD], error) ||
+        !witnesses_list(&witnesses[SIDE_NEW], revisions->store, &atlases[SIDE_NEW], error))
+        return false;
+    witnesses[SIDE_OLD].prefers_disk = witnesses[SIDE_NEW].prefers_disk = true;
+    witnesses[SIDE_OLD].keeps_recorded = true;
+    VEC_EACH (revision, revisions->all)
+        VEC_EACH (path, revision->recorded_paths)
+            aim_at(retesting, revision, *path);
+    if (!selector_decide_all(&retesting->selector, NULL, &retesting->decisions, error))
+        return false;
+    number_witnesses(retesting);
+    retesting->testimony.test_count = retesting->decisions.count;
+    for (Side side = SIDE_OLD; side < SIDES; side++)
+        retesting->counts[side] = bits_new(retesting->decisions.count);
+    return true;
+}
+
+void retesting_free(Retesting *retesting)
+{
+    VEC_EACH (list, retesting->lists)
+        free(list->items);
+    free(retesting->lists.items);
+    map_free(&retesting->lists_by_chain);
+    testimony_free(&retesting->testimony);
+    free(retesting->numbers.items);
+    for (Side side = SIDE_OLD; side < SIDES; side++) {
+        free(retesting->counts[side]);
+        witnesses_free(&retesting->witnesses[side]);
+    }
+    decisions_free(&retesting->decisions);
+    selector_close(&retesting->selector);
+}
+
+static uint64_t ends_key(LineId use, const ChainEntry *entry)
+{
+    return (uint64_t)use << 32 | entry->definition;
+}
+
+static uint64_t rest_key(const ChainEntry *entry)
+{
+    return (uint64_t)entry->variable << 32 | entry->to;
+}
+
+const Ids *retesting_covering(const Retesting *retesting, LineId use, const ChainEntry *entry)
+{
+    uintptr_t number = map_get(&retesting->lists_by_chain, ends_key(use, entry), rest_key(entry));
+    return number ? &retesting->lists.items[number - 1] : NULL;
+}
+
+typedef struct {
+    Retesting *retesting;
+    uint32_t test;
+} Counter;
+
+static void note_chain(void *context, const NodeChain *link, LineId use, const ChainEntry *entry)
+{
+    (void)link;
+    const Counter *counter = context;
+    Retesting *retesting = counter->retesting;
+    Ids *tests = (Ids *)retesting_covering(retesting, use, entry);
+    if (!tests) {
+        VEC_PUSH(retesting->lists, (Ids){0});
+        map_put(&retesting->lists_by_chain, ends_key(use, entry), rest_key(entry),
+                retesting->lists.count);
+        tests = &retesting->lists.items[retesting->lists.count - 1];
+    }
+    if (tests->count > 0 && tests->items[tests->count - 1] == counter->test)
+        return;
+    VEC_PUSH(*tests, counter->test);
+    testimony_note_chain(&retesting->testimony, entry, counter->test);
+}
+
+/* False if the witness's recording does not hold in the exercise's build. */
+static bool count_witness(Counter *counter, Exercise *exercise, size_t index)
+{
+    Retesting *retesting = counter->retesting;
+    Witnesses *witnesses = &retesting->witnesses[exercise->side];
+    const Observation *observation = &exercise->observation;
+    Run run;
+    bool holds = witness_open(witnesses, &witnesses->all.items[index], &run);
+    if (holds && observation_load(&exercise->observation, &run)) {
+        VEC_EACH (node, observation->nodes) {
+            LineId line =
+                exercise_new_line(exercise, observation->analysis->program.nodes.items[*node].line);
+            if (line != NO_ID)
+                testimony_note_line(&retesting->testimony, line, counter->test);
+        }
+        if (observation->has_pairs) {
+            bits_add(retesting->counts[exercise->side], counter->test);
+            exercise_visit(exercise);
+        }
+    }
+    run_close(&run);
+    return holds;
+}
+
+void retesting_add(Retesting *retesting, Comparison *comparison, ChainTable *affected)
+{
+    Counter counter = {retesting, 0};
+    Exercise exercises[SIDES];
+    for (Side side = SIDE_OLD; side < SIDES; side++) {
+        exercises[side] =
+            (Exercise){comparison, side, affected, NULL, note_chain, .context = &counter};
+        exercise_start(&exercises[side], retesting->witnesses[side].atlas);
+    }
+    for (size_t i = 0; i < retesting->numbers.count; i++) {
+        counter.test = retesting->numbers.items[i];
+        if (counter.test != NO_ID && !count_witness(&counter, &exercises[SIDE_NEW], i))
+            count_witness(&counter, &exercises[SIDE_OLD], i);
+    }
+    VEC_EACH (list, retesting->lists)
+        ids_normalise(list);
+    for (Side side = SIDE_OLD; side < SIDES; side++)
+        exercise_free(&exercises[side]);
+}
+
+TestClass retesting_class(const Retesting *retesting, uint32_t test)
+{
+    const Decision *decision = &retesting->decisions.items[test];
+    VEC_EACH (reason, decision->reasons)
+        if (reason->kind == REASON_BINARY_GONE)
+            return TEST_OBSOLETE;
+    return decision->is_obsolete        ? TEST_OBSOLETE
+           : decision_selects(decision) ? TEST_RETESTABLE
+                                        : TEST_REUSABLE;
+}
+
+size_t retesting_count(const Retesting *retesting, Side side)
+{
+    size_t count = 0;
+    BITS_EACH (test, retesting->counts[side], retesting->decisions.count)
+        count++;
+    return count;
+}

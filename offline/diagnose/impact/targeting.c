@@ -1,0 +1,195 @@
+#include "offline/diagnose/impact/targeting.h"
+
+#include "offline/diagnose/impact/associations.h"
+#include "offline/diagnose/impact/exercise.h"
+
+const char *const targeting_names[TARGETING_NONE] = {"chains", "points"};
+
+/* Two versions of a binary, and the tests that ran the old one. */
+typedef struct {
+    Origin origins[SIDES];
+    Ids tests;
+} Rebuild;
+
+typedef struct {
+    bool is_judged, is_unknown;
+    Reasons reasons;
+} Finding;
+
+typedef struct {
+    Present *present;
+    Decisions *decisions;
+    Targeting targeting;
+    Finding *findings; /* by test */
+    VEC(Rebuild) rebuilds;
+    Map rebuild_of_binaries;
+    Texts texts;
+    /* Of the test that is being judged. */
+    const Exercise *exercise;
+    Finding *finding;
+} Targeter;
+
+static bool inspect(Targeter *targeter, uint32_t test, Inspection *inspection)
+{
+    Present *present = targeter->present;
+    char *folder = store_test_folder(present->store, targeter->decisions->items[test].name);
+    bool is_open =
+        inspection_open(inspection, present->store, &present->binaries, folder, &(Error){0});
+    free(folder);
+    return is_open;
+}
+
+static const char *keep(Targeter *targeter, const char *text)
+{
+    VEC_PUSH(targeter->texts, copy_text(text));
+    return targeter->texts.items[targeter->texts.count - 1];
+}
+
+static void note_rebuild(Targeter *targeter, uint32_t test, Origin old)
+{
+    Present *present = targeter->present;
+    Origin new = old;
+    new.binary = binaries_open(&present->binaries, present_file(present, old.path)->path, NULL);
+    uintptr_t number =
+        map_get(&targeter->rebuild_of_binaries, (uintptr_t)old.binary, (uintptr_t) new.binary);
+    if (number == 0 || number > targeter->rebuilds.count) {
+        old.path = new.path = keep(targeter, old.path);
+        old.recorded_root = new.recorded_root = keep(targeter, old.recorded_root);
+        VEC_PUSH(targeter->rebuilds, (Rebuild){.origins = {old, new}});
+        number = targeter->rebuilds.count;
+        map_put(&targeter->rebuild_of_binaries, (uintptr_t)old.binary, (uintptr_t) new.binary,
+                number);
+    }
+    VEC_PUSH(targeter->rebuilds.items[number - 1].tests, test);
+}
+
+static void list_rebuilds(Targeter *targeter, uint32_t test)
+{
+    const Decision *decision = &targeter->decisions->items[test];
+    Inspection inspection = {0};
+    if (decision->changed_binaries.count > 0 && inspect(targeter, test, &inspection) &&
+        (targeter->targeting == TARGETING_POINTS ||
+         (inspection.recording.recorded & RTS_RECORD_DEF_USE)))
+        VEC_EACH (origin, inspection.origins)
+            if (origin->binary && texts_include(&decision->changed_binaries, origin->path))
+                note_rebuild(targeter, test, *origin);
+    inspection_close(&inspection);
+}
+
+static void add_reason(Targeter *targeter, ReasonKind kind, const char *subject, NodeId node)
+{
+    const Program *program = program_on(targeter->exercise->comparison, SIDE_OLD);
+    const Origin *origin = &program->options.origin;
+    if (targeter->finding->reasons.count == 0)
+        reasons_add(&targeter->finding->reasons,
+                    (Reason){kind, subject, origin->binary, origin->path,
+                             .code = program->nodes.items[node].effect.address});
+}
+
+static void note_chain(void *targeter, const NodeChain *link, LineId use, const ChainEntry *entry)
+{
+    (void)use;
+    (void)entry;
+    add_reason(targeter, REASON_AFFECTED_CHAIN, link->variable, link->use);
+}
+
+static void note_nearest_point(Targeter *targeter)
+{
+    const Comparison *comparison = targeter->exercise->comparison;
+    NodeId nearest = NO_ID;
+    uint32_t least = UINT32_MAX;
+    VEC_EACH (node, targeter->exercise->observation.nodes) {
+        Reach reach = comparison_reach(comparison, SIDE_OLD, *node);
+        if (reach.pass && reach.distance < least &&
+            node_is_statement(program_on(comparison, SIDE_OLD), *node)) {
+            nearest = *node;
+            least = reach.distance;
+        }
+    }
+    if (nearest != NO_ID)
+        add_reason(targeter, REASON_AFFECTED_POINT, NULL, nearest);
+}
+
+static void judge_test(Targeter *targeter, Exercise *exercise, uint32_t test)
+{
+    Run run = {0};
+    targeter->exercise = exercise;
+    targeter->finding = &targeter->findings[test];
+    if (inspect(targeter, test, &run.inspection))
+        VEC_EACH (origin, run.inspection.origins)
+            VEC_PUSH(run.builds, origin->binary
+                                     ? atlas_build(exercise->observation.atlas, origin, NULL)
+                                     : NULL);
+    targeter->finding->is_judged = true;
+    if (!observation_load(&exercise->observation, &run))
+        targeter->finding->is_unknown = true;
+    else if (targeter->targeting == TARGETING_CHAINS)
+        exercise_visit(exercise);
+    else
+        note_nearest_point(targeter);
+    run_close(&run);
+}
+
+static void judge_rebuild(Targeter *targeter, const Rebuild *rebuild)
+{
+    Scope scope = {.root = targeter->present->store->root};
+    Atlas old;
+    SourceLines new_lines;
+    Comparison comparison;
+    ChainTable affected = {.lines = &new_lines}, deleted = {.lines = &old.lines};
+    atlas_init(&old, &scope);
+    source_lines_init(&new_lines, &scope);
+    if (comparison_make(&comparison, rebuild->origins, &old.lines, &new_lines, &(Error){0})) {
+        if (targeter->targeting == TARGETING_CHAINS)
+            find_associations(&comparison, &affected, &deleted);
+        Exercise exercise = {&comparison, SIDE_OLD,   &affected,
+                             &deleted,    note_chain, .context = targeter};
+        exercise_start(&exercise, &old);
+        VEC_EACH (test, rebuild->tests)
+            judge_test(targeter, &exercise, *test);
+        targeter->exercise = NULL;
+        exercise_free(&exercise);
+    } else {
+        VEC_EACH (test, rebuild->tests)
+            targeter->findings[*test].is_unknown = true;
+    }
+    chain_table_free(&affected);
+    chain_table_free(&deleted);
+    comparison_free(&comparison);
+    source_lines_free(&new_lines);
+    atlas_free(&old);
+}
+
+static void replace_reasons(Decision *decision, Finding *finding)
+{
+    bool was_selected = decision_selects(decision);
+    VEC_EACH (reason, decision->reasons)
+        if (!reason_is_from_replay(reason))
+            reasons_add(&finding->reasons, *reason);
+    reasons_free(&decision->reasons);
+    decision->reasons = finding->reasons;
+    decision->is_spared_unsafely = was_selected && !decision_selects(decision);
+}
+
+void target_decisions(Selector *selector, Decisions *decisions, Targeting targeting)
+{
+    Targeter targeter = {&selector->present, decisions, targeting,
+                         .findings = allocate(decisions->count, sizeof(Finding))};
+    for (uint32_t test = 0; test < decisions->count; test++)
+        list_rebuilds(&targeter, test);
+    VEC_EACH (rebuild, targeter.rebuilds) {
+        judge_rebuild(&targeter, rebuild);
+        free(rebuild->tests.items);
+    }
+    for (uint32_t test = 0; test < decisions->count; test++) {
+        Finding *finding = &targeter.findings[test];
+        if (finding->is_judged && !finding->is_unknown)
+            replace_reasons(&decisions->items[test], finding);
+        else
+            reasons_free(&finding->reasons);
+    }
+    free(targeter.findings);
+    free(targeter.rebuilds.items);
+    map_free(&targeter.rebuild_of_binaries);
+    texts_free(&targeter.texts);
+}

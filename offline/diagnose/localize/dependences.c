@@ -1,0 +1,135 @@
+#include "offline/diagnose/localize/dependences.h"
+
+typedef struct {
+    SiteId source;
+    uint32_t next; /* plus one */
+} Arrow;
+
+typedef struct {
+    Dependences *dependences;
+    Atlas *atlas;
+    ControlCache *cache;
+    bool *has_run;
+    /* The edges that no function's own graph shows, listed by the function or block entered. */
+    VEC(Arrow) arrows;
+    Map first_arrow;
+} Finder;
+
+void control_cache_free(ControlCache *cache)
+{
+    VEC_EACH (graph, cache->graphs) {
+        control_graph_free(*graph);
+        free(*graph);
+    }
+    free(cache->graphs.items);
+    map_free(&cache->by_function);
+}
+
+/* NULL for code without unwind information. */
+static const ControlGraph *graph_of(const Finder *finder, SiteId id)
+{
+    const Site *site = &finder->atlas->sites.items[id];
+    const Image *image = id ? &site->build->origin.binary->image : NULL;
+    const Function *function = id ? image_function_at(image, site->address) : NULL;
+    ControlCache *cache = finder->cache;
+    ControlGraph *graph = (ControlGraph *)map_get(&cache->by_function, (uintptr_t)function, 0);
+    if (function && !graph) {
+        graph = allocate(1, sizeof *graph);
+        control_graph_build(graph, image, function);
+        VEC_PUSH(cache->graphs, graph);
+        map_put(&cache->by_function, (uintptr_t)function, 0, (uintptr_t)graph);
+    }
+    return graph;
+}
+
+static void add_arrow(Finder *finder, const void *entered, SiteId source)
+{
+    VEC_PUSH(finder->arrows, (Arrow){source, map_get(&finder->first_arrow, (uintptr_t)entered, 0)});
+    map_put(&finder->first_arrow, (uintptr_t)entered, 0, finder->arrows.count);
+}
+
+static void note_edge(Finder *finder, SiteId from, SiteId to, RtsEdgeKind kind)
+{
+    const ControlGraph *graph = from ? graph_of(finder, to) : NULL;
+    if (!graph)
+        return;
+    if (kind == RTS_EDGE_CALL || kind == RTS_EDGE_INDIRECT_CALL || graph != graph_of(finder, from))
+        add_arrow(finder, graph, from);
+    else if (kind == RTS_EDGE_INDIRECT_JUMP)
+        add_arrow(finder, control_block_at(graph, finder->atlas->sites.items[to].address), from);
+}
+
+static void follow_arrows(Finder *finder, SiteId site, const void *entered)
+{
+    for (uint32_t i = map_get(&finder->first_arrow, (uintptr_t)entered, 0);
+         i > 0 && i <= finder->arrows.count; i = finder->arrows.items[i - 1].next)
+        VEC_PUSH(finder->dependences->all, (Dependence){site, finder->arrows.items[i - 1].source});
+}
+
+static void add_control(Finder *finder, SiteId id)
+{
+    const Site *site = &finder->atlas->sites.items[id];
+    const ControlGraph *graph = graph_of(finder, id);
+    const BasicBlock *block = graph ? control_block_at(graph, site->address) : NULL;
+    if (!block)
+        return;
+    VEC_EACH (controller, block->controllers) {
+        SiteId branch = build_known_site(site->build, graph->items[*controller].last);
+        if (branch && finder->has_run[branch])
+            VEC_PUSH(finder->dependences->all, (Dependence){id, branch});
+    }
+    follow_arrows(finder, id, block);
+    if (block->depends_on_entry)
+        follow_arrows(finder, id, graph);
+}
+
+static int compare_sites(const void *left, const void *right)
+{
+    return compare_numbers(((const Dependence *)left)->site, ((const Dependence *)right)->site);
+}
+
+static void index_by_site(Dependences *dependences)
+{
+    VEC_SORT(dependences->all, compare_sites);
+    dependences->first = allocate(dependences->site_count + 1, sizeof *dependences->first);
+    VEC_EACH (dependence, dependences->all)
+        dependences->first[dependence->site + 1]++;
+    for (size_t i = 0; i < dependences->site_count; i++)
+        dependences->first[i + 1] += dependences->first[i];
+}
+
+void dependences_find(Dependences *dependences, Atlas *atlas, ControlCache *cache, const Run *run)
+{
+    *dependences = (Dependences){0};
+    Finder finder = {.dependences = dependences, .atlas = atlas, .cache = cache};
+    Ids sites = {0};
+    run_list_sites(atlas, run, &sites);
+    VEC_EACH (coverage, run->inspection.coverages) {
+        VEC_EACH (edge, coverage->edges) {
+            SiteId from = run_site(atlas, run, rts_location(coverage->module, edge->from));
+            note_edge(&finder, edge->from ? from : 0, run_site(atlas, run, edge->to), edge->kind);
+        }
+    }
+    VEC_EACH (pair, run->inspection.pairs) {
+        Dependence data = {run_site(atlas, run, pair->use), run_site(atlas, run, pair->definition)};
+        if (data.site && data.cause)
+            VEC_PUSH(dependences->all, data);
+    }
+    dependences->site_count = atlas->sites.count;
+    finder.has_run = allocate(atlas->sites.count, sizeof *finder.has_run);
+    VEC_EACH (site, sites)
+        finder.has_run[*site] = true;
+    VEC_EACH (site, sites)
+        add_control(&finder, *site);
+    index_by_site(dependences);
+    free(finder.has_run);
+    free(finder.arrows.items);
+    map_free(&finder.first_arrow);
+    free(sites.items);
+}
+
+void dependences_free(Dependences *dependences)
+{
+    free(dependences->all.items);
+    free(dependences->first);
+}

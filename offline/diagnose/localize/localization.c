@@ -1,0 +1,157 @@
+#include "offline/diagnose/localize/localization.h"
+
+#include <string.h>
+
+#include "offline/diagnose/localize/blend.h"
+#include "offline/diagnose/localize/history.h"
+
+enum {
+    MAX_SLICED_TESTS = 16
+};
+
+static void take_spectra(Localization *localization)
+{
+    Witnesses *witnesses = &localization->witnesses;
+    Spectra *spectra = &localization->spectra;
+    Covered covered = {0};
+    VEC_EACH (witness, witnesses->all) {
+        if (witness->standing != STANDING_FAILED && spectra->failing[SUSPECT_LINE] == 0)
+            break;
+        Run run;
+        if (witness_open(witnesses, witness, &run)) {
+            spectra_cover(spectra, &run, &covered);
+            spectra_add(spectra, &covered, witness - witnesses->all.items,
+                        witness->standing == STANDING_FAILED, witness->has_pairs);
+        }
+        run_close(&run);
+    }
+    covered_free(&covered);
+}
+
+static void slice_failure(Localization *localization, Witness *witness)
+{
+    Run run;
+    if (witness_open(&localization->witnesses, witness, &run)) {
+        Symptoms symptoms = symptoms_find(&localization->atlas, &run);
+        evidence_add_failure(&localization->evidence, &localization->atlas, &run, &symptoms);
+        VEC_PUSH(localization->failures,
+                 (Failure){witness - localization->witnesses.all.items,
+                           symptoms.count ? symptoms.items[0] : (Symptom){0}});
+        free(symptoms.items);
+    }
+    run_close(&run);
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    return strcmp((*(Witness *const *)left)->name, (*(Witness *const *)right)->name);
+}
+
+/* The sample goes by name, so that the order of recording does not change the ranking. */
+static void slice_failures(Localization *localization)
+{
+    VEC(Witness *) failing = {0};
+    bool wants_pairs = localization->spectra.failing[SUSPECT_CHAIN] > 0;
+    VEC_EACH (witness, localization->witnesses.all)
+        if (witness->standing == STANDING_FAILED && witness->has_pairs == wants_pairs)
+            VEC_PUSH(failing, witness);
+    VEC_SORT(failing, compare_names);
+    size_t sample = lesser(failing.count, MAX_SLICED_TESTS);
+    for (size_t i = 0; i < sample; i++)
+        slice_failure(localization, failing.items[i * failing.count / sample]);
+    free(failing.items);
+}
+
+static void mark_changes(Localization *localization)
+{
+    Ids lines = {0};
+    history_find_changes(&localization->witnesses, &lines);
+    VEC_EACH (line, lines)
+        evidence_for(&localization->evidence, *line)->has_changed = true;
+    free(lines.items);
+}
+
+static int compare_suspects(const void *left, const void *right, void *lines)
+{
+    const Suspect *a = *(const Suspect *const *)left, *b = *(const Suspect *const *)right;
+    if (a->score != b->score)
+        return a->score > b->score ? -1 : 1;
+    int order = source_lines_compare(lines, a->at.use, b->at.use);
+    order = order ? order : source_lines_compare(lines, a->at.definition, b->at.definition);
+    order = order ? order : source_lines_compare(lines, a->at.to, b->at.to);
+    return order || !a->at.variable ? order : strcmp(a->at.variable, b->at.variable);
+}
+
+static void rank(Localization *localization, SuspectKind kind)
+{
+    Formula formula = localization->options->formula;
+    Ranking *ranking = &localization->rankings[kind];
+    VEC_EACH (suspect, localization->spectra.of[kind]) {
+        if (formula != FORMULA_COMBINED)
+            suspect->score = formula_score(formula, &localization->spectra, kind, suspect);
+        if (suspect->failed > 0 && !(formula == FORMULA_TAHA && suspect->passed > 0))
+            VEC_PUSH(*ranking, suspect);
+    }
+    if (ranking->count > 0)
+        qsort_r(ranking->items, ranking->count, sizeof *ranking->items, compare_suspects,
+                &localization->atlas.lines);
+}
+
+static bool check_lines(const Localization *localization, Error *error)
+{
+    VEC_EACH (line, localization->spectra.of[SUSPECT_LINE])
+        if (line->failed > 0)
+            return true;
+    if (localization->atlas.sites.count == 1)
+        return FAIL(error, "the failing tests ran no binary of this project");
+    const Origin *first = &localization->atlas.sites.items[1].build->origin;
+    if (localization->atlas.lines.count == 1)
+        return FAIL(error,
+                    "the failing tests ran no code with source lines: %s has %s; then record again",
+                    first->path, origin_obstacle(first));
+    return FAIL(error, "all the source that the failing tests ran is left out; see --include and "
+                       "--exclude, and build your own code with -g");
+}
+
+bool localize(Localization *localization, const Store *store, const LocalizeOptions *options,
+              Error *error)
+{
+    *localization =
+        (Localization){.options = options, .spectra.folder.atlas = &localization->atlas};
+    atlas_init(&localization->atlas, &options->scope);
+    if (!witnesses_list(&localization->witnesses, store, &localization->atlas, error))
+        return false;
+    take_spectra(localization);
+    if (localization->spectra.failing[SUSPECT_LINE] == 0)
+        return true;
+    if (!check_lines(localization, error))
+        return false;
+    slice_failures(localization);
+    if (!options->ignores_history)
+        mark_changes(localization);
+    evidence_find_work(&localization->evidence, &localization->atlas);
+    if (options->formula == FORMULA_COMBINED)
+        blend_scores(&localization->spectra, &localization->evidence);
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
+        rank(localization, kind);
+    return true;
+}
+
+void localization_free(Localization *localization)
+{
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
+        free(localization->rankings[kind].items);
+    free(localization->failures.items);
+    evidence_free(&localization->evidence);
+    spectra_free(&localization->spectra);
+    atlas_free(&localization->atlas);
+    witnesses_free(&localization->witnesses);
+}
+
+Chain suspect_chain(const Localization *localization, const Suspect *suspect)
+{
+    const ChainKey *at = &suspect->at;
+    return (Chain){at->variable, *line_place(localization, at->definition),
+                   *line_place(localization, at->use), at->is_predicate,
+                   *line_place(localization, at->to)};
+}

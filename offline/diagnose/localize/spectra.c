@@ -1,0 +1,99 @@
+#include "offline/diagnose/localize/spectra.h"
+
+static void cover_lines(Spectra *spectra, const Run *run, Ids *ids)
+{
+    Atlas *atlas = spectra->folder.atlas;
+    Ids sites = {0};
+    run_list_sites(atlas, run, &sites);
+    VEC_EACH (site, sites) {
+        LineId line = atlas_line(atlas, *site);
+        if (line && (ids->count == 0 || ids->items[ids->count - 1] != line))
+            VEC_PUSH(*ids, line);
+    }
+    free(sites.items);
+    Suspects *lines = &spectra->of[SUSPECT_LINE];
+    while (lines->count < atlas->lines.count)
+        VEC_PUSH(*lines, (Suspect){.at.use = lines->count});
+}
+
+static bool is_decision(RtsEdgeKind kind)
+{
+    return kind == RTS_EDGE_TAKEN || kind == RTS_EDGE_NOT_TAKEN || kind == RTS_EDGE_INDIRECT_JUMP ||
+           kind == RTS_EDGE_INDIRECT_CALL;
+}
+
+static void cover_edge(Spectra *spectra, SiteId from, SiteId to, Ids *ids)
+{
+    const Atlas *atlas = spectra->folder.atlas;
+    ChainKey key = {.use = atlas_line(atlas, from), .to = atlas->sites.items[to].line};
+    if (!key.use || !key.to)
+        return;
+    Suspects *edges = &spectra->of[SUSPECT_EDGE];
+    uintptr_t known = map_get(&spectra->known_edges, key.use, key.to);
+    if (!known) {
+        VEC_PUSH(*edges, (Suspect){.at = key});
+        known = edges->count;
+        map_put(&spectra->known_edges, key.use, key.to, known);
+    }
+    VEC_PUSH(*ids, known - 1);
+}
+
+static void cover_chains(Spectra *spectra, const Run *run, Ids *ids)
+{
+    folder_fold(&spectra->folder, run, ids);
+    Suspects *chains = &spectra->of[SUSPECT_CHAIN];
+    while (chains->count < spectra->folder.chains.count)
+        VEC_PUSH(*chains, (Suspect){.at = spectra->folder.chains.items[chains->count]});
+}
+
+void spectra_cover(Spectra *spectra, const Run *run, Covered *covered)
+{
+    Atlas *atlas = spectra->folder.atlas;
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
+        covered->of[kind].count = 0;
+    VEC_EACH (coverage, run->inspection.coverages)
+        VEC_EACH (edge, coverage->edges)
+            if (is_decision(edge->kind))
+                cover_edge(spectra,
+                           run_site(atlas, run, rts_location(coverage->module, edge->from)),
+                           run_site(atlas, run, edge->to), &covered->of[SUSPECT_EDGE]);
+    cover_chains(spectra, run, &covered->of[SUSPECT_CHAIN]);
+    cover_lines(spectra, run, &covered->of[SUSPECT_LINE]);
+}
+
+static void count(Suspect *suspect, uint32_t test, bool has_failed)
+{
+    if (suspect->last_test == test + 1 || !(has_failed || suspect->failed))
+        return;
+    suspect->last_test = test + 1;
+    if (++*(has_failed ? &suspect->failed : &suspect->passed) <= MAX_NAMED_TESTS)
+        VEC_PUSH(suspect->tests, test);
+}
+
+void spectra_add(Spectra *spectra, const Covered *covered, uint32_t test, bool has_failed,
+                 bool has_pairs)
+{
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++) {
+        (has_failed ? spectra->failing : spectra->passing)[kind] +=
+            kind != SUSPECT_CHAIN || has_pairs;
+        VEC_EACH (id, covered->of[kind])
+            count(&spectra->of[kind].items[*id], test, has_failed);
+    }
+}
+
+void covered_free(Covered *covered)
+{
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
+        free(covered->of[kind].items);
+}
+
+void spectra_free(Spectra *spectra)
+{
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++) {
+        VEC_EACH (suspect, spectra->of[kind])
+            free(suspect->tests.items);
+        free(spectra->of[kind].items);
+    }
+    map_free(&spectra->known_edges);
+    folder_free(&spectra->folder);
+}

@@ -1,0 +1,52 @@
+/* How many failing and passing tests cover each line, edge and chain. */
+#ifndef OFFLINE_DIAGNOSE_LOCALIZE_SPECTRA_H
+#define OFFLINE_DIAGNOSE_LOCALIZE_SPECTRA_H
+
+#include "offline/diagnose/localize/folding.h"
+
+enum {
+    MAX_NAMED_TESTS = 20
+};
+
+typedef enum {
+    SUSPECT_LINE,
+    SUSPECT_EDGE, /* a way out of a branch, an indirect jump or an indirect call */
+    SUSPECT_CHAIN,
+    SUSPECT_KIND_LIMIT
+} SuspectKind;
+
+typedef struct {
+    ChainKey at; /* a line has only `use`, and an edge `use` and `to` */
+    uint32_t failed, passed;
+    uint32_t last_test; /* plus one */
+    Ids tests;          /* up to MAX_NAMED_TESTS that failed, and then as many that passed */
+    double score;
+} Suspect;
+
+typedef VEC(Suspect) Suspects;
+
+/* What one test covers, of each kind; an id may repeat. */
+typedef struct {
+    Ids of[SUSPECT_KIND_LIMIT];
+} Covered;
+
+/* Set `folder.atlas`, and zero the rest. Lines go by LineId and chains by ChainId; one that no
+ * failing test covers has no counts. */
+typedef struct {
+    Folder folder;
+    Suspects of[SUSPECT_KIND_LIMIT];
+    Map known_edges;
+    uint32_t failing[SUSPECT_KIND_LIMIT], passing[SUSPECT_KIND_LIMIT]; /* that could cover each */
+} Spectra;
+
+/* Replaces what `covered` holds. */
+void spectra_cover(Spectra *spectra, const Run *run, Covered *covered);
+
+/* Add all failing tests first. `test` is any number of the caller's. */
+void spectra_add(Spectra *spectra, const Covered *covered, uint32_t test, bool has_failed,
+                 bool has_pairs);
+
+void covered_free(Covered *covered);
+void spectra_free(Spectra *spectra);
+
+#endif

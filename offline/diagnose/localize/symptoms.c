@@ -1,0 +1,110 @@
+#include "offline/diagnose/localize/symptoms.h"
+
+#include <fnmatch.h>
+
+/* Symbols, as the linker knows them. These are called only once an assertion has failed. */
+static const char *const failure_reporters[] = {
+    "__assert*fail",     "_ZN*7testing8internal12AssertHelper*",
+    "UnityFail",         "_fail",
+    "_ck_assert_failed", "g_assertion_message*"};
+
+/* These judge an assertion, and it has failed if they do not return. */
+static const char *const judges[] = {"_assert_*", "UnityAssert*", "_ZN5Catch16AssertionHandler*",
+                                     "_ZN7doctest*react*"};
+
+static const char *const writers[] = {"printf",
+                                      "fprintf",
+                                      "dprintf",
+                                      "vprintf",
+                                      "vfprintf",
+                                      "__printf_chk",
+                                      "__*fprintf_chk",
+                                      "puts",
+                                      "fputs*",
+                                      "putchar*",
+                                      "putc",
+                                      "fputc*",
+                                      "fwrite*",
+                                      "write",
+                                      "writev",
+                                      "perror",
+                                      "_ZNSo*",
+                                      "_ZStls*",
+                                      "_ZSt16__ostream_insert*",
+                                      "_ZN5Catch16AssertionHandler10handleExpr*",
+                                      "_ZN5Catch16AssertionHandler15handleUnaryExpr*"};
+
+static bool is_among(const char *name, const char *const *patterns, size_t count)
+{
+    for (size_t i = 0; name && i < count; i++)
+        if (fnmatch(patterns[i], name, 0) == 0)
+            return true;
+    return false;
+}
+
+#define IS_AMONG(name, patterns) is_among(name, patterns, COUNT_OF(patterns))
+
+static const char *callee_name(const Layout *layout, const Instruction *call)
+{
+    uint64_t slot = call->target             ? instruction_stub_slot(layout->image, call->target)
+                    : call->field_count == 1 ? call->fields[0].value
+                                             : 0;
+    const Relocation *import = slot ? image_relocation_at(layout->image, slot) : NULL;
+    const Symbol *symbol = import ? import->symbol : layout_label_at(layout, call->target);
+    return symbol ? symbol->name : NULL;
+}
+
+static bool is_transfer(RtsEdgeKind kind)
+{
+    return kind >= RTS_EDGE_JUMP && kind <= RTS_EDGE_INDIRECT_CALL;
+}
+
+static void find_calls(Atlas *atlas, Build *build, const Coverage *coverage, Symptoms *assertions,
+                       Symptoms *output)
+{
+    const Layout *layout = binary_layout(build->origin.binary);
+    VEC_EACH (edge, coverage->edges) {
+        SiteId site = is_transfer(edge->kind) ? atlas_site(atlas, build, edge->from) : 0;
+        if (!site)
+            continue;
+        Instruction call;
+        instruction_decode(layout->image, edge->from, &call);
+        const char *name = callee_name(layout, &call);
+        bool is_stuck = (call.flow == FLOW_CALL || call.flow == FLOW_INDIRECT_CALL) &&
+                        !coverage_return_to(coverage, edge->from + call.length);
+        if (IS_AMONG(name, failure_reporters) || (is_stuck && IS_AMONG(name, judges)))
+            VEC_PUSH(*assertions, (Symptom){SYMPTOM_ASSERTION, site});
+        else if (IS_AMONG(name, writers))
+            VEC_PUSH(*output, (Symptom){SYMPTOM_OUTPUT, site});
+    }
+}
+
+static void find_ends(Atlas *atlas, const Run *run, bool by_signal, Symptoms *symptoms)
+{
+    const Recording *recording = &run->inspection.recording;
+    SymptomKind kind = !by_signal                 ? SYMPTOM_EXIT
+                       : recording->has_timed_out ? SYMPTOM_TIMEOUT
+                                                  : SYMPTOM_SIGNAL;
+    VEC_EACH (process, recording->processes) {
+        SiteId site = run_site(atlas, run, process->last_place);
+        if (site && process->is_killed == by_signal)
+            VEC_PUSH(*symptoms, (Symptom){kind, site});
+    }
+}
+
+Symptoms symptoms_find(Atlas *atlas, const Run *run)
+{
+    Symptoms symptoms = {0}, output = {0};
+    for (size_t i = 0; i < run->builds.count; i++)
+        if (run->builds.items[i])
+            find_calls(atlas, run->builds.items[i], &run->inspection.coverages.items[i], &symptoms,
+                       &output);
+    find_ends(atlas, run, true, &symptoms);
+    if (symptoms.count == 0) {
+        find_ends(atlas, run, false, &symptoms);
+        VEC_EACH (symptom, output)
+            VEC_PUSH(symptoms, *symptom);
+    }
+    free(output.items);
+    return symptoms;
+}

@@ -1,0 +1,26 @@
+/* Where a failing test's failure showed. */
+#ifndef OFFLINE_DIAGNOSE_LOCALIZE_SYMPTOMS_H
+#define OFFLINE_DIAGNOSE_LOCALIZE_SYMPTOMS_H
+
+#include "offline/diagnose/runs/site_table.h"
+
+typedef enum {
+    SYMPTOM_SIGNAL,
+    SYMPTOM_TIMEOUT,
+    SYMPTOM_ASSERTION,
+    SYMPTOM_EXIT,
+    SYMPTOM_OUTPUT
+} SymptomKind;
+
+typedef struct {
+    SymptomKind kind;
+    SiteId site;
+} Symptom;
+
+typedef VEC(Symptom) Symptoms;
+
+/* The most telling first. A signal or a failed assertion leaves out the exit status and the output.
+ * The caller frees `items`. */
+Symptoms symptoms_find(Atlas *atlas, const Run *run);
+
+#endif

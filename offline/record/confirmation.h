@@ -1,0 +1,19 @@
+/* When a test's run under the recorder cannot stand for its native run.
+ *
+ * A failure is always tried natively, so that Valgrind's own differences fail no build. A pass or a
+ * skip is tried wherever they could have caused it, so that they hide no failure either.
+ */
+#ifndef OFFLINE_RECORD_CONFIRMATION_H
+#define OFFLINE_RECORD_CONFIRMATION_H
+
+#include "offline/store/recording.h"
+#include "offline/suite/suite.h"
+
+/* `recorded` is the test's verdict under the recorder, by its suite's rules. */
+bool confirmation_is_needed(const TestCase *test, const Recording *recording, Verdict recorded);
+
+/* Writes into the test's folder how its two runs compare. */
+bool confirmation_store(const Recording *recording, const char *folder, Verdict recorded,
+                        Verdict native, Error *error);
+
+#endif

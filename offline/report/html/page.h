@@ -1,0 +1,20 @@
+/* The HTML report: one file, which holds its data as JSON and the scripts that show it. */
+#ifndef OFFLINE_REPORT_HTML_PAGE_H
+#define OFFLINE_REPORT_HTML_PAGE_H
+
+#include "offline/diagnose/coverage/adequacy.h"
+#include "offline/diagnose/impact/impact.h"
+#include "offline/diagnose/localize/localization.h"
+#include "offline/report/json.h"
+#include "offline/select/decision.h"
+
+/* The data of each view, as new references. */
+json_t *page_suspects(const Localization *localization);
+json_t *page_coverage(const Adequacy *adequacy);
+json_t *page_impact(const Impact *impact);
+json_t *page_selection(const Decisions *decisions, const Store *store);
+
+/* `data` has a member for each view. The caller frees the result. */
+char *page_html(const json_t *data);
+
+#endif

@@ -1,0 +1,26 @@
+/* Ball's family of algorithms. Each decides, for a replay whose walk is done, whether the test may
+ * leave the intersection graph for `reject`. Each selects a subset of the one before.
+ */
+#ifndef OFFLINE_SELECT_ALGORITHMS_ALGORITHM_H
+#define OFFLINE_SELECT_ALGORITHMS_ALGORITHM_H
+
+#include "offline/select/diff/lockstep.h"
+
+typedef enum {
+    ALGORITHM_RH,
+    ALGORITHM_PARTIAL,
+    ALGORITHM_FULL,
+    ALGORITHM_VALID,
+    ALGORITHM_PATH, /* the same as valid for a recording without paths */
+    ALGORITHM_LIMIT
+} Algorithm;
+
+extern const char *const algorithm_names[ALGORITHM_LIMIT];
+
+/* Reports the rejects that the test may really reach. */
+void algorithm_judge(Replay *replay, Algorithm algorithm);
+
+/* Reports what the two coarse algorithms select beyond that. */
+void algorithm_judge_coarsely(Replay *replay, Algorithm algorithm);
+
+#endif

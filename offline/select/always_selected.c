@@ -1,0 +1,112 @@
+#include "offline/select/always_selected.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "offline/binary/recorded.h"
+#include "offline/store/native_runs.h"
+#include "offline/store/verdicts.h"
+
+static void report_failure(Present *present, const Recording *recording, Reasons *reasons)
+{
+    char *how =
+        recording->signal
+            ? format_text("signal %d (%s)", recording->signal, strsignal(recording->signal))
+        : !recording->status && !recording->is_whole
+            ? copy_text("an end that is not in its recording")
+            : format_text("exit status %d%s", recording->status,
+                          recording->status ? "" : " and output or expectations that fail it");
+    Reason reason = {.kind = REASON_FAILED, .subject = how};
+    if (recording->last_place) {
+        const RecordedModule *module =
+            &recording->modules.items[rts_location_module(recording->last_place) - 1];
+        reason = (Reason){REASON_CRASHED, how,
+                          recorded_binary(&present->binaries, present->store, module), module->path,
+                          .code = rts_location_offset(recording->last_place)};
+    }
+    reasons_add(reasons, reason);
+    free(how);
+}
+
+static void judge_recording(Present *present, const Recording *recording, Reasons *reasons)
+{
+    if (recording->verdict == VERDICT_FAILED && recording->is_marked)
+        reasons_add_subject(reasons, REASON_MARKED_FAILED, NULL);
+    else if (recording->verdict == VERDICT_FAILED)
+        report_failure(present, recording, reasons);
+    else if (recording->verdict == VERDICT_TIMED_OUT)
+        reasons_add_subject(reasons, REASON_TIMED_OUT, NULL);
+    else if (recording->verdict == VERDICT_INCOMPLETE && !recording_obstacle(recording))
+        reasons_add_subject(reasons, REASON_INCOMPLETE, NULL);
+    else if (recording->verdict == VERDICT_DAMAGED)
+        reasons_add_subject(reasons, REASON_DAMAGED, recording->damage.message);
+
+    if (recording_obstacle(recording))
+        reasons_add_subject(reasons, REASON_OBSTACLE, recording_obstacle(recording));
+}
+
+static const char *mismatch_of(const Store *store, const Recording *recording)
+{
+    if (recording->verdict <= VERDICT_SKIPPED || recording->verdict == VERDICT_DAMAGED ||
+        recording->is_marked)
+        return NULL;
+    char *folder = store_test_folder(store, recording->name);
+    const char *mismatch = recording_mismatch(recording, folder);
+    free(folder);
+    return mismatch;
+}
+
+static bool needs_another(const TestCase *test)
+{
+    VEC_EACH (tie, test->ties)
+        if (tie->kind >= TIE_NEEDS)
+            return true;
+    return false;
+}
+
+/* A file that another test may make is left to be settled once all tests are known. */
+static void require(Present *present, const char *path, const char *what, Decision *decision)
+{
+    char *real = path_resolve(path);
+    const char *below = path_below(present->store->root, real),
+               *name = below && below[0] ? below : real;
+    const FileState *file = present_file(present, name);
+    VEC_PUSH(decision->uses, (FileUse){file, ASPECT_EXISTENCE, USE_READS});
+    bool is_missing = access(path, F_OK) != 0;
+    if (is_missing && needs_another(decision->test)) {
+        VEC_PUSH(decision->changes, (FileChange){file, .kind = REASON_FILE_GONE});
+    } else if (is_missing) {
+        char *why = format_text("%s %s is missing", what, name);
+        reasons_add_subject(&decision->reasons, REASON_CANNOT_START, why);
+        free(why);
+    }
+    free(real);
+}
+
+/* A test's runner looks for these, so they are in no recording. */
+static void check_preconditions(Present *present, const TestCase *test, Decision *decision)
+{
+    if (!file_is_folder(test->folder))
+        require(present, test->folder, "its folder", decision);
+    VEC_EACH (file, test->required_files) {
+        char *path = path_join(test->folder, *file);
+        require(present, path, "the required file", decision);
+        free(path);
+    }
+}
+
+void run_status_check(Present *present, const Timings *native_runs, const Recording *recording,
+                      Decision *decision)
+{
+    const char *mismatch = mismatch_of(present->store, recording);
+    bool is_plain_failure = !mismatch && (recording->verdict == VERDICT_FAILED ||
+                                          recording->verdict == VERDICT_TIMED_OUT);
+    if (!mismatch)
+        judge_recording(present, recording, &decision->reasons);
+    if (!is_plain_failure && native_run_has_failed(present->store, native_runs, recording->name))
+        reasons_add_subject(&decision->reasons, REASON_FAILED_NATIVELY, NULL);
+    if (mismatch)
+        reasons_add_subject(&decision->reasons, REASON_OBSTACLE, mismatch);
+    if (decision->test)
+        check_preconditions(present, decision->test, decision);
+}

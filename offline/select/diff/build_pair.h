@@ -1,0 +1,59 @@
+/* A recorded binary and the one that has replaced it, with all that is the same for every test.
+ * It borrows the binaries, which must have no problem.
+ */
+#ifndef OFFLINE_SELECT_DIFF_BUILD_PAIR_H
+#define OFFLINE_SELECT_DIFF_BUILD_PAIR_H
+
+#include "offline/binary/binary.h"
+#include "offline/binary/layout.h"
+#include "offline/select/diff/intersection.h"
+#include "offline/select/diff/registration.h"
+#include "offline/select/fastpath/equivalence.h"
+
+typedef VEC(const Symbol *) SymbolList;
+
+typedef struct {
+    Binary *old_binary, *new_binary;
+    Layout old, new;
+    Intersection graph;
+    Intersection old_graph; /* the old binary against itself, which is its control-flow graph */
+    bool loads_the_same;    /* they differ only in notes and in what is not loaded */
+    const char *header_difference;       /* see headers.h */
+    bool changes_versions;               /* those that it defines or needs */
+    bool changes_thread_block;           /* its size or alignment, or whether it must be static */
+    SymbolList changed_exports;          /* that only one has, or that mean something else now */
+    SymbolList exported_labels;          /* the old exports without a size, which may bound data */
+    SymbolList old_imports, new_imports; /* that the other does not import in the same way */
+    Map offset_uses;            /* by old instruction: the OffsetUse that has been shown for it */
+    Registration *registration; /* made on first use */
+    Likeness *likeness;         /* likewise */
+} BuildPair;
+
+BuildPair *build_pair_new(Binary *old, Binary *new);
+void build_pair_free(BuildPair *pair);
+
+/* Owns its pairs. Zeroed, it is empty. */
+typedef struct {
+    VEC(BuildPair *) all;
+    Map by_binaries;
+} BuildPairs;
+
+BuildPair *build_pairs_get(BuildPairs *pairs, Binary *old, Binary *new);
+void build_pairs_free(BuildPairs *pairs);
+
+const Registration *build_pair_registration(BuildPair *pair);
+Likeness *build_pair_likeness(BuildPair *pair);
+
+/* What another module's reference would get from this one; copies do not count. */
+const Symbol *definition_in(const Layout *layout, const Symbol *reference);
+
+/* Whether both symbols are absolute, with one value. */
+bool are_same_number(const Symbol *one, const Symbol *other);
+
+bool symbol_is_required_import(const Symbol *symbol);
+
+/* Whether code reaches the thread-local block at a fixed distance from the thread pointer, or the
+ * loader tries to arrange that. */
+bool wants_static_thread_block(const Image *image);
+
+#endif

@@ -1,0 +1,289 @@
+#include "offline/select/diff/intersection.h"
+
+#include <string.h>
+
+enum {
+    /* So many jumps in a row can only be a loop that does nothing. */
+    MAX_JUMP_CHAIN = 256,
+    MAX_TEMPORARY_BYTES = 256,
+    WORK_PER_VERTEX = 8,
+    FREE_WORK = 1 << 22,
+    WORK_PER_CODE_BYTE = 8
+};
+
+bool could_be_address(const Image *image, uint64_t number)
+{
+    enum {
+        END_SLACK = 64 /* the linker's end markers are rounded up */
+    };
+    return number >= image->segments.items[0].start &&
+           number <= image->segments.items[image->segments.count - 1].end + END_SLACK;
+}
+
+static bool is_stub(const Image *image, uint64_t address)
+{
+    return section_is_stubs(image_section_at(image, address));
+}
+
+/* Decodes the first instruction from `address` that does something. In an empty loop that is one of
+ * the loop's jumps. */
+static void decode_effective(const Image *image, uint64_t address, Instruction *instruction)
+{
+    for (unsigned jumps = 0; jumps < MAX_JUMP_CHAIN;) {
+        instruction_decode(image, address, instruction);
+        if (instruction->flow == FLOW_PADDING) {
+            address += instruction->length;
+        } else if (instruction->flow == FLOW_JUMP) {
+            address = instruction->target;
+            jumps++;
+        } else {
+            break;
+        }
+    }
+}
+
+static void add_reference(Intersection *graph, Vertex *vertex, Reference reference)
+{
+    VEC_PUSH(graph->references, reference);
+    vertex->reference_count++;
+}
+
+static bool variable_at(Binary *binary, uint64_t pc, int64_t offset, FrameVariable *variable)
+{
+    DebugInfo *info = binary ? binary_debug_info(binary) : NULL;
+    return info && debuginfo_frame_variable(info, pc, offset, variable);
+}
+
+/* The compiler's own temporaries have no names, so one may reach as far as the next variable, or
+ * the top of the frame. It must move with that, for it could be an address folded from there. */
+static uint64_t temporary_size(const Intersection *graph, const Instruction *old,
+                               const Instruction *new)
+{
+    FrameVariable before, after;
+    for (int64_t size = 1; size <= MAX_TEMPORARY_BYTES; size++) {
+        bool ends_before =
+            variable_at(graph->old_binary, old->address, old->frame.offset + size, &before);
+        bool ends_after =
+            variable_at(graph->new_binary, new->address, new->frame.offset + size, &after);
+        bool is_at_top = old->frame.offset + size == 0 || new->frame.offset + size == 0;
+        if (is_at_top)
+            return old->frame.offset == new->frame.offset ? size : 0;
+        if (ends_before || ends_after)
+            return ends_before && ends_after && strcmp(before.name, after.name) == 0 ? size : 0;
+    }
+    return 0;
+}
+
+bool intersection_frame_object(const Intersection *graph, const Instruction *old,
+                               const Instruction *new, FrameVariable *object)
+{
+    FrameVariable after;
+    bool is_named = variable_at(graph->old_binary, old->address, old->frame.offset, object);
+    if (is_named != variable_at(graph->new_binary, new->address, new->frame.offset, &after))
+        return false;
+    if (is_named)
+        return strcmp(object->name, after.name) == 0 && object->size == after.size &&
+               old->frame.offset - object->cfa_offset == new->frame.offset - after.cfa_offset;
+    *object = (FrameVariable){NULL, old->frame.offset,
+                              old->frame.use == FRAME_SLOT ? old->frame.size
+                                                           : temporary_size(graph, old, new)};
+    return object->size > 0;
+}
+
+static bool may_have_moved(const Intersection *graph, const Instruction *old,
+                           const Instruction *new)
+{
+    FrameVariable object;
+    return instruction_has_frame_pointer(graph->old, old->address) &&
+           instruction_has_frame_pointer(graph->new, new->address) &&
+           (old->frame.use == FRAME_RESIZE || intersection_frame_object(graph, old, new, &object));
+}
+
+static bool match_operands(Intersection *graph, Vertex *vertex, const Instruction *old,
+                           const Instruction *new)
+{
+    if (!instruction_same_shape(old, new))
+        return false;
+    if (old->frame.offset != new->frame.offset) {
+        if (!may_have_moved(graph, old, new))
+            return false;
+        vertex->moves_frame = true;
+    }
+    vertex->roams_thread_block |= old->roams_thread_block;
+    for (size_t i = 0; i < old->field_count; i++) {
+        const Field *field = &old->fields[i];
+        AddressPair value = {field->value, new->fields[i].value};
+        bool may_be_plain = field->kind == FIELD_NUMBER || field->kind == FIELD_ACCESS;
+        if (!may_be_plain ||
+            (could_be_address(graph->old, value.old) && could_be_address(graph->new, value.new)))
+            add_reference(graph, vertex,
+                          (Reference){field->kind, field->size, value, old->address});
+        else if (value.old != value.new)
+            return false;
+    }
+    return true;
+}
+
+static VertexKind match_stubs(Intersection *graph, Vertex *vertex)
+{
+    Instruction new;
+    decode_effective(graph->new, vertex->start.new, &new);
+    AddressPair slot = {instruction_stub_slot(graph->old, vertex->start.old),
+                        instruction_stub_slot(graph->new, new.address)};
+    if (!slot.old || !slot.new)
+        return VERTEX_REJECT;
+    add_reference(graph, vertex, (Reference){FIELD_ACCESS, sizeof(uint64_t), slot, 0});
+    return VERTEX_STUB;
+}
+
+static VertexKind match_jump(const Intersection *graph, Vertex *vertex, const Instruction *old,
+                             const Instruction *new)
+{
+    Instruction destination;
+    decode_effective(graph->old, old->address, &destination);
+    vertex->successors[SUCCESSOR_NEXT] = (AddressPair){old->target, new->address};
+    return (destination.flow == FLOW_JUMP) == (new->flow == FLOW_JUMP) ? VERTEX_JUMP
+                                                                       : VERTEX_REJECT;
+}
+
+static VertexKind match_branch(Vertex *vertex, const Instruction *old, const Instruction *new)
+{
+    if (new->flow != FLOW_BRANCH || old->condition >> 1 != new->condition >> 1)
+        return VERTEX_REJECT;
+    if (old->condition != new->condition) {
+        vertex->successors[SUCCESSOR_TARGET].new = new->address + new->length;
+        vertex->successors[SUCCESSOR_NEXT].new = new->target;
+    }
+    return VERTEX_BRANCH;
+}
+
+static VertexKind match_last(Intersection *graph, Vertex *vertex, const Instruction *old,
+                             const Instruction *new)
+{
+    vertex->successors[SUCCESSOR_NEXT] = (AddressPair){vertex->old_end, new->address + new->length};
+    vertex->successors[SUCCESSOR_TARGET] = (AddressPair){old->target, new->target};
+    if (old->flow == FLOW_JUMP)
+        return match_jump(graph, vertex, old, new);
+    if (old->flow == FLOW_BRANCH)
+        return match_branch(vertex, old, new);
+    if (old->flow == FLOW_CALL)
+        return new->flow == FLOW_CALL ? VERTEX_CALL : VERTEX_REJECT;
+    if (!match_operands(graph, vertex, old, new))
+        return VERTEX_REJECT;
+    return old->flow == FLOW_INDIRECT_CALL   ? VERTEX_INDIRECT_CALL
+           : old->flow == FLOW_INDIRECT_JUMP ? VERTEX_INDIRECT_JUMP
+           : old->flow == FLOW_RETURN        ? VERTEX_RETURN
+                                             : VERTEX_MAY_STOP;
+}
+
+static void decode_pair(const Intersection *graph, AddressPair *at, Instruction *old,
+                        Instruction *new)
+{
+    do {
+        instruction_decode(graph->old, at->old, old);
+        at->old += old->length;
+    } while (old->flow == FLOW_PADDING);
+    decode_effective(graph->new, at->new, new);
+    at->new = new->address + new->length;
+}
+
+bool intersection_next_pair(const Intersection *graph, const Vertex *vertex, AddressPair *at,
+                            Instruction *old, Instruction *new)
+{
+    if (at->old >= vertex->old_end)
+        return false;
+    decode_pair(graph, at, old, new);
+    return old->flow != FLOW_JUMP;
+}
+
+static VertexKind match_run(Intersection *graph, Vertex *vertex)
+{
+    for (AddressPair at = vertex->start;;) {
+        Instruction old, new;
+        decode_pair(graph, &at, &old, &new);
+        graph->work++;
+        vertex->old_end = at.old;
+        vertex->site = (AddressPair){old.address, new.address};
+        if (old.flow != FLOW_NEXT)
+            return match_last(graph, vertex, &old, &new);
+        if (!match_operands(graph, vertex, &old, &new))
+            return VERTEX_REJECT;
+    }
+}
+
+/* Rivals are rare, so knowing them spares each test a search among all that it visited. */
+static void find_rivals(Intersection *graph, VertexId id)
+{
+    Vertex *vertices = graph->vertices.items, *vertex = &vertices[id];
+    VertexId last = vertex->earlier_at_site = map_get(&graph->last_at_site, vertex->site.old, 0);
+    map_put(&graph->last_at_site, vertex->site.old, 0, id + 1);
+    vertex->has_rival =
+        last && (vertices[last - 1].has_rival || vertices[last - 1].site.new != vertex->site.new);
+    for (; vertex->has_rival && last && !vertices[last - 1].has_rival;
+         last = vertices[last - 1].earlier_at_site)
+        vertices[last - 1].has_rival = true;
+}
+
+uint64_t intersection_max_work(const Image *old)
+{
+    uint64_t work = FREE_WORK;
+    VEC_EACH (segment, old->segments)
+        work += segment->flags & PF_X ? WORK_PER_CODE_BYTE * segment->bytes.size : 0;
+    return work;
+}
+
+VertexId intersection_vertex(Intersection *graph, AddressPair start)
+{
+    uintptr_t known = map_get(&graph->by_start, start.old, start.new);
+    if (known)
+        return known - 1;
+    Vertex vertex = {.start = start,
+                     .site = start,
+                     .old_end = start.old,
+                     .first_reference = graph->references.count};
+    graph->work += WORK_PER_VERTEX;
+    vertex.kind = intersection_is_full(graph)      ? VERTEX_REJECT
+                  : is_stub(graph->old, start.old) ? match_stubs(graph, &vertex)
+                                                   : match_run(graph, &vertex);
+    VEC_PUSH(graph->vertices, vertex);
+    if (vertex.kind != VERTEX_REJECT && vertex.kind != VERTEX_STUB)
+        find_rivals(graph, graph->vertices.count - 1);
+    map_put(&graph->by_start, start.old, start.new, graph->vertices.count);
+    return graph->vertices.count - 1;
+}
+
+VertexId intersection_successor(Intersection *graph, VertexId from, Successor which)
+{
+    if (!graph->vertices.items[from].known_successors[which]) {
+        VertexId to = intersection_vertex(graph, graph->vertices.items[from].successors[which]);
+        graph->vertices.items[from].known_successors[which] = to + 1;
+    }
+    return graph->vertices.items[from].known_successors[which] - 1;
+}
+
+void intersection_free(Intersection *graph)
+{
+    free(graph->vertices.items);
+    free(graph->references.items);
+    map_free(&graph->by_start);
+    map_free(&graph->last_at_site);
+}
+
+size_t intersection_multiply_visited(const Intersection *graph, const VertexId *ids, size_t count)
+{
+    Map partner = {0}, multiple = {0};
+    for (size_t i = 0; i < (ids ? count : graph->vertices.count); i++) {
+        const Vertex *vertex = &graph->vertices.items[ids ? ids[i] : i];
+        if (!vertex->has_rival)
+            continue;
+        uint64_t first = map_get(&partner, vertex->site.old, 0);
+        if (!first)
+            map_put(&partner, vertex->site.old, 0, vertex->site.new + 1);
+        else if (first != vertex->site.new + 1)
+            map_add(&multiple, vertex->site.old, 0);
+    }
+    size_t found = multiple.used;
+    map_free(&partner);
+    map_free(&multiple);
+    return found;
+}

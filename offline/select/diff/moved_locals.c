@@ -1,0 +1,170 @@
+#include "offline/select/diff/moved_locals.h"
+
+#include "dwarf/support/extent.h"
+
+enum {
+    /* Added to frame offsets, which are negative, so that they sort as addresses. */
+    FRAME_TOP = 1 << 30,
+    /* A test that left most of its stack unused cannot overflow it through so little. */
+    MAX_GROWTH_BYTES = 256
+};
+
+/* What the test's code does with one function's frame, by old offsets. */
+typedef struct {
+    Pieces slots;     /* all that is accessed, or can be through an address that is taken */
+    Pieces objects;   /* the latter alone */
+    Ranges written;   /* so far */
+    Pieces unwritten; /* slots that were read before that */
+    bool has_moved;
+} Frame;
+
+static bool add_use(const Replay *replay, const Instruction *old, const Instruction *new,
+                    Frame *frame)
+{
+    int64_t start = old->frame.offset, shift = new->frame.offset - start;
+    Piece piece = {FRAME_TOP + start, FRAME_TOP + start + old->frame.size, shift};
+    FrameVariable variable;
+    switch (old->frame.use) {
+    case FRAME_UNTOUCHED:
+        return true;
+    case FRAME_ROAMS:
+        return false;
+    case FRAME_RESIZE:
+        return start > 0 || -shift <= (replay->has_stack_to_spare ? MAX_GROWTH_BYTES : 0);
+    case FRAME_ADDRESS:
+        if (!intersection_frame_object(&replay->pair->graph, old, new, &variable))
+            return false;
+        start = variable.cfa_offset;
+        piece = (Piece){FRAME_TOP + start, FRAME_TOP + start + variable.size, shift};
+        VEC_PUSH(frame->objects, piece);
+        break;
+    case FRAME_SLOT:
+        if (!old->frame.is_read)
+            ranges_insert(&frame->written, piece.start, piece.end);
+        else if (!ranges_meet(&frame->written, piece.start, piece.end))
+            VEC_PUSH(frame->unwritten, piece);
+        break;
+    }
+    VEC_PUSH(frame->slots, piece);
+    frame->has_moved |= shift != 0;
+    return start > -FRAME_TOP;
+}
+
+static bool unwritten_slots_keep_place(Frame *frame)
+{
+    extents_sort(EXTENTS(frame->objects));
+    VEC_EACH (slot, frame->unwritten) {
+        size_t above = extents_from(EXTENTS(frame->objects), slot->start + 1);
+        if (above > 0 && frame->objects.items[above - 1].shift != slot->shift)
+            return false;
+    }
+    return true;
+}
+
+static bool is_optimised(Binary *binary, const Function *function)
+{
+    DebugInfo *info = binary_debug_info(binary);
+    return info && debuginfo_is_optimised(info, function->start);
+}
+
+static bool holds(const Function *function, uint64_t address)
+{
+    return address >= function->start && address < function->end;
+}
+
+/* Code outside the function, such as its .cold part, would share the frame unchecked. */
+static bool stays_inside(const Vertex *vertex, const Function *old, const Function *new)
+{
+    bool jumps = vertex->kind == VERTEX_JUMP || vertex->kind == VERTEX_BRANCH;
+    return holds(new, vertex->start.new) && holds(new, vertex->site.new) &&
+           (!jumps || holds(old, vertex->successors[SUCCESSOR_NEXT].old)) &&
+           (vertex->kind != VERTEX_BRANCH || holds(old, vertex->successors[SUCCESSOR_TARGET].old));
+}
+
+/* A visited vertex that is no reject. */
+typedef struct {
+    uint64_t start, end; /* of the old function that holds its site */
+    size_t rank;         /* in the order of the walk, in which definitions come before their uses */
+    const Vertex *vertex;
+} Site;
+
+typedef VEC(Site) Sites;
+
+static int compare_sites(const void *left, const void *right)
+{
+    const Site *a = left, *b = right;
+    int order = compare_numbers(a->start, b->start);
+    return order ? order : compare_numbers(a->rank, b->rank);
+}
+
+static void list_sites(const Replay *replay, Sites *sites)
+{
+    VEC_EACH (id, replay->visited) {
+        const Vertex *vertex = replay_vertex(replay, *id);
+        const Function *function = image_function_at(replay->pair->old.image, vertex->site.old);
+        if (vertex->kind != VERTEX_REJECT && function)
+            VEC_PUSH(*sites,
+                     (Site){function->start, function->end, id - replay->visited.items, vertex});
+    }
+    VEC_SORT(*sites, compare_sites);
+}
+
+static bool is_renaming(const Replay *replay, const Sites *sites, const Function *old_function,
+                        const Function *new_function)
+{
+    BuildPair *pair = replay->pair;
+    if (!old_function || !new_function)
+        return false;
+    Frame frame = {0};
+    bool is_sound = true;
+    for (size_t i = extents_from(EXTENTS(*sites), old_function->start);
+         is_sound && i < sites->count && sites->items[i].start < old_function->end; i++) {
+        const Vertex *vertex = sites->items[i].vertex;
+        is_sound = stays_inside(vertex, old_function, new_function);
+        Instruction old, new;
+        for (AddressPair at = vertex->start;
+             is_sound && intersection_next_pair(&pair->graph, vertex, &at, &old, &new);)
+            is_sound = add_use(replay, &old, &new, &frame);
+    }
+    if (is_sound && frame.has_moved && frame.objects.count > 0)
+        is_sound = unwritten_slots_keep_place(&frame) &&
+                   !is_optimised(pair->old_binary, old_function) &&
+                   !is_optimised(pair->new_binary, new_function);
+    uint64_t where;
+    is_sound = is_sound && pieces_are_one_to_one(&frame.slots, &where);
+    free(frame.slots.items);
+    free(frame.objects.items);
+    free(frame.written.items);
+    free(frame.unwritten.items);
+    return is_sound;
+}
+
+static uint64_t first_moved(const Intersection *graph, const Vertex *vertex)
+{
+    Instruction old = {0}, new;
+    for (AddressPair at = vertex->start; intersection_next_pair(graph, vertex, &at, &old, &new);)
+        if (old.frame.offset != new.frame.offset)
+            break;
+    return old.address;
+}
+
+void frames_check(Replay *replay)
+{
+    const Intersection *graph = &replay->pair->graph;
+    Map checked = {0};
+    Sites sites = {0};
+    VEC_EACH (id, replay->visited) {
+        const Vertex *vertex = replay_vertex(replay, *id);
+        if (!vertex->moves_frame || vertex->kind == VERTEX_REJECT)
+            continue;
+        const Function *old = image_function_at(graph->old, vertex->site.old);
+        const Function *new = image_function_at(graph->new, vertex->site.new);
+        if (sites.count == 0)
+            list_sites(replay, &sites);
+        if (map_add(&checked, (uintptr_t)old, (uintptr_t) new) &&
+            !is_renaming(replay, &sites, old, new))
+            replay_report(replay, REASON_FRAME_CHANGED, first_moved(graph, vertex), 0);
+    }
+    free(sites.items);
+    map_free(&checked);
+}

@@ -1,0 +1,168 @@
+#include "offline/select/diff/tables.h"
+
+#include "offline/binary/offset_table.h"
+#include "offline/select/diff/pointer_pairs.h"
+#include "offline/select/diff/walk.h"
+
+enum {
+    OFFSET_BYTES = sizeof(int32_t),
+    ADDRESS_BYTES = sizeof(uint64_t)
+};
+
+/* Steps through the entries of a table that the test read. */
+typedef struct {
+    const Replay *replay;
+    AddressPair table;
+    uint64_t width;
+    Range window, read;
+    uint64_t entry;     /* the old address of the current one */
+    AddressPair target; /* and where it leads */
+} Entries;
+
+static Entries entries_of(const Replay *replay, AddressPair table, uint64_t limit, uint64_t width)
+{
+    return (Entries){replay, table, width, .window = {table.old, limit}};
+}
+
+static bool read_target(const Image *image, uint64_t table, uint64_t offset, uint64_t width,
+                        uint64_t *target)
+{
+    if (width == ADDRESS_BYTES)
+        return image_read(image, table + offset, target, sizeof *target);
+    int32_t distance = 0;
+    bool is_read = image_read(image, table + offset, &distance, sizeof distance);
+    *target = table + distance;
+    return is_read;
+}
+
+/* False at the end, or where what was read is no whole entry. */
+static bool next_entry(Entries *entries)
+{
+    const BuildPair *pair = entries->replay->pair;
+    if (entries->read.start == entries->read.end &&
+        !ranges_next_inside(&entries->replay->pointed, &entries->window, &entries->read))
+        return false;
+    entries->entry = entries->read.start;
+    entries->read.start += entries->width;
+    uint64_t offset = entries->entry - entries->table.old;
+    return offset % entries->width == 0 && entries->read.start <= entries->read.end &&
+           read_target(pair->old.image, entries->table.old, offset, entries->width,
+                       &entries->target.old) &&
+           read_target(pair->new.image, entries->table.new, offset, entries->width,
+                       &entries->target.new);
+}
+
+static void settle(Replay *replay, const Entries *entries)
+{
+    ranges_insert(&replay->settled, entries->entry, entries->entry + entries->width);
+    map_add(&replay->known_tables, entries->table.old, 0);
+}
+
+static bool was_jumped_to(const Replay *replay, uint64_t address)
+{
+    return coverage_arrivals_at(replay->coverage, address) & 1U << RTS_EDGE_INDIRECT_JUMP;
+}
+
+static bool leads_to_data(const Entries *entries)
+{
+    uint64_t target = entries->target.old;
+    return section_is_data(image_section_at(entries->replay->pair->old.image, target)) &&
+           (target < entries->table.old || target >= entries->read.start);
+}
+
+/* Most data fails at its first entry, which spares the search through the code. */
+static OffsetUse offset_use(Replay *replay, const Anchor *anchor, uint64_t limit)
+{
+    BuildPair *pair = replay->pair;
+    Entries entries = entries_of(replay, anchor->at, limit, OFFSET_BYTES);
+    if (!anchor->site || !next_entry(&entries) ||
+        !(was_jumped_to(replay, entries.target.old) || leads_to_data(&entries)))
+        return OFFSETS_NOT_SHOWN;
+    OffsetUse use = map_get(&pair->offset_uses, anchor->site, 0);
+    if (use == OFFSETS_NOT_SHOWN)
+        use = offset_table_use(pair->old.image, anchor->site, replay->coverage);
+    if (use != OFFSETS_NOT_SHOWN)
+        map_put(&pair->offset_uses, anchor->site, 0, use);
+    return use;
+}
+
+/* The table's length is unknown, so it ends at the first entry read that led to no jump. Where the
+ * code does not show a table, an entry may be a number as well, and must not have changed. */
+static bool pair_relative_jumps(Replay *replay, AddressPair table, uint64_t limit, bool is_shown)
+{
+    bool is_found = false;
+    for (Entries entries = entries_of(replay, table, limit, OFFSET_BYTES);
+         next_entry(&entries) && was_jumped_to(replay, entries.target.old);) {
+        if (is_shown || shift_of(entries.target) == shift_of(table))
+            walk_link(replay, entries.target);
+        if (is_shown)
+            settle(replay, &entries);
+        is_found = is_shown;
+    }
+    return is_found;
+}
+
+/* An absolute entry would fit any table, so it must belong to the jump that follows `site`. */
+static bool jumps_there_at_once(const Coverage *coverage, uint64_t site, uint64_t target)
+{
+    enum {
+        JUMP_DISTANCE_BYTES = 24
+    };
+    size_t count = 0;
+    const CoveredEdge *edges = NULL;
+    for (uint64_t at = site; site && !edges && at < site + JUMP_DISTANCE_BYTES; at++)
+        edges = coverage_edges_from(coverage, at, RTS_EDGE_INDIRECT_JUMP, &count);
+    for (size_t i = 0; edges && i < count; i++)
+        if (edges[i].to == rts_location(coverage->module, target))
+            return true;
+    return false;
+}
+
+static bool pair_absolute_jumps(Replay *replay, const Anchor *anchor, uint64_t limit)
+{
+    bool is_found = false;
+    for (Entries entries = entries_of(replay, anchor->at, limit, ADDRESS_BYTES);
+         next_entry(&entries) &&
+         jumps_there_at_once(replay->coverage, anchor->site, entries.target.old);) {
+        walk_link(replay, entries.target);
+        settle(replay, &entries);
+        is_found = true;
+    }
+    return is_found;
+}
+
+void tables_pair_offsets(Replay *replay, AddressPair table, uint64_t limit)
+{
+    for (Entries entries = entries_of(replay, table, limit, OFFSET_BYTES);
+         next_entry(&entries) && leads_to_data(&entries);) {
+        anchors_add(replay, (Anchor){.at = entries.target, .slot = entries.entry});
+        settle(replay, &entries);
+    }
+}
+
+TargetKind tables_examine(Replay *replay, const Anchor *anchor)
+{
+    AddressPair table = anchor->at;
+    const Layout *old = &replay->pair->old;
+    const Section *section = image_section_at(old->image, table.old);
+    if (!section || (section->flags & SHF_WRITE) || table.old % OFFSET_BYTES != 0)
+        return TARGET_UNNAMED;
+    const Symbol *next = layout_object_after(old, table.old);
+    uint64_t limit = lesser(section->end, next ? next->start : UINT64_MAX);
+    OffsetUse use = offset_use(replay, anchor, limit);
+    if (use == OFFSETS_TO_DATA)
+        return TARGET_OFFSETS;
+    return pair_relative_jumps(replay, table, limit, use == OFFSETS_TO_CODE) ||
+                   (old->image->is_fixed && pair_absolute_jumps(replay, anchor, limit))
+               ? TARGET_TABLE
+               : TARGET_UNNAMED;
+}
+
+void tables_examine_object(Replay *replay, const Anchor *anchor, const Symbol *object)
+{
+    OffsetUse use = offset_use(replay, anchor, object->end);
+    if (use == OFFSETS_TO_DATA)
+        tables_pair_offsets(replay, anchor->at, object->end);
+    else if (use == OFFSETS_TO_CODE)
+        pair_relative_jumps(replay, anchor->at, object->end, true);
+}

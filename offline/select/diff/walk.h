@@ -1,0 +1,39 @@
+/* The code side of a replay: the covered part of the intersection graph. */
+#ifndef OFFLINE_SELECT_DIFF_WALK_H
+#define OFFLINE_SELECT_DIFF_WALK_H
+
+#include "offline/select/diff/lockstep.h"
+
+/* An edge within one activation. A call steps to what follows it. */
+typedef struct {
+    VertexId to;
+    RtsEdgeKind kind; /* RTS_EDGE_RETURN after a call, RTS_EDGE_LIMIT after a system call */
+    uint64_t old_from, old_to;
+    bool is_covered, is_repeated;
+} Step;
+
+typedef VEC(Step) Steps;
+
+/* Replaces `steps` with those from a vertex of `graph`, which is one of the pair's two. */
+void walk_steps(Replay *replay, Intersection *graph, VertexId from, bool uncovered_too,
+                Steps *steps);
+
+/* Pairs two code addresses, and walks on from them if the test arrived there. */
+void walk_link(Replay *replay, AddressPair at);
+
+/* The same for a function that the test may have called directly. */
+void walk_enter(Replay *replay, AddressPair at);
+
+/* Compares, or makes an anchor of, an operand of code that the test ran. */
+void walk_reference(Replay *replay, Reference reference);
+
+/* Follows all vertices found so far. Tells whether there were any. */
+bool walk_advance(Replay *replay);
+
+/* Pairs the targets of jumps that were computed from another label of their function. */
+void walk_link_computed_jumps(Replay *replay);
+
+/* Reports code that ran and that the walk never reached. */
+void walk_check_complete(Replay *replay);
+
+#endif

@@ -1,0 +1,49 @@
+#include "offline/select/fastpath/fast_path.h"
+
+#include "offline/select/diff/roots.h"
+#include "offline/select/fastpath/lone_reject.h"
+#include "offline/select/single_case.h"
+
+static bool select_by_function(const ModuleState *module, const Coverage *coverage,
+                               const Function *function, Reasons *reasons)
+{
+    BuildPair *pair = module->pair;
+    AddressPair site;
+    if (!lone_reject_find(&pair->graph, likeness_shifts(pair->likeness), &coverage->code, function,
+                          &site))
+        return false;
+    reasons_add(reasons, (Reason){.kind = REASON_CODE_CHANGED,
+                                  .binary = pair->old_binary,
+                                  .binary_path = module->recorded->path,
+                                  .code = site.old,
+                                  .new_binary = pair->new_binary,
+                                  .new_code = site.new});
+    return true;
+}
+
+/* Replays give each other anchors, so either all of a test's modules do without one, or none. */
+bool shortcut_decide(const Recording *recording, const Coverages *coverages,
+                     const ModuleState *modules, Reasons *reasons)
+{
+    const Function *changed = NULL;
+    size_t changed_module = 0;
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        if (!modules[i].needs_replay)
+            continue;
+        const Function *unlike;
+        bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
+        if (!modules[i].pair ||
+            !roots_were_reached(modules[i].pair->old.image, &coverages->items[i], is_program) ||
+            !likeness_covers(build_pair_likeness(modules[i].pair), &coverages->items[i], &unlike) ||
+            (unlike && changed))
+            return false;
+        if (unlike) {
+            changed = unlike;
+            changed_module = i;
+        }
+    }
+    /* A change to the code that registers cases may be one that the settings trust. */
+    return !changed || (!runs_single_case(recording) &&
+                        select_by_function(&modules[changed_module],
+                                           &coverages->items[changed_module], changed, reasons));
+}

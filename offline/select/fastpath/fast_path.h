@@ -1,0 +1,13 @@
+/* Decides for a test without a replay, where the builds differ so little that its ranges suffice.
+ */
+#ifndef OFFLINE_SELECT_FASTPATH_FAST_PATH_H
+#define OFFLINE_SELECT_FASTPATH_FAST_PATH_H
+
+#include "offline/select/loading.h"
+
+/* `coverages` and `modules` have an item for each recorded module. False, with no reason added, if
+ * the test needs a replay. */
+bool shortcut_decide(const Recording *recording, const Coverages *coverages,
+                     const ModuleState *modules, Reasons *reasons);
+
+#endif

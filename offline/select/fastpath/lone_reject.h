@@ -1,0 +1,17 @@
+/* Finds, without a test's edges, the change that it must run into in one function.
+ *
+ * The search follows every edge between instructions that ran, which includes those that the test
+ * took. If it meets one reject, and no other pairing gets past that old instruction, the test
+ * cannot get past it either.
+ */
+#ifndef OFFLINE_SELECT_FASTPATH_LONE_REJECT_H
+#define OFFLINE_SELECT_FASTPATH_LONE_REJECT_H
+
+#include "offline/select/fastpath/address_map.h"
+
+/* All else that the test ran and read must be alike. `code` is what it ran. False wherever a replay
+ * might decide otherwise, or give more reasons. */
+bool lone_reject_find(Intersection *graph, const Shifts *shifts, const Ranges *code,
+                      const Function *function, AddressPair *site);
+
+#endif

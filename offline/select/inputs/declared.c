@@ -1,0 +1,60 @@
+#include "offline/select/inputs/declared.h"
+
+#include <string.h>
+
+#include "offline/base/hash.h"
+#include "offline/select/inputs/variables.h"
+
+Texts declared_files(const Present *present)
+{
+    const char *root = present->store->root;
+    Texts files = {0};
+    VEC_EACH (pattern, present->settings->inputs) {
+        char *start = pattern_start(root, *pattern), *now = present_path(present, start);
+        /* A single file was recorded as that one path, present or not. */
+        if (file_is_folder(now))
+            pattern_find_files(present->store, *pattern, now, &files);
+        free(start);
+        free(now);
+    }
+    VEC_EACH (path, files) {
+        const char *below = path_below(root, *path);
+        if (below)
+            memmove(*path, below, strlen(below) + 1);
+    }
+    return files;
+}
+
+static const RecordedSetting *find_setting(const Recording *recording, RtsSetting kind,
+                                           const char *text, Reasons *reasons)
+{
+    VEC_EACH (setting, recording->settings)
+        if (setting->kind == kind && strcmp(setting->text, text) == 0)
+            return setting;
+    reasons_add_subject(reasons, REASON_NEW_SETTING, text);
+    return NULL;
+}
+
+void declared_compare(Present *present, const Texts *files, const Recording *recording,
+                      const TestCase *defined, Reasons *reasons)
+{
+    VEC_EACH (name, present->settings->variables) {
+        const RecordedSetting *setting = find_setting(recording, RTS_SETTING_ENV, *name, reasons);
+        const char *value = defined ? test_variable(defined, *name) : getenv(*name);
+        if (setting && !rts_same_hash(setting->value, value ? hash_text(value) : (RtsHash){0, 0}))
+            reasons_add_subject(reasons, REASON_VARIABLE_CHANGED, *name);
+    }
+    variables_compare(present, recording, defined, reasons);
+    bool has_all_patterns = true;
+    VEC_EACH (pattern, present->settings->inputs)
+        has_all_patterns &= find_setting(recording, RTS_SETTING_INPUT, *pattern, reasons) != NULL;
+    if (!has_all_patterns || files->count == 0)
+        return;
+    Map known = {0};
+    VEC_EACH (input, recording->inputs)
+        map_put_text(&known, input->path, 1);
+    VEC_EACH (path, *files)
+        if (!map_get_text(&known, *path) && !present_file(present, *path)->is_ignored)
+            reasons_add_subject(reasons, REASON_FILE_MATCHES, *path);
+    map_free(&known);
+}

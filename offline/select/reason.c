@@ -1,0 +1,61 @@
+#include "offline/select/reason.h"
+
+#include <string.h>
+
+enum {
+    MAX_REASONS = 8
+};
+
+static bool is_same(const Reason *a, const Reason *b)
+{
+    return a->kind == b->kind && a->binary == b->binary && a->code == b->code &&
+           a->data == b->data &&
+           strcmp(a->subject ? a->subject : "", b->subject ? b->subject : "") == 0;
+}
+
+void reasons_add(Reasons *reasons, Reason reason)
+{
+    if (reasons->count >= MAX_REASONS && !reason_is_warning(&reason) &&
+        (reason_is_from_replay(&reason) ||
+         !reason_is_from_replay(&reasons->items[reasons->count - 1])))
+        return;
+    VEC_EACH (known, *reasons)
+        if (is_same(known, &reason))
+            return;
+    reason.subject = reason.subject ? copy_text(reason.subject) : NULL;
+    reason.binary_path = reason.binary_path ? copy_text(reason.binary_path) : NULL;
+    VEC_PUSH(*reasons, reason);
+}
+
+void reasons_add_subject(Reasons *reasons, ReasonKind kind, const char *subject)
+{
+    reasons_add(reasons, (Reason){.kind = kind, .subject = subject});
+}
+
+void reasons_take(Reasons *reasons, Reasons *more)
+{
+    VEC_EACH (reason, *more)
+        reasons_add(reasons, *reason);
+    reasons_free(more);
+}
+
+void reasons_free(Reasons *reasons)
+{
+    VEC_EACH (reason, *reasons) {
+        free((char *)reason->subject);
+        free((char *)reason->binary_path);
+    }
+    free(reasons->items);
+    *reasons = (Reasons){0};
+}
+
+bool reason_is_from_replay(const Reason *reason)
+{
+    return reason->kind >= REASON_CODE_CHANGED && reason->kind <= REASON_SHARING_CHANGED;
+}
+
+bool reason_is_warning(const Reason *reason)
+{
+    return reason->kind == REASON_DAMAGED || reason->kind == REASON_BINARY_GONE ||
+           reason->kind == REASON_CANNOT_ANALYSE;
+}

@@ -1,0 +1,94 @@
+/* Why a test is selected, as data. report/reasons.c has the sentence for each kind. */
+#ifndef OFFLINE_SELECT_REASON_H
+#define OFFLINE_SELECT_REASON_H
+
+#include "offline/binary/binary.h"
+
+typedef enum {
+    /* About the recording. */
+    REASON_FAILED,
+    REASON_CRASHED,
+    REASON_MARKED_FAILED,
+    REASON_FAILED_NATIVELY,
+    REASON_TIMED_OUT,
+    REASON_INCOMPLETE,
+    REASON_DAMAGED,
+    REASON_NOT_RECORDED,
+    REASON_REDEFINED,
+    REASON_CANNOT_START,
+    REASON_OBSTACLE,
+    REASON_GENERATED_CODE,
+    REASON_CPU_DISPATCH,
+    REASON_EMULATION,
+    REASON_NATIVE_RUN_DIFFERS,
+    REASON_NEW_SETTING,
+    /* About other tests. */
+    REASON_NEEDS_SELECTED,
+    REASON_NEEDS_CHANGED,
+    REASON_FED_BY_SELECTED,
+    REASON_STALE_OUTPUT,
+    /* About the world outside the project's binaries. */
+    REASON_VARIABLE_CHANGED,
+    REASON_ASKED_VARIABLE_CHANGED,
+    REASON_FILE_GONE,
+    REASON_FILE_APPEARED,
+    REASON_FILE_CHANGED,
+    REASON_FILE_MATCHES,
+    REASON_STATUS_CHANGED,
+    REASON_DATED_CHANGED,
+    REASON_ATTRIBUTES_CHANGED,
+    REASON_LISTING_CHANGED,
+    REASON_SYSTEM_CHANGED,
+    REASON_USES_OLD_ROOT,
+    /* About a binary. */
+    REASON_BINARY_GONE,
+    REASON_CANNOT_ANALYSE,
+    REASON_OLD_ROOT,
+    REASON_LOADING_CHANGED,
+    REASON_BINDING_CHANGED,
+    REASON_UNRESOLVED,
+    REASON_CODE_CHANGED,
+    REASON_REGISTRATION_CHANGED,
+    REASON_CODE_MAY_DIFFER,
+    REASON_CODE_UNPAIRED,
+    REASON_FRAME_CHANGED,
+    REASON_HANDLER_CHANGED,
+    REASON_REFERENCE_CHANGED,
+    REASON_DATA_CHANGED,
+    REASON_THREAD_DATA_CHANGED,
+    REASON_SHARING_CHANGED,
+    /* From the algorithms that are not safe. */
+    REASON_AFFECTED_CHAIN,
+    REASON_AFFECTED_POINT,
+    REASON_LIMIT
+} ReasonKind;
+
+typedef struct {
+    ReasonKind kind;
+    const char *subject; /* a path, name or message; may be NULL */
+    Binary *binary;      /* the recorded binary that `code` and `data` are addresses in, or NULL */
+    const char *binary_path; /* where that binary was, as recorded */
+    uint64_t code, data;     /* 0 if the reason names none */
+    Binary *new_binary;      /* where `new_code` stands in for `code`, or NULL */
+    uint64_t new_code;
+} Reason;
+
+/* Owns its texts, but not the binaries. */
+typedef VEC(Reason) Reasons;
+
+/* Copies the texts. Repeats are dropped, and so is all after the first few. */
+void reasons_add(Reasons *reasons, Reason reason);
+void reasons_add_subject(Reasons *reasons, ReasonKind kind, const char *subject);
+
+/* Adds all of `more`, and leaves that empty. */
+void reasons_take(Reasons *reasons, Reasons *more);
+void reasons_free(Reasons *reasons);
+
+/* Whether following the test through two builds gave it. The first other reason is never dropped.
+ */
+bool reason_is_from_replay(const Reason *reason);
+
+/* Whether the reason is a fault that the user should mend, and not a change. */
+bool reason_is_warning(const Reason *reason);
+
+#endif

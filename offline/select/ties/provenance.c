@@ -1,0 +1,249 @@
+#include "offline/select/ties/provenance.h"
+
+#include <string.h>
+
+#include "offline/base/hash.h"
+
+enum {
+    NANOSECONDS = 1000000000
+};
+
+static uint64_t date_of(const Histories *histories, const Step *step)
+{
+    return histories->tests[step->test].decision->date_ns;
+}
+
+/* The step before that part from which the file is made anew on each run, or NULL. */
+static const Step *start_of(Part part)
+{
+    for (size_t i = part.step; i-- > 0;) {
+        const Step *step = &part.history->steps.items[i];
+        if (step_starts_afresh(step) ||
+            ((step->bits & USE_MAKES_FOLDER) && !part.history->file->exists))
+            return step;
+    }
+    return NULL;
+}
+
+static bool is_made_by(const Histories *histories, size_t test, const FileState *file)
+{
+    VEC_EACH (part, histories->tests[test].parts)
+        if (part->history->file == file && (part->history->steps.items[part->step].bits &
+                                            (USE_RESETS | USE_REMOVES)) == USE_RESETS)
+            return true;
+    return false;
+}
+
+/* A fixture's files are rightly gone once it has been cleaned up. */
+static bool is_provided(const Histories *histories, size_t test, const FileState *file,
+                        Map *searched)
+{
+    VEC_EACH (tie, histories->tests[test].decision->test->ties)
+        if (tie->kind >= TIE_NEEDS && map_add(searched, tie->other, 0) &&
+            (is_made_by(histories, tie->other, file) ||
+             is_provided(histories, tie->other, file, searched)))
+            return true;
+    return false;
+}
+
+/* Whether the disk shows the work of this test or a later one, and earlier tests would put back
+ * what this one found. Those that have changed are selected, and then so is this one. */
+static bool is_restored(const Histories *histories, Part part)
+{
+    const History *history = part.history;
+    const Step *reader = &history->steps.items[part.step], *start = start_of(part);
+    /* One that looks first may leave a file alone if it is there. */
+    if (!start || ((start->bits & USE_GLANCES) && history->aspect == ASPECT_CONTENT))
+        return false;
+    bool is_written_later = false;
+    for (const Step *step = start; step < history->steps.items + history->steps.count; step++) {
+        if (!(step->bits & USE_WRITES))
+            continue;
+        is_written_later |= step >= reader;
+        /* The dates tell whether the reader was recorded with these writers before it. */
+        uint64_t date_ns = date_of(histories, step);
+        if (step < reader ? date_ns > date_of(histories, reader)
+                          : !(step->bits & USE_REMOVES) && date_ns > date_of(histories, start) &&
+                                date_ns < date_of(histories, reader))
+            return false;
+    }
+    return is_written_later;
+}
+
+/* The set of files of which every aspect that the test reads is restored. */
+static Map find_restored(const Histories *histories, size_t test)
+{
+    enum {
+        RESTORED = 1,
+        NOT_RESTORED
+    };
+    Map aspects = {0}, files = {0}, restored = {0};
+    VEC_EACH (part, histories->tests[test].parts)
+        if (is_restored(histories, *part))
+            map_add(&aspects, (uintptr_t)part->history->file, part->history->aspect);
+    const FileUses *uses = &histories->tests[test].decision->uses;
+    for (size_t i = 0; aspects.used > 0 && i < uses->count; i++) {
+        const FileUse *use = &uses->items[i];
+        uintptr_t file = (uintptr_t)use->file;
+        if ((use->bits & (USE_READS | USE_GLANCES)) && use->aspect != ASPECT_VACANCIES &&
+            map_get(&files, file, 0) != NOT_RESTORED)
+            map_put(&files, file, 0,
+                    map_get(&aspects, file, use->aspect) ? RESTORED : NOT_RESTORED);
+    }
+    VEC_EACH (use, *uses)
+        if (map_get(&files, (uintptr_t)use->file, 0) == RESTORED)
+            map_add(&restored, (uintptr_t)use->file, 0);
+    map_free(&aspects);
+    map_free(&files);
+    return restored;
+}
+
+static const Step *last_writer_before(const Histories *histories, const History *history,
+                                      size_t test)
+{
+    const Step *last = NULL;
+    VEC_EACH (step, history->steps)
+        if ((step->bits & USE_WRITES) &&
+            histories->tests[step->test].place < histories->tests[test].place)
+            last = step;
+    return last;
+}
+
+/* Whether the folder would be as the test found it, once the earlier tests have made and removed
+ * their files. Those that have changed are selected, and then so is this one. */
+static bool is_listing_restored(const Histories *histories, size_t test, const FileChange *change)
+{
+    const FileState *folder = change->file;
+    RtsHash digest = folder->digests[RTS_INPUT_LISTING].value;
+    VEC_EACH (history, histories->all) {
+        const FileState *file = (*history)->file;
+        const char *name =
+            (*history)->aspect == ASPECT_EXISTENCE ? path_below(folder->path, file->path) : NULL;
+        const Step *writer = name && name[0] && !strchr(name, '/')
+                                 ? last_writer_before(histories, *history, test)
+                                 : NULL;
+        if (!writer || !(writer->bits & USE_RESETS))
+            continue;
+        if (file->exists && (writer->bits & USE_REMOVES))
+            rts_add_entry(&digest, hash_text(name), present_entry_type(file), -1);
+        else if (!file->exists && !(writer->bits & USE_REMOVES))
+            rts_add_entry(&digest, hash_text(name),
+                          histories_find(histories, file, ASPECT_VACANCIES) ? RTS_ENTRY_FOLDER
+                                                                            : RTS_ENTRY_FILE,
+                          1);
+    }
+    return folder->digests[RTS_INPUT_LISTING].is_readable && rts_same_hash(digest, change->listing);
+}
+
+static void settle_changes(const Histories *histories, size_t test)
+{
+    Decision *decision = histories->tests[test].decision;
+    if (decision->changes.count == 0)
+        return;
+    Map restored = find_restored(histories, test);
+    VEC_EACH (change, decision->changes) {
+        Map searched = {0};
+        if (!map_get(&restored, (uintptr_t)change->file, 0) &&
+            !(change->kind == REASON_LISTING_CHANGED &&
+              is_listing_restored(histories, test, change)) &&
+            !(change->kind == REASON_FILE_GONE &&
+              is_provided(histories, test, change->file, &searched)))
+            reasons_add_subject(&decision->reasons, change->kind, change->file->name);
+        map_free(&searched);
+    }
+    map_free(&restored);
+}
+
+/* Another machine has recorded the writer anew, and its output here is from before that. */
+static void check_stale_outputs(const Histories *histories, size_t test)
+{
+    Decision *decision = histories->tests[test].decision;
+    VEC_EACH (part, histories->tests[test].parts) {
+        const History *history = part->history;
+        if (decision_selects(decision) || decision->is_obsolete ||
+            history->aspect != ASPECT_CONTENT || !history->file->exists ||
+            !(history->steps.items[part->step].bits & USE_READS))
+            continue;
+        const Step *writer = part_last_writer(*part);
+        uint64_t written_ns = writer && (writer->bits & USE_RESETS)
+                                  ? histories->tests[writer->test].decision->date_ns
+                                  : 0;
+        if (written_ns > decision->date_ns &&
+            history->file->modified_seconds <
+                (int64_t)(written_ns / NANOSECONDS) - FILE_CLOCK_SLACK_SECONDS) {
+            VEC_PUSH(decision->changes, (FileChange){history->file, .kind = REASON_STALE_OUTPUT});
+            reasons_add_subject(&decision->reasons, REASON_STALE_OUTPUT, history->file->name);
+        }
+    }
+}
+
+static bool reads_what_others_make(Part part)
+{
+    return (part.history->steps.items[part.step].bits & USE_READS) && start_of(part);
+}
+
+/* Selects the readers that were recorded with this test's work in their files. */
+static void check_former_writer(const Histories *histories, const Recording *former,
+                                const FileUse *use)
+{
+    History *history = histories_find(histories, use->file, use->aspect);
+    for (size_t i = 0; history && i < history->steps.count; i++) {
+        Decision *reader = histories->tests[history->steps.items[i].test].decision;
+        Part part = {history, i};
+        if (decision_selects(reader) || reader->is_obsolete || reader->date_ns < former->date_ns ||
+            !reads_what_others_make(part) || date_of(histories, start_of(part)) > former->date_ns)
+            continue;
+        char *subject = format_text("%s, which \"%s\" wrote before it left the suite",
+                                    use->file->name, former->name);
+        reasons_add_subject(&reader->reasons, REASON_FED_BY_SELECTED, subject);
+        free(subject);
+    }
+}
+
+static void check_former_test(Present *present, const Histories *histories, const char *folder)
+{
+    Recording former;
+    if (recording_load(&former, folder, &(Error){0})) {
+        Outputs outputs;
+        FileUses uses = {0};
+        outputs_find(&outputs, &former);
+        present_enter(present, &former, NULL);
+        file_uses_add(&uses, present, &outputs);
+        VEC_EACH (use, uses)
+            if (use->bits & USE_LASTS)
+                check_former_writer(histories, &former, use);
+        free(uses.items);
+        outputs_free(&outputs);
+    }
+    recording_free(&former);
+}
+
+static void check_former_tests(Present *present, const Histories *histories)
+{
+    Map in_suite = {0};
+    for (size_t i = 0; i < histories->test_count; i++) {
+        char *folder = store_test_folder(present->store, histories->tests[i].decision->name);
+        map_put_text(&in_suite, folder, true);
+        free(folder);
+    }
+    Texts folders;
+    store_list_tests(present->store, &folders, &(Error){0});
+    VEC_EACH (folder, folders)
+        if (!map_get_text(&in_suite, *folder))
+            check_former_test(present, histories, *folder);
+    texts_free(&folders);
+    map_free(&in_suite);
+}
+
+void provenance_check(Present *present, const Histories *histories)
+{
+    bool has_chains = false;
+    for (size_t i = 0; i < histories->test_count; i++) {
+        settle_changes(histories, i);
+        check_stale_outputs(histories, i);
+        VEC_EACH (part, histories->tests[i].parts)
+            has_chains = has_chains || reads_what_others_make(*part);
+    }
+    if (has_chains)
+        check_former_tests(present, histories);
+}

@@ -1,0 +1,52 @@
+"""The manual's links lead somewhere, and its examples are what the program prints."""
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+TOP = Path(__file__).parents[2]
+PAGES = [TOP / "README.md", *sorted(TOP.glob("docs/*.md"))]
+
+
+def anchors(page):
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
+            for title in re.findall(r"^#+ (.*)", page.read_text(), re.M)}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), (name, anchor)
+
+
+def test_the_readme_lists_every_page():
+    text = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in text] == []
+
+
+def run_examples(project, page):
+    """Returns how many there are."""
+    examples = re.findall(r"^    \$ (.*)\n((?:    [^$].*\n)*)", page.read_text(), re.M)
+    for command, shown in examples:
+        words = shlex.split(command)
+        result = project.rts(*words[1:]) if words[0] == "rts-offline" else project.run(words)
+        printed = iter(result.stdout.splitlines())
+        for line in shown.splitlines():
+            assert line.strip() == "..." or line[4:] in printed, (command, line)
+    return len(examples)
+
+
+def test_the_examples_of_data_flow_and_impact(project):
+    page = TOP / "docs/data-flow.md"
+    numbered = re.findall(r"^ {4}[ \d]\d(?:  (.*))?$", page.read_text().split("\n## ")[0], re.M)
+    source = "#include <stdio.h>\n#include <stdlib.h>\n\n" + "\n".join(numbered) + "\n"
+    (project.root / "price.c").write_text(source)
+    project.run("gcc -g price.c -o price && cp price old")
+    project.record({"plain": "./price 5", "member": "./price 5 m"}, "def-use")
+    assert run_examples(project, page) == 4
+    (project.root / "price.c").write_text(source.replace("* 3", "* 4"))
+    project.run("gcc -g price.c -o price")
+    assert run_examples(project, TOP / "docs/impact.md") == 3

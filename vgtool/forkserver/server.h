@@ -1,0 +1,16 @@
+/* A started recorder that forks one test after another; see server_protocol.h.
+ *
+ * It stops before the program's first instruction, which is the dynamic loader's. Each test runs
+ * the whole start-up itself, with its own arguments and input, and inherits only Valgrind's work.
+ */
+#ifndef VGTOOL_FORKSERVER_SERVER_H
+#define VGTOOL_FORKSERVER_SERVER_H
+
+#include "pub_tool_basics.h"
+
+/* Call when `thread` is about to run for the first time. Returns only in a test's process, which
+ * then has the test's options, arguments and streams. The server itself exits when its socket
+ * closes, or when a test would not start as it does in a recorder of its own. */
+void server_run(ThreadId thread);
+
+#endif

@@ -1,0 +1,83 @@
+/* Machine code of our own inside VEX's translations.
+ *
+ * VEX cannot branch within a block, and even a call that it skips costs arguments and spilled
+ * registers. So what runs for each block and each access is a probe: a template from
+ * amd64_probes.S with its holes filled in. In the IR a probe is a Put of its value, far beyond the
+ * guest state; when VEX assembles that Put, the template takes its place.
+ */
+#ifndef VGTOOL_INSTRUMENT_PROBE_H
+#define VGTOOL_INSTRUMENT_PROBE_H
+
+#include "vgtool/instrument/ir.h"
+#include "vgtool/instrument/probe_layout.h"
+
+typedef struct ProbeTemplate ProbeTemplate;
+
+typedef struct {
+    const ProbeTemplate *template;
+    UWord data;
+    UInt number, offset; /* below 2^31 */
+    void *helper;        /* takes data, value and number; it must leave the guest state alone */
+} Probe;
+
+/* Adds 1 to the ULong at `data`, or at `value`. */
+extern const ProbeTemplate probe_count, probe_count_at;
+
+/* Must come first in its block. Adds 1 to the ULong at `data`. If the guest state has an n other
+ * than 0 at the offset `number`, clears that and adds 1 to data[n]. The second then calls the
+ * helper with the guest state, which it may change, `data` and n. */
+extern const ProbeTemplate probe_enter, probe_enter_and_help;
+
+/* Calls the helper while the byte at `data` is 0. */
+extern const ProbeTemplate probe_until_set;
+
+/* Calls the helper if `value` lies in the area whose start and size are the two words at `number`.
+ */
+extern const ProbeTemplate probe_within;
+
+/* Calls static_data_mark_pointed if it has work at the address `value`. */
+extern const ProbeTemplate probe_static_data;
+
+/* Calls the helper unless the Memo at `data` has the value, or the definitions at that address.
+ * Here and below, "rare" is quicker if the value is 0. */
+extern const ProbeTemplate probe_use_register, probe_use_rare_register;
+extern const ProbeTemplate probe_use_1, probe_use_2, probe_use_4, probe_use_8;
+
+/* Calls pairs_system_use_key if the register `number`, defined by `value`, may be news. */
+extern const ProbeTemplate probe_system_use_register;
+
+/* Fills the Waiting at `number` with `data` and the same, or calls the helper if it does not fit.
+ */
+extern const ProbeTemplate probe_wait_register, probe_wait_rare_register;
+extern const ProbeTemplate probe_wait_1, probe_wait_2, probe_wait_4, probe_wait_8;
+
+/* Frees that Waiting. Calls the helper unless the Memo at `value + offset` has its definitions. */
+extern const ProbeTemplate probe_decide, probe_decide_rare;
+
+/* Gives the bytes at `value` the site that is in both halves of `data`, or calls the helper. */
+extern const ProbeTemplate probe_define_1, probe_define_2, probe_define_4, probe_define_8;
+
+/* The template for an access of 1, 2, 4 or 8 bytes. */
+#define PROBE_OF_SIZE(prefix, size)                                                                \
+    ((size) == 1   ? &prefix##_1                                                                   \
+     : (size) == 2 ? &prefix##_2                                                                   \
+     : (size) == 4 ? &prefix##_4                                                                   \
+                   : &prefix##_8)
+
+/* `value` is a word, or NULL if the template takes none. */
+void probe_insert(IRSB *out, IRExpr *value, Probe probe);
+
+/* The rest is for the steps of a translation. */
+
+void probes_begin(void);
+
+/* Whether a Put at `offset` stands for a probe. */
+Bool probe_is_at(Int offset);
+
+/* VEX has assembled one instruction into `code`. Returns its length, after any replacement. */
+Int probe_expand(UChar *code, Int length, Int capacity);
+
+/* Appends the cold parts to the block's code, and returns the new length. */
+Int probes_finish(UChar *code, Int length, Int capacity);
+
+#endif

@@ -1,0 +1,31 @@
+/* The library functions that the recorder treats by what they mean: string functions, allocators,
+ * the dynamic loader's, and inquiries about the surroundings. They are found by symbol, and
+ * observed, never replaced.
+ */
+#ifndef VGTOOL_LIBC_KNOWN_FUNCTIONS_H
+#define VGTOOL_LIBC_KNOWN_FUNCTIONS_H
+
+#include "vgtool/instrument/ir.h"
+#include "vgtool/process/modules.h"
+
+void routines_find(Module *module, const ElfFile *file);
+
+/* Whether any module so far has a symbol for getenv. */
+Bool routines_see_getenv(void);
+
+/* Emits the observation of a call, if a routine starts at `address`. */
+void routines_instrument_entry(IRSB *out, const Module *module, Addr address);
+
+typedef enum {
+    IGNORE_NONE,
+    IGNORE_LOADS, /* a model stands in for them */
+    IGNORE_ALL    /* a static program is doing the loader's work */
+} IgnoredAccesses;
+
+/* Which accesses through pointers do not count, for the instruction at `address`. */
+IgnoredAccesses routines_ignored_at(const Module *module, Addr address);
+
+/* The hashes of the names that were passed to dlsym. */
+void routines_encode_lookups(Encoder *encoder);
+
+#endif

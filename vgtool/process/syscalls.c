@@ -1,0 +1,119 @@
+#include "vgtool/process/syscalls.h"
+
+#include "pub_tool_basics.h"
+#include "pub_tool_machine.h"
+#include "pub_tool_mallocfree.h"
+#include "pub_tool_tooliface.h"
+#include "pub_tool_vki.h"
+#include "pub_tool_vkiscnums.h"
+
+#include "vgtool/core/client.h"
+#include "vgtool/inputs/call_paths.h"
+#include "vgtool/inputs/changes.h"
+#include "vgtool/inputs/file_calls.h"
+#include "vgtool/inputs/hidden_files.h"
+#include "vgtool/inputs/interpreters.h"
+#include "vgtool/inputs/sockets.h"
+#include "vgtool/process/differences.h"
+#include "vgtool/process/emulated_calls.h"
+#include "vgtool/process/events.h"
+#include "vgtool/process/gaps.h"
+#include "vgtool/process/modules.h"
+#include "vgtool/process/session.h"
+
+/* The trace is written before the core reports what the kernel reads for an exec. */
+static void read_strings(Addr vector)
+{
+    for (; client_readable_bytes(vector, sizeof(Addr)) == sizeof(Addr); vector += sizeof(Addr)) {
+        Addr text = *(const Addr *)vector;
+        events_system_read(vector, sizeof text);
+        if (!text)
+            break;
+        events_system_read(text, client_string_bytes(text));
+    }
+}
+
+static void note_exec(const RtsSyscall *call, const UWord *arguments)
+{
+    HChar *path = call_path(call, call->file, arguments);
+    if (!path)
+        return;
+    const UWord *from_path = arguments + call->file.path - 1;
+    events_system_read(from_path[0], client_string_bytes(from_path[0]));
+    read_strings(from_path[1]);
+    read_strings(from_path[2]);
+    emulated_calls_check_exec(path, from_path[0], from_path[1]);
+    session_before_exec(path, from_path[2]);
+    VG_(free)(path);
+}
+
+static void note_files_before(ThreadId thread, UInt number, const UWord *arguments)
+{
+    const RtsSyscall *call = rts_syscall(number);
+    changes_begin(thread);
+    if (!call) {
+        hidden_files_note_call(number);
+        return;
+    }
+    file_calls_before(thread, number, arguments);
+    sockets_before_call(number, arguments);
+    changes_date();
+    if (call->effect == RTS_CALL_EXECUTES)
+        note_exec(call, arguments);
+}
+
+static void note_files_after(ThreadId thread, UInt number, const UWord *arguments, SysRes result)
+{
+    const RtsSyscall *call = rts_syscall(number);
+    UWord error = sr_isError(result) ? sr_Err(result) : 0;
+    CallOutcome outcome = !error                ? CALL_SUCCEEDED
+                          : error == VKI_ENOSYS ? CALL_REFUSED
+                                                : CALL_FAILED;
+    changes_end(thread, outcome);
+    if (!call)
+        return;
+    if (call->effect == RTS_CALL_HIDES_FILES && outcome != CALL_FAILED)
+        hidden_files_note_call(number);
+    if (outcome == CALL_SUCCEEDED)
+        sockets_after_success(number, arguments, sr_Res(result));
+    else if (error == VKI_EACCES || error == VKI_EPERM || error == VKI_EROFS)
+        file_calls_note_denial(number, arguments);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): Valgrind fixes the signature
+static void before_call(ThreadId thread, UInt number, UWord *arguments, UInt count)
+{
+    (void)count;
+    events_before_system_call(number, arguments);
+    if (number == __NR_vfork || number == __NR_fork || number == __NR_clone)
+        session_before_clone(number == __NR_vfork ||
+                             (number == __NR_clone && (arguments[0] & VKI_CLONE_VM)));
+    note_files_before(thread, number, arguments);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): Valgrind fixes the signature
+static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt count, SysRes result)
+{
+    (void)count;
+    emulated_calls_check(number, arguments, result);
+    note_files_after(thread, number, arguments, result);
+    if (number == __NR_execve || number == __NR_execveat)
+        session_exec_failed();
+    else if (sr_isError(result))
+        session_fork_failed();
+    else if (number == __NR_read && arguments[0] == 0)
+        interpreters_note_input((const HChar *)arguments[1], sr_Res(result));
+    else if (number == __NR_mmap && modules_is_loader_at(VG_(get_IP)(thread)))
+        modules_note_mapping(sr_Res(result));
+    else if (number == __NR_arch_prctl && arguments[0] == VKI_ARCH_SET_FS)
+        differences_note_libc_start();
+    else if (number == __NR_munmap)
+        modules_note_unmapping(arguments[0], arguments[1]);
+    else if (number == __NR_mprotect && (arguments[2] & VKI_PROT_WRITE))
+        modules_note_writable(arguments[0], arguments[1]);
+}
+
+void syscalls_register(void)
+{
+    VG_(needs_syscall_wrapper)(before_call, after_call);
+}

@@ -1,0 +1,139 @@
+#include "vgtool/trace/encoder.h"
+
+#include "pub_tool_libcassert.h"
+#include "pub_tool_libcbase.h"
+#include "pub_tool_mallocfree.h"
+
+#include "vgtool/base/hash.h"
+#include "vgtool/base/memory.h"
+#include "vgtool/core/core.h"
+#include "vgtool/trace/store.h"
+
+#include <zlib.h>
+
+/* The static zlib refers to these three from libc. */
+void *malloc(SizeT bytes)
+{
+    return VG_(malloc)("rtscov.zlib", bytes);
+}
+
+void free(void *block)
+{
+    VG_(free)(block);
+}
+
+void __stack_chk_fail(void)
+{
+    VG_(tool_panic)("stack corrupted in zlib");
+}
+
+/* zlib is built with the stack protector, which reads its canary through %fs. Valgrind leaves
+ * that register unset in every thread. */
+static void provide_stack_canary(void)
+{
+    static UWord thread_block[8];
+    core_set_thread_pointer(thread_block);
+}
+
+static void append_number(XArray *bytes, ULong value)
+{
+    UChar encoded[10];
+    Int length = 0;
+    for (; value >= 0x80; value >>= 7)
+        encoded[length++] = (value & 0x7f) | 0x80;
+    encoded[length++] = value;
+    VG_(addBytesToXA)(bytes, encoded, length);
+}
+
+void encoder_begin(Encoder *encoder)
+{
+    *encoder = (Encoder){.file = memory_array(1), .section = memory_array(1)};
+    UInt version = RTS_FORMAT_VERSION;
+    VG_(addBytesToXA)(encoder->file, RTS_MAGIC, RTS_MAGIC_BYTES);
+    VG_(addBytesToXA)(encoder->file, &version, RTS_VERSION_BYTES);
+}
+
+void encode_number(Encoder *encoder, ULong value)
+{
+    append_number(encoder->section, value);
+}
+
+void encode_signed(Encoder *encoder, Long value)
+{
+    encode_number(encoder, (ULong)value << 1 ^ (ULong)(value >> 63));
+}
+
+void encode_string(Encoder *encoder, const HChar *text)
+{
+    VG_(addBytesToXA)(encoder->section, text, (Word)VG_(strlen)(text) + 1);
+}
+
+void encode_hash(Encoder *encoder, RtsHash hash)
+{
+    VG_(addBytesToXA)(encoder->section, &hash, sizeof hash);
+}
+
+static void flush_range(Encoder *encoder)
+{
+    if (encoder->range_end == encoder->written_end)
+        return;
+    encode_number(encoder, encoder->range_start - encoder->written_end);
+    encode_number(encoder, encoder->range_end - encoder->range_start);
+    encoder->written_end = encoder->range_end;
+}
+
+void encode_range(Encoder *encoder, RtsLocation start, ULong length)
+{
+    tl_assert(start >= encoder->range_start);
+    if (start > encoder->range_end) {
+        flush_range(encoder);
+        encoder->range_start = start;
+    }
+    encoder->range_end = VG_MAX(encoder->range_end, start + length);
+}
+
+static void append_compressed(XArray *file, UChar *bytes, Word length)
+{
+    static z_stream stream;
+    provide_stack_canary();
+    if (!stream.state) {
+        Int status = deflateInit(&stream, Z_DEFAULT_COMPRESSION);
+        tl_assert(status == Z_OK);
+    }
+    deflateReset(&stream);
+    uLong bound = deflateBound(&stream, length);
+    UChar *packed = VG_(malloc)("rtscov.packed", bound);
+    stream.next_in = bytes;
+    stream.avail_in = length;
+    stream.next_out = packed;
+    stream.avail_out = bound;
+    Int status = deflate(&stream, Z_FINISH);
+    tl_assert(status == Z_STREAM_END);
+    append_number(file, stream.total_out);
+    VG_(addBytesToXA)(file, packed, (Word)stream.total_out);
+    VG_(free)(packed);
+}
+
+void encoder_end_section(Encoder *encoder, RtsSection tag)
+{
+    flush_range(encoder);
+    encoder->range_start = encoder->range_end = encoder->written_end = 0;
+    Word length = VG_(sizeXA)(encoder->section);
+    if (length == 0)
+        return;
+    append_number(encoder->file, tag);
+    append_number(encoder->file, length);
+    append_compressed(encoder->file, VG_(indexXA)(encoder->section, 0), length);
+    VG_(dropTailXA)(encoder->section, length);
+}
+
+Bool encoder_save(Encoder *encoder, const HChar *path)
+{
+    XArray *file = encoder->file;
+    RtsHash checksum = hash_bytes(VG_(indexXA)(file, 0), VG_(sizeXA)(file));
+    VG_(addBytesToXA)(file, &checksum.low, RTS_CHECKSUM_BYTES);
+    Bool saved = store_write(path, VG_(indexXA)(file, 0), VG_(sizeXA)(file));
+    VG_(deleteXA)(file);
+    VG_(deleteXA)(encoder->section);
+    return saved;
+}

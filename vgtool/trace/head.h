@@ -1,0 +1,15 @@
+/* The head of a test: what is known when it starts. */
+#ifndef VGTOOL_TRACE_HEAD_H
+#define VGTOOL_TRACE_HEAD_H
+
+#include "pub_tool_basics.h"
+#include "pub_tool_libcfile.h"
+
+/* Writes the head for `run` and removes the traces of earlier runs. Returns the name of the
+ * test's folder, which lives for the run. Exits with a message if it cannot write. */
+const HChar *head_write(ULong run);
+
+/* Whether a file has been written since the test began. Any process of the test may ask. */
+Bool head_is_older_than(const struct vg_stat *file);
+
+#endif
