@@ -49,7 +49,7 @@ static void start_test(void)
     program_note_start(!options.resume);
     variables_start();
     /* A static program without symbols does not show which variables it asks for. */
-    if (!modules_have_loader() && !routines_see_getenv())
+    if (!modules_have_loader() && !known_functions_see_getenv())
         variables_ask_all();
     /* Valgrind has searched for the program, as execvp would. */
     if (!VG_(strchr)(VG_(args_the_exename), '/'))

@@ -39,7 +39,7 @@ static bool read_common(const Image *image, uint64_t address, Common *common)
     return !bytes->overrun;
 }
 
-static bool read_function(Cursor *cursor, const Common *common, Function *function)
+static bool read_function(Cursor *cursor, const Common *common, FunctionRange *function)
 {
     function->start = cursor_take_pointer(cursor, common->pointer_encoding);
     function->end = function->start + cursor_take_pointer(cursor, common->pointer_encoding & 0xF);
@@ -65,7 +65,7 @@ const char *read_functions(Image *image)
         if (length == 0 || to_common == 0)
             continue;
         uint64_t common_address = at + 4 - to_common;
-        Function function = {.entry_start = at, .entry_end = next};
+        FunctionRange function = {.entry_start = at, .entry_end = next};
         if ((common.address != common_address && !read_common(image, common_address, &common)) ||
             !read_function(&cursor, &common, &function))
             return BAD_UNWIND_TABLE;

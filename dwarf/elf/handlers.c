@@ -48,7 +48,7 @@ static bool read_actions(Handler *handler, const TypeTable *table, uint64_t addr
     return true;
 }
 
-static HandlerKind read_table(const Image *image, const Function *function, uint64_t call,
+static HandlerKind read_table(const Image *image, const FunctionRange *function, uint64_t call,
                               Handler *handler)
 {
     Cursor cursor = cursor_at(image, function->handlers);
@@ -84,7 +84,7 @@ static HandlerKind read_table(const Image *image, const Function *function, uint
 
 void handler_for_call(const Image *image, uint64_t call, Handler *handler)
 {
-    const Function *function = image_function_at(image, call);
+    const FunctionRange *function = image_function_at(image, call);
     handler->landing_pad = 0;
     handler->clause_count = 0;
     if (!function)

@@ -152,14 +152,14 @@ const Section *image_section_at(const Image *image, uint64_t address)
     return extents_find(EXTENTS(image->sections), address);
 }
 
-const Function *image_function_at(const Image *image, uint64_t address)
+const FunctionRange *image_function_at(const Image *image, uint64_t address)
 {
     return extents_find(EXTENTS(image->functions), address);
 }
 
 bool image_starts_function(const Image *image, uint64_t address)
 {
-    const Function *function = image_function_at(image, address);
+    const FunctionRange *function = image_function_at(image, address);
     return function && function->start == address;
 }
 

@@ -73,7 +73,7 @@ typedef struct {
     uint64_t entry_start, entry_end; /* of its record in .eh_frame */
     uint64_t handlers;               /* its exception table, or 0 */
     uint64_t personality;            /* the routine, or the slot that points to it; or 0 */
-} Function;
+} FunctionRange;
 
 typedef struct {
     int64_t tag;
@@ -101,7 +101,7 @@ typedef struct {
     ARRAY_OF(Section) sections; /* those that take up memory */
     ARRAY_OF(Relocation) relocations;
     ARRAY_OF(Relocation) kept_relocations; /* the linker's own, by --emit-relocs; only bounds */
-    ARRAY_OF(Function) functions;
+    ARRAY_OF(FunctionRange) functions;
     ARRAY_OF(DynamicEntry) dynamic;
     Symbols symbols, dynamic_symbols;
     ARRAY_OF(SymbolVersion) versions;
@@ -117,7 +117,7 @@ void image_close(Image *image);
 /* What holds an address, or NULL. */
 const Segment *image_segment_at(const Image *image, uint64_t address);
 const Section *image_section_at(const Image *image, uint64_t address);
-const Function *image_function_at(const Image *image, uint64_t address);
+const FunctionRange *image_function_at(const Image *image, uint64_t address);
 const Relocation *image_relocation_at(const Image *image, uint64_t address);
 
 /* Whether a constant stored there, in a file without PIE, may be an address. Only a linker that has

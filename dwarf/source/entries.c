@@ -20,7 +20,7 @@ static Dwarf_Die open_die(EntryRef ref)
     return di_succeeded(session, status) ? die : NULL;
 }
 
-static bool identify(Node *node)
+static bool identify(Visit *node)
 {
     Session *session = &node->ref.file->session;
     Dwarf_Off offset;
@@ -47,7 +47,7 @@ bool di_next_unit(DwarfFile *file, UnitHeader *header)
         session->is_damaged |= status == DW_DLV_ERROR;
         if (!di_succeeded(session, status))
             return false;
-        Node root = {.ref = {.file = file, .in_debug_info = true}};
+        Visit root = {.ref = {.file = file, .in_debug_info = true}};
         if (kind == DW_UT_type || kind == DW_UT_split_type ||
             !di_succeeded(
                 session, dwarf_siblingof_b(session->debug, NULL, true, &root.die, &session->error)))
@@ -95,7 +95,7 @@ uint64_t di_entry_key(EntryRef ref)
     return ref.offset << 1 | ref.in_debug_info;
 }
 
-void di_node_read(const Node *node, Entry *entry)
+void di_visit_read(const Visit *node, Entry *entry)
 {
     *entry = (Entry){.self = node->ref, .tag = node->tag};
     di_read_attributes(node->die, entry);
@@ -103,12 +103,12 @@ void di_node_read(const Node *node, Entry *entry)
 
 bool di_entry_read(EntryRef ref, Entry *entry)
 {
-    Node node = {.ref = ref, .die = open_die(ref)};
+    Visit node = {.ref = ref, .die = open_die(ref)};
     if (!node.die)
         return false;
     bool is_readable = identify(&node);
     if (is_readable)
-        di_node_read(&node, entry);
+        di_visit_read(&node, entry);
     dwarf_dealloc_die(node.die);
     return is_readable;
 }
@@ -149,7 +149,7 @@ EntryRef di_entry_unit_root(EntryRef ref)
 void di_walk(EntryRef parent, Visitor *visit, void *context)
 {
     uint64_t last_offset = parent.offset;
-    Node node = {.ref = parent, .last_offset = &last_offset, .die = open_die(parent)};
+    Visit node = {.ref = parent, .last_offset = &last_offset, .die = open_die(parent)};
     if (!node.die)
         return;
     di_walk_on(&node, visit, context);
@@ -162,11 +162,11 @@ static bool has_stepped(DwarfFile *file, int status)
     return di_succeeded(&file->session, status);
 }
 
-void di_walk_on(const Node *parent, Visitor *visit, void *context)
+void di_walk_on(const Visit *parent, Visitor *visit, void *context)
 {
     DwarfFile *file = parent->ref.file;
     Session *session = &file->session;
-    Node child = {
+    Visit child = {
         .ref = parent->ref, .depth = parent->depth + 1, .last_offset = parent->last_offset};
     bool more = child.depth < MAX_NESTING &&
                 has_stepped(file, dwarf_child(parent->die, &child.die, &session->error));

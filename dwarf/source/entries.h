@@ -100,14 +100,14 @@ typedef struct {
     unsigned tag, depth;
     uint64_t *last_offset; /* of the last entry that the walk has visited */
     Dwarf_Die die;
-} Node;
+} Visit;
 
-typedef void Visitor(const Node *node, void *context);
+typedef void Visitor(const Visit *node, void *context);
 
 /* Visits the children of an entry. A visitor descends by calling di_walk_on. No entry is visited
  * twice, whatever the file says. */
 void di_walk(EntryRef parent, Visitor *visit, void *context);
-void di_walk_on(const Node *parent, Visitor *visit, void *context);
-void di_node_read(const Node *node, Entry *entry);
+void di_walk_on(const Visit *parent, Visitor *visit, void *context);
+void di_visit_read(const Visit *node, Entry *entry);
 
 #endif

@@ -303,7 +303,7 @@ bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
     return variable->name != NULL;
 }
 
-static void find_call_site(const Node *node, void *is_found)
+static void find_call_site(const Visit *node, void *is_found)
 {
     if (node->tag == DW_TAG_call_site || node->tag == DW_TAG_GNU_call_site)
         *(bool *)is_found = true;

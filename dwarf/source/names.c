@@ -16,7 +16,7 @@ typedef struct {
     Spans *containers; /* of EntryRef */
 } Indexer;
 
-static void index_container(const Node *node, void *context)
+static void index_container(const Visit *node, void *context)
 {
     Indexer *indexer = context;
     switch (node->tag) {

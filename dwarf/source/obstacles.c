@@ -44,13 +44,13 @@ typedef struct {
     bool has_types, has_frames;
 } Evidence;
 
-static void gather_evidence(const Node *node, void *context)
+static void gather_evidence(const Visit *node, void *context)
 {
     Evidence *evidence = context;
     if (evidence->has_types)
         return;
     Entry entry;
-    di_node_read(node, &entry);
+    di_visit_read(node, &entry);
     evidence->has_types = entry.type.file || node->tag == DW_TAG_formal_parameter;
     evidence->has_frames |= entry.frame_base.kind != VALUE_ABSENT;
     di_walk_on(node, gather_evidence, context);

@@ -11,7 +11,7 @@ typedef struct {
     bool in_function;
 } Walk;
 
-static void visit_entry(const Node *node, void *context);
+static void visit_entry(const Visit *node, void *context);
 
 static Variable *new_variable(Arena *arena, EntryRef ref, Value location)
 {
@@ -21,10 +21,10 @@ static Variable *new_variable(Arena *arena, EntryRef ref, Value location)
     return variable;
 }
 
-static void visit_variable(const Node *node, const Walk *walk)
+static void visit_variable(const Visit *node, const Walk *walk)
 {
     Entry entry;
-    di_node_read(node, &entry);
+    di_visit_read(node, &entry);
     bool is_static = di_location_is_static(entry.location);
     if (entry.location.kind == VALUE_ABSENT || !(is_static || walk->scope))
         return;
@@ -50,13 +50,13 @@ static void add_range(uint64_t low, uint64_t high, Bytes expression, void *conte
 }
 
 /* Returns the scope of the entry's children. */
-static Scope *enter_scope(const Node *node, Walk walk)
+static Scope *enter_scope(const Visit *node, Walk walk)
 {
     Scope *parent = node->tag == DW_TAG_subprogram ? NULL : walk.scope;
     if (!parent && node->tag != DW_TAG_subprogram)
         return NULL;
     Entry entry;
-    di_node_read(node, &entry);
+    di_visit_read(node, &entry);
     if (entry.ranges.kind == VALUE_ABSENT && entry.high_pc.kind == VALUE_ABSENT)
         return node->tag == DW_TAG_lexical_block ? parent : NULL;
 
@@ -76,7 +76,7 @@ static Scope *enter_scope(const Node *node, Walk walk)
     return parent || walk.scopes->innermost.count > spans_before ? scope : NULL;
 }
 
-static void visit_entry(const Node *node, void *context)
+static void visit_entry(const Visit *node, void *context)
 {
     Walk inner = *(const Walk *)context;
     switch (node->tag) {

@@ -16,7 +16,7 @@ static uint64_t add_to_shape(uint64_t shape, const Type *type)
     return shape * SHAPE_RADIX + kind;
 }
 
-static void read_parameter(const Node *node, void *context)
+static void read_parameter(const Visit *node, void *context)
 {
     Reading *reading = context;
     Entry entry;

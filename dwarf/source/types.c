@@ -20,13 +20,13 @@ static uint64_t constant_or_zero(Value value)
     return value.kind == VALUE_CONSTANT ? value.number : 0;
 }
 
-static void add_dimension(const Node *node, void *context)
+static void add_dimension(const Visit *node, void *context)
 {
     Type *array = context;
     if (node->tag != DW_TAG_subrange_type)
         return;
     Entry range;
-    di_node_read(node, &range);
+    di_visit_read(node, &range);
     array->size *= range.upper_bound.kind == VALUE_CONSTANT ? range.upper_bound.number + 1
                                                             : constant_or_zero(range.count);
     array->dimensions++;
@@ -59,13 +59,13 @@ static void place_bit_field(const Entry *entry, Member *member)
     member->size = (first_bit % 8 + bits + 7) / 8;
 }
 
-static void add_member(const Node *node, void *context)
+static void add_member(const Visit *node, void *context)
 {
     Builder *builder = context;
     if (node->tag != DW_TAG_member && node->tag != DW_TAG_inheritance)
         return;
     Entry entry;
-    di_node_read(node, &entry);
+    di_visit_read(node, &entry);
     Member member = {.name = entry.name};
     if (entry.is_declaration || !member_offset(entry.member_location, &member.offset))
         return;

@@ -25,13 +25,13 @@ uintptr_t map_get(const Map *map, uint64_t first, uint64_t second)
 
 static void grow(Map *map)
 {
-    Map old = *map;
-    map->capacity = old.capacity ? 2 * old.capacity : 16;
+    Map older = *map;
+    map->capacity = older.capacity ? 2 * older.capacity : 16;
     map->entries = allocate(map->capacity, sizeof(MapEntry));
-    for (size_t i = 0; i < old.capacity; i++)
-        if (old.entries[i].value)
-            *probe(map, old.entries[i].first, old.entries[i].second) = old.entries[i];
-    free(old.entries);
+    for (size_t i = 0; i < older.capacity; i++)
+        if (older.entries[i].value)
+            *probe(map, older.entries[i].first, older.entries[i].second) = older.entries[i];
+    free(older.entries);
 }
 
 void map_put(Map *map, uint64_t first, uint64_t second, uintptr_t value)

@@ -7,7 +7,7 @@
 
 typedef VEC(Instruction) Instructions;
 
-static Instructions decode_function(const Image *image, const Function *function)
+static Instructions decode_function(const Image *image, const FunctionRange *function)
 {
     Instructions all = {0};
     Instruction instruction;
@@ -25,7 +25,7 @@ static bool falls_through(Flow flow)
     return flow != FLOW_JUMP && flow != FLOW_INDIRECT_JUMP && flow != FLOW_RETURN;
 }
 
-static void split_blocks(ControlGraph *graph, const Image *image, const Function *function)
+static void split_blocks(ControlGraph *graph, const Image *image, const FunctionRange *function)
 {
     Instructions all = decode_function(image, function);
     Map targets = {0};
@@ -201,7 +201,7 @@ void control_graph_find_controllers(ControlGraph *graph, const BlockIds *entries
     free(solver.dominator);
 }
 
-void control_graph_build(ControlGraph *graph, const Image *image, const Function *function)
+void control_graph_build(ControlGraph *graph, const Image *image, const FunctionRange *function)
 {
     *graph = (ControlGraph){0};
     split_blocks(graph, image, function);

@@ -22,7 +22,7 @@ typedef struct {
 /* Sorted. Owns its arrays. */
 typedef VEC(BasicBlock) ControlGraph;
 
-void control_graph_build(ControlGraph *graph, const Image *image, const Function *function);
+void control_graph_build(ControlGraph *graph, const Image *image, const FunctionRange *function);
 
 /* For a graph from elsewhere, whose blocks have only their successors. Each needs at least one. */
 void control_graph_find_controllers(ControlGraph *graph, const BlockIds *entries);

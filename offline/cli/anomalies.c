@@ -4,7 +4,7 @@
 
 static void print(Subject *subject, const Anomalies *anomalies, Format format)
 {
-    const SourceLines *lines = &subject->atlas.lines;
+    const SourceLines *lines = &subject->site_table.lines;
     if (analysis_count_optimised(&subject->analysis) > 0)
         VEC_PUSH(subject->notes, copy_text("in optimised functions only variables in memory are "
                                            "checked, and dead stores are gone"));

@@ -24,7 +24,7 @@ static Status run_chains(const Arguments *arguments, const Store *store, Error *
                         .variable = arguments_value(arguments, "variable"),
                         .is_about_uses = use != NULL};
     Subject subject = {0};
-    ChainTable table = {.lines = &subject.atlas.lines};
+    ChainTable table = {.lines = &subject.site_table.lines};
     char *file = NULL;
     bool is_done = (!use || !line || FAIL(error, "give --line or --use, but not both")) &&
                    ((!use && !line) || read_line(use ? use : line, &query, &file, error)) &&

@@ -2,7 +2,7 @@
 #include "offline/report/chains.h"
 #include "offline/report/integration.h"
 
-static bool read_edges(const Arguments *arguments, const Program *program, CallEdges *edges,
+static bool read_edges(const Arguments *arguments, const Program *program, IntegrationEdges *edges,
                        Error *error)
 {
     static const char *const orders[] = {"bottom-up", "top-down"};
@@ -21,14 +21,14 @@ static bool read_edges(const Arguments *arguments, const Program *program, CallE
 }
 
 static void run_steps(Subject *subject, const Arguments *arguments, const Store *store,
-                      const CallEdges *edges, size_t top)
+                      const IntegrationEdges *edges, size_t top)
 {
-    SourceLines *lines = &subject->atlas.lines;
+    SourceLines *lines = &subject->site_table.lines;
     ChainTable steps = {.lines = lines}, inputs = {.lines = lines}, covered = {.lines = lines};
-    Witnesses witnesses;
+    TestRuns test_runs;
     integrate(&subject->analysis, edges, &steps, &inputs);
-    bool has_tests = witnesses_list(&witnesses, store, &subject->atlas, &(Error){0}) &&
-                     list_covered_chains(&subject->analysis, &witnesses, &covered);
+    bool has_tests = test_runs_list(&test_runs, store, &subject->site_table, &(Error){0}) &&
+                     list_covered_chains(&subject->analysis, &test_runs, &covered);
     Integration integration = {&subject->analysis.program, edges, &steps, &inputs,
                                has_tests ? &covered : NULL};
     if (!has_tests)
@@ -42,13 +42,13 @@ static void run_steps(Subject *subject, const Arguments *arguments, const Store 
     chain_table_free(&steps);
     chain_table_free(&inputs);
     chain_table_free(&covered);
-    witnesses_free(&witnesses);
+    test_runs_free(&test_runs);
 }
 
 static Status run_integrate(const Arguments *arguments, const Store *store, Error *error)
 {
     Subject subject = {0};
-    CallEdges edges = {0};
+    IntegrationEdges edges = {0};
     size_t top;
     bool is_done = top_read(arguments, DEFAULT_TOP, &top, error) &&
                    subject_open(&subject, arguments, store, false, error) &&

@@ -35,7 +35,7 @@ static bool add_maps(Selector *selector, const Arguments *arguments, Error *erro
         if (access(to, F_OK) != 0)
             return FAIL(error, "--map %s: %s does not exist", *map, to);
         char *from = checked(strndup(*map, to - 1 - *map));
-        present_add_map(&selector->present, from, to);
+        file_cache_add_map(&selector->file_cache, from, to);
         free(from);
     }
     return true;

@@ -8,7 +8,7 @@
 typedef struct {
     Scope scope;
     Binaries binaries;
-    Atlas atlas;
+    SiteTable site_table;
     Transfers recorded_calls;
     Analysis analysis;
     Texts notes;

@@ -15,17 +15,17 @@ bool analysis_open(Analysis *analysis, const LiftOptions *options, Error *error)
     if (!program_lift(&analysis->program, options, error))
         return false;
     points_to_solve(&analysis->points_to, &analysis->program);
-    cells_build(&analysis->cells, &analysis->program, &analysis->points_to);
-    aliasing_build(&analysis->aliasing, &analysis->cells);
-    analysis->backward = (Demand){.cells = &analysis->cells, .search = REACHING_DEFINITIONS};
-    analysis->forward = (Demand){.cells = &analysis->cells, .search = REACHABLE_USES};
-    analysis->needs_context = bits_new(analysis->cells.touches.count);
-    for (TouchId id = 0; id < analysis->cells.touches.count; id++)
-        if (depends_on_context(&analysis->cells, id))
+    alocs_build(&analysis->alocs, &analysis->program, &analysis->points_to);
+    aliasing_build(&analysis->aliasing, &analysis->alocs);
+    analysis->backward = (Demand){.alocs = &analysis->alocs, .search = REACHING_DEFINITIONS};
+    analysis->forward = (Demand){.alocs = &analysis->alocs, .search = REACHABLE_USES};
+    analysis->needs_context = bits_new(analysis->alocs.occurrences.count);
+    for (OccurrenceId id = 0; id < analysis->alocs.occurrences.count; id++)
+        if (depends_on_context(&analysis->alocs, id))
             bits_add(analysis->needs_context, id);
     analysis->reaching = allocate(analysis->program.accesses.count, sizeof(Ids));
     analysis->is_solved = bits_new(analysis->program.accesses.count);
-    analysis->demand_limit = MIN_DEMAND_STEPS + exhaustive_steps(&analysis->cells);
+    analysis->demand_limit = MIN_DEMAND_STEPS + exhaustive_steps(&analysis->alocs);
     return true;
 }
 
@@ -40,39 +40,40 @@ void analysis_free(Analysis *analysis)
     demand_free(&analysis->backward);
     demand_free(&analysis->forward);
     aliasing_free(&analysis->aliasing);
-    cells_free(&analysis->cells);
+    alocs_free(&analysis->alocs);
     points_to_free(&analysis->points_to);
     program_free(&analysis->program);
 }
 
-static bool fits_context(Analysis *analysis, Demand *demand, TouchId touch, TouchId other)
+static bool fits_context(Analysis *analysis, Demand *demand, OccurrenceId occurrence,
+                         OccurrenceId other)
 {
-    if (!bits_have(analysis->needs_context, touch))
+    if (!bits_have(analysis->needs_context, occurrence))
         return true;
-    if (map_add(&analysis->in_context, touch, NO_ID))
-        search_in_context(demand, touch, &analysis->in_context);
-    return map_get(&analysis->in_context, touch, other);
+    if (map_add(&analysis->in_context, occurrence, NO_ID))
+        search_in_context(demand, occurrence, &analysis->in_context);
+    return map_get(&analysis->in_context, occurrence, other);
 }
 
-static uint32_t class_of(void *context, TouchId use)
+static uint32_t class_of(void *context, OccurrenceId use)
 {
     const Analysis *analysis = context;
-    return alias_class(&analysis->aliasing, analysis->cells.touches.items[use].access);
+    return alias_class(&analysis->aliasing, analysis->alocs.occurrences.items[use].access);
 }
 
-static bool are_aliases(void *context, TouchId definition, TouchId use)
+static bool are_aliases(void *context, OccurrenceId definition, OccurrenceId use)
 {
     const Analysis *analysis = context;
-    const Touch *touches = analysis->cells.touches.items;
-    return may_alias(&analysis->aliasing, touches[definition].access, touches[use].access,
-                     touches[use].cell);
+    const Occurrence *occurrences = analysis->alocs.occurrences.items;
+    return may_alias(&analysis->aliasing, occurrences[definition].access, occurrences[use].access,
+                     occurrences[use].aloc);
 }
 
-static void note_pair(void *context, TouchId definition, TouchId use)
+static void note_pair(void *context, OccurrenceId definition, OccurrenceId use)
 {
     Analysis *analysis = context;
-    const Touch *write = &analysis->cells.touches.items[definition],
-                *read = &analysis->cells.touches.items[use];
+    const Occurrence *write = &analysis->alocs.occurrences.items[definition],
+                     *read = &analysis->alocs.occurrences.items[use];
     if (!bits_have(analysis->is_solved, read->access) &&
         fits_context(analysis, &analysis->backward, use, definition) &&
         fits_context(analysis, &analysis->forward, definition, use))
@@ -83,7 +84,7 @@ static void conclude(Analysis *analysis, AccessId read)
 {
     Ids *reaching = &analysis->reaching[read], nearer = {0};
     ids_normalise(reaching);
-    if (reaching->count > 1 && find_barrier(&analysis->program, read, &nearer)) {
+    if (reaching->count > 1 && find_strong_update(&analysis->program, read, &nearer)) {
         size_t kept = 0;
         VEC_EACH (definition, *reaching)
             if (ids_include(&nearer, *definition))
@@ -96,7 +97,7 @@ static void conclude(Analysis *analysis, AccessId read)
 
 void analysis_solve_all(Analysis *analysis)
 {
-    Exhaustive *solver = exhaustive_new(&analysis->cells, NULL);
+    Exhaustive *solver = exhaustive_new(&analysis->alocs, NULL);
     while (exhaustive_next_slice(solver)) {
         exhaustive_solve(solver);
         exhaustive_visit_pairs(solver, &(PairFilter){class_of, are_aliases}, note_pair, analysis);
@@ -113,8 +114,8 @@ const Ids *analysis_reaching(Analysis *analysis, AccessId read)
         analysis_solve_all(analysis);
     if (!bits_have(analysis->is_solved, read) &&
         !analysis->program.accesses.items[read].is_definition) {
-        LIST_EACH (use, analysis->cells.of_access, read) {
-            demand_from_touch(&analysis->backward, *use, true);
+        LIST_EACH (use, analysis->alocs.of_access, read) {
+            demand_from_occurrence(&analysis->backward, *use, true);
             Ids found = analysis->backward.found;
             analysis->backward.found = (Ids){0};
             VEC_EACH (definition, found)
@@ -131,8 +132,8 @@ size_t analysis_count_optimised(const Analysis *analysis)
 {
     const Program *program = &analysis->program;
     size_t count = 0;
-    VEC_EACH (routine, program->routines)
-        count += routine->is_optimised && node_is_in_scope(program, routine->first_node);
+    VEC_EACH (function, program->functions)
+        count += function->is_optimised && node_is_in_scope(program, function->first_node);
     return count;
 }
 

@@ -8,7 +8,7 @@
 typedef struct {
     Program program;
     PointsTo points_to;
-    Cells cells;
+    Alocs alocs;
     Aliasing aliasing;
     Demand backward, forward;
     Map in_context; /* {touch, other touch}, or {touch, NO_ID} once those are known */

@@ -13,12 +13,12 @@ typedef struct {
 
 static const Place *place_of(const Adequacy *adequacy, LineId line)
 {
-    return &adequacy->atlas.lines.items[line].place;
+    return &adequacy->site_table.lines.items[line].place;
 }
 
 static const char *test_name(const Adequacy *adequacy, uint32_t test)
 {
-    return adequacy->witnesses.all.items[test].name;
+    return adequacy->test_runs.all.items[test].name;
 }
 
 static void print_tally(Tally tally)
@@ -36,7 +36,7 @@ static void print_uncovered(void *context, LineId use, const ChainEntry *entry)
         printer->listed++ >= printer->top)
         return;
     Chain chain = chain_table_chain(&adequacy->chains, use, entry);
-    Nearest nearest = testimony_nearest(&adequacy->testimony, use, entry);
+    Nearest nearest = nearest_tests_find(&adequacy->nearest_tests, use, entry);
     chain_print_text(&chain, "not covered: ");
     if (nearest.nearness != NEAR_NONE) {
         char *phrase = nearest_phrase(nearest, test_name(adequacy, nearest.test));
@@ -52,7 +52,7 @@ static int compare_requirements(const void *left, const void *right, void *conte
     const Adequacy *adequacy = context;
     uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
     const Requirement *all = adequacy->requirements.all.items;
-    int order = source_lines_compare(&adequacy->atlas.lines, all[a].line, all[b].line);
+    int order = source_lines_compare(&adequacy->site_table.lines, all[a].line, all[b].line);
     return order ? order : compare_numbers(a, b);
 }
 
@@ -173,7 +173,7 @@ static void stream_entry(void *context, LineId use, const ChainEntry *entry)
         !criterion_wants(printer->tallies, printer->criterion, entry))
         return;
     Nearest nearest = entry->mark ? (Nearest){NEAR_BOTH, entry->mark - 1}
-                                  : testimony_nearest(&adequacy->testimony, use, entry);
+                                  : nearest_tests_find(&adequacy->nearest_tests, use, entry);
     char *more = format_text(
         ",\"%s\":%s", entry->mark ? "test" : "nearest",
         stream_text(&printer->stream,
@@ -185,7 +185,7 @@ static void stream_entry(void *context, LineId use, const ChainEntry *entry)
 void coverage_print_json(const Tallies *tallies, Criterion criterion)
 {
     const Adequacy *adequacy = tallies->adequacy;
-    Printer printer = {tallies, adequacy, criterion, .stream.lines = &adequacy->atlas.lines};
+    Printer printer = {tallies, adequacy, criterion, .stream.lines = &adequacy->site_table.lines};
     Texts notes = adequacy_notes(adequacy);
     json_t *report = json_report();
     json_object_update_new(

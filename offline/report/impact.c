@@ -37,7 +37,7 @@ char *impact_summary(const Impact *impact)
 
 static Nearest nearest_to(const Impact *impact, const AffectedChain *chain)
 {
-    return testimony_nearest(&impact->retesting.testimony, chain->use, &chain->entry);
+    return nearest_tests_find(&impact->retesting.nearest_tests, chain->use, &chain->entry);
 }
 
 static void print_names(FILE *stream, const Impact *impact, const Ids *tests, size_t most)

@@ -110,9 +110,9 @@ static void print_items(const Groups *groups, const Items *items, size_t top)
         printf("  and %zu more; --top 0 lists all\n", items->count - top);
 }
 
-static const char *routine_name(const Integration *integration, RoutineId routine)
+static const char *function_name(const Integration *integration, FunctionId function)
 {
-    return integration->program->routines.items[routine].name;
+    return integration->program->functions.items[function].name;
 }
 
 static const Place *unit_place(const Groups *groups, size_t group)
@@ -126,7 +126,7 @@ static bool is_shown(const Groups *groups, size_t step)
 {
     const Integration *integration = groups->integration;
     return groups->groups.items[step].count > 0 ||
-           integration->edges->items[step].caller < integration->program->real_routines;
+           integration->edges->items[step].caller < integration->program->real_functions;
 }
 
 void integration_print_text(const Integration *integration, bool has_units, size_t top)
@@ -142,8 +142,8 @@ void integration_print_text(const Integration *integration, bool has_units, size
         if (!is_shown(&groups, i))
             continue;
         printf("step %zu, %s calls %s: ", ++shown,
-               routine_name(integration, integration->edges->items[i].caller),
-               routine_name(integration, integration->edges->items[i].callee));
+               function_name(integration, integration->edges->items[i].caller),
+               function_name(integration, integration->edges->items[i].callee));
         print_items(&groups, &groups.groups.items[i], top);
     }
     free_groups(&groups);
@@ -183,8 +183,8 @@ void integration_print_json(const Integration *integration, const Texts *notes)
         if (is_shown(&groups, edge - integration->edges->items))
             stream_group(&stream, &groups, edge - integration->edges->items,
                          json_pack("{so so}", "caller",
-                                   json_text(routine_name(integration, edge->caller)), "callee",
-                                   json_text(routine_name(integration, edge->callee))));
+                                   json_text(function_name(integration, edge->caller)), "callee",
+                                   json_text(function_name(integration, edge->callee))));
     stream_close_array(&stream);
     stream_free(&stream);
     free_groups(&groups);

@@ -7,7 +7,7 @@
 /* Borrows all. */
 typedef struct {
     const Program *program;
-    const CallEdges *edges;
+    const IntegrationEdges *edges;
     const ChainTable *steps, *inputs; /* as integrate fills them */
     const ChainTable *covered;        /* NULL if no test has run the binary */
 } Integration;

@@ -11,20 +11,20 @@ typedef struct {
 static void write_branch(Writer *writer, LineId line, uint32_t block, size_t number,
                          bool is_covered)
 {
-    printf("BRDA:%u,%u,%zu,%s\n", writer->adequacy->atlas.lines.items[line].place.line, block,
+    printf("BRDA:%u,%u,%zu,%s\n", writer->adequacy->site_table.lines.items[line].place.line, block,
            number,
-           is_covered                                               ? "1"
-           : testimony_has_line(&writer->adequacy->testimony, line) ? "0"
-                                                                    : "-");
+           is_covered                                                       ? "1"
+           : nearest_tests_has_line(&writer->adequacy->nearest_tests, line) ? "0"
+                                                                            : "-");
     tally_count(&writer->branches, is_covered);
 }
 
 static void write_line(Writer *writer, LineId line)
 {
     const Adequacy *adequacy = writer->adequacy;
-    bool has_run = testimony_has_line(&adequacy->testimony, line);
+    bool has_run = nearest_tests_has_line(&adequacy->nearest_tests, line);
     size_t number = 0;
-    printf("DA:%u,%d\n", adequacy->atlas.lines.items[line].place.line, has_run);
+    printf("DA:%u,%d\n", adequacy->site_table.lines.items[line].place.line, has_run);
     tally_count(&writer->lines, has_run);
     if (writer->criterion <= CRITERION_EDGES) {
         LIST_EACH (id, writer->edges, line) {
@@ -49,7 +49,7 @@ static void write_name(const char *name, const char *forbidden)
 static void write_functions(Writer *writer, const char *file)
 {
     VEC_EACH (function, writer->tallies->functions) {
-        const Place *place = &writer->adequacy->atlas.lines.items[function->line].place;
+        const Place *place = &writer->adequacy->site_table.lines.items[function->line].place;
         bool has_run = function->tallies[CRITERION_NODES].covered > 0;
         if (place->file != file || !place->function)
             continue;
@@ -64,14 +64,14 @@ static void write_functions(Writer *writer, const char *file)
 static void write_file(Writer *writer, const char *file, const Ids *order)
 {
     const Adequacy *adequacy = writer->adequacy;
-    char *path = path_join(adequacy->witnesses.store->root, file);
+    char *path = path_join(adequacy->test_runs.store->root, file);
     writer->lines = writer->branches = writer->functions = (Tally){0};
     fputs("TN:\nSF:", stdout);
     write_name(path, "\r\n");
     write_functions(writer, file);
     VEC_EACH (line, *order)
-        if (adequacy->atlas.lines.items[*line].place.file == file && *line < adequacy->line_limit &&
-            bits_have(adequacy->has_code, *line))
+        if (adequacy->site_table.lines.items[*line].place.file == file &&
+            *line < adequacy->line_limit && bits_have(adequacy->has_code, *line))
             write_line(writer, *line);
     printf("FNF:%zu\nFNH:%zu\nBRF:%zu\nBRH:%zu\nLF:%zu\nLH:%zu\nend_of_record\n",
            writer->functions.total, writer->functions.covered, writer->branches.total,
@@ -82,7 +82,7 @@ static void write_file(Writer *writer, const char *file, const Ids *order)
 void coverage_print_lcov(const Tallies *tallies, Criterion criterion)
 {
     const Adequacy *adequacy = tallies->adequacy;
-    const SourceLines *lines = &adequacy->atlas.lines;
+    const SourceLines *lines = &adequacy->site_table.lines;
     Listings edges = {0};
     VEC_EACH (each, adequacy->requirements.all)
         if (each->criterion == CRITERION_EDGES && each->to)

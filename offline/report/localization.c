@@ -17,7 +17,7 @@ static const LineEvidence *evidence_at(const Localization *localization, const S
 /* A terminal would obey the control characters in a source line. */
 static void print_source(const Localization *localization, Sources *sources, LineId id)
 {
-    const SourceLine *line = &localization->atlas.lines.items[id];
+    const SourceLine *line = &localization->site_table.lines.items[id];
     const SourceFile *file = sources_open(sources, &line->place, line->binary);
     const unsigned char *text = (const unsigned char *)source_line(file, line->place.line);
     if (!text)
@@ -32,7 +32,7 @@ static void print_source(const Localization *localization, Sources *sources, Lin
 /* By LineId: the first chain that is used there, or NULL. The caller frees the array. */
 static const Suspect **best_chains(const Localization *localization)
 {
-    const Suspect **best = allocate(localization->atlas.lines.count, sizeof *best);
+    const Suspect **best = allocate(localization->site_table.lines.count, sizeof *best);
     VEC_EACH (chain, localization->rankings[SUSPECT_CHAIN])
         if (!best[(*chain)->at.use])
             best[(*chain)->at.use] = *chain;
@@ -77,7 +77,7 @@ static void print_suspect(const Localization *localization, Sources *sources, Su
 void localization_print_text(const Localization *localization, SuspectKind kind, size_t top)
 {
     const Ranking *ranking = &localization->rankings[kind];
-    Sources sources = {.store = localization->witnesses.store};
+    Sources sources = {.store = localization->test_runs.store};
     const Suspect **chains = best_chains(localization);
     for (size_t i = 0; i < lesser(top, ranking->count); i++)
         print_suspect(localization, &sources, kind, i, chains);
@@ -97,7 +97,7 @@ void localization_print_sarif(const Localization *localization, SuspectKind kind
 {
     static const char *const rules[] = {"suspicious-line", "suspicious-edge", "suspicious-chain"};
     const Ranking *ranking = &localization->rankings[kind];
-    json_t *log = sarif_log(localization->witnesses.store->root);
+    json_t *log = sarif_log(localization->test_runs.store->root);
     for (size_t i = 0; i < lesser(top, ranking->count); i++) {
         const Suspect *suspect = ranking->items[i];
         Chain chain = suspect_chain(localization, suspect);
@@ -141,16 +141,16 @@ static json_t *json_suspect(const Localization *localization, SuspectKind kind, 
 void localization_print_json(const Localization *localization, unsigned kinds, size_t top)
 {
     json_t *report = json_report(), *failing = json_array(), *left_out = json_array();
-    VEC_EACH (witness, localization->witnesses.all)
-        if (witness->standing != STANDING_PASSED)
-            json_array_append_new(witness->standing == STANDING_FAILED ? failing : left_out,
-                                  json_text(witness->name));
+    VEC_EACH (test_run, localization->test_runs.all)
+        if (test_run->status != RUN_STATUS_PASSED)
+            json_array_append_new(test_run->status == RUN_STATUS_FAILED ? failing : left_out,
+                                  json_text(test_run->name));
     Texts notes = localization_notes(localization);
     json_object_update_new(
         report,
         json_pack("{ss so sI so so}", "formula", formula_names[localization->options->formula],
                   "failing", failing, "passing",
-                  (json_int_t)witnesses_count(&localization->witnesses, STANDING_PASSED),
+                  (json_int_t)test_runs_count(&localization->test_runs, RUN_STATUS_PASSED),
                   "left_out", left_out, "notes", json_texts(&notes)));
     texts_free(&notes);
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++) {
@@ -173,7 +173,7 @@ void localization_print_summary(const Localization *localization)
     for (size_t i = 0; i < lesser(FAILURES_SHOWN, localization->failures.count); i++) {
         const Failure *failure = &localization->failures.items[i];
         char *phrase = failure_phrase(localization, failure);
-        fprintf(stderr, "  %s %s\n", localization->witnesses.all.items[failure->witness].name,
+        fprintf(stderr, "  %s %s\n", localization->test_runs.all.items[failure->test_run].name,
                 phrase);
         free(phrase);
     }

@@ -36,7 +36,7 @@ void selection_print_json(const Decisions *decisions, const Selector *selector)
         else
             json_array_append_new(selected,
                                   json_pack("{so so}", "name", json_text(decision->name), "reasons",
-                                            json_reasons(decision, selector->present.store)));
+                                            json_reasons(decision, selector->file_cache.store)));
     }
     json_object_set_new(report, "selected", selected);
     json_object_set_new(report, "unaffected", unaffected);
@@ -44,7 +44,7 @@ void selection_print_json(const Decisions *decisions, const Selector *selector)
     json_object_set_new(report, "multiply_visited",
                         json_integer((json_int_t)selector_multiply_visited(selector)));
     json_object_set_new(report, "replayed",
-                        json_integer((json_int_t)selector->comparer.replayed_tests));
+                        json_integer((json_int_t)selector->comparer.walked_tests));
     json_print(report);
 }
 

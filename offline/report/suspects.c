@@ -44,7 +44,7 @@ char *failure_phrase(const Localization *localization, const Failure *failure)
                                         [SYMPTOM_OUTPUT] = "wrote output"};
     if (!failure->symptom.site)
         return copy_text("failed, but not at a known place");
-    const Site *site = &localization->atlas.sites.items[failure->symptom.site];
+    const Site *site = &localization->site_table.sites.items[failure->symptom.site];
     Place place = site->line ? *line_place(localization, site->line)
                              : place_at(&site->build->origin, site->address);
     char *where = place_phrase(&place),
@@ -53,18 +53,18 @@ char *failure_phrase(const Localization *localization, const Failure *failure)
     return phrase;
 }
 
-static void note_left_out(const Witnesses *witnesses, Standing standing, const char *why,
+static void note_left_out(const TestRuns *test_runs, RunStatus status, const char *why,
                           Texts *notes)
 {
-    size_t count = witnesses_count(witnesses, standing), named = 0, size;
+    size_t count = test_runs_count(test_runs, status), named = 0, size;
     if (count == 0)
         return;
     char *text;
     FILE *stream = checked(open_memstream(&text, &size));
     fprintf(stream, "left out %zu test%s (", count, count == 1 ? "" : "s");
-    VEC_EACH (witness, witnesses->all)
-        if (witness->standing == standing && named++ < NAMES_IN_A_NOTE)
-            fprintf(stream, "%s%s", named > 1 ? ", " : "", witness->name);
+    VEC_EACH (test_run, test_runs->all)
+        if (test_run->status == status && named++ < NAMES_IN_A_NOTE)
+            fprintf(stream, "%s%s", named > 1 ? ", " : "", test_run->name);
     fprintf(stream, "%s) %s", count > NAMES_IN_A_NOTE ? ", ..." : "", why);
     fclose(stream);
     VEC_PUSH(*notes, checked(text));
@@ -85,7 +85,7 @@ static void note_pairs(const Spectra *spectra, Texts *notes)
 
 Texts localization_notes(const Localization *localization)
 {
-    const Witnesses *witnesses = &localization->witnesses;
+    const TestRuns *test_runs = &localization->test_runs;
     const Spectra *spectra = &localization->spectra;
     Texts notes = {0};
     if (spectra->failing[SUSPECT_LINE] == 0)
@@ -96,18 +96,18 @@ Texts localization_notes(const Localization *localization)
         VEC_PUSH(notes, copy_text(localization->options->formula == FORMULA_COMBINED
                                       ? "no passing test counts, so the slice does the ranking"
                                       : "no passing test counts, so this formula tells little"));
-    note_left_out(witnesses, STANDING_OTHER_BUILD,
+    note_left_out(test_runs, RUN_STATUS_OTHER_BUILD,
                   "that ran another build, and may behave differently in the failing one; refresh "
                   "with `rts-offline run --record`",
                   &notes);
-    note_missing_variables(&localization->atlas.lines, &notes);
-    note_left_out(witnesses, STANDING_NO_VERDICT, "skipped or obsolete", &notes);
-    note_left_out(witnesses, STANDING_NO_TRACE, "with no usable trace", &notes);
-    note_left_out(witnesses, STANDING_DAMAGED, "with damage; see `rts-offline verify`", &notes);
+    note_missing_variables(&localization->site_table.lines, &notes);
+    note_left_out(test_runs, RUN_STATUS_NO_VERDICT, "skipped or obsolete", &notes);
+    note_left_out(test_runs, RUN_STATUS_NO_TRACE, "with no usable trace", &notes);
+    note_left_out(test_runs, RUN_STATUS_DAMAGED, "with damage; see `rts-offline verify`", &notes);
     note_pairs(spectra, &notes);
     size_t carried = 0;
-    VEC_EACH (witness, witnesses->all)
-        carried += witness->standing <= STANDING_PASSED && witness->is_carried_over;
+    VEC_EACH (test_run, test_runs->all)
+        carried += test_run->status <= RUN_STATUS_PASSED && test_run->is_carried_over;
     if (carried > 0)
         VEC_PUSH(notes, format_text("mapped %zu test%s from another build onto the failing one",
                                     carried, carried == 1 ? "" : "s"));

@@ -14,7 +14,7 @@ static WatchedFile watched_file(const FileUse *use)
 static bool has_changed(const WatchedFile *file)
 {
     FileState now = {.path = file->path};
-    present_look(&now);
+    file_cache_look(&now);
     return now.mode != file->mode || (file->changed_ns && now.changed_ns != file->changed_ns);
 }
 
@@ -139,7 +139,7 @@ bool aftermath_plan(Aftermath *aftermath, Plan *plan, Error *error)
     Selector selector;
     Decisions decisions = {0};
     bool is_decided =
-        selector_open(&selector, first->present.store, first->comparer.algorithm, error) &&
+        selector_open(&selector, first->file_cache.store, first->comparer.algorithm, error) &&
         selector_decide_all(&selector, aftermath->suite, &decisions, error);
     if (is_decided) {
         bool *members = allocate(aftermath->suite->count, sizeof *members);

@@ -7,7 +7,7 @@
 #include "offline/store/native_runs.h"
 #include "offline/store/verdicts.h"
 
-static void report_failure(Present *present, const Recording *recording, Reasons *reasons)
+static void report_failure(FileCache *file_cache, const Recording *recording, Reasons *reasons)
 {
     char *how =
         recording->signal
@@ -21,19 +21,19 @@ static void report_failure(Present *present, const Recording *recording, Reasons
         const RecordedModule *module =
             &recording->modules.items[rts_location_module(recording->last_place) - 1];
         reason = (Reason){REASON_CRASHED, how,
-                          recorded_binary(&present->binaries, present->store, module), module->path,
-                          .code = rts_location_offset(recording->last_place)};
+                          recorded_binary(&file_cache->binaries, file_cache->store, module),
+                          module->path, .code = rts_location_offset(recording->last_place)};
     }
     reasons_add(reasons, reason);
     free(how);
 }
 
-static void judge_recording(Present *present, const Recording *recording, Reasons *reasons)
+static void judge_recording(FileCache *file_cache, const Recording *recording, Reasons *reasons)
 {
     if (recording->verdict == VERDICT_FAILED && recording->is_marked)
         reasons_add_subject(reasons, REASON_MARKED_FAILED, NULL);
     else if (recording->verdict == VERDICT_FAILED)
-        report_failure(present, recording, reasons);
+        report_failure(file_cache, recording, reasons);
     else if (recording->verdict == VERDICT_TIMED_OUT)
         reasons_add_subject(reasons, REASON_TIMED_OUT, NULL);
     else if (recording->verdict == VERDICT_INCOMPLETE && !recording_obstacle(recording))
@@ -65,12 +65,12 @@ static bool needs_another(const TestCase *test)
 }
 
 /* A file that another test may make is left to be settled once all tests are known. */
-static void require(Present *present, const char *path, const char *what, Decision *decision)
+static void require(FileCache *file_cache, const char *path, const char *what, Decision *decision)
 {
     char *real = path_resolve(path);
-    const char *below = path_below(present->store->root, real),
+    const char *below = path_below(file_cache->store->root, real),
                *name = below && below[0] ? below : real;
-    const FileState *file = present_file(present, name);
+    const FileState *file = file_cache_file(file_cache, name);
     VEC_PUSH(decision->uses, (FileUse){file, ASPECT_EXISTENCE, USE_READS});
     bool is_missing = access(path, F_OK) != 0;
     if (is_missing && needs_another(decision->test)) {
@@ -84,29 +84,29 @@ static void require(Present *present, const char *path, const char *what, Decisi
 }
 
 /* A test's runner looks for these, so they are in no recording. */
-static void check_preconditions(Present *present, const TestCase *test, Decision *decision)
+static void check_preconditions(FileCache *file_cache, const TestCase *test, Decision *decision)
 {
     if (!file_is_folder(test->folder))
-        require(present, test->folder, "its folder", decision);
+        require(file_cache, test->folder, "its folder", decision);
     VEC_EACH (file, test->required_files) {
         char *path = path_join(test->folder, *file);
-        require(present, path, "the required file", decision);
+        require(file_cache, path, "the required file", decision);
         free(path);
     }
 }
 
-void run_status_check(Present *present, const Timings *native_runs, const Recording *recording,
+void run_status_check(FileCache *file_cache, const Timings *native_runs, const Recording *recording,
                       Decision *decision)
 {
-    const char *mismatch = mismatch_of(present->store, recording);
+    const char *mismatch = mismatch_of(file_cache->store, recording);
     bool is_plain_failure = !mismatch && (recording->verdict == VERDICT_FAILED ||
                                           recording->verdict == VERDICT_TIMED_OUT);
     if (!mismatch)
-        judge_recording(present, recording, &decision->reasons);
-    if (!is_plain_failure && native_run_has_failed(present->store, native_runs, recording->name))
+        judge_recording(file_cache, recording, &decision->reasons);
+    if (!is_plain_failure && native_run_has_failed(file_cache->store, native_runs, recording->name))
         reasons_add_subject(&decision->reasons, REASON_FAILED_NATIVELY, NULL);
     if (mismatch)
         reasons_add_subject(&decision->reasons, REASON_OBSTACLE, mismatch);
     if (decision->test)
-        check_preconditions(present, decision->test, decision);
+        check_preconditions(file_cache, decision->test, decision);
 }

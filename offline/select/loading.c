@@ -15,17 +15,17 @@ static bool affects_loading(const Image *image, const DynamicEntry *entry)
 }
 
 /* A search path is the same if each of its folders has moved with the checkout. */
-static bool same_search_path(const Present *present, const Recording *recording, const char *old,
-                             const char *new)
+static bool same_search_path(const FileCache *file_cache, const Recording *recording,
+                             const char *older, const char *newer)
 {
-    char *old_list = copy_text(old), *new_list = copy_text(new), *old_rest = old_list,
+    char *old_list = copy_text(older), *new_list = copy_text(newer), *old_rest = old_list,
          *new_rest = new_list;
     bool same = true;
     while (same && old_rest && new_rest) {
         const char *before = strsep(&old_rest, ":"), *after = strsep(&new_rest, ":");
         const char *below = path_below(recording->root, before);
-        char *moved =
-            before[0] == '/' ? present_path(present, below ? below : before) : copy_text(before);
+        char *moved = before[0] == '/' ? file_cache_path(file_cache, below ? below : before)
+                                       : copy_text(before);
         same = strcmp(before, after) == 0 || strcmp(moved, after) == 0;
         free(moved);
     }
@@ -43,15 +43,15 @@ static const DynamicEntry *next_that_matters(const Image *image, size_t *index)
     return NULL;
 }
 
-static const char *dynamic_difference(const Present *present, const Recording *recording,
-                                      const Image *old, const Image *new)
+static const char *dynamic_difference(const FileCache *file_cache, const Recording *recording,
+                                      const Image *older, const Image *newer)
 {
     for (size_t old_index = 0, new_index = 0;;) {
-        const DynamicEntry *a = next_that_matters(old, &old_index),
-                           *b = next_that_matters(new, &new_index);
+        const DynamicEntry *a = next_that_matters(older, &old_index),
+                           *b = next_that_matters(newer, &new_index);
         if (!a && !b)
             return NULL;
-        if (a && b && a->tag == b->tag && same_search_path(present, recording, a->text, b->text))
+        if (a && b && a->tag == b->tag && same_search_path(file_cache, recording, a->text, b->text))
             continue;
         return (a && a->tag == DT_NEEDED) || (b && b->tag == DT_NEEDED)
                    ? "the list of libraries"
@@ -59,12 +59,12 @@ static const char *dynamic_difference(const Present *present, const Recording *r
     }
 }
 
-void loading_compare_headers(const Present *present, const Recording *recording,
+void loading_compare_headers(const FileCache *file_cache, const Recording *recording,
                              const ModuleState *module, Reasons *reasons)
 {
-    const Image *old = module->pair->old.image, *new = module->pair->new.image;
+    const Image *older = module->pair->older.image, *newer = module->pair->newer.image;
     const char *difference = module->pair->header_difference;
-    difference = difference ? difference : dynamic_difference(present, recording, old, new);
+    difference = difference ? difference : dynamic_difference(file_cache, recording, older, newer);
     if (!difference)
         return;
     char *subject = format_text("%s of %s", difference, module->recorded->path);
@@ -73,7 +73,7 @@ void loading_compare_headers(const Present *present, const Recording *recording,
 }
 
 typedef struct {
-    Present *present;
+    FileCache *file_cache;
     const Recording *recording;
     ModuleState *modules;
     Reasons *reasons;
@@ -84,7 +84,7 @@ static Binary *current_binary(const Linker *linker, const ModuleState *module)
 {
     if (!module->file)
         return NULL;
-    Binary *binary = binaries_open(&linker->present->binaries, module->file->path, NULL);
+    Binary *binary = binaries_open(&linker->file_cache->binaries, module->file->path, NULL);
     if (binary->problem)
         reasons_add_subject(linker->reasons, REASON_CANNOT_ANALYSE, binary->problem);
     return binary->problem ? NULL : binary;
@@ -151,28 +151,28 @@ static void follow_changed_export(const Linker *linker, const Symbol *symbol)
         if (!mention)
             continue;
         if (module->recorded->flags & RTS_MODULE_PROJECT)
-            module->needs_replay = true;
+            module->needs_lockstep = true;
         else
             report_binding(linker, symbol, module->recorded->path);
     }
 }
 
-/* Only the replay of a label's user tells which labels it takes, and so what they bound. */
-static void replay_importers(const Linker *linker, const Symbol *label)
+/* Only the lockstep walk of a label's user tells which labels it takes, and so what they bound. */
+static void walk_importers(const Linker *linker, const Symbol *label)
 {
     for (size_t i = 0; i < linker->recording->modules.count; i++) {
         ModuleState *module = &linker->modules[i];
-        if (module->needs_replay || !(module->recorded->flags & RTS_MODULE_PROJECT))
+        if (module->needs_lockstep || !(module->recorded->flags & RTS_MODULE_PROJECT))
             continue;
         Binary *binary = current_binary(linker, module);
-        module->needs_replay = binary && binary_mentions(binary, label->name);
+        module->needs_lockstep = binary && binary_mentions(binary, label->name);
     }
 }
 
-void loading_compare_symbols(Present *present, const Recording *recording, ModuleState *modules,
-                             Reasons *reasons)
+void loading_compare_symbols(FileCache *file_cache, const Recording *recording,
+                             ModuleState *modules, Reasons *reasons)
 {
-    Linker linker = {present, recording, modules, reasons};
+    Linker linker = {file_cache, recording, modules, reasons};
     compare_load_outcomes(&linker);
     for (size_t i = 0; i < recording->modules.count; i++) {
         if (!modules[i].pair)
@@ -180,6 +180,6 @@ void loading_compare_symbols(Present *present, const Recording *recording, Modul
         VEC_EACH (symbol, modules[i].pair->changed_exports)
             follow_changed_export(&linker, *symbol);
         VEC_EACH (label, modules[i].pair->exported_labels)
-            replay_importers(&linker, *label);
+            walk_importers(&linker, *label);
     }
 }

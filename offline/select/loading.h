@@ -12,17 +12,17 @@ typedef struct {
     const RecordedModule *recorded;
     FileState *file; /* NULL if the test made it itself, or it is ignored */
     BuildPair *pair; /* NULL unless it has changed */
-    bool needs_replay;
+    bool needs_lockstep;
 } ModuleState;
 
 /* Reports a change in how the module is loaded, such as its list of libraries. */
-void loading_compare_headers(const Present *present, const Recording *recording,
+void loading_compare_headers(const FileCache *file_cache, const Recording *recording,
                              const ModuleState *module, Reasons *reasons);
 
 /* Reports changed exports, imports and thread-local blocks that matter whatever the test ran.
- * Unchanged project modules that use such a name are marked for replay.
+ * Unchanged project modules that use such a name are marked for lockstep walk.
  * `modules` has an item for each recorded module. */
-void loading_compare_symbols(Present *present, const Recording *recording, ModuleState *modules,
-                             Reasons *reasons);
+void loading_compare_symbols(FileCache *file_cache, const Recording *recording,
+                             ModuleState *modules, Reasons *reasons);
 
 #endif

@@ -8,68 +8,70 @@
 #include "offline/select/diff/survey.h"
 #include "offline/select/diff/walk.h"
 
-static bool advance(Replay *replays, size_t count)
+static bool advance(Lockstep *locksteps, size_t count)
 {
     bool advanced = false;
     for (bool has_work = true; has_work; advanced |= has_work) {
         has_work = false;
         for (size_t i = 0; i < count; i++) {
-            has_work |= walk_advance(&replays[i]);
-            has_work |= anchors_advance(&replays[i]);
+            has_work |= walk_advance(&locksteps[i]);
+            has_work |= pointer_pairs_advance(&locksteps[i]);
         }
     }
     return advanced;
 }
 
-/* A survey can give anchors to any replay, and each must have examined its own before its turn. */
-static bool survey_finds_more(Replay *replays, size_t count, Survey depth)
+/* A survey can give pointer pairs to any lockstep walk, and each must have examined its own before
+ * its turn. */
+static bool survey_finds_more(Lockstep *locksteps, size_t count, Survey depth)
 {
     for (size_t i = 0; i < count; i++) {
-        survey(&replays[i], depth);
+        survey(&locksteps[i], depth);
         if (depth == SURVEY_ALL)
-            walk_link_computed_jumps(&replays[i]);
-        if (advance(replays, count))
+            walk_link_computed_jumps(&locksteps[i]);
+        if (advance(locksteps, count))
             return true;
     }
     return false;
 }
 
-void replays_init(Replay *replays, size_t count)
+void locksteps_init(Lockstep *locksteps, size_t count)
 {
     bool may_throw_from_trap = false;
     for (size_t i = 0; i < count; i++) {
-        replays[i].peers = replays;
-        replays[i].peer_count = count;
-        replay_init(&replays[i]);
-        may_throw_from_trap |= exceptions_may_come_from_trap(&replays[i]);
+        locksteps[i].peers = locksteps;
+        locksteps[i].peer_count = count;
+        lockstep_init(&locksteps[i]);
+        may_throw_from_trap |= exceptions_may_come_from_trap(&locksteps[i]);
     }
     for (size_t i = 0; i < count; i++)
-        replays[i].may_throw_from_trap = may_throw_from_trap;
+        locksteps[i].may_throw_from_trap = may_throw_from_trap;
 }
 
-void replays_run(Replay *replays, size_t count, Algorithm algorithm)
+void locksteps_run(Lockstep *locksteps, size_t count, Algorithm algorithm)
 {
     if (count == 0)
         return;
     for (size_t i = 0; i < count; i++)
-        roots_add(&replays[i]);
-    const Reasons *reasons = replays->reasons;
-    advance(replays, count);
-    /* Past a difference the anchors are incomplete, and surveys would only add false reasons. */
+        roots_add(&locksteps[i]);
+    const Reasons *reasons = locksteps->reasons;
+    advance(locksteps, count);
+    /* Past a difference the pointer pairs are incomplete, and surveys would only add false reasons.
+     */
     do {
         for (size_t i = 0; i < count; i++)
-            algorithm_judge(&replays[i], algorithm);
+            algorithm_judge(&locksteps[i], algorithm);
         if (reasons->count > 0)
             return;
-    } while (survey_finds_more(replays, count, SURVEY_UNNAMED) ||
-             survey_finds_more(replays, count, SURVEY_ALL) ||
-             survey_finds_more(replays, count, SURVEY_FINAL));
+    } while (survey_finds_more(locksteps, count, SURVEY_UNNAMED) ||
+             survey_finds_more(locksteps, count, SURVEY_ALL) ||
+             survey_finds_more(locksteps, count, SURVEY_FINAL));
 
     for (size_t i = 0; i < count && reasons->count == 0; i++) {
-        frames_check(&replays[i]);
-        relations_check(&replays[i]);
-        walk_check_complete(&replays[i]);
+        frames_check(&locksteps[i]);
+        relations_check(&locksteps[i]);
+        walk_check_complete(&locksteps[i]);
     }
     for (size_t i = 0; i < count && reasons->count == 0; i++)
-        algorithm_judge_coarsely(&replays[i], algorithm);
+        algorithm_judge_coarsely(&locksteps[i], algorithm);
 }

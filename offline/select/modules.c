@@ -13,31 +13,33 @@
 
 static BuildPair *pair_for(ModuleComparer *comparer, const ModuleState *module, Reasons *reasons)
 {
-    Present *present = comparer->present;
-    Binary *new = binaries_open(&present->binaries, module->file->path, NULL);
-    Binary *old = !new->problem &&rts_same_hash(new->hash, module->recorded->hash)
-                      ? new
-                      : recorded_binary(&present->binaries, present->store, module->recorded);
-    if (old->problem && !rts_same_hash(old->hash, module->recorded->hash)) {
+    FileCache *file_cache = comparer->file_cache;
+    Binary *newer = binaries_open(&file_cache->binaries, module->file->path, NULL);
+    Binary *older =
+        !newer->problem && rts_same_hash(newer->hash, module->recorded->hash)
+            ? newer
+            : recorded_binary(&file_cache->binaries, file_cache->store, module->recorded);
+    if (older->problem && !rts_same_hash(older->hash, module->recorded->hash)) {
         char *damage =
-            format_text("the copy of %s is lost (%s)", module->recorded->path, old->problem);
+            format_text("the copy of %s is lost (%s)", module->recorded->path, older->problem);
         reasons_add_subject(reasons, REASON_DAMAGED, damage);
         free(damage);
         return NULL;
     }
-    if (old->problem || new->problem) {
+    if (older->problem || newer->problem) {
         reasons_add_subject(reasons, REASON_CANNOT_ANALYSE,
-                            new->problem ? new->problem : old->problem);
+                            newer->problem ? newer->problem : older->problem);
         return NULL;
     }
-    return build_pairs_get(&comparer->pairs, old, new);
+    return build_pairs_get(&comparer->pairs, older, newer);
 }
 
 /* A link that the test made to a binary says nothing, but the binary does. */
-static FileState *file_of(Present *present, const Outputs *outputs, const RecordedModule *module)
+static FileState *file_of(FileCache *file_cache, const Outputs *outputs,
+                          const RecordedModule *module)
 {
     const char *path = outputs_include(outputs, module->path) ? module->real_path : module->path;
-    FileState *file = outputs_include(outputs, path) ? NULL : present_file(present, path);
+    FileState *file = outputs_include(outputs, path) ? NULL : file_cache_file(file_cache, path);
     return file && !file->is_ignored ? file : NULL;
 }
 
@@ -47,7 +49,8 @@ static bool compare_file(ModuleComparer *comparer, const Recording *recording, M
 {
     const RecordedModule *recorded = module->recorded;
     RtsHash now;
-    if (present_digest(module->file, RTS_INPUT_CONTENT, &now) && rts_same_hash(now, recorded->hash))
+    if (file_cache_digest(module->file, RTS_INPUT_CONTENT, &now) &&
+        rts_same_hash(now, recorded->hash))
         return false;
     if (!S_ISREG(module->file->mode))
         reasons_add_subject(reasons, REASON_BINARY_GONE, recorded->path);
@@ -56,14 +59,14 @@ static bool compare_file(ModuleComparer *comparer, const Recording *recording, M
     else
         module->pair = pair_for(comparer, module, reasons);
     if (module->pair) {
-        module->needs_replay = !module->pair->loads_the_same;
-        loading_compare_headers(comparer->present, recording, module, reasons);
+        module->needs_lockstep = !module->pair->loads_the_same;
+        loading_compare_headers(comparer->file_cache, recording, module, reasons);
     }
     return true;
 }
 
-static void credit_copies(Present *present, const Recording *recording, const Coverages *coverages,
-                          Replay *library)
+static void credit_copies(FileCache *file_cache, const Recording *recording,
+                          const Coverages *coverages, Lockstep *library)
 {
     for (size_t i = 0; i < recording->modules.count; i++) {
         const RecordedModule *module = &recording->modules.items[i];
@@ -71,9 +74,9 @@ static void credit_copies(Present *present, const Recording *recording, const Co
             continue;
         bool is_project = module->flags & RTS_MODULE_PROJECT;
         const Binary *program =
-            is_project ? recorded_binary(&present->binaries, present->store, module)
-                       : binaries_open(&present->binaries,
-                                       present_file(present, module->path)->path, NULL);
+            is_project ? recorded_binary(&file_cache->binaries, file_cache->store, module)
+                       : binaries_open(&file_cache->binaries,
+                                       file_cache_file(file_cache, module->path)->path, NULL);
         if (program->problem)
             reasons_add_subject(library->reasons, REASON_CANNOT_ANALYSE, program->problem);
         else
@@ -81,61 +84,62 @@ static void credit_copies(Present *present, const Recording *recording, const Co
     }
 }
 
-static void replay_modules(ModuleComparer *comparer, const Recording *recording,
-                           const Coverages *coverages, ModuleState *modules,
-                           bool trusts_registration, Reasons *reasons)
+static void walk_modules(ModuleComparer *comparer, const Recording *recording,
+                         const Coverages *coverages, ModuleState *modules, bool trusts_registration,
+                         Reasons *reasons)
 {
-    VEC(Replay) replays = {0};
+    VEC(Lockstep) locksteps = {0};
 
     for (size_t i = 0; i < recording->modules.count; i++) {
-        BuildPair *pair = modules[i].needs_replay ? pair_for(comparer, &modules[i], reasons) : NULL;
+        BuildPair *pair =
+            modules[i].needs_lockstep ? pair_for(comparer, &modules[i], reasons) : NULL;
         if (pair)
-            VEC_PUSH(replays,
-                     (Replay){.pair = pair,
-                              .coverage = &coverages->items[i],
-                              .path = modules[i].recorded->path,
-                              .is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM,
-                              .has_stack_to_spare = !(recording->gaps & RTS_GAP_STACK_ROOM),
-                              .trusts_registration = trusts_registration,
-                              .reasons = reasons});
+            VEC_PUSH(locksteps,
+                     (Lockstep){.pair = pair,
+                                .coverage = &coverages->items[i],
+                                .path = modules[i].recorded->path,
+                                .is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM,
+                                .has_stack_to_spare = !(recording->gaps & RTS_GAP_STACK_ROOM),
+                                .trusts_registration = trusts_registration,
+                                .reasons = reasons});
     }
-    replays_init(replays.items, replays.count);
-    VEC_EACH (replay, replays)
-        if (!replay->is_program)
-            credit_copies(comparer->present, recording, coverages, replay);
-    VEC_EACH (replay, replays)
+    locksteps_init(locksteps.items, locksteps.count);
+    VEC_EACH (lockstep, locksteps)
+        if (!lockstep->is_program)
+            credit_copies(comparer->file_cache, recording, coverages, lockstep);
+    VEC_EACH (lockstep, locksteps)
         VEC_EACH (name, recording->lookups)
-            roots_add_lookup(replay, *name);
-    replays_run(replays.items, replays.count, comparer->algorithm);
-    VEC_EACH (replay, replays)
-        unseen_code_check_alignment(recording, replay);
-    VEC_EACH (replay, replays)
-        replay_free(replay);
-    free(replays.items);
+            roots_add_lookup(lockstep, *name);
+    locksteps_run(locksteps.items, locksteps.count, comparer->algorithm);
+    VEC_EACH (lockstep, locksteps)
+        unseen_code_check_alignment(recording, lockstep);
+    VEC_EACH (lockstep, locksteps)
+        lockstep_free(lockstep);
+    free(locksteps.items);
 }
 
 /* The binary whose cases may be all that has changed in its start-up code, or NULL. */
 static const ModuleState *registrar_among(const ModuleState *modules, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        if (modules[i].pair && modules[i].needs_replay &&
+        if (modules[i].pair && modules[i].needs_lockstep &&
             build_pair_registration(modules[i].pair)->is_only_change)
             return &modules[i];
     return NULL;
 }
 
-/* Where one more case has put all start-up code out of step, the reasons are noise. A replay that
- * trusts registration tells whether anything else has changed for this test. */
-static void replay_single_case(ModuleComparer *comparer, const Recording *recording,
-                               const Coverages *coverages, ModuleState *modules, Reasons *reasons)
+/* Where one more case has put all start-up code out of step, the reasons are noise. A lockstep walk
+ * that trusts registration tells whether anything else has changed for this test. */
+static void walk_single_case(ModuleComparer *comparer, const Recording *recording,
+                             const Coverages *coverages, ModuleState *modules, Reasons *reasons)
 {
-    bool is_trusted = comparer->present->settings->trusts_registration;
+    bool is_trusted = comparer->file_cache->settings->trusts_registration;
     Reasons found = {0}, apart = {0};
-    replay_modules(comparer, recording, coverages, modules, is_trusted, &found);
+    walk_modules(comparer, recording, coverages, modules, is_trusted, &found);
     const ModuleState *registrar =
         found.count > 0 && !is_trusted ? registrar_among(modules, recording->modules.count) : NULL;
     if (registrar)
-        replay_modules(comparer, recording, coverages, modules, true, &apart);
+        walk_modules(comparer, recording, coverages, modules, true, &apart);
     if (registrar && apart.count == 0)
         reasons_add_subject(&apart, REASON_REGISTRATION_CHANGED, registrar->recorded->path);
     reasons_take(reasons, registrar ? &apart : &found);
@@ -148,19 +152,19 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
     Coverages coverages;
     Error error;
     bool is_loaded = coverage_load_ranges(recording, &coverages, &error);
-    bool must_replay = unseen_code_request_replays(recording, modules);
+    bool must_walk = unseen_code_request_locksteps(recording, modules);
     /* The coarse algorithms are meant to select more than is needed. */
-    bool is_decided = is_loaded && !must_replay && reasons->count == 0 &&
+    bool is_decided = is_loaded && !must_walk && reasons->count == 0 &&
                       comparer->algorithm >= ALGORITHM_FULL &&
-                      shortcut_decide(recording, &coverages, modules, reasons);
+                      fast_path_decide(recording, &coverages, modules, reasons);
     if (!is_decided) {
-        comparer->replayed_tests++;
+        comparer->walked_tests++;
         if (!is_loaded || !coverage_load_edges(recording, &coverages, &error))
             reasons_add_subject(reasons, REASON_DAMAGED, error.message);
         else if (runs_single_case(recording))
-            replay_single_case(comparer, recording, &coverages, modules, reasons);
+            walk_single_case(comparer, recording, &coverages, modules, reasons);
         else
-            replay_modules(comparer, recording, &coverages, modules, false, reasons);
+            walk_modules(comparer, recording, &coverages, modules, false, reasons);
     }
     coverage_free(&coverages);
 }
@@ -173,15 +177,15 @@ void modules_compare(ModuleComparer *comparer, Recording *recording, const Outpu
     for (size_t i = 0; i < recording->modules.count; i++) {
         ModuleState *module = &modules[i];
         module->recorded = &recording->modules.items[i];
-        module->file = file_of(comparer->present, outputs, module->recorded);
+        module->file = file_of(comparer->file_cache, outputs, module->recorded);
         if (module->file && compare_file(comparer, recording, module, reasons))
             VEC_PUSH(*changed, copy_text(module->recorded->path));
-        rebuilt = module->needs_replay ? module->recorded->path : rebuilt;
+        rebuilt = module->needs_lockstep ? module->recorded->path : rebuilt;
     }
     if (rebuilt && reasons->count == 0) {
-        loading_compare_symbols(comparer->present, recording, modules, reasons);
+        loading_compare_symbols(comparer->file_cache, recording, modules, reasons);
         compare_coverage(comparer, recording, modules, reasons);
-        unseen_code_check(comparer->present, recording, rebuilt, reasons);
+        unseen_code_check(comparer->file_cache, recording, rebuilt, reasons);
     }
     free(modules);
 }

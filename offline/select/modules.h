@@ -8,10 +8,10 @@
 
 /* What the comparisons of all tests share. It borrows the Present and owns the pairs. */
 typedef struct {
-    Present *present;
+    FileCache *file_cache;
     Algorithm algorithm;
     BuildPairs pairs;
-    size_t replayed_tests;
+    size_t walked_tests;
 } ModuleComparer;
 
 /* Appends the paths of the binaries that have changed to `changed`. */

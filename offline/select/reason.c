@@ -16,8 +16,8 @@ static bool is_same(const Reason *a, const Reason *b)
 void reasons_add(Reasons *reasons, Reason reason)
 {
     if (reasons->count >= MAX_REASONS && !reason_is_warning(&reason) &&
-        (reason_is_from_replay(&reason) ||
-         !reason_is_from_replay(&reasons->items[reasons->count - 1])))
+        (reason_is_from_lockstep(&reason) ||
+         !reason_is_from_lockstep(&reasons->items[reasons->count - 1])))
         return;
     VEC_EACH (known, *reasons)
         if (is_same(known, &reason))
@@ -49,7 +49,7 @@ void reasons_free(Reasons *reasons)
     *reasons = (Reasons){0};
 }
 
-bool reason_is_from_replay(const Reason *reason)
+bool reason_is_from_lockstep(const Reason *reason)
 {
     return reason->kind >= REASON_CODE_CHANGED && reason->kind <= REASON_SHARING_CHANGED;
 }

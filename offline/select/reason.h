@@ -86,7 +86,7 @@ void reasons_free(Reasons *reasons);
 
 /* Whether following the test through two builds gave it. The first other reason is never dropped.
  */
-bool reason_is_from_replay(const Reason *reason);
+bool reason_is_from_lockstep(const Reason *reason);
 
 /* Whether the reason is a fault that the user should mend, and not a change. */
 bool reason_is_warning(const Reason *reason);

@@ -13,8 +13,9 @@
 bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, Error *error)
 {
     *selector = (Selector){0};
-    selector->present = (Present){.store = store, .settings = &selector->settings};
-    selector->comparer = (ModuleComparer){.present = &selector->present, .algorithm = algorithm};
+    selector->file_cache = (FileCache){.store = store, .settings = &selector->settings};
+    selector->comparer =
+        (ModuleComparer){.file_cache = &selector->file_cache, .algorithm = algorithm};
     timings_read(&selector->native_runs, store, NATIVE_RUNS_NAME);
     return settings_load(&selector->settings, store, error);
 }
@@ -22,7 +23,7 @@ bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, 
 void selector_close(Selector *selector)
 {
     build_pairs_free(&selector->comparer.pairs);
-    present_free(&selector->present);
+    file_cache_free(&selector->file_cache);
     timings_free(&selector->native_runs);
     settings_free(&selector->settings);
     texts_free(&selector->declared_files);
@@ -32,10 +33,10 @@ static void compare_definition(const Selector *selector, const Recording *record
                                const Suite *suite, const TestCase *test, Reasons *reasons)
 {
     Moves moves = {0};
-    VEC_EACH (map, selector->present.maps)
+    VEC_EACH (map, selector->file_cache.maps)
         VEC_PUSH(moves, (Move){map->from, map->to});
-    checkout_add_moves(&selector->present.checkout, &moves);
-    switch (definition_compare(selector->present.store, &moves, recording, suite, test)) {
+    checkout_add_moves(&selector->file_cache.checkout, &moves);
+    switch (definition_compare(selector->file_cache.store, &moves, recording, suite, test)) {
     case DEFINITION_OTHER_COMMAND:
         reasons_add_subject(reasons, REASON_REDEFINED, "command or folder");
         break;
@@ -52,35 +53,35 @@ static void compare_definition(const Selector *selector, const Recording *record
     free(moves.items);
 }
 
-static void compare_with_present(Selector *selector, Recording *recording, const Outputs *outputs,
-                                 Decision *decision)
+static void compare_with_disk(Selector *selector, Recording *recording, const Outputs *outputs,
+                              Decision *decision)
 {
     /* The comparison of binaries stops at its first reasons, so it starts with none. */
     Reasons from_binaries = {0};
     modules_compare(&selector->comparer, recording, outputs, &from_binaries,
                     &decision->changed_binaries);
     reasons_take(&decision->reasons, &from_binaries);
-    inputs_compare(&selector->present, outputs, &decision->reasons,
+    inputs_compare(&selector->file_cache, outputs, &decision->reasons,
                    decision->test ? &decision->changes : NULL);
-    old_root_check(&selector->present, outputs, decision->test, &decision->reasons);
-    declared_compare(&selector->present, &selector->declared_files, recording, decision->test,
+    old_root_check(&selector->file_cache, outputs, decision->test, &decision->reasons);
+    declared_compare(&selector->file_cache, &selector->declared_files, recording, decision->test,
                      &decision->reasons);
 }
 
-static void note_paths(Present *present, const Outputs *outputs, Decision *decision)
+static void note_paths(FileCache *file_cache, const Outputs *outputs, Decision *decision)
 {
     Map paths = {0};
     VEC_EACH (input, outputs->recording->inputs) {
         map_put_text(&paths, input->path, 1);
         if (input->kind != RTS_INPUT_CONTENT || outputs_include(outputs, input->path))
             continue;
-        const FileState *file = present_file(present, input->path);
+        const FileState *file = file_cache_file(file_cache, input->path);
         if (!file->is_ignored && file->modified_seconds > decision->inputs_modified)
             decision->inputs_modified = file->modified_seconds;
     }
     decision->input_count = paths.used;
     map_free(&paths);
-    file_uses_add(&decision->uses, present, outputs);
+    file_uses_add(&decision->uses, file_cache, outputs);
 }
 
 /* `suite` and `test` are NULL for a test that only the store knows. */
@@ -96,33 +97,33 @@ static Decision decide_recorded(Selector *selector, Recording *recording, const 
                          .date_ns = recording->date_ns,
                          .binary_count = recording->modules.count,
                          .recorded_seconds = recording_seconds(recording)};
-    present_enter(&selector->present, recording, test);
+    file_cache_enter(&selector->file_cache, recording, test);
     if (recording->verdict == VERDICT_DAMAGED)
         decision.damaged_since = (int64_t)(recording->date_ns / 1000000000);
     if (test)
         compare_definition(selector, recording, suite, test, &decision.reasons);
     decision.is_obsolete = recording->verdict == VERDICT_OBSOLETE && decision.reasons.count == 0;
     if (!decision.is_obsolete)
-        run_status_check(&selector->present, &selector->native_runs, recording, &decision);
+        run_status_check(&selector->file_cache, &selector->native_runs, recording, &decision);
     Outputs outputs;
     outputs_find(&outputs, recording);
     if (recording->verdict <= VERDICT_FAILED)
-        compare_with_present(selector, recording, &outputs, &decision);
-    note_paths(&selector->present, &outputs, &decision);
+        compare_with_disk(selector, recording, &outputs, &decision);
+    note_paths(&selector->file_cache, &outputs, &decision);
     outputs_free(&outputs);
     return decision;
 }
 
 /* A run that failed, is under way or was cut short has not said all that it uses; the one before
  * did. */
-static void note_earlier_uses(Present *present, const char *folder, Decision *decision)
+static void note_earlier_uses(FileCache *file_cache, const char *folder, Decision *decision)
 {
     Recording earlier;
     if (earlier_load(&earlier, folder)) {
         Outputs outputs;
         outputs_find(&outputs, &earlier);
-        present_enter(present, &earlier, decision->test);
-        file_uses_add(&decision->uses, present, &outputs);
+        file_cache_enter(file_cache, &earlier, decision->test);
+        file_uses_add(&decision->uses, file_cache, &outputs);
         outputs_free(&outputs);
     }
     recording_free(&earlier);
@@ -144,12 +145,12 @@ static int compare_decisions(const void *left, const void *right)
 
 bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *decisions, Error *error)
 {
-    const Store *store = selector->present.store;
+    const Store *store = selector->file_cache.store;
     Texts folders = {0};
     bool is_decided = suite || store_list_tests(store, &folders, error);
     for (size_t i = 0; suite && i < suite->count; i++)
         VEC_PUSH(folders, store_test_folder(store, suite->items[i].name));
-    selector->declared_files = declared_files(&selector->present);
+    selector->declared_files = declared_files(&selector->file_cache);
     memory_keep_freed();
     Reading reading;
     reading_start(&reading, &folders);
@@ -166,7 +167,7 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
             is_decided = false;
         if (recording && !is_another &&
             (!recording->is_whole || recording->verdict >= VERDICT_FAILED))
-            note_earlier_uses(&selector->present, folders.items[i],
+            note_earlier_uses(&selector->file_cache, folders.items[i],
                               &decisions->items[decisions->count - 1]);
         /* Tests that follow one whose binary has changed are likely to have run that too. */
         reading_expect_ranges(
@@ -176,7 +177,7 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
     reading_stop(&reading);
     texts_free(&folders);
     if (is_decided)
-        dependents_select(&selector->present, decisions);
+        dependents_select(&selector->file_cache, decisions);
     VEC_SORT(*decisions, compare_decisions);
     return is_decided;
 }

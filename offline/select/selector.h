@@ -15,12 +15,12 @@
 typedef struct {
     Settings settings;
     Timings native_runs;
-    Present present;
+    FileCache file_cache;
     ModuleComparer comparer;
     Texts declared_files;
 } Selector;
 
-/* Close it either way. Add any maps to `present` before the first decision. */
+/* Close it either way. Add any maps to `file_cache` before the first decision. */
 bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, Error *error);
 void selector_close(Selector *selector);
 

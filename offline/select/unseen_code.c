@@ -19,28 +19,29 @@ static void report(const RecordedDifference *difference, const char *changed, Re
     free(phrase);
 }
 
-static Reason place_of(Present *present, const Recording *recording, RtsLocation place)
+static Reason place_of(FileCache *file_cache, const Recording *recording, RtsLocation place)
 {
     if (!place)
         return (Reason){0};
     const RecordedModule *module = &recording->modules.items[rts_location_module(place) - 1];
-    return (Reason){.binary = recorded_binary(&present->binaries, present->store, module),
+    return (Reason){.binary = recorded_binary(&file_cache->binaries, file_cache->store, module),
                     .binary_path = module->path,
                     .code = rts_location_offset(place)};
 }
 
-void unseen_code_check(Present *present, const Recording *recording, const char *changed,
+void unseen_code_check(FileCache *file_cache, const Recording *recording, const char *changed,
                        Reasons *reasons)
 {
     unsigned gaps =
-        recording->gaps & ~(present->settings->trusts_cpu_dispatch ? RTS_GAP_CPU_DISPATCH : 0);
+        recording->gaps & ~(file_cache->settings->trusts_cpu_dispatch ? RTS_GAP_CPU_DISPATCH : 0);
     unsigned explained = 0;
     if (gaps & RTS_GAP_GENERATED_CODE)
         reasons_add_subject(reasons, REASON_GENERATED_CODE, changed);
     VEC_EACH (difference, recording->differences) {
         unsigned gap = gaps & rts_gap_of_difference(difference->cause);
         if (gap)
-            report(difference, changed, place_of(present, recording, difference->place), reasons);
+            report(difference, changed, place_of(file_cache, recording, difference->place),
+                   reasons);
         explained |= gap;
     }
     /* Format 1 does not say which difference it was. */
@@ -50,28 +51,28 @@ void unseen_code_check(Present *present, const Recording *recording, const char 
         reasons_add_subject(reasons, REASON_CPU_DISPATCH, changed);
 }
 
-bool unseen_code_request_replays(const Recording *recording, ModuleState *modules)
+bool unseen_code_request_locksteps(const Recording *recording, ModuleState *modules)
 {
     bool has_any = false;
     VEC_EACH (difference, recording->differences) {
         uint32_t number = rts_location_module(difference->place);
         if (difference->cause == RTS_DIFFERENCE_ALIGNMENT && number && modules[number - 1].file)
-            has_any = modules[number - 1].needs_replay = true;
+            has_any = modules[number - 1].needs_lockstep = true;
     }
     return has_any;
 }
 
-void unseen_code_check_alignment(const Recording *recording, Replay *replay)
+void unseen_code_check_alignment(const Recording *recording, Lockstep *lockstep)
 {
     VEC_EACH (difference, recording->differences) {
         uint64_t place = rts_location_offset(difference->place);
-        if (replay->reasons->count == 0 && difference->cause == RTS_DIFFERENCE_ALIGNMENT &&
-            rts_location_module(difference->place) == replay->coverage->module &&
-            !onward_code_is_same(replay, place))
-            report(difference, replay->path,
-                   (Reason){.binary = replay->pair->old_binary,
-                            .binary_path = replay->path,
+        if (lockstep->reasons->count == 0 && difference->cause == RTS_DIFFERENCE_ALIGNMENT &&
+            rts_location_module(difference->place) == lockstep->coverage->module &&
+            !onward_code_is_same(lockstep, place))
+            report(difference, lockstep->path,
+                   (Reason){.binary = lockstep->pair->old_binary,
+                            .binary_path = lockstep->path,
                             .code = place},
-                   replay->reasons);
+                   lockstep->reasons);
     }
 }

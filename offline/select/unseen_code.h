@@ -9,13 +9,13 @@
 
 /* Most such code could be anywhere, so it selects the test once any of its binaries has changed, as
  * the one at the path `changed` has. */
-void unseen_code_check(Present *present, const Recording *recording, const char *changed,
+void unseen_code_check(FileCache *file_cache, const Recording *recording, const char *changed,
                        Reasons *reasons);
 
 /* After a test of alignment, it is only the code that follows in the same function. The first call
- * marks the modules that have such a test for replay, and tells whether there are any. The second
- * checks one of them after its replay. */
-bool unseen_code_request_replays(const Recording *recording, ModuleState *modules);
-void unseen_code_check_alignment(const Recording *recording, Replay *replay);
+ * marks the modules that have such a test for lockstep walk, and tells whether there are any. The
+ * second checks one of them after its lockstep walk. */
+bool unseen_code_request_locksteps(const Recording *recording, ModuleState *modules);
+void unseen_code_check_alignment(const Recording *recording, Lockstep *lockstep);
 
 #endif

@@ -72,14 +72,14 @@ static char *modified_entry(const TestCase *test, size_t set_count, const char *
         return copy_text(name);
     if (strcmp(operation, "set") == 0)
         return format_text("%s=%s", name, value);
-    const char *old = test_variable(test, name);
-    old = old ? old : "";
+    const char *older = test_variable(test, name);
+    older = older ? older : "";
     for (size_t i = 0; i < COUNT_OF(joins); i++) {
-        const char *separator = old[0] ? joins[i].separator : "";
+        const char *separator = older[0] ? joins[i].separator : "";
         if (strcmp(operation, joins[i].append) == 0)
-            return format_text("%s=%s%s%s", name, old, separator, value);
+            return format_text("%s=%s%s%s", name, older, separator, value);
         if (strcmp(operation, joins[i].prepend) == 0)
-            return format_text("%s=%s%s%s", name, value, separator, old);
+            return format_text("%s=%s%s%s", name, value, separator, older);
     }
     return NULL;
 }

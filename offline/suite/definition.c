@@ -62,11 +62,13 @@ static RtsHash hash_rules(const TestCase *test, const char *root, const Moves *m
             test->timeout_seconds);
     if (rules->pass_status != 0 || rules->protocol == PROTOCOL_RUST)
         fprintf(stream, " %d %d", rules->pass_status, rules->protocol == PROTOCOL_RUST);
-    const Texts *lists[] = {&test->environment, &test->required_files, &rules->pass_patterns,
-                            &rules->fail_patterns, &rules->skip_patterns, &test->runner_environment};
+    const Texts *lists[] = {&test->environment,    &test->required_files,
+                            &rules->pass_patterns, &rules->fail_patterns,
+                            &rules->skip_patterns, &test->runner_environment};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         VEC_EACH (item, *lists[i]) {
-            char *spelt = i >= FIRST_PATTERNS && i <= SKIP_PATTERNS ? cmake_pattern_as_posix(*item) : copy_text(*item),
+            char *spelt = i >= FIRST_PATTERNS && i <= SKIP_PATTERNS ? cmake_pattern_as_posix(*item)
+                                                                    : copy_text(*item),
                  *plain = portable(spelt, root, moves);
             fprintf(stream, "%c%zu%s", '\0', i, plain);
             free(spelt);
@@ -141,10 +143,11 @@ char *definition_of(const Store *store, const Suite *suite, const TestCase *test
     return test->runner_name ? moved_definition(store, &(Moves){0}, suite, test) : NULL;
 }
 
-static bool is_same_text(const char *old, const char *old_root, const char *new,
+static bool is_same_text(const char *older, const char *old_root, const char *newer,
                          const char *new_root, const Moves *moves)
 {
-    char *before = portable(old, old_root, &(Moves){0}), *after = portable(new, new_root, moves);
+    char *before = portable(older, old_root, &(Moves){0}),
+         *after = portable(newer, new_root, moves);
     bool is_same = strcmp(before, after) == 0;
     free(before);
     free(after);
@@ -172,7 +175,8 @@ DefinitionChange definition_compare(const Store *store, const Moves *moves,
         return DEFINITION_OTHER_COMMAND;
     char *now = test->runner_name ? moved_definition(store, moves, suite, test) : copy_text("");
     /* Format 1 left out what the runner adds to the environment. */
-    if (test->runner_environment.count > 0 && strncmp(now, recording->definition, FIELD_LENGTH) != 0) {
+    if (test->runner_environment.count > 0 &&
+        strncmp(now, recording->definition, FIELD_LENGTH) != 0) {
         TestCase plain = *test;
         plain.runner_environment = (Texts){0};
         free(now);

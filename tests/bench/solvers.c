@@ -19,17 +19,17 @@ typedef struct {
     uint64_t count, sum;
 } Digest;
 
-static void digest_pair(void *context, TouchId definition, TouchId use)
+static void digest_pair(void *context, OccurrenceId definition, OccurrenceId use)
 {
     Digest *digest = context;
     digest->count++;
-    digest->sum += hash_bytes((TouchId[]){definition, use}, 2 * sizeof use).low;
+    digest->sum += hash_bytes((OccurrenceId[]){definition, use}, 2 * sizeof use).low;
 }
 
-static Digest digest_exhaustive(const Cells *cells, const OpenCalls *open)
+static Digest digest_exhaustive(const Alocs *alocs, const OpenCalls *open)
 {
     Digest digest = {0};
-    Exhaustive *solver = exhaustive_new(cells, open);
+    Exhaustive *solver = exhaustive_new(alocs, open);
     while (exhaustive_next_slice(solver)) {
         exhaustive_solve(solver);
         exhaustive_visit_pairs(solver, NULL, digest_pair, &digest);
@@ -42,10 +42,10 @@ static Digest digest_demand(Demand *demand)
 {
     Digest digest = {0};
     bool is_forward = demand->search.is_forward;
-    for (TouchId id = 0; id < demand->cells->touches.count; id++) {
-        if ((demand->cells->touches.items[id].kind == TOUCH_USE) == is_forward)
+    for (OccurrenceId id = 0; id < demand->alocs->occurrences.count; id++) {
+        if ((demand->alocs->occurrences.items[id].kind == OCCURRENCE_USE) == is_forward)
             continue;
-        demand_from_touch(demand, id, true);
+        demand_from_occurrence(demand, id, true);
         VEC_EACH (other, demand->found)
             digest_pair(&digest, is_forward ? id : *other, is_forward ? *other : id);
     }
@@ -58,18 +58,18 @@ static double seconds(void)
 }
 
 /* Returns the time that the updates took. */
-static double run_incrementally(const Cells *cells, const CallEdges *edges, Digest *digest)
+static double run_incrementally(const Alocs *alocs, const IntegrationEdges *edges, Digest *digest)
 {
     Integrator integrator;
-    integrator_init(&integrator, cells, false);
+    integrator_init(&integrator, alocs, false);
     size_t always_open = integrator.open.opened.count;
-    Exhaustive *solver = exhaustive_new(cells, &integrator.open);
+    Exhaustive *solver = exhaustive_new(alocs, &integrator.open);
     double spent = 0;
     while (exhaustive_next_slice(solver)) {
         integrator.open.opened.count = always_open;
-        bits_clear(integrator.open.is_open, cells->program->bindings.count);
-        VEC_EACH (binding, integrator.open.opened)
-            bits_add(integrator.open.is_open, *binding);
+        bits_clear(integrator.open.is_open, alocs->program->call_edges.count);
+        VEC_EACH (call_edge, integrator.open.opened)
+            bits_add(integrator.open.is_open, *call_edge);
         double start = seconds();
         exhaustive_solve(solver);
         VEC_EACH (edge, *edges) {
@@ -91,20 +91,20 @@ static void print_digest(const char *name, Digest digest, const char *after)
 }
 
 /* The second round reuses the summaries of the first, which must have caught up. */
-static void agree(const Cells *cells, const CallEdges *edges)
+static void agree(const Alocs *alocs, const IntegrationEdges *edges)
 {
     Integrator integrator;
-    integrator_init(&integrator, cells, false);
-    Demand backward = {cells, REACHING_DEFINITIONS, .open = &integrator.open},
-           forward = {cells, REACHABLE_USES, .open = &integrator.open};
+    integrator_init(&integrator, alocs, false);
+    Demand backward = {alocs, REACHING_DEFINITIONS, .open = &integrator.open},
+           forward = {alocs, REACHABLE_USES, .open = &integrator.open};
     for (size_t half = 1; half <= 2; half++) {
-        CallEdges some = {edges->items, edges->count * half / 2, 0};
+        IntegrationEdges some = {edges->items, edges->count * half / 2, 0};
         Digest incremental = {0};
         VEC_EACH (edge, some)
             integrator_open(&integrator, *edge);
-        run_incrementally(cells, &some, &incremental);
+        run_incrementally(alocs, &some, &incremental);
         printf("%s{", half == 1 ? "[" : ",\n");
-        print_digest("exhaustive", digest_exhaustive(cells, &integrator.open), ", ");
+        print_digest("exhaustive", digest_exhaustive(alocs, &integrator.open), ", ");
         print_digest("incremental", incremental, ", ");
         print_digest("backward", digest_demand(&backward), ", ");
         print_digest("forward", digest_demand(&forward), "}");
@@ -122,7 +122,7 @@ static void digest_cross(void *context, const Ids *definitions, const Ids *uses)
 
 /* Every `stride`th step is a sample. */
 typedef struct {
-    const CallEdges *edges;
+    const IntegrationEdges *edges;
     size_t stride;
 } Sampling;
 
@@ -140,12 +140,12 @@ static double scaled(Sampling sampling, double spent)
 }
 
 /* Without the cache no step helps the next, so the samples suffice. Counts their pairs. */
-static double time_demand(const Cells *cells, Sampling sampling, bool forgets, uint64_t *pairs)
+static double time_demand(const Alocs *alocs, Sampling sampling, bool forgets, uint64_t *pairs)
 {
     double start = seconds();
     Integrator integrator;
     uint64_t other_pairs = 0;
-    integrator_init(&integrator, cells, forgets);
+    integrator_init(&integrator, alocs, forgets);
     for (size_t step = 0; step < sampling.edges->count; step++)
         for (size_t i = integrator_open(&integrator, sampling.edges->items[step]);
              i < integrator.open.opened.count && (!forgets || is_sample(sampling, step)); i++)
@@ -155,16 +155,16 @@ static double time_demand(const Cells *cells, Sampling sampling, bool forgets, u
     return forgets ? scaled(sampling, seconds() - start) : seconds() - start;
 }
 
-static double time_exhaustive(const Cells *cells, Sampling sampling)
+static double time_exhaustive(const Alocs *alocs, Sampling sampling)
 {
     Integrator integrator;
-    integrator_init(&integrator, cells, false);
+    integrator_init(&integrator, alocs, false);
     double spent = 0;
     for (size_t step = 0; step < sampling.edges->count; step++) {
         integrator_open(&integrator, sampling.edges->items[step]);
         if (!is_sample(sampling, step))
             continue;
-        Exhaustive *solver = exhaustive_new(cells, &integrator.open);
+        Exhaustive *solver = exhaustive_new(alocs, &integrator.open);
         while (exhaustive_next_slice(solver)) {
             double start = seconds();
             exhaustive_solve(solver);
@@ -176,15 +176,15 @@ static double time_exhaustive(const Cells *cells, Sampling sampling)
     return scaled(sampling, spent);
 }
 
-static void time_all(const Cells *cells, const CallEdges *edges, size_t samples)
+static void time_all(const Alocs *alocs, const IntegrationEdges *edges, size_t samples)
 {
     Sampling sampling = {edges, greater(edges->count / greater(samples, 1), 1)};
     uint64_t cached_pairs = 0, uncached_pairs = 0;
-    printf("{\"functions\": %zu, \"steps\": %zu", cells->program->real_routines, edges->count);
-    printf(", \"exhaustive\": %f", time_exhaustive(cells, sampling));
-    printf(", \"cached\": %f", time_demand(cells, sampling, false, &cached_pairs));
-    printf(", \"uncached\": %f", time_demand(cells, sampling, true, &uncached_pairs));
-    printf(", \"incremental\": %f", run_incrementally(cells, edges, &(Digest){0}));
+    printf("{\"functions\": %zu, \"steps\": %zu", alocs->program->real_functions, edges->count);
+    printf(", \"exhaustive\": %f", time_exhaustive(alocs, sampling));
+    printf(", \"cached\": %f", time_demand(alocs, sampling, false, &cached_pairs));
+    printf(", \"uncached\": %f", time_demand(alocs, sampling, true, &uncached_pairs));
+    printf(", \"incremental\": %f", run_incrementally(alocs, edges, &(Digest){0}));
     printf(", \"same\": %s}\n", cached_pairs == uncached_pairs ? "true" : "false");
 }
 
@@ -203,13 +203,14 @@ int main(int count, char **words)
     LiftOptions options = {{binaries_open(&binaries, words[2], NULL), words[2], "/", "/"},
                            .lines = &lines};
     bool is_open = analysis_open(&analysis, &options, &error);
-    CallEdges edges = is_open ? integration_order(&analysis.program, false) : (CallEdges){0};
+    IntegrationEdges edges =
+        is_open ? integration_order(&analysis.program, false) : (IntegrationEdges){0};
     if (!is_open)
         fprintf(stderr, "solvers: %s\n", error.message);
     else if (count == 3)
-        agree(&analysis.cells, &edges);
+        agree(&analysis.alocs, &edges);
     else
-        time_all(&analysis.cells, &edges, strtoul(words[3], NULL, 10));
+        time_all(&analysis.alocs, &edges, strtoul(words[3], NULL, 10));
     free(edges.items);
     analysis_free(&analysis);
     source_lines_free(&lines);

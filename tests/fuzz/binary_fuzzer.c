@@ -14,7 +14,7 @@ static void build_control_graphs(const Image *image)
 
 static void explore(Intersection *graph)
 {
-    VEC_EACH (function, graph->old->functions)
+    VEC_EACH (function, graph->older->functions)
         intersection_vertex(graph, (AddressPair){function->start, function->start});
     for (VertexId id = 0; id < graph->vertices.count; id++) {
         VertexKind kind = graph->vertices.items[id].kind;

@@ -17,47 +17,47 @@ enum {
 };
 
 typedef struct {
-    Program old, new;
+    Program older, newer;
     Run runs[MAX_CALLS];
     unsigned calls;
     bool selects[ALGORITHM_LIMIT];
 } Trial;
 
-/* The new block that runs beside `old`, or DIVERGED. */
-static unsigned partner(const Trial *trial, unsigned old, unsigned new)
+/* The new block that runs beside `older`, or DIVERGED. */
+static unsigned partner(const Trial *trial, unsigned older, unsigned newer)
 {
-    const Block *a = &trial->old.blocks[old], *b = &trial->new.blocks[new];
-    return a->label == b->label && a->exits == b->exits ? new : DIVERGED;
+    const Block *a = &trial->older.blocks[older], *b = &trial->newer.blocks[newer];
+    return a->label == b->label && a->exits == b->exits ? newer : DIVERGED;
 }
 
-static void step(const Trial *trial, unsigned exit, unsigned *old, unsigned *new)
+static void step(const Trial *trial, unsigned exit, unsigned *older, unsigned *newer)
 {
-    *old = trial->old.blocks[*old].next[exit];
-    if (*new != DIVERGED)
-        *new = partner(trial, *old, trial->new.blocks[*new].next[exit]);
+    *older = trial->older.blocks[*older].next[exit];
+    if (*newer != DIVERGED)
+        *newer = partner(trial, *older, trial->newer.blocks[*newer].next[exit]);
 }
 
 static bool diverges(const Trial *trial, const Run *run, unsigned *edges)
 {
-    unsigned old = 0, new = partner(trial, 0, 0);
+    unsigned older = 0, newer = partner(trial, 0, 0);
     for (unsigned i = 0; i < run->length; i++) {
-        *edges |= 1U << (2 * old + run->exits[i]);
-        step(trial, run->exits[i], &old, &new);
+        *edges |= 1U << (2 * older + run->exits[i]);
+        step(trial, run->exits[i], &older, &newer);
     }
-    return new == DIVERGED;
+    return newer == DIVERGED;
 }
 
 /* Whether any complete path that covers exactly `wanted` diverges. Paths that meet in one state
  * have the same futures, so each state is continued once. */
-static bool some_path_diverges(const Trial *trial, unsigned wanted, unsigned old, unsigned new,
+static bool some_path_diverges(const Trial *trial, unsigned wanted, unsigned older, unsigned newer,
                                unsigned covered, Map *tried)
 {
-    if (trial->old.blocks[old].exits == 0)
-        return new == DIVERGED &&covered == wanted;
-    if (!map_add(tried, covered, old * (DIVERGED + 1) + new))
+    if (trial->older.blocks[older].exits == 0)
+        return newer == DIVERGED && covered == wanted;
+    if (!map_add(tried, covered, older * (DIVERGED + 1) + newer))
         return false;
-    for (unsigned exit = 0; exit < trial->old.blocks[old].exits; exit++) {
-        unsigned edge = 1U << (2 * old + exit), next_old = old, next_new = new;
+    for (unsigned exit = 0; exit < trial->older.blocks[older].exits; exit++) {
+        unsigned edge = 1U << (2 * older + exit), next_old = older, next_new = newer;
         step(trial, exit, &next_old, &next_new);
         if ((wanted & edge) &&
             some_path_diverges(trial, wanted, next_old, next_new, covered | edge, tried))
@@ -68,23 +68,24 @@ static bool some_path_diverges(const Trial *trial, unsigned wanted, unsigned old
 
 static void run_algorithms(Trial *trial, uint64_t *seed)
 {
-    Assembly old, new;
-    assemble(&old, seed, &trial->old);
-    assemble(&new, seed, &trial->new);
+    Assembly older, newer;
+    assemble(&older, seed, &trial->older);
+    assemble(&newer, seed, &trial->newer);
     Coverages coverages = {0};
     VEC_PUSH(coverages, (Coverage){.module = 1, .has_paths = true, .is_one_process = true});
     for (unsigned i = 0; i < trial->calls; i++)
-        cover(coverages.items, &old, &trial->old, &trial->runs[i]);
+        cover(coverages.items, &older, &trial->older, &trial->runs[i]);
     coverage_finish(&coverages);
 
-    BuildPair *pair = build_pair_new(&old.binary, &new.binary);
+    BuildPair *pair = build_pair_new(&older.binary, &newer.binary);
     for (Algorithm algorithm = 0; algorithm < ALGORITHM_LIMIT; algorithm++) {
         Reasons reasons = {0};
-        Replay replay = {pair, coverages.items, "random", .is_program = true, .reasons = &reasons};
-        replays_init(&replay, 1);
-        replays_run(&replay, 1, algorithm);
+        Lockstep lockstep = {pair, coverages.items, "random", .is_program = true,
+                             .reasons = &reasons};
+        locksteps_init(&lockstep, 1);
+        locksteps_run(&lockstep, 1, algorithm);
         trial->selects[algorithm] = reasons.count > 0;
-        replay_free(&replay);
+        lockstep_free(&lockstep);
         reasons_free(&reasons);
     }
     build_pair_free(pair);
@@ -94,12 +95,12 @@ static void run_algorithms(Trial *trial, uint64_t *seed)
 static Trial random_trial(uint64_t seed, unsigned most_calls, bool cuts_off)
 {
     seed *= 0x9E3779B97F4A7C15ULL;
-    Trial trial = {.old = random_program(&seed)};
-    trial.new = random_edit(&seed, &trial.old);
+    Trial trial = {.older = random_program(&seed)};
+    trial.newer = random_edit(&seed, &trial.older);
     trial.calls = 1 + random_below(&seed, most_calls);
     for (unsigned i = 0; i < trial.calls; i++)
         trial.runs[i] =
-            random_run(&seed, &trial.old,
+            random_run(&seed, &trial.older,
                        cuts_off && random_below(&seed, 2) ? random_below(&seed, 8) : MAX_RUN_STEPS);
     run_algorithms(&trial, &seed);
     return trial;

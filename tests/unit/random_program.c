@@ -29,22 +29,23 @@ Program random_program(uint64_t *seed)
     return program;
 }
 
-Program random_edit(uint64_t *seed, const Program *old)
+Program random_edit(uint64_t *seed, const Program *older)
 {
-    Program new = *old;
-    for (unsigned copies = random_below(seed, MAX_BLOCKS - old->count + 1); copies > 0; copies--) {
-        unsigned *edge = &new.blocks[random_below(seed, new.count)].next[random_below(seed, 2)];
-        new.blocks[new.count] = new.blocks[*edge];
-        *edge = new.count++;
+    Program newer = *older;
+    for (unsigned copies = random_below(seed, MAX_BLOCKS - older->count + 1); copies > 0;
+         copies--) {
+        unsigned *edge = &newer.blocks[random_below(seed, newer.count)].next[random_below(seed, 2)];
+        newer.blocks[newer.count] = newer.blocks[*edge];
+        *edge = newer.count++;
     }
     for (unsigned changes = 1 + random_below(seed, 2); changes > 0; changes--) {
-        Block *block = &new.blocks[random_below(seed, new.count)];
+        Block *block = &newer.blocks[random_below(seed, newer.count)];
         if (random_below(seed, 2))
             block->label = random_below(seed, LABELS + 1);
         else
-            block->next[random_below(seed, 2)] = random_below(seed, new.count);
+            block->next[random_below(seed, 2)] = random_below(seed, newer.count);
     }
-    return new;
+    return newer;
 }
 
 Run random_run(uint64_t *seed, const Program *program, unsigned most_steps)
@@ -98,7 +99,7 @@ void assemble(Assembly *assembly, uint64_t *seed, const Program *program)
     assembly->segment =
         (Segment){CODE_START, end, {assembly->code, sizeof assembly->code, false}, PF_X, 0};
     assembly->section = (Section){CODE_START, end, ".text", SHT_PROGBITS, SHF_EXECINSTR};
-    assembly->function = (Function){.start = CODE_START, .end = end};
+    assembly->function = (FunctionRange){.start = CODE_START, .end = end};
     assembly->binary.image = (Image){.entry = CODE_START,
                                      .interpreter = "",
                                      .segments = {&assembly->segment, 1, 1},

@@ -37,7 +37,7 @@ typedef struct {
     unsigned taken_exit[MAX_BLOCKS];
     Segment segment;
     Section section;
-    Function function;
+    FunctionRange function;
     Binary binary;
 } Assembly;
 
@@ -45,7 +45,7 @@ unsigned random_below(uint64_t *seed, unsigned limit);
 Program random_program(uint64_t *seed);
 
 /* Copies some blocks, as unrolling or code motion would, and then changes a little. */
-Program random_edit(uint64_t *seed, const Program *old);
+Program random_edit(uint64_t *seed, const Program *older);
 Run random_run(uint64_t *seed, const Program *program, unsigned most_steps);
 
 void assemble(Assembly *assembly, uint64_t *seed, const Program *program);

@@ -222,7 +222,7 @@ cold
 done
 
 template probe_system_use_register
-    cmp frames_owner, %edx
+    cmp call_stack_owner, %edx
     to_cold_if NOT_ZERO
 cold
     mov $NUMBER, %ecx
@@ -383,7 +383,7 @@ check_marks:
 /* Makes pairs.c's system_key of the owner, the register in %ecx and the site in %edx. */
 .balign 16
 check_system_use:
-    mov frames_owner, %eax
+    mov call_stack_owner, %eax
     shl $SYSTEM_KEY_PLACE_BITS, %eax
     or %ecx, %eax
     shl $32, %rax

@@ -12,7 +12,7 @@ enum {
     FDE_LENGTH_OFFSET = 12
 };
 
-static void read_unwind_index(Functions *functions)
+static void read_unwind_index(ElfFunctions *functions)
 {
     const Elf64_Phdr *segment = elf_file_segment(functions->file, PT_GNU_EH_FRAME);
     if (!segment || segment->p_filesz < UNWIND_HEADER_WORDS * sizeof(Int))
@@ -25,9 +25,9 @@ static void read_unwind_index(Functions *functions)
         functions->unwind_count = index[2];
 }
 
-void functions_open(Functions *functions, const ElfFile *file)
+void elf_functions_open(ElfFunctions *functions, const ElfFile *file)
 {
-    *functions = (Functions){.file = file};
+    *functions = (ElfFunctions){.file = file};
     Bool is_static = file->header.e_entry && !elf_file_segment(file, PT_INTERP);
     const Elf64_Shdr *table = is_static ? elf_file_section(file, SHT_SYMTAB) : NULL;
     table = table ? table : elf_file_section(file, SHT_DYNSYM);
@@ -45,19 +45,19 @@ void functions_open(Functions *functions, const ElfFile *file)
             read_unwind_index(functions);
 }
 
-void functions_close(Functions *functions)
+void elf_functions_close(ElfFunctions *functions)
 {
     VG_(free)(functions->symbols);
     VG_(free)(functions->names);
     VG_(free)(functions->unwind_index);
 }
 
-const HChar *functions_name(const Functions *functions, const Elf64_Sym *symbol)
+const HChar *elf_functions_name(const ElfFunctions *functions, const Elf64_Sym *symbol)
 {
     return symbol->st_name < functions->names_bytes ? functions->names + symbol->st_name : "";
 }
 
-static SizeT size_from_unwind_index(const Functions *functions, Addr start)
+static SizeT size_from_unwind_index(const ElfFunctions *functions, Addr start)
 {
     const Int *table = functions->unwind_index + UNWIND_HEADER_WORDS;
     for (UWord low = 0, high = functions->unwind_count; low < high;) {
@@ -80,7 +80,7 @@ static SizeT size_from_unwind_index(const Functions *functions, Addr start)
 }
 
 /* 0 unless a function starts exactly there. */
-static SizeT function_size(const Functions *functions, Addr start)
+static SizeT function_size(const ElfFunctions *functions, Addr start)
 {
     if (functions->unwind_count)
         return size_from_unwind_index(functions, start);
@@ -92,8 +92,8 @@ static SizeT function_size(const Functions *functions, Addr start)
     return 0;
 }
 
-UInt functions_chosen_by(const Functions *functions, const Elf64_Sym *resolver, Span *found,
-                         UInt capacity)
+UInt elf_functions_chosen_by(const ElfFunctions *functions, const Elf64_Sym *resolver, Span *found,
+                             UInt capacity)
 {
     UChar *code = elf_file_read(functions->file, resolver->st_value, resolver->st_size);
     UInt count = 0;

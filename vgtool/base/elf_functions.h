@@ -13,16 +13,16 @@ typedef struct {
     Int *unwind_index; /* .eh_frame_hdr, or NULL */
     UWord unwind_count;
     Addr unwind_address;
-} Functions;
+} ElfFunctions;
 
 /* Always succeeds, with no symbols if none can be read. `file` must outlive the result. */
-void functions_open(Functions *functions, const ElfFile *file);
-void functions_close(Functions *functions);
+void elf_functions_open(ElfFunctions *functions, const ElfFile *file);
+void elf_functions_close(ElfFunctions *functions);
 
-const HChar *functions_name(const Functions *functions, const Elf64_Sym *symbol);
+const HChar *elf_functions_name(const ElfFunctions *functions, const Elf64_Sym *symbol);
 
 /* Fills `found` with the functions whose address `resolver` takes, and returns how many. */
-UInt functions_chosen_by(const Functions *functions, const Elf64_Sym *resolver, Span *found,
-                         UInt capacity);
+UInt elf_functions_chosen_by(const ElfFunctions *functions, const Elf64_Sym *resolver, Span *found,
+                             UInt capacity);
 
 #endif

@@ -29,31 +29,31 @@ typedef struct {
     SizeT stack_bytes;
 } CallStack;
 
-Site frames_owner;
+Site call_stack_owner;
 
 static CallStack *stacks, *stack;
 
 /* Constructors and destructors return as main does, so its result tells it from them. */
 static Site sources_by_status[256];
 
-void frames_switch_thread(ThreadId thread)
+void call_stack_switch_thread(ThreadId thread)
 {
     if (!stacks)
         stacks = memory_pages(VG_N_THREADS * sizeof *stacks);
     if (stack)
-        stack->owner = frames_owner;
+        stack->owner = call_stack_owner;
     stack = &stacks[thread];
 
-    frames_owner = stack->owner;
+    call_stack_owner = stack->owner;
 }
 
-void frames_start_thread(ThreadId thread)
+void call_stack_start_thread(ThreadId thread)
 {
-    frames_switch_thread(thread);
+    call_stack_switch_thread(thread);
     stack->depth = 0;
     stack->highest_byte = VG_(thread_get_stack_max)(thread);
     stack->stack_bytes = VG_(thread_get_stack_size)(thread);
-    frames_owner = 0;
+    call_stack_owner = 0;
 }
 
 static Frame *top(void)
@@ -89,13 +89,13 @@ static void call(UChar *guest_state, Addr stack_pointer, Addr return_address, UW
     ThreadState *state = state_of(guest_state);
     unwind_to(stack_pointer + sizeof(Addr));
     Frame *frame = push(stack_pointer + sizeof(Addr), return_address, site);
-    frames_owner = site;
+    call_stack_owner = site;
     frame->path = state->path;
     state->path = NULL;
     registers_take_preserved(state->definitions, frame->preserved);
 }
 
-void frames_arrive(UChar *guest_state, const TracedBlock *block, Arrival arrival)
+void call_stack_arrive(UChar *guest_state, const TracedBlock *block, Arrival arrival)
 {
     Addr stack_pointer = *(const Addr *)(guest_state + guest_stack_offset),
          address = block->address;
@@ -110,30 +110,30 @@ void frames_arrive(UChar *guest_state, const TracedBlock *block, Arrival arrival
     Addr frame_address = stack_pointer + sizeof(Addr);
     Bool through_stub = stack->depth > 0 && top()->frame_address == frame_address;
     if (arrival == ARRIVAL_ENTRY && !ended && !through_stub)
-        push(frame_address, 0, frames_owner);
+        push(frame_address, 0, call_stack_owner);
 }
 
-void frames_note_return(Addr stack_pointer, UWord result, Site source)
+void call_stack_note_return(Addr stack_pointer, UWord result, Site source)
 {
     /* Other frames end where their return arrives; no project code sees these end. */
     if (!top() || top()->return_address || top()->frame_address > stack_pointer)
         return;
-    frames_owner = stack->frames[--stack->depth].site;
-    if (frames_are_outside_main())
+    call_stack_owner = stack->frames[--stack->depth].site;
+    if (call_stack_are_outside_main())
         sources_by_status[(UChar)result] = source;
 }
 
-Bool frames_are_outside_main(void)
+Bool call_stack_are_outside_main(void)
 {
     return stack->depth <= ENTRY_POINT_FRAMES;
 }
 
-Site frames_source_of_status(UChar status)
+Site call_stack_source_of_status(UChar status)
 {
     return sources_by_status[status];
 }
 
-void frames_instrument_exit(IRSB *out, const Block *block, Site site)
+void call_stack_instrument_exit(IRSB *out, const Block *block, Site site)
 {
     const Instruction *last = &block->instructions[block->count - 1];
     Bool is_direct = block->exit == EXIT_JUMP || block->exit == EXIT_BRANCH;
@@ -145,24 +145,24 @@ void frames_instrument_exit(IRSB *out, const Block *block, Site site)
     } else if (block->exit == EXIT_INDIRECT_JUMP || last->is_system_call ||
                (is_direct && !modules_traced_at(block->target))) {
         /* A tail call is as much a call site as any other. */
-        addStmtToIRSB(
-            out, IRStmt_Store(Iend_LE, ir_pointer(&frames_owner), IRExpr_Const(IRConst_U32(site))));
+        addStmtToIRSB(out, IRStmt_Store(Iend_LE, ir_pointer(&call_stack_owner),
+                                        IRExpr_Const(IRConst_U32(site))));
     }
 }
 
-Bool frames_on_stack(Addr address)
+Bool call_stack_on_stack(Addr address)
 {
     return stack->highest_byte - address < stack->stack_bytes;
 }
 
-Bool frames_is_systems_own(Addr address)
+Bool call_stack_is_systems_own(Addr address)
 {
-    return top() && address < top()->frame_address && frames_on_stack(address);
+    return top() && address < top()->frame_address && call_stack_on_stack(address);
 }
 
-Bool frames_find_slot(Addr address, Site user, Site *at, Long *offset)
+Bool call_stack_find_slot(Addr address, Site user, Site *at, Long *offset)
 {
-    if (!frames_on_stack(address))
+    if (!call_stack_on_stack(address))
         return False;
     *at = user;
     for (UWord depth = stack->depth; depth > 0; depth--) {

@@ -11,33 +11,33 @@
 #include "vgtool/defuse/sites.h"
 
 /* The project instruction on whose behalf the running thread's system code runs; 0 if none. */
-extern Site frames_owner;
+extern Site call_stack_owner;
 
 /* Call before anything else here, whenever `thread` may not be the one last seen. */
-void frames_switch_thread(ThreadId thread);
-void frames_start_thread(ThreadId thread);
+void call_stack_switch_thread(ThreadId thread);
+void call_stack_start_thread(ThreadId thread);
 
-ArrivalHandler frames_arrive;
+ArrivalHandler call_stack_arrive;
 
 /* Emits the handling of the exit of a project block, whose last instruction is `site`. */
-void frames_instrument_exit(IRSB *out, const Block *block, Site site);
+void call_stack_instrument_exit(IRSB *out, const Block *block, Site site);
 
 /* A return has left the stack pointer at `stack_pointer`, with a result that `source` defined. */
-void frames_note_return(Addr stack_pointer, UWord result, Site source);
+void call_stack_note_return(Addr stack_pointer, UWord result, Site source);
 
 /* Whether no project code is active but the program's entry point. */
-Bool frames_are_outside_main(void);
+Bool call_stack_are_outside_main(void);
 
 /* The instruction that gave main this result, if main returned it; otherwise 0. */
-Site frames_source_of_status(UChar status);
+Site call_stack_source_of_status(UChar status);
 
-Bool frames_on_stack(Addr address);
+Bool call_stack_on_stack(Addr address);
 
 /* Finds the project frame that holds `address`. `user` is the running instruction, or 0 in system
  * code. Sets the instruction that the frame is at, and the offset from its frame address. */
-Bool frames_find_slot(Addr address, Site user, Site *at, Long *offset);
+Bool call_stack_find_slot(Addr address, Site user, Site *at, Long *offset);
 
 /* Whether `address` is in a frame of the system code now running. */
-Bool frames_is_systems_own(Addr address);
+Bool call_stack_is_systems_own(Addr address);
 
 #endif

@@ -17,14 +17,15 @@ enum {
 
 static void system_store(Addr start, SizeT length)
 {
-    if (frames_owner && !heap_in_allocator)
-        shadow_fill(start, length, frames_owner);
+    if (call_stack_owner && !heap_in_allocator)
+        shadow_fill(start, length, call_stack_owner);
 }
 
 static void release_stack(Addr lowest, Addr stack_pointer, UWord kept_bytes)
 {
     if (stack_pointer - lowest <= MAX_FOREIGN_FRAME_BYTES ||
-        (lowest < stack_pointer && frames_on_stack(lowest) && frames_on_stack(stack_pointer)))
+        (lowest < stack_pointer && call_stack_on_stack(lowest) &&
+         call_stack_on_stack(stack_pointer)))
         shadow_fill(lowest - RED_ZONE_BYTES, stack_pointer - lowest + RED_ZONE_BYTES - kept_bytes,
                     0);
 }
@@ -32,7 +33,7 @@ static void release_stack(Addr lowest, Addr stack_pointer, UWord kept_bytes)
 static void leave_function(Addr lowest, Addr stack_pointer, UWord result, UWord source)
 {
     release_stack(lowest, stack_pointer, 0);
-    frames_note_return(stack_pointer, result, source);
+    call_stack_note_return(stack_pointer, result, source);
     heap_note_return(stack_pointer, result);
 }
 
@@ -115,7 +116,7 @@ static void read_in_project(FlowBuilder *builder, UInt index, UInt lanes)
 
 static IRExpr *owner(void)
 {
-    return IRExpr_Unop(Iop_32Uto64, ir_load(Ity_I32, ir_pointer(&frames_owner)));
+    return IRExpr_Unop(Iop_32Uto64, ir_load(Ity_I32, ir_pointer(&call_stack_owner)));
 }
 
 static void read_in_system(FlowBuilder *builder, UInt index)

@@ -16,7 +16,7 @@ typedef struct {
     const Use *waiting[MAX_WAITING]; /* as many as the traced block has Memos */
     Bool has_deferred;
     ULong already_read;   /* by system code, a bit for each register */
-    IRExpr *owner_lanes;  /* frames_owner in both lanes; NULL until needed */
+    IRExpr *owner_lanes;  /* call_stack_owner in both lanes; NULL until needed */
     IRExpr *lowest_stack; /* NULL until the block releases some */
 } FlowBuilder;
 

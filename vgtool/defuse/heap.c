@@ -61,7 +61,7 @@ void heap_enter(UWord call, Addr stack_pointer, UWord first, UWord second, UWord
         return;
     if (call == HEAP_FREE)
         forget_block(first);
-    *pending = (PendingCall){call, stack_pointer, {first, second, third}, frames_owner};
+    *pending = (PendingCall){call, stack_pointer, {first, second, third}, call_stack_owner};
     heap_in_allocator = True;
 }
 

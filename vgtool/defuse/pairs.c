@@ -68,8 +68,8 @@ static void describe_memory(Pair *pair, const Flow *flow, Bool by_system)
 {
     Site frame_site;
     pair->size = flow->size;
-    if (frames_find_slot(flow->address, by_system ? 0 : flow->use->site, &frame_site,
-                         &pair->frame_offset)) {
+    if (call_stack_find_slot(flow->address, by_system ? 0 : flow->use->site, &frame_site,
+                             &pair->frame_offset)) {
         pair->storage = RTS_STORAGE_STACK;
         pair->where = site_location(frame_site);
     } else {
@@ -206,7 +206,7 @@ void pairs_abandon_block(void)
 /* The same in amd64_probes.S. */
 static ULong system_key(UInt place, Site definition)
 {
-    return (ULong)(frames_owner << SYSTEM_KEY_PLACE_BITS | place) << 32 | definition;
+    return (ULong)(call_stack_owner << SYSTEM_KEY_PLACE_BITS | place) << 32 | definition;
 }
 
 static void remember_system_use(ULong key)
@@ -223,9 +223,9 @@ void pairs_system_use_register(UWord register_index, ULong definitions)
     if (memo_has(&pairs_system_memo, key))
         return;
     remember_system_use(key);
-    if (definition && frames_owner && definition != frames_owner)
-        record(&(Flow){&(Use){.site = frames_owner, .register_index = register_index}, definition,
-                       0, 0},
+    if (definition && call_stack_owner && definition != call_stack_owner)
+        record(&(Flow){&(Use){.site = call_stack_owner, .register_index = register_index},
+                       definition, 0, 0},
                NULL, True);
 }
 
@@ -239,24 +239,24 @@ void pairs_system_use_key(UWord unused, ULong key)
 static Bool is_systems_own(Addr address)
 {
     const Module *module = modules_at(address);
-    return module ? !(module->flags & RTS_MODULE_PROJECT) : frames_is_systems_own(address);
+    return module ? !(module->flags & RTS_MODULE_PROJECT) : call_stack_is_systems_own(address);
 }
 
 void pairs_system_use_memory(Addr start, SizeT length)
 {
-    if (!frames_owner || heap_in_allocator)
+    if (!call_stack_owner || heap_in_allocator)
         return;
     for (SizeT run; length > 0; start += run, length -= run) {
         Site definition;
         run = shadow_run(start, length, &definition);
-        if (!definition || definition == frames_owner)
+        if (!definition || definition == call_stack_owner)
             continue;
         ULong key = system_key(SYSTEM_MEMORY, definition);
         if (!is_plain(definition)) {
             pairs_system_use_register((definition >> SITE_BITS) - 1,
                                       definition & ((1U << SITE_BITS) - 1));
         } else if (!memo_has(&pairs_system_memo, key) && !is_systems_own(start)) {
-            record(&(Flow){&(Use){.site = frames_owner}, definition, start, run}, NULL, True);
+            record(&(Flow){&(Use){.site = call_stack_owner}, definition, start, run}, NULL, True);
             remember_system_use(key);
         }
     }

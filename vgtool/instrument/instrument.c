@@ -45,7 +45,7 @@ static void instrument_entry(Translation *translation)
         return;
     translation->traced =
         edges_instrument_entry(translation->out, translation->block, translation->module,
-                               options.record ? frames_arrive : NULL);
+                               options.record ? call_stack_arrive : NULL);
     translation->flow.traced = translation->traced;
     alignment_plan(translation->block, translation->module);
     if (translation->records_paths)
@@ -76,8 +76,10 @@ static void instrument_instruction(Translation *translation, const Instruction *
 {
     if (translation->module) {
         RtsLocation location = module_location(translation->module, instruction->address);
-        routines_instrument_entry(translation->out, translation->module, instruction->address);
-        translation->ignored = routines_ignored_at(translation->module, instruction->address);
+        known_functions_instrument_entry(translation->out, translation->module,
+                                         instruction->address);
+        translation->ignored =
+            known_functions_ignored_at(translation->module, instruction->address);
         translation->site = translation->traced && options.record ? site_at(location) : 0;
     }
     translation->instruction = instruction;
@@ -126,7 +128,7 @@ static void instrument_exit(Translation *translation, const IRStmt *statement)
     if (translation->records_pairs)
         flow_exit(&translation->flow, edge);
     if (translation->site)
-        frames_instrument_exit(out, block, translation->site);
+        call_stack_instrument_exit(out, block, translation->site);
     if (translation->records_paths && edge && block->exit != EXIT_CALL &&
         block->exit != EXIT_INDIRECT_CALL)
         paths_instrument_step(out, edge);

@@ -17,46 +17,46 @@
 #include "vgtool/process/gaps.h"
 
 typedef enum {
-    ROUTINE_ALLOCATOR,
-    ROUTINE_LOAD,    /* detail: the argument that holds the path */
-    ROUTINE_LOOKUP,  /* detail: how many strings follow the handle */
-    ROUTINE_GAP,     /* detail: the RTS_GAP_ bit */
-    ROUTINE_INQUIRY, /* detail: the Inquiry */
-    ROUTINE_STRING
-} RoutineKind;
+    KNOWN_ALLOCATOR,
+    KNOWN_LOAD,    /* detail: the argument that holds the path */
+    KNOWN_LOOKUP,  /* detail: how many strings follow the handle */
+    KNOWN_GAP,     /* detail: the RTS_GAP_ bit */
+    KNOWN_INQUIRY, /* detail: the Inquiry */
+    KNOWN_STRING
+} KnownKind;
 
 typedef struct {
     const HChar *name;
-    RoutineKind kind;
+    KnownKind kind;
     UWord detail;
-} Routine;
+} KnownFunction;
 
-static const Routine named_routines[] = {
-    {"malloc", ROUTINE_ALLOCATOR, HEAP_MALLOC},
-    {"valloc", ROUTINE_ALLOCATOR, HEAP_MALLOC},
-    {"calloc", ROUTINE_ALLOCATOR, HEAP_CALLOC},
-    {"realloc", ROUTINE_ALLOCATOR, HEAP_REALLOC},
-    {"memalign", ROUTINE_ALLOCATOR, HEAP_MEMALIGN},
-    {"aligned_alloc", ROUTINE_ALLOCATOR, HEAP_MEMALIGN},
-    {"posix_memalign", ROUTINE_ALLOCATOR, HEAP_POSIX_MEMALIGN},
-    {"free", ROUTINE_ALLOCATOR, HEAP_FREE},
-    {"dlopen", ROUTINE_LOAD, 0},
-    {"dlmopen", ROUTINE_LOAD, 1},
-    {"dlsym", ROUTINE_LOOKUP, 1},
-    {"dlvsym", ROUTINE_LOOKUP, 2},
-    {"getenv", ROUTINE_INQUIRY, INQUIRY_GETENV},
-    {"secure_getenv", ROUTINE_INQUIRY, INQUIRY_GETENV},
-    {"setenv", ROUTINE_INQUIRY, INQUIRY_SETENV},
-    {"getauxval", ROUTINE_INQUIRY, INQUIRY_GETAUXVAL},
-    {"sysconf", ROUTINE_INQUIRY, INQUIRY_SYSCONF},
-    {"__x86_get_cpuid_feature_leaf", ROUTINE_INQUIRY, INQUIRY_CPU_FEATURE},
-    {"fetestexcept", ROUTINE_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
-    {"fegetexceptflag", ROUTINE_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
-    {"pthread_getattr_np", ROUTINE_INQUIRY, INQUIRY_THREAD_STACK},
-    {"brk", ROUTINE_INQUIRY, INQUIRY_BREAK},
-    {"sbrk", ROUTINE_INQUIRY, INQUIRY_BREAK},
-    {"makecontext", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
-    {"sigaltstack", ROUTINE_GAP, RTS_GAP_STACK_ROOM},
+static const KnownFunction by_name[] = {
+    {"malloc", KNOWN_ALLOCATOR, HEAP_MALLOC},
+    {"valloc", KNOWN_ALLOCATOR, HEAP_MALLOC},
+    {"calloc", KNOWN_ALLOCATOR, HEAP_CALLOC},
+    {"realloc", KNOWN_ALLOCATOR, HEAP_REALLOC},
+    {"memalign", KNOWN_ALLOCATOR, HEAP_MEMALIGN},
+    {"aligned_alloc", KNOWN_ALLOCATOR, HEAP_MEMALIGN},
+    {"posix_memalign", KNOWN_ALLOCATOR, HEAP_POSIX_MEMALIGN},
+    {"free", KNOWN_ALLOCATOR, HEAP_FREE},
+    {"dlopen", KNOWN_LOAD, 0},
+    {"dlmopen", KNOWN_LOAD, 1},
+    {"dlsym", KNOWN_LOOKUP, 1},
+    {"dlvsym", KNOWN_LOOKUP, 2},
+    {"getenv", KNOWN_INQUIRY, INQUIRY_GETENV},
+    {"secure_getenv", KNOWN_INQUIRY, INQUIRY_GETENV},
+    {"setenv", KNOWN_INQUIRY, INQUIRY_SETENV},
+    {"getauxval", KNOWN_INQUIRY, INQUIRY_GETAUXVAL},
+    {"sysconf", KNOWN_INQUIRY, INQUIRY_SYSCONF},
+    {"__x86_get_cpuid_feature_leaf", KNOWN_INQUIRY, INQUIRY_CPU_FEATURE},
+    {"fetestexcept", KNOWN_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
+    {"fegetexceptflag", KNOWN_INQUIRY, INQUIRY_FLOAT_EXCEPTIONS},
+    {"pthread_getattr_np", KNOWN_INQUIRY, INQUIRY_THREAD_STACK},
+    {"brk", KNOWN_INQUIRY, INQUIRY_BREAK},
+    {"sbrk", KNOWN_INQUIRY, INQUIRY_BREAK},
+    {"makecontext", KNOWN_GAP, RTS_GAP_STACK_ROOM},
+    {"sigaltstack", KNOWN_GAP, RTS_GAP_STACK_ROOM},
 };
 
 static Table entries, known_lookups;
@@ -71,29 +71,29 @@ static void ignore(Module *module, Span code, IgnoredAccesses accesses)
         VG_(bindRangeMap)(module->ignored, code.start, code.end - 1, accesses);
 }
 
-static void add_implementations(Module *module, const Functions *functions,
+static void add_implementations(Module *module, const ElfFunctions *functions,
                                 const Elf64_Sym *resolver, const StringModel *model)
 {
     enum {
         MAX_IMPLEMENTATIONS = 16
     };
     Span found[MAX_IMPLEMENTATIONS];
-    UInt count = functions_chosen_by(functions, resolver, found, MAX_IMPLEMENTATIONS);
-    Routine *routine = memory_permanent(sizeof *routine);
-    *routine = (Routine){NULL, ROUTINE_STRING, (UWord)model};
+    UInt count = elf_functions_chosen_by(functions, resolver, found, MAX_IMPLEMENTATIONS);
+    KnownFunction *known = memory_permanent(sizeof *known);
+    *known = (KnownFunction){NULL, KNOWN_STRING, (UWord)model};
     for (UInt i = 0; i < count; i++) {
-        *table_slot(&entries, (UWord)module, found[i].start) = (UWord)routine;
+        *table_slot(&entries, (UWord)module, found[i].start) = (UWord)known;
         ignore(module, found[i], IGNORE_LOADS);
     }
 }
 
-void routines_find(Module *module, const ElfFile *file)
+void known_functions_find(Module *module, const ElfFile *file)
 {
-    Functions functions;
-    functions_open(&functions, file);
+    ElfFunctions functions;
+    elf_functions_open(&functions, file);
     for (UWord i = 0; i < functions.symbol_count; i++) {
         const Elf64_Sym *symbol = &functions.symbols[i];
-        const HChar *name = functions_name(&functions, symbol);
+        const HChar *name = elf_functions_name(&functions, symbol);
         UInt type = symbol->st_shndx == SHN_UNDEF ? STT_NOTYPE : ELF64_ST_TYPE(symbol->st_info);
         const StringModel *model = type == STT_GNU_IFUNC ? string_model_named(name) : NULL;
         if (model)
@@ -102,14 +102,14 @@ void routines_find(Module *module, const ElfFile *file)
             ignore(module, (Span){symbol->st_value, symbol->st_value + symbol->st_size},
                    IGNORE_ALL);
         has_getenv |= type == STT_FUNC && VG_STREQ(name, "getenv");
-        for (UInt k = 0; type == STT_FUNC && k < sizeof named_routines / sizeof(Routine); k++)
-            if (name[0] == named_routines[k].name[0] && VG_STREQ(name, named_routines[k].name))
-                *table_slot(&entries, (UWord)module, symbol->st_value) = (UWord)&named_routines[k];
+        for (UInt k = 0; type == STT_FUNC && k < sizeof by_name / sizeof(KnownFunction); k++)
+            if (name[0] == by_name[k].name[0] && VG_STREQ(name, by_name[k].name))
+                *table_slot(&entries, (UWord)module, symbol->st_value) = (UWord)&by_name[k];
     }
-    functions_close(&functions);
+    elf_functions_close(&functions);
 }
 
-Bool routines_see_getenv(void)
+Bool known_functions_see_getenv(void)
 {
     return has_getenv;
 }
@@ -141,36 +141,34 @@ static void compare_strings(const StringModel *model, Addr stack_pointer, Addr f
     string_model_apply(model, first, second, third);
 }
 
-void routines_instrument_entry(IRSB *out, const Module *module, Addr address)
+void known_functions_instrument_entry(IRSB *out, const Module *module, Addr address)
 {
-    const Routine *routine =
-        (const Routine *)table_get(&entries, (UWord)module, address - module->bias);
-    if (!routine)
+    const KnownFunction *known =
+        (const KnownFunction *)table_get(&entries, (UWord)module, address - module->bias);
+    if (!known)
         return;
-    IRExpr *detail = ir_word(routine->detail);
+    IRExpr *detail = ir_word(known->detail);
     IRExpr *first = guest_argument(0), *second = guest_argument(1), *third = guest_argument(2);
-    if (routine->kind == ROUTINE_STRING &&
-        string_model_compares((const StringModel *)routine->detail))
+    if (known->kind == KNOWN_STRING && string_model_compares((const StringModel *)known->detail))
         IR_CALL(out, NULL, compare_strings,
                 mkIRExprVec_5(detail, guest_stack_pointer(), first, second, third));
-    else if (routine->kind == ROUTINE_STRING)
+    else if (known->kind == KNOWN_STRING)
         IR_CALL(out, NULL, string_model_apply, mkIRExprVec_4(detail, first, second, third));
-    else if (routine->kind == ROUTINE_INQUIRY)
+    else if (known->kind == KNOWN_INQUIRY)
         IR_CALL(out, NULL, inquiries_note,
                 mkIRExprVec_4(detail, guest_stack_pointer(), first, third));
-    else if (routine->kind == ROUTINE_LOAD)
-        IR_CALL(out, NULL, read_string, mkIRExprVec_1(guest_argument(routine->detail)));
-    else if (routine->kind == ROUTINE_LOOKUP)
-        IR_CALL(out, NULL, look_up,
-                mkIRExprVec_2(second, routine->detail > 1 ? third : ir_word(0)));
-    else if (routine->kind == ROUTINE_GAP)
-        gaps_instrument(out, routine->detail);
+    else if (known->kind == KNOWN_LOAD)
+        IR_CALL(out, NULL, read_string, mkIRExprVec_1(guest_argument(known->detail)));
+    else if (known->kind == KNOWN_LOOKUP)
+        IR_CALL(out, NULL, look_up, mkIRExprVec_2(second, known->detail > 1 ? third : ir_word(0)));
+    else if (known->kind == KNOWN_GAP)
+        gaps_instrument(out, known->detail);
     else if (options.record & RTS_RECORD_DEF_USE)
         IR_CALL(out, NULL, heap_enter,
                 mkIRExprVec_5(detail, guest_stack_pointer(), first, second, third));
 }
 
-IgnoredAccesses routines_ignored_at(const Module *module, Addr address)
+IgnoredAccesses known_functions_ignored_at(const Module *module, Addr address)
 {
     UWord first, last, accesses = IGNORE_NONE;
     if (module->ignored)
@@ -178,7 +176,7 @@ IgnoredAccesses routines_ignored_at(const Module *module, Addr address)
     return accesses;
 }
 
-void routines_encode_lookups(Encoder *encoder)
+void known_functions_encode_lookups(Encoder *encoder)
 {
     for (Word i = 0; lookups && i < VG_(sizeXA)(lookups); i++)
         encode_hash(encoder, *(const RtsHash *)VG_(indexXA)(lookups, i));

@@ -8,13 +8,13 @@
 #include "vgtool/instrument/ir.h"
 #include "vgtool/process/modules.h"
 
-void routines_find(Module *module, const ElfFile *file);
+void known_functions_find(Module *module, const ElfFile *file);
 
 /* Whether any module so far has a symbol for getenv. */
-Bool routines_see_getenv(void);
+Bool known_functions_see_getenv(void);
 
 /* Emits the observation of a call, if a routine starts at `address`. */
-void routines_instrument_entry(IRSB *out, const Module *module, Addr address);
+void known_functions_instrument_entry(IRSB *out, const Module *module, Addr address);
 
 typedef enum {
     IGNORE_NONE,
@@ -23,9 +23,9 @@ typedef enum {
 } IgnoredAccesses;
 
 /* Which accesses through pointers do not count, for the instruction at `address`. */
-IgnoredAccesses routines_ignored_at(const Module *module, Addr address);
+IgnoredAccesses known_functions_ignored_at(const Module *module, Addr address);
 
 /* The hashes of the names that were passed to dlsym. */
-void routines_encode_lookups(Encoder *encoder);
+void known_functions_encode_lookups(Encoder *encoder);
 
 #endif

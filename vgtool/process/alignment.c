@@ -89,7 +89,7 @@ void alignment_plan(const Block *block, const Module *module)
         const Instruction *instruction = &block->instructions[i];
         UInt bits = instruction->low_mask;
         /* A string function that has a model does the same wherever its string lies. */
-        if (!bits || routines_ignored_at(module, instruction->address) != IGNORE_NONE)
+        if (!bits || known_functions_ignored_at(module, instruction->address) != IGNORE_NONE)
             continue;
         Bool sees_frames = bits >= STACK_ALIGNMENT && (bits & (bits + 1)) == 0;
         trace_operands(&(Mask){block, sees_frames ? &stack : &strings,

@@ -25,7 +25,7 @@ static Bool records_pairs(void)
 
 static void switch_thread(ThreadId thread)
 {
-    frames_switch_thread(thread);
+    call_stack_switch_thread(thread);
     heap_switch_thread(thread);
 }
 
@@ -45,7 +45,7 @@ static void resume_thread(ThreadId thread, ULong blocks_run)
 
 static void start_thread(ThreadId thread)
 {
-    frames_start_thread(thread);
+    call_stack_start_thread(thread);
     gaps_note_thread(thread);
     /* Later threads start by returning from clone, and only the first is entered. */
     static Bool started;
@@ -125,7 +125,7 @@ static void kernel_wrote(CorePart part, ThreadId thread, Addr start, SizeT lengt
     /* The core may report more than was written, so the old values may still show. */
     static_data_note_read(start, length);
     if (records_pairs())
-        shadow_fill(start, length, frames_owner);
+        shadow_fill(start, length, call_stack_owner);
 }
 
 static void kernel_reads_register(CorePart part, ThreadId thread, const HChar *what,

@@ -87,7 +87,7 @@ static Module *new_module(const Module *identity, const ElfFile *file)
     module->code = elf_file_span(file, PF_X);
     module->stub_count = elf_file_stubs(file, module->stubs, MAX_STUB_SECTIONS);
     if (!module->is_loader && !module->is_valgrinds)
-        routines_find(module, file);
+        known_functions_find(module, file);
     return module;
 }
 

@@ -107,15 +107,15 @@ static Bool has_sanitizer(const ElfFile *file)
 {
     static const HChar *const entries[] = {"__asan_init", "__lsan_init", "__msan_init",
                                            "__tsan_init"};
-    Functions functions;
-    functions_open(&functions, file);
+    ElfFunctions functions;
+    elf_functions_open(&functions, file);
     Bool found = False;
     for (UWord i = 0; i < functions.symbol_count; i++) {
-        const HChar *name = functions_name(&functions, &functions.symbols[i]);
+        const HChar *name = elf_functions_name(&functions, &functions.symbols[i]);
         for (UInt k = 0; name[0] == '_' && k < sizeof entries / sizeof *entries; k++)
             found |= VG_STREQ(name, entries[k]);
     }
-    functions_close(&functions);
+    elf_functions_close(&functions);
     return found;
 }
 

@@ -96,11 +96,11 @@ void session_fork_failed(void)
 /* The thread that takes a fatal signal outlives the others, so the last call here is for it. */
 static void note_thread_end(ThreadId thread)
 {
-    frames_switch_thread(thread);
+    call_stack_switch_thread(thread);
     Addr pc = VG_(get_IP)(thread);
     const Module *module = modules_traced_at(pc);
-    last_place = module ? module_location(module, pc) : site_location(frames_owner);
-    has_left_main = !module && frames_are_outside_main();
+    last_place = module ? module_location(module, pc) : site_location(call_stack_owner);
+    has_left_main = !module && call_stack_are_outside_main();
 }
 
 static void read_resume_option(void)
@@ -137,7 +137,7 @@ static RtsLocation place_of_failure(RtsEnd end, Int value)
 {
     if (end == RTS_END_EXEC || value == 0)
         return 0;
-    Site source = end == RTS_END_EXIT && has_left_main ? frames_source_of_status(value) : 0;
+    Site source = end == RTS_END_EXIT && has_left_main ? call_stack_source_of_status(value) : 0;
     return source ? site_location(source) : last_place;
 }
 
@@ -175,7 +175,7 @@ static Bool save_trace(const HChar *path, RtsEnd end, Int value)
     encode_process(&encoder, end, value);
     modules_encode(&encoder);
     inputs_encode(&encoder);
-    routines_encode_lookups(&encoder);
+    known_functions_encode_lookups(&encoder);
     differences_encode(&encoder);
     variables_encode(&encoder);
     edges_encode(&encoder);

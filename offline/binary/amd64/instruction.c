@@ -315,7 +315,7 @@ bool instruction_has_frame_pointer(const Image *image, uint64_t address)
 {
     static const uint8_t landing[] = {0xF3, 0x0F, 0x1E, 0xFA},
                          prologue[] = {0x55, 0x48, 0x89, 0xE5};
-    const Function *function = image_function_at(image, address);
+    const FunctionRange *function = image_function_at(image, address);
     uint8_t start[sizeof landing + sizeof prologue];
     if (!function || !image_read(image, function->start, start, sizeof start))
         return false;

@@ -7,28 +7,28 @@
 #include "offline/dataflow/solvers/demand.h"
 
 typedef struct {
-    RoutineId caller, callee;
-} CallEdge;
+    FunctionId caller, callee;
+} IntegrationEdge;
 
-typedef VEC(CallEdge) CallEdges;
+typedef VEC(IntegrationEdge) IntegrationEdges;
 
 /* All those that lead into the scope. The caller frees `items`. */
-CallEdges integration_order(const Program *program, bool is_top_down);
+IntegrationEdges integration_order(const Program *program, bool is_top_down);
 
 /* Appends the edges that `text` names, as CALLER:CALLEE. */
-bool integration_find_edges(const Program *program, const char *text, CallEdges *edges,
+bool integration_find_edges(const Program *program, const char *text, IntegrationEdges *edges,
                             Error *error);
 
-/* Runs ComputeCross step by step. It must not move, borrows the cells and owns the rest. */
+/* Runs ComputeCross step by step. It must not move, borrows the a-locs and owns the rest. */
 typedef struct {
-    const Cells *cells;
+    const Alocs *alocs;
     OpenCalls open;
     Bundles bundles;
     Demand backward, forward; /* over the bundles */
     Ids shared_bundles;
-    Lists lent_bundles;      /* by leader */
-    Ids *definitions, *uses; /* by cell: the answers to the last queries */
-    Ids defined;             /* the cells that have definitions there */
+    Lists escaping_bundles;  /* by leader */
+    Ids *definitions, *uses; /* by a-loc: the answers to the last queries */
+    Ids defined;             /* the a-locs that have definitions there */
 
     /* The user may set this: by access, how many of its pairs are still to be found. The counts
      * only fall. A cross then leaves out searches that can find none of those pairs. */
@@ -38,16 +38,16 @@ typedef struct {
 } Integrator;
 
 /* Only the calls out of the scope are open at first. */
-void integrator_init(Integrator *integrator, const Cells *cells, bool forgets);
+void integrator_init(Integrator *integrator, const Alocs *alocs, bool forgets);
 void integrator_free(Integrator *integrator);
 
 /* Opens the edge's calls. Returns where they start in `open.opened`. */
-size_t integrator_open(Integrator *integrator, CallEdge edge);
+size_t integrator_open(Integrator *integrator, IntegrationEdge edge);
 
 /* Each of the definitions has a path across the call to each of the uses. Both are touches. */
 typedef void CrossVisitor(void *context, const Ids *definitions, const Ids *uses);
 
-void integrator_cross(Integrator *integrator, BindingId binding, CrossVisitor *visit,
+void integrator_cross(Integrator *integrator, CallEdgeId call_edge, CrossVisitor *visit,
                       void *context);
 
 #endif

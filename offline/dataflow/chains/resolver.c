@@ -2,7 +2,7 @@
 
 enum {
     MAX_COPIES = 8,
-    MAX_BINDINGS = 4,
+    MAX_CALL_EDGES = 4,
     MAX_STEPS = 1 << 12,
     MAX_STATEMENT_NODES = 256
 };
@@ -12,7 +12,7 @@ typedef struct {
     Resolver *resolver;
     const Program *program;
     NodeChain link;
-    unsigned copies, bindings;
+    unsigned copies, call_edges;
     NodeId at; /* the reader whose definitions are being listed */
     unsigned *steps_left;
 } Trace;
@@ -29,11 +29,11 @@ static bool carries(const Trace *trace, NodeId definition, const Input *input)
                                              trace->at == trace->link.use ? trace->link.to : NO_ID);
 }
 
-/* False if the binding does not count. */
-static bool cross(Trace *trace, BindingId binding)
+/* False if the call edge does not count. */
+static bool cross(Trace *trace, CallEdgeId call_edge)
 {
     const Flows *flows = &trace->resolver->flows;
-    uint32_t step = flows->step_of ? flows->step_of(flows->context, binding) : 0;
+    uint32_t step = flows->step_of ? flows->step_of(flows->context, call_edge) : 0;
     trace->link.step = greater(trace->link.step, step);
     return step != NO_ID;
 }
@@ -96,32 +96,33 @@ static void trace_copied(Trace trace, const Input *input)
     }
 }
 
-static void trace_parameter(Trace trace, RoutineId routine, int port, bool is_pointer)
+static void trace_parameter(Trace trace, FunctionId function, int port, bool is_pointer)
 {
     const Program *program = trace.program;
     bool is_called = false;
     trace.link.kind = trace.link.kind == LINK_BOUND ? LINK_BOUND : LINK_PARAMETER;
-    LIST_EACH (binding, program->callers, routine) {
-        NodeId call = program->calls.items[program->bindings.items[*binding].call].node;
+    LIST_EACH (call_edge, program->callers, function) {
+        NodeId call = program->calls.items[program->call_edges.items[*call_edge].call].node;
         Trace outer = trace;
         if (call == NO_ID || !node_is_in_scope(program, call) ||
             trace.resolver->flows.stops_at_entry)
             continue;
         is_called = true;
-        if (!cross(&outer, *binding))
+        if (!cross(&outer, *call_edge))
             continue;
         outer.link.port = port;
         if (trace.link.kind != LINK_BOUND)
             emit(outer, call);
         outer.link.port = -1;
         outer.link.kind = LINK_BOUND;
-        if (!is_pointer && port >= 0 && outer.bindings++<MAX_BINDINGS && * trace.steps_left> 0) {
+        if (!is_pointer && port >= 0 &&
+            outer.call_edges++<MAX_CALL_EDGES && * trace.steps_left> 0) {
             --*trace.steps_left;
             trace_copied(outer, node_port_input(program, call, port, ROLE_ARGUMENT));
         }
     }
     if (!is_called && trace.link.kind != LINK_BOUND)
-        emit(trace, program->routines.items[routine].first_node);
+        emit(trace, program->functions.items[function].first_node);
 }
 
 static int received_port(const Program *program, NodeId store)
@@ -139,7 +140,7 @@ static bool trace_move(Trace trace, NodeId copy, const char *name)
     const Program *program = trace.program;
     const Input *source = node_copied_input(program, copy);
     bool is_reload = source && !source->name && source->slot != NO_SLOT && source->slot < 0;
-    if (!source || !program->routines.items[node_routine(program, copy)].is_optimised ||
+    if (!source || !program->functions.items[node_function(program, copy)].is_optimised ||
         (source->name != name && !is_reload) || trace.copies++ == MAX_COPIES ||
         *trace.steps_left == 0)
         return false;
@@ -155,15 +156,15 @@ static void trace_input(Trace trace, const Input *input)
 {
     const Program *program = trace.program;
     bool is_pointer = input->value.typed.target != NULL;
-    RoutineId routine = node_routine(program, input->node);
+    FunctionId function = node_function(program, input->node);
     SPAN_ITEMS (definition, program->definitions, input->definitions) {
         if (!carries(&trace, *definition, input))
             continue;
         if (*definition == FROM_ENTRY) {
             if (input_entry_port(input) >= 0 && (input->is_parameter || trace.copies > 0))
-                trace_parameter(trace, routine, input_entry_port(input), is_pointer);
+                trace_parameter(trace, function, input_entry_port(input), is_pointer);
         } else if (program->nodes.items[*definition].receives_parameter) {
-            trace_parameter(trace, routine, received_port(program, *definition), is_pointer);
+            trace_parameter(trace, function, received_port(program, *definition), is_pointer);
         } else if (!trace_move(trace, *definition, input->name)) {
             emit(trace, *definition);
         }
@@ -176,7 +177,7 @@ static const char *find_home_name(const Analysis *analysis, const Access *access
     if (access->object != NO_ID)
         return access->name;
     Targets targets = {0};
-    access_targets(&analysis->cells, access, &targets);
+    access_targets(&analysis->alocs, access, &targets);
     Target target = targets.count == 1 ? targets.items[0] : (Target){OBJECT_OUTSIDE, 0};
     free(targets.items);
     const Declaration *declared = &analysis->program.objects.items[target.object].declared;
@@ -242,7 +243,7 @@ static void trace_definition(Trace trace, AccessId write, AccessId read)
     trace.link.variable = shared_name(trace.resolver, write == FROM_ENTRY ? read : write, read);
     if (write == FROM_ENTRY) {
         trace.link.kind = LINK_PARAMETER;
-        emit(trace, program->routines.items[node_routine(program, trace.at)].first_node);
+        emit(trace, program->functions.items[node_function(program, trace.at)].first_node);
         return;
     }
     NodeId definition = program->accesses.items[write].node;
@@ -250,7 +251,7 @@ static void trace_definition(Trace trace, AccessId write, AccessId read)
     if (!carries(&trace, definition, NULL))
         return;
     if (program->nodes.items[definition].receives_parameter)
-        trace_parameter(trace, node_routine(program, definition),
+        trace_parameter(trace, node_function(program, definition),
                         received_port(program, definition), true);
     else
         emit(trace, definition);
@@ -279,14 +280,14 @@ static void trace_access(Trace trace, AccessId read)
     free(found.items);
 }
 
-static const char *result_name(Resolver *resolver, RoutineId routine)
+static const char *result_name(Resolver *resolver, FunctionId function)
 {
-    const char *name = (const char *)map_get(&resolver->result_names, routine, 0);
+    const char *name = (const char *)map_get(&resolver->result_names, function, 0);
     if (!name) {
         const Program *program = &resolver->analysis->program;
-        char *call = format_text("%s()", program->routines.items[routine].name);
+        char *call = format_text("%s()", program->functions.items[function].name);
         name = source_lines_text(program->options.lines, call);
-        map_put(&resolver->result_names, routine, 0, (uintptr_t)name);
+        map_put(&resolver->result_names, function, 0, (uintptr_t)name);
         free(call);
     }
     return name;
@@ -314,11 +315,11 @@ static void trace_returned(Trace trace, NodeId definition)
 }
 
 /* A result is defined by whatever last sets it, before each way out of the callee. */
-static void trace_result(Trace trace, const Input *input, NodeId call, BindingId binding)
+static void trace_result(Trace trace, const Input *input, NodeId call, CallEdgeId call_edge)
 {
     const Program *program = trace.program;
-    RoutineId callee = program->bindings.items[binding].callee;
-    if (!program->routines.items[callee].signature.has_result || !cross(&trace, binding))
+    FunctionId callee = program->call_edges.items[call_edge].callee;
+    if (!program->functions.items[callee].signature.has_result || !cross(&trace, call_edge))
         return;
     /* A result that has become a variable was used by that assignment. */
     if (input->name)
@@ -327,7 +328,7 @@ static void trace_result(Trace trace, const Input *input, NodeId call, BindingId
     at_call.link.use = call;
     at_call.link.kind = LINK_RESULT;
     at_call.link.variable = result_name(trace.resolver, callee);
-    LIST_EACH (edge, program->edges_in, routine_block(program, callee, BLOCK_RETURN)) {
+    LIST_EACH (edge, program->edges_in, function_block(program, callee, BLOCK_RETURN)) {
         const Input *result =
             node_port_input(program, block_last(program, program->edges.items[*edge].from),
                             result_port(input->reg), ROLE_RESULT);
@@ -360,12 +361,12 @@ static void resolve_input(Trace trace, const Input *input)
     SPAN_ITEMS (definition, program->definitions, input->definitions)
         if (*definition != FROM_ENTRY && nodes[*definition].call != NO_ID &&
             result_port(input->reg) >= 0 && node_is_in_scope(program, *definition))
-            SPAN_EACH (binding, program->calls.items[nodes[*definition].call].bindings)
-                trace_result(trace, input, *definition, binding);
+            SPAN_EACH (call_edge, program->calls.items[nodes[*definition].call].call_edges)
+                trace_result(trace, input, *definition, call_edge);
     /* Optimised code may load a variable once for several lines. */
     NodeId load = only_definition(program, input);
     if (!input->name && load < FROM_ENTRY && nodes[load].line != nodes[input->node].line &&
-        program->routines.items[node_routine(program, load)].is_optimised &&
+        program->functions.items[node_function(program, load)].is_optimised &&
         input->role != ROLE_RESULT && carries(&trace, load, input))
         trace_copied(trace, input);
 }

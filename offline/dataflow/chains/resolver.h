@@ -9,7 +9,7 @@
 #include "offline/dataflow/analysis.h"
 
 typedef enum {
-    LINK_PRIVATE, /* a variable that only its routine can see */
+    LINK_PRIVATE, /* a variable that only its function can see */
     LINK_SHARED,
     LINK_PARAMETER,
     LINK_BOUND, /* the caller's variable, through a parameter */
@@ -37,8 +37,8 @@ typedef struct {
     void (*definitions)(void *context, AccessId read, Listings *found);
     /* `input` is NULL for shared memory. */
     bool (*carries)(void *context, NodeId definition, const Input *input, NodeId use, NodeId to);
-    uint32_t (*step_of)(void *context, BindingId binding); /* NO_ID for never */
-    bool stops_at_entry; /* parameters are defined where their routine starts */
+    uint32_t (*step_of)(void *context, CallEdgeId call_edge); /* NO_ID for never */
+    bool stops_at_entry; /* parameters are defined where their function starts */
 } Flows;
 
 typedef void LinkVisitor(void *context, const NodeChain *link);

@@ -10,20 +10,20 @@ typedef struct {
     uint32_t *pending;    /* by access: how many of its pairs have none */
     uint32_t *offered_in; /* by definition */
     uint32_t offer;
-    uint32_t *binding_steps;
+    uint32_t *call_edge_steps;
     Bits *starts_at_entry; /* reads */
 } Schedule;
 
 static void note_cross(void *context, const Ids *definitions, const Ids *uses)
 {
     Schedule *schedule = context;
-    const Touch *touches = schedule->analysis->cells.touches.items;
+    const Occurrence *occurrences = schedule->analysis->alocs.occurrences.items;
     schedule->offer++;
     VEC_EACH (definition, *definitions)
-        schedule->offered_in[touches[*definition].access] = schedule->offer;
+        schedule->offered_in[occurrences[*definition].access] = schedule->offer;
     VEC_EACH (use, *uses) {
-        Listing *pairs = schedule->pairs[touches[*use].access].items;
-        uint32_t *pending = &schedule->pending[touches[*use].access];
+        Listing *pairs = schedule->pairs[occurrences[*use].access].items;
+        uint32_t *pending = &schedule->pending[occurrences[*use].access];
         for (uint32_t i = *pending; i-- > 0;) {
             AccessId definition = pairs[i].key;
             if (schedule->offered_in[definition] != schedule->offer)
@@ -47,8 +47,8 @@ static bool can_be_chain(const Program *program, AccessId write, AccessId read)
 static void schedule_units(Schedule *schedule, const OpenCalls *open)
 {
     Analysis *analysis = schedule->analysis;
-    const Cells *cells = &analysis->cells;
-    Demand backward = {cells, REACHING_DEFINITIONS, .open = open};
+    const Alocs *alocs = &analysis->alocs;
+    Demand backward = {alocs, REACHING_DEFINITIONS, .open = open};
     for (AccessId read = 0; read < analysis->program.accesses.count; read++) {
         const Ids *reaching = analysis_reaching(analysis, read);
         VEC_EACH (definition, *reaching) {
@@ -59,19 +59,19 @@ static void schedule_units(Schedule *schedule, const OpenCalls *open)
             schedule->pending[*definition]++;
         }
     }
-    for (TouchId use = 0; use < cells->touches.count; use++) {
-        const Touch *touch = &cells->touches.items[use];
-        if (touch->kind != TOUCH_USE ||
+    for (OccurrenceId use = 0; use < alocs->occurrences.count; use++) {
+        const Occurrence *occurrence = &alocs->occurrences.items[use];
+        if (occurrence->kind != OCCURRENCE_USE ||
             !node_is_in_scope(&analysis->program,
-                              analysis->program.accesses.items[touch->access].node))
+                              analysis->program.accesses.items[occurrence->access].node))
             continue;
-        demand_from_touch(&backward, use, true);
+        demand_from_occurrence(&backward, use, true);
         note_cross(schedule, &backward.found, &(Ids){&use, 1, 1});
         /* In a whole program, what nothing defines is no caller's to supply. */
         bool is_supplied = analysis->program.main == NO_ID ||
-                           analysis_reaching(analysis, touch->access)->count > 0;
+                           analysis_reaching(analysis, occurrence->access)->count > 0;
         if (backward.has_met_end && !backward.has_left && is_supplied)
-            bits_add(schedule->starts_at_entry, touch->access);
+            bits_add(schedule->starts_at_entry, occurrence->access);
     }
     demand_free(&backward);
 }
@@ -89,9 +89,9 @@ static void list_entry(void *context, AccessId read, Listings *found)
         VEC_PUSH(*found, (Listing){FROM_ENTRY, 0});
 }
 
-static uint32_t step_of_binding(void *context, BindingId binding)
+static uint32_t step_of_call_edge(void *context, CallEdgeId call_edge)
 {
-    return ((const Schedule *)context)->binding_steps[binding];
+    return ((const Schedule *)context)->call_edge_steps[call_edge];
 }
 
 typedef struct {
@@ -111,26 +111,27 @@ static void add_input(void *context, const NodeChain *link)
         chain_table_add(inputs->table, use, chain_entry(inputs->table, inputs->program, link));
 }
 
-static void schedule_steps(Schedule *schedule, const CallEdges *edges)
+static void schedule_steps(Schedule *schedule, const IntegrationEdges *edges)
 {
     Integrator integrator;
-    integrator_init(&integrator, &schedule->analysis->cells, false);
-    for (BindingId id = 0; id < schedule->analysis->program.bindings.count; id++)
-        schedule->binding_steps[id] = call_is_open(&integrator.open, id) ? 0 : NO_ID;
+    integrator_init(&integrator, &schedule->analysis->alocs, false);
+    for (CallEdgeId id = 0; id < schedule->analysis->program.call_edges.count; id++)
+        schedule->call_edge_steps[id] = call_is_open(&integrator.open, id) ? 0 : NO_ID;
     schedule_units(schedule, &integrator.open);
     integrator.waiting = schedule->pending;
     VEC_EACH (edge, *edges) {
         schedule->step++;
         for (size_t i = integrator_open(&integrator, *edge); i < integrator.open.opened.count;
              i++) {
-            schedule->binding_steps[integrator.open.opened.items[i]] = schedule->step;
+            schedule->call_edge_steps[integrator.open.opened.items[i]] = schedule->step;
             integrator_cross(&integrator, integrator.open.opened.items[i], note_cross, schedule);
         }
     }
     integrator_free(&integrator);
 }
 
-void integrate(Analysis *analysis, const CallEdges *edges, ChainTable *steps, ChainTable *inputs)
+void integrate(Analysis *analysis, const IntegrationEdges *edges, ChainTable *steps,
+               ChainTable *inputs)
 {
     const Program *program = &analysis->program;
     size_t count = program->accesses.count;
@@ -138,12 +139,12 @@ void integrate(Analysis *analysis, const CallEdges *edges, ChainTable *steps, Ch
                          .pairs = allocate(count, sizeof(Listings)),
                          .pending = allocate(count, sizeof(uint32_t)),
                          .offered_in = allocate(count, sizeof(uint32_t)),
-                         .binding_steps = allocate(program->bindings.count, sizeof(uint32_t)),
+                         .call_edge_steps = allocate(program->call_edges.count, sizeof(uint32_t)),
                          .starts_at_entry = bits_new(count)};
     analysis_solve_all(analysis);
     schedule_steps(&schedule, edges);
     Resolver resolver = {analysis,
-                         .flows = {&schedule, list_scheduled, .step_of = step_of_binding}};
+                         .flows = {&schedule, list_scheduled, .step_of = step_of_call_edge}};
     chain_table_fill(steps, &resolver, NULL);
     chain_table_settle(steps);
     resolver.flows = (Flows){&schedule, list_entry, .stops_at_entry = true};
@@ -157,6 +158,6 @@ void integrate(Analysis *analysis, const CallEdges *edges, ChainTable *steps, Ch
     free(schedule.pairs);
     free(schedule.pending);
     free(schedule.offered_in);
-    free(schedule.binding_steps);
+    free(schedule.call_edge_steps);
     free(schedule.starts_at_entry);
 }

@@ -8,6 +8,7 @@
 /* Fills `steps` with the chains that exist after the last edge. Each is marked with the number of
  * the edge that first gives it a path, from 1, or with 0 if it needs none. `inputs` gets the chains
  * from the functions' entries, which stand in for their callers in unit tests. */
-void integrate(Analysis *analysis, const CallEdges *edges, ChainTable *steps, ChainTable *inputs);
+void integrate(Analysis *analysis, const IntegrationEdges *edges, ChainTable *steps,
+               ChainTable *inputs);
 
 #endif

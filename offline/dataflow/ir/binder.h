@@ -1,4 +1,5 @@
-/* What calls.c and synthetic_callers.c share. A Binder borrows the program, and bind_calls frees the rest.
+/* What calls.c and synthetic_callers.c share. A Binder borrows the program, and bind_calls frees
+ * the rest.
  */
 #ifndef OFFLINE_DATAFLOW_IR_BINDER_H
 #define OFFLINE_DATAFLOW_IR_BINDER_H
@@ -6,15 +7,15 @@
 #include "offline/dataflow/ir/stages.h"
 #include "offline/dataflow/ir/virtual_calls.h"
 
-typedef VEC(Binding) Bindings;
+typedef VEC(CallEdge) CallEdges;
 
 typedef struct {
     Program *program;
-    Ids taken;     /* routines */
+    Ids taken;     /* functions */
     Texts imports; /* the library functions whose address is taken; not owned */
     Slots slots;
     Ids callbacks;
-    Bindings added; /* in any order */
+    CallEdges added; /* in any order */
 } Binder;
 
 /* NO_ID and no name if the value is no function. */

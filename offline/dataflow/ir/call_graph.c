@@ -4,63 +4,63 @@
 typedef struct {
     Program *program;
     Lists callees;
-    /* By routine. Numbers start at 1, and are NO_ID once the component is done. */
+    /* By function. Numbers start at 1, and are NO_ID once the component is done. */
     uint32_t *number, *lowest, *tried;
     uint32_t numbered;
     Ids path, open;
 } Search;
 
-static void enter(Search *search, RoutineId routine)
+static void enter(Search *search, FunctionId function)
 {
-    search->number[routine] = search->lowest[routine] = ++search->numbered;
-    VEC_PUSH(search->path, routine);
-    VEC_PUSH(search->open, routine);
+    search->number[function] = search->lowest[function] = ++search->numbered;
+    VEC_PUSH(search->path, function);
+    VEC_PUSH(search->open, function);
 }
 
-static void close_component(Search *search, RoutineId root)
+static void close_component(Search *search, FunctionId root)
 {
     bool is_cycle = search->open.items[search->open.count - 1] != root;
-    for (RoutineId member = NO_ID; member != root;) {
+    for (FunctionId member = NO_ID; member != root;) {
         member = search->open.items[--search->open.count];
         search->number[member] = search->lowest[member] = NO_ID;
-        search->program->routines.items[member].is_recursive |= is_cycle;
+        search->program->functions.items[member].is_recursive |= is_cycle;
         VEC_PUSH(search->program->callees_first, member);
     }
 }
 
 static void step(Search *search)
 {
-    RoutineId routine = search->path.items[search->path.count - 1];
-    if (search->tried[routine] == lists_count(&search->callees, routine)) {
+    FunctionId function = search->path.items[search->path.count - 1];
+    if (search->tried[function] == lists_count(&search->callees, function)) {
         search->path.count--;
-        if (search->lowest[routine] == search->number[routine])
-            close_component(search, routine);
+        if (search->lowest[function] == search->number[function])
+            close_component(search, function);
         return;
     }
-    RoutineId callee =
-        search->callees.items[search->callees.starts[routine] + search->tried[routine]];
+    FunctionId callee =
+        search->callees.items[search->callees.starts[function] + search->tried[function]];
     if (!search->number[callee]) {
         enter(search, callee);
         return;
     }
-    search->tried[routine]++;
-    search->program->routines.items[routine].is_recursive |= callee == routine;
-    search->lowest[routine] = lesser(search->lowest[routine], search->lowest[callee]);
+    search->tried[function]++;
+    search->program->functions.items[function].is_recursive |= callee == function;
+    search->lowest[function] = lesser(search->lowest[function], search->lowest[callee]);
 }
 
-void order_routines(Program *program)
+void order_functions(Program *program)
 {
-    size_t count = program->routines.count;
+    size_t count = program->functions.count;
     Listings calls = {0};
-    VEC_EACH (binding, program->bindings)
-        VEC_PUSH(calls, (Listing){call_routine(program, binding->call), binding->callee});
+    VEC_EACH (call_edge, program->call_edges)
+        VEC_PUSH(calls, (Listing){call_function(program, call_edge->call), call_edge->callee});
     Search search = {.program = program,
                      .callees = lists_make(&calls, count),
                      .number = allocate(count, sizeof(uint32_t)),
                      .lowest = allocate(count, sizeof(uint32_t)),
                      .tried = allocate(count, sizeof(uint32_t))};
-    /* The last routine starts the program. */
-    for (RoutineId root = count; root-- > 0;) {
+    /* The last function starts the program. */
+    for (FunctionId root = count; root-- > 0;) {
         if (!search.number[root])
             enter(&search, root);
         while (search.path.count > 0)

@@ -9,9 +9,9 @@
 /* `word` is the static data that holds the address, or 0 if code takes it. */
 static void note_callee(Binder *binder, Callee callee, uint64_t word)
 {
-    if (callee.routine != NO_ID) {
-        VEC_PUSH(binder->taken, callee.routine);
-        slots_note(&binder->slots, binder->program, callee.routine, word);
+    if (callee.function != NO_ID) {
+        VEC_PUSH(binder->taken, callee.function);
+        slots_note(&binder->slots, binder->program, callee.function, word);
     } else if (callee.name && !texts_include(&binder->imports, callee.name)) {
         VEC_PUSH(binder->imports, (char *)callee.name);
     }
@@ -117,7 +117,7 @@ static Signature signature_called(const Program *program, CallId id)
     Signature declared = debuginfo_signature_of(program->info, call->target.typed.target);
     bool is_belied =
         declared.shape && count_parameters(declared.shape, declared.has_result) == 0 &&
-        (program->routines.items[call_routine(program, id)].is_optimised ||
+        (program->functions.items[call_function(program, id)].is_optimised ||
          sets_argument(program, call, 0) || sets_argument(program, call, INTEGER_PORTS));
     return is_belied ? (Signature){0} : declared;
 }
@@ -128,8 +128,8 @@ static void bind_indirect(Binder *binder, CallId id)
     Call *call = &program->calls.items[id];
     Callee known = callee_of(program, &call->target);
     size_t before = binder->added.count;
-    if (known.routine != NO_ID) {
-        VEC_PUSH(binder->added, (Binding){id, known.routine});
+    if (known.function != NO_ID) {
+        VEC_PUSH(binder->added, (CallEdge){id, known.function});
         return;
     }
     if (known.name) {
@@ -137,11 +137,11 @@ static void bind_indirect(Binder *binder, CallId id)
         return;
     }
     Signature wanted = signature_called(program, id);
-    VEC_EACH (routine, binder->taken) {
-        uint64_t shape = program->routines.items[*routine].signature.shape;
-        if ((!wanted.shape || !shape || shape == wanted.shape) && *routine != program->main &&
-            slots_allow(&binder->slots, program, call, wanted.shape != 0, *routine))
-            VEC_PUSH(binder->added, (Binding){id, *routine});
+    VEC_EACH (function, binder->taken) {
+        uint64_t shape = program->functions.items[*function].signature.shape;
+        if ((!wanted.shape || !shape || shape == wanted.shape) && *function != program->main &&
+            slots_allow(&binder->slots, program, call, wanted.shape != 0, *function))
+            VEC_PUSH(binder->added, (CallEdge){id, *function});
     }
     VEC_EACH (name, binder->imports)
         if (import_fits(*name, &wanted))
@@ -155,42 +155,42 @@ static void bind_recorded(Binder *binder, const Transfer *transfer)
     const Program *program = binder->program;
     NodeId node = program_node_at(program, transfer->from);
     CallId call = node == NO_ID ? NO_ID : program->nodes.items[node].call;
-    RoutineId callee = program_routine_at(program, transfer->to);
+    FunctionId callee = program_function_at(program, transfer->to);
     if (call != NO_ID && callee != NO_ID && program->calls.items[call].is_indirect)
-        VEC_PUSH(binder->added, (Binding){call, callee});
+        VEC_PUSH(binder->added, (CallEdge){call, callee});
 }
 
-static int compare_bindings(const void *left, const void *right)
+static int compare_call_edges(const void *left, const void *right)
 {
-    const Binding *a = left, *b = right;
+    const CallEdge *a = left, *b = right;
     return a->call != b->call ? compare_numbers(a->call, b->call)
                               : compare_numbers(a->callee, b->callee);
 }
 
-static void store_bindings(Program *program, Bindings *all)
+static void store_call_edges(Program *program, CallEdges *all)
 {
     Listings callers = {0};
-    VEC_SORT(*all, compare_bindings);
-    program->bindings.count = 0;
+    VEC_SORT(*all, compare_call_edges);
+    program->call_edges.count = 0;
     VEC_EACH (call, program->calls)
-        call->bindings = (Span){0};
-    VEC_EACH (binding, *all) {
-        if (binding > all->items && compare_bindings(binding - 1, binding) == 0)
+        call->call_edges = (Span){0};
+    VEC_EACH (call_edge, *all) {
+        if (call_edge > all->items && compare_call_edges(call_edge - 1, call_edge) == 0)
             continue;
-        Span *span = &program->calls.items[binding->call].bindings;
-        *span = (Span){program->bindings.count - span->count, span->count + 1};
-        VEC_PUSH(callers, (Listing){binding->callee, program->bindings.count});
-        VEC_PUSH(program->bindings, *binding);
+        Span *span = &program->calls.items[call_edge->call].call_edges;
+        *span = (Span){program->call_edges.count - span->count, span->count + 1};
+        VEC_PUSH(callers, (Listing){call_edge->callee, program->call_edges.count});
+        VEC_PUSH(program->call_edges, *call_edge);
     }
-    program->callers = lists_make(&callers, program->routines.count);
+    program->callers = lists_make(&callers, program->functions.count);
 }
 
 void bind_calls(Program *program)
 {
     Binder binder = {.program = program};
     find_taken_addresses(&binder);
-    VEC_EACH (binding, program->bindings)
-        VEC_PUSH(binder.added, *binding);
+    VEC_EACH (call_edge, program->call_edges)
+        VEC_PUSH(binder.added, *call_edge);
     for (CallId id = 0; id < program->calls.count; id++)
         if (program->calls.items[id].is_indirect)
             bind_indirect(&binder, id);
@@ -199,9 +199,9 @@ void bind_calls(Program *program)
             bind_recorded(&binder, transfer);
     bind_callbacks(&binder);
     add_start_up(&binder);
-    store_bindings(program, &binder.added);
+    store_call_edges(program, &binder.added);
     index_edges(program);
-    order_routines(program);
+    order_functions(program);
     free(binder.taken.items);
     free(binder.imports.items);
     map_free(&binder.slots.places);

@@ -45,17 +45,17 @@ static void decode_stretch(Program *program, const Stretch *stretch)
     }
 }
 
-static void add_routine(Program *program, const Stretch *stretch, NodeId first, const Place *place)
+static void add_function(Program *program, const Stretch *stretch, NodeId first, const Place *place)
 {
-    Routine routine = {.code = {stretch->start, stretch->end},
-                       .first_node = first,
-                       .name = place->inlined_into ? place->inlined_into : place->function,
-                       .signature = debuginfo_signature_at(program->info, stretch->start)};
-    routine.name = routine.name ? routine.name : "(unnamed)";
-    routine.is_optimised = routine.signature.is_optimised;
-    if (strcmp(routine.name, "main") == 0)
-        program->main = program->routines.count;
-    VEC_PUSH(program->routines, routine);
+    Function function = {.code = {stretch->start, stretch->end},
+                         .first_node = first,
+                         .name = place->inlined_into ? place->inlined_into : place->function,
+                         .signature = debuginfo_signature_at(program->info, stretch->start)};
+    function.name = function.name ? function.name : "(unnamed)";
+    function.is_optimised = function.signature.is_optimised;
+    if (strcmp(function.name, "main") == 0)
+        program->main = program->functions.count;
+    VEC_PUSH(program->functions, function);
 }
 
 /* It adjusts `this` on the way to a virtual function, and clang gives it no line. */
@@ -66,7 +66,7 @@ static bool is_thunk(const Program *program, uint64_t address)
            strchr("hvc", label->name[3]);
 }
 
-void decode_routines(Program *program)
+void decode_functions(Program *program)
 {
     Stretches stretches = list_stretches(program->image);
     bool has_lines = false;
@@ -79,19 +79,19 @@ void decode_routines(Program *program)
             continue;
         decode_stretch(program, stretch);
         if (!stretch->is_part && program->nodes.count > first)
-            add_routine(program, stretch, first, &place);
+            add_function(program, stretch, first, &place);
     }
-    program->real_routines = program->routines.count;
+    program->real_functions = program->functions.count;
     free(stretches.items);
 }
 
 static Callee labelled_callee(const Program *program, uint64_t address)
 {
-    RoutineId routine = program_routine_at(program, address);
+    FunctionId function = program_function_at(program, address);
     const Symbol *label =
-        routine == NO_ID ? layout_label_at(binary_layout(program->options.origin.binary), address)
-                         : NULL;
-    return (Callee){routine, label ? label->name : NULL};
+        function == NO_ID ? layout_label_at(binary_layout(program->options.origin.binary), address)
+                          : NULL;
+    return (Callee){function, label ? label->name : NULL};
 }
 
 Callee callee_through_slot(const Program *program, uint64_t slot)

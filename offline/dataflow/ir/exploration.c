@@ -9,21 +9,21 @@ typedef struct {
     Lists jump_targets;
     Listings successors;
     Ids pending;
-    Ids *waiting; /* by routine: the calls that go on once it is known to return */
+    Ids *waiting; /* by function: the calls that go on once it is known to return */
     Map libraries;
 } Explorer;
 
-static void mark_returning(Explorer *explorer, RoutineId routine);
+static void mark_returning(Explorer *explorer, FunctionId function);
 
-/* Code that two routines share belongs to the first to reach it. */
-static bool reach(Explorer *explorer, RoutineId routine, NodeId node)
+/* Code that two functions share belongs to the first to reach it. */
+static bool reach(Explorer *explorer, FunctionId function, NodeId node)
 {
-    RoutineId *owner = node == NO_ID ? NULL : &explorer->found.owners[node];
+    FunctionId *owner = node == NO_ID ? NULL : &explorer->found.owners[node];
     if (owner && *owner == NO_ID) {
-        *owner = routine;
+        *owner = function;
         VEC_PUSH(explorer->pending, node);
     }
-    return owner && *owner == routine;
+    return owner && *owner == function;
 }
 
 static void go_to(Explorer *explorer, NodeId from, NodeId to, bool is_jump)
@@ -55,12 +55,12 @@ static void return_from(Explorer *explorer, CallId id)
     (call->is_tail ? leave : fall_through)(explorer, call->node);
 }
 
-static void mark_returning(Explorer *explorer, RoutineId routine)
+static void mark_returning(Explorer *explorer, FunctionId function)
 {
-    if (explorer->program->routines.items[routine].returns)
+    if (explorer->program->functions.items[function].returns)
         return;
-    explorer->program->routines.items[routine].returns = true;
-    VEC_EACH (call, explorer->waiting[routine])
+    explorer->program->functions.items[function].returns = true;
+    VEC_EACH (call, explorer->waiting[function])
         return_from(explorer, *call);
 }
 
@@ -108,9 +108,9 @@ static void explore_call(Explorer *explorer, NodeId id, bool is_tail)
                     : is_computed    ? callee_through_slot(program, effect->displacement)
                                      : callee_at(program, effect->constant);
     node->call = program->calls.count;
-    if (callee.routine != NO_ID) {
-        call.bindings = (Span){program->bindings.count, 1};
-        VEC_PUSH(program->bindings, (Binding){node->call, callee.routine});
+    if (callee.function != NO_ID) {
+        call.call_edges = (Span){program->call_edges.count, 1};
+        VEC_PUSH(program->call_edges, (CallEdge){node->call, callee.function});
     } else if (!call.is_indirect) {
         call.library = library_for(explorer, callee.name);
         call.library_name = callee.name;
@@ -118,8 +118,8 @@ static void explore_call(Explorer *explorer, NodeId id, bool is_tail)
     VEC_PUSH(program->calls, call);
     NodeId pad = is_tail ? NO_ID : find_landing_pad(explorer, id);
     VEC_PUSH(explorer->found.landing_pads, pad);
-    if (callee.routine != NO_ID && !program->routines.items[callee.routine].returns)
-        VEC_PUSH(explorer->waiting[callee.routine], node->call);
+    if (callee.function != NO_ID && !program->functions.items[callee.function].returns)
+        VEC_PUSH(explorer->waiting[callee.function], node->call);
     else if (!call.library || library_returns(call.library))
         return_from(explorer, node->call);
 }
@@ -129,7 +129,7 @@ static void explore_jump(Explorer *explorer, NodeId id)
     const Program *program = explorer->program;
     const Effect *effect = &program->nodes.items[id].effect;
     NodeId target = program_node_at(program, effect->constant);
-    RoutineId entered = program_routine_at(program, effect->constant);
+    FunctionId entered = program_function_at(program, effect->constant);
     if (effect->flow == FLOW_BRANCH)
         fall_through(explorer, id);
     if (target == NO_ID || (entered != NO_ID && entered != explorer->found.owners[id]))
@@ -166,22 +166,22 @@ static void explore_node(Explorer *explorer, NodeId id)
     }
 }
 
-Exploration explore_routines(Program *program)
+Exploration explore_functions(Program *program)
 {
     size_t count = program->nodes.count;
     Explorer explorer = {.program = program,
-                         .found = {.owners = allocate(count, sizeof(RoutineId)),
+                         .found = {.owners = allocate(count, sizeof(FunctionId)),
                                    .is_target = allocate(count, sizeof(bool))},
                          .jump_targets = find_jump_targets(program),
-                         .waiting = allocate(program->routines.count, sizeof(Ids))};
+                         .waiting = allocate(program->functions.count, sizeof(Ids))};
     for (NodeId id = 0; id < count; id++)
         explorer.found.owners[id] = NO_ID;
-    for (RoutineId id = 0; id < program->routines.count; id++)
-        reach(&explorer, id, program->routines.items[id].first_node);
+    for (FunctionId id = 0; id < program->functions.count; id++)
+        reach(&explorer, id, program->functions.items[id].first_node);
     while (explorer.pending.count > 0)
         explore_node(&explorer, explorer.pending.items[--explorer.pending.count]);
     explorer.found.successors = lists_make(&explorer.successors, count);
-    for (RoutineId id = 0; id < program->routines.count; id++)
+    for (FunctionId id = 0; id < program->functions.count; id++)
         free(explorer.waiting[id].items);
     free(explorer.waiting);
     free(explorer.pending.items);

@@ -8,34 +8,35 @@ static bool ends_block(const Node *node)
 }
 
 static void split_blocks(Program *program, const Exploration *found, const Lists *owned,
-                         RoutineId id)
+                         FunctionId id)
 {
-    Routine *routine = &program->routines.items[id];
-    routine->blocks.first = program->blocks.count;
+    Function *function = &program->functions.items[id];
+    function->blocks.first = program->blocks.count;
     for (int i = 0; i < BOUNDARY_BLOCKS; i++)
-        VEC_PUSH(program->blocks, (Block){.routine = id, .call = NO_ID});
+        VEC_PUSH(program->blocks, (Block){.function = id, .call = NO_ID});
     NodeId expected = NO_ID;
     LIST_EACH (at, *owned, id) {
         Node *node = &program->nodes.items[*at];
-        if (*at != expected || found->is_target[*at] || *at == routine->first_node)
+        if (*at != expected || found->is_target[*at] || *at == function->first_node)
             VEC_PUSH(program->blocks, (Block){{*at, 0}, id, NO_ID});
         node->block = program->blocks.count - 1;
         program->blocks.items[node->block].nodes.count++;
         program->blocks.items[node->block].call = node->call;
         if (node->call != NO_ID)
             program->calls.items[node->call].block = node->block;
-        routine->clobbers |= node->effect.writes & scratch_lanes();
+        function->clobbers |= node->effect.writes & scratch_lanes();
         expected = ends_block(node) ? NO_ID : *at + 1;
     }
-    routine->blocks.count = program->blocks.count - routine->blocks.first;
+    function->blocks.count = program->blocks.count - function->blocks.first;
 }
 
-static void add_normal_edges(Program *program, const Exploration *found, RoutineId id)
+static void add_normal_edges(Program *program, const Exploration *found, FunctionId id)
 {
-    const Routine *routine = &program->routines.items[id];
-    BlockId entry = routine->blocks.first;
-    VEC_PUSH(program->edges, (Edge){entry, program->nodes.items[routine->first_node].block, false});
-    for (BlockId from = entry + BOUNDARY_BLOCKS; from < entry + routine->blocks.count; from++)
+    const Function *function = &program->functions.items[id];
+    BlockId entry = function->blocks.first;
+    VEC_PUSH(program->edges,
+             (Edge){entry, program->nodes.items[function->first_node].block, false});
+    for (BlockId from = entry + BOUNDARY_BLOCKS; from < entry + function->blocks.count; from++)
         LIST_EACH (to, found->successors, block_last(program, from))
             VEC_PUSH(program->edges,
                      (Edge){from,
@@ -59,8 +60,9 @@ void index_edges(Program *program)
 /* What an indirect call leads to is not known yet. */
 static bool may_throw(const Program *program, const Call *call)
 {
-    if (call->bindings.count > 0)
-        return program->routines.items[program->bindings.items[call->bindings.first].callee].throws;
+    if (call->call_edges.count > 0)
+        return program->functions.items[program->call_edges.items[call->call_edges.first].callee]
+            .throws;
     return call->is_indirect || library_may_throw(call->library, call->library_name);
 }
 
@@ -85,11 +87,12 @@ static void pass_traits_to_callers(Program *program, bool has_catches)
         has_grown = false;
         for (size_t i = 0, count = program->calls.count; i < count; i++) {
             const Call *call = &program->calls.items[goes_up ? i : count - 1 - i];
-            Routine *caller = &program->routines.items[program->blocks.items[call->block].routine];
+            Function *caller =
+                &program->functions.items[program->blocks.items[call->block].function];
             bool throws = caller->throws || (has_catches && may_throw(program, call));
-            Lanes clobbers = caller->clobbers | (call->bindings.count ? 0 : scratch_lanes());
-            SPAN_ITEMS (binding, program->bindings, call->bindings)
-                clobbers |= program->routines.items[binding->callee].clobbers;
+            Lanes clobbers = caller->clobbers | (call->call_edges.count ? 0 : scratch_lanes());
+            SPAN_ITEMS (call_edge, program->call_edges, call->call_edges)
+                clobbers |= program->functions.items[call_edge->callee].clobbers;
             has_grown |= throws != caller->throws || clobbers != caller->clobbers;
             caller->throws = throws;
             caller->clobbers = clobbers;
@@ -130,7 +133,8 @@ static void add_abnormal_edges(Program *program, const Exploration *found)
         if (may_throw(program, call))
             VEC_PUSH(program->edges,
                      (Edge){call->block,
-                            routine_block(program, call_routine(program, id), BLOCK_THROW), true});
+                            function_block(program, call_function(program, id), BLOCK_THROW),
+                            true});
         if (sets_jump(call))
             LIST_EACH (edge, program->edges_out, call->block)
                 add_long_jumps(program, program->edges.items[*edge].to);
@@ -153,13 +157,13 @@ static void mark_predicate(Program *program, NodeId branch)
 
 void build_graphs(Program *program)
 {
-    Exploration found = explore_routines(program);
+    Exploration found = explore_functions(program);
     Listings listings = {0};
     for (NodeId id = 0; id < program->nodes.count; id++)
         if (found.owners[id] != NO_ID)
             VEC_PUSH(listings, (Listing){found.owners[id], id});
-    Lists owned = lists_make(&listings, program->routines.count);
-    for (RoutineId id = 0; id < program->routines.count; id++) {
+    Lists owned = lists_make(&listings, program->functions.count);
+    for (FunctionId id = 0; id < program->functions.count; id++) {
         split_blocks(program, &found, &owned, id);
         add_normal_edges(program, &found, id);
     }

@@ -38,8 +38,9 @@ static uint16_t slot_size(const Node *node)
 /* Arguments on the stack are put there in the call's own block, through the stack pointer. */
 static unsigned count_stack_arguments(const Program *program, const Node *call)
 {
-    const Routine *routine = &program->routines.items[program->blocks.items[call->block].routine];
-    LineId prologue = program->nodes.items[routine->first_node].line;
+    const Function *function =
+        &program->functions.items[program->blocks.items[call->block].function];
+    LineId prologue = program->nodes.items[function->first_node].line;
     int64_t end = call->stack;
     SPAN_ITEMS (node, program->nodes, program->blocks.items[call->block].nodes) {
         bool is_push = node->effect.operation == OPERATION_PUSH;
@@ -93,13 +94,14 @@ static void add_inputs(Program *program, NodeId id)
 }
 
 /* Optimised code keeps values in the scratch registers that it knows a callee to leave alone. */
-static Lanes lanes_written(const Program *program, const Routine *routine, const Node *node)
+static Lanes lanes_written(const Program *program, const Function *function, const Node *node)
 {
     if (node->call == NO_ID)
         return node->effect.writes;
-    Span bindings = program->calls.items[node->call].bindings;
-    return routine->is_optimised && bindings.count == 1
-               ? program->routines.items[program->bindings.items[bindings.first].callee].clobbers
+    Span call_edges = program->calls.items[node->call].call_edges;
+    return function->is_optimised && call_edges.count == 1
+               ? program->functions.items[program->call_edges.items[call_edges.first].callee]
+                     .clobbers
                : scratch_lanes();
 }
 
@@ -132,7 +134,7 @@ static bool gives_value(const Program *program, const Input *input, NodeId defin
            result_port(input->reg) == 0 ||
            (result_port(input->reg) > 0 &&
             (input->role != ROLE_ARGUMENT || input->port >= INTEGER_PORTS ||
-             program->routines.items[node_routine(program, definition)].is_optimised));
+             program->functions.items[node_function(program, definition)].is_optimised));
 }
 
 static void store_definitions(Program *program, Span inputs, Listings *found)
@@ -158,36 +160,36 @@ static void store_definitions(Program *program, Span inputs, Listings *found)
     lists_free(&by_input);
 }
 
-void link_registers(Program *program, RoutineId id)
+void link_registers(Program *program, FunctionId id)
 {
-    Routine *routine = &program->routines.items[id];
+    Function *function = &program->functions.items[id];
     Events events = {0};
     Lanes ever_read = 0;
-    routine->inputs.first = program->inputs.count;
-    ROUTINE_NODES (at, program, id) {
+    function->inputs.first = program->inputs.count;
+    FUNCTION_NODES (at, program, id) {
         add_inputs(program, at);
         ever_read |= program->nodes.items[at].effect.reads;
     }
-    routine->inputs.count = program->inputs.count - routine->inputs.first;
-    SPAN_ITEMS (input, program->inputs, routine->inputs)
+    function->inputs.count = program->inputs.count - function->inputs.first;
+    SPAN_ITEMS (input, program->inputs, function->inputs)
         ever_read |= register_lanes(input->reg) & -register_lanes(input->reg);
-    ROUTINE_NODES (at, program, id) {
+    FUNCTION_NODES (at, program, id) {
         const Node *node = &program->nodes.items[at];
         add_register_uses(program, node, false, &events);
-        add_lane_events(&events, lanes_written(program, routine, node) & ever_read,
+        add_lane_events(&events, lanes_written(program, function, node) & ever_read,
                         (Event){.block = node->block, .id = at, .is_definition = true});
         add_register_uses(program, node, true, &events);
     }
     Listings found = {0};
     find_reaching(program, id, &events, LANE_LIMIT, scratch_lanes(), &found);
-    store_definitions(program, routine->inputs, &found);
+    store_definitions(program, function->inputs, &found);
     free(events.items);
 }
 
-static bool is_private(const Program *program, RoutineId routine, int32_t slot, unsigned size)
+static bool is_private(const Program *program, FunctionId function, int32_t slot, unsigned size)
 {
     for (int end = 0; end < 2; end++) {
-        ObjectId object = frame_object_at(program, routine, (int64_t)slot + (end ? size - 1 : 0));
+        ObjectId object = frame_object_at(program, function, (int64_t)slot + (end ? size - 1 : 0));
         if (object != NO_ID && !program->objects.items[object].is_private)
             return false;
     }
@@ -208,20 +210,20 @@ static void add_slot_events(Events *events, const Ids *boundaries, int32_t slot,
         VEC_PUSH(*events, event);
 }
 
-static Ids find_private_slots(Program *program, RoutineId routine)
+static Ids find_private_slots(Program *program, FunctionId function)
 {
     Ids boundaries = {0};
-    ROUTINE_NODES (id, program, routine) {
+    FUNCTION_NODES (id, program, function) {
         Node *node = &program->nodes.items[id];
         int32_t slot = slot_written(node);
-        if (slot != NO_SLOT && is_private(program, routine, slot, slot_size(node))) {
+        if (slot != NO_SLOT && is_private(program, function, slot, slot_size(node))) {
             node->written_slot = slot;
             VEC_PUSH(boundaries, boundary(slot));
             VEC_PUSH(boundaries, boundary((int64_t)slot + slot_size(node)));
         }
     }
-    SPAN_ITEMS (input, program->inputs, program->routines.items[routine].inputs) {
-        if (input->slot != NO_SLOT && !is_private(program, routine, input->slot, input->size)) {
+    SPAN_ITEMS (input, program->inputs, program->functions.items[function].inputs) {
+        if (input->slot != NO_SLOT && !is_private(program, function, input->slot, input->size)) {
             input->slot = NO_SLOT;
             input->is_live = false;
         } else if (input->slot != NO_SLOT) {
@@ -233,13 +235,13 @@ static Ids find_private_slots(Program *program, RoutineId routine)
     return boundaries;
 }
 
-void link_slots(Program *program, RoutineId routine)
+void link_slots(Program *program, FunctionId function)
 {
-    Ids boundaries = find_private_slots(program, routine);
+    Ids boundaries = find_private_slots(program, function);
     if (boundaries.count == 0)
         return;
     Events events = {0};
-    ROUTINE_NODES (id, program, routine) {
+    FUNCTION_NODES (id, program, function) {
         const Node *node = &program->nodes.items[id];
         SPAN_EACH (at, node->inputs) {
             const Input *input = &program->inputs.items[at];
@@ -252,8 +254,8 @@ void link_slots(Program *program, RoutineId routine)
                             (Event){.block = node->block, .id = id, .is_definition = true});
     }
     Listings found = {0};
-    find_reaching(program, routine, &events, boundaries.count, 0, &found);
-    store_definitions(program, program->routines.items[routine].inputs, &found);
+    find_reaching(program, function, &events, boundaries.count, 0, &found);
+    store_definitions(program, program->functions.items[function].inputs, &found);
     free(events.items);
     free(boundaries.items);
 }

@@ -1,4 +1,4 @@
-/* A table is data that a routine names, and whose entries lead into that routine. It ends where
+/* A table is data that a function names, and whose entries lead into that function. It ends where
  * they stop doing so, or where other code names an address. */
 #include "offline/base/hash.h"
 #include "offline/dataflow/ir/stages.h"
@@ -23,53 +23,53 @@ static uint64_t address_named_by(const Program *program, const Effect *effect)
     return address && image_segment_at(program->image, address) ? address : 0;
 }
 
-/* A split-off part has the same name as its routine. */
-static NodeId node_within(const Program *program, const Routine *routine, uint64_t address)
+/* A split-off part has the same name as its function. */
+static NodeId node_within(const Program *program, const Function *function, uint64_t address)
 {
     NodeId node = program_node_at(program, address);
-    if (node == NO_ID || program_routine_at(program, address) != NO_ID)
+    if (node == NO_ID || program_function_at(program, address) != NO_ID)
         return NO_ID;
-    if (address >= routine->code.start && address < routine->code.end)
+    if (address >= function->code.start && address < function->code.end)
         return node;
     Place place = place_at(&program->options.origin, address);
-    return (place.inlined_into ? place.inlined_into : place.function) == routine->name ? node
-                                                                                       : NO_ID;
+    return (place.inlined_into ? place.inlined_into : place.function) == function->name ? node
+                                                                                        : NO_ID;
 }
 
-static void read_table(const Finder *finder, const Routine *routine, uint64_t table, Ids *targets)
+static void read_table(const Finder *finder, const Function *function, uint64_t table, Ids *targets)
 {
     const Program *program = finder->program;
-    NodeId label = node_within(program, routine, table);
+    NodeId label = node_within(program, function, table);
     if (label != NO_ID) {
         VEC_PUSH(*targets, label);
         return;
     }
     bool is_absolute =
-        node_within(program, routine, stored_address(program->image, table)) != NO_ID;
+        node_within(program, function, stored_address(program->image, table)) != NO_ID;
     for (uint64_t at = table; at == table || !map_get(&finder->named, at, 0);
          at += is_absolute ? sizeof(uint64_t) : sizeof(int32_t)) {
         int32_t distance = 0;
         image_read(program->image, at, &distance, sizeof distance);
         NodeId target = node_within(
-            program, routine, is_absolute ? stored_address(program->image, at) : table + distance);
+            program, function, is_absolute ? stored_address(program->image, at) : table + distance);
         if (target == NO_ID)
             return;
         VEC_PUSH(*targets, target);
     }
 }
 
-static void read_tables_of(const Finder *finder, const Routine *routine, Span nodes, Ids *targets)
+static void read_tables_of(const Finder *finder, const Function *function, Span nodes, Ids *targets)
 {
     SPAN_ITEMS (node, finder->program->nodes, nodes) {
         uint64_t table = address_named_by(finder->program, &node->effect);
         if (table)
-            read_table(finder, routine, table, targets);
+            read_table(finder, function, table, targets);
     }
 }
 
 /* The table is named just before the jump, unless it has been hoisted out of a loop. A jump that
  * has none, or that follows an epilogue, is a tail call. */
-static void resolve_jump(Finder *finder, const Routine *routine, Span all, NodeId jump)
+static void resolve_jump(Finder *finder, const Function *function, Span all, NodeId jump)
 {
     const Node *nodes = finder->program->nodes.items;
     NodeId first = jump;
@@ -78,9 +78,9 @@ static void resolve_jump(Finder *finder, const Routine *routine, Span all, NodeI
            nodes[first - 1].effect.flow == FLOW_NEXT)
         has_left_frame |= (nodes[--first].effect.writes & register_lanes(REGISTER_STACK)) != 0;
     Ids targets = {0};
-    read_tables_of(finder, routine, (Span){first, jump + 1 - first}, &targets);
+    read_tables_of(finder, function, (Span){first, jump + 1 - first}, &targets);
     if (targets.count == 0 && !has_left_frame)
-        read_tables_of(finder, routine, all, &targets);
+        read_tables_of(finder, function, all, &targets);
     Ids cases = {0};
     VEC_EACH (target, targets)
         VEC_PUSH(cases, *target);
@@ -103,14 +103,14 @@ Lists find_jump_targets(Program *program)
         if (address)
             map_add(&finder.named, address, 0);
     }
-    VEC_EACH (routine, program->routines) {
-        Span all = {routine->first_node, 0};
+    VEC_EACH (function, program->functions) {
+        Span all = {function->first_node, 0};
         while (all.first + all.count < program->nodes.count &&
-               program->nodes.items[all.first + all.count].effect.address < routine->code.end)
+               program->nodes.items[all.first + all.count].effect.address < function->code.end)
             all.count++;
         SPAN_EACH (id, all)
             if (program->nodes.items[id].effect.flow == FLOW_INDIRECT_JUMP)
-                resolve_jump(&finder, routine, all, id);
+                resolve_jump(&finder, function, all, id);
     }
     map_free(&finder.named);
     return lists_make(&finder.targets, program->nodes.count);

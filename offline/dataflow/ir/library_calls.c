@@ -79,7 +79,7 @@ static void guess_arguments(Arguments *arguments, char letter)
     const Program *program = arguments->program;
     unsigned integers = INTEGER_PORTS, floats = REGISTER_PORTS - INTEGER_PORTS;
     bool is_optimised =
-        program->routines.items[node_routine(program, arguments->call->node)].is_optimised;
+        program->functions.items[node_function(program, arguments->call->node)].is_optimised;
     /* Optimised code may pass its own first argument on untouched. */
     unsigned least = is_optimised;
     while (integers > least && !is_set_for_call(program, port_input(arguments, integers - 1)))
@@ -169,7 +169,7 @@ static uint32_t length_argument(const Arguments *arguments)
 static Term argument_term(const Arguments *arguments, size_t index)
 {
     const Input *input = index < arguments->count ? arguments->items[index].input : NULL;
-    return input ? term_of(arguments->program, node_routine(arguments->program, input->node),
+    return input ? term_of(arguments->program, node_function(arguments->program, input->node),
                            &input->value)
                  : (Term){NO_ID, 0};
 }

@@ -103,10 +103,10 @@ static ObjectId make_static_object(Program *program, int64_t address)
     return id;
 }
 
-static ObjectId object_at(Program *program, RoutineId routine, ValueKind kind, int64_t offset)
+static ObjectId object_at(Program *program, FunctionId function, ValueKind kind, int64_t offset)
 {
     if (kind == VALUE_FRAME)
-        return frame_object_at(program, routine, offset);
+        return frame_object_at(program, function, offset);
     uintptr_t known = map_get(&program->static_objects, offset, 0);
     if (!known) {
         known = make_static_object(program, offset) + 1;
@@ -116,15 +116,15 @@ static ObjectId object_at(Program *program, RoutineId routine, ValueKind kind, i
 }
 
 /* An address belongs to the object that it was taken of, unless it has plainly left that. */
-static ObjectId object_of(Program *program, RoutineId routine, const Value *value)
+static ObjectId object_of(Program *program, FunctionId function, const Value *value)
 {
     if (value->kind != VALUE_FRAME && value->kind != VALUE_STATIC)
         return NO_ID;
-    ObjectId id = object_at(program, routine, value->kind, value->offset - value->drift);
+    ObjectId id = object_at(program, function, value->kind, value->offset - value->drift);
     if (id != NO_ID && (value->is_indexed || (value->offset >= program->objects.items[id].start &&
                                               value->offset <= program->objects.items[id].end)))
         return id;
-    ObjectId other = object_at(program, routine, value->kind, value->offset);
+    ObjectId other = object_at(program, function, value->kind, value->offset);
     return other >= program->objects.count ||
                    (program->objects.items[other].is_private && id != NO_ID)
                ? id
@@ -143,9 +143,9 @@ static Term term_in(const Program *program, ObjectId id, const Value *value)
                   is_exact ? (int32_t)offset : ANY_OFFSET};
 }
 
-Term term_of(Program *program, RoutineId routine, const Value *value)
+Term term_of(Program *program, FunctionId function, const Value *value)
 {
-    return term_in(program, object_of(program, routine, value), value);
+    return term_in(program, object_of(program, function, value), value);
 }
 
 static void describe_variable_access(const Program *program, const Value *address, Access *access)
@@ -175,7 +175,7 @@ static void describe_variable_access(const Program *program, const Value *addres
 
 Access access_at(Program *program, NodeId node, const Value *address, uint32_t size)
 {
-    ObjectId object = object_of(program, node_routine(program, node), address);
+    ObjectId object = object_of(program, node_function(program, node), address);
     Access access = {.node = node,
                      .address = term_in(program, object, address),
                      .size = size,

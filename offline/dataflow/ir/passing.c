@@ -2,7 +2,7 @@
 
 typedef struct {
     Program *program;
-    Map wanted;  /* by routine, and role and port */
+    Map wanted;  /* by function, and role and port */
     Ids pending; /* inputs that have just become live */
 } Liveness;
 
@@ -15,25 +15,25 @@ static void make_live(Liveness *liveness, const Input *input)
     VEC_PUSH(liveness->pending, id);
 }
 
-static void want_argument(Liveness *liveness, RoutineId routine, unsigned port)
+static void want_argument(Liveness *liveness, FunctionId function, unsigned port)
 {
     const Program *program = liveness->program;
-    if (!map_add(&liveness->wanted, routine, 2ULL * port))
+    if (!map_add(&liveness->wanted, function, 2ULL * port))
         return;
-    LIST_EACH (binding, program->callers, routine) {
-        NodeId call = program->calls.items[program->bindings.items[*binding].call].node;
+    LIST_EACH (call_edge, program->callers, function) {
+        NodeId call = program->calls.items[program->call_edges.items[*call_edge].call].node;
         if (call != NO_ID)
             make_live(liveness, node_port_input(program, call, port, ROLE_ARGUMENT));
     }
 }
 
-static void want_result(Liveness *liveness, RoutineId routine, unsigned port)
+static void want_result(Liveness *liveness, FunctionId function, unsigned port)
 {
     const Program *program = liveness->program;
-    if (program->routines.items[routine].is_stand_in ||
-        !map_add(&liveness->wanted, routine, 2ULL * port + 1))
+    if (program->functions.items[function].is_synthetic_caller ||
+        !map_add(&liveness->wanted, function, 2ULL * port + 1))
         return;
-    LIST_EACH (edge, program->edges_in, routine_block(program, routine, BLOCK_RETURN))
+    LIST_EACH (edge, program->edges_in, function_block(program, function, BLOCK_RETURN))
         make_live(liveness,
                   node_port_input(program, block_last(program, program->edges.items[*edge].from),
                                   port, ROLE_RESULT));
@@ -46,23 +46,23 @@ static void follow_input(Liveness *liveness, const Input *input)
         if (*definition == FROM_ENTRY) {
             int port = input_entry_port(input);
             for (int word = 0; port >= 0 && word * WORD_BYTES < input->size; word++)
-                want_argument(liveness, node_routine(program, input->node), port + word);
+                want_argument(liveness, node_function(program, input->node), port + word);
         } else if (program->nodes.items[*definition].call != NO_ID) {
-            SPAN_ITEMS (binding, program->bindings,
-                        program->calls.items[program->nodes.items[*definition].call].bindings)
-                want_result(liveness, binding->callee, result_port(input->reg));
+            SPAN_ITEMS (call_edge, program->call_edges,
+                        program->calls.items[program->nodes.items[*definition].call].call_edges)
+                want_result(liveness, call_edge->callee, result_port(input->reg));
         }
     }
 }
 
 /* Arguments that lie in an object are read through pointers, so all of them count. */
-static void want_addressed_arguments(Liveness *liveness, RoutineId routine)
+static void want_addressed_arguments(Liveness *liveness, FunctionId function)
 {
     const Program *program = liveness->program;
-    SPAN_ITEMS (object, program->objects, program->routines.items[routine].objects)
+    SPAN_ITEMS (object, program->objects, program->functions.items[function].objects)
         for (int64_t at = object->start; !object->is_private && at >= 0 && at < object->end;
              at += WORD_BYTES)
-            want_argument(liveness, routine, REGISTER_PORTS + at / WORD_BYTES);
+            want_argument(liveness, function, REGISTER_PORTS + at / WORD_BYTES);
 }
 
 static void find_live_ports(Program *program)
@@ -74,8 +74,8 @@ static void find_live_ports(Program *program)
     VEC_EACH (input, program->inputs)
         if (input->is_live)
             follow_input(&liveness, input);
-    for (RoutineId id = 0; id < program->real_routines; id++) {
-        const Signature *signature = &program->routines.items[id].signature;
+    for (FunctionId id = 0; id < program->real_functions; id++) {
+        const Signature *signature = &program->functions.items[id].signature;
         if (signature->has_result)
             want_result(&liveness, id, signature->has_floating_result ? FLOATING_RESULT_PORT : 0);
         want_addressed_arguments(&liveness, id);
@@ -91,7 +91,7 @@ static void find_live_ports(Program *program)
 static void pass_addressed_arguments(Program *program, const Call *call)
 {
     const Node *node = &program->nodes.items[call->node];
-    ObjectId id = frame_object_at(program, node_routine(program, call->node), node->stack);
+    ObjectId id = frame_object_at(program, node_function(program, call->node), node->stack);
     if (id == NO_ID || program->objects.items[id].is_private ||
         program->objects.items[id].declared.name)
         return;
@@ -99,23 +99,23 @@ static void pass_addressed_arguments(Program *program, const Call *call)
         access_at(program, call->node, &(Value){.kind = VALUE_FRAME, .offset = node->stack}, 0);
     access.is_bulk = true;
     add_access(program, access);
-    SPAN_ITEMS (binding, program->bindings, call->bindings)
-        if (binding->callee < program->real_routines)
+    SPAN_ITEMS (call_edge, program->call_edges, call->call_edges)
+        if (call_edge->callee < program->real_functions)
             constrain(
                 program, CONSTRAINT_LOAD,
-                (Term){program->routines.items[binding->callee].first_port + REGISTER_PORTS, 0},
+                (Term){program->functions.items[call_edge->callee].first_port + REGISTER_PORTS, 0},
                 anywhere_in(access.address));
 }
 
 static void pass_arguments(Program *program, const Call *call)
 {
-    RoutineId caller = node_routine(program, call->node);
+    FunctionId caller = node_function(program, call->node);
     SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs)
-        if (input->role == ROLE_ARGUMENT && input->is_live && call->bindings.count > 0)
+        if (input->role == ROLE_ARGUMENT && input->is_live && call->call_edges.count > 0)
             input->passed = term_of(program, caller, &input->value);
-    SPAN_ITEMS (binding, program->bindings, call->bindings) {
-        const Routine *callee = &program->routines.items[binding->callee];
-        if (callee->is_stand_in)
+    SPAN_ITEMS (call_edge, program->call_edges, call->call_edges) {
+        const Function *callee = &program->functions.items[call_edge->callee];
+        if (callee->is_synthetic_caller)
             continue;
         constrain(program, CONSTRAINT_COPY, (Term){call->result, 0}, (Term){callee->result, 0});
         SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs)
@@ -129,13 +129,13 @@ static void pass_arguments(Program *program, const Call *call)
         apply_library_call(program, call);
 }
 
-static void pass_from_outside(Program *program, RoutineId id)
+static void pass_from_outside(Program *program, FunctionId id)
 {
-    const Routine *routine = &program->routines.items[id];
+    const Function *function = &program->functions.items[id];
     bool is_called_from_outside = false;
-    LIST_EACH (binding, program->callers, id)
+    LIST_EACH (call_edge, program->callers, id)
         is_called_from_outside |=
-            program->calls.items[program->bindings.items[*binding].call].node == NO_ID;
+            program->calls.items[program->call_edges.items[*call_edge].call].node == NO_ID;
     if (!is_called_from_outside && lists_count(&program->callers, id) > 0)
         return;
     Term given = id == program->main      ? object_term(program, OBJECT_ARGUMENTS)
@@ -143,11 +143,11 @@ static void pass_from_outside(Program *program, RoutineId id)
                                           : object_term(program, OBJECT_OUTSIDE);
     for (uint32_t port = 0; port <= REGISTER_PORTS; port++)
         if (port < INTEGER_PORTS || port == REGISTER_PORTS)
-            constrain(program, CONSTRAINT_COPY, (Term){routine->first_port + port, 0},
+            constrain(program, CONSTRAINT_COPY, (Term){function->first_port + port, 0},
                       anywhere_in(given));
     if (is_called_from_outside && id != program->main)
         constrain(program, CONSTRAINT_COPY, (Term){program->escaped, 0},
-                  (Term){routine->result, ANY_OFFSET});
+                  (Term){function->result, ANY_OFFSET});
 }
 
 void pass_values(Program *program)
@@ -156,10 +156,10 @@ void pass_values(Program *program)
     VEC_EACH (call, program->calls)
         if (call->node != NO_ID)
             pass_arguments(program, call);
-    for (RoutineId id = 0; id < program->real_routines; id++) {
-        SPAN_ITEMS (input, program->inputs, program->routines.items[id].inputs)
+    for (FunctionId id = 0; id < program->real_functions; id++) {
+        SPAN_ITEMS (input, program->inputs, program->functions.items[id].inputs)
             if (input->role == ROLE_RESULT && input->is_live)
-                constrain(program, CONSTRAINT_COPY, (Term){program->routines.items[id].result, 0},
+                constrain(program, CONSTRAINT_COPY, (Term){program->functions.items[id].result, 0},
                           term_of(program, id, &input->value));
         pass_from_outside(program, id);
     }

@@ -21,16 +21,16 @@ static void index_accesses(Program *program)
     }
 }
 
-static void lift_routine(Program *program, RoutineId routine)
+static void lift_function(Program *program, FunctionId function)
 {
-    Ids order = order_blocks(program, routine);
+    Ids order = order_blocks(program, function);
     TakenAddresses taken = {0};
     measure_frame(program, &order);
-    link_registers(program, routine);
-    probe_values(program, routine, &order, &taken);
-    divide_frame(program, routine, &taken);
-    link_slots(program, routine);
-    evaluate_values(program, routine, &order);
+    link_registers(program, function);
+    probe_values(program, function, &order, &taken);
+    divide_frame(program, function, &taken);
+    link_slots(program, function);
+    evaluate_values(program, function, &order);
     free(taken.items);
     free(order.items);
 }
@@ -43,15 +43,15 @@ bool program_lift(Program *program, const LiftOptions *options, Error *error)
         return FAIL(error, "%s", binary->problem);
     program->image = &binary->image;
     program->info = origin_debug_info(&options->origin);
-    decode_routines(program);
-    if (program->routines.count == 0)
+    decode_functions(program);
+    if (program->functions.count == 0)
         return FAIL(error, "%s has %s", options->origin.path, origin_obstacle(&options->origin));
     for (ObjectKind kind = 0; kind < OBJECT_STATIC; kind++)
         new_object(program, (Object){.kind = kind, .owner = NO_ID});
     program->escaped = new_pointer(program, NO_ID);
     build_graphs(program);
-    for (RoutineId routine = 0; routine < program->real_routines; routine++)
-        lift_routine(program, routine);
+    for (FunctionId function = 0; function < program->real_functions; function++)
+        lift_function(program, function);
     bind_calls(program);
     pass_values(program);
     constrain_static_data(program);
@@ -63,8 +63,8 @@ bool program_lift(Program *program, const LiftOptions *options, Error *error)
 void program_free(Program *program)
 {
     void *arrays[] = {
-        program->nodes.items,      program->routines.items,      program->blocks.items,
-        program->edges.items,      program->calls.items,         program->bindings.items,
+        program->nodes.items,      program->functions.items,     program->blocks.items,
+        program->edges.items,      program->calls.items,         program->call_edges.items,
         program->inputs.items,     program->callees_first.items, program->definitions.items,
         program->objects.items,    program->accesses.items,      program->pointers.items,
         program->constraints.items};
@@ -89,16 +89,16 @@ NodeId program_node_at(const Program *program, uint64_t address)
     return node ? (NodeId)(node - program->nodes.items) : NO_ID;
 }
 
-static int compare_routine_address(const void *address, const void *routine)
+static int compare_function_address(const void *address, const void *function)
 {
-    return compare_numbers(*(const uint64_t *)address, ((const Routine *)routine)->code.start);
+    return compare_numbers(*(const uint64_t *)address, ((const Function *)function)->code.start);
 }
 
-RoutineId program_routine_at(const Program *program, uint64_t address)
+FunctionId program_function_at(const Program *program, uint64_t address)
 {
-    const Routine *routine = bsearch(&address, program->routines.items, program->real_routines,
-                                     sizeof *routine, compare_routine_address);
-    return routine ? (RoutineId)(routine - program->routines.items) : NO_ID;
+    const Function *function = bsearch(&address, program->functions.items, program->real_functions,
+                                       sizeof *function, compare_function_address);
+    return function ? (FunctionId)(function - program->functions.items) : NO_ID;
 }
 
 const Input *node_register_input(const Program *program, NodeId node, int reg, Role role)

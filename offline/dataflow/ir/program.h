@@ -16,9 +16,9 @@
 #include "offline/binary/source_lines.h"
 #include "offline/dataflow/ir/library.h"
 
-typedef uint32_t NodeId, BlockId, RoutineId, CallId, BindingId, InputId, ObjectId, AccessId;
+typedef uint32_t NodeId, BlockId, FunctionId, CallId, CallEdgeId, InputId, ObjectId, AccessId;
 
-/* As a definition: whatever was there when the routine was entered. */
+/* As a definition: whatever was there when the function was entered. */
 #define FROM_ENTRY (UINT32_MAX - 1)
 #define NO_SLOT INT32_MAX
 #define ANY_OFFSET INT32_MIN
@@ -32,7 +32,7 @@ typedef enum {
     VALUE_POINTER /* `offset` past whatever `pointer` points to */
 } ValueKind;
 
-/* What is known of a value without leaving its routine. */
+/* What is known of a value without leaving its function. */
 typedef struct {
     int64_t offset;
     uint32_t pointer;
@@ -53,7 +53,7 @@ typedef struct {
 typedef enum {
     ROLE_OPERAND,
     ROLE_ARGUMENT, /* of the node's call */
-    ROLE_RESULT    /* of the routine, which the node leaves */
+    ROLE_RESULT    /* of the function, which the node leaves */
 } Role;
 
 typedef struct {
@@ -67,7 +67,7 @@ typedef struct {
     Span definitions; /* in `definitions` */
     const char *name; /* of the variable that is there, or NULL */
     Value value;
-    Term passed; /* the same, for a live argument of a call that enters routines */
+    Term passed; /* the same, for a live argument of a call that enters functions */
 } Input;
 
 typedef struct {
@@ -87,7 +87,7 @@ typedef struct {
 /* A call ends its block. */
 typedef struct {
     Span nodes;
-    RoutineId routine;
+    FunctionId function;
     CallId call;
 } Block;
 
@@ -96,7 +96,7 @@ typedef struct {
     bool is_abnormal; /* an exception or a longjmp takes it out of a call */
 } Edge;
 
-/* The first blocks of each routine, which are empty. */
+/* The first blocks of each function, which are empty. */
 enum {
     BLOCK_ENTRY,
     BLOCK_RETURN,
@@ -104,7 +104,7 @@ enum {
     BOUNDARY_BLOCKS
 };
 
-/* A stand-in has no nodes: it calls routines on behalf of code outside the program. */
+/* A synthetic caller has no nodes: it calls functions on behalf of code outside the program. */
 typedef struct {
     Range code; /* without any part that the compiler split off */
     NodeId first_node;
@@ -113,27 +113,27 @@ typedef struct {
     Signature signature;
     uint32_t first_port, result; /* pointer variables; all stack words share the last port */
     Lanes clobbers;
-    bool is_stand_in, is_optimised, is_recursive;
+    bool is_synthetic_caller, is_optimised, is_recursive;
     bool returns, throws;
-} Routine;
+} Function;
 
 typedef struct {
     BlockId block;
-    NodeId node;            /* NO_ID in a stand-in */
+    NodeId node;            /* NO_ID in a synthetic caller */
     const Library *library; /* what it may call outside the program, or NULL */
     const char *library_name;
-    Span bindings;
+    Span call_edges;
     uint32_t result; /* a pointer variable */
     Value target;    /* of an indirect call */
     bool is_tail, is_indirect;
     bool may_call_nothing;
 } Call;
 
-/* One routine that a call may enter. */
+/* One function that a call may enter. */
 typedef struct {
     CallId call;
-    RoutineId callee;
-} Binding;
+    FunctionId callee;
+} CallEdge;
 
 /* The first objects, which are also the first kinds. */
 typedef enum {
@@ -148,7 +148,7 @@ typedef enum {
 
 typedef struct {
     ObjectKind kind;
-    RoutineId owner; /* of a frame object */
+    FunctionId owner; /* of a frame object */
     int64_t start, end;
     Declaration declared;
     uint32_t address; /* a pointer variable that points to its start */
@@ -160,7 +160,7 @@ typedef struct {
     NodeId node;
     Term address;
     uint32_t size;   /* 0 if it may run to the object's end */
-    ObjectId object; /* if the routine names the object itself; otherwise NO_ID */
+    ObjectId object; /* if the function names the object itself; otherwise NO_ID */
     bool is_definition;
     bool is_certain; /* it writes all of its bytes each time */
     bool is_indexed;
@@ -211,16 +211,16 @@ typedef struct {
     LiftOptions options;
     const Image *image;
     DebugInfo *info;
-    VEC(Node) nodes;       /* by address */
-    VEC(Routine) routines; /* by address, and then the stand-ins */
-    size_t real_routines;
+    VEC(Node) nodes;         /* by address */
+    VEC(Function) functions; /* by address, and then the synthetic callers */
+    size_t real_functions;
     VEC(Block) blocks;
     VEC(Edge) edges;
     Lists edges_out, edges_in; /* by block */
     VEC(Call) calls;
-    VEC(Binding) bindings;
-    Lists callers;     /* by routine: its bindings */
-    Ids callees_first; /* all routines; those that call each other are together */
+    VEC(CallEdge) call_edges;
+    Lists callers;     /* by function: its call edges */
+    Ids callees_first; /* all functions; those that call each other are together */
     VEC(Input) inputs;
     Ids definitions;
     VEC(Object) objects;
@@ -229,7 +229,7 @@ typedef struct {
     VEC(PointerSource) pointers;
     VEC(Constraint) constraints;
     uint32_t escaped; /* a pointer variable: what code outside the program can reach */
-    RoutineId main;   /* NO_ID in a library */
+    FunctionId main;  /* NO_ID in a library */
 } Program;
 
 /* Fails if the binary has no line information. Free it either way. */
@@ -238,7 +238,7 @@ void program_free(Program *program);
 
 /* What starts at an address, or NO_ID. */
 NodeId program_node_at(const Program *program, uint64_t address);
-RoutineId program_routine_at(const Program *program, uint64_t address);
+FunctionId program_function_at(const Program *program, uint64_t address);
 
 /* NULL if the node does not read it. */
 const Input *node_register_input(const Program *program, NodeId node, int reg, Role role);
@@ -254,17 +254,17 @@ const char *node_defined_name(const Program *program, NodeId id);
 /* Whether only a smashed stack leads to the block. */
 bool block_is_compilers_trap(const Program *program, BlockId block);
 
-/* The port through which a routine's caller sets what an input finds on entry, or -1. */
+/* The port through which a function's caller sets what an input finds on entry, or -1. */
 int input_entry_port(const Input *input);
 
-static inline RoutineId node_routine(const Program *program, NodeId node)
+static inline FunctionId node_function(const Program *program, NodeId node)
 {
-    return program->blocks.items[program->nodes.items[node].block].routine;
+    return program->blocks.items[program->nodes.items[node].block].function;
 }
 
-static inline RoutineId call_routine(const Program *program, CallId call)
+static inline FunctionId call_function(const Program *program, CallId call)
 {
-    return program->blocks.items[program->calls.items[call].block].routine;
+    return program->blocks.items[program->calls.items[call].block].function;
 }
 
 static inline bool call_is_unknown(const Call *call)
@@ -272,9 +272,9 @@ static inline bool call_is_unknown(const Call *call)
     return call->library && (call->library->traits & LIBRARY_UNKNOWN);
 }
 
-static inline BlockId routine_block(const Program *program, RoutineId routine, unsigned which)
+static inline BlockId function_block(const Program *program, FunctionId function, unsigned which)
 {
-    return program->routines.items[routine].blocks.first + which;
+    return program->functions.items[function].blocks.first + which;
 }
 
 /* NO_ID for an empty block. */
@@ -289,15 +289,15 @@ static inline bool node_is_in_scope(const Program *program, NodeId node)
     return program->options.lines->items[program->nodes.items[node].line].is_in_scope;
 }
 
-/* Whether it holds just what one register brought into its routine. */
+/* Whether it holds just what one register brought into its function. */
 static inline bool pointer_is_parameter(const Program *program, uint32_t pointer)
 {
     return pointer != NO_ID && program->pointers.items[pointer].node == FROM_ENTRY &&
            program->pointers.items[pointer].port < REGISTER_PORTS;
 }
 
-#define ROUTINE_NODES(id, program, routine)                                                        \
-    SPAN_ITEMS (id##_block, (program)->blocks, (program)->routines.items[routine].blocks)          \
+#define FUNCTION_NODES(id, program, function)                                                      \
+    SPAN_ITEMS (id##_block, (program)->blocks, (program)->functions.items[function].blocks)        \
         SPAN_EACH (id, id##_block->nodes)
 
 #endif

@@ -3,7 +3,7 @@
 typedef struct {
     const Program *program;
     Span blocks;
-    /* By block of the routine. */
+    /* By block of the function. */
     uint32_t *last_definition, *seen_in;
     uint32_t search;
     Ids pending, reaching;
@@ -64,10 +64,10 @@ static void solve_unit(Solver *solver, const Events *events, const Lists *by_uni
     note_definitions(solver, events, by_unit, unit, true);
 }
 
-void find_reaching(const Program *program, RoutineId routine, const Events *events,
+void find_reaching(const Program *program, FunctionId function, const Events *events,
                    size_t unit_count, uint64_t lost_in_throws, Listings *found)
 {
-    Span blocks = program->routines.items[routine].blocks;
+    Span blocks = program->functions.items[function].blocks;
     Solver solver = {.program = program,
                      .blocks = blocks,
                      .last_definition = allocate(blocks.count, sizeof(uint32_t)),

@@ -1,4 +1,4 @@
-/* Reaching definitions within one routine, for any storage that can be told apart by number. */
+/* Reaching definitions within one function, for any storage that can be told apart by number. */
 #ifndef OFFLINE_DATAFLOW_IR_REACHING_H
 #define OFFLINE_DATAFLOW_IR_REACHING_H
 
@@ -17,7 +17,7 @@ typedef VEC(Event) Events;
 
 /* Appends {use, definition or FROM_ENTRY} to `found`; a pair may repeat. The units that are bits of
  * `lost_in_throws` do not cross abnormal edges. */
-void find_reaching(const Program *program, RoutineId routine, const Events *events,
+void find_reaching(const Program *program, FunctionId function, const Events *events,
                    size_t unit_count, uint64_t lost_in_throws, Listings *found);
 
 #endif

@@ -11,9 +11,9 @@ enum {
     BIAS = INT32_MAX
 };
 
-Ids order_blocks(const Program *program, RoutineId routine)
+Ids order_blocks(const Program *program, FunctionId function)
 {
-    Span blocks = program->routines.items[routine].blocks;
+    Span blocks = program->functions.items[function].blocks;
     uint32_t *edges_tried = allocate(blocks.count, sizeof *edges_tried);
     bool *is_seen = allocate(blocks.count, sizeof *is_seen);
     Ids order = {0}, path = {0};
@@ -109,22 +109,22 @@ static Heights measure_block(Program *program, BlockId block, Heights at, int *z
 
 void measure_frame(Program *program, const Ids *order)
 {
-    Routine *routine = &program->routines.items[program->blocks.items[order->items[0]].routine];
-    Heights *at_start = allocate(routine->blocks.count, sizeof *at_start);
+    Function *function = &program->functions.items[program->blocks.items[order->items[0]].function];
+    Heights *at_start = allocate(function->blocks.count, sizeof *at_start);
     int zones = 0;
     bool has_frame_pointer = false;
     at_start[BLOCK_ENTRY] = (Heights){-WORD_BYTES, NO_SLOT, true};
     VEC_EACH (block, *order) {
         Heights at_end =
-            measure_block(program, *block, at_start[*block - routine->blocks.first], &zones);
+            measure_block(program, *block, at_start[*block - function->blocks.first], &zones);
         LIST_EACH (edge, program->edges_out, *block) {
-            Heights *next = &at_start[program->edges.items[*edge].to - routine->blocks.first];
+            Heights *next = &at_start[program->edges.items[*edge].to - function->blocks.first];
             *next = next->is_known ? *next : at_end;
         }
         SPAN_ITEMS (node, program->nodes, program->blocks.items[*block].nodes)
             has_frame_pointer |= node->frame != NO_SLOT;
     }
-    routine->is_optimised |= !has_frame_pointer;
+    function->is_optimised |= !has_frame_pointer;
     free(at_start);
 }
 
@@ -205,11 +205,11 @@ static void take_address(Extents *extents, size_t variables, int64_t offset)
     VEC_PUSH(*extents, (Extent){.start = at, .end = end, .is_taken = true});
 }
 
-void divide_frame(Program *program, RoutineId routine, const TakenAddresses *taken)
+void divide_frame(Program *program, FunctionId function, const TakenAddresses *taken)
 {
     Extents extents = {0};
     Map seen = {0};
-    ROUTINE_NODES (id, program, routine)
+    FUNCTION_NODES (id, program, function)
         if (operand_slot(&program->nodes.items[id]) != NO_SLOT)
             add_variable(program, id, operand_slot(&program->nodes.items[id]), &extents, &seen);
     VEC_EACH (address, *taken)
@@ -219,10 +219,10 @@ void divide_frame(Program *program, RoutineId routine, const TakenAddresses *tak
     VEC_EACH (address, *taken)
         take_address(&extents, variables, address->offset);
     merge_extents(&extents);
-    program->routines.items[routine].objects = (Span){program->objects.count, extents.count};
+    program->functions.items[function].objects = (Span){program->objects.count, extents.count};
     VEC_EACH (extent, extents)
         new_object(program, (Object){.kind = OBJECT_FRAME,
-                                     .owner = routine,
+                                     .owner = function,
                                      .start = (int64_t)extent->start - BIAS,
                                      .end = (int64_t)extent->end - BIAS,
                                      .declared = extent->declared,
@@ -237,9 +237,9 @@ static int compare_with_object(const void *offset, const void *item)
     return *(const int64_t *)offset < object->start ? -1 : *(const int64_t *)offset >= object->end;
 }
 
-ObjectId frame_object_at(const Program *program, RoutineId routine, int64_t offset)
+ObjectId frame_object_at(const Program *program, FunctionId function, int64_t offset)
 {
-    Span span = program->routines.items[routine].objects;
+    Span span = program->functions.items[function].objects;
     const Object *object = bsearch(&offset, program->objects.items + span.first, span.count,
                                    sizeof *object, compare_with_object);
     return object ? (ObjectId)(object - program->objects.items) : NO_ID;

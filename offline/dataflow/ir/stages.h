@@ -4,13 +4,13 @@
 
 #include "offline/dataflow/ir/program.h"
 
-/* decoding.c: the routines and their nodes. */
-void decode_routines(Program *program);
+/* decoding.c: the functions and their nodes. */
+void decode_functions(Program *program);
 
 /* What a direct call or a function pointer leads to. */
 typedef struct {
-    RoutineId routine; /* or NO_ID, and then: */
-    const char *name;  /* NULL if it is not known */
+    FunctionId function; /* or NO_ID, and then: */
+    const char *name;    /* NULL if it is not known */
 } Callee;
 
 Callee callee_at(const Program *program, uint64_t address);
@@ -19,7 +19,7 @@ Callee callee_through_slot(const Program *program, uint64_t slot);
 /* jump_tables.c: by node, the nodes that an indirect jump can go to. */
 Lists find_jump_targets(Program *program);
 
-/* graph.c: blocks, edges and calls. Direct calls get their bindings. */
+/* graph.c: blocks, edges and calls. Direct calls get their call edges. */
 void build_graphs(Program *program);
 void index_edges(Program *program);
 
@@ -31,31 +31,31 @@ typedef struct {
 typedef VEC(TakenAddress) TakenAddresses;
 
 /* frames.c: where the stack pointer is. The order has each block after its dominators. */
-Ids order_blocks(const Program *program, RoutineId routine);
+Ids order_blocks(const Program *program, FunctionId function);
 void measure_frame(Program *program, const Ids *order);
 
 /* Where a node's memory operand is in the frame, index aside; or NO_SLOT. */
 int32_t operand_slot(const Node *node);
 
 /* Makes the frame's objects. */
-void divide_frame(Program *program, RoutineId routine, const TakenAddresses *taken);
+void divide_frame(Program *program, FunctionId function, const TakenAddresses *taken);
 Declaration declared_in_slot(const Program *program, NodeId id, int64_t slot);
-ObjectId frame_object_at(const Program *program, RoutineId routine, int64_t offset);
+ObjectId frame_object_at(const Program *program, FunctionId function, int64_t offset);
 
 /* inputs.c: the nodes' inputs, and their definitions. */
-void link_registers(Program *program, RoutineId id);
-void link_slots(Program *program, RoutineId routine);
+void link_registers(Program *program, FunctionId id);
+void link_slots(Program *program, FunctionId function);
 
 /* values.c. The first only finds the addresses that are taken in the frame. */
-void probe_values(Program *program, RoutineId routine, const Ids *order, TakenAddresses *taken);
-void evaluate_values(Program *program, RoutineId id, const Ids *order);
+void probe_values(Program *program, FunctionId function, const Ids *order, TakenAddresses *taken);
+void evaluate_values(Program *program, FunctionId id, const Ids *order);
 
 /* memory.c: objects, accesses and constraints. */
 uint32_t new_pointer(Program *program, NodeId source);
 ObjectId new_object(Program *program, Object object);
 void constrain(Program *program, ConstraintKind kind, Term to, Term from);
 void constrain_copy(Program *program, Term to, Term from); /* of all that they point to */
-Term term_of(Program *program, RoutineId routine, const Value *value);
+Term term_of(Program *program, FunctionId function, const Value *value);
 Value static_value(uint64_t address);
 Value thread_local_value(int64_t offset);
 
@@ -77,11 +77,11 @@ static inline Term object_term(const Program *program, ObjectId object)
     return (Term){program->objects.items[object].address, 0};
 }
 
-/* calls.c: indirect calls, stand-ins and the call graph. */
+/* calls.c: indirect calls, synthetic callers and the call graph. */
 void bind_calls(Program *program);
 
-/* call_graph.c: `callees_first`, and which routines are recursive. */
-void order_routines(Program *program);
+/* call_graph.c: `callees_first`, and which functions are recursive. */
+void order_functions(Program *program);
 
 /* passing.c: which arguments and results are live, and what pointers they carry. */
 void pass_values(Program *program);

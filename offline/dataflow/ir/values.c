@@ -1,11 +1,11 @@
-/* Follows values through a routine's private storage. Whatever comes from elsewhere, or from
+/* Follows values through a function's private storage. Whatever comes from elsewhere, or from
  * several places, becomes a pointer variable for the points-to analysis. */
 #include "offline/dataflow/ir/arithmetic.h"
 #include "offline/dataflow/ir/stages.h"
 
 typedef struct {
     Program *program;
-    RoutineId routine;
+    FunctionId function;
     TakenAddresses *taken; /* only in a probe, which makes no pointers and no accesses */
     NodeId first;
     Value *results; /* by node, from `first` */
@@ -25,11 +25,11 @@ static Value fresh_pointer(Evaluator *evaluator, NodeId source)
     return evaluator->taken ? no_pointer : pointer_value(new_pointer(evaluator->program, source));
 }
 
-/* The value leaves the routine's sight, or is used as an address. */
+/* The value leaves the function's sight, or is used as an address. */
 static Term let_go(Evaluator *evaluator, NodeId node, const Value *value)
 {
     if (!evaluator->taken)
-        return term_of(evaluator->program, evaluator->routine, value);
+        return term_of(evaluator->program, evaluator->function, value);
     if (value->kind == VALUE_FRAME)
         VEC_PUSH(*evaluator->taken, (TakenAddress){node, (int32_t)(value->offset - value->drift)});
     return (Term){NO_ID, 0};
@@ -54,18 +54,18 @@ static Value defined_value(const Evaluator *evaluator, const Input *input, NodeI
     if (definition != FROM_ENTRY)
         return evaluator->results[definition - evaluator->first];
     int port = input_entry_port(input);
-    const Routine *routine = &evaluator->program->routines.items[evaluator->routine];
+    const Function *function = &evaluator->program->functions.items[evaluator->function];
     return port < 0 || evaluator->taken
                ? no_pointer
-               : pointer_value(routine->first_port + lesser(port, REGISTER_PORTS));
+               : pointer_value(function->first_port + lesser(port, REGISTER_PORTS));
 }
 
 static Declaration declared_at(const Evaluator *evaluator, const Input *input)
 {
     const Program *program = evaluator->program;
-    bool is_optimised = program->routines.items[evaluator->routine].is_optimised;
+    bool is_optimised = program->functions.items[evaluator->function].is_optimised;
     if (input->slot != NO_SLOT) {
-        ObjectId id = frame_object_at(program, evaluator->routine, input->slot);
+        ObjectId id = frame_object_at(program, evaluator->function, input->slot);
         if (id == NO_ID)
             return (Declaration){0};
         Declaration declared = program->objects.items[id].declared;
@@ -348,8 +348,8 @@ static Value call_result(Evaluator *evaluator, NodeId id, const Value *loaded)
     Value result = fresh_pointer(evaluator, id);
     call->result = result.pointer;
     call->target = operand_value(evaluator, id, node->effect.from, loaded);
-    SPAN_ITEMS (binding, program->bindings, call->bindings)
-        result.typed = program->routines.items[binding->callee].signature.result;
+    SPAN_ITEMS (call_edge, program->call_edges, call->call_edges)
+        result.typed = program->functions.items[call_edge->callee].signature.result;
     return result;
 }
 
@@ -391,7 +391,7 @@ static void evaluate_node(Evaluator *evaluator, NodeId id)
 static void evaluate(Evaluator evaluator, const Ids *order)
 {
     Program *program = evaluator.program;
-    Span blocks = program->routines.items[evaluator.routine].blocks;
+    Span blocks = program->functions.items[evaluator.function].blocks;
     evaluator.first = program->blocks.items[blocks.first + BOUNDARY_BLOCKS].nodes.first;
     size_t count = block_last(program, blocks.first + blocks.count - 1) + 1 - evaluator.first;
     evaluator.results = allocate(count, sizeof(Value));
@@ -411,21 +411,21 @@ static void evaluate(Evaluator evaluator, const Ids *order)
     free(evaluator.joins.items);
 }
 
-void probe_values(Program *program, RoutineId routine, const Ids *order, TakenAddresses *taken)
+void probe_values(Program *program, FunctionId function, const Ids *order, TakenAddresses *taken)
 {
-    evaluate((Evaluator){.program = program, .routine = routine, .taken = taken}, order);
+    evaluate((Evaluator){.program = program, .function = function, .taken = taken}, order);
 }
 
-void evaluate_values(Program *program, RoutineId id, const Ids *order)
+void evaluate_values(Program *program, FunctionId id, const Ids *order)
 {
-    Routine *routine = &program->routines.items[id];
-    routine->result = new_pointer(program, NO_ID);
-    routine->first_port = program->pointers.count;
+    Function *function = &program->functions.items[id];
+    function->result = new_pointer(program, NO_ID);
+    function->first_port = program->pointers.count;
     for (uint32_t port = 0; port <= REGISTER_PORTS; port++)
         VEC_PUSH(program->pointers, (PointerSource){.node = FROM_ENTRY, .port = port});
-    SPAN_EACH (object, routine->objects)
+    SPAN_EACH (object, function->objects)
         if (program->objects.items[object].start >= 0)
             constrain(program, CONSTRAINT_STORE, anywhere_in(object_term(program, object)),
-                      (Term){routine->first_port + REGISTER_PORTS, 0});
-    evaluate((Evaluator){.program = program, .routine = id}, order);
+                      (Term){function->first_port + REGISTER_PORTS, 0});
+    evaluate((Evaluator){.program = program, .function = id}, order);
 }

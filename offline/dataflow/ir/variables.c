@@ -20,14 +20,14 @@ static Declaration declared_destination(const Program *program, NodeId id)
 {
     const Node *node = &program->nodes.items[id];
     const Effect *effect = &node->effect;
-    RoutineId routine = node_routine(program, id);
+    FunctionId function = node_function(program, id);
     if (effect->writes_memory) {
         ObjectId object = operand_slot(node) == NO_SLOT
                               ? NO_ID
-                              : frame_object_at(program, routine, operand_slot(node));
+                              : frame_object_at(program, function, operand_slot(node));
         return object == NO_ID ? (Declaration){0} : program->objects.items[object].declared;
     }
-    bool may_hold_variable = program->routines.items[routine].is_optimised ||
+    bool may_hold_variable = program->functions.items[function].is_optimised ||
                              (register_lanes(effect->to.reg) & ~scratch_lanes());
     return may_hold_variable && (effect->writes & register_lanes(effect->to.reg)) &&
                    effect->to.reg != REGISTER_STACK

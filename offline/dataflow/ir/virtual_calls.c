@@ -24,24 +24,24 @@ static int64_t slot_of(const Image *image, const Symbol *table, uint64_t word)
     return UNKNOWN_SLOT;
 }
 
-void slots_note(Slots *slots, const Program *program, RoutineId routine, uint64_t word)
+void slots_note(Slots *slots, const Program *program, FunctionId function, uint64_t word)
 {
     const Symbol *table =
         word ? layout_object_at(binary_layout(program->options.origin.binary), word) : NULL;
     bool is_virtual = table && symbol_is_virtual_table(table);
-    map_add(&slots->places, routine, is_virtual ? SOME_SLOT : OUTSIDE_TABLES);
+    map_add(&slots->places, function, is_virtual ? SOME_SLOT : OUTSIDE_TABLES);
     if (is_virtual)
-        map_add(&slots->places, routine, slot_of(program->image, table, word));
+        map_add(&slots->places, function, slot_of(program->image, table, word));
 }
 
-static bool is_at(const Slots *slots, RoutineId routine, int64_t place)
+static bool is_at(const Slots *slots, FunctionId function, int64_t place)
 {
-    return map_get(&slots->places, routine, place);
+    return map_get(&slots->places, function, place);
 }
 
-bool slots_hold(const Slots *slots, RoutineId routine)
+bool slots_hold(const Slots *slots, FunctionId function)
 {
-    return is_at(slots, routine, SOME_SLOT);
+    return is_at(slots, function, SOME_SLOT);
 }
 
 bool points_to_virtual_table(const Pointer *pointer)
@@ -53,20 +53,20 @@ bool points_to_virtual_table(const Pointer *pointer)
 }
 
 bool slots_allow(const Slots *slots, const Program *program, const Call *call, bool is_typed,
-                 RoutineId routine)
+                 FunctionId function)
 {
     if (call->target.kind != VALUE_POINTER)
         return true;
     PointerSource source = program->pointers.items[call->target.pointer];
     bool is_surely_virtual = points_to_virtual_table(&call->target.typed);
-    if (!is_surely_virtual && is_at(slots, routine, OUTSIDE_TABLES))
+    if (!is_surely_virtual && is_at(slots, function, OUTSIDE_TABLES))
         return true;
     /* A pointer to a member gives a choice of two values, and may lead to any slot. Optimised code
      * may hold that choice where a typed variable was. */
     bool may_be_member = source.node == NO_ID &&
-                         program->routines.items[node_routine(program, call->node)].is_optimised;
-    if (!slots_hold(slots, routine) || (is_typed && !is_surely_virtual && !may_be_member))
+                         program->functions.items[node_function(program, call->node)].is_optimised;
+    if (!slots_hold(slots, function) || (is_typed && !is_surely_virtual && !may_be_member))
         return false;
-    return !source.is_table_entry || is_at(slots, routine, UNKNOWN_SLOT) ||
-           is_at(slots, routine, source.table_offset);
+    return !source.is_table_entry || is_at(slots, function, UNKNOWN_SLOT) ||
+           is_at(slots, function, source.table_offset);
 }

@@ -4,20 +4,20 @@
 
 #include "offline/dataflow/ir/program.h"
 
-/* Where the routines whose address is taken have it. Zeroed, it is empty; free `places`. */
+/* Where the functions whose address is taken have it. Zeroed, it is empty; free `places`. */
 typedef struct {
     Map places;
 } Slots;
 
-/* `word` is the static data that holds the routine's address, or 0 if code takes it. */
-void slots_note(Slots *slots, const Program *program, RoutineId routine, uint64_t word);
+/* `word` is the static data that holds the function's address, or 0 if code takes it. */
+void slots_note(Slots *slots, const Program *program, FunctionId function, uint64_t word);
 
 /* Whether it is in a virtual table. */
-bool slots_hold(const Slots *slots, RoutineId routine);
+bool slots_hold(const Slots *slots, FunctionId function);
 
-/* Whether an indirect call can get at the routine's address. */
+/* Whether an indirect call can get at the function's address. */
 bool slots_allow(const Slots *slots, const Program *program, const Call *call, bool is_typed,
-                 RoutineId routine);
+                 FunctionId function);
 
 /* Whether a pointer is named as an object's pointer to its virtual table. */
 bool points_to_virtual_table(const Pointer *pointer);

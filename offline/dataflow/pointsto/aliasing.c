@@ -3,7 +3,7 @@
 #include "offline/base/hash.h"
 
 enum {
-    FEW_TOUCHES = 128
+    FEW_OCCURRENCES = 128
 };
 
 /* What an access sees. Sizes are sets, with a bit for each power of two. */
@@ -110,17 +110,17 @@ static uint32_t view_number(Aliasing *aliasing, Map *known, const Viewer *viewer
     return aliasing->views.count - 1;
 }
 
-void aliasing_build(Aliasing *aliasing, const Cells *cells)
+void aliasing_build(Aliasing *aliasing, const Alocs *alocs)
 {
-    const Program *program = cells->program;
+    const Program *program = alocs->program;
     *aliasing =
-        (Aliasing){.cells = cells, .view_of = allocate(program->accesses.count, sizeof(uint32_t))};
+        (Aliasing){.alocs = alocs, .view_of = allocate(program->accesses.count, sizeof(uint32_t))};
     Viewer viewer = {0};
     Map known = {0};
     Targets targets = {0};
     for (AccessId id = 0; id < program->accesses.count; id++) {
         look(&viewer, &program->accesses.items[id]);
-        access_targets(cells, &program->accesses.items[id], &targets);
+        access_targets(alocs, &program->accesses.items[id], &targets);
         viewer.view.is_exact = true;
         VEC_EACH (target, targets)
             viewer.view.is_exact &= target->offset != ANY_OFFSET;
@@ -168,19 +168,19 @@ static bool named_parts_overlap(const Access *a, const Access *b)
             ((!a->size || second < first + a->size) && (!b->size || first < second + b->size)));
 }
 
-bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, CellId id)
+bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId id)
 {
-    const Cell *cell = &aliasing->cells->all.items[id];
-    const Access *accesses = aliasing->cells->program->accesses.items;
+    const Aloc *aloc = &aliasing->alocs->all.items[id];
+    const Access *accesses = aliasing->alocs->program->accesses.items;
     const View *left = &aliasing->views.items[aliasing->view_of[a]],
                *right = &aliasing->views.items[aliasing->view_of[b]];
     if (accesses[a].object != NO_ID && accesses[b].object != NO_ID)
         return named_parts_overlap(&accesses[a], &accesses[b]);
     if (left->is_untyped || right->is_untyped ||
-        (!cell->is_loose && left->is_exact && right->is_exact))
+        (!aloc->is_loose && left->is_exact && right->is_exact))
         return true;
     /* Anything may be read or written as bytes. Where many pointers meet, a member seldom is. */
-    if ((cell->touches.count <= FEW_TOUCHES || (left->plain_sizes && right->plain_sizes)) &&
+    if ((aloc->occurrences.count <= FEW_OCCURRENCES || (left->plain_sizes && right->plain_sizes)) &&
         ((left->plain_sizes | right->plain_sizes) & 1))
         return true;
     if ((left->is_past_record || right->is_past_record) && left->offset == right->offset)
@@ -193,21 +193,21 @@ bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, CellId id)
 
 uint32_t alias_class(const Aliasing *aliasing, AccessId id)
 {
-    bool is_named = aliasing->cells->program->accesses.items[id].object != NO_ID;
+    bool is_named = aliasing->alocs->program->accesses.items[id].object != NO_ID;
     return is_named ? NO_ID : aliasing->view_of[id];
 }
 
 bool may_overlap(const Aliasing *aliasing, AccessId a, AccessId b)
 {
-    const Cells *cells = aliasing->cells;
-    const uint32_t *other = cells->of_access.items + cells->of_access.starts[b],
-                   *end = other + lists_count(&cells->of_access, b);
-    LIST_EACH (touch, cells->of_access, a) {
-        CellId cell = cells->touches.items[*touch].cell;
-        while (other < end && cells->touches.items[*other].cell < cell)
+    const Alocs *alocs = aliasing->alocs;
+    const uint32_t *other = alocs->of_access.items + alocs->of_access.starts[b],
+                   *end = other + lists_count(&alocs->of_access, b);
+    LIST_EACH (occurrence, alocs->of_access, a) {
+        AlocId aloc = alocs->occurrences.items[*occurrence].aloc;
+        while (other < end && alocs->occurrences.items[*other].aloc < aloc)
             other++;
-        if (other < end && cells->touches.items[*other].cell == cell &&
-            may_alias(aliasing, a, b, cell))
+        if (other < end && alocs->occurrences.items[*other].aloc == aloc &&
+            may_alias(aliasing, a, b, aloc))
             return true;
     }
     return false;

@@ -2,7 +2,7 @@
  *
  * Members of records meet if they have the same name and offset, or share a union. That holds for
  * records that start alike and are cast to each other, but not for every cast that C allows. It
- * owns its arrays, and borrows the cells.
+ * owns its arrays, and borrows the a-locs.
  */
 #ifndef OFFLINE_DATAFLOW_POINTSTO_ALIASING_H
 #define OFFLINE_DATAFLOW_POINTSTO_ALIASING_H
@@ -10,17 +10,17 @@
 #include "offline/dataflow/solvers/alocs.h"
 
 typedef struct {
-    const Cells *cells;
+    const Alocs *alocs;
     uint32_t *view_of; /* by access */
     VEC(struct View) views;
     Ids members;
 } Aliasing;
 
-void aliasing_build(Aliasing *aliasing, const Cells *cells);
+void aliasing_build(Aliasing *aliasing, const Alocs *alocs);
 void aliasing_free(Aliasing *aliasing);
 
-/* For two accesses that touch the same cell. */
-bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, CellId cell);
+/* For two accesses that touch the same a-loc. */
+bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId aloc);
 
 /* may_alias() treats alike the accesses of one class. NO_ID for one that is like no other. */
 uint32_t alias_class(const Aliasing *aliasing, AccessId id);

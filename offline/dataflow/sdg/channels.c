@@ -3,8 +3,8 @@
 #include "offline/dataflow/solvers/escaping.h"
 
 enum {
-    MAX_CELLS_APART = 24,
-    MAX_UNLENT_CHANNELS = 256,
+    MAX_ALOCS_APART = 24,
+    MAX_UNESCAPED_CHANNELS = 256,
     /* How often channels may be passed, over all calls: this many times, and so many for each. */
     SPARE_PASSINGS = 40000,
     PASSINGS_PER_CALL = 4
@@ -12,93 +12,95 @@ enum {
 
 static ObjectId leader_of(const Channels *channels, ChannelId channel)
 {
-    const Cells *cells = channels->cells;
-    return cells->points_to->leaders[cells->all.items[channels->all.items[channel].cell].object];
+    const Alocs *alocs = channels->alocs;
+    return alocs->points_to->leaders[alocs->all.items[channels->all.items[channel].aloc].object];
 }
 
-static void add_cell(Channels *channels, CellId id, ChannelId channel)
+static void add_aloc(Channels *channels, AlocId id, ChannelId channel)
 {
-    const Cells *cells = channels->cells;
-    const Cell *cell = &cells->all.items[id];
-    ObjectId leader = cells->points_to->leaders[cell->object];
-    bool is_stored = bits_have(cells->points_to->stored, leader) ||
-                     cells->program->objects.items[cell->object].kind < OBJECT_STATIC ||
-                     cells->program->objects.items[cell->object].kind == OBJECT_HEAP;
-    channels->of_cell[id] = channel;
+    const Alocs *alocs = channels->alocs;
+    const Aloc *aloc = &alocs->all.items[id];
+    ObjectId leader = alocs->points_to->leaders[aloc->object];
+    bool is_stored = bits_have(alocs->points_to->stored, leader) ||
+                     alocs->program->objects.items[aloc->object].kind < OBJECT_STATIC ||
+                     alocs->program->objects.items[aloc->object].kind == OBJECT_HEAP;
+    channels->of_aloc[id] = channel;
     if (channel == channels->all.count) {
         VEC_PUSH(channels->all,
-                 (Channel){id, cell->owner, cell->is_loose, cell->is_lent, is_stored});
+                 (Channel){id, aloc->owner, aloc->is_loose, aloc->is_escaping, is_stored});
         return;
     }
     Channel *shared = &channels->all.items[channel];
     bool is_same_group = leader_of(channels, channel) == leader;
-    shared->owner = shared->owner == cell->owner ? cell->owner : NO_ID;
+    shared->owner = shared->owner == aloc->owner ? aloc->owner : NO_ID;
     shared->has_several = true;
-    shared->is_lent &= cell->is_lent && is_same_group;
+    shared->is_escaping &= aloc->is_escaping && is_same_group;
     shared->is_stored |= is_stored || !is_same_group;
 }
 
-static void number_cells(Channels *channels)
+static void number_alocs(Channels *channels)
 {
-    const Cells *cells = channels->cells;
+    const Alocs *alocs = channels->alocs;
     Map of_group = {0};
-    Ids unlent = {0};
+    Ids unescaped = {0};
     size_t overflow = 0;
-    for (CellId id = 0; id < cells->all.count; id++) {
-        const Cell *cell = &cells->all.items[id];
-        ObjectId leader = cells->points_to->leaders[cell->object];
-        bool is_grouped = lists_count(&cells->points_to->members, leader) > 1 ||
-                          cells->of_object[cell->object].count > MAX_CELLS_APART;
+    for (AlocId id = 0; id < alocs->all.count; id++) {
+        const Aloc *aloc = &alocs->all.items[id];
+        ObjectId leader = alocs->points_to->leaders[aloc->object];
+        bool is_grouped = lists_count(&alocs->points_to->members, leader) > 1 ||
+                          alocs->of_object[aloc->object].count > MAX_ALOCS_APART;
         uintptr_t known = is_grouped ? map_get(&of_group, leader, 0) : 0;
         ChannelId channel = known ? known - 1 : channels->all.count;
-        if (cell->touches.count == 0)
+        if (aloc->occurrences.count == 0)
             continue;
-        if (!known && !cell->is_lent && unlent.count == MAX_UNLENT_CHANNELS)
+        if (!known && !aloc->is_escaping && unescaped.count == MAX_UNESCAPED_CHANNELS)
             channel =
-                unlent.items[MAX_UNLENT_CHANNELS - 1 - overflow++ % (MAX_UNLENT_CHANNELS / 2)];
-        else if (!known && !cell->is_lent)
-            VEC_PUSH(unlent, channel);
+                unescaped
+                    .items[MAX_UNESCAPED_CHANNELS - 1 - overflow++ % (MAX_UNESCAPED_CHANNELS / 2)];
+        else if (!known && !aloc->is_escaping)
+            VEC_PUSH(unescaped, channel);
         if (is_grouped)
             map_put(&of_group, leader, 0, channel + 1);
-        add_cell(channels, id, channel);
+        add_aloc(channels, id, channel);
     }
-    free(unlent.items);
+    free(unescaped.items);
     map_free(&of_group);
 }
 
-static void note_touches(Channels *channels)
+static void note_occurrences(Channels *channels)
 {
-    const Program *program = channels->cells->program;
-    VEC_EACH (touch, channels->cells->touches) {
-        ChannelId channel = channels->of_cell[touch->cell];
-        const ChannelUse *use = &channels->uses[program->blocks.items[touch->block].routine];
+    const Program *program = channels->alocs->program;
+    VEC_EACH (occurrence, channels->alocs->occurrences) {
+        ChannelId channel = channels->of_aloc[occurrence->aloc];
+        const ChannelUse *use = &channels->uses[program->blocks.items[occurrence->block].function];
         bits_add(use->touched, channel);
-        if (touch->kind != TOUCH_USE)
+        if (occurrence->kind != OCCURRENCE_USE)
             bits_add(use->modified, channel);
         if (channels->all.items[channel].is_stored ||
-            !pointer_is_parameter(program, program->accesses.items[touch->access].address.pointer))
+            !pointer_is_parameter(program,
+                                  program->accesses.items[occurrence->access].address.pointer))
             bits_add(use->named, channel);
     }
 }
 
-bool channel_passes(const Channels *channels, ChannelId id, const Binding *binding)
+bool channel_passes(const Channels *channels, ChannelId id, const CallEdge *call_edge)
 {
     const Channel *channel = &channels->all.items[id];
-    const ChannelUse *use = &channels->uses[binding->callee];
-    return bits_have(use->touched, id) && binding->callee != channel->owner &&
-           ((bits_have(use->named, id) && !channel->is_lent) ||
-            is_lent_at(channels->cells, binding->call, leader_of(channels, id)));
+    const ChannelUse *use = &channels->uses[call_edge->callee];
+    return bits_have(use->touched, id) && call_edge->callee != channel->owner &&
+           ((bits_have(use->named, id) && !channel->is_escaping) ||
+            is_escaping_at(channels->alocs, call_edge->call, leader_of(channels, id)));
 }
 
 static bool is_named_in_call(const Channels *channels, ChannelId channel, CallId call)
 {
-    const Program *program = channels->cells->program;
+    const Program *program = channels->alocs->program;
     NodeId node = program->calls.items[call].node;
     SPAN_ITEMS (input, program->inputs,
                 node == NO_ID ? (Span){0} : program->nodes.items[node].inputs)
         if (input->role == ROLE_ARGUMENT && input->is_live &&
             !pointer_is_parameter(program, input->passed.pointer) &&
-            may_point_to(channels->cells->points_to, input->passed.pointer,
+            may_point_to(channels->alocs->points_to, input->passed.pointer,
                          leader_of(channels, channel)))
             return true;
     return false;
@@ -113,57 +115,59 @@ static bool include(Bits *bits, size_t member, bool is_wanted)
     return is_new;
 }
 
-static bool pass_to_caller(Channels *channels, const Binding *binding)
+static bool pass_to_caller(Channels *channels, const CallEdge *call_edge)
 {
-    const Program *program = channels->cells->program;
-    RoutineId routine = call_routine(program, binding->call);
-    const ChannelUse *callee = &channels->uses[binding->callee], *caller = &channels->uses[routine];
-    bool has_grown = include(channels->halts, routine, bits_have(channels->halts, binding->callee));
+    const Program *program = channels->alocs->program;
+    FunctionId function = call_function(program, call_edge->call);
+    const ChannelUse *callee = &channels->uses[call_edge->callee],
+                     *caller = &channels->uses[function];
+    bool has_grown =
+        include(channels->halts, function, bits_have(channels->halts, call_edge->callee));
     BITS_EACH (id, callee->touched, channels->all.count) {
-        if (!channel_passes(channels, id, binding))
+        if (!channel_passes(channels, id, call_edge))
             continue;
         has_grown |= include(caller->touched, id, true);
         has_grown |= include(caller->modified, id, bits_have(callee->modified, id));
         if (!bits_have(caller->named, id))
             has_grown |= include(caller->named, id,
                                  bits_have(callee->named, id) ||
-                                     is_named_in_call(channels, id, binding->call));
+                                     is_named_in_call(channels, id, call_edge->call));
     }
     return has_grown;
 }
 
 bool call_may_halt(const Channels *channels, const Call *call)
 {
-    const Program *program = channels->cells->program;
+    const Program *program = channels->alocs->program;
     bool returns = false;
     LIST_EACH (edge, program->edges_out, call->block) {
         if (program->edges.items[*edge].is_abnormal)
             return true;
         returns = true;
     }
-    SPAN_ITEMS (binding, program->bindings, call->bindings)
-        if (bits_have(channels->halts, binding->callee))
+    SPAN_ITEMS (call_edge, program->call_edges, call->call_edges)
+        if (bits_have(channels->halts, call_edge->callee))
             return true;
     return !returns && !block_is_compilers_trap(program, call->block);
 }
 
 static void find_uses(Channels *channels)
 {
-    const Program *program = channels->cells->program;
+    const Program *program = channels->alocs->program;
     size_t count = channels->all.count;
-    for (RoutineId id = 0; id < program->routines.count; id++)
+    for (FunctionId id = 0; id < program->functions.count; id++)
         channels->uses[id] = (ChannelUse){bits_new(count), bits_new(count), bits_new(count)};
-    note_touches(channels);
-    Bits *is_settled = bits_new(program->routines.count);
+    note_occurrences(channels);
+    Bits *is_settled = bits_new(program->functions.count);
     for (bool has_grown = true; has_grown;) {
         has_grown = false;
-        VEC_EACH (routine, program->callees_first) {
-            if (!include(is_settled, *routine, true))
+        VEC_EACH (function, program->callees_first) {
+            if (!include(is_settled, *function, true))
                 continue;
-            LIST_EACH (id, program->callers, *routine)
-                if (pass_to_caller(channels, &program->bindings.items[*id])) {
+            LIST_EACH (id, program->callers, *function)
+                if (pass_to_caller(channels, &program->call_edges.items[*id])) {
                     bits_remove(is_settled,
-                                call_routine(program, program->bindings.items[*id].call));
+                                call_function(program, program->call_edges.items[*id].call));
                     has_grown = true;
                 }
         }
@@ -173,7 +177,7 @@ static void find_uses(Channels *channels)
 
 static void free_uses(Channels *channels)
 {
-    for (size_t i = 0; channels->uses && i < channels->cells->program->routines.count; i++) {
+    for (size_t i = 0; channels->uses && i < channels->alocs->program->functions.count; i++) {
         free(channels->uses[i].touched);
         free(channels->uses[i].modified);
         free(channels->uses[i].named);
@@ -190,20 +194,20 @@ static int compare_costs(const void *left, const void *right)
  * soon depend on each other anyway. */
 static Bits *find_dearest(const Channels *channels)
 {
-    const Program *program = channels->cells->program;
+    const Program *program = channels->alocs->program;
     size_t count = channels->all.count, total = 0;
     Listings costs = {allocate(count, sizeof(Listing)), count, count};
     for (ChannelId id = 0; id < count; id++)
         costs.items[id].item = id;
-    VEC_EACH (binding, program->bindings)
-        BITS_EACH (id, channels->uses[binding->callee].touched, count)
-            costs.items[id].key += channel_passes(channels, id, binding);
+    VEC_EACH (call_edge, program->call_edges)
+        BITS_EACH (id, channels->uses[call_edge->callee].touched, count)
+            costs.items[id].key += channel_passes(channels, id, call_edge);
     VEC_SORT(costs, compare_costs);
     Bits *dearest = bits_new(count);
     VEC_EACH (cost, costs)
         include(dearest, cost->item,
                 (total += cost->key) >
-                    SPARE_PASSINGS + PASSINGS_PER_CALL * program->bindings.count);
+                    SPARE_PASSINGS + PASSINGS_PER_CALL * program->call_edges.count);
     free(costs.items);
     return dearest;
 }
@@ -216,22 +220,22 @@ static void join_channels(Channels *channels, const Bits *joined)
     for (ChannelId id = 0; id < count; id++)
         renumbered[id] = id > first && bits_have(joined, id) ? renumbered[first] : next++;
     channels->all.count = 0;
-    for (CellId id = 0; id < channels->cells->all.count; id++)
-        if (channels->cells->all.items[id].touches.count > 0)
-            add_cell(channels, id, renumbered[channels->of_cell[id]]);
+    for (AlocId id = 0; id < channels->alocs->all.count; id++)
+        if (channels->alocs->all.items[id].occurrences.count > 0)
+            add_aloc(channels, id, renumbered[channels->of_aloc[id]]);
     free(renumbered);
 }
 
-void channels_build(Channels *channels, const Cells *cells)
+void channels_build(Channels *channels, const Alocs *alocs)
 {
-    const Program *program = cells->program;
-    *channels = (Channels){.cells = cells,
-                           .of_cell = allocate(cells->all.count, sizeof(ChannelId)),
-                           .uses = allocate(program->routines.count, sizeof(ChannelUse)),
-                           .halts = bits_new(program->routines.count)};
-    number_cells(channels);
+    const Program *program = alocs->program;
+    *channels = (Channels){.alocs = alocs,
+                           .of_aloc = allocate(alocs->all.count, sizeof(ChannelId)),
+                           .uses = allocate(program->functions.count, sizeof(ChannelUse)),
+                           .halts = bits_new(program->functions.count)};
+    number_alocs(channels);
     for (CallId id = 0; id < program->calls.count; id++)
-        include(channels->halts, call_routine(program, id),
+        include(channels->halts, call_function(program, id),
                 call_may_halt(channels, &program->calls.items[id]));
     find_uses(channels);
     Bits *dearest = find_dearest(channels);
@@ -247,7 +251,7 @@ void channels_free(Channels *channels)
 {
     free_uses(channels);
     free(channels->uses);
-    free(channels->of_cell);
+    free(channels->of_aloc);
     free(channels->halts);
     free(channels->all.items);
 }

@@ -1,7 +1,7 @@
-/* Shared memory as hidden parameters: which routines pass which parts of it in and out.
+/* Shared memory as hidden parameters: which functions pass which parts of it in and out.
  *
- * A channel is one cell, or several where there are too many to tell apart. It owns its arrays and
- * borrows the cells.
+ * A channel is one a-loc, or several where there are too many to tell apart. It owns its arrays and
+ * borrows the a-locs.
  */
 #ifndef OFFLINE_DATAFLOW_SDG_CHANNELS_H
 #define OFFLINE_DATAFLOW_SDG_CHANNELS_H
@@ -11,10 +11,10 @@
 typedef uint32_t ChannelId;
 
 typedef struct {
-    CellId cell; /* its first */
-    RoutineId owner;
+    AlocId aloc; /* its first */
+    FunctionId owner;
     bool has_several; /* and so no write replaces all of it */
-    bool is_lent;
+    bool is_escaping;
     bool is_stored; /* any pointer may lead to it */
 } Channel;
 
@@ -25,18 +25,18 @@ typedef struct {
 } ChannelUse;
 
 typedef struct {
-    const Cells *cells;
+    const Alocs *alocs;
     VEC(Channel) all;
-    ChannelId *of_cell;
-    ChannelUse *uses; /* by routine */
-    Bits *halts;      /* the routines that may end the program, or throw */
+    ChannelId *of_aloc;
+    ChannelUse *uses; /* by function */
+    Bits *halts;      /* the functions that may end the program, or throw */
 } Channels;
 
-void channels_build(Channels *channels, const Cells *cells);
+void channels_build(Channels *channels, const Alocs *alocs);
 void channels_free(Channels *channels);
 
 /* Whether the callee may touch the caller's channel. */
-bool channel_passes(const Channels *channels, ChannelId channel, const Binding *binding);
+bool channel_passes(const Channels *channels, ChannelId channel, const CallEdge *call_edge);
 
 /* Whether the call may fail to return. */
 bool call_may_halt(const Channels *channels, const Call *call);

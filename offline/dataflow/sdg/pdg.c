@@ -1,11 +1,11 @@
-/* Builds one routine's part of the graph, without summary edges. */
+/* Builds one function's part of the graph, without summary edges. */
 #include "offline/dataflow/ir/reaching.h"
 #include "offline/dataflow/sdg/sdg.h"
 
 typedef struct {
     Sdg *sdg;
     const Program *program;
-    RoutineId routine;
+    FunctionId function;
     Interface formals;
     Ids channels;
     Events events;
@@ -15,7 +15,7 @@ typedef struct {
 static PointId add_points(Builder *builder, PointKind kind, uint32_t owner, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        VEC_PUSH(builder->sdg->points, (Point){kind, builder->routine, owner, {NO_ID, NO_ID}});
+        VEC_PUSH(builder->sdg->points, (Point){kind, builder->function, owner, {NO_ID, NO_ID}});
     return builder->sdg->points.count - count;
 }
 
@@ -43,8 +43,8 @@ static void add_call(Builder *builder, CallId id)
     const Call *call = &builder->program->calls.items[id];
     Ids channels = {0};
     SPAN_ITEMS (channel, sdg->channel_lists, builder->formals.channels)
-        SPAN_ITEMS (binding, builder->program->bindings, call->bindings)
-            if (channel_passes(&sdg->channels, *channel, binding)) {
+        SPAN_ITEMS (call_edge, builder->program->call_edges, call->call_edges)
+            if (channel_passes(&sdg->channels, *channel, call_edge)) {
                 VEC_PUSH(channels, *channel);
                 break;
             }
@@ -53,7 +53,7 @@ static void add_call(Builder *builder, CallId id)
         sdg->of_node[call->node] = actuals.first_in;
     for (size_t i = 0; i < channels.count; i++)
         sdg_connect(sdg, actuals.first_in, actuals.first_in + FIXED_INS + i, true);
-    sdg_connect(sdg, call->bindings.count ? actuals.first_out + SLOT_HALT : actuals.first_in,
+    sdg_connect(sdg, call->call_edges.count ? actuals.first_out + SLOT_HALT : actuals.first_in,
                 actuals.first_out + SLOT_RESULT, true);
     sdg_connect(sdg, actuals.first_in, actuals.first_out + SLOT_HALT, true);
     if (call->library && call_may_halt(&sdg->channels, call))
@@ -77,7 +77,7 @@ static PointId value_of(const Sdg *sdg, NodeId node)
 static PointId reader_of(const Sdg *sdg, NodeId node)
 {
     CallId call = sdg->program->nodes.items[node].call;
-    return call != NO_ID && sdg->program->calls.items[call].bindings.count == 0
+    return call != NO_ID && sdg->program->calls.items[call].call_edges.count == 0
                ? value_of(sdg, node)
                : sdg->of_node[node];
 }
@@ -85,13 +85,13 @@ static PointId reader_of(const Sdg *sdg, NodeId node)
 static PointId taker_of(const Sdg *sdg, const Input *input)
 {
     if (input->role == ROLE_RESULT)
-        return sdg->pdgs[node_routine(sdg->program, input->node)].formals.first_out + SLOT_RESULT;
+        return sdg->pdgs[node_function(sdg->program, input->node)].formals.first_out + SLOT_RESULT;
     return sdg->of_node[input->node] + (input->role == ROLE_ARGUMENT ? port_slot(input->port) : 0);
 }
 
 PointId sdg_value(Sdg *sdg, NodeId node)
 {
-    sdg_open(sdg, node_routine(sdg->program, node));
+    sdg_open(sdg, node_function(sdg->program, node));
     return value_of(sdg, node);
 }
 
@@ -138,24 +138,25 @@ static void add_definition(Builder *builder, ChannelId channel, BlockId block, P
 static void add_access_events(Builder *builder, AccessId access)
 {
     Sdg *sdg = builder->sdg;
-    const Cells *cells = sdg->channels.cells;
+    const Alocs *alocs = sdg->channels.alocs;
     NodeId node = builder->program->accesses.items[access].node;
     ChannelId last = NO_ID;
-    LIST_EACH (id, cells->of_access, access) {
-        const Touch *touch = &cells->touches.items[*id];
-        ChannelId channel = sdg->channels.of_cell[touch->cell];
+    LIST_EACH (id, alocs->of_access, access) {
+        const Occurrence *occurrence = &alocs->occurrences.items[*id];
+        ChannelId channel = sdg->channels.of_aloc[occurrence->aloc];
         if (channel == last)
             continue;
         last = channel;
-        if (touch->kind == TOUCH_USE) {
-            add_use(builder, channel, touch->block, reader_of(sdg, node));
-        } else if (touch->kind == TOUCH_KILL && !sdg->channels.all.items[channel].has_several) {
-            add_definition(builder, channel, touch->block, value_of(sdg, node));
+        if (occurrence->kind == OCCURRENCE_USE) {
+            add_use(builder, channel, occurrence->block, reader_of(sdg, node));
+        } else if (occurrence->kind == OCCURRENCE_KILL &&
+                   !sdg->channels.all.items[channel].has_several) {
+            add_definition(builder, channel, occurrence->block, value_of(sdg, node));
         } else {
             PointId state = add_points(builder, POINT_STATE, node, 1);
             sdg_connect(sdg, value_of(sdg, node), state, false);
-            add_use(builder, channel, touch->block, state);
-            add_definition(builder, channel, touch->block, state);
+            add_use(builder, channel, occurrence->block, state);
+            add_definition(builder, channel, occurrence->block, state);
         }
     }
 }
@@ -169,9 +170,9 @@ static void add_call_events(Builder *builder, CallId id)
         ChannelId channel = sdg->channel_lists.items[actuals.channels.first + i];
         PointId in = actuals.first_in + FIXED_INS + i, out = actuals.first_out + FIXED_OUTS + i;
         bool may_change = false, may_stay = call_can_be_skipped(call);
-        SPAN_ITEMS (binding, builder->program->bindings, call->bindings) {
-            bool changes = channel_passes(&sdg->channels, channel, binding) &&
-                           bits_have(sdg->channels.uses[binding->callee].modified, channel);
+        SPAN_ITEMS (call_edge, builder->program->call_edges, call->call_edges) {
+            bool changes = channel_passes(&sdg->channels, channel, call_edge) &&
+                           bits_have(sdg->channels.uses[call_edge->callee].modified, channel);
             may_change |= changes;
             may_stay |= !changes;
         }
@@ -185,16 +186,16 @@ static void add_call_events(Builder *builder, CallId id)
     }
 }
 
-/* A routine's own variable comes from no caller, unless it is an argument on the stack. */
+/* A function's own variable comes from no caller, unless it is an argument on the stack. */
 static PointId source_on_entry(const Builder *builder, uint32_t unit)
 {
     const Sdg *sdg = builder->sdg;
     const Channel *channel =
         &sdg->channels.all.items[sdg->channel_lists.items[builder->formals.channels.first + unit]];
     const Object *object =
-        &builder->program->objects.items[sdg->channels.cells->all.items[channel->cell].object];
-    bool is_argument = object->owner == builder->routine && object->start >= 0;
-    return is_argument || (channel->has_several && channel->owner != builder->routine)
+        &builder->program->objects.items[sdg->channels.alocs->all.items[channel->aloc].object];
+    bool is_argument = object->owner == builder->function && object->start >= 0;
+    return is_argument || (channel->has_several && channel->owner != builder->function)
                ? builder->formals.first_in + port_slot(REGISTER_PORTS)
                : NO_ID;
 }
@@ -203,7 +204,7 @@ static void connect_channels(Builder *builder)
 {
     Sdg *sdg = builder->sdg;
     const Program *program = builder->program;
-    Span blocks = program->routines.items[builder->routine].blocks,
+    Span blocks = program->functions.items[builder->function].blocks,
          channels = builder->formals.channels;
     SPAN_EACH (id, blocks) {
         const Block *block = &program->blocks.items[id];
@@ -218,7 +219,7 @@ static void connect_channels(Builder *builder)
             add_call_events(builder, block->call);
     }
     Listings found = {0};
-    find_reaching(program, builder->routine, &builder->events, channels.count, 0, &found);
+    find_reaching(program, builder->function, &builder->events, channels.count, 0, &found);
     VEC_EACH (pair, found) {
         uint32_t unit = builder->user_channels.items[pair->key];
         PointId user = builder->users.items[pair->key];
@@ -232,10 +233,10 @@ static void connect_channels(Builder *builder)
     free(found.items);
 }
 
-ControlGraph sdg_control(const Sdg *sdg, RoutineId routine)
+ControlGraph sdg_control(const Sdg *sdg, FunctionId function)
 {
     const Program *program = sdg->program;
-    Span blocks = program->routines.items[routine].blocks;
+    Span blocks = program->functions.items[function].blocks;
     ControlGraph graph = {0};
     SPAN_EACH (id, blocks) {
         BasicBlock block = {0};
@@ -276,8 +277,8 @@ static void control_block(Builder *builder, PointId decider, BlockId id)
 static void connect_control(Builder *builder)
 {
     const Program *program = builder->program;
-    Span blocks = program->routines.items[builder->routine].blocks;
-    ControlGraph graph = sdg_control(builder->sdg, builder->routine);
+    Span blocks = program->functions.items[builder->function].blocks;
+    ControlGraph graph = sdg_control(builder->sdg, builder->function);
     SPAN_EACH (id, blocks) {
         const BasicBlock *block = &graph.items[id - blocks.first];
         if (block->depends_on_entry)
@@ -292,11 +293,11 @@ static void connect_control(Builder *builder)
     control_graph_free(&graph);
 }
 
-void sdg_build_routine(Sdg *sdg, RoutineId id)
+void sdg_build_function(Sdg *sdg, FunctionId id)
 {
     const Program *program = sdg->program;
-    const Routine *routine = &program->routines.items[id];
-    Builder builder = {sdg, program, .routine = id};
+    const Function *function = &program->functions.items[id];
+    Builder builder = {sdg, program, .function = id};
     BITS_EACH (channel, sdg->channels.uses[id].touched, sdg->channels.all.count)
         VEC_PUSH(builder.channels, channel);
     Pdg *pdg = &sdg->pdgs[id];
@@ -304,14 +305,14 @@ void sdg_build_routine(Sdg *sdg, RoutineId id)
         add_interface(&builder, &builder.channels, POINT_FORMAL_IN, NO_ID);
     pdg->summary =
         bits_new((FIXED_INS + builder.channels.count) * (FIXED_OUTS + builder.channels.count));
-    SPAN_ITEMS (block, program->blocks, routine->blocks) {
+    SPAN_ITEMS (block, program->blocks, function->blocks) {
         SPAN_EACH (node, block->nodes)
             if (program->nodes.items[node].call == NO_ID)
                 sdg->of_node[node] = add_points(&builder, POINT_NODE, node, 1);
         if (block->call != NO_ID)
             add_call(&builder, block->call);
     }
-    SPAN_ITEMS (input, program->inputs, routine->inputs)
+    SPAN_ITEMS (input, program->inputs, function->inputs)
         if (input->is_live)
             connect_input(&builder, input);
     connect_channels(&builder);

@@ -1,8 +1,8 @@
 /* The system dependence graph of Horwitz, Reps and Binkley, over instructions.
  *
- * A routine's part is built when it is first needed. It has a vertex for each instruction, and for
+ * A function's part is built when it is first needed. It has a vertex for each instruction, and for
  * each *slot* by which something comes into it or goes out; so has each of its calls. Edges between
- * routines are not stored. An Sdg owns its arrays and borrows the cells.
+ * functions are not stored. An Sdg owns its arrays and borrows the a-locs.
  */
 #ifndef OFFLINE_DATAFLOW_SDG_SDG_H
 #define OFFLINE_DATAFLOW_SDG_SDG_H
@@ -33,7 +33,7 @@ typedef enum {
 
 typedef struct {
     PointKind kind;
-    RoutineId routine;
+    FunctionId function;
     uint32_t owner;    /* the node, or for an actual the call */
     uint32_t first[2]; /* its first dependence, backwards and forwards; or NO_ID */
 } Point;
@@ -44,7 +44,7 @@ typedef struct {
     bool is_control;
 } SdgEdge;
 
-/* The slots of a routine, or of a call. */
+/* The slots of a function, or of a call. */
 typedef struct {
     PointId first_in, first_out;
     Span channels; /* in `channel_lists`, sorted */
@@ -62,18 +62,18 @@ typedef struct {
     VEC(Point) points;
     VEC(SdgEdge) dependences;
     Ids channel_lists;
-    Pdg *pdgs;          /* by routine */
+    Pdg *pdgs;          /* by function */
     Interface *actuals; /* by call */
     PointId *of_node;
 } Sdg;
 
-void sdg_init(Sdg *sdg, const Cells *cells);
+void sdg_init(Sdg *sdg, const Alocs *alocs);
 void sdg_free(Sdg *sdg);
 
-/* Builds the routine's part, with the summary edges of its calls. Points may move. */
-const Pdg *sdg_open(Sdg *sdg, RoutineId routine);
+/* Builds the function's part, with the summary edges of its calls. Points may move. */
+const Pdg *sdg_open(Sdg *sdg, FunctionId function);
 
-/* This opens the node's routine. */
+/* This opens the node's function. */
 PointId sdg_point(Sdg *sdg, NodeId node);
 
 /* The point that gives a node's value: for a call, its result. */
@@ -82,14 +82,14 @@ PointId sdg_value(Sdg *sdg, NodeId node);
 /* The instruction or the call that a point belongs to; NO_ID for a formal. */
 NodeId sdg_node_of(const Sdg *sdg, PointId id);
 
-/* From an actual of the binding's call to its callee's formal, or back; NO_ID if it has none. */
-PointId sdg_across(const Sdg *sdg, PointId id, const Binding *binding);
+/* From an actual of the call edge's call to its callee's formal, or back; NO_ID if it has none. */
+PointId sdg_across(const Sdg *sdg, PointId id, const CallEdge *call_edge);
 
-/* Over the routine's blocks, where a call that may not return is a branch. The caller frees it. */
-ControlGraph sdg_control(const Sdg *sdg, RoutineId routine);
+/* Over the function's blocks, where a call that may not return is a branch. The caller frees it. */
+ControlGraph sdg_control(const Sdg *sdg, FunctionId function);
 
 /* For this folder alone. */
-void sdg_build_routine(Sdg *sdg, RoutineId id);
+void sdg_build_function(Sdg *sdg, FunctionId id);
 void sdg_connect(Sdg *sdg, PointId from, PointId to, bool is_control);
 
 /* Points `item` at each dependence that leads on from a point. None may be added meanwhile. */

@@ -33,15 +33,15 @@ static void cross_calls(GraphSlice *slice, PointId id, Reach from)
     const Program *program = sdg->program;
     Point point = sdg->points.items[id];
     if (point.kind == (slice->is_forward ? POINT_ACTUAL_IN : POINT_ACTUAL_OUT))
-        SPAN_ITEMS (binding, program->bindings, program->calls.items[point.owner].bindings)
-            reach(slice, sdg_across(sdg, id, binding), PASS_SECOND, from.distance + 1, false);
+        SPAN_ITEMS (call_edge, program->call_edges, program->calls.items[point.owner].call_edges)
+            reach(slice, sdg_across(sdg, id, call_edge), PASS_SECOND, from.distance + 1, false);
     if (point.kind != (slice->is_forward ? POINT_FORMAL_OUT : POINT_FORMAL_IN) ||
         from.pass != PASS_FIRST)
         return;
-    LIST_EACH (each, program->callers, point.routine) {
-        const Binding *binding = &program->bindings.items[*each];
-        sdg_open(sdg, call_routine(program, binding->call));
-        reach(slice, sdg_across(sdg, id, binding), PASS_FIRST, from.distance + 1, false);
+    LIST_EACH (each, program->callers, point.function) {
+        const CallEdge *call_edge = &program->call_edges.items[*each];
+        sdg_open(sdg, call_function(program, call_edge->call));
+        reach(slice, sdg_across(sdg, id, call_edge), PASS_FIRST, from.distance + 1, false);
     }
 }
 
@@ -61,7 +61,7 @@ void graph_slice_grow(GraphSlice *slice)
                       dependence->is_control &&
                           (is_branch || !graph_slice_reach(slice, next).pass));
             }
-            if (!slice->stays_in_routine)
+            if (!slice->stays_in_function)
                 cross_calls(slice, point, from);
         }
         queue->count = 0;
@@ -88,7 +88,7 @@ Reach graph_slice_reach_node(const GraphSlice *slice, NodeId id)
 {
     const Sdg *sdg = slice->sdg;
     const Node *node = &sdg->program->nodes.items[id];
-    if (node->block == NO_ID || !sdg->pdgs[node_routine(sdg->program, id)].summary)
+    if (node->block == NO_ID || !sdg->pdgs[node_function(sdg->program, id)].summary)
         return (Reach){0};
     Reach best = graph_slice_reach(slice, sdg->of_node[id]);
     for (unsigned slot = SLOT_FIRST_PORT; node->call != NO_ID && slot <= FIXED_INS; slot++) {

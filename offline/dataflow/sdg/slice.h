@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     Sdg *sdg;
     bool is_forward;
-    bool stays_in_routine;
+    bool stays_in_function;
     VEC(Reach) reaches; /* by point */
     Ids points;         /* as they were reached; one may come twice */
     Ids queues[2];

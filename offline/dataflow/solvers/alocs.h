@@ -1,66 +1,66 @@
-/* Shared memory as the solvers see it: cells, and the accesses that touch each.
+/* Shared memory as the solvers see it: a-locs, and the accesses that touch each.
  *
- * A cell is a stretch of one object that no access divides. Where that would take too many, a whole
- * group of objects is one *loose* cell, and aliasing.h tells its accesses apart. Cells own their
- * arrays, and borrow the program and its pointers.
+ * An a-loc is a stretch of one object that no access divides. Where that would take too many, a
+ * whole group of objects is one *loose* a-loc, and aliasing.h tells its accesses apart. A-locs own
+ * their arrays, and borrow the program and its pointers.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
 #define OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
 
 #include "offline/dataflow/pointsto/points_to.h"
 
-typedef uint32_t CellId, TouchId;
+typedef uint32_t AlocId, OccurrenceId;
 
 typedef enum {
-    TOUCH_USE = 1,
-    TOUCH_WRITE = 2, /* it may leave the cell as it was */
-    TOUCH_KILL = 4,
-    TOUCH_DEFINITION = TOUCH_WRITE | TOUCH_KILL
-} TouchKind;
+    OCCURRENCE_USE = 1,
+    OCCURRENCE_WRITE = 2, /* it may leave the a-loc as it was */
+    OCCURRENCE_KILL = 4,
+    OCCURRENCE_DEFINITION = OCCURRENCE_WRITE | OCCURRENCE_KILL
+} OccurrenceKind;
 
 typedef struct {
-    CellId cell;
+    AlocId aloc;
     AccessId access;
     BlockId block;
-    TouchKind kind;
-} Touch;
+    OccurrenceKind kind;
+} Occurrence;
 
 typedef struct {
-    ObjectId object; /* of a loose cell, the leader */
+    ObjectId object; /* of a loose a-loc, the leader */
     uint32_t start, end;
-    RoutineId owner; /* it lasts for one call of this, which no other call sees; or NO_ID */
-    Span touches;    /* by block, and in order within each */
-    bool is_lent;    /* only the calls that are passed its address can see it */
+    FunctionId owner; /* it lasts for one call of this, which no other call sees; or NO_ID */
+    Span occurrences; /* by block, and in order within each */
+    bool is_escaping; /* only the calls that are passed its address can see it */
     bool is_loose;
-} Cell;
+} Aloc;
 
 typedef struct {
     const Program *program;
     const PointsTo *points_to;
-    VEC(Cell) all;
-    VEC(Touch) touches;
-    Span *of_object; /* by object */
-    Lists of_access; /* touches */
-    Lists lent_at;   /* by call: leaders, sorted */
-} Cells;
+    VEC(Aloc) all;
+    VEC(Occurrence) occurrences;
+    Span *of_object;   /* by object */
+    Lists of_access;   /* touches */
+    Lists escaping_at; /* by call: leaders, sorted */
+} Alocs;
 
-void cells_build(Cells *cells, const Program *program, const PointsTo *points_to);
-void cells_free(Cells *cells);
+void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to);
+void alocs_free(Alocs *alocs);
 
-/* Whether the callee sees the cell that the caller does. If not, the call leaves it alone. */
-bool cell_enters(const Cells *cells, CellId cell, const Binding *binding);
+/* Whether the callee sees the a-loc that the caller does. If not, the call leaves it alone. */
+bool aloc_enters(const Alocs *alocs, AlocId aloc, const CallEdge *call_edge);
 
-/* Those of a cell in one block. */
-Span cell_touches_in(const Cells *cells, CellId cell, BlockId block);
+/* Those of an a-loc in one block. */
+Span aloc_occurrences_in(const Alocs *alocs, AlocId aloc, BlockId block);
 
 /* Replaces `targets` with the places that an access may start at. One that names its object has
  * just that, even within a group. */
-void access_targets(const Cells *cells, const Access *access, Targets *targets);
+void access_targets(const Alocs *alocs, const Access *access, Targets *targets);
 
-/* Whether a path can go past a call without entering any routine. */
+/* Whether a path can go past a call without entering any function. */
 static inline bool call_can_be_skipped(const Call *call)
 {
-    return call->library || call->may_call_nothing || call->bindings.count == 0;
+    return call->library || call->may_call_nothing || call->call_edges.count == 0;
 }
 
 #endif

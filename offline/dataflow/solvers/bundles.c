@@ -1,56 +1,57 @@
 #include "offline/dataflow/solvers/bundles.h"
 
-static unsigned kinds_of(const Cells *cells, const Cell *cell)
+static unsigned kinds_of(const Alocs *alocs, const Aloc *aloc)
 {
     unsigned kinds = 0;
-    SPAN_ITEMS (touch, cells->touches, cell->touches)
-        kinds |= touch->kind;
+    SPAN_ITEMS (occurrence, alocs->occurrences, aloc->occurrences)
+        kinds |= occurrence->kind;
     return kinds;
 }
 
 /* Accesses are in the order of their nodes. */
-static int compare_touches(const void *left, const void *right, void *cells)
+static int compare_occurrences(const void *left, const void *right, void *alocs)
 {
-    const Touch *touches = ((const Cells *)cells)->touches.items;
-    const Touch *a = &touches[((const Listing *)left)->item],
-                *b = &touches[((const Listing *)right)->item];
+    const Occurrence *occurrences = ((const Alocs *)alocs)->occurrences.items;
+    const Occurrence *a = &occurrences[((const Listing *)left)->item],
+                     *b = &occurrences[((const Listing *)right)->item];
     int order = compare_numbers(((const Listing *)left)->key, ((const Listing *)right)->key);
     order = order ? order : compare_numbers(a->block, b->block);
     order = order ? order : compare_numbers(a->access, b->access);
-    return order ? order : compare_numbers(a->cell, b->cell);
+    return order ? order : compare_numbers(a->aloc, b->aloc);
 }
 
-void bundles_build(Bundles *bundles, const Cells *cells)
+void bundles_build(Bundles *bundles, const Alocs *alocs)
 {
-    *bundles = (Bundles){.cells = {cells->program, cells->points_to, .lent_at = cells->lent_at}};
+    *bundles =
+        (Bundles){.alocs = {alocs->program, alocs->points_to, .escaping_at = alocs->escaping_at}};
     Listings members = {0};
     Map known = {0};
-    VEC_EACH (cell, cells->all) {
-        unsigned kinds = kinds_of(cells, cell);
-        if (!(kinds & TOUCH_USE) || !(kinds & TOUCH_DEFINITION))
+    VEC_EACH (aloc, alocs->all) {
+        unsigned kinds = kinds_of(alocs, aloc);
+        if (!(kinds & OCCURRENCE_USE) || !(kinds & OCCURRENCE_DEFINITION))
             continue;
-        uint32_t lender = cell->is_lent ? cells->points_to->leaders[cell->object] : NO_ID;
-        uintptr_t number = kinds & TOUCH_KILL ? 0 : map_get(&known, cell->owner, lender);
+        uint32_t lender = aloc->is_escaping ? alocs->points_to->leaders[aloc->object] : NO_ID;
+        uintptr_t number = kinds & OCCURRENCE_KILL ? 0 : map_get(&known, aloc->owner, lender);
         if (!number) {
-            VEC_PUSH(bundles->cells.all, *cell);
-            number = bundles->cells.all.count;
+            VEC_PUSH(bundles->alocs.all, *aloc);
+            number = bundles->alocs.all.count;
         }
-        if (!(kinds & TOUCH_KILL))
-            map_put(&known, cell->owner, lender, number);
-        SPAN_EACH (touch, cell->touches)
-            VEC_PUSH(members, (Listing){number - 1, touch});
+        if (!(kinds & OCCURRENCE_KILL))
+            map_put(&known, aloc->owner, lender, number);
+        SPAN_EACH (occurrence, aloc->occurrences)
+            VEC_PUSH(members, (Listing){number - 1, occurrence});
     }
     if (members.count > 0)
-        qsort_r(members.items, members.count, sizeof *members.items, compare_touches,
-                (void *)cells);
+        qsort_r(members.items, members.count, sizeof *members.items, compare_occurrences,
+                (void *)alocs);
     for (uint32_t i = 0; i < members.count; i++) {
-        Touch touch = cells->touches.items[members.items[i].item];
-        touch.cell = members.items[i].key;
-        Span *span = &bundles->cells.all.items[touch.cell].touches;
-        bool is_first = i == 0 || members.items[i - 1].key != touch.cell;
+        Occurrence occurrence = alocs->occurrences.items[members.items[i].item];
+        occurrence.aloc = members.items[i].key;
+        Span *span = &bundles->alocs.all.items[occurrence.aloc].occurrences;
+        bool is_first = i == 0 || members.items[i - 1].key != occurrence.aloc;
         *span = is_first ? (Span){i, 1} : (Span){span->first, span->count + 1};
-        VEC_PUSH(bundles->cells.touches, touch);
-        VEC_PUSH(bundles->real_touches, members.items[i].item);
+        VEC_PUSH(bundles->alocs.occurrences, occurrence);
+        VEC_PUSH(bundles->real_occurrences, members.items[i].item);
     }
     free(members.items);
     map_free(&known);
@@ -58,7 +59,7 @@ void bundles_build(Bundles *bundles, const Cells *cells)
 
 void bundles_free(Bundles *bundles)
 {
-    free(bundles->cells.all.items);
-    free(bundles->cells.touches.items);
-    free(bundles->real_touches.items);
+    free(bundles->alocs.all.items);
+    free(bundles->alocs.occurrences.items);
+    free(bundles->real_occurrences.items);
 }

@@ -5,9 +5,9 @@
 
 #include "offline/dataflow/solvers/demand.h"
 
-bool depends_on_context(const Cells *cells, TouchId touch);
+bool depends_on_context(const Alocs *alocs, OccurrenceId occurrence);
 
 /* Adds to the set `found`, as {the touch, another}, what the search finds in those calls alone. */
-void search_in_context(Demand *demand, TouchId id, Map *found);
+void search_in_context(Demand *demand, OccurrenceId id, Map *found);
 
 #endif

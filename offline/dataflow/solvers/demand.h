@@ -1,8 +1,8 @@
 /* The demand-driven solver, after Duesterwald, Gupta and Soffa.
  *
- * A query follows one cell along the valid paths from a point, backwards or forwards. What a
- * routine does to the cell is worked out when a query first meets a call of it. A Demand owns its
- * arrays and borrows the cells.
+ * A query follows one a-loc along the valid paths from a point, backwards or forwards. What a
+ * function does to the a-loc is worked out when a query first meets a call of it. A Demand owns its
+ * arrays and borrows the a-locs.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_DEMAND_H
 #define OFFLINE_DATAFLOW_SOLVERS_DEMAND_H
@@ -11,52 +11,52 @@
 
 /* The calls that have been integrated. No path goes through the others. The owner may add more. */
 typedef struct {
-    Bits *is_open; /* by binding */
+    Bits *is_open; /* by call edge */
     Ids opened;    /* in order */
 } OpenCalls;
 
 typedef struct {
     bool is_forward;
-    unsigned finds, stops; /* sets of TouchKind */
+    unsigned finds, stops; /* sets of OccurrenceKind */
 } Search;
 
-#define REACHING_DEFINITIONS ((Search){false, TOUCH_DEFINITION, TOUCH_KILL})
-#define REACHABLE_USES ((Search){true, TOUCH_USE, TOUCH_KILL})
+#define REACHING_DEFINITIONS ((Search){false, OCCURRENCE_DEFINITION, OCCURRENCE_KILL})
+#define REACHABLE_USES ((Search){true, OCCURRENCE_USE, OCCURRENCE_KILL})
 
 /* Set the first four, and zero the rest. */
 typedef struct {
-    const Cells *cells;
+    const Alocs *alocs;
     Search search;
     const OpenCalls *open; /* NULL if all are */
     bool forgets;          /* it keeps no summary from one query to the next */
     Ids found;             /* the answer to the last query: touches, each once */
-    bool has_left;         /* that query came to where the cell's life, or the program, ends */
-    bool has_met_end;      /* it came to an end of a routine that it had not gone into */
+    bool has_left;         /* that query came to where the a-loc's life, or the program, ends */
+    bool has_met_end;      /* it came to an end of a function that it had not gone into */
     uint64_t steps;        /* blocks that all its queries have gone through, summaries aside */
     struct DemandState *state;
 } Demand;
 
 void demand_free(Demand *demand);
 
-/* A query stays in the routine where it starts, and what that calls, unless it `ascends`. */
+/* A query stays in the function where it starts, and what that calls, unless it `ascends`. */
 
 /* From just past a touch, in the search's direction. */
-void demand_from_touch(Demand *demand, TouchId id, bool ascends);
+void demand_from_occurrence(Demand *demand, OccurrenceId id, bool ascends);
 
 /* From where a search would come into a block. Backwards, that is just before the block's call. */
-void demand_from_block(Demand *demand, CellId cell, BlockId block, bool ascends);
+void demand_from_block(Demand *demand, AlocId aloc, BlockId block, bool ascends);
 
 /* Forwards through one callee, or from where a call comes back by a return or by a throw. */
-void demand_into_call(Demand *demand, CellId cell, BindingId binding, bool goes_on);
-void demand_after_call(Demand *demand, CellId cell, CallId call, bool has_thrown, bool ascends);
+void demand_into_call(Demand *demand, AlocId aloc, CallEdgeId call_edge, bool goes_on);
+void demand_after_call(Demand *demand, AlocId aloc, CallId call, bool has_thrown, bool ascends);
 
 /* Whether a search gets past a call, to or from an edge that leaves its block. */
-bool demand_passes_call(Demand *demand, CellId cell, CallId call, bool has_thrown);
-bool demand_passes_binding(Demand *demand, CellId cell, BindingId binding, bool has_thrown);
+bool demand_passes_call(Demand *demand, AlocId aloc, CallId call, bool has_thrown);
+bool demand_passes_call_edge(Demand *demand, AlocId aloc, CallEdgeId call_edge, bool has_thrown);
 
-static inline bool call_is_open(const OpenCalls *open, BindingId binding)
+static inline bool call_is_open(const OpenCalls *open, CallEdgeId call_edge)
 {
-    return !open || bits_have(open->is_open, binding);
+    return !open || bits_have(open->is_open, call_edge);
 }
 
 #endif

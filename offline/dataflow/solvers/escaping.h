@@ -5,12 +5,12 @@
 #include "offline/dataflow/solvers/alocs.h"
 
 /* By call: the leaders that its arguments may point to, sorted. */
-Lists list_lent_objects(const Program *program, const PointsTo *points_to);
+Lists list_escaping_objects(const Program *program, const PointsTo *points_to);
 
-bool is_lent_at(const Cells *cells, CallId call, ObjectId leader);
+bool is_escaping_at(const Alocs *alocs, CallId call, ObjectId leader);
 
 /* Whether `pointer` is a parameter that points to the start of `object` in every call that is lent
  * that object, whatever it points to in other calls. */
-bool is_reference_to(const Cells *cells, uint32_t pointer, RoutineId routine, ObjectId object);
+bool is_reference_to(const Alocs *alocs, uint32_t pointer, FunctionId function, ObjectId object);
 
 #endif

@@ -18,20 +18,21 @@ typedef struct {
 } Worklist;
 
 struct Exhaustive {
-    const Cells *cells;
+    const Alocs *alocs;
     const Program *program;
     const OpenCalls *open;
-    uint32_t *position_of; /* by routine */
+    uint32_t *position_of; /* by function */
     Ids facts;             /* touches */
-    TouchId next_touch;
-    Span slice_cells;
-    VEC(Vector) cell_facts; /* by cell of the slice */
-    /* By block. The first is the block's own, and the second from its routine's entry to its start.
+    OccurrenceId next_occurrence;
+    Span slice_alocs;
+    VEC(Vector) aloc_facts; /* by a-loc of the slice */
+    /* By block. The first is the block's own, and the second from its function's entry to its
+     * start.
      */
     GenKill *own, *from_entry;
     Bits *is_stale;   /* blocks whose start or callees have changed since they were passed */
-    Vector *entering; /* by binding */
-    Vector *at_entry; /* by routine */
+    Vector *entering; /* by call edge */
+    Vector *at_entry; /* by function */
     Worklist to_summarise, to_descend;
 };
 
@@ -62,38 +63,38 @@ static void append(GenKill *first, const GenKill *second)
     first->preserved &= second->preserved;
 }
 
-Exhaustive *exhaustive_new(const Cells *cells, const OpenCalls *open)
+Exhaustive *exhaustive_new(const Alocs *alocs, const OpenCalls *open)
 {
-    const Program *program = cells->program;
-    size_t routines = program->routines.count;
+    const Program *program = alocs->program;
+    size_t functions = program->functions.count;
     Exhaustive *solver = allocate(1, sizeof *solver);
-    *solver = (Exhaustive){.cells = cells,
+    *solver = (Exhaustive){.alocs = alocs,
                            .program = program,
                            .open = open,
                            .position_of = ids_ranks(&program->callees_first),
                            .own = allocate(program->blocks.count, sizeof(GenKill)),
                            .from_entry = allocate(program->blocks.count, sizeof(GenKill)),
                            .is_stale = bits_new(program->blocks.count),
-                           .entering = allocate(program->bindings.count, sizeof(Vector)),
-                           .at_entry = allocate(routines, sizeof(Vector)),
-                           .to_summarise.is_pending = bits_new(routines),
-                           .to_descend.is_pending = bits_new(routines)};
+                           .entering = allocate(program->call_edges.count, sizeof(Vector)),
+                           .at_entry = allocate(functions, sizeof(Vector)),
+                           .to_summarise.is_pending = bits_new(functions),
+                           .to_descend.is_pending = bits_new(functions)};
     return solver;
 }
 
-uint64_t exhaustive_steps(const Cells *cells)
+uint64_t exhaustive_steps(const Alocs *alocs)
 {
     size_t facts = 0;
-    VEC_EACH (touch, cells->touches)
-        facts += touch->kind != TOUCH_USE;
-    return (facts / SLICE_FACTS + 1) * cells->program->blocks.count;
+    VEC_EACH (occurrence, alocs->occurrences)
+        facts += occurrence->kind != OCCURRENCE_USE;
+    return (facts / SLICE_FACTS + 1) * alocs->program->blocks.count;
 }
 
 void exhaustive_free(Exhaustive *solver)
 {
     void *arrays[] = {solver->position_of,
                       solver->facts.items,
-                      solver->cell_facts.items,
+                      solver->aloc_facts.items,
                       solver->own,
                       solver->from_entry,
                       solver->is_stale,
@@ -108,29 +109,29 @@ void exhaustive_free(Exhaustive *solver)
 
 static void choose_facts(Exhaustive *solver)
 {
-    const Cells *cells = solver->cells;
-    solver->facts.count = solver->cell_facts.count = 0;
-    for (; solver->next_touch < cells->touches.count && solver->facts.count < SLICE_FACTS;
-         solver->next_touch++) {
-        const Touch *touch = &cells->touches.items[solver->next_touch];
-        if (touch->kind == TOUCH_USE)
+    const Alocs *alocs = solver->alocs;
+    solver->facts.count = solver->aloc_facts.count = 0;
+    for (; solver->next_occurrence < alocs->occurrences.count && solver->facts.count < SLICE_FACTS;
+         solver->next_occurrence++) {
+        const Occurrence *occurrence = &alocs->occurrences.items[solver->next_occurrence];
+        if (occurrence->kind == OCCURRENCE_USE)
             continue;
         if (solver->facts.count == 0)
-            solver->slice_cells.first = touch->cell;
-        while (solver->cell_facts.count <= touch->cell - solver->slice_cells.first)
-            VEC_PUSH(solver->cell_facts, (Vector){0});
-        add_fact(&solver->cell_facts.items[solver->cell_facts.count - 1], solver->facts.count);
-        VEC_PUSH(solver->facts, solver->next_touch);
+            solver->slice_alocs.first = occurrence->aloc;
+        while (solver->aloc_facts.count <= occurrence->aloc - solver->slice_alocs.first)
+            VEC_PUSH(solver->aloc_facts, (Vector){0});
+        add_fact(&solver->aloc_facts.items[solver->aloc_facts.count - 1], solver->facts.count);
+        VEC_PUSH(solver->facts, solver->next_occurrence);
     }
-    solver->slice_cells.count = solver->cell_facts.count;
+    solver->slice_alocs.count = solver->aloc_facts.count;
 }
 
 /* `fact` is the number of the next fact that is not before the touch. */
-static void apply_touch(const Exhaustive *solver, TouchId id, size_t *fact, GenKill *flow)
+static void apply_occurrence(const Exhaustive *solver, OccurrenceId id, size_t *fact, GenKill *flow)
 {
-    const Touch *touch = &solver->cells->touches.items[id];
-    const Vector *all = &solver->cell_facts.items[touch->cell - solver->slice_cells.first];
-    if (touch->kind == TOUCH_KILL) {
+    const Occurrence *occurrence = &solver->alocs->occurrences.items[id];
+    const Vector *all = &solver->aloc_facts.items[occurrence->aloc - solver->slice_alocs.first];
+    if (occurrence->kind == OCCURRENCE_KILL) {
         flow->generated &= ~*all;
         flow->preserved &= ~*all;
     }
@@ -140,25 +141,26 @@ static void apply_touch(const Exhaustive *solver, TouchId id, size_t *fact, GenK
 
 static void find_entering(Exhaustive *solver)
 {
-    const Cells *cells = solver->cells;
+    const Alocs *alocs = solver->alocs;
     const Program *program = solver->program;
-    Vector unlent = {0};
-    Vector *lent = allocate(program->objects.count, sizeof *lent),
-           *owned = allocate(program->routines.count, sizeof *owned);
-    SPAN_EACH (id, solver->slice_cells) {
-        const Cell *cell = &cells->all.items[id];
-        const Vector *facts = &solver->cell_facts.items[id - solver->slice_cells.first];
-        *(cell->is_lent ? &lent[cells->points_to->leaders[cell->object]] : &unlent) |= *facts;
-        if (cell->owner != NO_ID)
-            owned[cell->owner] |= *facts;
+    Vector unescaped = {0};
+    Vector *escaping = allocate(program->objects.count, sizeof *escaping),
+           *owned = allocate(program->functions.count, sizeof *owned);
+    SPAN_EACH (id, solver->slice_alocs) {
+        const Aloc *aloc = &alocs->all.items[id];
+        const Vector *facts = &solver->aloc_facts.items[id - solver->slice_alocs.first];
+        *(aloc->is_escaping ? &escaping[alocs->points_to->leaders[aloc->object]] : &unescaped) |=
+            *facts;
+        if (aloc->owner != NO_ID)
+            owned[aloc->owner] |= *facts;
     }
-    for (BindingId id = 0; id < program->bindings.count; id++) {
-        solver->entering[id] = unlent;
-        LIST_EACH (leader, cells->lent_at, program->bindings.items[id].call)
-            solver->entering[id] |= lent[*leader];
-        solver->entering[id] &= ~owned[program->bindings.items[id].callee];
+    for (CallEdgeId id = 0; id < program->call_edges.count; id++) {
+        solver->entering[id] = unescaped;
+        LIST_EACH (leader, alocs->escaping_at, program->call_edges.items[id].call)
+            solver->entering[id] |= escaping[*leader];
+        solver->entering[id] &= ~owned[program->call_edges.items[id].callee];
     }
-    free(lent);
+    free(escaping);
     free(owned);
 }
 
@@ -170,17 +172,18 @@ bool exhaustive_next_slice(Exhaustive *solver)
     for (BlockId block = 0; block < solver->program->blocks.count; block++)
         solver->own[block] = (GenKill){.preserved = ~(Vector){0}};
     size_t fact = 0;
-    SPAN_EACH (cell, solver->slice_cells)
-        SPAN_EACH (id, solver->cells->all.items[cell].touches)
-            apply_touch(solver, id, &fact, &solver->own[solver->cells->touches.items[id].block]);
+    SPAN_EACH (aloc, solver->slice_alocs)
+        SPAN_EACH (id, solver->alocs->all.items[aloc].occurrences)
+            apply_occurrence(solver, id, &fact,
+                             &solver->own[solver->alocs->occurrences.items[id].block]);
     find_entering(solver);
     return true;
 }
 
-static void make_pending(const Exhaustive *solver, Worklist *list, RoutineId routine)
+static void make_pending(const Exhaustive *solver, Worklist *list, FunctionId function)
 {
-    list->count += !bits_have(list->is_pending, solver->position_of[routine]);
-    bits_add(list->is_pending, solver->position_of[routine]);
+    list->count += !bits_have(list->is_pending, solver->position_of[function]);
+    bits_add(list->is_pending, solver->position_of[function]);
 }
 
 static bool take_pending(Worklist *list, size_t position)
@@ -194,10 +197,10 @@ static bool take_pending(Worklist *list, size_t position)
 static void append_call(const Exhaustive *solver, GenKill *flow, const Call *call, bool has_thrown)
 {
     GenKill all = {.preserved = call_can_be_skipped(call) ? ~(Vector){0} : (Vector){0}};
-    SPAN_EACH (id, call->bindings) {
-        RoutineId callee = solver->program->bindings.items[id].callee;
+    SPAN_EACH (id, call->call_edges) {
+        FunctionId callee = solver->program->call_edges.items[id].callee;
         const GenKill *inside =
-            &solver->from_entry[routine_block(solver->program, callee, BLOCK_RETURN + has_thrown)];
+            &solver->from_entry[function_block(solver->program, callee, BLOCK_RETURN + has_thrown)];
         all.preserved |= ~solver->entering[id];
         if (call_is_open(solver->open, id)) {
             all.generated |= inside->generated & solver->entering[id];
@@ -231,10 +234,10 @@ static void pass_block(Exhaustive *solver, BlockId block, BlockId entry, bool *m
     }
 }
 
-static void summarise(Exhaustive *solver, RoutineId routine)
+static void summarise(Exhaustive *solver, FunctionId function)
 {
     const Program *program = solver->program;
-    Span blocks = program->routines.items[routine].blocks;
+    Span blocks = program->functions.items[function].blocks;
     bool has_changed = false;
     solver->from_entry[blocks.first].preserved = ~(Vector){0};
     for (bool must_repeat = true; must_repeat;) {
@@ -243,35 +246,35 @@ static void summarise(Exhaustive *solver, RoutineId routine)
             if (bits_have(solver->is_stale, block))
                 pass_block(solver, block, blocks.first, &must_repeat, &has_changed);
     }
-    make_pending(solver, &solver->to_descend, routine);
-    LIST_EACH (binding, program->callers, routine) {
-        CallId call = program->bindings.items[*binding].call;
-        if (!has_changed || !call_is_open(solver->open, *binding))
+    make_pending(solver, &solver->to_descend, function);
+    LIST_EACH (call_edge, program->callers, function) {
+        CallId call = program->call_edges.items[*call_edge].call;
+        if (!has_changed || !call_is_open(solver->open, *call_edge))
             continue;
         bits_add(solver->is_stale, program->calls.items[call].block);
-        make_pending(solver, &solver->to_summarise, call_routine(program, call));
+        make_pending(solver, &solver->to_summarise, call_function(program, call));
     }
 }
 
-static void make_stale(Exhaustive *solver, RoutineId routine)
+static void make_stale(Exhaustive *solver, FunctionId function)
 {
-    SPAN_EACH (block, solver->program->routines.items[routine].blocks)
+    SPAN_EACH (block, solver->program->functions.items[function].blocks)
         bits_add(solver->is_stale, block);
-    make_pending(solver, &solver->to_summarise, routine);
+    make_pending(solver, &solver->to_summarise, function);
 }
 
-static void descend(Exhaustive *solver, RoutineId routine)
+static void descend(Exhaustive *solver, FunctionId function)
 {
     const Program *program = solver->program;
-    SPAN_EACH (block, program->routines.items[routine].blocks) {
+    SPAN_EACH (block, program->functions.items[function].blocks) {
         CallId call = program->blocks.items[block].call;
         if (call == NO_ID)
             continue;
         GenKill flow = solver->from_entry[block];
         append(&flow, &solver->own[block]);
-        Vector reaching = flow.generated | (flow.preserved & solver->at_entry[routine]);
-        SPAN_EACH (id, program->calls.items[call].bindings) {
-            RoutineId callee = program->bindings.items[id].callee;
+        Vector reaching = flow.generated | (flow.preserved & solver->at_entry[function]);
+        SPAN_EACH (id, program->calls.items[call].call_edges) {
+            FunctionId callee = program->call_edges.items[id].callee;
             Vector entering = reaching & solver->entering[id];
             if (call_is_open(solver->open, id) && grow(&solver->at_entry[callee], &entering))
                 make_pending(solver, &solver->to_descend, callee);
@@ -296,13 +299,13 @@ void exhaustive_solve(Exhaustive *solver)
 {
     const Program *program = solver->program;
     memset(solver->from_entry, 0, program->blocks.count * sizeof(GenKill));
-    memset(solver->at_entry, 0, program->routines.count * sizeof(Vector));
-    for (RoutineId routine = 0; routine < program->routines.count; routine++)
-        make_stale(solver, routine);
+    memset(solver->at_entry, 0, program->functions.count * sizeof(Vector));
+    for (FunctionId function = 0; function < program->functions.count; function++)
+        make_stale(solver, function);
     settle(solver);
 }
 
-void exhaustive_update(Exhaustive *solver, RoutineId caller)
+void exhaustive_update(Exhaustive *solver, FunctionId caller)
 {
     make_stale(solver, caller);
     settle(solver);
@@ -315,28 +318,29 @@ typedef struct {
 typedef struct {
     const PairFilter *filter;
     void *context;
-    Map numbers; /* of the answers, plus one; by cell and class */
+    Map numbers; /* of the answers, plus one; by a-loc and class */
     VEC(Answers) answers;
-} Sieve;
+} FilterCache;
 
-static Answers *answers_for(Sieve *sieve, CellId cell, uint32_t class)
+static Answers *answers_for(FilterCache *filter_cache, AlocId aloc, uint32_t class)
 {
-    uintptr_t number = map_get(&sieve->numbers, cell, class);
+    uintptr_t number = map_get(&filter_cache->numbers, aloc, class);
     if (!number) {
-        VEC_PUSH(sieve->answers, (Answers){0});
-        map_put(&sieve->numbers, cell, class, number = sieve->answers.count);
+        VEC_PUSH(filter_cache->answers, (Answers){0});
+        map_put(&filter_cache->numbers, aloc, class, number = filter_cache->answers.count);
     }
-    return &sieve->answers.items[number - 1];
+    return &filter_cache->answers.items[number - 1];
 }
 
-static void sift(const Exhaustive *solver, Sieve *sieve, TouchId use, Vector *reaching)
+static void sift(const Exhaustive *solver, FilterCache *filter_cache, OccurrenceId use,
+                 Vector *reaching)
 {
-    uint32_t class = sieve->filter->class_of(sieve->context, use);
-    CellId cell = solver->cells->touches.items[use].cell;
-    Answers own = {0}, *answers = class == NO_ID ? &own : answers_for(sieve, cell, class);
+    uint32_t class = filter_cache->filter->class_of(filter_cache->context, use);
+    AlocId aloc = solver->alocs->occurrences.items[use].aloc;
+    Answers own = {0}, *answers = class == NO_ID ? &own : answers_for(filter_cache, aloc, class);
     Vector unasked = *reaching & ~answers->asked;
     BITS_EACH (fact, (const Bits *)&unasked, SLICE_FACTS)
-        if (sieve->filter->admits(sieve->context, solver->facts.items[fact], use))
+        if (filter_cache->filter->admits(filter_cache->context, solver->facts.items[fact], use))
             add_fact(&answers->admitted, fact);
     answers->asked |= unasked;
     *reaching &= answers->admitted;
@@ -345,29 +349,29 @@ static void sift(const Exhaustive *solver, Sieve *sieve, TouchId use, Vector *re
 void exhaustive_visit_pairs(const Exhaustive *solver, const PairFilter *filter, PairVisitor *visit,
                             void *context)
 {
-    const Cells *cells = solver->cells;
-    Sieve sieve = {filter, .context = context};
+    const Alocs *alocs = solver->alocs;
+    FilterCache filter_cache = {filter, .context = context};
     size_t fact = 0;
-    SPAN_EACH (cell, solver->slice_cells) {
+    SPAN_EACH (aloc, solver->slice_alocs) {
         BlockId block = NO_ID;
         GenKill flow = {0};
-        SPAN_EACH (id, cells->all.items[cell].touches) {
-            const Touch *touch = &cells->touches.items[id];
-            if (touch->block != block)
-                flow = solver->from_entry[block = touch->block];
-            apply_touch(solver, id, &fact, &flow);
-            if (touch->kind != TOUCH_USE)
+        SPAN_EACH (id, alocs->all.items[aloc].occurrences) {
+            const Occurrence *occurrence = &alocs->occurrences.items[id];
+            if (occurrence->block != block)
+                flow = solver->from_entry[block = occurrence->block];
+            apply_occurrence(solver, id, &fact, &flow);
+            if (occurrence->kind != OCCURRENCE_USE)
                 continue;
             const Vector *at_entry =
-                &solver->at_entry[solver->program->blocks.items[block].routine];
+                &solver->at_entry[solver->program->blocks.items[block].function];
             Vector reaching = (flow.generated | (flow.preserved & *at_entry)) &
-                              solver->cell_facts.items[cell - solver->slice_cells.first];
+                              solver->aloc_facts.items[aloc - solver->slice_alocs.first];
             if (filter && !is_empty(&reaching))
-                sift(solver, &sieve, id, &reaching);
+                sift(solver, &filter_cache, id, &reaching);
             BITS_EACH (each, (const Bits *)&reaching, SLICE_FACTS)
                 visit(context, solver->facts.items[each], id);
         }
     }
-    free(sieve.answers.items);
-    map_free(&sieve.numbers);
+    free(filter_cache.answers.items);
+    map_free(&filter_cache.numbers);
 }

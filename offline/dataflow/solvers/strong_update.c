@@ -26,7 +26,7 @@ static Scan scan(const Program *program, const Access *read, BlockId block, Node
         const Node *node = &program->nodes.items[id];
         bool is_blocked = false;
         if (id == source ||
-            (node->call != NO_ID && program->calls.items[node->call].bindings.count > 0))
+            (node->call != NO_ID && program->calls.items[node->call].call_edges.count > 0))
             return SCAN_FAILED;
         SPAN_EACH (at, node->accesses) {
             const Access *write = &program->accesses.items[at];
@@ -40,7 +40,7 @@ static Scan scan(const Program *program, const Access *read, BlockId block, Node
     return program->blocks.items[block].nodes.count ? SCAN_PASSED : SCAN_FAILED;
 }
 
-bool find_barrier(const Program *program, AccessId id, Ids *nearer)
+bool find_strong_update(const Program *program, AccessId id, Ids *nearer)
 {
     const Access *read = &program->accesses.items[id];
     PointerSource source = program->pointers.items[read->address.pointer];

@@ -5,8 +5,8 @@
 
 #include "offline/dataflow/ir/program.h"
 
-/* True if every path to a read has such a write close before it, with no call of a routine between.
- * Then `nearer` is replaced with the only definitions that can reach the read. */
-bool find_barrier(const Program *program, AccessId read, Ids *nearer);
+/* True if every path to a read has such a write close before it, with no call of a function
+ * between. Then `nearer` is replaced with the only definitions that can reach the read. */
+bool find_strong_update(const Program *program, AccessId read, Ids *nearer);
 
 #endif

@@ -12,11 +12,12 @@ typedef struct Step {
     BlockId block;
 } Step;
 
-bool scan_touches(const Demand *demand, Span touches, Ids *found)
+bool scan_occurrences(const Demand *demand, Span occurrences, Ids *found)
 {
-    for (uint32_t i = 0; i < touches.count; i++) {
-        TouchId id = touches.first + (demand->search.is_forward ? i : touches.count - 1 - i);
-        TouchKind kind = demand->cells->touches.items[id].kind;
+    for (uint32_t i = 0; i < occurrences.count; i++) {
+        OccurrenceId id =
+            occurrences.first + (demand->search.is_forward ? i : occurrences.count - 1 - i);
+        OccurrenceKind kind = demand->alocs->occurrences.items[id].kind;
         if (kind & demand->search.finds)
             VEC_PUSH(*found, id);
         if (kind & demand->search.stops)
@@ -27,12 +28,12 @@ bool scan_touches(const Demand *demand, Span touches, Ids *found)
 
 static const Program *program_of(const Summaries *summaries)
 {
-    return summaries->demand->cells->program;
+    return summaries->demand->alocs->program;
 }
 
 static uint8_t *marks_of(const Summaries *summaries, Summary *summary, BlockId block)
 {
-    return &summary->marks[block - routine_block(program_of(summaries), summary->routine, 0)];
+    return &summary->marks[block - function_block(program_of(summaries), summary->function, 0)];
 }
 
 /* Tells whether the mark is new. */
@@ -49,26 +50,27 @@ static void visit(Summaries *summaries, Entrance in, BlockId block)
         VEC_PUSH(summaries->pending, (Step){in, block});
 }
 
-static Summary *known_summary(const Summaries *summaries, CellId cell, RoutineId routine)
+static Summary *known_summary(const Summaries *summaries, AlocId aloc, FunctionId function)
 {
-    return (Summary *)map_get(&summaries->known, cell, routine);
+    return (Summary *)map_get(&summaries->known, aloc, function);
 }
 
-static Entrance start_summary(Summaries *summaries, CellId cell, RoutineId routine, bool has_thrown)
+static Entrance start_summary(Summaries *summaries, AlocId aloc, FunctionId function,
+                              bool has_thrown)
 {
     const Program *program = program_of(summaries);
-    Summary *summary = known_summary(summaries, cell, routine);
+    Summary *summary = known_summary(summaries, aloc, function);
     if (!summary) {
-        summary = allocate(1, sizeof *summary + program->routines.items[routine].blocks.count);
-        summary->routine = routine;
-        summary->cell = cell;
+        summary = allocate(1, sizeof *summary + program->functions.items[function].blocks.count);
+        summary->function = function;
+        summary->aloc = aloc;
         VEC_PUSH(summaries->all, summary);
-        map_put(&summaries->known, cell, routine, (uintptr_t)summary);
+        map_put(&summaries->known, aloc, function, (uintptr_t)summary);
     }
     bool is_forward = summaries->demand->search.is_forward;
     Entrance in = {summary, !is_forward && has_thrown};
     visit(summaries, in,
-          routine_block(program, routine, is_forward ? BLOCK_ENTRY : BLOCK_RETURN + has_thrown));
+          function_block(program, function, is_forward ? BLOCK_ENTRY : BLOCK_RETURN + has_thrown));
     return in;
 }
 
@@ -85,15 +87,15 @@ static void go_past_call(Summaries *summaries, Entrance in, BlockId block, bool 
 }
 
 /* Tells whether the search is known by now to get through. */
-static bool enter_binding(Summaries *summaries, Entrance in, BindingId id, bool has_thrown)
+static bool enter_call_edge(Summaries *summaries, Entrance in, CallEdgeId id, bool has_thrown)
 {
     const Demand *demand = summaries->demand;
-    const Binding *binding = &program_of(summaries)->bindings.items[id];
-    if (!cell_enters(demand->cells, in.summary->cell, binding))
+    const CallEdge *call_edge = &program_of(summaries)->call_edges.items[id];
+    if (!aloc_enters(demand->alocs, in.summary->aloc, call_edge))
         return true;
     if (!call_is_open(demand->open, id))
         return false;
-    Entrance callee = start_summary(summaries, in.summary->cell, binding->callee, has_thrown);
+    Entrance callee = start_summary(summaries, in.summary->aloc, call_edge->callee, has_thrown);
     if (!demand->search.is_forward || !has_thrown)
         VEC_PUSH(in.summary->entered[in.way], callee);
     return callee.summary->passes[has_thrown];
@@ -105,25 +107,25 @@ static void meet_call(Summaries *summaries, Entrance in, BlockId block, bool has
     CallId id = program->blocks.items[block].call;
     bool passes = id == NO_ID || call_can_be_skipped(&program->calls.items[id]);
     if (id != NO_ID && set_mark(summaries, in, block, has_thrown ? MARK_AT_THROW : MARK_AT_RETURN))
-        SPAN_EACH (binding, program->calls.items[id].bindings)
-            passes |= enter_binding(summaries, in, binding, has_thrown);
+        SPAN_EACH (call_edge, program->calls.items[id].call_edges)
+            passes |= enter_call_edge(summaries, in, call_edge, has_thrown);
     if (passes)
         go_past_call(summaries, in, block, has_thrown);
 }
 
-/* Lets the searches that have come to a binding's call try that binding again. */
-static void resume(Summaries *summaries, CellId cell, BindingId binding, bool has_thrown,
+/* Lets the searches that have come to a call edge's call try that call edge again. */
+static void resume(Summaries *summaries, AlocId aloc, CallEdgeId call_edge, bool has_thrown,
                    bool is_new)
 {
     const Program *program = program_of(summaries);
-    CallId call = program->bindings.items[binding].call;
+    CallId call = program->call_edges.items[call_edge].call;
     BlockId block = program->calls.items[call].block;
-    Summary *caller = known_summary(summaries, cell, call_routine(program, call));
+    Summary *caller = known_summary(summaries, aloc, call_function(program, call));
     for (unsigned way = 0; caller && way < WAYS; way++) {
         Entrance in = {caller, way};
         bool is_waiting = *marks_of(summaries, caller, block) &
                           (has_thrown ? MARK_AT_THROW : MARK_AT_RETURN) << way;
-        if (is_waiting && (!is_new || enter_binding(summaries, in, binding, has_thrown)))
+        if (is_waiting && (!is_new || enter_call_edge(summaries, in, call_edge, has_thrown)))
             go_past_call(summaries, in, block, has_thrown);
     }
 }
@@ -131,9 +133,9 @@ static void resume(Summaries *summaries, CellId cell, BindingId binding, bool ha
 static void come_through(Summaries *summaries, Summary *summary, bool has_thrown)
 {
     summary->passes[has_thrown] = true;
-    LIST_EACH (binding, program_of(summaries)->callers, summary->routine)
-        if (call_is_open(summaries->demand->open, *binding))
-            resume(summaries, summary->cell, *binding, has_thrown, false);
+    LIST_EACH (call_edge, program_of(summaries)->callers, summary->function)
+        if (call_is_open(summaries->demand->open, *call_edge))
+            resume(summaries, summary->aloc, *call_edge, has_thrown, false);
 }
 
 static void take_step(Summaries *summaries, Step step)
@@ -141,9 +143,9 @@ static void take_step(Summaries *summaries, Step step)
     const Demand *demand = summaries->demand;
     const Program *program = program_of(summaries);
     Summary *summary = step.in.summary;
-    unsigned index = step.block - routine_block(program, summary->routine, 0);
-    if (!scan_touches(demand, cell_touches_in(demand->cells, summary->cell, step.block),
-                      &summary->found[step.in.way]))
+    unsigned index = step.block - function_block(program, summary->function, 0);
+    if (!scan_occurrences(demand, aloc_occurrences_in(demand->alocs, summary->aloc, step.block),
+                          &summary->found[step.in.way]))
         return;
     if (!demand->search.is_forward) {
         if (index == BLOCK_ENTRY)
@@ -166,24 +168,24 @@ static void settle(Summaries *summaries)
         take_step(summaries, summaries->pending.items[--summaries->pending.count]);
 }
 
-Entrance summaries_enter(Summaries *summaries, CellId cell, RoutineId routine, bool has_thrown)
+Entrance summaries_enter(Summaries *summaries, AlocId aloc, FunctionId function, bool has_thrown)
 {
-    Entrance in = start_summary(summaries, cell, routine, has_thrown);
+    Entrance in = start_summary(summaries, aloc, function, has_thrown);
     settle(summaries);
     return in;
 }
 
-void summaries_update(Summaries *summaries, CellId cell)
+void summaries_update(Summaries *summaries, AlocId aloc)
 {
     const OpenCalls *open = summaries->demand->open;
     if (!open)
         return;
-    uintptr_t seen = map_get(&summaries->calls_seen, cell, 0);
+    uintptr_t seen = map_get(&summaries->calls_seen, aloc, 0);
     for (size_t i = seen - 1; seen && i < open->opened.count; i++) {
-        resume(summaries, cell, open->opened.items[i], false, true);
-        resume(summaries, cell, open->opened.items[i], true, true);
+        resume(summaries, aloc, open->opened.items[i], false, true);
+        resume(summaries, aloc, open->opened.items[i], true, true);
     }
-    map_put(&summaries->calls_seen, cell, 0, open->opened.count + 1);
+    map_put(&summaries->calls_seen, aloc, 0, open->opened.count + 1);
     settle(summaries);
 }
 

@@ -1,5 +1,5 @@
-/* What routines do to a cell, for demand.c: which touches a search finds in each, which routines it
- * goes on into, and whether it comes out at the other end.
+/* What functions do to an a-loc, for demand.c: which touches a search finds in each, which
+ * functions it goes on into, and whether it comes out at the other end.
  *
  * A summary has a *way* for each end that a search can come in by: the entry, or else the return
  * and the throw. Summaries only grow when calls are opened, so they are never thrown away for that.
@@ -21,13 +21,13 @@ typedef struct {
 } Entrance;
 
 struct Summary {
-    RoutineId routine;
-    CellId cell;
+    FunctionId function;
+    AlocId aloc;
     Ids found[WAYS];
     VEC(Entrance) entered[WAYS];
     uint32_t collected_in[WAYS]; /* the user's own mark */
     bool passes[2];              /* to or from the return, and the throw */
-    uint8_t marks[];             /* by block of the routine */
+    uint8_t marks[];             /* by block of the function */
 };
 
 /* Set `demand`, and zero the rest. It owns the summaries. */
@@ -39,15 +39,15 @@ typedef struct {
 } Summaries;
 
 /* Complete, as are all that it leads to. */
-Entrance summaries_enter(Summaries *summaries, CellId cell, RoutineId routine, bool has_thrown);
+Entrance summaries_enter(Summaries *summaries, AlocId aloc, FunctionId function, bool has_thrown);
 
 /* Call before each query, for the calls that have been opened since the last. */
-void summaries_update(Summaries *summaries, CellId cell);
+void summaries_update(Summaries *summaries, AlocId aloc);
 
 /* Leaves it empty and ready. */
 void summaries_free(Summaries *summaries);
 
 /* Adds what a search finds among some touches to `found`. Tells whether it gets past them all. */
-bool scan_touches(const Demand *demand, Span touches, Ids *found);
+bool scan_occurrences(const Demand *demand, Span occurrences, Ids *found);
 
 #endif

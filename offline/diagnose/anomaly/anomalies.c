@@ -8,7 +8,7 @@ const char *const anomaly_kind_names[ANOMALY_KIND_LIMIT] = {"ur", "dd", "du"};
 typedef struct {
     Analysis *analysis;
     const Program *program;
-    const Cells *cells;
+    const Alocs *alocs;
     PathsWanted wanted;
     Demand undefined, unused, uses;
     PathMemory memory;
@@ -17,14 +17,15 @@ typedef struct {
     Anomalies found;
 } Finder;
 
-static NodeId node_of(const Finder *finder, TouchId touch)
+static NodeId node_of(const Finder *finder, OccurrenceId occurrence)
 {
-    return finder->program->accesses.items[finder->cells->touches.items[touch].access].node;
+    return finder->program->accesses.items[finder->alocs->occurrences.items[occurrence].access]
+        .node;
 }
 
-static LineId line_of(const Finder *finder, TouchId touch)
+static LineId line_of(const Finder *finder, OccurrenceId occurrence)
 {
-    return finder->program->nodes.items[node_of(finder, touch)].line;
+    return finder->program->nodes.items[node_of(finder, occurrence)].line;
 }
 
 static void extend_path(Ids *path, const SourceLines *lines, LineId line)
@@ -70,81 +71,82 @@ static void note_scalar(const Scalar *scalar, void *context)
     scalars->is_bit_field |= scalar->is_bit_field;
 }
 
-static Scalars scalars_of(const Finder *finder, const Cell *cell)
+static Scalars scalars_of(const Finder *finder, const Aloc *aloc)
 {
     Scalars scalars = {0};
-    type_visit_scalars(finder->program->objects.items[cell->object].declared.type, cell->start,
-                       cell->end - cell->start, note_scalar, &scalars);
+    type_visit_scalars(finder->program->objects.items[aloc->object].declared.type, aloc->start,
+                       aloc->end - aloc->start, note_scalar, &scalars);
     return scalars;
 }
 
-static const char *name_of(const Finder *finder, const Cell *cell, const Access *access)
+static const char *name_of(const Finder *finder, const Aloc *aloc, const Access *access)
 {
-    const Declaration *declared = &finder->program->objects.items[cell->object].declared;
-    return access->object == cell->object && access->name
+    const Declaration *declared = &finder->program->objects.items[aloc->object].declared;
+    return access->object == aloc->object && access->name
                ? access->name
                : debuginfo_name_part(finder->program->info, declared->name, declared->type,
-                                     cell->start, cell->end - cell->start);
+                                     aloc->start, aloc->end - aloc->start);
 }
 
 /* Copying a record, or handing it to a library, does not need all of it to be defined. */
-static bool surely_reads(const Finder *finder, const Cell *cell, const Access *access)
+static bool surely_reads(const Finder *finder, const Aloc *aloc, const Access *access)
 {
     Targets targets = {0};
     Scalars seen = {0};
-    access_targets(finder->cells, access, &targets);
+    access_targets(finder->alocs, access, &targets);
     type_visit_scalars(access->type, access->type_offset, access->width, note_scalar, &seen);
-    bool is_only_target = targets.count == 1 && targets.items[0].object == cell->object &&
+    bool is_only_target = targets.count == 1 && targets.items[0].object == aloc->object &&
                           (access->object != NO_ID ||
-                           lists_count(&finder->cells->points_to->members, cell->object) == 1);
+                           lists_count(&finder->alocs->points_to->members, aloc->object) == 1);
     bool is_exact = is_only_target && targets.items[0].offset != ANY_OFFSET;
     free(targets.items);
     if (access->is_bulk || seen.is_bit_field || (access->type && !seen.is_exact))
         return false;
     if (is_only_target)
-        return is_exact || scalars_of(finder, cell).is_element;
-    return cell->is_lent && access->address.offset == (int64_t)cell->start &&
-           is_reference_to(finder->cells, access->address.pointer,
-                           node_routine(finder->program, access->node), cell->object);
+        return is_exact || scalars_of(finder, aloc).is_element;
+    return aloc->is_escaping && access->address.offset == (int64_t)aloc->start &&
+           is_reference_to(finder->alocs, access->address.pointer,
+                           node_function(finder->program, access->node), aloc->object);
 }
 
 static LineId declaring_line(const Finder *finder, const Object *object)
 {
     const Program *program = finder->program;
-    NodeId entry = program->routines.items[object->owner].first_node;
+    NodeId entry = program->functions.items[object->owner].first_node;
     SourceLine line = program->options.lines->items[program->nodes.items[entry].line];
     line.place.line = object->declared.line ? object->declared.line : line.place.line;
     return line.place.file ? source_lines_add(program->options.lines, &line.place, line.binary) : 0;
 }
 
-static void find_undefined_uses(Finder *finder, CellId id)
+static void find_undefined_uses(Finder *finder, AlocId id)
 {
-    const Cell *cell = &finder->cells->all.items[id];
-    const Object *object = &finder->program->objects.items[cell->object];
-    if (cell->owner == NO_ID || object->declared.is_parameter || object->start >= 0)
+    const Aloc *aloc = &finder->alocs->all.items[id];
+    const Object *object = &finder->program->objects.items[aloc->object];
+    if (aloc->owner == NO_ID || object->declared.is_parameter || object->start >= 0)
         return;
-    demand_from_block(&finder->undefined, id, routine_block(finder->program, cell->owner, 0),
+    demand_from_block(&finder->undefined, id, function_block(finder->program, aloc->owner, 0),
                       false);
     if (finder->undefined.found.count == 0)
         return;
     WitnessPaths paths = witness_paths_find(&finder->undefined, &finder->memory, id, NO_ID);
     VEC_EACH (path, paths) {
-        AccessId read =
-            path->touch == NO_ID ? NO_ID : finder->cells->touches.items[path->touch].access;
+        AccessId read = path->occurrence == NO_ID
+                            ? NO_ID
+                            : finder->alocs->occurrences.items[path->occurrence].access;
         const Access *access = read == NO_ID ? NULL : &finder->program->accesses.items[read];
-        if (!access || !surely_reads(finder, cell, access))
+        if (!access || !surely_reads(finder, aloc, access))
             continue;
-        demand_from_touch(&finder->analysis->backward, path->touch, true);
+        demand_from_occurrence(&finder->analysis->backward, path->occurrence, true);
         bool is_on_all_paths = finder->analysis->backward.found.count == 0;
         /* Which elements a loop fills, and which an index reads, is not known. */
-        if (scalars_of(finder, cell).is_element && !access->is_certain)
+        if (scalars_of(finder, aloc).is_element && !access->is_certain)
             is_on_all_paths = analysis_reaching(finder->analysis, read)->count == 0;
-        if (is_on_all_paths || !scalars_of(finder, cell).is_element)
+        if (is_on_all_paths || !scalars_of(finder, aloc).is_element)
             report(finder,
                    (Anomaly){ANOMALY_UR,
-                             name_of(finder, cell, access),
+                             name_of(finder, aloc, access),
                              declaring_line(finder, object),
-                             line_of(finder, path->touch),
+                             line_of(finder, path->occurrence),
                              is_on_all_paths,
                              {0}},
                    &path->nodes);
@@ -155,8 +157,8 @@ static void find_undefined_uses(Finder *finder, CellId id)
 /* Through any of the variables that it may write. */
 static bool is_ever_used(Finder *finder, AccessId write)
 {
-    LIST_EACH (touch, finder->cells->of_access, write) {
-        demand_from_touch(&finder->uses, *touch, true);
+    LIST_EACH (occurrence, finder->alocs->of_access, write) {
+        demand_from_occurrence(&finder->uses, *occurrence, true);
         if (finder->uses.found.count > 0)
             return true;
     }
@@ -164,17 +166,17 @@ static bool is_ever_used(Finder *finder, AccessId write)
 }
 
 /* Whether any part of the same variable, written on the same line, is used. */
-static bool is_statement_used(Finder *finder, TouchId write)
+static bool is_statement_used(Finder *finder, OccurrenceId write)
 {
-    const Cells *cells = finder->cells;
-    const Cell *written = &cells->all.items[cells->touches.items[write].cell];
-    SPAN_ITEMS (cell, cells->all, cells->of_object[written->object])
-        SPAN_EACH (other, cell_touches_in(cells, cell - cells->all.items,
-                                          cells->touches.items[write].block))
+    const Alocs *alocs = finder->alocs;
+    const Aloc *written = &alocs->all.items[alocs->occurrences.items[write].aloc];
+    SPAN_ITEMS (aloc, alocs->all, alocs->of_object[written->object])
+        SPAN_EACH (other, aloc_occurrences_in(alocs, aloc - alocs->all.items,
+                                              alocs->occurrences.items[write].block))
             if ((other == write ||
-                 (cell != written && cells->touches.items[other].kind != TOUCH_USE &&
+                 (aloc != written && alocs->occurrences.items[other].kind != OCCURRENCE_USE &&
                   line_of(finder, other) == line_of(finder, write))) &&
-                is_ever_used(finder, cells->touches.items[other].access))
+                is_ever_used(finder, alocs->occurrences.items[other].access))
                 return true;
     return false;
 }
@@ -188,47 +190,48 @@ static LineId last_line(const Finder *finder, const Ids *nodes, LineId otherwise
 }
 
 /* An inlined call passes an argument by a plain assignment, which comes first. */
-static bool receives_argument(const Finder *finder, TouchId id)
+static bool receives_argument(const Finder *finder, OccurrenceId id)
 {
-    const Cell *cell = &finder->cells->all.items[finder->cells->touches.items[id].cell];
-    const Object *object = &finder->program->objects.items[cell->object];
+    const Aloc *aloc = &finder->alocs->all.items[finder->alocs->occurrences.items[id].aloc];
+    const Object *object = &finder->program->objects.items[aloc->object];
     return finder->program->nodes.items[node_of(finder, id)].receives_parameter ||
-           (object->declared.is_parameter && object->start < 0 && id == cell->touches.first);
+           (object->declared.is_parameter && object->start < 0 && id == aloc->occurrences.first);
 }
 
-static void find_unused(Finder *finder, TouchId id)
+static void find_unused(Finder *finder, OccurrenceId id)
 {
-    const Touch *touch = &finder->cells->touches.items[id];
-    const Cell *cell = &finder->cells->all.items[touch->cell];
-    const Access *access = &finder->program->accesses.items[touch->access];
-    const Object *object = &finder->program->objects.items[cell->object];
+    const Occurrence *occurrence = &finder->alocs->occurrences.items[id];
+    const Aloc *aloc = &finder->alocs->all.items[occurrence->aloc];
+    const Access *access = &finder->program->accesses.items[occurrence->access];
+    const Object *object = &finder->program->objects.items[aloc->object];
     bool is_parameter = receives_argument(finder, id);
     bool is_dead = !is_statement_used(finder, id);
-    Scalars scalars = scalars_of(finder, cell);
+    Scalars scalars = scalars_of(finder, aloc);
     /* Clearing a record or an array as a whole is not meant for each part. */
-    if (!is_dead &&
-        (is_parameter || access->is_bulk || !scalars.is_exact || scalars.is_element ||
-         finder->wanted == PATHS_ALL || lists_count(&finder->cells->of_access, touch->access) > 1))
+    if (!is_dead && (is_parameter || access->is_bulk || !scalars.is_exact || scalars.is_element ||
+                     finder->wanted == PATHS_ALL ||
+                     lists_count(&finder->alocs->of_access, occurrence->access) > 1))
         return;
-    demand_from_touch(&finder->unused, id, true);
+    demand_from_occurrence(&finder->unused, id, true);
     if (!is_dead && finder->unused.found.count == 0 && finder->wanted != PATHS_SOME)
         return;
-    WitnessPaths paths = witness_paths_find(&finder->unused, &finder->memory, touch->cell, id);
-    Anomaly anomaly = {.variable = name_of(finder, cell, access),
+    WitnessPaths paths = witness_paths_find(&finder->unused, &finder->memory, occurrence->aloc, id);
+    Anomaly anomaly = {.variable = name_of(finder, aloc, access),
                        .first = line_of(finder, id),
                        .is_on_all_paths = is_dead};
     VEC_EACH (path, paths) {
         /* A loop that comes to a declaration or a call again makes a new variable. */
-        bool is_declared_again =
-            path->touch != NO_ID && line_of(finder, path->touch) == anomaly.first &&
-            object->kind == OBJECT_FRAME &&
-            (is_parameter ? path->touch == id : declaring_line(finder, object) == anomaly.first);
-        anomaly.kind = path->touch == NO_ID || is_declared_again ? ANOMALY_DU : ANOMALY_DD;
+        bool is_declared_again = path->occurrence != NO_ID &&
+                                 line_of(finder, path->occurrence) == anomaly.first &&
+                                 object->kind == OBJECT_FRAME &&
+                                 (is_parameter ? path->occurrence == id
+                                               : declaring_line(finder, object) == anomaly.first);
+        anomaly.kind = path->occurrence == NO_ID || is_declared_again ? ANOMALY_DU : ANOMALY_DD;
         anomaly.second = anomaly.kind == ANOMALY_DU ? last_line(finder, &path->nodes, anomaly.first)
-                                                    : line_of(finder, path->touch);
+                                                    : line_of(finder, path->occurrence);
         /* An initialiser may clear a record before it fills it. */
         bool is_initialiser = anomaly.second == anomaly.first && path->nodes.count == 0 &&
-                              path->touch != NO_ID && type_is_record(object->declared.type);
+                              path->occurrence != NO_ID && type_is_record(object->declared.type);
         if (!is_initialiser && (anomaly.kind == ANOMALY_DD || !is_parameter))
             report(finder, anomaly, &path->nodes);
     }
@@ -261,16 +264,17 @@ static bool is_plain_variable(const Finder *finder, const Object *object)
            !is_argument_list(declared->type) &&
            (object->kind == OBJECT_STATIC ||
             (node_is_in_scope(finder->program,
-                              finder->program->routines.items[object->owner].first_node)));
+                              finder->program->functions.items[object->owner].first_node)));
 }
 
 /* C++ initialises a static variable by code, often only for the side effects. */
-static bool is_static_initialiser(const Finder *finder, TouchId touch)
+static bool is_static_initialiser(const Finder *finder, OccurrenceId occurrence)
 {
     static const char *const prefixes[] = {"__static_initialization", "__cxx_global_var_init",
                                            "_GLOBAL__sub_I"};
     const Program *program = finder->program;
-    const char *name = program->routines.items[node_routine(program, node_of(finder, touch))].name;
+    const char *name =
+        program->functions.items[node_function(program, node_of(finder, occurrence))].name;
     for (size_t i = 0; i < COUNT_OF(prefixes); i++)
         if (name && strncmp(name, prefixes[i], strlen(prefixes[i])) == 0)
             return true;
@@ -279,28 +283,28 @@ static bool is_static_initialiser(const Finder *finder, TouchId touch)
 
 static void check_object(Finder *finder, ObjectId id)
 {
-    const Cells *cells = finder->cells;
+    const Alocs *alocs = finder->alocs;
     const Object *object = &finder->program->objects.items[id];
-    const Cell *first = &cells->all.items[cells->of_object[id].first];
+    const Aloc *first = &alocs->all.items[alocs->of_object[id].first];
     if (!is_plain_variable(finder, object))
         return;
     if (first->is_loose || first->owner != object->owner || object->is_exported ||
-        bits_have(finder->escaped, cells->points_to->leaders[id])) {
+        bits_have(finder->escaped, alocs->points_to->leaders[id])) {
         finder->found.untracked++;
         return;
     }
     /* Optimised code may write a variable's home only for a debugger, or read a copy of it. */
-    if (object->is_private && finder->program->routines.items[object->owner].is_optimised)
+    if (object->is_private && finder->program->functions.items[object->owner].is_optimised)
         return;
-    SPAN_EACH (cell, cells->of_object[id]) {
-        if (scalars_of(finder, &cells->all.items[cell]).is_bit_field)
+    SPAN_EACH (aloc, alocs->of_object[id]) {
+        if (scalars_of(finder, &alocs->all.items[aloc]).is_bit_field)
             continue;
-        find_undefined_uses(finder, cell);
-        SPAN_EACH (touch, cells->all.items[cell].touches)
-            if (cells->touches.items[touch].kind == TOUCH_KILL &&
-                node_is_in_scope(finder->program, node_of(finder, touch)) &&
-                !is_static_initialiser(finder, touch))
-                find_unused(finder, touch);
+        find_undefined_uses(finder, aloc);
+        SPAN_EACH (occurrence, alocs->all.items[aloc].occurrences)
+            if (alocs->occurrences.items[occurrence].kind == OCCURRENCE_KILL &&
+                node_is_in_scope(finder->program, node_of(finder, occurrence)) &&
+                !is_static_initialiser(finder, occurrence))
+                find_unused(finder, occurrence);
     }
 }
 
@@ -316,14 +320,14 @@ static int compare_anomalies(const void *left, const void *right, void *lines)
 Anomalies anomalies_find(Analysis *analysis, PathsWanted wanted)
 {
     const Program *program = &analysis->program;
-    const Cells *cells = &analysis->cells;
+    const Alocs *alocs = &analysis->alocs;
     Finder finder = {analysis,
                      program,
-                     cells,
+                     alocs,
                      wanted,
-                     .undefined = {cells, {true, TOUCH_USE, TOUCH_DEFINITION}},
-                     .unused = {cells, {true, TOUCH_KILL, TOUCH_USE | TOUCH_KILL}},
-                     .uses = {cells, REACHABLE_USES},
+                     .undefined = {alocs, {true, OCCURRENCE_USE, OCCURRENCE_DEFINITION}},
+                     .unused = {alocs, {true, OCCURRENCE_KILL, OCCURRENCE_USE | OCCURRENCE_KILL}},
+                     .uses = {alocs, REACHABLE_USES},
                      .escaped = bits_new(program->objects.count)};
     VEC_EACH (target, analysis->points_to.targets[program->escaped])
         bits_add(finder.escaped, target->object);

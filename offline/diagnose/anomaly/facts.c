@@ -167,9 +167,9 @@ static bool is_comparison(const Effect *effect)
             effect->to.kind == OPERAND_REGISTER && effect->from.reg == effect->to.reg);
 }
 
-static void add_interest(Interest *interest, RoutineId routine, int64_t place, unsigned weight)
+static void add_interest(Interest *interest, FunctionId function, int64_t place, unsigned weight)
 {
-    map_put(&interest->known, routine, place, map_get(&interest->known, routine, place) + weight);
+    map_put(&interest->known, function, place, map_get(&interest->known, function, place) + weight);
 }
 
 /* clang keeps the value of && and || in a byte of its own. */
@@ -184,30 +184,30 @@ static bool stores_truth_value(const Program *program, NodeId id)
  * given a value that may be known. */
 static bool is_interesting(const Program *program, Interest *interest, NodeId at, int64_t place)
 {
-    RoutineId routine = node_routine(program, at);
-    if (map_add(&interest->known, routine, NO_PLACE - 1)) {
+    FunctionId function = node_function(program, at);
+    if (map_add(&interest->known, function, NO_PLACE - 1)) {
         Map tested = {0};
-        ROUTINE_NODES (id, program, routine) {
+        FUNCTION_NODES (id, program, function) {
             const Effect *effect = &program->nodes.items[id].effect;
             const Input *result = node_port_input(program, id, 0, ROLE_RESULT);
             if (is_comparison(effect))
-                add_interest(interest, routine,
+                add_interest(interest, function,
                              place_of(program, operand_input(program, id, effect->to)), 1);
             SPAN_ITEMS (load, program->definitions, result ? result->definitions : (Span){0})
                 if (*load != FROM_ENTRY)
-                    add_interest(interest, routine,
+                    add_interest(interest, function,
                                  place_of(program, node_copied_input(program, *load)), 1);
         }
-        ROUTINE_NODES (id, program, routine) {
+        FUNCTION_NODES (id, program, function) {
             const Node *node = &program->nodes.items[id];
             if (node->effect.operation == OPERATION_COPY &&
-                map_get(&interest->known, routine, node->written_slot) &&
+                map_get(&interest->known, function, node->written_slot) &&
                 map_add(&tested, node->written_slot, 0))
-                add_interest(interest, routine, node->written_slot, 1);
+                add_interest(interest, function, node->written_slot, 1);
         }
         map_free(&tested);
     }
-    return place >= RESULT_PLACE || map_get(&interest->known, routine, place) >= WORTH_KNOWING;
+    return place >= RESULT_PLACE || map_get(&interest->known, function, place) >= WORTH_KNOWING;
 }
 
 /* False if no value is left. */
@@ -328,7 +328,7 @@ bool facts_take_edge(Facts *facts, const Program *program, Interest *interest, c
         lists_count(&program->edges_out, edge->from) != 2 || to.count == 0)
         return true;
     bool is_possible = take_branch(facts, program, interest, last, to.first != last + 1);
-    if (!program->routines.items[node_routine(program, last)].is_optimised)
+    if (!program->functions.items[node_function(program, last)].is_optimised)
         set(facts, RESULT_PLACE, ANY_VALUE);
     return is_possible;
 }

@@ -26,7 +26,7 @@ typedef struct {
     } items[MAX_FACTS];
 } Facts;
 
-/* Which slots of a routine are worth knowing about. Zeroed, it is ready; free `known`. */
+/* Which slots of a function are worth knowing about. Zeroed, it is ready; free `known`. */
 typedef struct {
     Map known;
 } Interest;

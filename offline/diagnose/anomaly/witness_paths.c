@@ -26,7 +26,7 @@ typedef struct {
     Demand *demand;
     PathMemory *memory;
     const Program *program;
-    CellId cell;
+    AlocId aloc;
     Knowledge knowledge;
     unsigned depth; /* above 0, it only asks what a callee can return */
     VEC(Visit) visits;
@@ -36,7 +36,7 @@ typedef struct {
     Interval result;
 } Walk;
 
-static bool run(Walk *walk, TouchId start);
+static bool run(Walk *walk, OccurrenceId start);
 
 static uint64_t hash_facts(const Facts *facts)
 {
@@ -61,10 +61,10 @@ static void free_walk(Walk *walk)
     map_free(&walk->reached);
 }
 
-static void note_path(Walk *walk, uint32_t index, TouchId touch)
+static void note_path(Walk *walk, uint32_t index, OccurrenceId occurrence)
 {
     const Program *program = walk->program;
-    if (walk->depth > 0 || !map_add(&walk->reached, touch, 0))
+    if (walk->depth > 0 || !map_add(&walk->reached, occurrence, 0))
         return;
     Ids reversed = {0};
     for (const Visit *visit = &walk->visits.items[index]; visit->parent != NO_ID;) {
@@ -72,15 +72,15 @@ static void note_path(Walk *walk, uint32_t index, TouchId touch)
         visit = &walk->visits.items[visit->parent];
         const Block *from = &program->blocks.items[visit->block];
         NodeId last = block_last(program, visit->block);
-        bool is_turn = to->routine != from->routine || to->nodes.count == 0 ||
+        bool is_turn = to->function != from->function || to->nodes.count == 0 ||
                        (last != NO_ID && program->nodes.items[last].decides == last);
         if (is_turn && to->nodes.count > 0)
             VEC_PUSH(reversed, to->nodes.first);
-        bool is_call = from->call != NO_ID && program->calls.items[from->call].bindings.count > 0;
+        bool is_call = from->call != NO_ID && program->calls.items[from->call].call_edges.count > 0;
         if ((is_turn || is_call) && last != NO_ID)
             VEC_PUSH(reversed, last);
     }
-    WitnessPath path = {.touch = touch};
+    WitnessPath path = {.occurrence = occurrence};
     while (reversed.count > 0)
         VEC_PUSH(path.nodes, reversed.items[--reversed.count]);
     free(reversed.items);
@@ -100,13 +100,13 @@ static void follow_edges(Walk *walk, uint32_t index, Visit at, bool has_thrown)
     }
 }
 
-static Interval search_callee(const Walk *walk, RoutineId callee, const Facts *facts)
+static Interval search_callee(const Walk *walk, FunctionId callee, const Facts *facts)
 {
     for (Knowledge knowledge = KNOWS_ALL; knowledge < KNOWS_NOTHING; knowledge++) {
         Walk inner = {walk->demand, walk->memory, walk->program,
-                      walk->cell,   knowledge,    .depth = walk->depth + 1};
+                      walk->aloc,   knowledge,    .depth = walk->depth + 1};
         add_visit(&inner,
-                  (Visit){routine_block(walk->program, callee, BLOCK_ENTRY), NO_ID, true, *facts});
+                  (Visit){function_block(walk->program, callee, BLOCK_ENTRY), NO_ID, true, *facts});
         bool is_known = run(&inner, NO_ID);
         free_walk(&inner);
         if (is_known)
@@ -115,23 +115,23 @@ static Interval search_callee(const Walk *walk, RoutineId callee, const Facts *f
     return ANY_VALUE;
 }
 
-/* False if no possible path through the callee leaves the cell alone. */
+/* False if no possible path through the callee leaves the a-loc alone. */
 static bool find_result(const Walk *walk, const Visit *at, const Call *call, Interval *result)
 {
     const Program *program = walk->program;
-    const Binding *binding = &program->bindings.items[call->bindings.first];
+    const CallEdge *call_edge = &program->call_edges.items[call->call_edges.first];
     *result = ANY_VALUE;
     if (walk->knowledge == KNOWS_NOTHING || walk->depth == MAX_CALL_DEPTH ||
-        call->bindings.count != 1 || call_can_be_skipped(call) ||
-        !cell_enters(walk->demand->cells, walk->cell, binding))
+        call->call_edges.count != 1 || call_can_be_skipped(call) ||
+        !aloc_enters(walk->demand->alocs, walk->aloc, call_edge))
         return true;
     Facts facts = facts_at_entry(&at->facts, program, call->node);
-    uint64_t asked[] = {binding->callee, walk->cell, walk->demand->search.stops, walk->depth,
+    uint64_t asked[] = {call_edge->callee, walk->aloc, walk->demand->search.stops, walk->depth,
                         hash_facts(&facts)};
     RtsHash key = hash_bytes(asked, sizeof asked);
     uintptr_t known = map_get(&walk->memory->known_results, key.low, key.high);
     if (!known) {
-        Interval found = search_callee(walk, binding->callee, &facts);
+        Interval found = search_callee(walk, call_edge->callee, &facts);
         VEC_PUSH(walk->memory->results, found);
         known = walk->memory->results.count;
         map_put(&walk->memory->known_results, key.low, key.high, known);
@@ -145,25 +145,25 @@ static void make_call(Walk *walk, uint32_t index, Visit at)
     const Program *program = walk->program;
     CallId id = program->blocks.items[at.block].call;
     const Call *call = &program->calls.items[id];
-    SPAN_ITEMS (binding, program->bindings, call->bindings)
-        if (walk->depth == 0 && cell_enters(walk->demand->cells, walk->cell, binding))
-            add_visit(walk, (Visit){routine_block(program, binding->callee, BLOCK_ENTRY), index,
+    SPAN_ITEMS (call_edge, program->call_edges, call->call_edges)
+        if (walk->depth == 0 && aloc_enters(walk->demand->alocs, walk->aloc, call_edge))
+            add_visit(walk, (Visit){function_block(program, call_edge->callee, BLOCK_ENTRY), index,
                                     true, facts_at_entry(&at.facts, program, call->node)});
     Interval result;
-    if (demand_passes_call(walk->demand, walk->cell, id, false) &&
+    if (demand_passes_call(walk->demand, walk->aloc, id, false) &&
         find_result(walk, &at, call, &result)) {
         facts_set_result(&at.facts, result);
         follow_edges(walk, index, at, false);
     }
     facts_set_result(&at.facts, ANY_VALUE);
-    if (demand_passes_call(walk->demand, walk->cell, id, true))
+    if (demand_passes_call(walk->demand, walk->aloc, id, true))
         follow_edges(walk, index, at, true);
 }
 
-static void leave_routine(Walk *walk, uint32_t index, Visit at, bool has_thrown)
+static void leave_function(Walk *walk, uint32_t index, Visit at, bool has_thrown)
 {
     const Program *program = walk->program;
-    RoutineId routine = program->blocks.items[at.block].routine;
+    FunctionId function = program->blocks.items[at.block].function;
     Interval result = facts_result(&at.facts);
     if (!has_thrown) {
         walk->result = walk->returns ? interval_union(walk->result, result) : result;
@@ -171,37 +171,37 @@ static void leave_routine(Walk *walk, uint32_t index, Visit at, bool has_thrown)
     }
     if (at.has_descended)
         return;
-    if (!has_thrown && (routine == walk->demand->cells->all.items[walk->cell].owner ||
-                        routine == program->routines.count - 1))
+    if (!has_thrown && (function == walk->demand->alocs->all.items[walk->aloc].owner ||
+                        function == program->functions.count - 1))
         note_path(walk, index, NO_ID);
-    LIST_EACH (id, program->callers, routine) {
-        const Binding *binding = &program->bindings.items[*id];
-        Visit caller = {.block = program->calls.items[binding->call].block};
+    LIST_EACH (id, program->callers, function) {
+        const CallEdge *call_edge = &program->call_edges.items[*id];
+        Visit caller = {.block = program->calls.items[call_edge->call].block};
         facts_set_result(&caller.facts, has_thrown ? ANY_VALUE : result);
-        if (cell_enters(walk->demand->cells, walk->cell, binding))
+        if (aloc_enters(walk->demand->alocs, walk->aloc, call_edge))
             follow_edges(walk, index, caller, has_thrown);
     }
 }
 
-static void pass_block(Walk *walk, uint32_t index, TouchId start)
+static void pass_block(Walk *walk, uint32_t index, OccurrenceId start)
 {
     const Program *program = walk->program;
-    const Cells *cells = walk->demand->cells;
+    const Alocs *alocs = walk->demand->alocs;
     Visit at = walk->visits.items[index];
     const Block *block = &program->blocks.items[at.block];
-    SPAN_EACH (id, cell_touches_in(cells, walk->cell, at.block)) {
+    SPAN_EACH (id, aloc_occurrences_in(alocs, walk->aloc, at.block)) {
         if (start != NO_ID && id <= start)
             continue;
-        if (cells->touches.items[id].kind & walk->demand->search.finds)
+        if (alocs->occurrences.items[id].kind & walk->demand->search.finds)
             note_path(walk, index, id);
-        if (cells->touches.items[id].kind & walk->demand->search.stops)
+        if (alocs->occurrences.items[id].kind & walk->demand->search.stops)
             return;
     }
     SPAN_EACH (node, walk->knowledge != KNOWS_NOTHING ? block->nodes : (Span){0})
         facts_run(&at.facts, program, &walk->memory->interest, node);
-    unsigned number = at.block - routine_block(program, block->routine, 0);
+    unsigned number = at.block - function_block(program, block->function, 0);
     if (number == BLOCK_RETURN || number == BLOCK_THROW)
-        leave_routine(walk, index, at, number == BLOCK_THROW);
+        leave_function(walk, index, at, number == BLOCK_THROW);
     else if (block->call != NO_ID)
         make_call(walk, index, at);
     else
@@ -209,7 +209,7 @@ static void pass_block(Walk *walk, uint32_t index, TouchId start)
 }
 
 /* False if it gave up. */
-static bool run(Walk *walk, TouchId start)
+static bool run(Walk *walk, OccurrenceId start)
 {
     for (uint32_t i = 0; i < walk->visits.count; i++) {
         if (walk->knowledge != KNOWS_NOTHING && i == (walk->depth ? MAX_CALLEE_VISITS : MAX_VISITS))
@@ -219,14 +219,14 @@ static bool run(Walk *walk, TouchId start)
     return true;
 }
 
-WitnessPaths witness_paths_find(Demand *demand, PathMemory *memory, CellId cell, TouchId start)
+WitnessPaths witness_paths_find(Demand *demand, PathMemory *memory, AlocId aloc, OccurrenceId start)
 {
-    const Cells *cells = demand->cells;
+    const Alocs *alocs = demand->alocs;
     BlockId first = start == NO_ID
-                        ? routine_block(cells->program, cells->all.items[cell].owner, BLOCK_ENTRY)
-                        : cells->touches.items[start].block;
+                        ? function_block(alocs->program, alocs->all.items[aloc].owner, BLOCK_ENTRY)
+                        : alocs->occurrences.items[start].block;
     for (Knowledge knowledge = KNOWS_ALL;; knowledge++) {
-        Walk walk = {demand, memory, cells->program, cell, .knowledge = knowledge};
+        Walk walk = {demand, memory, alocs->program, aloc, .knowledge = knowledge};
         VEC_PUSH(walk.visits, (Visit){.block = first, .parent = NO_ID});
         bool is_done = run(&walk, start);
         free_walk(&walk);

@@ -7,8 +7,8 @@
 #include "offline/diagnose/anomaly/facts.h"
 
 typedef struct {
-    TouchId touch; /* NO_ID for the end of the cell's life */
-    Ids nodes;     /* the branches and their targets, the calls and the returns on the way */
+    OccurrenceId occurrence; /* NO_ID for the end of the a-loc's life */
+    Ids nodes; /* the branches and their targets, the calls and the returns on the way */
 } WitnessPath;
 
 typedef VEC(WitnessPath) WitnessPaths;
@@ -22,9 +22,10 @@ typedef struct {
 
 void path_memory_free(PathMemory *memory);
 
-/* `demand` gives the search. It starts after `start`, or if that is NO_ID where the cell's owner is
- * entered. The caller frees the result. */
-WitnessPaths witness_paths_find(Demand *demand, PathMemory *memory, CellId cell, TouchId start);
+/* `demand` gives the search. It starts after `start`, or if that is NO_ID where the a-loc's owner
+ * is entered. The caller frees the result. */
+WitnessPaths witness_paths_find(Demand *demand, PathMemory *memory, AlocId aloc,
+                                OccurrenceId start);
 void witness_paths_free(WitnessPaths *paths);
 
 #endif

@@ -49,7 +49,7 @@ static void note_link(void *context, const NodeChain *link)
         known = chain_table_find(&adequacy->chains, use, &entry);
     }
     known->mark = known->mark ? known->mark : meter->test + 1;
-    testimony_note_chain(&adequacy->testimony, &entry, meter->test);
+    nearest_tests_note_chain(&adequacy->nearest_tests, &entry, meter->test);
 }
 
 /* Adding must not lower the marks that other binaries have set. */
@@ -67,12 +67,12 @@ static void add_static_link(void *context, const NodeChain *link)
 
 static void note_lines(Adequacy *adequacy, const Program *program)
 {
-    Bits *has_code = bits_new(adequacy->atlas.lines.count);
+    Bits *has_code = bits_new(adequacy->site_table.lines.count);
     if (adequacy->has_code)
         bits_add_all(has_code, adequacy->has_code, adequacy->line_limit);
     free(adequacy->has_code);
     adequacy->has_code = has_code;
-    adequacy->line_limit = adequacy->atlas.lines.count;
+    adequacy->line_limit = adequacy->site_table.lines.count;
     for (NodeId id = 0; id < program->nodes.count; id++)
         if (program->nodes.items[id].block != NO_ID && node_is_in_scope(program, id))
             bits_add(has_code, program->nodes.items[id].line);
@@ -81,11 +81,12 @@ static void note_lines(Adequacy *adequacy, const Program *program)
 static bool start_target(Meter *meter, const Build *target)
 {
     Adequacy *adequacy = meter->adequacy;
-    const Scope *scope = adequacy->atlas.lines.scope;
+    const Scope *scope = adequacy->site_table.lines.scope;
     Error problem;
     meter->recorded_calls =
-        recorded_indirect_calls(adequacy->witnesses.store, target->origin.binary);
-    LiftOptions options = {target->origin, &adequacy->atlas.lines, &meter->recorded_calls, false};
+        recorded_indirect_calls(adequacy->test_runs.store, target->origin.binary);
+    LiftOptions options = {target->origin, &adequacy->site_table.lines, &meter->recorded_calls,
+                           false};
     if (!analysis_open(&meter->analysis, &options, &problem)) {
         VEC_PUSH(adequacy->skipped, copy_text(problem.message));
         blind_spots_add_failure(&adequacy->blind_spots, &target->origin, scope, problem.message);
@@ -103,7 +104,7 @@ static bool start_target(Meter *meter, const Build *target)
     chain_table_settle(&adequacy->chains);
     graph_requirements_list(&meter->graph, &adequacy->requirements, program);
     du_paths_list(&meter->paths, &adequacy->requirements, program);
-    observation_init(&meter->observation, &meter->analysis, &adequacy->atlas);
+    observation_init(&meter->observation, &meter->analysis, &adequacy->site_table);
     meter->resolver.flows = observation_flows(&meter->observation);
     meter->resolver.visit = note_link;
     return true;
@@ -126,8 +127,8 @@ static void count_run(Meter *meter, const Run *run)
     if (!observation_load(observation, run))
         return;
     VEC_EACH (node, observation->nodes)
-        testimony_note_line(&adequacy->testimony, meter->analysis.program.nodes.items[*node].line,
-                            meter->test);
+        nearest_tests_note_line(&adequacy->nearest_tests,
+                                meter->analysis.program.nodes.items[*node].line, meter->test);
     graph_requirements_cover(&meter->graph, &adequacy->requirements, observation);
     if (!observation->has_pairs)
         return;
@@ -161,11 +162,11 @@ static void note_targets(Meter *meter, const Run *run)
 /* The first target is measured while the tests are read to find the others. */
 static void measure_first(Meter *meter)
 {
-    Witnesses *witnesses = &meter->adequacy->witnesses;
+    TestRuns *test_runs = &meter->adequacy->test_runs;
     bool has_tried = false, has_started = false;
-    for (meter->test = 0; meter->test < witnesses->all.count; meter->test++) {
+    for (meter->test = 0; meter->test < test_runs->all.count; meter->test++) {
         Run run;
-        bool counts = witness_open(witnesses, &witnesses->all.items[meter->test], &run);
+        bool counts = test_run_open(test_runs, &test_runs->all.items[meter->test], &run);
         /* A build that no recording fits is still there to be covered. */
         VEC_EACH (build, run.builds)
             if (*build)
@@ -186,13 +187,13 @@ static void measure_first(Meter *meter)
 
 static void measure_other(Meter *meter, uint32_t target)
 {
-    Witnesses *witnesses = &meter->adequacy->witnesses;
+    TestRuns *test_runs = &meter->adequacy->test_runs;
     if (!start_target(meter, meter->targets.items[target]))
         return;
     VEC_EACH (use, meter->uses) {
         Run run = {0};
         meter->test = use->item;
-        if (use->key == target && witness_open(witnesses, &witnesses->all.items[use->item], &run))
+        if (use->key == target && test_run_open(test_runs, &test_runs->all.items[use->item], &run))
             count_run(meter, &run);
         run_close(&run);
     }
@@ -201,17 +202,17 @@ static void measure_other(Meter *meter, uint32_t target)
 
 bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope, Error *error)
 {
-    *adequacy = (Adequacy){.chains.lines = &adequacy->atlas.lines};
-    atlas_init(&adequacy->atlas, scope);
-    if (!witnesses_list(&adequacy->witnesses, store, &adequacy->atlas, error))
+    *adequacy = (Adequacy){.chains.lines = &adequacy->site_table.lines};
+    site_table_init(&adequacy->site_table, scope);
+    if (!test_runs_list(&adequacy->test_runs, store, &adequacy->site_table, error))
         return false;
-    adequacy->witnesses.prefers_disk = true;
-    adequacy->testimony.test_count = adequacy->witnesses.all.count;
+    adequacy->test_runs.prefers_disk = true;
+    adequacy->nearest_tests.test_count = adequacy->test_runs.all.count;
     Meter meter = {.adequacy = adequacy};
     measure_first(&meter);
     for (uint32_t target = 1; target < meter.targets.count; target++)
         measure_other(&meter, target);
-    blind_spots_match_lines(&adequacy->blind_spots, &adequacy->atlas.lines);
+    blind_spots_match_lines(&adequacy->blind_spots, &adequacy->site_table.lines);
     blind_spots_add_scope(&adequacy->blind_spots, scope);
     bool has_measured = meter.targets.count > adequacy->skipped.count;
     free(meter.targets.items);
@@ -227,19 +228,19 @@ void adequacy_free(Adequacy *adequacy)
     chain_table_free(&adequacy->chains);
     map_free(&adequacy->defined);
     requirements_free(&adequacy->requirements);
-    testimony_free(&adequacy->testimony);
+    nearest_tests_free(&adequacy->nearest_tests);
     free(adequacy->has_code);
     texts_free(&adequacy->skipped);
     blind_spots_free(&adequacy->blind_spots);
-    atlas_free(&adequacy->atlas);
-    witnesses_free(&adequacy->witnesses);
+    site_table_free(&adequacy->site_table);
+    test_runs_free(&adequacy->test_runs);
 }
 
 Texts adequacy_notes(const Adequacy *adequacy)
 {
     Texts notes = {0};
-    size_t stale = witnesses_count(&adequacy->witnesses, STANDING_OTHER_BUILD),
-           unusable = adequacy->witnesses.all.count - adequacy->counted_tests - stale;
+    size_t stale = test_runs_count(&adequacy->test_runs, RUN_STATUS_OTHER_BUILD),
+           unusable = adequacy->test_runs.all.count - adequacy->counted_tests - stale;
     if (stale)
         VEC_PUSH(notes, format_text("left out %zu test%s that changes could affect; record again",
                                     stale, plural_ending(stale)));

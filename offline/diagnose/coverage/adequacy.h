@@ -11,12 +11,12 @@
 #include "offline/diagnose/coverage/requirements.h"
 
 typedef struct {
-    Atlas atlas;
-    Witnesses witnesses;
+    SiteTable site_table;
+    TestRuns test_runs;
     ChainTable chains; /* marked with the first test that covers each, plus one; or 0 */
     Map defined;       /* see adequacy_defined(); by variable and definition, plus one */
     Requirements requirements;
-    Testimony testimony;
+    NearestTests nearest_tests;
     Bits *has_code; /* by line */
     size_t line_limit;
     size_t counted_tests, tests_with_pairs, tests_with_paths;

@@ -149,7 +149,7 @@ static void add_paths(DuPaths *paths, Requirements *requirements, const Finder *
                           to == NO_ID ? NO_ID : nodes[to].block);
         NodeId from =
             finder->definition == FROM_ENTRY
-                ? program->routines.items[node_routine(program, finder->input->node)].first_node
+                ? program->functions.items[node_function(program, finder->input->node)].first_node
                 : finder->definition;
         Requirement requirement = {CRITERION_DU_PATHS,
                                    nodes[finder->input->node].line,
@@ -169,7 +169,7 @@ static void list_pair(DuPaths *paths, Requirements *requirements, const Input *i
     const Node *use = &program->nodes.items[input->node];
     Finder finder = {program, input, definition, .is_open = no_blocks,
                      .start = definition == FROM_ENTRY
-                                  ? routine_block(program, node_routine(program, input->node), 0)
+                                  ? function_block(program, node_function(program, input->node), 0)
                                   : program->nodes.items[definition].block};
     if (finder.start != use->block || definition >= input->node)
         mark_way(&finder);

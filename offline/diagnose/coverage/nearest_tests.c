@@ -1,67 +1,68 @@
 #include "offline/diagnose/coverage/nearest_tests.h"
 
-static Bits *new_set(Testimony *testimony)
+static Bits *new_set(NearestTests *nearest_tests)
 {
-    VEC_PUSH(testimony->owned, bits_new(testimony->test_count));
-    return testimony->owned.items[testimony->owned.count - 1];
+    VEC_PUSH(nearest_tests->owned, bits_new(nearest_tests->test_count));
+    return nearest_tests->owned.items[nearest_tests->owned.count - 1];
 }
 
-void testimony_note_line(Testimony *testimony, LineId line, uint32_t test)
+void nearest_tests_note_line(NearestTests *nearest_tests, LineId line, uint32_t test)
 {
-    while (testimony->by_line.count <= line)
-        VEC_PUSH(testimony->by_line, NULL);
-    if (!testimony->by_line.items[line])
-        testimony->by_line.items[line] = new_set(testimony);
-    bits_add(testimony->by_line.items[line], test);
+    while (nearest_tests->by_line.count <= line)
+        VEC_PUSH(nearest_tests->by_line, NULL);
+    if (!nearest_tests->by_line.items[line])
+        nearest_tests->by_line.items[line] = new_set(nearest_tests);
+    bits_add(nearest_tests->by_line.items[line], test);
 }
 
-static Bits *tests_of_definition(const Testimony *testimony, const ChainEntry *entry)
+static Bits *tests_of_definition(const NearestTests *nearest_tests, const ChainEntry *entry)
 {
-    return (Bits *)map_get(&testimony->by_definition, entry->variable, entry->definition);
+    return (Bits *)map_get(&nearest_tests->by_definition, entry->variable, entry->definition);
 }
 
-void testimony_note_chain(Testimony *testimony, const ChainEntry *entry, uint32_t test)
+void nearest_tests_note_chain(NearestTests *nearest_tests, const ChainEntry *entry, uint32_t test)
 {
-    Bits *tests = tests_of_definition(testimony, entry);
+    Bits *tests = tests_of_definition(nearest_tests, entry);
     if (!tests) {
-        tests = new_set(testimony);
-        map_put(&testimony->by_definition, entry->variable, entry->definition, (uintptr_t)tests);
+        tests = new_set(nearest_tests);
+        map_put(&nearest_tests->by_definition, entry->variable, entry->definition,
+                (uintptr_t)tests);
     }
     bits_add(tests, test);
 }
 
-void testimony_free(Testimony *testimony)
+void nearest_tests_free(NearestTests *nearest_tests)
 {
-    VEC_EACH (set, testimony->owned)
+    VEC_EACH (set, nearest_tests->owned)
         free(*set);
-    free(testimony->owned.items);
-    free(testimony->by_line.items);
-    map_free(&testimony->by_definition);
+    free(nearest_tests->owned.items);
+    free(nearest_tests->by_line.items);
+    map_free(&nearest_tests->by_definition);
 }
 
-static const Bits *tests_of_line(const Testimony *testimony, LineId line)
+static const Bits *tests_of_line(const NearestTests *nearest_tests, LineId line)
 {
-    return line < testimony->by_line.count ? testimony->by_line.items[line] : NULL;
+    return line < nearest_tests->by_line.count ? nearest_tests->by_line.items[line] : NULL;
 }
 
-bool testimony_has_line(const Testimony *testimony, LineId line)
+bool nearest_tests_has_line(const NearestTests *nearest_tests, LineId line)
 {
-    return tests_of_line(testimony, line) != NULL;
+    return tests_of_line(nearest_tests, line) != NULL;
 }
 
-static uint32_t first_in_both(const Testimony *testimony, const Bits *a, const Bits *b)
+static uint32_t first_in_both(const NearestTests *nearest_tests, const Bits *a, const Bits *b)
 {
-    for (size_t i = 0; a && b && i < bits_words(testimony->test_count); i++)
+    for (size_t i = 0; a && b && i < bits_words(nearest_tests->test_count); i++)
         if (a[i] & b[i])
             return i * WORD_BITS + __builtin_ctzll(a[i] & b[i]);
     return NO_ID;
 }
 
-Nearest testimony_nearest(const Testimony *testimony, LineId use, const ChainEntry *entry)
+Nearest nearest_tests_find(const NearestTests *nearest_tests, LineId use, const ChainEntry *entry)
 {
-    const Bits *covering = tests_of_definition(testimony, entry),
-               *defining = tests_of_line(testimony, entry->definition),
-               *using = tests_of_line(testimony, use);
+    const Bits *covering = tests_of_definition(nearest_tests, entry),
+               *defining = tests_of_line(nearest_tests, entry->definition),
+               *using = tests_of_line(nearest_tests, use);
     const struct {
         Nearness nearness;
         const Bits *first, *second;
@@ -71,7 +72,7 @@ Nearest testimony_nearest(const Testimony *testimony, LineId use, const ChainEnt
                  {NEAR_DEFINING_LINE, defining, defining},
                  {NEAR_USE, using, using}};
     for (size_t i = 0; i < COUNT_OF(tiers); i++) {
-        uint32_t test = first_in_both(testimony, tiers[i].first, tiers[i].second);
+        uint32_t test = first_in_both(nearest_tests, tiers[i].first, tiers[i].second);
         if (test != NO_ID)
             return (Nearest){tiers[i].nearness, test};
     }

@@ -23,14 +23,14 @@ typedef struct {
     VEC(Bits *) by_line; /* NULL for no tests */
     VEC(Bits *) owned;
     Map by_definition;
-} Testimony;
+} NearestTests;
 
-void testimony_note_line(Testimony *testimony, LineId line, uint32_t test);
-void testimony_note_chain(Testimony *testimony, const ChainEntry *entry, uint32_t test);
-void testimony_free(Testimony *testimony);
+void nearest_tests_note_line(NearestTests *nearest_tests, LineId line, uint32_t test);
+void nearest_tests_note_chain(NearestTests *nearest_tests, const ChainEntry *entry, uint32_t test);
+void nearest_tests_free(NearestTests *nearest_tests);
 
-bool testimony_has_line(const Testimony *testimony, LineId line);
-Nearest testimony_nearest(const Testimony *testimony, LineId use, const ChainEntry *entry);
+bool nearest_tests_has_line(const NearestTests *nearest_tests, LineId line);
+Nearest nearest_tests_find(const NearestTests *nearest_tests, LineId use, const ChainEntry *entry);
 
 /* Names the test, which must be near, and says what it does. The caller frees it. */
 char *nearest_phrase(Nearest nearest, const char *test_name);

@@ -9,14 +9,14 @@ static const Program *program_of(const Observation *observation)
     return &observation->analysis->program;
 }
 
-void observation_init(Observation *observation, Analysis *analysis, Atlas *atlas)
+void observation_init(Observation *observation, Analysis *analysis, SiteTable *site_table)
 {
     const Program *program = &analysis->program;
     *observation = (Observation){.analysis = analysis,
-                                 .atlas = atlas,
+                                 .site_table = site_table,
                                  .ran = bits_new(program->nodes.count),
                                  .edges_taken = bits_new(program->edges.count),
-                                 .bindings_taken = bits_new(program->bindings.count),
+                                 .call_edges_taken = bits_new(program->call_edges.count),
                                  .pairs_at = allocate(program->nodes.count, sizeof(Span))};
 }
 
@@ -25,7 +25,7 @@ void observation_free(Observation *observation)
     free(observation->node_of_site.items);
     free(observation->ran);
     free(observation->edges_taken);
-    free(observation->bindings_taken);
+    free(observation->call_edges_taken);
     free(observation->nodes.items);
     free(observation->pairs.items);
     free(observation->pairs_at);
@@ -34,13 +34,13 @@ void observation_free(Observation *observation)
 
 NodeId observation_node(Observation *observation, uint64_t address)
 {
-    SiteId site = atlas_site(observation->atlas, (Build *)observation->build, address);
+    SiteId site = site_table_site(observation->site_table, (Build *)observation->build, address);
     while (observation->node_of_site.count <= site)
         VEC_PUSH(observation->node_of_site, 0);
     uint32_t *known = &observation->node_of_site.items[site];
     if (site && !*known) {
         const Program *program = program_of(observation);
-        NodeId node = program_node_at(program, observation->atlas->sites.items[site].address);
+        NodeId node = program_node_at(program, observation->site_table->sites.items[site].address);
         *known = node != NO_ID && program->nodes.items[node].block != NO_ID ? node + 1 : NO_ID;
     }
     return *known == NO_ID ? NO_ID : *known - 1;
@@ -62,8 +62,8 @@ static void note_node(Observation *observation, NodeId id)
     VEC_PUSH(observation->nodes, id);
     CallId call = program->nodes.items[id].call;
     if (call != NO_ID && !program->calls.items[call].is_indirect)
-        SPAN_EACH (binding, program->calls.items[call].bindings)
-            bits_add(observation->bindings_taken, binding);
+        SPAN_EACH (call_edge, program->calls.items[call].call_edges)
+            bits_add(observation->call_edges_taken, call_edge);
 }
 
 static void note_edge(Observation *observation, const CoveredEdge *edge)
@@ -77,9 +77,9 @@ static void note_edge(Observation *observation, const CoveredEdge *edge)
     LIST_EACH (id, program->edges_out, node->block)
         if (program->edges.items[*id].to == program->nodes.items[to].block)
             bits_add(observation->edges_taken, *id);
-    SPAN_EACH (id, node->call == NO_ID ? (Span){0} : program->calls.items[node->call].bindings)
-        if (program->bindings.items[id].callee == node_routine(program, to))
-            bits_add(observation->bindings_taken, id);
+    SPAN_EACH (id, node->call == NO_ID ? (Span){0} : program->calls.items[node->call].call_edges)
+        if (program->call_edges.items[id].callee == node_function(program, to))
+            bits_add(observation->call_edges_taken, id);
 }
 
 static void note_pair(Observation *observation, const Pair *pair)
@@ -141,7 +141,7 @@ static void forget(Observation *observation)
     observation->build = NULL;
     bits_clear(observation->ran, program->nodes.count);
     bits_clear(observation->edges_taken, program->edges.count);
-    bits_clear(observation->bindings_taken, program->bindings.count);
+    bits_clear(observation->call_edges_taken, program->call_edges.count);
 }
 
 bool observation_load(Observation *observation, const Run *run)
@@ -170,16 +170,16 @@ bool observation_load(Observation *observation, const Run *run)
     return true;
 }
 
-bool list_covered_chains(Analysis *analysis, Witnesses *witnesses, ChainTable *table)
+bool list_covered_chains(Analysis *analysis, TestRuns *test_runs, ChainTable *table)
 {
     Observation observation;
-    observation_init(&observation, analysis, witnesses->atlas);
+    observation_init(&observation, analysis, test_runs->site_table);
     Resolver resolver = {analysis, .flows = observation_flows(&observation)};
     bool has_tests = false;
-    witnesses->prefers_disk = true;
-    VEC_EACH (witness, witnesses->all) {
+    test_runs->prefers_disk = true;
+    VEC_EACH (test_run, test_runs->all) {
         Run run;
-        if (witness_open(witnesses, witness, &run) && observation_load(&observation, &run) &&
+        if (test_run_open(test_runs, test_run, &run) && observation_load(&observation, &run) &&
             observation.has_pairs) {
             chain_table_fill(table, &resolver, &observation.nodes);
             has_tests = true;

@@ -12,12 +12,12 @@ typedef struct {
 
 typedef struct {
     Analysis *analysis;
-    Atlas *atlas;
+    SiteTable *site_table;
     Ids node_of_site; /* plus one; 0 until it is known */
     /* Of the test that was loaded last. */
     const Build *build;
     const Coverage *coverage;
-    Bits *ran, *edges_taken, *bindings_taken;
+    Bits *ran, *edges_taken, *call_edges_taken;
     Ids nodes; /* those that ran */
     VEC(SeenPair) pairs;
     Span *pairs_at; /* by node */
@@ -25,7 +25,7 @@ typedef struct {
     bool has_pairs;
 } Observation;
 
-void observation_init(Observation *observation, Analysis *analysis, Atlas *atlas);
+void observation_init(Observation *observation, Analysis *analysis, SiteTable *site_table);
 void observation_free(Observation *observation);
 
 /* False if the test ran no version of the program. The run must outlive the loaded test. */
@@ -40,9 +40,9 @@ Span observation_pairs_near(const Observation *observation, NodeId use, NodeId d
 /* The flows that the loaded test had. */
 Flows observation_flows(Observation *observation);
 
-/* Fills `table` with the chains that the witnesses cover. False if none has def-use pairs for a
+/* Fills `table` with the chains that the test runs cover. False if none has def-use pairs for a
  * version of the program. */
-bool list_covered_chains(Analysis *analysis, Witnesses *witnesses, ChainTable *table);
+bool list_covered_chains(Analysis *analysis, TestRuns *test_runs, ChainTable *table);
 
 /* The indirect calls that any test in the store made in this very binary, and those that came into
  * it from outside. The caller frees `items`. */

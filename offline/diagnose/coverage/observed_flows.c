@@ -21,7 +21,7 @@ static bool is_own_definition(const Program *program, const Input *input, NodeId
     return false;
 }
 
-/* Lists the nodes that may make the result of a call, in the routines that it enters. False if an
+/* Lists the nodes that may make the result of a call, in the functions that it enters. False if an
  * indirect call is among them, so that any node may. */
 static bool list_makers(const Program *program, NodeId call, Map *makers)
 {
@@ -33,8 +33,8 @@ static bool list_makers(const Program *program, NodeId call, Map *makers)
         if (id == NO_ID)
             continue;
         is_closed = !program->calls.items[id].is_indirect;
-        SPAN_ITEMS (binding, program->bindings, program->calls.items[id].bindings)
-            SPAN_ITEMS (input, program->inputs, program->routines.items[binding->callee].inputs)
+        SPAN_ITEMS (call_edge, program->call_edges, program->calls.items[id].call_edges)
+            SPAN_ITEMS (input, program->inputs, program->functions.items[call_edge->callee].inputs)
                 SPAN_ITEMS (inner, program->definitions,
                             input->role == ROLE_RESULT && input->is_live ? input->definitions
                                                                          : (Span){0})
@@ -118,9 +118,9 @@ static void list_seen(void *context, AccessId read, Listings *found)
     }
 }
 
-static uint32_t step_of(void *context, BindingId binding)
+static uint32_t step_of(void *context, CallEdgeId call_edge)
 {
-    return bits_have(((const Observation *)context)->bindings_taken, binding) ? 0 : NO_ID;
+    return bits_have(((const Observation *)context)->call_edges_taken, call_edge) ? 0 : NO_ID;
 }
 
 Flows observation_flows(Observation *observation)

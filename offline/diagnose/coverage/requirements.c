@@ -17,7 +17,7 @@ void requirements_free(Requirements *requirements)
     map_free(&requirements->known);
 }
 
-/* How many of this kind the routine has had on the line before. */
+/* How many of this kind the function has had on the line before. */
 static uint32_t next_ordinal(Map *counts, LineId line, Criterion kind)
 {
     uintptr_t count = map_get(counts, line, kind);
@@ -70,15 +70,15 @@ void graph_requirements_list(GraphRequirements *graph, Requirements *requirement
                              const Program *program)
 {
     *graph = (GraphRequirements){0};
-    for (RoutineId id = 0; id < program->real_routines; id++) {
-        const Routine *routine = &program->routines.items[id];
+    for (FunctionId id = 0; id < program->real_functions; id++) {
+        const Function *function = &program->functions.items[id];
         Requirement entry = {CRITERION_EDGES,
-                             .line = program->nodes.items[routine->first_node].line};
+                             .line = program->nodes.items[function->first_node].line};
         Map counts = {0};
-        if (node_is_in_scope(program, routine->first_node))
+        if (node_is_in_scope(program, function->first_node))
             VEC_PUSH(graph->entries,
-                     (Listing){routine->first_node, requirements_add(requirements, entry, 0)});
-        SPAN_EACH (block, routine->blocks)
+                     (Listing){function->first_node, requirements_add(requirements, entry, 0)});
+        SPAN_EACH (block, function->blocks)
             if (program->blocks.items[block].nodes.count > 0)
                 list_block(graph, requirements, program, block, &counts);
         map_free(&counts);

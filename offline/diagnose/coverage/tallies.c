@@ -81,12 +81,12 @@ static Tally *part_for(Parts *parts, Map *known, LineId line, const char *file,
 static void sum_lines(Tallies *tallies, LineTallies *by_line)
 {
     const Adequacy *adequacy = tallies->adequacy;
-    Ids order = source_lines_in_order(&adequacy->atlas.lines);
+    Ids order = source_lines_in_order(&adequacy->site_table.lines);
     Map files = {0}, functions = {0};
     VEC_EACH (id, order) {
         if (*id >= adequacy->line_limit || !bits_have(adequacy->has_code, *id))
             continue;
-        const Place *place = &adequacy->atlas.lines.items[*id].place;
+        const Place *place = &adequacy->site_table.lines.items[*id].place;
         const char *function = source_lines_name(adequacy->chains.lines, place->function);
         add_tallies(tallies->totals, by_line[*id]);
         add_tallies(part_for(&tallies->files, &files, *id, place->file, NULL), by_line[*id]);
@@ -101,7 +101,7 @@ static void sum_lines(Tallies *tallies, LineTallies *by_line)
 void tallies_count(Tallies *tallies, const Adequacy *adequacy)
 {
     *tallies = (Tallies){.adequacy = adequacy};
-    LineTallies *by_line = allocate(adequacy->atlas.lines.count, sizeof *by_line);
+    LineTallies *by_line = allocate(adequacy->site_table.lines.count, sizeof *by_line);
     for (LineId use = 0; use < adequacy->chains.by_use.count; use++)
         VEC_EACH (entry, adequacy->chains.by_use.items[use])
             count_chain(tallies, by_line[use], entry);

@@ -100,8 +100,8 @@ static void find_changed_conditions(Finder *finder)
     const Comparison *comparison = finder->comparison;
     const Program *program = program_on(comparison, SIDE_NEW);
     Ids changed = {0};
-    BITS_EACH (routine, comparison->partners[SIDE_NEW].is_edited, program->real_routines)
-        ROUTINE_NODES (id, program, routine)
+    BITS_EACH (function, comparison->partners[SIDE_NEW].is_edited, program->real_functions)
+        FUNCTION_NODES (id, program, function)
             if (program->nodes.items[id].decides == id &&
                 (is_changed_condition(comparison, SIDE_NEW, id) ||
                  is_changed_condition(comparison, SIDE_OLD,
@@ -122,11 +122,11 @@ static bool was_there(Finder *finder, const NodeChain *link)
 {
     const Partners *partners = &finder->comparison->partners[SIDE_NEW];
     const Node *nodes = program_on(finder->comparison, SIDE_NEW)->nodes.items;
-    ChainEntry old = {chain_table_name(&finder->before, link->variable),
-                      partner_line(partners, nodes[link->definition].line), link->to, 0, 0};
+    ChainEntry older = {chain_table_name(&finder->before, link->variable),
+                        partner_line(partners, nodes[link->definition].line), link->to, 0, 0};
     size_t count;
     ChainEntry *found = chain_table_find_all(
-        &finder->before, partner_line(partners, nodes[link->use].line), &old, &count);
+        &finder->before, partner_line(partners, nodes[link->use].line), &older, &count);
     for (size_t i = 0; i < count; i++)
         found[i].mark = true;
     return count > 0;

@@ -32,12 +32,12 @@ static uint64_t flow_signature(const Comparison *comparison, Side side, NodeId n
 }
 
 /* Sets each node's hash of the branches that it depends on, and which way. */
-static void sign_control(const Comparison *comparison, Side side, RoutineId routine,
+static void sign_control(const Comparison *comparison, Side side, FunctionId function,
                          Map *signatures)
 {
     const Program *program = program_on(comparison, side);
-    Span blocks = program->routines.items[routine].blocks;
-    ControlGraph graph = sdg_control(&comparison->versions[side].sdg, routine);
+    Span blocks = program->functions.items[function].blocks;
+    ControlGraph graph = sdg_control(&comparison->versions[side].sdg, function);
     for (uint32_t i = 0; i < blocks.count; i++) {
         const BasicBlock *block = &graph.items[i];
         uint64_t sum = block->depends_on_entry;
@@ -52,13 +52,13 @@ static void sign_control(const Comparison *comparison, Side side, RoutineId rout
     control_graph_free(&graph);
 }
 
-static void compare_dependences(Comparison *comparison, RoutineId routine)
+static void compare_dependences(Comparison *comparison, FunctionId function)
 {
     const Partners *partners = &comparison->partners[SIDE_NEW];
     Map signatures = {0};
-    sign_control(comparison, SIDE_NEW, routine, &signatures);
-    sign_control(comparison, SIDE_OLD, partners->routines[routine], &signatures);
-    ROUTINE_NODES (id, program_on(comparison, SIDE_NEW), routine) {
+    sign_control(comparison, SIDE_NEW, function, &signatures);
+    sign_control(comparison, SIDE_OLD, partners->functions[function], &signatures);
+    FUNCTION_NODES (id, program_on(comparison, SIDE_NEW), function) {
         NodeId nodes[SIDES] = {partners->nodes[id], id};
         if (nodes[SIDE_OLD] == NO_ID)
             continue;
@@ -114,9 +114,9 @@ static void open_side(void *context, Side side)
         analysis_open(opening->analyses[side], &opening->options[side], &opening->errors[side]);
 }
 
-bool analyses_open(Analysis *old, Analysis *new, const LiftOptions options[SIDES], Error *error)
+bool analyses_open(Analysis *older, Analysis *newer, const LiftOptions options[SIDES], Error *error)
 {
-    Opening opening = {{old, new}, .options = options};
+    Opening opening = {{older, newer}, .options = options};
     /* A binary reads its debug information as it is needed, for one thread at a time. */
     if (options[SIDE_OLD].origin.binary != options[SIDE_NEW].origin.binary)
         for_both_sides(open_side, &opening);
@@ -133,14 +133,14 @@ static void start_slice(void *context, Side side)
 {
     Comparison *comparison = context;
     Version *version = &comparison->versions[side];
-    sdg_init(&version->sdg, &version->analysis.cells);
+    sdg_init(&version->sdg, &version->analysis.alocs);
     version->affected = (GraphSlice){&version->sdg, .is_forward = true};
     version->is_changed = bits_new(version->analysis.program.nodes.count);
     version->is_rerouted = bits_new(version->analysis.program.nodes.count);
     add_changed_nodes(comparison, side);
-    BITS_EACH (routine, comparison->partners[side].is_edited,
-               version->analysis.program.real_routines)
-        sdg_open(&version->sdg, routine);
+    BITS_EACH (function, comparison->partners[side].is_edited,
+               version->analysis.program.real_functions)
+        sdg_open(&version->sdg, function);
 }
 
 static void finish_slice(void *context, Side side)
@@ -155,12 +155,12 @@ static void finish_slice(void *context, Side side)
 
 static void join_slices(Comparison *comparison)
 {
-    Reach *old = comparison->versions[SIDE_OLD].reaches,
-          *new = comparison->versions[SIDE_NEW].reaches;
+    Reach *older = comparison->versions[SIDE_OLD].reaches,
+          *newer = comparison->versions[SIDE_NEW].reaches;
     for (NodeId id = 0; id < program_on(comparison, SIDE_NEW)->nodes.count; id++) {
         NodeId partner = comparison->partners[SIDE_NEW].nodes[id];
         if (partner != NO_ID)
-            old[partner] = new[id] = reach_either(old[partner], new[id]);
+            older[partner] = newer[id] = reach_either(older[partner], newer[id]);
     }
 }
 
@@ -177,9 +177,9 @@ bool comparison_make(Comparison *comparison, const Origin origins[SIDES], Source
                    comparison->partners);
     for_both_sides(start_slice, comparison);
     const Partners *partners = &comparison->partners[SIDE_NEW];
-    BITS_EACH (routine, partners->is_edited, program_on(comparison, SIDE_NEW)->real_routines)
-        if (partners->routines[routine] != NO_ID)
-            compare_dependences(comparison, routine);
+    BITS_EACH (function, partners->is_edited, program_on(comparison, SIDE_NEW)->real_functions)
+        if (partners->functions[function] != NO_ID)
+            compare_dependences(comparison, function);
     for_both_sides(finish_slice, comparison);
     join_slices(comparison);
     return true;
@@ -201,7 +201,7 @@ void comparison_free(Comparison *comparison)
 
 static Reach reach_argument(const Version *version, NodeId call, int port)
 {
-    if (call == NO_ID || !version->sdg.pdgs[node_routine(version->sdg.program, call)].summary)
+    if (call == NO_ID || !version->sdg.pdgs[node_function(version->sdg.program, call)].summary)
         return (Reach){0};
     return graph_slice_reach(&version->affected, version->sdg.of_node[call] + port_slot(port));
 }

@@ -26,7 +26,8 @@ typedef struct {
 } Comparison;
 
 /* Both at once; they must not share their lines. Free them either way. */
-bool analyses_open(Analysis *old, Analysis *new, const LiftOptions options[SIDES], Error *error);
+bool analyses_open(Analysis *older, Analysis *newer, const LiftOptions options[SIDES],
+                   Error *error);
 
 /* Recorded targets of indirect calls are not used: one build would have more than the other.
  * Free it either way. */

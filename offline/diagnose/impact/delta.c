@@ -15,14 +15,14 @@ static bool is_kept(const Delta *delta, PointId point)
 /* A call of the old build may have passed on what a deleted statement affected. */
 static void add_old_point(Delta *delta, PointId id)
 {
-    const Version *old = &delta->comparison->versions[SIDE_OLD];
-    const Point *point = &old->sdg.points.items[id];
+    const Version *older = &delta->comparison->versions[SIDE_OLD];
+    const Point *point = &older->sdg.points.items[id];
     bool is_actual = point->kind == POINT_ACTUAL_IN || point->kind == POINT_ACTUAL_OUT;
-    NodeId node = point->kind == POINT_STATE ? NO_ID : sdg_node_of(&old->sdg, id);
+    NodeId node = point->kind == POINT_STATE ? NO_ID : sdg_node_of(&older->sdg, id);
     node = node == NO_ID ? NO_ID : delta->comparison->partners[SIDE_OLD].nodes[node];
     if (node == NO_ID)
         return;
-    Pass pass = graph_slice_reach(&old->affected, id).pass;
+    Pass pass = graph_slice_reach(&older->affected, id).pass;
     const Call *call =
         is_actual ? &delta->program->calls.items[delta->program->nodes.items[node].call] : NULL;
     graph_slice_add(
@@ -32,11 +32,11 @@ static void add_old_point(Delta *delta, PointId id)
 
 static void add_affected(Delta *delta)
 {
-    const GraphSlice *old = &delta->comparison->versions[SIDE_OLD].affected,
-                     *new = &delta->comparison->versions[SIDE_NEW].affected;
-    VEC_EACH (point, new->points) {
+    const GraphSlice *older = &delta->comparison->versions[SIDE_OLD].affected,
+                     *newer = &delta->comparison->versions[SIDE_NEW].affected;
+    VEC_EACH (point, newer->points) {
         PointKind kind = delta->sdg->points.items[*point].kind;
-        Pass pass = graph_slice_reach(new, *point).pass;
+        Pass pass = graph_slice_reach(newer, *point).pass;
         /* The others only carry values from one statement to another. */
         if (kind == POINT_NODE)
             graph_slice_add(&delta->kept, *point, pass);
@@ -49,7 +49,7 @@ static void add_affected(Delta *delta)
         else if (kind == POINT_ACTUAL_IN)
             graph_slice_add(&delta->kept, actuals->first_in, pass);
     }
-    VEC_EACH (point, old->points)
+    VEC_EACH (point, older->points)
         add_old_point(delta, *point);
 }
 
@@ -60,7 +60,7 @@ static bool has_unknown_effects(const Program *program, const Node *node)
            (library && (library->traits & LIBRARY_UNKNOWN));
 }
 
-/* Whether a routine that runs at all would come to grief without the node. */
+/* Whether a function that runs at all would come to grief without the node. */
 static bool is_structural(const Delta *delta, const Node *node)
 {
     const Effect *effect = &node->effect;
@@ -107,22 +107,22 @@ static void complete_call(Delta *delta, CallId id)
         graph_slice_add(&delta->kept, actuals.first_out + SLOT_RESULT, PASS_SECOND);
         keep_all_arguments(delta, call);
     }
-    SPAN_ITEMS (binding, delta->program->bindings, call->bindings) {
-        Interface formals = delta->sdg->pdgs[binding->callee].formals;
+    SPAN_ITEMS (call_edge, delta->program->call_edges, call->call_edges) {
+        Interface formals = delta->sdg->pdgs[call_edge->callee].formals;
         graph_slice_add(&delta->kept, formals.first_in, PASS_SECOND);
         for (PointId formal = formals.first_in; formal < formals.first_out; formal++) {
             PointId actual =
-                is_kept(delta, formal) ? sdg_across(delta->sdg, formal, binding) : NO_ID;
+                is_kept(delta, formal) ? sdg_across(delta->sdg, formal, call_edge) : NO_ID;
             if (actual != NO_ID)
                 graph_slice_add(&delta->kept, actual, PASS_SECOND);
         }
     }
 }
 
-static void complete_routine(Delta *delta, RoutineId routine)
+static void complete_function(Delta *delta, FunctionId function)
 {
     const Program *program = delta->program;
-    SPAN_ITEMS (block, program->blocks, program->routines.items[routine].blocks) {
+    SPAN_ITEMS (block, program->blocks, program->functions.items[function].blocks) {
         SPAN_EACH (node, block->nodes)
             if (is_structural(delta, &program->nodes.items[node]))
                 graph_slice_add(&delta->kept, sdg_value(delta->sdg, node), PASS_SECOND);
@@ -143,14 +143,14 @@ Bits *find_delta(Comparison *comparison)
         if (program->nodes.items[id].block != NO_ID &&
             has_unknown_effects(program, &program->nodes.items[id]))
             graph_slice_add(&delta.kept, sdg_value(sdg, id), PASS_FIRST);
-    graph_slice_add(&delta.kept, sdg_open(sdg, program->routines.count - 1)->formals.first_in,
+    graph_slice_add(&delta.kept, sdg_open(sdg, program->functions.count - 1)->formals.first_in,
                     PASS_SECOND);
     for (size_t before = 0; before < delta.kept.points.count;) {
         before = delta.kept.points.count;
         graph_slice_grow(&delta.kept);
-        for (RoutineId id = 0; id < program->routines.count; id++)
+        for (FunctionId id = 0; id < program->functions.count; id++)
             if (sdg->pdgs[id].summary && is_kept(&delta, sdg->pdgs[id].formals.first_in))
-                complete_routine(&delta, id);
+                complete_function(&delta, id);
     }
     for (NodeId id = 0; id < program->nodes.count; id++)
         if (graph_slice_reach_node(&delta.kept, id).pass)

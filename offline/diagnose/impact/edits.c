@@ -8,7 +8,7 @@ const char *const edit_kind_names[EDIT_KIND_LIMIT] = {
     "edge-deleted",     "edge-inserted",     "function-deleted",   "function-inserted",
     "operator-changed", "condition-changed", "data-changed"};
 
-/* What a routine has in one build. `kind` is that of its deletion. */
+/* What a function has in one build. `kind` is that of its deletion. */
 typedef struct {
     EditKind kind;
     LineId line, to;
@@ -126,15 +126,15 @@ static void list_facts(Differ *differ, Side side)
 {
     const Program *program = program_on(differ->comparison, side);
     const Partners *partners = &differ->comparison->partners[side];
-    BITS_EACH (id, partners->is_edited, program->real_routines) {
-        const Routine *routine = &program->routines.items[id];
-        if (partners->routines[id] == NO_ID) {
+    BITS_EACH (id, partners->is_edited, program->real_functions) {
+        const Function *function = &program->functions.items[id];
+        if (partners->functions[id] == NO_ID) {
             add_edit(differ, side,
                      &(Fact){EDIT_FUNCTION_DELETED + side,
-                             program->nodes.items[routine->first_node].line, 0, routine->name});
+                             program->nodes.items[function->first_node].line, 0, function->name});
             continue;
         }
-        ROUTINE_NODES (node, program, id) {
+        FUNCTION_NODES (node, program, id) {
             list_variables(differ, side, node);
             if (is_landmark(differ, side, node))
                 list_edges(differ, side, node);
@@ -161,7 +161,7 @@ static void add_other_changes(Differ *differ, Side side)
     BITS_EACH (id, differ->comparison->versions[side].is_changed, program->nodes.count) {
         const Node *node = &program->nodes.items[id];
         if (node_is_statement(program, id) &&
-            partners->routines[node_routine(program, id)] != NO_ID &&
+            partners->functions[node_function(program, id)] != NO_ID &&
             map_add(&differ->explained, line_key(differ, side, node->line), 0))
             add_edit(differ, side,
                      &(Fact){bits_have(partners->has_other_data, id) ? EDIT_DATA_CHANGED

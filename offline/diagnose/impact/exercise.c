@@ -34,10 +34,10 @@ static void visit_link(void *context, const NodeChain *link)
         exercise->visit(exercise->context, link, use, found);
 }
 
-void exercise_start(Exercise *exercise, Atlas *atlas)
+void exercise_start(Exercise *exercise, SiteTable *site_table)
 {
     Analysis *analysis = &exercise->comparison->versions[exercise->side].analysis;
-    observation_init(&exercise->observation, analysis, atlas);
+    observation_init(&exercise->observation, analysis, site_table);
     exercise->resolver = (Resolver){analysis, observation_flows(&exercise->observation), visit_link,
                                     .context = exercise};
 }

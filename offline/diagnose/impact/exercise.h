@@ -21,8 +21,8 @@ typedef struct {
     Resolver resolver;
 } Exercise;
 
-/* The atlas is the one of that side's lines. */
-void exercise_start(Exercise *exercise, Atlas *atlas);
+/* The site table is the one of that side's lines. */
+void exercise_start(Exercise *exercise, SiteTable *site_table);
 void exercise_free(Exercise *exercise);
 
 /* Visits the chains of the test that `observation` has loaded, some of them more than once. */

@@ -4,8 +4,8 @@ static bool compare_revision(Impact *impact, uint32_t number, Comparison *compar
 {
     comparison_free(comparison);
     return comparison_make(comparison, impact->revisions->all.items[number].origins,
-                           &impact->atlases[SIDE_OLD].lines, &impact->atlases[SIDE_NEW].lines,
-                           error);
+                           &impact->site_tables[SIDE_OLD].lines,
+                           &impact->site_tables[SIDE_NEW].lines, error);
 }
 
 static void add_comparison(Impact *impact, Comparison *comparison)
@@ -16,8 +16,8 @@ static void add_comparison(Impact *impact, Comparison *comparison)
     if (impact->has_tests)
         retesting_add(&impact->retesting, comparison, &impact->affected);
     impact->optimised_functions += analysis_count_optimised(&version->analysis);
-    impact->functions += version->analysis.program.real_routines;
-    for (RoutineId id = 0; id < version->analysis.program.real_routines; id++)
+    impact->functions += version->analysis.program.real_functions;
+    for (FunctionId id = 0; id < version->analysis.program.real_functions; id++)
         impact->analysed_functions += version->sdg.pdgs[id].summary != NULL;
 }
 
@@ -52,7 +52,7 @@ static void order_chains(Impact *impact)
 
 static void slice_line(Impact *impact, Sdg *sdg, const Lists *nodes_by_line, LineId line)
 {
-    GraphSlice slice = {sdg, .stays_in_routine = true};
+    GraphSlice slice = {sdg, .stays_in_function = true};
     Ids lines = {0};
     LIST_EACH (node, *nodes_by_line, line)
         graph_slice_add(&slice, sdg_point(sdg, *node), PASS_FIRST);
@@ -154,12 +154,12 @@ bool impact_find(Impact *impact, const Revisions *revisions, const Scope *scope,
                  Error *error)
 {
     *impact = (Impact){.revisions = revisions,
-                       .affected.lines = &impact->atlases[SIDE_NEW].lines,
-                       .deleted.lines = &impact->atlases[SIDE_OLD].lines};
+                       .affected.lines = &impact->site_tables[SIDE_NEW].lines,
+                       .deleted.lines = &impact->site_tables[SIDE_OLD].lines};
     for (Side side = SIDE_OLD; side < SIDES; side++)
-        atlas_init(&impact->atlases[side], scope);
+        site_table_init(&impact->site_tables[side], scope);
     bool is_recorded = revisions->all.count == 0 || revisions->all.items[0].recorded_paths.count;
-    if (is_recorded && !retesting_open(&impact->retesting, revisions, impact->atlases, error))
+    if (is_recorded && !retesting_open(&impact->retesting, revisions, impact->site_tables, error))
         return false;
     impact->has_tests = is_recorded;
     if (revisions->all.count == 0)
@@ -176,7 +176,7 @@ void impact_check_scope(Impact *impact)
     BlindSpots *spots = &impact->blind_spots;
     const Store *store = impact->revisions->store;
     const SourceLines *lines = impact_lines(impact);
-    blind_spots_match_lines(spots, &impact->atlases[SIDE_OLD].lines);
+    blind_spots_match_lines(spots, &impact->site_tables[SIDE_OLD].lines);
     if (blind_spots_match_lines(spots, lines))
         return;
     Texts paths = recorded_binary_paths(store);
@@ -209,7 +209,7 @@ void impact_free(Impact *impact)
     chain_table_free(&impact->deleted);
     edits_free(&impact->edits);
     for (Side side = SIDE_OLD; side < SIDES; side++)
-        atlas_free(&impact->atlases[side]);
+        site_table_free(&impact->site_tables[side]);
     retesting_free(&impact->retesting);
     texts_free(&impact->notes);
 }

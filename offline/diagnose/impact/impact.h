@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     const Revisions *revisions;
-    Atlas atlases[SIDES];
+    SiteTable site_tables[SIDES];
     Edits edits;
     ChainTable affected, deleted;
     VEC(AffectedChain) chains; /* the nearest to an edit first */
@@ -51,7 +51,7 @@ Ids impact_slice(const Impact *impact, const AffectedChain *chain);
 
 static inline const SourceLines *impact_lines(const Impact *impact)
 {
-    return &impact->atlases[SIDE_NEW].lines;
+    return &impact->site_tables[SIDE_NEW].lines;
 }
 
 #endif

@@ -4,7 +4,7 @@
 #include "offline/base/hash.h"
 #include "offline/binary/fingerprint.h"
 
-/* One routine's instructions, and their runs. */
+/* One function's instructions, and their runs. */
 typedef struct {
     const Program *program;
     Fingerprinter printer;
@@ -24,35 +24,35 @@ static uint32_t *no_partners(size_t count)
     return memset(allocate(count, sizeof(uint32_t)), UINT8_MAX, count * sizeof(uint32_t));
 }
 
-static uint64_t routine_key(const Program *program, RoutineId id, bool has_file)
+static uint64_t function_key(const Program *program, FunctionId id, bool has_file)
 {
-    const Routine *routine = &program->routines.items[id];
+    const Function *function = &program->functions.items[id];
     const Symbol *label =
-        layout_label_at(binary_layout(program->options.origin.binary), routine->code.start);
+        layout_label_at(binary_layout(program->options.origin.binary), function->code.start);
     const char *file =
-        program->options.lines->items[program->nodes.items[routine->first_node].line].place.file;
-    return hash_mix(hash_text(label ? label->name : routine->name).low,
+        program->options.lines->items[program->nodes.items[function->first_node].line].place.file;
+    return hash_mix(hash_text(label ? label->name : function->name).low,
                     has_file && file ? hash_text(basename(file)).low : 0);
 }
 
 /* Namesakes pair in their order. */
-static void match_routines(Matcher *matcher, bool by_file)
+static void match_functions(Matcher *matcher, bool by_file)
 {
     Map known = {0};
     for (Side side = SIDE_OLD; side < SIDES; side++) {
         const Program *program = matcher->sides[side].program;
         Map counts = {0};
-        for (RoutineId id = 0; id < program->real_routines; id++) {
-            if (matcher->partners[side].routines[id] != NO_ID)
+        for (FunctionId id = 0; id < program->real_functions; id++) {
+            if (matcher->partners[side].functions[id] != NO_ID)
                 continue;
-            uint64_t key = routine_key(program, id, by_file);
-            uintptr_t ordinal = map_get(&counts, key, 0), old = map_get(&known, key, ordinal);
+            uint64_t key = function_key(program, id, by_file);
+            uintptr_t ordinal = map_get(&counts, key, 0), older = map_get(&known, key, ordinal);
             map_put(&counts, key, 0, ordinal + 1);
             if (side == SIDE_OLD) {
                 map_put(&known, key, ordinal, id + 1);
-            } else if (old) {
-                matcher->partners[SIDE_NEW].routines[id] = old - 1;
-                matcher->partners[SIDE_OLD].routines[old - 1] = id;
+            } else if (older) {
+                matcher->partners[SIDE_NEW].functions[id] = older - 1;
+                matcher->partners[SIDE_OLD].functions[older - 1] = id;
             }
         }
         map_free(&counts);
@@ -60,12 +60,12 @@ static void match_routines(Matcher *matcher, bool by_file)
     map_free(&known);
 }
 
-static void list_routine(Listed *listed, RoutineId routine)
+static void list_function(Listed *listed, FunctionId function)
 {
     const Program *program = listed->program;
     listed->nodes.count = listed->code.count = listed->data.count = 0;
     listed->run_starts.count = listed->runs.count = 0;
-    ROUTINE_NODES (id, program, routine) {
+    FUNCTION_NODES (id, program, function) {
         const Node *node = &program->nodes.items[id];
         Instruction instruction;
         instruction_decode(program->image, node->effect.address, &instruction);
@@ -98,10 +98,10 @@ static Hashes code_of_run(const Listed *listed, uint32_t run)
 
 static void pair_runs(Matcher *matcher, uint32_t old_run, uint32_t new_run)
 {
-    const Listed *old = &matcher->sides[SIDE_OLD], *new = &matcher->sides[SIDE_NEW];
+    const Listed *older = &matcher->sides[SIDE_OLD], *newer = &matcher->sides[SIDE_NEW];
     Partners *partners = matcher->partners;
-    Hashes before = code_of_run(old, old_run), now = code_of_run(new, new_run);
-    LineId old_line = line_of_run(old, old_run), new_line = line_of_run(new, new_run);
+    Hashes before = code_of_run(older, old_run), now = code_of_run(newer, new_run);
+    LineId old_line = line_of_run(older, old_run), new_line = line_of_run(newer, new_run);
     if (partners[SIDE_OLD].lines[old_line] == NO_ID)
         partners[SIDE_OLD].lines[old_line] = new_line;
     if (partners[SIDE_NEW].lines[new_line] == NO_ID)
@@ -110,12 +110,12 @@ static void pair_runs(Matcher *matcher, uint32_t old_run, uint32_t new_run)
     for (size_t i = 0; i < now.count; i++) {
         if (aligned[i] == NO_ID)
             continue;
-        size_t old_at = old->run_starts.items[old_run] + aligned[i],
-               new_at = new->run_starts.items[new_run] + i;
-        NodeId old_node = old->nodes.items[old_at], new_node = new->nodes.items[new_at];
+        size_t old_at = older->run_starts.items[old_run] + aligned[i],
+               new_at = newer->run_starts.items[new_run] + i;
+        NodeId old_node = older->nodes.items[old_at], new_node = newer->nodes.items[new_at];
         partners[SIDE_OLD].nodes[old_node] = new_node;
         partners[SIDE_NEW].nodes[new_node] = old_node;
-        if (old->data.items[old_at] != new->data.items[new_at]) {
+        if (older->data.items[old_at] != newer->data.items[new_at]) {
             bits_add(partners[SIDE_OLD].has_other_data, old_node);
             bits_add(partners[SIDE_NEW].has_other_data, new_node);
         }
@@ -123,7 +123,7 @@ static void pair_runs(Matcher *matcher, uint32_t old_run, uint32_t new_run)
     free(aligned);
 }
 
-static size_t likeness(const Matcher *matcher, uint32_t old_run, uint32_t new_run)
+static size_t equivalence(const Matcher *matcher, uint32_t old_run, uint32_t new_run)
 {
     Hashes before = code_of_run(&matcher->sides[SIDE_OLD], old_run),
            now = code_of_run(&matcher->sides[SIDE_NEW], new_run);
@@ -137,27 +137,28 @@ static size_t likeness(const Matcher *matcher, uint32_t old_run, uint32_t new_ru
 
 /* Runs that differ are taken for edits of each other, in order. Where one side has more, it skips
  * those that are less like the other's next. */
-static void pair_gap(Matcher *matcher, Span old, Span new)
+static void pair_gap(Matcher *matcher, Span older, Span newer)
 {
-    while (old.count > 0 && new.count > 0) {
-        Span *longer = old.count > new.count ? &old : &new;
-        bool skips = old.count != new.count &&likeness(matcher, old.first + (longer == &old),
-                                                       new.first + (longer == &new)) >
-                                      likeness(matcher, old.first, new.first);
+    while (older.count > 0 && newer.count > 0) {
+        Span *longer = older.count > newer.count ? &older : &newer;
+        bool skips =
+            older.count != newer.count && equivalence(matcher, older.first + (longer == &older),
+                                                      newer.first + (longer == &newer)) >
+                                              equivalence(matcher, older.first, newer.first);
         if (skips) {
             *longer = (Span){longer->first + 1, longer->count - 1};
             continue;
         }
-        pair_runs(matcher, old.first++, new.first++);
-        old.count--;
-        new.count--;
+        pair_runs(matcher, older.first++, newer.first++);
+        older.count--;
+        newer.count--;
     }
 }
 
-static void match_nodes(Matcher *matcher, RoutineId old, RoutineId new)
+static void match_nodes(Matcher *matcher, FunctionId older, FunctionId newer)
 {
-    list_routine(&matcher->sides[SIDE_OLD], old);
-    list_routine(&matcher->sides[SIDE_NEW], new);
+    list_function(&matcher->sides[SIDE_OLD], older);
+    list_function(&matcher->sides[SIDE_NEW], newer);
     const Hashes *before = &matcher->sides[SIDE_OLD].runs, *now = &matcher->sides[SIDE_NEW].runs;
     uint32_t *aligned = align_hashes(now, before), old_next = 0, new_next = 0;
     for (uint32_t i = 0; i <= now->count; i++) {
@@ -196,37 +197,37 @@ static void find_edited(Matcher *matcher, Side side)
 {
     const Program *program = matcher->sides[side].program, *other = matcher->sides[!side].program;
     Partners *partners = &matcher->partners[side];
-    for (RoutineId id = 0; id < program->real_routines; id++) {
+    for (FunctionId id = 0; id < program->real_functions; id++) {
         bool is_same = true;
-        ROUTINE_NODES (node, program, id)
+        FUNCTION_NODES (node, program, id)
             is_same &= partners->nodes[node] != NO_ID;
-        SPAN_EACH (block, program->routines.items[id].blocks)
+        SPAN_EACH (block, program->functions.items[id].blocks)
             is_same = is_same && has_same_edges(program, other, partners, block);
         if (!is_same)
             bits_add(partners->is_edited, id);
-        if (!is_same && partners->routines[id] != NO_ID)
-            bits_add(matcher->partners[!side].is_edited, partners->routines[id]);
+        if (!is_same && partners->functions[id] != NO_ID)
+            bits_add(matcher->partners[!side].is_edited, partners->functions[id]);
     }
 }
 
-void match_programs(const Program *old, const Program *new, Partners partners[SIDES])
+void match_programs(const Program *older, const Program *newer, Partners partners[SIDES])
 {
-    Matcher matcher = {{{.program = old}, {.program = new}}, partners};
+    Matcher matcher = {{{.program = older}, {.program = newer}}, partners};
     for (Side side = SIDE_OLD; side < SIDES; side++) {
         const Program *program = matcher.sides[side].program;
         matcher.sides[side].printer = fingerprinter_for(&program->options.origin);
-        partners[side] = (Partners){no_partners(program->routines.count),
+        partners[side] = (Partners){no_partners(program->functions.count),
                                     no_partners(program->nodes.count),
                                     no_partners(program->options.lines->count),
                                     program->options.lines->count,
                                     bits_new(program->nodes.count),
-                                    bits_new(program->routines.count)};
+                                    bits_new(program->functions.count)};
     }
-    match_routines(&matcher, true);
-    match_routines(&matcher, false);
-    for (RoutineId id = 0; id < new->real_routines; id++)
-        if (partners[SIDE_NEW].routines[id] != NO_ID)
-            match_nodes(&matcher, partners[SIDE_NEW].routines[id], id);
+    match_functions(&matcher, true);
+    match_functions(&matcher, false);
+    for (FunctionId id = 0; id < newer->real_functions; id++)
+        if (partners[SIDE_NEW].functions[id] != NO_ID)
+            match_nodes(&matcher, partners[SIDE_NEW].functions[id], id);
     for (Side side = SIDE_OLD; side < SIDES; side++) {
         Listed *listed = &matcher.sides[side];
         find_edited(&matcher, side);
@@ -240,7 +241,7 @@ void match_programs(const Program *old, const Program *new, Partners partners[SI
 
 void partners_free(Partners *partners)
 {
-    free(partners->routines);
+    free(partners->functions);
     free(partners->nodes);
     free(partners->lines);
     free(partners->has_other_data);

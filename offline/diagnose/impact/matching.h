@@ -1,4 +1,4 @@
-/* Pairs the routines, instructions and lines of two builds: routines by name, then runs of one
+/* Pairs the functions, instructions and lines of two builds: functions by name, then runs of one
  * line by their fingerprints, and then the instructions of the runs that are left. */
 #ifndef OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
 #define OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
@@ -9,15 +9,15 @@
 
 /* What each thing of one build is in the other, or NO_ID. */
 typedef struct {
-    RoutineId *routines;
+    FunctionId *functions;
     NodeId *nodes;
     LineId *lines;
     size_t line_count;
     Bits *has_other_data; /* nodes that name a variable whose initial value differs */
-    Bits *is_edited;      /* routines whose instructions or edges differ */
+    Bits *is_edited;      /* functions whose instructions or edges differ */
 } Partners;
 
-void match_programs(const Program *old, const Program *new, Partners partners[SIDES]);
+void match_programs(const Program *older, const Program *newer, Partners partners[SIDES]);
 void partners_free(Partners *partners);
 
 static inline LineId partner_line(const Partners *partners, LineId line)

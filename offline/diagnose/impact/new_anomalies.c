@@ -13,22 +13,22 @@ static void add_new(NewAnomalies *found, Analysis analyses[SIDES])
 {
     Partners partners[SIDES];
     match_programs(&analyses[SIDE_OLD].program, &analyses[SIDE_NEW].program, partners);
-    Anomalies old = anomalies_find(&analyses[SIDE_OLD], PATHS_USUAL),
-              new = anomalies_find(&analyses[SIDE_NEW], PATHS_USUAL);
+    Anomalies older = anomalies_find(&analyses[SIDE_OLD], PATHS_USUAL),
+              newer = anomalies_find(&analyses[SIDE_NEW], PATHS_USUAL);
     /* A declaration's line may have no code and so no partner; the warning's own line has. */
-    VEC_EACH (anomaly, old.all)
+    VEC_EACH (anomaly, older.all)
         is_first_seen(
             &found->known, anomaly, partner_line(&partners[SIDE_OLD], anomaly_line(anomaly)),
             anomaly->kind == ANOMALY_DD ? partner_line(&partners[SIDE_OLD], anomaly->second) : 0);
-    VEC_EACH (anomaly, new.all)
+    VEC_EACH (anomaly, newer.all)
         if (is_first_seen(&found->known, anomaly, anomaly_line(anomaly),
                           anomaly->kind == ANOMALY_DD ? anomaly->second : 0)) {
             anomaly->variable = source_lines_text(&found->lines[SIDE_NEW], anomaly->variable);
             VEC_PUSH(found->anomalies.all, *anomaly);
             anomaly->path = (Ids){0};
         }
-    anomalies_free(&old);
-    anomalies_free(&new);
+    anomalies_free(&older);
+    anomalies_free(&newer);
     for (Side side = SIDE_OLD; side < SIDES; side++)
         partners_free(&partners[side]);
 }

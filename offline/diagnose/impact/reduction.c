@@ -6,7 +6,7 @@ typedef struct {
     const Program *program;
     const Bits *kept;
     uint8_t *bytes;
-    uint32_t *distances; /* by block: to its routine's end */
+    uint32_t *distances; /* by block: to its function's end */
     Bits *is_status;     /* the nodes that give main its result */
 } Reducer;
 
@@ -33,16 +33,16 @@ bool reduction_check(const Program *program, Error *error)
             error,
             "cannot reduce %s: it has no main with debug information, so its callers are not known",
             path);
-    for (RoutineId id = 0; id < program->real_routines; id++)
-        if (program->routines.items[id].is_optimised)
+    for (FunctionId id = 0; id < program->real_functions; id++)
+        if (program->functions.items[id].is_optimised)
             return FAIL(error,
                         "cannot reduce %s: %s is optimised, so its statements cannot be skipped "
                         "one by one; build with -O0",
-                        path, program->routines.items[id].name);
+                        path, program->functions.items[id].name);
     VEC_EACH (input, program->inputs)
         if (takes_hidden_argument(program, input))
             return FAIL(error, "cannot reduce %s: %s is a nested function", path,
-                        program->routines.items[node_routine(program, input->node)].name);
+                        program->functions.items[node_function(program, input->node)].name);
     VEC_EACH (call, program->calls) {
         if (call->library && (call->library->traits & LIBRARY_STARTS_THREAD))
             return FAIL(error,
@@ -60,10 +60,10 @@ bool reduction_check(const Program *program, Error *error)
 }
 
 /* Backwards from the return, and then from the calls that never return. */
-static void measure_distances(Reducer *reducer, RoutineId routine)
+static void measure_distances(Reducer *reducer, FunctionId function)
 {
     const Program *program = reducer->program;
-    Span blocks = program->routines.items[routine].blocks;
+    Span blocks = program->functions.items[function].blocks;
     Ids queue = {0};
     size_t done = 0;
     for (BlockId end = blocks.first + BLOCK_RETURN; end < blocks.first + blocks.count; end++) {
@@ -154,13 +154,13 @@ FileContent reduction_make(const Program *program, const Bits *kept)
     Reducer reducer = {
         program, kept, memcpy(allocate(original->size + 1, 1), original->bytes, original->size),
         allocate(program->blocks.count, sizeof(uint32_t)), bits_new(program->nodes.count)};
-    SPAN_ITEMS (input, program->inputs, program->routines.items[program->main].inputs)
+    SPAN_ITEMS (input, program->inputs, program->functions.items[program->main].inputs)
         SPAN_ITEMS (definition, program->definitions, input->definitions)
             if (input->role == ROLE_RESULT && input->port == 0 && *definition != FROM_ENTRY)
                 bits_add(reducer.is_status, *definition);
-    for (RoutineId id = 0; id < program->real_routines; id++) {
+    for (FunctionId id = 0; id < program->real_functions; id++) {
         measure_distances(&reducer, id);
-        SPAN_ITEMS (block, program->blocks, program->routines.items[id].blocks)
+        SPAN_ITEMS (block, program->blocks, program->functions.items[id].blocks)
             reduce_block(&reducer, block);
     }
     free(reducer.distances);

@@ -4,46 +4,47 @@ const char *const test_class_names[TEST_CLASS_LIMIT] = {"retestable", "reusable"
 
 static void aim_at(Retesting *retesting, const Revision *revision, const char *recorded_path)
 {
-    Present *present = &retesting->selector.present;
-    char *from = path_join(present->store->root, recorded_path);
-    present_add_map(present, from, revision->origins[SIDE_NEW].binary->path);
+    FileCache *file_cache = &retesting->selector.file_cache;
+    char *from = path_join(file_cache->store->root, recorded_path);
+    file_cache_add_map(file_cache, from, revision->origins[SIDE_NEW].binary->path);
     free(from);
     for (Side side = SIDE_OLD; side < SIDES; side++)
-        witnesses_aim(&retesting->witnesses[side], recorded_path, &revision->origins[side]);
+        test_runs_aim(&retesting->test_runs[side], recorded_path, &revision->origins[side]);
 }
 
 /* A test that was recorded between the listings has no number. */
-static void number_witnesses(Retesting *retesting)
+static void number_test_runs(Retesting *retesting)
 {
     Map numbers = {0};
     VEC_EACH (decision, retesting->decisions)
         map_put_text(&numbers, decision->name, decision - retesting->decisions.items + 1);
-    const Witnesses *old = &retesting->witnesses[SIDE_OLD], *new = &retesting->witnesses[SIDE_NEW];
-    for (size_t i = 0; i < lesser(old->all.count, new->all.count); i++)
-        VEC_PUSH(retesting->numbers, strcmp(old->all.items[i].name, new->all.items[i].name) == 0
-                                         ? map_get_text(&numbers, new->all.items[i].name) - 1
+    const TestRuns *older = &retesting->test_runs[SIDE_OLD],
+                   *newer = &retesting->test_runs[SIDE_NEW];
+    for (size_t i = 0; i < lesser(older->all.count, newer->all.count); i++)
+        VEC_PUSH(retesting->numbers, strcmp(older->all.items[i].name, newer->all.items[i].name) == 0
+                                         ? map_get_text(&numbers, newer->all.items[i].name) - 1
                                          : NO_ID);
     map_free(&numbers);
 }
 
-bool retesting_open(Retesting *retesting, const Revisions *revisions, Atlas atlases[SIDES],
+bool retesting_open(Retesting *retesting, const Revisions *revisions, SiteTable site_tables[SIDES],
                     Error *error)
 {
     *retesting = (Retesting){0};
-    Witnesses *witnesses = retesting->witnesses;
+    TestRuns *test_runs = retesting->test_runs;
     if (!selector_open(&retesting->selector, revisions->store, ALGORITHM_PATH, error) ||
-        !witnesses_list(&witnesses[SIDE_OLD], revisions->store, &atlases[SIDE_OLD], error) ||
-        !witnesses_list(&witnesses[SIDE_NEW], revisions->store, &atlases[SIDE_NEW], error))
+        !test_runs_list(&test_runs[SIDE_OLD], revisions->store, &site_tables[SIDE_OLD], error) ||
+        !test_runs_list(&test_runs[SIDE_NEW], revisions->store, &site_tables[SIDE_NEW], error))
         return false;
-    witnesses[SIDE_OLD].prefers_disk = witnesses[SIDE_NEW].prefers_disk = true;
-    witnesses[SIDE_OLD].keeps_recorded = true;
+    test_runs[SIDE_OLD].prefers_disk = test_runs[SIDE_NEW].prefers_disk = true;
+    test_runs[SIDE_OLD].keeps_recorded = true;
     VEC_EACH (revision, revisions->all)
         VEC_EACH (path, revision->recorded_paths)
             aim_at(retesting, revision, *path);
     if (!selector_decide_all(&retesting->selector, NULL, &retesting->decisions, error))
         return false;
-    number_witnesses(retesting);
-    retesting->testimony.test_count = retesting->decisions.count;
+    number_test_runs(retesting);
+    retesting->nearest_tests.test_count = retesting->decisions.count;
     for (Side side = SIDE_OLD; side < SIDES; side++)
         retesting->counts[side] = bits_new(retesting->decisions.count);
     return true;
@@ -55,11 +56,11 @@ void retesting_free(Retesting *retesting)
         free(list->items);
     free(retesting->lists.items);
     map_free(&retesting->lists_by_chain);
-    testimony_free(&retesting->testimony);
+    nearest_tests_free(&retesting->nearest_tests);
     free(retesting->numbers.items);
     for (Side side = SIDE_OLD; side < SIDES; side++) {
         free(retesting->counts[side]);
-        witnesses_free(&retesting->witnesses[side]);
+        test_runs_free(&retesting->test_runs[side]);
     }
     decisions_free(&retesting->decisions);
     selector_close(&retesting->selector);
@@ -101,23 +102,23 @@ static void note_chain(void *context, const NodeChain *link, LineId use, const C
     if (tests->count > 0 && tests->items[tests->count - 1] == counter->test)
         return;
     VEC_PUSH(*tests, counter->test);
-    testimony_note_chain(&retesting->testimony, entry, counter->test);
+    nearest_tests_note_chain(&retesting->nearest_tests, entry, counter->test);
 }
 
-/* False if the witness's recording does not hold in the exercise's build. */
-static bool count_witness(Counter *counter, Exercise *exercise, size_t index)
+/* False if the test run's recording does not hold in the exercise's build. */
+static bool count_test_run(Counter *counter, Exercise *exercise, size_t index)
 {
     Retesting *retesting = counter->retesting;
-    Witnesses *witnesses = &retesting->witnesses[exercise->side];
+    TestRuns *test_runs = &retesting->test_runs[exercise->side];
     const Observation *observation = &exercise->observation;
     Run run;
-    bool holds = witness_open(witnesses, &witnesses->all.items[index], &run);
+    bool holds = test_run_open(test_runs, &test_runs->all.items[index], &run);
     if (holds && observation_load(&exercise->observation, &run)) {
         VEC_EACH (node, observation->nodes) {
             LineId line =
                 exercise_new_line(exercise, observation->analysis->program.nodes.items[*node].line);
             if (line != NO_ID)
-                testimony_note_line(&retesting->testimony, line, counter->test);
+                nearest_tests_note_line(&retesting->nearest_tests, line, counter->test);
         }
         if (observation->has_pairs) {
             bits_add(retesting->counts[exercise->side], counter->test);
@@ -135,12 +136,12 @@ void retesting_add(Retesting *retesting, Comparison *comparison, ChainTable *aff
     for (Side side = SIDE_OLD; side < SIDES; side++) {
         exercises[side] =
             (Exercise){comparison, side, affected, NULL, note_chain, .context = &counter};
-        exercise_start(&exercises[side], retesting->witnesses[side].atlas);
+        exercise_start(&exercises[side], retesting->test_runs[side].site_table);
     }
     for (size_t i = 0; i < retesting->numbers.count; i++) {
         counter.test = retesting->numbers.items[i];
-        if (counter.test != NO_ID && !count_witness(&counter, &exercises[SIDE_NEW], i))
-            count_witness(&counter, &exercises[SIDE_OLD], i);
+        if (counter.test != NO_ID && !count_test_run(&counter, &exercises[SIDE_NEW], i))
+            count_test_run(&counter, &exercises[SIDE_OLD], i);
     }
     VEC_EACH (list, retesting->lists)
         ids_normalise(list);

@@ -2,7 +2,7 @@
  *
  * A test counts for the chains that it covers in the new build if its recording holds there, and
  * otherwise for those that it covered in the old one. A Retesting borrows the revisions and the
- * atlases, and must not move.
+ * site tables, and must not move.
  */
 #ifndef OFFLINE_DIAGNOSE_IMPACT_RETESTING_H
 #define OFFLINE_DIAGNOSE_IMPACT_RETESTING_H
@@ -24,16 +24,16 @@ extern const char *const test_class_names[TEST_CLASS_LIMIT];
 typedef struct {
     Selector selector;
     Decisions decisions; /* by name; they give the tests their numbers */
-    Witnesses witnesses[SIDES];
-    Ids numbers; /* by witness */
-    Testimony testimony;
+    TestRuns test_runs[SIDES];
+    Ids numbers; /* by test run */
+    NearestTests nearest_tests;
     Map lists_by_chain;
     VEC(Ids) lists;
     Bits *counts[SIDES]; /* the tests whose pairs were counted in each build */
 } Retesting;
 
 /* Fails if nothing is recorded. Free it either way. */
-bool retesting_open(Retesting *retesting, const Revisions *revisions, Atlas atlases[SIDES],
+bool retesting_open(Retesting *retesting, const Revisions *revisions, SiteTable site_tables[SIDES],
                     Error *error);
 void retesting_free(Retesting *retesting);
 

@@ -15,7 +15,7 @@ static void add_line(const Comparison *comparison, Side side, NodeId node, Bits 
 static uint64_t target_signature(const Analysis *analysis, AccessId id, Targets *targets)
 {
     uint64_t sum = 0;
-    access_targets(&analysis->cells, &analysis->program.accesses.items[id], targets);
+    access_targets(&analysis->alocs, &analysis->program.accesses.items[id], targets);
     VEC_EACH (target, *targets) {
         const Object *object = &analysis->program.objects.items[target->object];
         bool is_alone = lists_count(&analysis->points_to.members, target->object) == 1;
@@ -43,12 +43,12 @@ static bool has_same_accesses(const Comparison *comparison, Side side, NodeId no
 static void add_readers(Comparison *comparison, Side side, AccessId write, SuspectLines *lines)
 {
     Analysis *analysis = &comparison->versions[side].analysis;
-    const Cells *cells = &analysis->cells;
-    LIST_EACH (touch, cells->of_access, write) {
-        demand_from_touch(&analysis->forward, *touch, true);
+    const Alocs *alocs = &analysis->alocs;
+    LIST_EACH (occurrence, alocs->of_access, write) {
+        demand_from_occurrence(&analysis->forward, *occurrence, true);
         VEC_EACH (use, analysis->forward.found) {
-            const Touch *read = &cells->touches.items[*use];
-            if (may_alias(&analysis->aliasing, write, read->access, read->cell))
+            const Occurrence *read = &alocs->occurrences.items[*use];
+            if (may_alias(&analysis->aliasing, write, read->access, read->aloc))
                 add_line(comparison, side, analysis->program.accesses.items[read->access].node,
                          lines[side].reshaped, lines[!side].reshaped);
         }
@@ -60,11 +60,11 @@ static bool has_other_paths(const Comparison *comparison, Side side)
 {
     const Program *program = program_on(comparison, side), *other = program_on(comparison, !side);
     const Partners *partners = &comparison->partners[side];
-    BITS_EACH (routine, partners->is_edited, program->real_routines) {
-        if (partners->routines[routine] == NO_ID)
+    BITS_EACH (function, partners->is_edited, program->real_functions) {
+        if (partners->functions[function] == NO_ID)
             return true;
-        Span blocks = program->routines.items[routine].blocks,
-             twins = other->routines.items[partners->routines[routine]].blocks;
+        Span blocks = program->functions.items[function].blocks,
+             twins = other->functions.items[partners->functions[function]].blocks;
         for (uint32_t i = 0; i < blocks.count && blocks.count == twins.count; i++) {
             CallId call = program->blocks.items[blocks.first + i].call;
             const uint32_t *twin =
@@ -82,7 +82,7 @@ static bool has_other_paths(const Comparison *comparison, Side side)
         if (blocks.count != twins.count)
             return true;
     }
-    return program->bindings.count != other->bindings.count;
+    return program->call_edges.count != other->call_edges.count;
 }
 
 static void find_on_side(Comparison *comparison, Side side, SuspectLines *lines)
@@ -94,7 +94,8 @@ static void find_on_side(Comparison *comparison, Side side, SuspectLines *lines)
         const Node *node = &program->nodes.items[id];
         if (node->block == NO_ID)
             continue;
-        bool is_edited = bits_have(comparison->partners[side].is_edited, node_routine(program, id));
+        bool is_edited =
+            bits_have(comparison->partners[side].is_edited, node_function(program, id));
         if (!is_edited && !comparison_reach(comparison, side, id).pass)
             continue;
         add_line(comparison, side, id, lines[side].affected, lines[!side].affected);

@@ -6,7 +6,7 @@
 
 /* Sets of each build's lines, which the caller frees. */
 typedef struct {
-    Bits *affected; /* those that hold an affected node, or are in an edited routine */
+    Bits *affected; /* those that hold an affected node, or are in an edited function */
     Bits *reshaped; /* those of them where shared memory may have other definitions than before */
 } SuspectLines;
 

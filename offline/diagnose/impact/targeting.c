@@ -17,7 +17,7 @@ typedef struct {
 } Finding;
 
 typedef struct {
-    Present *present;
+    FileCache *file_cache;
     Decisions *decisions;
     Targeting targeting;
     Finding *findings; /* by test */
@@ -31,10 +31,10 @@ typedef struct {
 
 static bool inspect(Targeter *targeter, uint32_t test, Inspection *inspection)
 {
-    Present *present = targeter->present;
-    char *folder = store_test_folder(present->store, targeter->decisions->items[test].name);
+    FileCache *file_cache = targeter->file_cache;
+    char *folder = store_test_folder(file_cache->store, targeter->decisions->items[test].name);
     bool is_open =
-        inspection_open(inspection, present->store, &present->binaries, folder, &(Error){0});
+        inspection_open(inspection, file_cache->store, &file_cache->binaries, folder, &(Error){0});
     free(folder);
     return is_open;
 }
@@ -45,19 +45,20 @@ static const char *keep(Targeter *targeter, const char *text)
     return targeter->texts.items[targeter->texts.count - 1];
 }
 
-static void note_rebuild(Targeter *targeter, uint32_t test, Origin old)
+static void note_rebuild(Targeter *targeter, uint32_t test, Origin older)
 {
-    Present *present = targeter->present;
-    Origin new = old;
-    new.binary = binaries_open(&present->binaries, present_file(present, old.path)->path, NULL);
+    FileCache *file_cache = targeter->file_cache;
+    Origin newer = older;
+    newer.binary =
+        binaries_open(&file_cache->binaries, file_cache_file(file_cache, older.path)->path, NULL);
     uintptr_t number =
-        map_get(&targeter->rebuild_of_binaries, (uintptr_t)old.binary, (uintptr_t) new.binary);
+        map_get(&targeter->rebuild_of_binaries, (uintptr_t)older.binary, (uintptr_t)newer.binary);
     if (number == 0 || number > targeter->rebuilds.count) {
-        old.path = new.path = keep(targeter, old.path);
-        old.recorded_root = new.recorded_root = keep(targeter, old.recorded_root);
-        VEC_PUSH(targeter->rebuilds, (Rebuild){.origins = {old, new}});
+        older.path = newer.path = keep(targeter, older.path);
+        older.recorded_root = newer.recorded_root = keep(targeter, older.recorded_root);
+        VEC_PUSH(targeter->rebuilds, (Rebuild){.origins = {older, newer}});
         number = targeter->rebuilds.count;
-        map_put(&targeter->rebuild_of_binaries, (uintptr_t)old.binary, (uintptr_t) new.binary,
+        map_put(&targeter->rebuild_of_binaries, (uintptr_t)older.binary, (uintptr_t)newer.binary,
                 number);
     }
     VEC_PUSH(targeter->rebuilds.items[number - 1].tests, test);
@@ -117,9 +118,9 @@ static void judge_test(Targeter *targeter, Exercise *exercise, uint32_t test)
     targeter->finding = &targeter->findings[test];
     if (inspect(targeter, test, &run.inspection))
         VEC_EACH (origin, run.inspection.origins)
-            VEC_PUSH(run.builds, origin->binary
-                                     ? atlas_build(exercise->observation.atlas, origin, NULL)
-                                     : NULL);
+            VEC_PUSH(run.builds, origin->binary ? site_table_build(exercise->observation.site_table,
+                                                                   origin, NULL)
+                                                : NULL);
     targeter->finding->is_judged = true;
     if (!observation_load(&exercise->observation, &run))
         targeter->finding->is_unknown = true;
@@ -132,19 +133,19 @@ static void judge_test(Targeter *targeter, Exercise *exercise, uint32_t test)
 
 static void judge_rebuild(Targeter *targeter, const Rebuild *rebuild)
 {
-    Scope scope = {.root = targeter->present->store->root};
-    Atlas old;
+    Scope scope = {.root = targeter->file_cache->store->root};
+    SiteTable older;
     SourceLines new_lines;
     Comparison comparison;
-    ChainTable affected = {.lines = &new_lines}, deleted = {.lines = &old.lines};
-    atlas_init(&old, &scope);
+    ChainTable affected = {.lines = &new_lines}, deleted = {.lines = &older.lines};
+    site_table_init(&older, &scope);
     source_lines_init(&new_lines, &scope);
-    if (comparison_make(&comparison, rebuild->origins, &old.lines, &new_lines, &(Error){0})) {
+    if (comparison_make(&comparison, rebuild->origins, &older.lines, &new_lines, &(Error){0})) {
         if (targeter->targeting == TARGETING_CHAINS)
             find_associations(&comparison, &affected, &deleted);
         Exercise exercise = {&comparison, SIDE_OLD,   &affected,
                              &deleted,    note_chain, .context = targeter};
-        exercise_start(&exercise, &old);
+        exercise_start(&exercise, &older);
         VEC_EACH (test, rebuild->tests)
             judge_test(targeter, &exercise, *test);
         targeter->exercise = NULL;
@@ -157,14 +158,14 @@ static void judge_rebuild(Targeter *targeter, const Rebuild *rebuild)
     chain_table_free(&deleted);
     comparison_free(&comparison);
     source_lines_free(&new_lines);
-    atlas_free(&old);
+    site_table_free(&older);
 }
 
 static void replace_reasons(Decision *decision, Finding *finding)
 {
     bool was_selected = decision_selects(decision);
     VEC_EACH (reason, decision->reasons)
-        if (!reason_is_from_replay(reason))
+        if (!reason_is_from_lockstep(reason))
             reasons_add(&finding->reasons, *reason);
     reasons_free(&decision->reasons);
     decision->reasons = finding->reasons;
@@ -173,7 +174,7 @@ static void replace_reasons(Decision *decision, Finding *finding)
 
 void target_decisions(Selector *selector, Decisions *decisions, Targeting targeting)
 {
-    Targeter targeter = {&selector->present, decisions, targeting,
+    Targeter targeter = {&selector->file_cache, decisions, targeting,
                          .findings = allocate(decisions->count, sizeof(Finding))};
     for (uint32_t test = 0; test < decisions->count; test++)
         list_rebuilds(&targeter, test);

@@ -40,7 +40,7 @@ static void free_stretches(Stretches *stretches)
     free(stretches->hashes.items);
 }
 
-static void compare_stretches(Atlas *atlas, Build *build, const Stretches *now,
+static void compare_stretches(SiteTable *site_table, Build *build, const Stretches *now,
                               const Stretches *before, Ids *lines)
 {
     uint32_t *partners = align_hashes(&now->hashes, &before->hashes);
@@ -53,7 +53,8 @@ static void compare_stretches(Atlas *atlas, Build *build, const Stretches *now,
              precedes_gap =
                  partners[i] + 1 != (i + 1 < count ? partners[i + 1] : before->hashes.count);
         if (partners[i] == NO_ID || (has_only_lost && (follows_gap || precedes_gap)))
-            VEC_PUSH(*lines, atlas_line(atlas, atlas_site(atlas, build, now->addresses.items[i])));
+            VEC_PUSH(*lines, site_table_line(site_table, site_table_site(site_table, build,
+                                                                         now->addresses.items[i])));
     }
     free(partners);
 }
@@ -76,7 +77,7 @@ static const Symbol *earlier_function(const Fingerprinter *now, const Fingerprin
     return NULL;
 }
 
-void changes_find(Atlas *atlas, Build *build, Binary *earlier, Ids *lines)
+void changes_find(SiteTable *site_table, Build *build, Binary *earlier, Ids *lines)
 {
     Origin origin = build->origin;
     origin.binary = earlier;
@@ -84,10 +85,10 @@ void changes_find(Atlas *atlas, Build *build, Binary *earlier, Ids *lines)
     VEC_EACH (symbol, now.layout->labels) {
         if (symbol->type != STT_FUNC || !build_known_site(build, symbol->start))
             continue;
-        const Symbol *old = earlier_function(&now, &before, symbol);
+        const Symbol *older = earlier_function(&now, &before, symbol);
         Stretches stretches = stretches_of(&now, symbol),
-                  old_stretches = old ? stretches_of(&before, old) : (Stretches){0};
-        compare_stretches(atlas, build, &stretches, &old_stretches, lines);
+                  old_stretches = older ? stretches_of(&before, older) : (Stretches){0};
+        compare_stretches(site_table, build, &stretches, &old_stretches, lines);
         free_stretches(&stretches);
         free_stretches(&old_stretches);
     }

@@ -10,6 +10,6 @@
 
 /* Appends those among the functions that have sites; a line may repeat. The lines around a deletion
  * count as changed. */
-void changes_find(Atlas *atlas, Build *build, Binary *earlier, Ids *lines);
+void changes_find(SiteTable *site_table, Build *build, Binary *earlier, Ids *lines);
 
 #endif

@@ -7,7 +7,7 @@ typedef struct {
 
 typedef struct {
     Dependences *dependences;
-    Atlas *atlas;
+    SiteTable *site_table;
     ControlCache *cache;
     bool *has_run;
     /* The edges that no function's own graph shows, listed by the function or block entered. */
@@ -28,9 +28,9 @@ void control_cache_free(ControlCache *cache)
 /* NULL for code without unwind information. */
 static const ControlGraph *graph_of(const Finder *finder, SiteId id)
 {
-    const Site *site = &finder->atlas->sites.items[id];
+    const Site *site = &finder->site_table->sites.items[id];
     const Image *image = id ? &site->build->origin.binary->image : NULL;
-    const Function *function = id ? image_function_at(image, site->address) : NULL;
+    const FunctionRange *function = id ? image_function_at(image, site->address) : NULL;
     ControlCache *cache = finder->cache;
     ControlGraph *graph = (ControlGraph *)map_get(&cache->by_function, (uintptr_t)function, 0);
     if (function && !graph) {
@@ -56,7 +56,8 @@ static void note_edge(Finder *finder, SiteId from, SiteId to, RtsEdgeKind kind)
     if (kind == RTS_EDGE_CALL || kind == RTS_EDGE_INDIRECT_CALL || graph != graph_of(finder, from))
         add_arrow(finder, graph, from);
     else if (kind == RTS_EDGE_INDIRECT_JUMP)
-        add_arrow(finder, control_block_at(graph, finder->atlas->sites.items[to].address), from);
+        add_arrow(finder, control_block_at(graph, finder->site_table->sites.items[to].address),
+                  from);
 }
 
 static void follow_arrows(Finder *finder, SiteId site, const void *entered)
@@ -68,7 +69,7 @@ static void follow_arrows(Finder *finder, SiteId site, const void *entered)
 
 static void add_control(Finder *finder, SiteId id)
 {
-    const Site *site = &finder->atlas->sites.items[id];
+    const Site *site = &finder->site_table->sites.items[id];
     const ControlGraph *graph = graph_of(finder, id);
     const BasicBlock *block = graph ? control_block_at(graph, site->address) : NULL;
     if (!block)
@@ -98,25 +99,28 @@ static void index_by_site(Dependences *dependences)
         dependences->first[i + 1] += dependences->first[i];
 }
 
-void dependences_find(Dependences *dependences, Atlas *atlas, ControlCache *cache, const Run *run)
+void dependences_find(Dependences *dependences, SiteTable *site_table, ControlCache *cache,
+                      const Run *run)
 {
     *dependences = (Dependences){0};
-    Finder finder = {.dependences = dependences, .atlas = atlas, .cache = cache};
+    Finder finder = {.dependences = dependences, .site_table = site_table, .cache = cache};
     Ids sites = {0};
-    run_list_sites(atlas, run, &sites);
+    run_list_sites(site_table, run, &sites);
     VEC_EACH (coverage, run->inspection.coverages) {
         VEC_EACH (edge, coverage->edges) {
-            SiteId from = run_site(atlas, run, rts_location(coverage->module, edge->from));
-            note_edge(&finder, edge->from ? from : 0, run_site(atlas, run, edge->to), edge->kind);
+            SiteId from = run_site(site_table, run, rts_location(coverage->module, edge->from));
+            note_edge(&finder, edge->from ? from : 0, run_site(site_table, run, edge->to),
+                      edge->kind);
         }
     }
     VEC_EACH (pair, run->inspection.pairs) {
-        Dependence data = {run_site(atlas, run, pair->use), run_site(atlas, run, pair->definition)};
+        Dependence data = {run_site(site_table, run, pair->use),
+                           run_site(site_table, run, pair->definition)};
         if (data.site && data.cause)
             VEC_PUSH(dependences->all, data);
     }
-    dependences->site_count = atlas->sites.count;
-    finder.has_run = allocate(atlas->sites.count, sizeof *finder.has_run);
+    dependences->site_count = site_table->sites.count;
+    finder.has_run = allocate(site_table->sites.count, sizeof *finder.has_run);
     VEC_EACH (site, sites)
         finder.has_run[*site] = true;
     VEC_EACH (site, sites)

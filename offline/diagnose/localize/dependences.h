@@ -27,7 +27,8 @@ typedef struct {
     size_t site_count;
 } Dependences;
 
-void dependences_find(Dependences *dependences, Atlas *atlas, ControlCache *cache, const Run *run);
+void dependences_find(Dependences *dependences, SiteTable *site_table, ControlCache *cache,
+                      const Run *run);
 void dependences_free(Dependences *dependences);
 
 #endif

@@ -20,11 +20,11 @@ typedef struct {
     ControlCache control;
 } Evidence;
 
-void evidence_add_failure(Evidence *evidence, Atlas *atlas, const Run *run,
+void evidence_add_failure(Evidence *evidence, SiteTable *site_table, const Run *run,
                           const Symptoms *symptoms);
 
-/* Sets `does_work`, from the sites that the atlas has. */
-void evidence_find_work(Evidence *evidence, const Atlas *atlas);
+/* Sets `does_work`, from the sites that the site table has. */
+void evidence_find_work(Evidence *evidence, const SiteTable *site_table);
 
 LineEvidence *evidence_for(Evidence *evidence, LineId line);
 void evidence_free(Evidence *evidence);

@@ -49,22 +49,23 @@ static const char *parameter_stored_by(const Origin *origin, uint64_t address)
                : NULL;
 }
 
-static const Function *function_of(const Site *site)
+static const FunctionRange *function_of(const Site *site)
 {
     return image_function_at(&site->build->origin.binary->image, site->address);
 }
 
 static const char *name_across_call(const Fold *fold, const Pair *pair, const KnownPair *known)
 {
-    Atlas *atlas = fold->folder->atlas;
+    SiteTable *site_table = fold->folder->site_table;
     const Inspection *inspection = &fold->run->inspection;
-    const Site *definition = &atlas->sites.items[known->definition];
+    const Site *definition = &site_table->sites.items[known->definition];
     uint64_t use = rts_location_offset(pair->use);
     const Coverage *coverage = &inspection->coverages.items[rts_location_module(pair->use) - 1];
     const Origin *origin = inspection_origin(inspection, pair->use);
-    const Function *user = image_function_at(&origin->binary->image, use);
+    const FunctionRange *user = image_function_at(&origin->binary->image, use);
     Place place = inspection_place(inspection, pair->definition);
-    bool is_elsewhere = function_of(definition) != function_of(&atlas->sites.items[known->use]);
+    bool is_elsewhere =
+        function_of(definition) != function_of(&site_table->sites.items[known->use]);
     bool has_returned = coverage_return_to(coverage, use);
     /* Only a prologue is on the function's first line and takes values from later ones. */
     bool is_in_prologue = user && (is_elsewhere || pair->definition > pair->use) &&
@@ -72,22 +73,23 @@ static const char *name_across_call(const Fold *fold, const Pair *pair, const Kn
     const char *parameter =
         is_in_prologue && !has_returned ? parameter_stored_by(origin, use) : NULL;
     if (parameter)
-        return source_lines_text(&atlas->lines, parameter);
+        return source_lines_text(&site_table->lines, parameter);
     if (!register_holds_result(pair->where) || !(is_elsewhere || has_returned) || !place.function ||
         definition->flow != FLOW_NEXT)
         return NULL;
     char *call = format_text("%s()", place.inlined_into ? place.inlined_into : place.function);
-    const char *name = source_lines_text(&atlas->lines, call);
+    const char *name = source_lines_text(&site_table->lines, call);
     free(call);
     return name;
 }
 
 /* An optimiser reloads a spilled variable ahead of the line that needs it, and newer clangs leave
  * the load on whichever line precedes it. Unoptimised code loads on the line that names it. */
-static bool is_early_load(const Atlas *atlas, const KnownPair *pair)
+static bool is_early_load(const SiteTable *site_table, const KnownPair *pair)
 {
-    const Site *load = &atlas->sites.items[pair->definition];
-    if (pair->variable || !pair->copies_memory || load->line == atlas->sites.items[pair->use].line)
+    const Site *load = &site_table->sites.items[pair->definition];
+    if (pair->variable || !pair->copies_memory ||
+        load->line == site_table->sites.items[pair->use].line)
         return false;
     DebugInfo *info = origin_debug_info(&load->build->origin);
     return info && debuginfo_signature_at(info, load->address).is_optimised;
@@ -95,22 +97,22 @@ static bool is_early_load(const Atlas *atlas, const KnownPair *pair)
 
 static void describe(const Fold *fold, const Pair *pair, KnownPair *known)
 {
-    Atlas *atlas = fold->folder->atlas;
+    SiteTable *site_table = fold->folder->site_table;
     const char *name = pair_variable(&fold->run->inspection, pair);
     bool in_register = pair->storage == RTS_STORAGE_REGISTER;
     bool is_private = in_register || pair->storage == RTS_STORAGE_STACK;
     known->is_local = name && is_private && !strpbrk(name, "[*>");
     known->is_spill = !name && pair->storage == RTS_STORAGE_STACK;
-    known->variable = name          ? source_lines_text(&atlas->lines, name)
+    known->variable = name          ? source_lines_text(&site_table->lines, name)
                       : in_register ? name_across_call(fold, pair, known)
                       : is_private  ? NULL
-                                    : source_lines_text(&atlas->lines, pair_storage_name(pair));
-    const Site *site = &atlas->sites.items[known->definition];
+                                   : source_lines_text(&site_table->lines, pair_storage_name(pair));
+    const Site *site = &site_table->sites.items[known->definition];
     Operands operands = {.copied_register = NO_REGISTER};
     instruction_operands(&site->build->origin.binary->image, site->address, &operands);
     known->copies_memory = operands.copies_memory;
     known->copied_register = operands.copied_register;
-    known->is_early_load = is_early_load(atlas, known);
+    known->is_early_load = is_early_load(site_table, known);
 }
 
 static bool is_same_pair(const KnownPair *a, const KnownPair *b)
@@ -123,9 +125,9 @@ static uint32_t recognise(const Fold *fold, const Pair *pair, uint32_t previous)
 {
     Folder *folder = fold->folder;
     uint8_t storage = pair->storage == RTS_STORAGE_REGISTER ? pair->where + 1 : 0;
-    KnownPair known = {.definition = run_site(folder->atlas, fold->run, pair->definition),
-                       .use = run_site(folder->atlas, fold->run, pair->use),
-                       .to = pair->branch ? run_site(folder->atlas, fold->run, pair->to) : 0,
+    KnownPair known = {.definition = run_site(folder->site_table, fold->run, pair->definition),
+                       .use = run_site(folder->site_table, fold->run, pair->use),
+                       .to = pair->branch ? run_site(folder->site_table, fold->run, pair->to) : 0,
                        .way = storage << 1 | (pair->branch != 0)};
     if (!known.definition || !known.use)
         return 0;
@@ -185,11 +187,12 @@ static bool is_within_node(const Site *definition, const Site *use)
 /* Plus one, or NO_CHAIN. */
 static ChainId chain_from(const Fold *fold, const char *variable, const KnownPair *source)
 {
-    const Atlas *atlas = fold->folder->atlas;
+    const SiteTable *site_table = fold->folder->site_table;
     const KnownPair *use = known_pair(fold, fold->use);
-    const Site *sites = atlas->sites.items;
-    ChainKey key = {variable, atlas_line(atlas, source->definition), atlas_line(atlas, use->use),
-                    sites[use->to].line, fold->run->inspection.pairs.items[fold->use].branch != 0};
+    const Site *sites = site_table->sites.items;
+    ChainKey key = {variable, site_table_line(site_table, source->definition),
+                    site_table_line(site_table, use->use), sites[use->to].line,
+                    fold->run->inspection.pairs.items[fold->use].branch != 0};
     return !key.definition || is_within_node(&sites[source->definition], &sites[use->use])
                ? NO_CHAIN
                : chain_id(fold->folder, key) + 1;
@@ -215,9 +218,10 @@ static bool is_copied_input(const KnownPair *copy, const Pair *input)
 
 /* Whether the copy that defines `pair` assigns nothing in the source, given where it copies from.
  */
-static bool passes_through(const Atlas *atlas, const KnownPair *pair, const KnownPair *input)
+static bool passes_through(const SiteTable *site_table, const KnownPair *pair,
+                           const KnownPair *input)
 {
-    return !pair->variable || !atlas_line(atlas, pair->definition) ||
+    return !pair->variable || !site_table_line(site_table, pair->definition) ||
            (input->is_spill && (pair->is_local || strchr(pair->variable, '('))) ||
            (pair->is_local && input->variable == pair->variable);
 }
@@ -236,11 +240,11 @@ static bool trace_back(Fold *fold, size_t index, const char *variable, unsigned 
     for (size_t i = first; i < pairs->count && pairs->items[i].use == copy; i++) {
         KnownPair *input = known_pair(fold, i);
         if (!input || i == index || !is_copied_input(pair, &pairs->items[i]) ||
-            !passes_through(fold->folder->atlas, pair, input))
+            !passes_through(fold->folder->site_table, pair, input))
             continue;
         /* A temporary that stored a variable got its value from an expression. */
         bool is_other = variable && input->variable && input->variable != variable;
-        if (is_other && atlas_line(fold->folder->atlas, pair->definition))
+        if (is_other && site_table_line(fold->folder->site_table, pair->definition))
             continue;
         input->is_transport |= pair->is_spill || input->is_spill || (pair->is_local && !is_other) ||
                                (pair->is_early_load && input->is_local);
@@ -251,12 +255,13 @@ static bool trace_back(Fold *fold, size_t index, const char *variable, unsigned 
     return is_found || variable;
 }
 
-static bool may_give_chain(const Atlas *atlas, const KnownPair *pair)
+static bool may_give_chain(const SiteTable *site_table, const KnownPair *pair)
 {
-    LineId use = pair ? atlas_line(atlas, pair->use) : 0;
+    LineId use = pair ? site_table_line(site_table, pair->use) : 0;
     /* What a temporary brings to its own line, that line has loaded itself. */
     return use && !pair->is_transport &&
-           (pair->variable || pair->is_spill || use != atlas_line(atlas, pair->definition));
+           (pair->variable || pair->is_spill ||
+            use != site_table_line(site_table, pair->definition));
 }
 
 static void fold_pairs(Fold *fold, size_t least_known)
@@ -264,7 +269,7 @@ static void fold_pairs(Fold *fold, size_t least_known)
     for (fold->use = 0; fold->use < fold->run->inspection.pairs.count; fold->use++) {
         fold->sources = 0;
         if (fold->known[fold->use] >= least_known &&
-            may_give_chain(fold->folder->atlas, known_pair(fold, fold->use)))
+            may_give_chain(fold->folder->site_table, known_pair(fold, fold->use)))
             trace_back(fold, fold->use, NULL, 0);
     }
 }
@@ -276,7 +281,7 @@ void folder_fold(Folder *folder, const Run *run, Ids *chains)
     size_t known_before = folder->pairs.count;
     for (size_t i = 0; i < pairs->count; i++)
         fold.known[i] = recognise(&fold, &pairs->items[i], i ? fold.known[i - 1] : 0);
-    fold.first_used_at = allocate(folder->atlas->sites.count, sizeof(uint32_t));
+    fold.first_used_at = allocate(folder->site_table->sites.count, sizeof(uint32_t));
     for (size_t i = pairs->count; i-- > 0;)
         if (fold.known[i])
             fold.first_used_at[known_pair(&fold, i)->use] = i;

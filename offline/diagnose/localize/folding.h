@@ -9,7 +9,7 @@
 
 #include "offline/diagnose/runs/site_table.h"
 
-/* Two chains are the same if these are; the name is the atlas's. */
+/* Two chains are the same if these are; the name is the site table's. */
 typedef struct {
     const char *variable;
     LineId definition, use, to;
@@ -18,9 +18,9 @@ typedef struct {
 
 typedef uint32_t ChainId;
 
-/* What is known of pairs from earlier tests. Set `atlas`, and zero the rest. */
+/* What is known of pairs from earlier tests. Set `site_table`, and zero the rest. */
 typedef struct {
-    Atlas *atlas;
+    SiteTable *site_table;
     VEC(ChainKey) chains; /* by ChainId */
     Map known_chains;
     VEC(struct KnownPair) pairs;

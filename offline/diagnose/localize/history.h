@@ -7,6 +7,6 @@
 /* Appends the lines that differ from each failing test's last passing recording. If the store has
  * none for a binary, the latest other version that a passing test ran stands in. A line may repeat.
  */
-void history_find_changes(Witnesses *witnesses, Ids *lines);
+void history_find_changes(TestRuns *test_runs, Ids *lines);
 
 #endif

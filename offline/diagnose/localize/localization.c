@@ -11,31 +11,31 @@ enum {
 
 static void take_spectra(Localization *localization)
 {
-    Witnesses *witnesses = &localization->witnesses;
+    TestRuns *test_runs = &localization->test_runs;
     Spectra *spectra = &localization->spectra;
     Covered covered = {0};
-    VEC_EACH (witness, witnesses->all) {
-        if (witness->standing != STANDING_FAILED && spectra->failing[SUSPECT_LINE] == 0)
+    VEC_EACH (test_run, test_runs->all) {
+        if (test_run->status != RUN_STATUS_FAILED && spectra->failing[SUSPECT_LINE] == 0)
             break;
         Run run;
-        if (witness_open(witnesses, witness, &run)) {
+        if (test_run_open(test_runs, test_run, &run)) {
             spectra_cover(spectra, &run, &covered);
-            spectra_add(spectra, &covered, witness - witnesses->all.items,
-                        witness->standing == STANDING_FAILED, witness->has_pairs);
+            spectra_add(spectra, &covered, test_run - test_runs->all.items,
+                        test_run->status == RUN_STATUS_FAILED, test_run->has_pairs);
         }
         run_close(&run);
     }
     covered_free(&covered);
 }
 
-static void slice_failure(Localization *localization, Witness *witness)
+static void slice_failure(Localization *localization, TestRun *test_run)
 {
     Run run;
-    if (witness_open(&localization->witnesses, witness, &run)) {
-        Symptoms symptoms = symptoms_find(&localization->atlas, &run);
-        evidence_add_failure(&localization->evidence, &localization->atlas, &run, &symptoms);
+    if (test_run_open(&localization->test_runs, test_run, &run)) {
+        Symptoms symptoms = symptoms_find(&localization->site_table, &run);
+        evidence_add_failure(&localization->evidence, &localization->site_table, &run, &symptoms);
         VEC_PUSH(localization->failures,
-                 (Failure){witness - localization->witnesses.all.items,
+                 (Failure){test_run - localization->test_runs.all.items,
                            symptoms.count ? symptoms.items[0] : (Symptom){0}});
         free(symptoms.items);
     }
@@ -44,17 +44,17 @@ static void slice_failure(Localization *localization, Witness *witness)
 
 static int compare_names(const void *left, const void *right)
 {
-    return strcmp((*(Witness *const *)left)->name, (*(Witness *const *)right)->name);
+    return strcmp((*(TestRun *const *)left)->name, (*(TestRun *const *)right)->name);
 }
 
 /* The sample goes by name, so that the order of recording does not change the ranking. */
 static void slice_failures(Localization *localization)
 {
-    VEC(Witness *) failing = {0};
+    VEC(TestRun *) failing = {0};
     bool wants_pairs = localization->spectra.failing[SUSPECT_CHAIN] > 0;
-    VEC_EACH (witness, localization->witnesses.all)
-        if (witness->standing == STANDING_FAILED && witness->has_pairs == wants_pairs)
-            VEC_PUSH(failing, witness);
+    VEC_EACH (test_run, localization->test_runs.all)
+        if (test_run->status == RUN_STATUS_FAILED && test_run->has_pairs == wants_pairs)
+            VEC_PUSH(failing, test_run);
     VEC_SORT(failing, compare_names);
     size_t sample = lesser(failing.count, MAX_SLICED_TESTS);
     for (size_t i = 0; i < sample; i++)
@@ -65,7 +65,7 @@ static void slice_failures(Localization *localization)
 static void mark_changes(Localization *localization)
 {
     Ids lines = {0};
-    history_find_changes(&localization->witnesses, &lines);
+    history_find_changes(&localization->test_runs, &lines);
     VEC_EACH (line, lines)
         evidence_for(&localization->evidence, *line)->has_changed = true;
     free(lines.items);
@@ -94,7 +94,7 @@ static void rank(Localization *localization, SuspectKind kind)
     }
     if (ranking->count > 0)
         qsort_r(ranking->items, ranking->count, sizeof *ranking->items, compare_suspects,
-                &localization->atlas.lines);
+                &localization->site_table.lines);
 }
 
 static bool check_lines(const Localization *localization, Error *error)
@@ -102,10 +102,10 @@ static bool check_lines(const Localization *localization, Error *error)
     VEC_EACH (line, localization->spectra.of[SUSPECT_LINE])
         if (line->failed > 0)
             return true;
-    if (localization->atlas.sites.count == 1)
+    if (localization->site_table.sites.count == 1)
         return FAIL(error, "the failing tests ran no binary of this project");
-    const Origin *first = &localization->atlas.sites.items[1].build->origin;
-    if (localization->atlas.lines.count == 1)
+    const Origin *first = &localization->site_table.sites.items[1].build->origin;
+    if (localization->site_table.lines.count == 1)
         return FAIL(error,
                     "the failing tests ran no code with source lines: %s has %s; then record again",
                     first->path, origin_obstacle(first));
@@ -117,9 +117,9 @@ bool localize(Localization *localization, const Store *store, const LocalizeOpti
               Error *error)
 {
     *localization =
-        (Localization){.options = options, .spectra.folder.atlas = &localization->atlas};
-    atlas_init(&localization->atlas, &options->scope);
-    if (!witnesses_list(&localization->witnesses, store, &localization->atlas, error))
+        (Localization){.options = options, .spectra.folder.site_table = &localization->site_table};
+    site_table_init(&localization->site_table, &options->scope);
+    if (!test_runs_list(&localization->test_runs, store, &localization->site_table, error))
         return false;
     take_spectra(localization);
     if (localization->spectra.failing[SUSPECT_LINE] == 0)
@@ -129,7 +129,7 @@ bool localize(Localization *localization, const Store *store, const LocalizeOpti
     slice_failures(localization);
     if (!options->ignores_history)
         mark_changes(localization);
-    evidence_find_work(&localization->evidence, &localization->atlas);
+    evidence_find_work(&localization->evidence, &localization->site_table);
     if (options->formula == FORMULA_COMBINED)
         blend_scores(&localization->spectra, &localization->evidence);
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
@@ -144,8 +144,8 @@ void localization_free(Localization *localization)
     free(localization->failures.items);
     evidence_free(&localization->evidence);
     spectra_free(&localization->spectra);
-    atlas_free(&localization->atlas);
-    witnesses_free(&localization->witnesses);
+    site_table_free(&localization->site_table);
+    test_runs_free(&localization->test_runs);
 }
 
 Chain suspect_chain(const Localization *localization, const Suspect *suspect)

@@ -14,18 +14,18 @@ typedef struct {
 } LocalizeOptions;
 
 typedef struct {
-    uint32_t witness;
+    uint32_t test_run;
     Symptom symptom; /* the most telling one; its site is 0 if there is none */
 } Failure;
 
 typedef VEC(const Suspect *) Ranking;
 
 /* Must not move once made. It borrows the store and the options, and owns all that it points to. A
- * suspect's tests are indices of witnesses. */
+ * suspect's tests are indices of test runs. */
 typedef struct {
     const LocalizeOptions *options;
-    Atlas atlas;
-    Witnesses witnesses;
+    SiteTable site_table;
+    TestRuns test_runs;
     Spectra spectra;
     Evidence evidence;
     VEC(Failure) failures;                /* those that were sliced */
@@ -39,7 +39,7 @@ void localization_free(Localization *localization);
 
 static inline const Place *line_place(const Localization *localization, LineId line)
 {
-    return &localization->atlas.lines.items[line].place;
+    return &localization->site_table.lines.items[line].place;
 }
 
 Chain suspect_chain(const Localization *localization, const Suspect *suspect);

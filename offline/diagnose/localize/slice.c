@@ -6,7 +6,7 @@ enum {
 };
 
 typedef struct {
-    const Atlas *atlas;
+    const SiteTable *site_table;
     const Dependences *dependences;
     bool *is_reached;
     uint32_t *distances;
@@ -21,21 +21,22 @@ static void search_level(const Search *search, uint32_t distance, Ids *level, Id
         if (site >= dependences->site_count || search->is_reached[site])
             continue;
         search->is_reached[site] = true;
-        LineId line = atlas_line(search->atlas, site);
+        LineId line = site_table_line(search->site_table, site);
         if (line && !search->distances[line])
             search->distances[line] = distance + 1;
         for (uint32_t i = dependences->first[site]; i < dependences->first[site + 1]; i++) {
             const Dependence *dependence = &dependences->all.items[i];
-            bool is_step = line && atlas_line(search->atlas, dependence->cause) != line;
+            bool is_step = line && site_table_line(search->site_table, dependence->cause) != line;
             VEC_PUSH(*(is_step ? next : level), dependence->cause);
         }
     }
 }
 
-uint32_t *slice_back(const Atlas *atlas, const Dependences *dependences, const Symptoms *symptoms)
+uint32_t *slice_back(const SiteTable *site_table, const Dependences *dependences,
+                     const Symptoms *symptoms)
 {
-    Search search = {atlas, dependences, allocate(dependences->site_count, sizeof(bool)),
-                     allocate(atlas->lines.count, sizeof(uint32_t))};
+    Search search = {site_table, dependences, allocate(dependences->site_count, sizeof(bool)),
+                     allocate(site_table->lines.count, sizeof(uint32_t))};
     bool has_exit = symptoms->count > 0 && symptoms->items[0].kind == SYMPTOM_EXIT;
     Ids level = {0}, next = {0};
     for (uint32_t distance = 0; distance <= OUTPUT_HANDICAP || level.count > 0; distance++) {

@@ -2,17 +2,17 @@
 
 static void cover_lines(Spectra *spectra, const Run *run, Ids *ids)
 {
-    Atlas *atlas = spectra->folder.atlas;
+    SiteTable *site_table = spectra->folder.site_table;
     Ids sites = {0};
-    run_list_sites(atlas, run, &sites);
+    run_list_sites(site_table, run, &sites);
     VEC_EACH (site, sites) {
-        LineId line = atlas_line(atlas, *site);
+        LineId line = site_table_line(site_table, *site);
         if (line && (ids->count == 0 || ids->items[ids->count - 1] != line))
             VEC_PUSH(*ids, line);
     }
     free(sites.items);
     Suspects *lines = &spectra->of[SUSPECT_LINE];
-    while (lines->count < atlas->lines.count)
+    while (lines->count < site_table->lines.count)
         VEC_PUSH(*lines, (Suspect){.at.use = lines->count});
 }
 
@@ -24,8 +24,9 @@ static bool is_decision(RtsEdgeKind kind)
 
 static void cover_edge(Spectra *spectra, SiteId from, SiteId to, Ids *ids)
 {
-    const Atlas *atlas = spectra->folder.atlas;
-    ChainKey key = {.use = atlas_line(atlas, from), .to = atlas->sites.items[to].line};
+    const SiteTable *site_table = spectra->folder.site_table;
+    ChainKey key = {.use = site_table_line(site_table, from),
+                    .to = site_table->sites.items[to].line};
     if (!key.use || !key.to)
         return;
     Suspects *edges = &spectra->of[SUSPECT_EDGE];
@@ -48,15 +49,15 @@ static void cover_chains(Spectra *spectra, const Run *run, Ids *ids)
 
 void spectra_cover(Spectra *spectra, const Run *run, Covered *covered)
 {
-    Atlas *atlas = spectra->folder.atlas;
+    SiteTable *site_table = spectra->folder.site_table;
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
         covered->of[kind].count = 0;
     VEC_EACH (coverage, run->inspection.coverages)
         VEC_EACH (edge, coverage->edges)
             if (is_decision(edge->kind))
                 cover_edge(spectra,
-                           run_site(atlas, run, rts_location(coverage->module, edge->from)),
-                           run_site(atlas, run, edge->to), &covered->of[SUSPECT_EDGE]);
+                           run_site(site_table, run, rts_location(coverage->module, edge->from)),
+                           run_site(site_table, run, edge->to), &covered->of[SUSPECT_EDGE]);
     cover_chains(spectra, run, &covered->of[SUSPECT_CHAIN]);
     cover_lines(spectra, run, &covered->of[SUSPECT_LINE]);
 }

@@ -59,12 +59,12 @@ static bool is_transfer(RtsEdgeKind kind)
     return kind >= RTS_EDGE_JUMP && kind <= RTS_EDGE_INDIRECT_CALL;
 }
 
-static void find_calls(Atlas *atlas, Build *build, const Coverage *coverage, Symptoms *assertions,
-                       Symptoms *output)
+static void find_calls(SiteTable *site_table, Build *build, const Coverage *coverage,
+                       Symptoms *assertions, Symptoms *output)
 {
     const Layout *layout = binary_layout(build->origin.binary);
     VEC_EACH (edge, coverage->edges) {
-        SiteId site = is_transfer(edge->kind) ? atlas_site(atlas, build, edge->from) : 0;
+        SiteId site = is_transfer(edge->kind) ? site_table_site(site_table, build, edge->from) : 0;
         if (!site)
             continue;
         Instruction call;
@@ -79,29 +79,29 @@ static void find_calls(Atlas *atlas, Build *build, const Coverage *coverage, Sym
     }
 }
 
-static void find_ends(Atlas *atlas, const Run *run, bool by_signal, Symptoms *symptoms)
+static void find_ends(SiteTable *site_table, const Run *run, bool by_signal, Symptoms *symptoms)
 {
     const Recording *recording = &run->inspection.recording;
     SymptomKind kind = !by_signal                 ? SYMPTOM_EXIT
                        : recording->has_timed_out ? SYMPTOM_TIMEOUT
                                                   : SYMPTOM_SIGNAL;
     VEC_EACH (process, recording->processes) {
-        SiteId site = run_site(atlas, run, process->last_place);
+        SiteId site = run_site(site_table, run, process->last_place);
         if (site && process->is_killed == by_signal)
             VEC_PUSH(*symptoms, (Symptom){kind, site});
     }
 }
 
-Symptoms symptoms_find(Atlas *atlas, const Run *run)
+Symptoms symptoms_find(SiteTable *site_table, const Run *run)
 {
     Symptoms symptoms = {0}, output = {0};
     for (size_t i = 0; i < run->builds.count; i++)
         if (run->builds.items[i])
-            find_calls(atlas, run->builds.items[i], &run->inspection.coverages.items[i], &symptoms,
-                       &output);
-    find_ends(atlas, run, true, &symptoms);
+            find_calls(site_table, run->builds.items[i], &run->inspection.coverages.items[i],
+                       &symptoms, &output);
+    find_ends(site_table, run, true, &symptoms);
     if (symptoms.count == 0) {
-        find_ends(atlas, run, false, &symptoms);
+        find_ends(site_table, run, false, &symptoms);
         VEC_EACH (symptom, output)
             VEC_PUSH(symptoms, *symptom);
     }

@@ -21,6 +21,6 @@ typedef VEC(Symptom) Symptoms;
 
 /* The most telling first. A signal or a failed assertion leaves out the exit status and the output.
  * The caller frees `items`. */
-Symptoms symptoms_find(Atlas *atlas, const Run *run);
+Symptoms symptoms_find(SiteTable *site_table, const Run *run);
 
 #endif

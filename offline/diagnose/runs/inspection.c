@@ -94,7 +94,7 @@ static bool enters_function(const Inspection *inspection, const Coverage *source
         return false;
     if (edge->kind == RTS_EDGE_CALL || edge->kind == RTS_EDGE_INDIRECT_CALL)
         return true;
-    const Function *function = image_function_at(&origin->binary->image, to);
+    const FunctionRange *function = image_function_at(&origin->binary->image, to);
     bool is_loop = function && source->module == rts_location_module(edge->to) &&
                    edge->from >= function->start && edge->from < function->end;
     return function ? function->start == to && !is_loop : edge->kind == RTS_EDGE_ENTRY;

@@ -13,77 +13,82 @@ static uint64_t after_idle(const Instruction *idle)
 }
 
 /* The intersection looks through jumps and padding, but they can be all the code of a line. */
-static void pair_idle_code(Atlas *atlas, Build *build, const Intersection *graph, AddressPair at)
+static void pair_idle_code(SiteTable *site_table, Build *build, const Intersection *graph,
+                           AddressPair at)
 {
     for (unsigned steps = 0; steps < MAX_IDLE_INSTRUCTIONS; steps++) {
-        Instruction old, new;
-        instruction_decode(graph->old, at.old, &old);
-        instruction_decode(graph->new, at.new, &new);
+        Instruction older, newer;
+        instruction_decode(graph->older, at.older, &older);
+        instruction_decode(graph->newer, at.newer, &newer);
         bool is_paired =
-            old.flow == new.flow && (old.flow == FLOW_JUMP || old.flow == FLOW_PADDING);
+            older.flow == newer.flow && (older.flow == FLOW_JUMP || older.flow == FLOW_PADDING);
         if (is_paired)
-            atlas_pair(atlas, build, at.old, at.new);
-        else if (old.flow != FLOW_PADDING && new.flow != FLOW_PADDING)
+            site_table_pair(site_table, build, at.older, at.newer);
+        else if (older.flow != FLOW_PADDING && newer.flow != FLOW_PADDING)
             return;
-        at.old = is_paired || old.flow == FLOW_PADDING ? after_idle(&old) : at.old;
-        at.new = is_paired || new.flow == FLOW_PADDING ? after_idle(&new) : at.new;
+        at.older = is_paired || older.flow == FLOW_PADDING ? after_idle(&older) : at.older;
+        at.newer = is_paired || newer.flow == FLOW_PADDING ? after_idle(&newer) : at.newer;
     }
 }
 
-static void pair_vertex(Atlas *atlas, Build *build, const Intersection *graph, const Vertex *vertex)
+static void pair_vertex(SiteTable *site_table, Build *build, const Intersection *graph,
+                        const Vertex *vertex)
 {
-    Instruction old, new;
+    Instruction older, newer;
     AddressPair at = vertex->start;
-    pair_idle_code(atlas, build, graph, at);
-    while (intersection_next_pair(graph, vertex, &at, &old, &new)) {
-        atlas_pair(atlas, build, old.address, new.address);
-        AddressPair second = {build_next(build, old.address),
-                              build_next(build->target, new.address)};
-        if (second.old < at.old)
-            atlas_pair(atlas, build, second.old, second.new);
-        if (old.flow == FLOW_NEXT)
-            pair_idle_code(atlas, build, graph, at);
+    pair_idle_code(site_table, build, graph, at);
+    while (intersection_next_pair(graph, vertex, &at, &older, &newer)) {
+        site_table_pair(site_table, build, older.address, newer.address);
+        AddressPair second = {build_next(build, older.address),
+                              build_next(build->target, newer.address)};
+        if (second.older < at.older)
+            site_table_pair(site_table, build, second.older, second.newer);
+        if (older.flow == FLOW_NEXT)
+            pair_idle_code(site_table, build, graph, at);
     }
 }
 
-static void pair_visited(Mapping *mapping, Atlas *atlas, Build *build, const Replay *replay)
+static void pair_visited(Mapping *mapping, SiteTable *site_table, Build *build,
+                         const Lockstep *lockstep)
 {
-    VEC_EACH (id, replay->visited) {
-        const Vertex *vertex = replay_vertex(replay, *id);
+    VEC_EACH (id, lockstep->visited) {
+        const Vertex *vertex = lockstep_vertex(lockstep, *id);
         if (vertex->kind != VERTEX_REJECT && vertex->kind != VERTEX_STUB &&
             map_add(&mapping->paired_vertices, (uintptr_t)build, *id))
-            pair_vertex(atlas, build, &replay->pair->graph, vertex);
+            pair_vertex(site_table, build, &lockstep->pair->graph, vertex);
     }
 }
 
-bool mapping_carry_over(Mapping *mapping, Atlas *atlas, const Run *run)
+bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, const Run *run)
 {
     const Recording *recording = &run->inspection.recording;
-    VEC(Replay) replays = {0};
+    VEC(Lockstep) locksteps = {0};
     Reasons reasons = {0};
     for (size_t i = 0; i < run->builds.count; i++) {
         const Build *build = run->builds.items[i];
         if (build && build != build->target)
-            VEC_PUSH(replays,
-                     (Replay){.pair = build_pairs_get(&mapping->pairs, build->origin.binary,
-                                                      build->target->origin.binary),
-                              .coverage = &run->inspection.coverages.items[i],
-                              .path = build->origin.path,
-                              .is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM,
-                              .has_stack_to_spare = true,
-                              /* The failing case may well be a new one. */
-                              .trusts_registration = runs_single_case(recording),
-                              .reasons = &reasons});
+            VEC_PUSH(
+                locksteps,
+                (Lockstep){.pair = build_pairs_get(&mapping->pairs, build->origin.binary,
+                                                   build->target->origin.binary),
+                           .coverage = &run->inspection.coverages.items[i],
+                           .path = build->origin.path,
+                           .is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM,
+                           .has_stack_to_spare = true,
+                           /* The failing case may well be a new one. */
+                           .trusts_registration = runs_single_case(recording),
+                           .reasons = &reasons});
     }
-    replays_init(replays.items, replays.count);
-    replays_run(replays.items, replays.count, ALGORITHM_PATH);
+    locksteps_init(locksteps.items, locksteps.count);
+    locksteps_run(locksteps.items, locksteps.count, ALGORITHM_PATH);
     bool is_unaffected = reasons.count == 0;
-    VEC_EACH (replay, replays) {
+    VEC_EACH (lockstep, locksteps) {
         if (is_unaffected)
-            pair_visited(mapping, atlas, run->builds.items[replay->coverage->module - 1], replay);
-        replay_free(replay);
+            pair_visited(mapping, site_table, run->builds.items[lockstep->coverage->module - 1],
+                         lockstep);
+        lockstep_free(lockstep);
     }
-    free(replays.items);
+    free(locksteps.items);
     reasons_free(&reasons);
     return is_unaffected;
 }

@@ -13,7 +13,7 @@ typedef struct {
 
 /* Gives sites to all that the test ran in other versions of the binaries. False if it could behave
  * differently in the failing build, and so is no evidence about that. */
-bool mapping_carry_over(Mapping *mapping, Atlas *atlas, const Run *run);
+bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, const Run *run);
 void mapping_free(Mapping *mapping);
 
 #endif

@@ -1,23 +1,23 @@
 #include "offline/diagnose/runs/site_table.h"
 
-void atlas_init(Atlas *atlas, const Scope *scope)
+void site_table_init(SiteTable *site_table, const Scope *scope)
 {
-    *atlas = (Atlas){0};
-    VEC_PUSH(atlas->sites, (Site){0});
-    source_lines_init(&atlas->lines, scope);
+    *site_table = (SiteTable){0};
+    VEC_PUSH(site_table->sites, (Site){0});
+    source_lines_init(&site_table->lines, scope);
 }
 
-void atlas_free(Atlas *atlas)
+void site_table_free(SiteTable *site_table)
 {
-    VEC_EACH (build, atlas->builds) {
+    VEC_EACH (build, site_table->builds) {
         free((*build)->sites);
         free((*build)->lengths);
         free(*build);
     }
-    free(atlas->builds.items);
-    free(atlas->sites.items);
-    source_lines_free(&atlas->lines);
-    map_free(&atlas->build_of_binaries);
+    free(site_table->builds.items);
+    free(site_table->sites.items);
+    source_lines_free(&site_table->lines);
+    map_free(&site_table->build_of_binaries);
 }
 
 static Range code_of(const Image *image)
@@ -32,24 +32,24 @@ static Range code_of(const Image *image)
     return code;
 }
 
-Build *atlas_build(Atlas *atlas, const Origin *origin, Build *target)
+Build *site_table_build(SiteTable *site_table, const Origin *origin, Build *target)
 {
     if (target && rts_same_hash(target->origin.binary->hash, origin->binary->hash))
         return target;
-    Build *build =
-        (Build *)map_get(&atlas->build_of_binaries, (uintptr_t)origin->binary, (uintptr_t)target);
+    Build *build = (Build *)map_get(&site_table->build_of_binaries, (uintptr_t)origin->binary,
+                                    (uintptr_t)target);
     if (build)
         return build;
     build = allocate(1, sizeof *build);
     Range code = code_of(&origin->binary->image);
-    *build = (Build){{origin->binary, source_lines_text(&atlas->lines, origin->path),
-                      source_lines_text(&atlas->lines, origin->recorded_root), origin->root},
+    *build = (Build){{origin->binary, source_lines_text(&site_table->lines, origin->path),
+                      source_lines_text(&site_table->lines, origin->recorded_root), origin->root},
                      target ? target : build,
                      code,
                      allocate(code.end - code.start, sizeof *build->sites),
                      allocate(code.end - code.start, sizeof *build->lengths)};
-    VEC_PUSH(atlas->builds, build);
-    map_put(&atlas->build_of_binaries, (uintptr_t)origin->binary, (uintptr_t)target,
+    VEC_PUSH(site_table->builds, build);
+    map_put(&site_table->build_of_binaries, (uintptr_t)origin->binary, (uintptr_t)target,
             (uintptr_t)build);
     return build;
 }
@@ -64,7 +64,7 @@ SiteId build_known_site(const Build *build, uint64_t address)
     return holds(build, address) ? build->sites[address - build->code.start] : 0;
 }
 
-SiteId atlas_site(Atlas *atlas, Build *build, uint64_t address)
+SiteId site_table_site(SiteTable *site_table, Build *build, uint64_t address)
 {
     if (!holds(build, address))
         return 0;
@@ -72,17 +72,19 @@ SiteId atlas_site(Atlas *atlas, Build *build, uint64_t address)
     if (!*site && build->target == build) {
         Instruction instruction;
         instruction_decode(&build->origin.binary->image, address, &instruction);
-        *site = atlas->sites.count;
-        LineId line = source_lines_at(&atlas->lines, &build->origin, address);
-        VEC_PUSH(atlas->sites, (Site){build, address, line, instruction.flow});
+        *site = site_table->sites.count;
+        LineId line = source_lines_at(&site_table->lines, &build->origin, address);
+        VEC_PUSH(site_table->sites, (Site){build, address, line, instruction.flow});
     }
     return *site;
 }
 
-void atlas_pair(Atlas *atlas, Build *old, uint64_t old_address, uint64_t target_address)
+void site_table_pair(SiteTable *site_table, Build *older, uint64_t old_address,
+                     uint64_t target_address)
 {
-    if (holds(old, old_address) && !old->sites[old_address - old->code.start])
-        old->sites[old_address - old->code.start] = atlas_site(atlas, old->target, target_address);
+    if (holds(older, old_address) && !older->sites[old_address - older->code.start])
+        older->sites[old_address - older->code.start] =
+            site_table_site(site_table, older->target, target_address);
 }
 
 uint64_t build_next(Build *build, uint64_t address)
@@ -96,7 +98,7 @@ uint64_t build_next(Build *build, uint64_t address)
     return *length ? address + *length : UINT64_MAX;
 }
 
-void run_list_sites(Atlas *atlas, const Run *run, Ids *sites)
+void run_list_sites(SiteTable *site_table, const Run *run, Ids *sites)
 {
     sites->count = 0;
     for (size_t i = 0; i < run->builds.count; i++) {
@@ -104,6 +106,6 @@ void run_list_sites(Atlas *atlas, const Run *run, Ids *sites)
         if (build)
             VEC_EACH (range, run->inspection.coverages.items[i].code)
                 for (uint64_t at = range->start; at < range->end; at = build_next(build, at))
-                    VEC_PUSH(*sites, atlas_site(atlas, build, at));
+                    VEC_PUSH(*sites, site_table_site(site_table, build, at));
     }
 }

@@ -1,7 +1,7 @@
 /* Numbers for the instructions and source lines of one build, which all tests share.
  *
- * The atlas owns its builds and lines, and borrows the binaries and the scope. Number 0 is no site,
- * and no line.
+ * The site table owns its builds and lines, and borrows the binaries and the scope. Number 0 is no
+ * site, and no line.
  */
 #ifndef OFFLINE_DIAGNOSE_RUNS_SITE_TABLE_H
 #define OFFLINE_DIAGNOSE_RUNS_SITE_TABLE_H
@@ -35,18 +35,19 @@ typedef struct {
     VEC(Site) sites;
     SourceLines lines;
     Map build_of_binaries;
-} Atlas;
+} SiteTable;
 
-void atlas_init(Atlas *atlas, const Scope *scope);
-void atlas_free(Atlas *atlas);
+void site_table_init(SiteTable *site_table, const Scope *scope);
+void site_table_free(SiteTable *site_table);
 
-/* `target` is NULL for a binary of the atlas's own build. */
-Build *atlas_build(Atlas *atlas, const Origin *origin, Build *target);
+/* `target` is NULL for a binary of the site table's own build. */
+Build *site_table_build(SiteTable *site_table, const Origin *origin, Build *target);
 
-/* In another version than that, only what atlas_pair has paired has a site. Sites and
+/* In another version than that, only what site_table_pair has paired has a site. Sites and
  * lines move when one is added. */
-SiteId atlas_site(Atlas *atlas, Build *build, uint64_t address);
-void atlas_pair(Atlas *atlas, Build *old, uint64_t old_address, uint64_t target_address);
+SiteId site_table_site(SiteTable *site_table, Build *build, uint64_t address);
+void site_table_pair(SiteTable *site_table, Build *older, uint64_t old_address,
+                     uint64_t target_address);
 
 /* Without making one. */
 SiteId build_known_site(const Build *build, uint64_t address);
@@ -55,10 +56,10 @@ SiteId build_known_site(const Build *build, uint64_t address);
 uint64_t build_next(Build *build, uint64_t address);
 
 /* A site's line if that is in the scope; otherwise 0. */
-static inline LineId atlas_line(const Atlas *atlas, SiteId site)
+static inline LineId site_table_line(const SiteTable *site_table, SiteId site)
 {
-    LineId line = atlas->sites.items[site].line;
-    return atlas->lines.items[line].is_in_scope ? line : 0;
+    LineId line = site_table->sites.items[site].line;
+    return site_table->lines.items[line].is_in_scope ? line : 0;
 }
 
 /* One test, with a build for each of its modules; NULL for those of the system. */
@@ -67,14 +68,14 @@ typedef struct {
     VEC(Build *) builds;
 } Run;
 
-static inline SiteId run_site(Atlas *atlas, const Run *run, RtsLocation location)
+static inline SiteId run_site(SiteTable *site_table, const Run *run, RtsLocation location)
 {
     uint32_t module = rts_location_module(location);
     Build *build = module ? run->builds.items[module - 1] : NULL;
-    return build ? atlas_site(atlas, build, rts_location_offset(location)) : 0;
+    return build ? site_table_site(site_table, build, rts_location_offset(location)) : 0;
 }
 
 /* Replaces `sites` with those that the test executed. */
-void run_list_sites(Atlas *atlas, const Run *run, Ids *sites);
+void run_list_sites(SiteTable *site_table, const Run *run, Ids *sites);
 
 #endif

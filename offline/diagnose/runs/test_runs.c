@@ -4,7 +4,7 @@
 
 #include "offline/base/hash.h"
 
-static Standing standing_of(const Recording *recording)
+static RunStatus status_of(const Recording *recording)
 {
     switch (recording->verdict) {
     case VERDICT_PASSED:
@@ -12,82 +12,82 @@ static Standing standing_of(const Recording *recording)
     case VERDICT_TIMED_OUT:
         if (recording->processes.count == 0 ||
             recording->gaps & (RTS_GAP_SANITIZER | RTS_GAP_UNDECODED_INSTRUCTION))
-            return STANDING_NO_TRACE;
-        return recording->verdict == VERDICT_PASSED ? STANDING_PASSED : STANDING_FAILED;
+            return RUN_STATUS_NO_TRACE;
+        return recording->verdict == VERDICT_PASSED ? RUN_STATUS_PASSED : RUN_STATUS_FAILED;
     case VERDICT_DAMAGED:
-        return STANDING_DAMAGED;
+        return RUN_STATUS_DAMAGED;
     case VERDICT_INCOMPLETE:
     case VERDICT_NATIVE_ONLY:
-        return STANDING_NO_TRACE;
+        return RUN_STATUS_NO_TRACE;
     default:
-        return STANDING_NO_VERDICT;
+        return RUN_STATUS_NO_VERDICT;
     }
 }
 
-static int compare_witnesses(const void *left, const void *right)
+static int compare_test_runs(const void *left, const void *right)
 {
-    const Witness *a = left, *b = right;
-    int order = compare_numbers(a->standing, b->standing);
+    const TestRun *a = left, *b = right;
+    int order = compare_numbers(a->status, b->status);
     order = order ? order : compare_numbers(b->date_ns, a->date_ns);
     return order ? order : strcmp(a->name, b->name);
 }
 
-bool witnesses_list(Witnesses *witnesses, const Store *store, Atlas *atlas, Error *error)
+bool test_runs_list(TestRuns *test_runs, const Store *store, SiteTable *site_table, Error *error)
 {
-    *witnesses = (Witnesses){.store = store, .atlas = atlas};
+    *test_runs = (TestRuns){.store = store, .site_table = site_table};
     Texts folders;
     bool is_listed = store_list_tests(store, &folders, error);
     for (size_t i = 0; is_listed && i < folders.count; i++) {
         Recording recording;
         is_listed = recording_load(&recording, folders.items[i], error);
         if (is_listed)
-            VEC_PUSH(witnesses->all,
-                     (Witness){copy_text(recording.name), copy_text(folders.items[i]),
-                               recording.date_ns, standing_of(&recording),
+            VEC_PUSH(test_runs->all,
+                     (TestRun){copy_text(recording.name), copy_text(folders.items[i]),
+                               recording.date_ns, status_of(&recording),
                                recording.recorded & RTS_RECORD_DEF_USE, false});
         recording_free(&recording);
     }
-    VEC_SORT(witnesses->all, compare_witnesses);
+    VEC_SORT(test_runs->all, compare_test_runs);
     texts_free(&folders);
     return is_listed;
 }
 
-void witnesses_free(Witnesses *witnesses)
+void test_runs_free(TestRuns *test_runs)
 {
-    VEC_EACH (witness, witnesses->all) {
-        free(witness->name);
-        free(witness->folder);
+    VEC_EACH (test_run, test_runs->all) {
+        free(test_run->name);
+        free(test_run->folder);
     }
-    free(witnesses->all.items);
-    mapping_free(&witnesses->mapping);
-    binaries_free(&witnesses->binaries);
-    map_free(&witnesses->target_of_path);
-    map_free(&witnesses->numbering_of_build);
+    free(test_runs->all.items);
+    mapping_free(&test_runs->mapping);
+    binaries_free(&test_runs->binaries);
+    map_free(&test_runs->target_of_path);
+    map_free(&test_runs->numbering_of_build);
 }
 
-static Build *choose_target(Witnesses *witnesses, const Origin *origin,
-                            const RecordedModule *module, bool has_failed)
+static Build *choose_target(TestRuns *test_runs, const Origin *origin, const RecordedModule *module,
+                            bool has_failed)
 {
-    if (witnesses->keeps_recorded)
-        return atlas_build(witnesses->atlas, origin, NULL);
-    char *path = path_join(witnesses->store->root, module->real_path);
+    if (test_runs->keeps_recorded)
+        return site_table_build(test_runs->site_table, origin, NULL);
+    char *path = path_join(test_runs->store->root, module->real_path);
     RtsHash now;
     bool is_there = hash_file(path, &now), is_same = is_there && rts_same_hash(now, module->hash);
     Origin target = *origin;
     if (has_failed) {
-        witnesses->has_disk_moved_on |= !is_same;
-    } else if (is_there && !is_same && !witnesses->has_disk_moved_on) {
-        Binary *present = binaries_open(&witnesses->binaries, path, NULL);
+        test_runs->has_disk_moved_on |= !is_same;
+    } else if (is_there && !is_same && !test_runs->has_disk_moved_on) {
+        Binary *present = binaries_open(&test_runs->binaries, path, NULL);
         target.binary = present->problem ? origin->binary : present;
     }
     free(path);
-    return atlas_build(witnesses->atlas, &target, NULL);
+    return site_table_build(test_runs->site_table, &target, NULL);
 }
 
-void witnesses_aim(Witnesses *witnesses, const char *real_path, const Origin *origin)
+void test_runs_aim(TestRuns *test_runs, const char *real_path, const Origin *origin)
 {
-    map_put_text(&witnesses->target_of_path, real_path,
-                 (uintptr_t)atlas_build(witnesses->atlas, origin, NULL));
+    map_put_text(&test_runs->target_of_path, real_path,
+                 (uintptr_t)site_table_build(test_runs->site_table, origin, NULL));
 }
 
 static bool shares_numbering(const Build *failing, const Build *other)
@@ -108,25 +108,26 @@ static bool shares_numbering(const Build *failing, const Build *other)
 }
 
 /* Binaries meet only at source lines, so one built from other sources must not be counted. */
-static bool fits_failing_build(Witnesses *witnesses, const Build *target)
+static bool fits_failing_build(TestRuns *test_runs, const Build *target)
 {
-    uintptr_t known = map_get(&witnesses->numbering_of_build, (uintptr_t)target, 0);
+    uintptr_t known = map_get(&test_runs->numbering_of_build, (uintptr_t)target, 0);
     if (known)
         return known > 1;
     bool fits = true;
-    for (size_t i = 0; fits && i < witnesses->failing_builds; i++) {
-        const Build *failing = witnesses->atlas->builds.items[i];
+    for (size_t i = 0; fits && i < test_runs->failing_builds; i++) {
+        const Build *failing = test_runs->site_table->builds.items[i];
         if (failing != target && failing == failing->target)
             fits = shares_numbering(failing, target);
     }
-    map_put(&witnesses->numbering_of_build, (uintptr_t)target, 0, 1 + fits);
+    map_put(&test_runs->numbering_of_build, (uintptr_t)target, 0, 1 + fits);
     return fits;
 }
 
-static bool find_builds(Witnesses *witnesses, Witness *witness, Run *run)
+static bool find_builds(TestRuns *test_runs, TestRun *test_run, Run *run)
 {
     const Recording *recording = &run->inspection.recording;
-    bool has_failed = witness->standing == STANDING_FAILED && !witnesses->prefers_disk, fits = true;
+    bool has_failed = test_run->status == RUN_STATUS_FAILED && !test_runs->prefers_disk,
+         fits = true;
     for (size_t i = 0; i < recording->modules.count; i++) {
         const Origin *origin = &run->inspection.origins.items[i];
         const RecordedModule *module = &recording->modules.items[i];
@@ -134,33 +135,33 @@ static bool find_builds(Witnesses *witnesses, Witness *witness, Run *run)
             VEC_PUSH(run->builds, NULL);
             continue;
         }
-        Build *target = (Build *)map_get_text(&witnesses->target_of_path, module->real_path);
+        Build *target = (Build *)map_get_text(&test_runs->target_of_path, module->real_path);
         if (!target) {
-            target = choose_target(witnesses, origin, module, has_failed);
-            map_put_text(&witnesses->target_of_path, module->real_path, (uintptr_t)target);
+            target = choose_target(test_runs, origin, module, has_failed);
+            map_put_text(&test_runs->target_of_path, module->real_path, (uintptr_t)target);
         }
-        fits &= !witnesses->has_disk_moved_on || fits_failing_build(witnesses, target);
-        VEC_PUSH(run->builds, atlas_build(witnesses->atlas, origin, target));
-        witness->is_carried_over |= run->builds.items[i] != target;
+        fits &= !test_runs->has_disk_moved_on || fits_failing_build(test_runs, target);
+        VEC_PUSH(run->builds, site_table_build(test_runs->site_table, origin, target));
+        test_run->is_carried_over |= run->builds.items[i] != target;
     }
-    witnesses->has_opened_passing |= !has_failed;
-    if (!witnesses->has_opened_passing)
-        witnesses->failing_builds = witnesses->atlas->builds.count;
+    test_runs->has_opened_passing |= !has_failed;
+    if (!test_runs->has_opened_passing)
+        test_runs->failing_builds = test_runs->site_table->builds.count;
     return fits;
 }
 
-bool witness_open(Witnesses *witnesses, Witness *witness, Run *run)
+bool test_run_open(TestRuns *test_runs, TestRun *test_run, Run *run)
 {
     *run = (Run){0};
-    if (witness->standing > STANDING_PASSED)
+    if (test_run->status > RUN_STATUS_PASSED)
         return false;
-    if (!inspection_open(&run->inspection, witnesses->store, &witnesses->binaries, witness->folder,
+    if (!inspection_open(&run->inspection, test_runs->store, &test_runs->binaries, test_run->folder,
                          &(Error){0}))
-        witness->standing = STANDING_DAMAGED;
-    else if (!find_builds(witnesses, witness, run) ||
-             !mapping_carry_over(&witnesses->mapping, witnesses->atlas, run))
-        witness->standing = STANDING_OTHER_BUILD;
-    return witness->standing <= STANDING_PASSED;
+        test_run->status = RUN_STATUS_DAMAGED;
+    else if (!find_builds(test_runs, test_run, run) ||
+             !mapping_carry_over(&test_runs->mapping, test_runs->site_table, run))
+        test_run->status = RUN_STATUS_OTHER_BUILD;
+    return test_run->status <= RUN_STATUS_PASSED;
 }
 
 void run_close(Run *run)
@@ -169,10 +170,10 @@ void run_close(Run *run)
     free(run->builds.items);
 }
 
-size_t witnesses_count(const Witnesses *witnesses, Standing standing)
+size_t test_runs_count(const TestRuns *test_runs, RunStatus status)
 {
     size_t count = 0;
-    VEC_EACH (witness, witnesses->all)
-        count += witness->standing == standing;
+    VEC_EACH (test_run, test_runs->all)
+        count += test_run->status == status;
     return count;
 }

@@ -9,51 +9,51 @@
 #include "offline/diagnose/runs/mapping.h"
 
 typedef enum {
-    STANDING_FAILED,
-    STANDING_PASSED,
+    RUN_STATUS_FAILED,
+    RUN_STATUS_PASSED,
     /* The rest are left out. */
-    STANDING_OTHER_BUILD,
-    STANDING_NO_VERDICT,
-    STANDING_NO_TRACE,
-    STANDING_DAMAGED,
-    STANDING_LIMIT
-} Standing;
+    RUN_STATUS_OTHER_BUILD,
+    RUN_STATUS_NO_VERDICT,
+    RUN_STATUS_NO_TRACE,
+    RUN_STATUS_DAMAGED,
+    RUN_STATUS_LIMIT
+} RunStatus;
 
 typedef struct {
     char *name, *folder;
     uint64_t date_ns;
-    Standing standing;
+    RunStatus status;
     bool has_pairs;
     bool is_carried_over; /* from another build */
-} Witness;
+} TestRun;
 
-/* Owns all but the store and the atlas. The atlas must not outlive it. */
+/* Owns all but the store and the site table. The site table must not outlive it. */
 typedef struct {
     const Store *store;
-    Atlas *atlas;
-    VEC(Witness) all; /* the failing ones first, and the latest first among each kind */
+    SiteTable *site_table;
+    VEC(TestRun) all; /* the failing ones first, and the latest first among each kind */
     Binaries binaries;
     Mapping mapping;
     Map target_of_path;
     bool prefers_disk;   /* set it to take every binary from the disk, failure or not */
-    bool keeps_recorded; /* set it to take those that witnesses_aim leaves from their recordings */
+    bool keeps_recorded; /* set it to take those that test_runs_aim leaves from their recordings */
     bool has_disk_moved_on, has_opened_passing;
-    size_t failing_builds; /* the atlas's first builds, which failing tests ran */
+    size_t failing_builds; /* the site table's first builds, which failing tests ran */
     Map numbering_of_build;
-} Witnesses;
+} TestRuns;
 
 /* Free them either way. */
-bool witnesses_list(Witnesses *witnesses, const Store *store, Atlas *atlas, Error *error);
-void witnesses_free(Witnesses *witnesses);
+bool test_runs_list(TestRuns *test_runs, const Store *store, SiteTable *site_table, Error *error);
+void test_runs_free(TestRuns *test_runs);
 
 /* Chooses the version of the binary that recordings have at `real_path`. */
-void witnesses_aim(Witnesses *witnesses, const char *real_path, const Origin *origin);
+void test_runs_aim(TestRuns *test_runs, const char *real_path, const Origin *origin);
 
-/* Open them first in their order. False, with its standing changed, if the witness must be left
+/* Open them first in their order. False, with its standing changed, if the test run must be left
  * out. Close the run either way. */
-bool witness_open(Witnesses *witnesses, Witness *witness, Run *run);
+bool test_run_open(TestRuns *test_runs, TestRun *test_run, Run *run);
 void run_close(Run *run);
 
-size_t witnesses_count(const Witnesses *witnesses, Standing standing);
+size_t test_runs_count(const TestRuns *test_runs, RunStatus status);
 
 #endif

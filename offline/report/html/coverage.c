@@ -17,9 +17,9 @@ static void add_chain(void *context, LineId use, const ChainEntry *entry)
     if (entry->mark || json_array_size(builder->uncovered) == MAX_LISTED)
         return;
     json_t *chain = page_chain(&builder->sources, &adequacy->chains, use, entry);
-    Nearest nearest = testimony_nearest(&adequacy->testimony, use, entry);
+    Nearest nearest = nearest_tests_find(&adequacy->nearest_tests, use, entry);
     if (nearest.nearness != NEAR_NONE) {
-        char *phrase = nearest_phrase(nearest, adequacy->witnesses.all.items[nearest.test].name);
+        char *phrase = nearest_phrase(nearest, adequacy->test_runs.all.items[nearest.test].name);
         json_object_set_new(chain, "remark", json_text(phrase));
         free(phrase);
     }
@@ -29,7 +29,7 @@ static void add_chain(void *context, LineId use, const ChainEntry *entry)
 /* [file, line, covered, total] for each line with a use. */
 static json_t *json_lines(Builder *builder)
 {
-    const SourceLines *lines = &builder->adequacy->atlas.lines;
+    const SourceLines *lines = &builder->adequacy->site_table.lines;
     json_t *array = json_array();
     for (LineId id = 0; id < lines->count; id++) {
         Tally tally = builder->by_line[id];
@@ -45,7 +45,7 @@ static json_t *json_lines(Builder *builder)
 
 static json_t *json_parts(Builder *builder, const Parts *parts)
 {
-    const SourceLines *lines = &builder->adequacy->atlas.lines;
+    const SourceLines *lines = &builder->adequacy->site_table.lines;
     json_t *array = json_array();
     VEC_EACH (part, *parts)
         json_array_append_new(
@@ -58,9 +58,9 @@ static json_t *json_parts(Builder *builder, const Parts *parts)
 json_t *page_coverage(const Adequacy *adequacy)
 {
     Builder builder = {adequacy,
-                       {.store = adequacy->witnesses.store},
+                       {.store = adequacy->test_runs.store},
                        json_array(),
-                       allocate(adequacy->atlas.lines.count, sizeof(Tally))};
+                       allocate(adequacy->site_table.lines.count, sizeof(Tally))};
     Tallies tallies;
     Texts notes = adequacy_notes(adequacy);
     tallies_count(&tallies, adequacy);

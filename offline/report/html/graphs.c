@@ -70,7 +70,7 @@ static json_t *json_graph(const Origin *origin, const ControlGraph *graph, const
 
 json_t *graph_around(const Origin *origin, uint64_t address)
 {
-    const Function *function = image_function_at(&origin->binary->image, address);
+    const FunctionRange *function = image_function_at(&origin->binary->image, address);
     if (!function)
         return NULL;
     ControlGraph graph;

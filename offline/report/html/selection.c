@@ -19,12 +19,12 @@ static size_t parting_number(Builder *builder, const Decision *decision, const R
     size_t known = map_get(&builder->number_of_parting, (uintptr_t)reason->binary, key);
     if (known || json_array_size(builder->partings) >= MAX_PARTINGS)
         return known;
-    Origin old = {reason->binary, reason->binary_path, decision->root, builder->store->root},
-           new = old;
-    new.binary = reason->new_binary;
+    Origin older = {reason->binary, reason->binary_path, decision->root, builder->store->root},
+           newer = older;
+    newer.binary = reason->new_binary;
     json_array_append_new(builder->partings,
-                          json_pack("{so? so?}", "old", graph_around(&old, reason->code), "new",
-                                    graph_around(&new, reason->new_code)));
+                          json_pack("{so? so?}", "old", graph_around(&older, reason->code), "new",
+                                    graph_around(&newer, reason->new_code)));
     known = json_array_size(builder->partings);
     map_put(&builder->number_of_parting, (uintptr_t)reason->binary, key, known);
     return known;

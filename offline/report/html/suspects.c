@@ -9,7 +9,7 @@ typedef struct {
 
 static json_t *json_line(Builder *builder, LineId id)
 {
-    return page_line(&builder->sources, &builder->localization->atlas.lines, id);
+    return page_line(&builder->sources, &builder->localization->site_table.lines, id);
 }
 
 static json_t *json_listed(Builder *builder, SuspectKind kind, size_t index)
@@ -19,7 +19,7 @@ static json_t *json_listed(Builder *builder, SuspectKind kind, size_t index)
     const Suspect *suspect = ranking->items[index];
     json_t *failing = json_array(), *passing = json_array();
     VEC_EACH (test, suspect->tests) {
-        bool has_failed = localization->witnesses.all.items[*test].standing == STANDING_FAILED;
+        bool has_failed = localization->test_runs.all.items[*test].status == RUN_STATUS_FAILED;
         json_array_append_new(has_failed ? failing : passing, json_integer(*test));
     }
     char *phrase = suspect_phrase(localization, kind, suspect),
@@ -53,11 +53,11 @@ static json_t *json_shades(Builder *builder)
 static json_t *json_tests(const Localization *localization)
 {
     json_t *tests = json_array();
-    VEC_EACH (witness, localization->witnesses.all)
-        json_array_append_new(tests, json_pack("{so}", "name", json_text(witness->name)));
+    VEC_EACH (test_run, localization->test_runs.all)
+        json_array_append_new(tests, json_pack("{so}", "name", json_text(test_run->name)));
     VEC_EACH (failure, localization->failures) {
         char *phrase = failure_phrase(localization, failure);
-        json_object_set_new(json_array_get(tests, failure->witness), "symptom", json_text(phrase));
+        json_object_set_new(json_array_get(tests, failure->test_run), "symptom", json_text(phrase));
         free(phrase);
     }
     return tests;
@@ -65,7 +65,7 @@ static json_t *json_tests(const Localization *localization)
 
 json_t *page_suspects(const Localization *localization)
 {
-    Builder builder = {localization, {.store = localization->witnesses.store}};
+    Builder builder = {localization, {.store = localization->test_runs.store}};
     Texts notes = localization_notes(localization);
     json_t *view = checked(
         json_pack("{ss si si so so so}", "formula", formula_names[localization->options->formula],

@@ -4,23 +4,23 @@ static uint32_t node_for(Activation *activation, Map *known, const Intersection 
                          bool by_site)
 {
     const Vertex *vertex = &graph->vertices.items[id];
-    uint64_t key = by_site ? vertex->site.old : id;
+    uint64_t key = by_site ? vertex->site.older : id;
     if (!map_get(known, key, 0)) {
-        VEC_PUSH(activation->nodes, (Node){.vertex = id, .kind = vertex->kind});
+        VEC_PUSH(activation->nodes, (ActivationNode){.vertex = id, .kind = vertex->kind});
         map_put(known, key, 0, activation->nodes.count);
     }
     return map_get(known, key, 0) - 1;
 }
 
-void activation_build(Activation *activation, Replay *replay, Intersection *graph, VertexId entry,
-                      bool uncovered_too, bool by_site)
+void activation_build(Activation *activation, Lockstep *lockstep, Intersection *graph,
+                      VertexId entry, bool uncovered_too, bool by_site)
 {
     *activation = (Activation){0};
     Map known = {0};
     Steps steps = {0};
     node_for(activation, &known, graph, entry, by_site);
     for (uint32_t from = 0; from < activation->nodes.count; from++) {
-        walk_steps(replay, graph, activation->nodes.items[from].vertex, uncovered_too, &steps);
+        walk_steps(lockstep, graph, activation->nodes.items[from].vertex, uncovered_too, &steps);
         activation->nodes.items[from].first_arc = activation->arcs.count;
         VEC_EACH (step, steps) {
             uint32_t to = node_for(activation, &known, graph, step->to, by_site);
@@ -46,7 +46,7 @@ typedef struct {
 /* Tarjan's algorithm, with its own stack because functions can be deep. */
 void activation_find_components(Activation *activation)
 {
-    Node *nodes = activation->nodes.items;
+    ActivationNode *nodes = activation->nodes.items;
     size_t count = activation->nodes.count, depth = 0, open_count = 0;
     Mark *marks = allocate(count, sizeof *marks);
     uint32_t *path = allocate(count, sizeof *path), *open = allocate(count, sizeof *open),

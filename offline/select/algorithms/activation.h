@@ -11,7 +11,7 @@ typedef struct {
     VertexKind kind;
     uint32_t first_arc, arc_end;
     uint32_t component; /* see activation_find_components */
-} Node;
+} ActivationNode;
 
 typedef struct {
     uint32_t from, to;
@@ -19,14 +19,14 @@ typedef struct {
 } Arc;
 
 typedef struct {
-    VEC(Node) nodes;
+    VEC(ActivationNode) nodes;
     VEC(Arc) arcs;
     size_t component_count;
 } Activation;
 
 /* With `by_site`, vertices that end at the same old instruction are one node. */
-void activation_build(Activation *activation, Replay *replay, Intersection *graph, VertexId entry,
-                      bool uncovered_too, bool by_site);
+void activation_build(Activation *activation, Lockstep *lockstep, Intersection *graph,
+                      VertexId entry, bool uncovered_too, bool by_site);
 void activation_free(Activation *activation);
 
 /* Numbers the strongly connected components so that no arc leads to a higher number. */

@@ -6,7 +6,7 @@
 
 const char *const algorithm_names[] = {"rh", "partial", "full", "valid", "path"};
 
-static bool is_accepting(const Node *node)
+static bool is_accepting(const ActivationNode *node)
 {
     return node->kind == VERTEX_RETURN || node->kind == VERTEX_STUB ||
            node->kind == VERTEX_INDIRECT_JUMP;
@@ -16,7 +16,7 @@ static bool is_accepting(const Node *node)
 static bool *components_reaching_accept(Activation *activation)
 {
     activation_find_components(activation);
-    const Node *nodes = activation->nodes.items;
+    const ActivationNode *nodes = activation->nodes.items;
     bool *accepts = allocate(activation->component_count, sizeof *accepts);
     VEC_EACH (node, activation->nodes)
         accepts[node->component] |= is_accepting(node);
@@ -34,7 +34,7 @@ static bool *components_reaching_accept(Activation *activation)
 static bool covers_point_of_no_return(Activation *activation)
 {
     bool *accepts = components_reaching_accept(activation);
-    const Node *nodes = activation->nodes.items;
+    const ActivationNode *nodes = activation->nodes.items;
     bool covers = !accepts[nodes[0].component];
     VEC_EACH (arc, activation->arcs)
         covers |= arc->step.is_covered && accepts[nodes[arc->from].component] &&
@@ -43,46 +43,46 @@ static bool covers_point_of_no_return(Activation *activation)
     return covers;
 }
 
-void algorithm_judge_coarsely(Replay *replay, Algorithm algorithm)
+void algorithm_judge_coarsely(Lockstep *lockstep, Algorithm algorithm)
 {
-    for (size_t i = 0; algorithm < ALGORITHM_FULL && i < replay->functions.count; i++) {
+    for (size_t i = 0; algorithm < ALGORITHM_FULL && i < lockstep->functions.count; i++) {
         Activation activation;
-        activation_build(&activation, replay, &replay->pair->graph, replay->functions.items[i],
-                         true, false);
+        activation_build(&activation, lockstep, &lockstep->pair->graph,
+                         lockstep->functions.items[i], true, false);
         VEC_EACH (arc, activation.arcs) {
             if (!arc->step.is_covered || activation.nodes.items[arc->to].kind != VERTEX_REJECT)
                 continue;
             if (algorithm == ALGORITHM_RH || covers_point_of_no_return(&activation))
-                replay_report_reject(replay, REASON_CODE_MAY_DIFFER, arc->step.to);
+                lockstep_report_reject(lockstep, REASON_CODE_MAY_DIFFER, arc->step.to);
             break;
         }
         activation_free(&activation);
     }
 }
 
-void algorithm_judge(Replay *replay, Algorithm algorithm)
+void algorithm_judge(Lockstep *lockstep, Algorithm algorithm)
 {
-    if (replay->rejects.count == 0)
+    if (lockstep->rejects.count == 0)
         return;
-    if (intersection_is_full(&replay->pair->graph)) {
+    if (intersection_is_full(&lockstep->pair->graph)) {
         char *limit = format_text("cannot analyse %s: pairing its old and new code goes over the "
                                   "limit; record the test again",
-                                  replay->path);
-        reasons_add_subject(replay->reasons, REASON_CANNOT_ANALYSE, limit);
+                                  lockstep->path);
+        reasons_add_subject(lockstep->reasons, REASON_CANNOT_ANALYSE, limit);
         free(limit);
         return;
     }
     /* Where each old vertex has one partner, the test's own path leads to each covered reject. */
     bool may_refine = algorithm > ALGORITHM_FULL &&
-                      intersection_multiply_visited(&replay->pair->graph, replay->visited.items,
-                                                    replay->visited.count) > 0;
+                      intersection_multiply_visited(&lockstep->pair->graph, lockstep->visited.items,
+                                                    lockstep->visited.count) > 0;
     Map ruled_out = {0};
     if (may_refine)
-        valid_rule_out(replay, &ruled_out);
-    if (may_refine && algorithm == ALGORITHM_PATH && replay->coverage->has_paths)
-        paths_rule_out(replay, &ruled_out);
-    VEC_EACH (id, replay->rejects)
+        valid_rule_out(lockstep, &ruled_out);
+    if (may_refine && algorithm == ALGORITHM_PATH && lockstep->coverage->has_paths)
+        paths_rule_out(lockstep, &ruled_out);
+    VEC_EACH (id, lockstep->rejects)
         if (!map_get(&ruled_out, *id, 0))
-            replay_report_reject(replay, REASON_CODE_CHANGED, *id);
+            lockstep_report_reject(lockstep, REASON_CODE_CHANGED, *id);
     map_free(&ruled_out);
 }

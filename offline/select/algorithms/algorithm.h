@@ -1,5 +1,5 @@
-/* Ball's family of algorithms. Each decides, for a replay whose walk is done, whether the test may
- * leave the intersection graph for `reject`. Each selects a subset of the one before.
+/* Ball's family of algorithms. Each decides, for a lockstep walk whose walk is done, whether the
+ * test may leave the intersection graph for `reject`. Each selects a subset of the one before.
  */
 #ifndef OFFLINE_SELECT_ALGORITHMS_ALGORITHM_H
 #define OFFLINE_SELECT_ALGORITHMS_ALGORITHM_H
@@ -18,9 +18,9 @@ typedef enum {
 extern const char *const algorithm_names[ALGORITHM_LIMIT];
 
 /* Reports the rejects that the test may really reach. */
-void algorithm_judge(Replay *replay, Algorithm algorithm);
+void algorithm_judge(Lockstep *lockstep, Algorithm algorithm);
 
 /* Reports what the two coarse algorithms select beyond that. */
-void algorithm_judge_coarsely(Replay *replay, Algorithm algorithm);
+void algorithm_judge_coarsely(Lockstep *lockstep, Algorithm algorithm);
 
 #endif

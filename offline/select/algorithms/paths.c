@@ -12,7 +12,7 @@ typedef struct {
 } Position;
 
 typedef struct {
-    Replay *replay;
+    Lockstep *lockstep;
     const PathStep *tree;
     Map first_root;      /* by old address: an index plus one */
     uint32_t *next_root; /* each process has its own */
@@ -29,7 +29,7 @@ static void move_to(Traversal *traversal, VertexId vertex, uint32_t step)
 
 static void begin_paths(Traversal *traversal, VertexId vertex)
 {
-    uint64_t start = replay_vertex(traversal->replay, vertex)->start.old;
+    uint64_t start = lockstep_vertex(traversal->lockstep, vertex)->start.older;
     map_add(&traversal->reached, vertex, 0);
     for (uint32_t root = map_get(&traversal->first_root, start, 0); root;
          root = traversal->next_root[root - 1])
@@ -59,27 +59,28 @@ static void take(Traversal *traversal, uint32_t from, const Step *step)
 
 static void begin_at_entries(Traversal *traversal)
 {
-    Replay *replay = traversal->replay;
-    VEC_EACH (entry, replay->functions)
+    Lockstep *lockstep = traversal->lockstep;
+    VEC_EACH (entry, lockstep->functions)
         begin_paths(traversal, *entry);
     /* Nor does the tree show jumps from elsewhere, such as a static longjmp or a throw. */
-    VEC_EACH (link, replay->links) {
-        const Function *function = image_function_at(replay->pair->old.image, link->at.old);
+    VEC_EACH (link, lockstep->links) {
+        const FunctionRange *function =
+            image_function_at(lockstep->pair->older.image, link->at.older);
         bool is_local = function != NULL;
-        VEC_EACH (edge, replay->coverage->edges)
-            if (is_local && edge->to == rts_location(replay->coverage->module, link->at.old))
+        VEC_EACH (edge, lockstep->coverage->edges)
+            if (is_local && edge->to == rts_location(lockstep->coverage->module, link->at.older))
                 is_local = edge->from >= function->start && edge->from < function->end;
-        VEC_EACH (arrival, replay->coverage->arrivals)
-            is_local &= arrival->start != link->at.old || !arrival->from_other_modules;
+        VEC_EACH (arrival, lockstep->coverage->arrivals)
+            is_local &= arrival->start != link->at.older || !arrival->from_other_modules;
         if (!is_local)
-            begin_paths(traversal, intersection_vertex(&replay->pair->graph, link->at));
+            begin_paths(traversal, intersection_vertex(&lockstep->pair->graph, link->at));
     }
 }
 
-void paths_rule_out(Replay *replay, Map *ruled_out)
+void paths_rule_out(Lockstep *lockstep, Map *ruled_out)
 {
-    const Coverage *coverage = replay->coverage;
-    Traversal traversal = {replay, coverage->steps.items,
+    const Coverage *coverage = lockstep->coverage;
+    Traversal traversal = {lockstep, coverage->steps.items,
                            .next_root = allocate(coverage->steps.count, sizeof(uint32_t))};
     for (size_t i = 0; i < coverage->steps.count; i++) {
         if (traversal.tree[i].kind != RTS_EDGE_ENTRY)
@@ -91,11 +92,11 @@ void paths_rule_out(Replay *replay, Map *ruled_out)
     Steps steps = {0};
     while (traversal.pending.count > 0 && traversal.seen.used < MAX_POSITIONS) {
         Position position = traversal.pending.items[--traversal.pending.count];
-        walk_steps(replay, &replay->pair->graph, position.vertex, false, &steps);
+        walk_steps(lockstep, &lockstep->pair->graph, position.vertex, false, &steps);
         VEC_EACH (step, steps)
             take(&traversal, position.step, step);
     }
-    VEC_EACH (id, replay->rejects)
+    VEC_EACH (id, lockstep->rejects)
         if (traversal.pending.count == 0 && !map_get(&traversal.reached, *id, 0))
             map_add(ruled_out, *id, 0);
     free(steps.items);

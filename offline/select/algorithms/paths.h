@@ -7,6 +7,6 @@
 #include "offline/select/diff/lockstep.h"
 
 /* Adds to the set `ruled_out` the rejects that the test cannot reach. */
-void paths_rule_out(Replay *replay, Map *ruled_out);
+void paths_rule_out(Lockstep *lockstep, Map *ruled_out);
 
 #endif

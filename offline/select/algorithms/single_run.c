@@ -1,23 +1,23 @@
 #include "offline/select/algorithms/single_run.h"
 
 /* One path leaves each component once, for the next, and ends where the function does. */
-static bool is_one_chain(const Activation *old)
+static bool is_one_chain(const Activation *older)
 {
-    const Node *nodes = old->nodes.items;
+    const ActivationNode *nodes = older->nodes.items;
     size_t bridges = 0;
-    VEC_EACH (arc, old->arcs) {
+    VEC_EACH (arc, older->arcs) {
         if (nodes[arc->from].component == nodes[arc->to].component)
             continue;
         if (arc->step.is_repeated || nodes[arc->from].component != nodes[arc->to].component + 1)
             return false;
         bridges++;
     }
-    VEC_EACH (node, old->nodes) {
+    VEC_EACH (node, older->nodes) {
         bool ends = node->kind == VERTEX_RETURN || node->kind == VERTEX_STUB;
         if (node->kind == VERTEX_REJECT || ends != (node->component == 0))
             return false;
     }
-    return bridges + 1 == old->component_count;
+    return bridges + 1 == older->component_count;
 }
 
 static size_t times_entered(const Coverage *coverage, const Ranges *code, const Map *own_sites)
@@ -40,34 +40,35 @@ static size_t times_entered(const Coverage *coverage, const Ranges *code, const 
     return times;
 }
 
-static bool is_entered_once(const Activation *old, const Replay *replay)
+static bool is_entered_once(const Activation *older, const Lockstep *lockstep)
 {
-    const Intersection *graph = &replay->pair->old_graph;
+    const Intersection *graph = &lockstep->pair->old_graph;
     Ranges code = {0};
     Map own_sites = {0};
     bool is_bounded = true;
-    VEC_EACH (node, old->nodes) {
-        uint64_t site = graph->vertices.items[node->vertex].site.old;
+    VEC_EACH (node, older->nodes) {
+        uint64_t site = graph->vertices.items[node->vertex].site.older;
         if (node->kind == VERTEX_STUB)
             continue;
-        const Function *function = image_function_at(graph->old, site);
+        const FunctionRange *function = image_function_at(graph->older, site);
         is_bounded &= function != NULL;
         if (function)
             ranges_add(&code, function->start, function->end);
         map_add(&own_sites, site, 0);
     }
     ranges_normalise(&code);
-    bool once = is_bounded && times_entered(replay->coverage, &code, &own_sites) == 1;
+    bool once = is_bounded && times_entered(lockstep->coverage, &code, &own_sites) == 1;
     free(code.items);
     map_free(&own_sites);
     return once;
 }
 
-bool single_run_build(Activation *old, Replay *replay, uint64_t entry)
+bool single_run_build(Activation *older, Lockstep *lockstep, uint64_t entry)
 {
-    Intersection *graph = &replay->pair->old_graph;
-    activation_build(old, replay, graph, intersection_vertex(graph, (AddressPair){entry, entry}),
-                     false, true);
-    activation_find_components(old);
-    return replay->coverage->is_one_process && is_one_chain(old) && is_entered_once(old, replay);
+    Intersection *graph = &lockstep->pair->old_graph;
+    activation_build(older, lockstep, graph,
+                     intersection_vertex(graph, (AddressPair){entry, entry}), false, true);
+    activation_find_components(older);
+    return lockstep->coverage->is_one_process && is_one_chain(older) &&
+           is_entered_once(older, lockstep);
 }

@@ -5,7 +5,8 @@
 #include "offline/select/algorithms/activation.h"
 
 /* Builds the covered control-flow graph of the old function at `entry`, with its components. True
- * if the function was entered once, there and nowhere else, and returned. Free `old` either way. */
-bool single_run_build(Activation *old, Replay *replay, uint64_t entry);
+ * if the function was entered once, there and nowhere else, and returned. Free `older` either way.
+ */
+bool single_run_build(Activation *older, Lockstep *lockstep, uint64_t entry);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct {
 } State;
 
 typedef struct {
-    const Activation *old, *product;
+    const Activation *older, *product;
     Map label_of; /* an old edge's index in old->arcs, plus one */
     size_t words;
     VEC(State) pending;
@@ -43,10 +43,10 @@ static void set_bit(uint64_t *bits, size_t index)
 /* Whether the edges still missing can all come after the edge `taken`. */
 static bool can_complete(const Search *search, const uint64_t *covered, size_t taken)
 {
-    const Node *nodes = search->old->nodes.items;
-    uint32_t now = nodes[search->old->arcs.items[taken].to].component;
-    for (size_t i = 0; i < search->old->arcs.count; i++)
-        if (nodes[search->old->arcs.items[i].from].component > now &&
+    const ActivationNode *nodes = search->older->nodes.items;
+    uint32_t now = nodes[search->older->arcs.items[taken].to].component;
+    for (size_t i = 0; i < search->older->arcs.count; i++)
+        if (nodes[search->older->arcs.items[i].from].component > now &&
             !(covered[i / 64] >> i % 64 & 1))
             return false;
     return true;
@@ -54,7 +54,7 @@ static bool can_complete(const Search *search, const uint64_t *covered, size_t t
 
 static void leave_by(Search *search, const State *state, const Arc *arc)
 {
-    const Node *to = &search->product->nodes.items[arc->to];
+    const ActivationNode *to = &search->product->nodes.items[arc->to];
     size_t bytes = search->words * sizeof(uint64_t);
     uint64_t *covered = memcpy(allocate(1, bytes), state->covered, bytes);
     set_bit(covered, label(search, arc));
@@ -72,7 +72,7 @@ static void leave_by(Search *search, const State *state, const Arc *arc)
 /* Within a component of the product, one path can cover every edge and leave by any exit. */
 static void expand(Search *search, const State *state)
 {
-    const Node *nodes = search->product->nodes.items;
+    const ActivationNode *nodes = search->product->nodes.items;
     VEC_EACH (arc, search->product->arcs)
         if (nodes[arc->from].component == state->component &&
             nodes[arc->to].component == state->component)
@@ -84,16 +84,16 @@ static void expand(Search *search, const State *state)
 }
 
 /* Adds the rejects on valid paths to `reached`. False if it gave up. */
-static bool search_paths(const Activation *old, Activation *product, Map *reached)
+static bool search_paths(const Activation *older, Activation *product, Map *reached)
 {
-    Search search = {old, product, .words = old->arcs.count / 64 + 1, .reached = reached};
-    for (size_t i = 0; i < old->arcs.count; i++) {
-        const Step *step = &old->arcs.items[i].step;
+    Search search = {older, product, .words = older->arcs.count / 64 + 1, .reached = reached};
+    for (size_t i = 0; i < older->arcs.count; i++) {
+        const Step *step = &older->arcs.items[i].step;
         map_put(&search.label_of, edge_key(step), step->old_to, i + 1);
     }
     bool is_done = true;
     VEC_EACH (arc, product->arcs)
-        is_done &= label(&search, arc) < old->arcs.count;
+        is_done &= label(&search, arc) < older->arcs.count;
     activation_find_components(product);
     VEC_PUSH(search.pending,
              (State){product->nodes.items[0].component, allocate(search.words, sizeof(uint64_t))});
@@ -111,29 +111,30 @@ static bool search_paths(const Activation *old, Activation *product, Map *reache
     return is_done;
 }
 
-static void judge_function(Replay *replay, VertexId entry, Map *judged, Map *reached)
+static void judge_function(Lockstep *lockstep, VertexId entry, Map *judged, Map *reached)
 {
-    Activation product, old = {0};
-    activation_build(&product, replay, &replay->pair->graph, entry, false, false);
+    Activation product, older = {0};
+    activation_build(&product, lockstep, &lockstep->pair->graph, entry, false, false);
     bool has_reject = false;
     VEC_EACH (node, product.nodes)
         has_reject |= node->kind == VERTEX_REJECT;
-    bool is_searched = has_reject && product.nodes.count > 1 &&
-                       single_run_build(&old, replay, replay_vertex(replay, entry)->start.old) &&
-                       search_paths(&old, &product, reached);
+    bool is_searched =
+        has_reject && product.nodes.count > 1 &&
+        single_run_build(&older, lockstep, lockstep_vertex(lockstep, entry)->start.older) &&
+        search_paths(&older, &product, reached);
     VEC_EACH (node, product.nodes)
         if (node->kind == VERTEX_REJECT)
             map_add(is_searched ? judged : reached, node->vertex, 0);
     activation_free(&product);
-    activation_free(&old);
+    activation_free(&older);
 }
 
-void valid_rule_out(Replay *replay, Map *ruled_out)
+void valid_rule_out(Lockstep *lockstep, Map *ruled_out)
 {
     Map judged = {0}, reached = {0};
-    VEC_EACH (entry, replay->functions)
-        judge_function(replay, *entry, &judged, &reached);
-    VEC_EACH (id, replay->rejects)
+    VEC_EACH (entry, lockstep->functions)
+        judge_function(lockstep, *entry, &judged, &reached);
+    VEC_EACH (id, lockstep->rejects)
         if (map_get(&judged, *id, 0) && !map_get(&reached, *id, 0))
             map_add(ruled_out, *id, 0);
     map_free(&judged);

@@ -11,6 +11,6 @@
 #include "offline/select/diff/lockstep.h"
 
 /* Adds to the set `ruled_out` the rejects that the test cannot reach. */
-void valid_rule_out(Replay *replay, Map *ruled_out);
+void valid_rule_out(Lockstep *lockstep, Map *ruled_out);
 
 #endif

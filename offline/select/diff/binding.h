@@ -5,7 +5,7 @@
 #include "offline/select/diff/lockstep.h"
 
 /* The test used a slot that the loader fills from a symbol. Checks that the same modules define it
- * in both builds, and gives each of them an anchor. */
-void binding_compare(Replay *replay, const Relocation *old, const Relocation *new);
+ * in both builds, and gives each of them a pointer pair. */
+void binding_compare(Lockstep *lockstep, const Relocation *older, const Relocation *newer);
 
 #endif

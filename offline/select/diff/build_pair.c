@@ -17,20 +17,20 @@ static Bytes section_bytes(const Image *image, const Section *section)
     return bytes;
 }
 
-static bool same_sections(const Image *old, const Image *new)
+static bool same_sections(const Image *older, const Image *newer)
 {
-    if (old->sections.count != new->sections.count || old->entry != new->entry)
+    if (older->sections.count != newer->sections.count || older->entry != newer->entry)
         return false;
-    for (size_t i = 0; i < old->sections.count; i++) {
-        const Section *a = &old->sections.items[i], *b = &new->sections.items[i];
+    for (size_t i = 0; i < older->sections.count; i++) {
+        const Section *a = &older->sections.items[i], *b = &newer->sections.items[i];
         if (a->start != b->start || a->end != b->end || a->flags != b->flags ||
             a->type != b->type ||
-            image_is_writable(old, a->start) != image_is_writable(new, a->start) ||
-            (a->type != SHT_NOTE && !same_bytes(section_bytes(old, a), section_bytes(new, b))))
+            image_is_writable(older, a->start) != image_is_writable(newer, a->start) ||
+            (a->type != SHT_NOTE && !same_bytes(section_bytes(older, a), section_bytes(newer, b))))
             return false;
     }
-    return old->thread_local_block.end == new->thread_local_block.end &&
-           old->thread_local_block.alignment == new->thread_local_block.alignment;
+    return older->thread_local_block.end == newer->thread_local_block.end &&
+           older->thread_local_block.alignment == newer->thread_local_block.alignment;
 }
 
 const Symbol *definition_in(const Layout *layout, const Symbol *reference)
@@ -110,7 +110,7 @@ static void add_changed_exports(BuildPair *pair, const Layout *here, const Layou
 
 static void list_exported_labels(BuildPair *pair)
 {
-    VEC_EACH (symbol, pair->old.exports)
+    VEC_EACH (symbol, pair->older.exports)
         if (symbol->start == symbol->end && !symbol->is_absolute &&
             (symbol->type == STT_NOTYPE || symbol->type == STT_OBJECT))
             VEC_PUSH(pair->exported_labels, symbol);
@@ -153,27 +153,28 @@ static bool same_versions(const Image *before, const Image *after)
     return is_same;
 }
 
-BuildPair *build_pair_new(Binary *old, Binary *new)
+BuildPair *build_pair_new(Binary *older, Binary *newer)
 {
     BuildPair *pair = allocate(1, sizeof *pair);
-    pair->old_binary = old;
-    pair->new_binary = new;
-    bool both_have_names = old->image.symbols.count > 0 && new->image.symbols.count > 0;
-    layout_build(&pair->old, &old->image, both_have_names);
-    layout_build(&pair->new, &new->image, both_have_names);
-    pair->graph = (Intersection){&old->image, &new->image, .old_binary = old, .new_binary = new,
-                                 .max_work = intersection_max_work(&old->image)};
-    pair->old_graph = (Intersection){.old = &old->image, .new = &old->image};
-    pair->header_difference = headers_difference(&old->image, &new->image);
-    pair->loads_the_same = same_sections(&old->image, &new->image);
+    pair->old_binary = older;
+    pair->new_binary = newer;
+    bool both_have_names = older->image.symbols.count > 0 && newer->image.symbols.count > 0;
+    layout_build(&pair->older, &older->image, both_have_names);
+    layout_build(&pair->newer, &newer->image, both_have_names);
+    pair->graph =
+        (Intersection){&older->image, &newer->image, .old_binary = older, .new_binary = newer,
+                       .max_work = intersection_max_work(&older->image)};
+    pair->old_graph = (Intersection){.older = &older->image, .newer = &older->image};
+    pair->header_difference = headers_difference(&older->image, &newer->image);
+    pair->loads_the_same = same_sections(&older->image, &newer->image);
     if (!pair->loads_the_same) {
-        add_changed_exports(pair, &pair->old, &pair->new);
-        add_changed_exports(pair, &pair->new, &pair->old);
+        add_changed_exports(pair, &pair->older, &pair->newer);
+        add_changed_exports(pair, &pair->newer, &pair->older);
         list_exported_labels(pair);
-        pair->old_imports = imports_only_in(&old->image, &new->image);
-        pair->new_imports = imports_only_in(&new->image, &old->image);
-        pair->changes_versions = !same_versions(&old->image, &new->image);
-        pair->changes_thread_block = changes_thread_block(&old->image, &new->image);
+        pair->old_imports = imports_only_in(&older->image, &newer->image);
+        pair->new_imports = imports_only_in(&newer->image, &older->image);
+        pair->changes_versions = !same_versions(&older->image, &newer->image);
+        pair->changes_thread_block = changes_thread_block(&older->image, &newer->image);
     }
     return pair;
 }
@@ -182,23 +183,23 @@ const Registration *build_pair_registration(BuildPair *pair)
 {
     if (!pair->registration)
         pair->registration =
-            registration_new(pair->old_binary, &pair->old, pair->new_binary, &pair->new);
+            registration_new(pair->old_binary, &pair->older, pair->new_binary, &pair->newer);
     return pair->registration;
 }
 
-Likeness *build_pair_likeness(BuildPair *pair)
+Equivalence *build_pair_equivalence(BuildPair *pair)
 {
-    if (!pair->likeness)
-        pair->likeness = likeness_new(&pair->old, &pair->new);
-    return pair->likeness;
+    if (!pair->equivalence)
+        pair->equivalence = equivalence_new(&pair->older, &pair->newer);
+    return pair->equivalence;
 }
 
 void build_pair_free(BuildPair *pair)
 {
-    likeness_free(pair->likeness);
+    equivalence_free(pair->equivalence);
     registration_free(pair->registration);
-    layout_free(&pair->old);
-    layout_free(&pair->new);
+    layout_free(&pair->older);
+    layout_free(&pair->newer);
     intersection_free(&pair->graph);
     intersection_free(&pair->old_graph);
     map_free(&pair->offset_uses);
@@ -209,12 +210,12 @@ void build_pair_free(BuildPair *pair)
     free(pair);
 }
 
-BuildPair *build_pairs_get(BuildPairs *pairs, Binary *old, Binary *new)
+BuildPair *build_pairs_get(BuildPairs *pairs, Binary *older, Binary *newer)
 {
-    BuildPair *pair = (BuildPair *)map_get(&pairs->by_binaries, (uintptr_t)old, (uintptr_t) new);
+    BuildPair *pair = (BuildPair *)map_get(&pairs->by_binaries, (uintptr_t)older, (uintptr_t)newer);
     if (!pair) {
-        pair = build_pair_new(old, new);
-        map_put(&pairs->by_binaries, (uintptr_t)old, (uintptr_t) new, (uintptr_t)pair);
+        pair = build_pair_new(older, newer);
+        map_put(&pairs->by_binaries, (uintptr_t)older, (uintptr_t)newer, (uintptr_t)pair);
         VEC_PUSH(pairs->all, pair);
     }
     return pair;

@@ -14,7 +14,7 @@ typedef VEC(const Symbol *) SymbolList;
 
 typedef struct {
     Binary *old_binary, *new_binary;
-    Layout old, new;
+    Layout older, newer;
     Intersection graph;
     Intersection old_graph; /* the old binary against itself, which is its control-flow graph */
     bool loads_the_same;    /* they differ only in notes and in what is not loaded */
@@ -26,10 +26,10 @@ typedef struct {
     SymbolList old_imports, new_imports; /* that the other does not import in the same way */
     Map offset_uses;            /* by old instruction: the OffsetUse that has been shown for it */
     Registration *registration; /* made on first use */
-    Likeness *likeness;         /* likewise */
+    Equivalence *equivalence;   /* likewise */
 } BuildPair;
 
-BuildPair *build_pair_new(Binary *old, Binary *new);
+BuildPair *build_pair_new(Binary *older, Binary *newer);
 void build_pair_free(BuildPair *pair);
 
 /* Owns its pairs. Zeroed, it is empty. */
@@ -38,11 +38,11 @@ typedef struct {
     Map by_binaries;
 } BuildPairs;
 
-BuildPair *build_pairs_get(BuildPairs *pairs, Binary *old, Binary *new);
+BuildPair *build_pairs_get(BuildPairs *pairs, Binary *older, Binary *newer);
 void build_pairs_free(BuildPairs *pairs);
 
 const Registration *build_pair_registration(BuildPair *pair);
-Likeness *build_pair_likeness(BuildPair *pair);
+Equivalence *build_pair_equivalence(BuildPair *pair);
 
 /* What another module's reference would get from this one; copies do not count. */
 const Symbol *definition_in(const Layout *layout, const Symbol *reference);

@@ -12,59 +12,62 @@ enum {
     CHUNK_BYTES = 512
 };
 
-static bool pair_relocations(Replay *replay, const Relocation *old, const Relocation *new,
+static bool pair_relocations(Lockstep *lockstep, const Relocation *older, const Relocation *newer,
                              uint64_t shift)
 {
-    if (!new || new->start != old->start + shift || new->kind != old->kind ||
-        !old->symbol != !new->symbol)
+    if (!newer || newer->start != older->start + shift || newer->kind != older->kind ||
+        !older->symbol != !newer->symbol)
         return false;
-    if (old->kind == RELOCATION_RELATIVE || old->kind == RELOCATION_RESOLVED) {
-        anchors_add(replay, (Anchor){.at = {old->addend, new->addend}, .slot = old->start});
+    if (older->kind == RELOCATION_RELATIVE || older->kind == RELOCATION_RESOLVED) {
+        pointer_pairs_add(
+            lockstep, (PointerPair){.at = {older->addend, newer->addend}, .slot = older->start});
         return true;
     }
-    if (old->addend != new->addend)
+    if (older->addend != newer->addend)
         return false;
-    if (old->symbol)
-        binding_compare(replay, old, new);
+    if (older->symbol)
+        binding_compare(lockstep, older, newer);
     else
-        thread_local_compare_block(replay);
+        thread_local_compare_block(lockstep);
     return true;
 }
 
 /* Without relocations to mark them, pointers are the words that could be addresses. Packed
  * structures put them at any offset. */
-static bool pair_words(Replay *replay, uint64_t slot, const uint8_t *old, const uint8_t *new)
+static bool pair_words(Lockstep *lockstep, uint64_t slot, const uint8_t *older,
+                       const uint8_t *newer)
 {
     AddressPair value;
-    memcpy(&value.old, old, WORD);
-    memcpy(&value.new, new, WORD);
-    if (!could_be_address(replay->pair->old.image, value.old) ||
-        !could_be_address(replay->pair->new.image, value.new) ||
-        !image_may_hold_address(replay->pair->old.image, slot))
+    memcpy(&value.older, older, WORD);
+    memcpy(&value.newer, newer, WORD);
+    if (!could_be_address(lockstep->pair->older.image, value.older) ||
+        !could_be_address(lockstep->pair->newer.image, value.newer) ||
+        !image_may_hold_address(lockstep->pair->older.image, slot))
         return false;
-    anchors_add(replay, (Anchor){.at = value, .slot = slot, .may_be_number = true});
+    pointer_pairs_add(lockstep, (PointerPair){.at = value, .slot = slot, .may_be_number = true});
     return true;
 }
 
-static uint64_t first_plain_difference(Replay *replay, Range range, uint64_t shift)
+static uint64_t first_plain_difference(Lockstep *lockstep, Range range, uint64_t shift)
 {
-    const Image *old_image = replay->pair->old.image, *new_image = replay->pair->new.image;
+    const Image *old_image = lockstep->pair->older.image, *new_image = lockstep->pair->newer.image;
     size_t next = extents_position(EXTENTS(new_image->relocations), range.start + shift);
     if (next < new_image->relocations.count &&
         new_image->relocations.items[next].start < range.end + shift)
         return greater(range.start, new_image->relocations.items[next].start - shift);
 
-    uint8_t old[CHUNK_BYTES + WORD], new[CHUNK_BYTES + WORD];
+    uint8_t older[CHUNK_BYTES + WORD], newer[CHUNK_BYTES + WORD];
     for (uint64_t at = range.start, done; at < range.end; at += done) {
-        size_t size = lesser(range.end - at, sizeof old);
-        if (!image_read(old_image, at, old, size) || !image_read(new_image, at + shift, new, size))
+        size_t size = lesser(range.end - at, sizeof older);
+        if (!image_read(old_image, at, older, size) ||
+            !image_read(new_image, at + shift, newer, size))
             return at;
-        done = !old_image->is_fixed && memcmp(old, new, size) == 0 ? size : 0;
+        done = !old_image->is_fixed && memcmp(older, newer, size) == 0 ? size : 0;
         while (done < lesser(size, CHUNK_BYTES)) {
             if (old_image->is_fixed && done + WORD <= size &&
-                pair_words(replay, at + done, old + done, new + done))
+                pair_words(lockstep, at + done, older + done, newer + done))
                 done += WORD;
-            else if (old[done] == new[done])
+            else if (older[done] == newer[done])
                 done++;
             else
                 return at + done;
@@ -73,32 +76,33 @@ static uint64_t first_plain_difference(Replay *replay, Range range, uint64_t shi
     return 0;
 }
 
-uint64_t contents_first_difference(Replay *replay, Range range, uint64_t shift)
+uint64_t contents_first_difference(Lockstep *lockstep, Range range, uint64_t shift)
 {
-    const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
-    size_t index = extents_position(EXTENTS(old->relocations), range.start);
+    const Image *older = lockstep->pair->older.image, *newer = lockstep->pair->newer.image;
+    size_t index = extents_position(EXTENTS(older->relocations), range.start);
     while (range.start < range.end) {
         const Relocation *next =
-            index < old->relocations.count ? &old->relocations.items[index++] : NULL;
+            index < older->relocations.count ? &older->relocations.items[index++] : NULL;
         uint64_t plain_end = next ? lesser(next->start, range.end) : range.end;
         uint64_t difference =
             range.start < plain_end
-                ? first_plain_difference(replay, (Range){range.start, plain_end}, shift)
+                ? first_plain_difference(lockstep, (Range){range.start, plain_end}, shift)
                 : 0;
         if (difference || plain_end == range.end)
             return difference;
-        if (!pair_relocations(replay, next, image_relocation_at(new, next->start + shift), shift))
+        if (!pair_relocations(lockstep, next, image_relocation_at(newer, next->start + shift),
+                              shift))
             return next->start;
         range.start = next->end;
     }
     return 0;
 }
 
-void contents_compare_always(Replay *replay, Range range, uint64_t shift)
+void contents_compare_always(Lockstep *lockstep, Range range, uint64_t shift)
 {
-    uint64_t difference = contents_first_difference(replay, range, shift);
+    uint64_t difference = contents_first_difference(lockstep, range, shift);
     if (difference)
-        replay_report(replay, REASON_DATA_CHANGED, 0, difference);
+        lockstep_report(lockstep, REASON_DATA_CHANGED, 0, difference);
 }
 
 static bool is_copy(const Image *image, uint64_t address)
@@ -107,52 +111,53 @@ static bool is_copy(const Image *image, uint64_t address)
     return relocation && relocation->kind == RELOCATION_COPY;
 }
 
-static uint64_t first_used_difference(Replay *replay, Range used, uint64_t shift, bool is_certain)
+static uint64_t first_used_difference(Lockstep *lockstep, Range used, uint64_t shift,
+                                      bool is_certain)
 {
-    const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
-    const Section *section = image_section_at(old, used.start);
-    if (section ? section_is_metadata(section) : used.start < old->sections.items[0].start)
+    const Image *older = lockstep->pair->older.image, *newer = lockstep->pair->newer.image;
+    const Section *section = image_section_at(older, used.start);
+    if (section ? section_is_metadata(section) : used.start < older->sections.items[0].start)
         return 0;
-    bool is_writable = image_is_writable(new, used.start + shift);
-    if (is_certain && image_is_writable(old, used.start) &&
-        !(is_writable && image_is_writable(new, used.end - 1 + shift)))
+    bool is_writable = image_is_writable(newer, used.start + shift);
+    if (is_certain && image_is_writable(older, used.start) &&
+        !(is_writable && image_is_writable(newer, used.end - 1 + shift)))
         return used.start;
     /* That includes a constant that a variable has replaced, which the test may write. */
     if (is_certain && is_writable)
-        VEC_PUSH(replay->pieces, (Piece){used.start, used.end, shift});
+        VEC_PUSH(lockstep->pieces, (Piece){used.start, used.end, shift});
     /* A library sees what is written to a copy, so it matters which variable that is. */
-    if (is_copy(old, used.start) || is_copy(new, used.start + shift))
-        return contents_first_difference(replay, used, shift);
+    if (is_copy(older, used.start) || is_copy(newer, used.start + shift))
+        return contents_first_difference(lockstep, used, shift);
     /* A write to a constant faults, which a death test may count on. */
     Range window = used, written;
-    if (is_certain && is_writable && !image_is_writable(old, used.start) &&
-        ranges_next_outside(&replay->initial, &window, &written))
+    if (is_certain && is_writable && !image_is_writable(older, used.start) &&
+        ranges_next_outside(&lockstep->initial, &window, &written))
         return written.start;
-    for (Range initial; ranges_next_inside(&replay->initial, &used, &initial);) {
-        uint64_t difference = contents_first_difference(replay, initial, shift);
+    for (Range initial; ranges_next_inside(&lockstep->initial, &used, &initial);) {
+        uint64_t difference = contents_first_difference(lockstep, initial, shift);
         if (difference)
             return difference;
     }
     return 0;
 }
 
-void contents_compare_access(Replay *replay, const Reference *access)
+void contents_compare_access(Lockstep *lockstep, const Reference *access)
 {
-    uint64_t start = access->value.old;
-    if (!map_add(&replay->known_accesses, start << 16 | access->size, access->value.new))
+    uint64_t start = access->value.older;
+    if (!map_add(&lockstep->known_accesses, start << 16 | access->size, access->value.newer))
         return;
-    uint64_t difference = first_used_difference(replay, (Range){start, start + access->size},
+    uint64_t difference = first_used_difference(lockstep, (Range){start, start + access->size},
                                                 shift_of(access->value), true);
     if (difference)
-        replay_report(replay, REASON_DATA_CHANGED, access->site, difference);
+        lockstep_report(lockstep, REASON_DATA_CHANGED, access->site, difference);
 }
 
-void contents_compare_pointed(Replay *replay, Range range, uint64_t shift, bool is_certain)
+void contents_compare_pointed(Lockstep *lockstep, Range range, uint64_t shift, bool is_certain)
 {
-    for (Range used; ranges_next_inside(&replay->pointed, &range, &used);) {
-        uint64_t difference = first_used_difference(replay, used, shift, is_certain);
+    for (Range used; ranges_next_inside(&lockstep->pointed, &range, &used);) {
+        uint64_t difference = first_used_difference(lockstep, used, shift, is_certain);
         if (difference) {
-            replay_report(replay, REASON_DATA_CHANGED, 0, difference);
+            lockstep_report(lockstep, REASON_DATA_CHANGED, 0, difference);
             return;
         }
     }

@@ -6,72 +6,74 @@
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/walk.h"
 
-static bool pair_optional(Replay *replay, AddressPair at, uint64_t site)
+static bool pair_optional(Lockstep *lockstep, AddressPair at, uint64_t site)
 {
-    if (at.old && at.new)
-        anchors_add(replay,
-                    (Anchor){.at = at, .site = site, .is_explained = true, .is_unwinders = true});
-    return !at.old == !at.new;
+    if (at.older && at.newer)
+        pointer_pairs_add(
+            lockstep,
+            (PointerPair){.at = at, .site = site, .is_explained = true, .is_unwinders = true});
+    return !at.older == !at.newer;
 }
 
-static bool pair_handlers(Replay *replay, AddressPair call, const Handler *old, const Handler *new)
+static bool pair_handlers(Lockstep *lockstep, AddressPair call, const Handler *older,
+                          const Handler *newer)
 {
-    if (old->kind != new->kind || old->kind == HANDLER_UNREADABLE ||
-        old->clause_count != new->clause_count)
+    if (older->kind != newer->kind || older->kind == HANDLER_UNREADABLE ||
+        older->clause_count != newer->clause_count)
         return false;
-    if (old->kind != HANDLER_LANDS)
+    if (older->kind != HANDLER_LANDS)
         return true;
-    for (size_t i = 0; i < old->clause_count; i++)
-        if (old->clauses[i].selector != new->clauses[i].selector ||
-            !pair_optional(replay, (AddressPair){old->clauses[i].type, new->clauses[i].type},
-                           call.old))
+    for (size_t i = 0; i < older->clause_count; i++)
+        if (older->clauses[i].selector != newer->clauses[i].selector ||
+            !pair_optional(lockstep, (AddressPair){older->clauses[i].type, newer->clauses[i].type},
+                           call.older))
             return false;
-    walk_link(replay, (AddressPair){old->landing_pad, new->landing_pad});
+    walk_link(lockstep, (AddressPair){older->landing_pad, newer->landing_pad});
     return true;
 }
 
 /* The unwinder reads a function's record only to unwind it. */
-static bool was_unwound(const Replay *replay, const Function *function)
+static bool was_unwound(const Lockstep *lockstep, const FunctionRange *function)
 {
-    return ranges_meet(&replay->pointed, function->entry_start, function->entry_end);
+    return ranges_meet(&lockstep->pointed, function->entry_start, function->entry_end);
 }
 
-static void compare_at(Replay *replay, AddressPair at)
+static void compare_at(Lockstep *lockstep, AddressPair at)
 {
-    const Image *old_image = replay->pair->old.image, *new_image = replay->pair->new.image;
-    const Function *function = image_function_at(old_image, at.old);
-    const Function *replacement = image_function_at(new_image, at.new);
+    const Image *old_image = lockstep->pair->older.image, *new_image = lockstep->pair->newer.image;
+    const FunctionRange *function = image_function_at(old_image, at.older);
+    const FunctionRange *replacement = image_function_at(new_image, at.newer);
     if (!function && !replacement)
         return;
-    Handler old, new;
-    handler_for_call(old_image, at.old, &old);
-    handler_for_call(new_image, at.new, &new);
-    if (!pair_handlers(replay, at, &old, &new))
-        replay_report(replay, REASON_HANDLER_CHANGED, at.old, 0);
+    Handler older, newer;
+    handler_for_call(old_image, at.older, &older);
+    handler_for_call(new_image, at.newer, &newer);
+    if (!pair_handlers(lockstep, at, &older, &newer))
+        lockstep_report(lockstep, REASON_HANDLER_CHANGED, at.older, 0);
     else if (function && replacement && function->handlers && replacement->handlers)
-        pair_optional(replay, (AddressPair){function->personality, replacement->personality},
-                      at.old);
+        pair_optional(lockstep, (AddressPair){function->personality, replacement->personality},
+                      at.older);
 }
 
 /* With -fnon-call-exceptions a signal handler may throw, as if from the instruction that trapped.
  */
-static void compare_at_traps(Replay *replay, const Vertex *vertex)
+static void compare_at_traps(Lockstep *lockstep, const Vertex *vertex)
 {
-    Instruction old, new;
+    Instruction older, newer;
     for (AddressPair at = vertex->start;
-         intersection_next_pair(&replay->pair->graph, vertex, &at, &old, &new);)
-        if (old.may_trap)
-            compare_at(replay, (AddressPair){old.address, new.address});
+         intersection_next_pair(&lockstep->pair->graph, vertex, &at, &older, &newer);)
+        if (older.may_trap)
+            compare_at(lockstep, (AddressPair){older.address, newer.address});
 }
 
-bool exceptions_may_come_from_trap(const Replay *replay)
+bool exceptions_may_come_from_trap(const Lockstep *lockstep)
 {
-    const Layout *layout = &replay->pair->old;
-    VEC_EACH (arrival, replay->coverage->arrivals) {
-        const Function *function = arrival->kinds & 1U << RTS_EDGE_ENTRY
-                                       ? image_function_at(layout->image, arrival->start)
-                                       : NULL;
-        if (!function || function->start != arrival->start || !was_unwound(replay, function))
+    const Layout *layout = &lockstep->pair->older;
+    VEC_EACH (arrival, lockstep->coverage->arrivals) {
+        const FunctionRange *function = arrival->kinds & 1U << RTS_EDGE_ENTRY
+                                            ? image_function_at(layout->image, arrival->start)
+                                            : NULL;
+        if (!function || function->start != arrival->start || !was_unwound(lockstep, function))
             continue;
         const Symbol *label = layout_label_at(layout, function->start);
         if (!label || strcmp(label->name, "main") != 0)
@@ -80,17 +82,18 @@ bool exceptions_may_come_from_trap(const Replay *replay)
     return false;
 }
 
-void exceptions_compare(Replay *replay, const Vertex *vertex)
+void exceptions_compare(Lockstep *lockstep, const Vertex *vertex)
 {
     bool is_call = vertex->kind == VERTEX_CALL || vertex->kind == VERTEX_INDIRECT_CALL;
-    if (!is_call && !replay->may_throw_from_trap)
+    if (!is_call && !lockstep->may_throw_from_trap)
         return;
     /* With no record to read, there is no telling whether the unwinder tried. */
-    const Function *function = image_function_at(replay->pair->old.image, vertex->site.old);
-    if (function && !was_unwound(replay, function))
+    const FunctionRange *function =
+        image_function_at(lockstep->pair->older.image, vertex->site.older);
+    if (function && !was_unwound(lockstep, function))
         return;
     if (is_call)
-        compare_at(replay, vertex->site);
-    if (function && replay->may_throw_from_trap && vertex->kind != VERTEX_STUB)
-        compare_at_traps(replay, vertex);
+        compare_at(lockstep, vertex->site);
+    if (function && lockstep->may_throw_from_trap && vertex->kind != VERTEX_STUB)
+        compare_at_traps(lockstep, vertex);
 }

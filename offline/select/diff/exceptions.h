@@ -6,9 +6,9 @@
 #include "offline/select/diff/lockstep.h"
 
 /* Whether an exception left a function that the system called, as it calls a signal handler. */
-bool exceptions_may_come_from_trap(const Replay *replay);
+bool exceptions_may_come_from_trap(const Lockstep *lockstep);
 
 /* At the call that ends the vertex, if one does, and wherever a trap may have been thrown from. */
-void exceptions_compare(Replay *replay, const Vertex *vertex);
+void exceptions_compare(Lockstep *lockstep, const Vertex *vertex);
 
 #endif

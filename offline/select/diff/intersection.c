@@ -56,69 +56,70 @@ static bool variable_at(Binary *binary, uint64_t pc, int64_t offset, FrameVariab
 
 /* The compiler's own temporaries have no names, so one may reach as far as the next variable, or
  * the top of the frame. It must move with that, for it could be an address folded from there. */
-static uint64_t temporary_size(const Intersection *graph, const Instruction *old,
-                               const Instruction *new)
+static uint64_t temporary_size(const Intersection *graph, const Instruction *older,
+                               const Instruction *newer)
 {
     FrameVariable before, after;
     for (int64_t size = 1; size <= MAX_TEMPORARY_BYTES; size++) {
         bool ends_before =
-            variable_at(graph->old_binary, old->address, old->frame.offset + size, &before);
+            variable_at(graph->old_binary, older->address, older->frame.offset + size, &before);
         bool ends_after =
-            variable_at(graph->new_binary, new->address, new->frame.offset + size, &after);
-        bool is_at_top = old->frame.offset + size == 0 || new->frame.offset + size == 0;
+            variable_at(graph->new_binary, newer->address, newer->frame.offset + size, &after);
+        bool is_at_top = older->frame.offset + size == 0 || newer->frame.offset + size == 0;
         if (is_at_top)
-            return old->frame.offset == new->frame.offset ? size : 0;
+            return older->frame.offset == newer->frame.offset ? size : 0;
         if (ends_before || ends_after)
             return ends_before && ends_after && strcmp(before.name, after.name) == 0 ? size : 0;
     }
     return 0;
 }
 
-bool intersection_frame_object(const Intersection *graph, const Instruction *old,
-                               const Instruction *new, FrameVariable *object)
+bool intersection_frame_object(const Intersection *graph, const Instruction *older,
+                               const Instruction *newer, FrameVariable *object)
 {
     FrameVariable after;
-    bool is_named = variable_at(graph->old_binary, old->address, old->frame.offset, object);
-    if (is_named != variable_at(graph->new_binary, new->address, new->frame.offset, &after))
+    bool is_named = variable_at(graph->old_binary, older->address, older->frame.offset, object);
+    if (is_named != variable_at(graph->new_binary, newer->address, newer->frame.offset, &after))
         return false;
     if (is_named)
         return strcmp(object->name, after.name) == 0 && object->size == after.size &&
-               old->frame.offset - object->cfa_offset == new->frame.offset - after.cfa_offset;
-    *object = (FrameVariable){NULL, old->frame.offset,
-                              old->frame.use == FRAME_SLOT ? old->frame.size
-                                                           : temporary_size(graph, old, new)};
+               older->frame.offset - object->cfa_offset == newer->frame.offset - after.cfa_offset;
+    *object = (FrameVariable){NULL, older->frame.offset,
+                              older->frame.use == FRAME_SLOT ? older->frame.size
+                                                             : temporary_size(graph, older, newer)};
     return object->size > 0;
 }
 
-static bool may_have_moved(const Intersection *graph, const Instruction *old,
-                           const Instruction *new)
+static bool may_have_moved(const Intersection *graph, const Instruction *older,
+                           const Instruction *newer)
 {
     FrameVariable object;
-    return instruction_has_frame_pointer(graph->old, old->address) &&
-           instruction_has_frame_pointer(graph->new, new->address) &&
-           (old->frame.use == FRAME_RESIZE || intersection_frame_object(graph, old, new, &object));
+    return instruction_has_frame_pointer(graph->older, older->address) &&
+           instruction_has_frame_pointer(graph->newer, newer->address) &&
+           (older->frame.use == FRAME_RESIZE ||
+            intersection_frame_object(graph, older, newer, &object));
 }
 
-static bool match_operands(Intersection *graph, Vertex *vertex, const Instruction *old,
-                           const Instruction *new)
+static bool match_operands(Intersection *graph, Vertex *vertex, const Instruction *older,
+                           const Instruction *newer)
 {
-    if (!instruction_same_shape(old, new))
+    if (!instruction_same_shape(older, newer))
         return false;
-    if (old->frame.offset != new->frame.offset) {
-        if (!may_have_moved(graph, old, new))
+    if (older->frame.offset != newer->frame.offset) {
+        if (!may_have_moved(graph, older, newer))
             return false;
         vertex->moves_frame = true;
     }
-    vertex->roams_thread_block |= old->roams_thread_block;
-    for (size_t i = 0; i < old->field_count; i++) {
-        const Field *field = &old->fields[i];
-        AddressPair value = {field->value, new->fields[i].value};
+    vertex->roams_thread_block |= older->roams_thread_block;
+    for (size_t i = 0; i < older->field_count; i++) {
+        const Field *field = &older->fields[i];
+        AddressPair value = {field->value, newer->fields[i].value};
         bool may_be_plain = field->kind == FIELD_NUMBER || field->kind == FIELD_ACCESS;
-        if (!may_be_plain ||
-            (could_be_address(graph->old, value.old) && could_be_address(graph->new, value.new)))
+        if (!may_be_plain || (could_be_address(graph->older, value.older) &&
+                              could_be_address(graph->newer, value.newer)))
             add_reference(graph, vertex,
-                          (Reference){field->kind, field->size, value, old->address});
-        else if (value.old != value.new)
+                          (Reference){field->kind, field->size, value, older->address});
+        else if (value.older != value.newer)
             return false;
     }
     return true;
@@ -126,87 +127,88 @@ static bool match_operands(Intersection *graph, Vertex *vertex, const Instructio
 
 static VertexKind match_stubs(Intersection *graph, Vertex *vertex)
 {
-    Instruction new;
-    decode_effective(graph->new, vertex->start.new, &new);
-    AddressPair slot = {instruction_stub_slot(graph->old, vertex->start.old),
-                        instruction_stub_slot(graph->new, new.address)};
-    if (!slot.old || !slot.new)
+    Instruction newer;
+    decode_effective(graph->newer, vertex->start.newer, &newer);
+    AddressPair slot = {instruction_stub_slot(graph->older, vertex->start.older),
+                        instruction_stub_slot(graph->newer, newer.address)};
+    if (!slot.older || !slot.newer)
         return VERTEX_REJECT;
     add_reference(graph, vertex, (Reference){FIELD_ACCESS, sizeof(uint64_t), slot, 0});
     return VERTEX_STUB;
 }
 
-static VertexKind match_jump(const Intersection *graph, Vertex *vertex, const Instruction *old,
-                             const Instruction *new)
+static VertexKind match_jump(const Intersection *graph, Vertex *vertex, const Instruction *older,
+                             const Instruction *newer)
 {
     Instruction destination;
-    decode_effective(graph->old, old->address, &destination);
-    vertex->successors[SUCCESSOR_NEXT] = (AddressPair){old->target, new->address};
-    return (destination.flow == FLOW_JUMP) == (new->flow == FLOW_JUMP) ? VERTEX_JUMP
-                                                                       : VERTEX_REJECT;
+    decode_effective(graph->older, older->address, &destination);
+    vertex->successors[SUCCESSOR_NEXT] = (AddressPair){older->target, newer->address};
+    return (destination.flow == FLOW_JUMP) == (newer->flow == FLOW_JUMP) ? VERTEX_JUMP
+                                                                         : VERTEX_REJECT;
 }
 
-static VertexKind match_branch(Vertex *vertex, const Instruction *old, const Instruction *new)
+static VertexKind match_branch(Vertex *vertex, const Instruction *older, const Instruction *newer)
 {
-    if (new->flow != FLOW_BRANCH || old->condition >> 1 != new->condition >> 1)
+    if (newer->flow != FLOW_BRANCH || older->condition >> 1 != newer->condition >> 1)
         return VERTEX_REJECT;
-    if (old->condition != new->condition) {
-        vertex->successors[SUCCESSOR_TARGET].new = new->address + new->length;
-        vertex->successors[SUCCESSOR_NEXT].new = new->target;
+    if (older->condition != newer->condition) {
+        vertex->successors[SUCCESSOR_TARGET].newer = newer->address + newer->length;
+        vertex->successors[SUCCESSOR_NEXT].newer = newer->target;
     }
     return VERTEX_BRANCH;
 }
 
-static VertexKind match_last(Intersection *graph, Vertex *vertex, const Instruction *old,
-                             const Instruction *new)
+static VertexKind match_last(Intersection *graph, Vertex *vertex, const Instruction *older,
+                             const Instruction *newer)
 {
-    vertex->successors[SUCCESSOR_NEXT] = (AddressPair){vertex->old_end, new->address + new->length};
-    vertex->successors[SUCCESSOR_TARGET] = (AddressPair){old->target, new->target};
-    if (old->flow == FLOW_JUMP)
-        return match_jump(graph, vertex, old, new);
-    if (old->flow == FLOW_BRANCH)
-        return match_branch(vertex, old, new);
-    if (old->flow == FLOW_CALL)
-        return new->flow == FLOW_CALL ? VERTEX_CALL : VERTEX_REJECT;
-    if (!match_operands(graph, vertex, old, new))
+    vertex->successors[SUCCESSOR_NEXT] =
+        (AddressPair){vertex->old_end, newer->address + newer->length};
+    vertex->successors[SUCCESSOR_TARGET] = (AddressPair){older->target, newer->target};
+    if (older->flow == FLOW_JUMP)
+        return match_jump(graph, vertex, older, newer);
+    if (older->flow == FLOW_BRANCH)
+        return match_branch(vertex, older, newer);
+    if (older->flow == FLOW_CALL)
+        return newer->flow == FLOW_CALL ? VERTEX_CALL : VERTEX_REJECT;
+    if (!match_operands(graph, vertex, older, newer))
         return VERTEX_REJECT;
-    return old->flow == FLOW_INDIRECT_CALL   ? VERTEX_INDIRECT_CALL
-           : old->flow == FLOW_INDIRECT_JUMP ? VERTEX_INDIRECT_JUMP
-           : old->flow == FLOW_RETURN        ? VERTEX_RETURN
-                                             : VERTEX_MAY_STOP;
+    return older->flow == FLOW_INDIRECT_CALL   ? VERTEX_INDIRECT_CALL
+           : older->flow == FLOW_INDIRECT_JUMP ? VERTEX_INDIRECT_JUMP
+           : older->flow == FLOW_RETURN        ? VERTEX_RETURN
+                                               : VERTEX_MAY_STOP;
 }
 
-static void decode_pair(const Intersection *graph, AddressPair *at, Instruction *old,
-                        Instruction *new)
+static void decode_pair(const Intersection *graph, AddressPair *at, Instruction *older,
+                        Instruction *newer)
 {
     do {
-        instruction_decode(graph->old, at->old, old);
-        at->old += old->length;
-    } while (old->flow == FLOW_PADDING);
-    decode_effective(graph->new, at->new, new);
-    at->new = new->address + new->length;
+        instruction_decode(graph->older, at->older, older);
+        at->older += older->length;
+    } while (older->flow == FLOW_PADDING);
+    decode_effective(graph->newer, at->newer, newer);
+    at->newer = newer->address + newer->length;
 }
 
 bool intersection_next_pair(const Intersection *graph, const Vertex *vertex, AddressPair *at,
-                            Instruction *old, Instruction *new)
+                            Instruction *older, Instruction *newer)
 {
-    if (at->old >= vertex->old_end)
+    if (at->older >= vertex->old_end)
         return false;
-    decode_pair(graph, at, old, new);
-    return old->flow != FLOW_JUMP;
+    decode_pair(graph, at, older, newer);
+    return older->flow != FLOW_JUMP;
 }
 
 static VertexKind match_run(Intersection *graph, Vertex *vertex)
 {
     for (AddressPair at = vertex->start;;) {
-        Instruction old, new;
-        decode_pair(graph, &at, &old, &new);
+        Instruction older, newer;
+        decode_pair(graph, &at, &older, &newer);
         graph->work++;
-        vertex->old_end = at.old;
-        vertex->site = (AddressPair){old.address, new.address};
-        if (old.flow != FLOW_NEXT)
-            return match_last(graph, vertex, &old, &new);
-        if (!match_operands(graph, vertex, &old, &new))
+        vertex->old_end = at.older;
+        vertex->site = (AddressPair){older.address, newer.address};
+        if (older.flow != FLOW_NEXT)
+            return match_last(graph, vertex, &older, &newer);
+        if (!match_operands(graph, vertex, &older, &newer))
             return VERTEX_REJECT;
     }
 }
@@ -215,40 +217,40 @@ static VertexKind match_run(Intersection *graph, Vertex *vertex)
 static void find_rivals(Intersection *graph, VertexId id)
 {
     Vertex *vertices = graph->vertices.items, *vertex = &vertices[id];
-    VertexId last = vertex->earlier_at_site = map_get(&graph->last_at_site, vertex->site.old, 0);
-    map_put(&graph->last_at_site, vertex->site.old, 0, id + 1);
-    vertex->has_rival =
-        last && (vertices[last - 1].has_rival || vertices[last - 1].site.new != vertex->site.new);
+    VertexId last = vertex->earlier_at_site = map_get(&graph->last_at_site, vertex->site.older, 0);
+    map_put(&graph->last_at_site, vertex->site.older, 0, id + 1);
+    vertex->has_rival = last && (vertices[last - 1].has_rival ||
+                                 vertices[last - 1].site.newer != vertex->site.newer);
     for (; vertex->has_rival && last && !vertices[last - 1].has_rival;
          last = vertices[last - 1].earlier_at_site)
         vertices[last - 1].has_rival = true;
 }
 
-uint64_t intersection_max_work(const Image *old)
+uint64_t intersection_max_work(const Image *older)
 {
     uint64_t work = FREE_WORK;
-    VEC_EACH (segment, old->segments)
+    VEC_EACH (segment, older->segments)
         work += segment->flags & PF_X ? WORK_PER_CODE_BYTE * segment->bytes.size : 0;
     return work;
 }
 
 VertexId intersection_vertex(Intersection *graph, AddressPair start)
 {
-    uintptr_t known = map_get(&graph->by_start, start.old, start.new);
+    uintptr_t known = map_get(&graph->by_start, start.older, start.newer);
     if (known)
         return known - 1;
     Vertex vertex = {.start = start,
                      .site = start,
-                     .old_end = start.old,
+                     .old_end = start.older,
                      .first_reference = graph->references.count};
     graph->work += WORK_PER_VERTEX;
-    vertex.kind = intersection_is_full(graph)      ? VERTEX_REJECT
-                  : is_stub(graph->old, start.old) ? match_stubs(graph, &vertex)
-                                                   : match_run(graph, &vertex);
+    vertex.kind = intersection_is_full(graph)          ? VERTEX_REJECT
+                  : is_stub(graph->older, start.older) ? match_stubs(graph, &vertex)
+                                                       : match_run(graph, &vertex);
     VEC_PUSH(graph->vertices, vertex);
     if (vertex.kind != VERTEX_REJECT && vertex.kind != VERTEX_STUB)
         find_rivals(graph, graph->vertices.count - 1);
-    map_put(&graph->by_start, start.old, start.new, graph->vertices.count);
+    map_put(&graph->by_start, start.older, start.newer, graph->vertices.count);
     return graph->vertices.count - 1;
 }
 
@@ -276,11 +278,11 @@ size_t intersection_multiply_visited(const Intersection *graph, const VertexId *
         const Vertex *vertex = &graph->vertices.items[ids ? ids[i] : i];
         if (!vertex->has_rival)
             continue;
-        uint64_t first = map_get(&partner, vertex->site.old, 0);
+        uint64_t first = map_get(&partner, vertex->site.older, 0);
         if (!first)
-            map_put(&partner, vertex->site.old, 0, vertex->site.new + 1);
-        else if (first != vertex->site.new + 1)
-            map_add(&multiple, vertex->site.old, 0);
+            map_put(&partner, vertex->site.older, 0, vertex->site.newer + 1);
+        else if (first != vertex->site.newer + 1)
+            map_add(&multiple, vertex->site.older, 0);
     }
     size_t found = multiple.used;
     map_free(&partner);

@@ -17,7 +17,7 @@
 typedef uint32_t VertexId;
 
 typedef struct {
-    uint64_t old, new;
+    uint64_t older, newer;
 } AddressPair;
 
 typedef enum {
@@ -57,7 +57,7 @@ typedef struct {
 } Vertex;
 
 typedef struct {
-    const Image *old, *new;
+    const Image *older, *newer;
     Binary *old_binary, *new_binary; /* for their debug information; may be NULL */
     VEC(Vertex) vertices;
     VEC(Reference) references;
@@ -67,7 +67,7 @@ typedef struct {
 } Intersection;
 
 /* The limit for a graph from this binary: far more than pairing all of its code once. */
-uint64_t intersection_max_work(const Image *old);
+uint64_t intersection_max_work(const Image *older);
 
 /* The graph can be as large as the product of its binaries. Once this holds, every new vertex is a
  * reject. */
@@ -83,12 +83,12 @@ void intersection_free(Intersection *graph);
 /* Steps through the pairs of instructions of a vertex that is neither a reject nor a stub. Start
  * with `at` at the vertex's start; false after the last. */
 bool intersection_next_pair(const Intersection *graph, const Vertex *vertex, AddressPair *at,
-                            Instruction *old, Instruction *new);
+                            Instruction *older, Instruction *newer);
 
 /* Whether a frame operand is in the same object in both builds: at one place in variables of one
  * name and size, or in no variable at all. If so, sets `object` to the old one. */
-bool intersection_frame_object(const Intersection *graph, const Instruction *old,
-                               const Instruction *new, FrameVariable *object);
+bool intersection_frame_object(const Intersection *graph, const Instruction *older,
+                               const Instruction *newer, FrameVariable *object);
 
 /* How many old branches, jumps and calls are paired with several new ones among these vertices, or
  * among all if `ids` is NULL: Rothermel and Harrold's multiply-visited vertices. */

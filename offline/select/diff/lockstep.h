@@ -1,12 +1,12 @@
 /* One test's coverage of one old binary, followed through the new one.
  *
- * The replay walks the covered edges of the intersection graph. Each address that the walked code
- * takes, and each pointer in data that the test read, is an *anchor*: an old address with the new
- * one that stands in its place. Anchors pair the code that was reached indirectly, and tell where
- * the data that was reached through pointers now lies. Whatever the test used and the replay cannot
- * pair becomes a reason. docs/selection.md gives the rules.
+ * The lockstep walk walks the covered edges of the intersection graph. Each address that the walked
+ * code takes, and each pointer in data that the test read, is an *pointer pair*: an old address
+ * with the new one that stands in its place. Pointer pairs pair the code that was reached
+ * indirectly, and tell where the data that was reached through pointers now lies. Whatever the test
+ * used and the lockstep walk cannot pair becomes a reason. docs/selection.md gives the rules.
  *
- * A Replay borrows the pair, the coverage, its peers and the reasons.
+ * A Lockstep borrows the pair, the coverage, its peers and the reasons.
  */
 #ifndef OFFLINE_SELECT_DIFF_LOCKSTEP_H
 #define OFFLINE_SELECT_DIFF_LOCKSTEP_H
@@ -36,7 +36,7 @@ typedef struct {
     bool is_bound_only; /* it leads nowhere, and only ends what lies below */
     bool is_unwinders;  /* only exception tables hold it, so it bounds no array */
     TargetKind target;
-} Anchor;
+} PointerPair;
 
 /* A pairing of code that was reached indirectly. */
 typedef struct {
@@ -46,12 +46,12 @@ typedef struct {
 
 typedef VEC(VertexId) VertexIds;
 
-typedef struct Replay {
+typedef struct Lockstep {
     BuildPair *pair;
     const Coverage *coverage;
     const char *path;
     bool is_program, has_stack_to_spare, trusts_registration;
-    struct Replay *peers; /* all the test's replays, this one among them */
+    struct Lockstep *peers; /* all the test's lockstep walks, this one among them */
     size_t peer_count;
     Reasons *reasons;
 
@@ -66,34 +66,34 @@ typedef struct Replay {
     Map first_link;
     const Ranges *unchecked_code; /* need not be walked; NULL for none */
 
-    VEC(Anchor) anchors; /* the first `examined` have been examined */
+    VEC(PointerPair) pointer_pairs; /* the first `examined` have been examined */
     size_t examined;
-    Map known_anchors, known_accesses, known_tables;
+    Map known_pointer_pairs, known_accesses, known_tables;
     Ranges initial, pointed; /* the coverage's, and what was read from copies of it */
-    Ranges claimed;          /* has an anchor that leads to it */
+    Ranges claimed;          /* has a pointer pair that leads to it */
     Ranges settled;          /* table entries, which are compared as addresses */
     Pieces pieces, thread_pieces;
     bool compared_thread_block, may_throw_from_trap;
-} Replay;
+} Lockstep;
 
 /* Fill in the fields down to `reasons`, and zero the rest. */
-void replay_init(Replay *replay);
-void replay_free(Replay *replay);
+void lockstep_init(Lockstep *lockstep);
+void lockstep_free(Lockstep *lockstep);
 
 /* Adds a reason about this binary. */
-void replay_report(Replay *replay, ReasonKind kind, uint64_t code, uint64_t data);
+void lockstep_report(Lockstep *lockstep, ReasonKind kind, uint64_t code, uint64_t data);
 
 /* Reports that the test may reach a reject. */
-void replay_report_reject(Replay *replay, ReasonKind kind, VertexId reject);
+void lockstep_report_reject(Lockstep *lockstep, ReasonKind kind, VertexId reject);
 
 static inline uint64_t shift_of(AddressPair pair)
 {
-    return pair.new - pair.old;
+    return pair.newer - pair.older;
 }
 
-static inline const Vertex *replay_vertex(const Replay *replay, VertexId id)
+static inline const Vertex *lockstep_vertex(const Lockstep *lockstep, VertexId id)
 {
-    return &replay->pair->graph.vertices.items[id];
+    return &lockstep->pair->graph.vertices.items[id];
 }
 
 #endif

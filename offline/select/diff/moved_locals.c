@@ -18,28 +18,28 @@ typedef struct {
     bool has_moved;
 } Frame;
 
-static bool add_use(const Replay *replay, const Instruction *old, const Instruction *new,
+static bool add_use(const Lockstep *lockstep, const Instruction *older, const Instruction *newer,
                     Frame *frame)
 {
-    int64_t start = old->frame.offset, shift = new->frame.offset - start;
-    Piece piece = {FRAME_TOP + start, FRAME_TOP + start + old->frame.size, shift};
+    int64_t start = older->frame.offset, shift = newer->frame.offset - start;
+    Piece piece = {FRAME_TOP + start, FRAME_TOP + start + older->frame.size, shift};
     FrameVariable variable;
-    switch (old->frame.use) {
+    switch (older->frame.use) {
     case FRAME_UNTOUCHED:
         return true;
     case FRAME_ROAMS:
         return false;
     case FRAME_RESIZE:
-        return start > 0 || -shift <= (replay->has_stack_to_spare ? MAX_GROWTH_BYTES : 0);
+        return start > 0 || -shift <= (lockstep->has_stack_to_spare ? MAX_GROWTH_BYTES : 0);
     case FRAME_ADDRESS:
-        if (!intersection_frame_object(&replay->pair->graph, old, new, &variable))
+        if (!intersection_frame_object(&lockstep->pair->graph, older, newer, &variable))
             return false;
         start = variable.cfa_offset;
         piece = (Piece){FRAME_TOP + start, FRAME_TOP + start + variable.size, shift};
         VEC_PUSH(frame->objects, piece);
         break;
     case FRAME_SLOT:
-        if (!old->frame.is_read)
+        if (!older->frame.is_read)
             ranges_insert(&frame->written, piece.start, piece.end);
         else if (!ranges_meet(&frame->written, piece.start, piece.end))
             VEC_PUSH(frame->unwritten, piece);
@@ -61,24 +61,26 @@ static bool unwritten_slots_keep_place(Frame *frame)
     return true;
 }
 
-static bool is_optimised(Binary *binary, const Function *function)
+static bool is_optimised(Binary *binary, const FunctionRange *function)
 {
     DebugInfo *info = binary_debug_info(binary);
     return info && debuginfo_is_optimised(info, function->start);
 }
 
-static bool holds(const Function *function, uint64_t address)
+static bool holds(const FunctionRange *function, uint64_t address)
 {
     return address >= function->start && address < function->end;
 }
 
 /* Code outside the function, such as its .cold part, would share the frame unchecked. */
-static bool stays_inside(const Vertex *vertex, const Function *old, const Function *new)
+static bool stays_inside(const Vertex *vertex, const FunctionRange *older,
+                         const FunctionRange *newer)
 {
     bool jumps = vertex->kind == VERTEX_JUMP || vertex->kind == VERTEX_BRANCH;
-    return holds(new, vertex->start.new) && holds(new, vertex->site.new) &&
-           (!jumps || holds(old, vertex->successors[SUCCESSOR_NEXT].old)) &&
-           (vertex->kind != VERTEX_BRANCH || holds(old, vertex->successors[SUCCESSOR_TARGET].old));
+    return holds(newer, vertex->start.newer) && holds(newer, vertex->site.newer) &&
+           (!jumps || holds(older, vertex->successors[SUCCESSOR_NEXT].older)) &&
+           (vertex->kind != VERTEX_BRANCH ||
+            holds(older, vertex->successors[SUCCESSOR_TARGET].older));
 }
 
 /* A visited vertex that is no reject. */
@@ -97,22 +99,23 @@ static int compare_sites(const void *left, const void *right)
     return order ? order : compare_numbers(a->rank, b->rank);
 }
 
-static void list_sites(const Replay *replay, Sites *sites)
+static void list_sites(const Lockstep *lockstep, Sites *sites)
 {
-    VEC_EACH (id, replay->visited) {
-        const Vertex *vertex = replay_vertex(replay, *id);
-        const Function *function = image_function_at(replay->pair->old.image, vertex->site.old);
+    VEC_EACH (id, lockstep->visited) {
+        const Vertex *vertex = lockstep_vertex(lockstep, *id);
+        const FunctionRange *function =
+            image_function_at(lockstep->pair->older.image, vertex->site.older);
         if (vertex->kind != VERTEX_REJECT && function)
             VEC_PUSH(*sites,
-                     (Site){function->start, function->end, id - replay->visited.items, vertex});
+                     (Site){function->start, function->end, id - lockstep->visited.items, vertex});
     }
     VEC_SORT(*sites, compare_sites);
 }
 
-static bool is_renaming(const Replay *replay, const Sites *sites, const Function *old_function,
-                        const Function *new_function)
+static bool is_renaming(const Lockstep *lockstep, const Sites *sites,
+                        const FunctionRange *old_function, const FunctionRange *new_function)
 {
-    BuildPair *pair = replay->pair;
+    BuildPair *pair = lockstep->pair;
     if (!old_function || !new_function)
         return false;
     Frame frame = {0};
@@ -121,10 +124,10 @@ static bool is_renaming(const Replay *replay, const Sites *sites, const Function
          is_sound && i < sites->count && sites->items[i].start < old_function->end; i++) {
         const Vertex *vertex = sites->items[i].vertex;
         is_sound = stays_inside(vertex, old_function, new_function);
-        Instruction old, new;
+        Instruction older, newer;
         for (AddressPair at = vertex->start;
-             is_sound && intersection_next_pair(&pair->graph, vertex, &at, &old, &new);)
-            is_sound = add_use(replay, &old, &new, &frame);
+             is_sound && intersection_next_pair(&pair->graph, vertex, &at, &older, &newer);)
+            is_sound = add_use(lockstep, &older, &newer, &frame);
     }
     if (is_sound && frame.has_moved && frame.objects.count > 0)
         is_sound = unwritten_slots_keep_place(&frame) &&
@@ -141,29 +144,30 @@ static bool is_renaming(const Replay *replay, const Sites *sites, const Function
 
 static uint64_t first_moved(const Intersection *graph, const Vertex *vertex)
 {
-    Instruction old = {0}, new;
-    for (AddressPair at = vertex->start; intersection_next_pair(graph, vertex, &at, &old, &new);)
-        if (old.frame.offset != new.frame.offset)
+    Instruction older = {0}, newer;
+    for (AddressPair at = vertex->start;
+         intersection_next_pair(graph, vertex, &at, &older, &newer);)
+        if (older.frame.offset != newer.frame.offset)
             break;
-    return old.address;
+    return older.address;
 }
 
-void frames_check(Replay *replay)
+void frames_check(Lockstep *lockstep)
 {
-    const Intersection *graph = &replay->pair->graph;
+    const Intersection *graph = &lockstep->pair->graph;
     Map checked = {0};
     Sites sites = {0};
-    VEC_EACH (id, replay->visited) {
-        const Vertex *vertex = replay_vertex(replay, *id);
+    VEC_EACH (id, lockstep->visited) {
+        const Vertex *vertex = lockstep_vertex(lockstep, *id);
         if (!vertex->moves_frame || vertex->kind == VERTEX_REJECT)
             continue;
-        const Function *old = image_function_at(graph->old, vertex->site.old);
-        const Function *new = image_function_at(graph->new, vertex->site.new);
+        const FunctionRange *older = image_function_at(graph->older, vertex->site.older);
+        const FunctionRange *newer = image_function_at(graph->newer, vertex->site.newer);
         if (sites.count == 0)
-            list_sites(replay, &sites);
-        if (map_add(&checked, (uintptr_t)old, (uintptr_t) new) &&
-            !is_renaming(replay, &sites, old, new))
-            replay_report(replay, REASON_FRAME_CHANGED, first_moved(graph, vertex), 0);
+            list_sites(lockstep, &sites);
+        if (map_add(&checked, (uintptr_t)older, (uintptr_t)newer) &&
+            !is_renaming(lockstep, &sites, older, newer))
+            lockstep_report(lockstep, REASON_FRAME_CHANGED, first_moved(graph, vertex), 0);
     }
     free(sites.items);
     map_free(&checked);

@@ -7,22 +7,23 @@ enum {
     MAX_STEPS_TO_USE = 16
 };
 
-static bool is_pointed(const Replay *replay, const Symbol *object)
+static bool is_pointed(const Lockstep *lockstep, const Symbol *object)
 {
-    return object && ranges_meet(&replay->pointed, object->start, object->end);
+    return object && ranges_meet(&lockstep->pointed, object->start, object->end);
 }
 
-/* Whether the anchor ended an array that the test used, and now ends another that was there too. */
-static bool ends_another_array(const Replay *replay, const Anchor *anchor)
+/* Whether the pointer pair ended an array that the test used, and now ends another that was there
+ * too. */
+static bool ends_another_array(const Lockstep *lockstep, const PointerPair *pointer_pair)
 {
-    const BuildPair *pair = replay->pair;
-    const Symbol *before = layout_object_before(&pair->old, anchor->at.old);
-    if (!before || before->end != anchor->at.old || symbol_is_virtual_table(before) ||
-        before->is_copy || !is_pointed(replay, before))
+    const BuildPair *pair = lockstep->pair;
+    const Symbol *before = layout_object_before(&pair->older, pointer_pair->at.older);
+    if (!before || before->end != pointer_pair->at.older || symbol_is_virtual_table(before) ||
+        before->is_copy || !is_pointed(lockstep, before))
         return false;
-    const Symbol *after = layout_object_before(&pair->new, anchor->at.new);
-    return after && after->end == anchor->at.new && !symbol_is_virtual_table(after) &&
-           layouts_show_swap(&pair->old, before->start, &pair->new, after->start);
+    const Symbol *after = layout_object_before(&pair->newer, pointer_pair->at.newer);
+    return after && after->end == pointer_pair->at.newer && !symbol_is_virtual_table(after) &&
+           layouts_show_swap(&pair->older, before->start, &pair->newer, after->start);
 }
 
 /* Whether the code at `site` reads or writes through the address that it names, with no branch
@@ -47,41 +48,44 @@ static bool is_followed_at_once(const Image *image, uint64_t site, uint64_t addr
 
 static bool has_moved_otherwise(const BuildPair *pair, const Symbol *object, uint64_t shift)
 {
-    return !layouts_share_name(&pair->old, object->start, &pair->new, object->start + shift) &&
-           layout_only_label_named(&pair->new, object->name);
+    return !layouts_share_name(&pair->older, object->start, &pair->newer, object->start + shift) &&
+           layout_only_label_named(&pair->newer, object->name);
 }
 
-/* An anchor into an object that no pointer led to may be folded from one of those that follow. */
-static bool has_left_array_behind(const Replay *replay, const Anchor *anchor)
+/* A pointer pair into an object that no pointer led to may be folded from one of those that follow.
+ */
+static bool has_left_array_behind(const Lockstep *lockstep, const PointerPair *pointer_pair)
 {
-    const BuildPair *pair = replay->pair;
-    const Symbol *holder = layout_object_at(&pair->old, anchor->at.old);
-    if (!anchor->site || !holder || holder->is_copy || symbol_is_virtual_table(holder) ||
-        is_pointed(replay, holder))
+    const BuildPair *pair = lockstep->pair;
+    const Symbol *holder = layout_object_at(&pair->older, pointer_pair->at.older);
+    if (!pointer_pair->site || !holder || holder->is_copy || symbol_is_virtual_table(holder) ||
+        is_pointed(lockstep, holder))
         return false;
     /* Where the code follows it, it is certainly folded, however far. */
-    bool is_folded = is_followed_at_once(pair->old.image, anchor->site, anchor->at.old);
+    bool is_folded =
+        is_followed_at_once(pair->older.image, pointer_pair->site, pointer_pair->at.older);
     bool is_first = true;
-    bool may_be_plain = anchor->may_be_number && anchor->at.old == anchor->at.new;
-    if (!is_folded && (may_be_plain || anchor->at.old == holder->start))
+    bool may_be_plain =
+        pointer_pair->may_be_number && pointer_pair->at.older == pointer_pair->at.newer;
+    if (!is_folded && (may_be_plain || pointer_pair->at.older == holder->start))
         return false;
-    const Symbol *end = pair->old.objects.items + pair->old.objects.count;
+    const Symbol *end = pair->older.objects.items + pair->older.objects.count;
     for (const Symbol *next = holder + 1; next < end && (is_folded || is_first); next++) {
-        if (next->start - anchor->at.old > FOLDING_REACH_BYTES && !(is_folded && is_first))
+        if (next->start - pointer_pair->at.older > FOLDING_REACH_BYTES && !(is_folded && is_first))
             break;
-        if (!is_pointed(replay, next))
+        if (!is_pointed(lockstep, next))
             continue;
-        if (has_moved_otherwise(pair, next, shift_of(anchor->at)))
+        if (has_moved_otherwise(pair, next, shift_of(pointer_pair->at)))
             return true;
         is_first = false;
     }
     return false;
 }
 
-void neighbours_check(Replay *replay)
+void neighbours_check(Lockstep *lockstep)
 {
-    VEC_EACH (anchor, replay->anchors)
-        if (anchor->target > TARGET_CODE &&
-            (ends_another_array(replay, anchor) || has_left_array_behind(replay, anchor)))
-            anchors_report(replay, anchor);
+    VEC_EACH (pointer_pair, lockstep->pointer_pairs)
+        if (pointer_pair->target > TARGET_CODE && (ends_another_array(lockstep, pointer_pair) ||
+                                                   has_left_array_behind(lockstep, pointer_pair)))
+            pointer_pairs_report(lockstep, pointer_pair);
 }

@@ -12,7 +12,8 @@
 
 #include "offline/select/diff/lockstep.h"
 
-/* `place` is an old instruction that the test ran. The replay must have found no difference. */
-bool onward_code_is_same(Replay *replay, uint64_t place);
+/* `place` is an old instruction that the test ran. The lockstep walk must have found no difference.
+ */
+bool onward_code_is_same(Lockstep *lockstep, uint64_t place);
 
 #endif

@@ -23,28 +23,32 @@ static bool is_ambiguous(const Layout *layout, uint64_t address)
     return before && before->end == address && !layout_object_at(layout, address);
 }
 
-void anchors_add(Replay *replay, Anchor anchor)
+void pointer_pairs_add(Lockstep *lockstep, PointerPair pointer_pair)
 {
-    uint64_t standing = anchor.is_unwinders ? 3 : anchor.is_explained ? 2 : anchor.may_be_number;
-    uint64_t taker =
-        is_ambiguous(&replay->pair->old, anchor.at.old) ? anchor.site | anchor.slot : 0;
-    if (map_add(&replay->known_anchors, anchor.at.old << 2 | standing, anchor.at.new ^ taker << 32))
-        VEC_PUSH(replay->anchors, anchor);
+    uint64_t status = pointer_pair.is_unwinders   ? 3
+                      : pointer_pair.is_explained ? 2
+                                                  : pointer_pair.may_be_number;
+    uint64_t taker = is_ambiguous(&lockstep->pair->older, pointer_pair.at.older)
+                         ? pointer_pair.site | pointer_pair.slot
+                         : 0;
+    if (map_add(&lockstep->known_pointer_pairs, pointer_pair.at.older << 2 | status,
+                pointer_pair.at.newer ^ taker << 32))
+        VEC_PUSH(lockstep->pointer_pairs, pointer_pair);
 }
 
-void anchors_report(Replay *replay, const Anchor *anchor)
+void pointer_pairs_report(Lockstep *lockstep, const PointerPair *pointer_pair)
 {
-    if (anchor->slot)
-        replay_report(replay, REASON_DATA_CHANGED, 0, anchor->slot);
-    else if (anchor->site)
-        replay_report(replay, REASON_REFERENCE_CHANGED, anchor->site, 0);
+    if (pointer_pair->slot)
+        lockstep_report(lockstep, REASON_DATA_CHANGED, 0, pointer_pair->slot);
+    else if (pointer_pair->site)
+        lockstep_report(lockstep, REASON_REFERENCE_CHANGED, pointer_pair->site, 0);
     else
-        replay_report(replay, REASON_SHARING_CHANGED, 0, anchor->at.old);
+        lockstep_report(lockstep, REASON_SHARING_CHANGED, 0, pointer_pair->at.older);
 }
 
-static bool keeps_name(const BuildPair *pair, uint64_t old, uint64_t shift)
+static bool keeps_name(const BuildPair *pair, uint64_t older, uint64_t shift)
 {
-    return layouts_share_name(&pair->old, old, &pair->new, old + shift);
+    return layouts_share_name(&pair->older, older, &pair->newer, older + shift);
 }
 
 static bool has_moved_by(const BuildPair *pair, const Symbol *object, uint64_t shift)
@@ -54,49 +58,50 @@ static bool has_moved_by(const BuildPair *pair, const Symbol *object, uint64_t s
 
 static bool is_renamed(const BuildPair *pair, const Symbol *object, uint64_t shift)
 {
-    const Symbol *after = layout_object_at(&pair->new, object->start + shift);
+    const Symbol *after = layout_object_at(&pair->newer, object->start + shift);
     return after && after->start == object->start + shift &&
-           !layouts_show_swap(&pair->old, object->start, &pair->new, object->start + shift);
+           !layouts_show_swap(&pair->older, object->start, &pair->newer, object->start + shift);
 }
 
-static void reach(Replay *replay, uint64_t start, uint64_t end, uint64_t shift)
+static void reach(Lockstep *lockstep, uint64_t start, uint64_t end, uint64_t shift)
 {
-    contents_compare_pointed(replay, (Range){start, end}, shift, true);
-    ranges_add(&replay->claimed, start, end);
+    contents_compare_pointed(lockstep, (Range){start, end}, shift, true);
+    ranges_add(&lockstep->claimed, start, end);
 }
 
-/* Whether the code that takes an anchor also takes `address`. */
-static bool also_takes(const Replay *replay, const Anchor *anchor, uint64_t address)
+/* Whether the code that takes a pointer pair also takes `address`. */
+static bool also_takes(const Lockstep *lockstep, const PointerPair *pointer_pair, uint64_t address)
 {
-    const Function *function = image_function_at(replay->pair->old.image, anchor->site);
-    VEC_EACH (other, replay->anchors)
-        if (function && other->at.old == address && other->site >= function->start &&
+    const FunctionRange *function =
+        image_function_at(lockstep->pair->older.image, pointer_pair->site);
+    VEC_EACH (other, lockstep->pointer_pairs)
+        if (function && other->at.older == address && other->site >= function->start &&
             other->site < function->end)
             return true;
     return false;
 }
 
 /* The linker's own symbols, such as __start_set and _end, mark the bounds of sections. True if the
- * anchor closes a loop over a set, and so has nothing to do with what follows that. */
-static bool explain_by_section(Replay *replay, Anchor *anchor)
+ * pointer pair closes a loop over a set, and so has nothing to do with what follows that. */
+static bool explain_by_section(Lockstep *lockstep, PointerPair *pointer_pair)
 {
-    AddressPair at = anchor->at;
+    AddressPair at = pointer_pair->at;
     bool closes_set = false;
-    VEC_EACH (section, replay->pair->old.image->sections) {
-        if (at.old != section->start && at.old != section->end)
+    VEC_EACH (section, lockstep->pair->older.image->sections) {
+        if (at.older != section->start && at.older != section->end)
             continue;
-        const Section *after = image_section_named(replay->pair->new.image, section->name);
-        bool at_start = after && at.old == section->start && at.new == after->start;
-        bool at_end = after && at.old == section->end && at.new == after->end;
-        anchor->is_explained |= at_start || at_end;
-        anchor->is_end_marker |= at_end;
+        const Section *after = image_section_named(lockstep->pair->newer.image, section->name);
+        bool at_start = after && at.older == section->start && at.newer == after->start;
+        bool at_end = after && at.older == section->end && at.newer == after->end;
+        pointer_pair->is_explained |= at_start || at_end;
+        pointer_pair->is_end_marker |= at_end;
         if (!section_is_set(section) || !(at_start || at_end))
             continue;
-        contents_compare_pointed(replay, (Range){section->start, section->end}, shift_of(at),
+        contents_compare_pointed(lockstep, (Range){section->start, section->end}, shift_of(at),
                                  false);
         if (at_start)
-            ranges_add(&replay->claimed, section->start, section->end);
-        closes_set |= at_end && also_takes(replay, anchor, section->start);
+            ranges_add(&lockstep->claimed, section->start, section->end);
+        closes_set |= at_end && also_takes(lockstep, pointer_pair, section->start);
     }
     return closes_set;
 }
@@ -109,164 +114,171 @@ static bool is_exported(const Layout *layout, uint64_t address)
 
 static bool starts_code(const Layout *layout, uint64_t address)
 {
-    const Function *function = image_function_at(layout->image, address);
+    const FunctionRange *function = image_function_at(layout->image, address);
     const Section *section = image_section_at(layout->image, address);
     return (function && function->start == address) || section_is_stubs(section) ||
            (section_is_code(section) && layout_label_at(layout, address));
 }
 
-/* False if the anchor turns out to be no pointer to code. */
-static bool examine_code(Replay *replay, Anchor *anchor)
+/* False if the pointer pair turns out to be no pointer to code. */
+static bool examine_code(Lockstep *lockstep, PointerPair *pointer_pair)
 {
-    const BuildPair *pair = replay->pair;
-    AddressPair at = anchor->at;
-    bool arrived = coverage_arrivals_at(replay->coverage, at.old);
-    bool is_function = starts_code(&pair->old, at.old);
-    const Function *before = image_function_at(pair->old.image, at.old);
-    const Function *after = image_function_at(pair->new.image, at.new);
-    bool is_same_label = before && after && at.old - before->start == at.new - after->start &&
-                         !(anchor->may_be_number &&
-                           layouts_show_swap(&pair->old, before->start, &pair->new, after->start));
-    if (!arrived && !is_same_label && !(is_function && starts_code(&pair->new, at.new)))
+    const BuildPair *pair = lockstep->pair;
+    AddressPair at = pointer_pair->at;
+    bool arrived = coverage_arrivals_at(lockstep->coverage, at.older);
+    bool is_function = starts_code(&pair->older, at.older);
+    const FunctionRange *before = image_function_at(pair->older.image, at.older);
+    const FunctionRange *after = image_function_at(pair->newer.image, at.newer);
+    bool is_same_label =
+        before && after && at.older - before->start == at.newer - after->start &&
+        !(pointer_pair->may_be_number &&
+          layouts_show_swap(&pair->older, before->start, &pair->newer, after->start));
+    if (!arrived && !is_same_label && !(is_function && starts_code(&pair->newer, at.newer)))
         return false;
 
-    anchor->target = TARGET_CODE;
-    anchor->has_identity = is_function;
+    pointer_pair->target = TARGET_CODE;
+    pointer_pair->has_identity = is_function;
     /* A swap for a function that never ran matters only if pointers are compared. The check on
      * identity sees that, unless the other pointer is in another module, or this is a number. */
-    bool is_export = is_exported(&pair->old, at.old) || is_exported(&pair->new, at.new);
-    bool is_changed_number = anchor->may_be_number && at.old != at.new;
-    bool is_swap = !anchor->is_explained && (is_export || is_changed_number) &&
-                   layouts_show_swap(&pair->old, at.old, &pair->new, at.new);
+    bool is_export = is_exported(&pair->older, at.older) || is_exported(&pair->newer, at.newer);
+    bool is_changed_number = pointer_pair->may_be_number && at.older != at.newer;
+    bool is_swap = !pointer_pair->is_explained && (is_export || is_changed_number) &&
+                   layouts_show_swap(&pair->older, at.older, &pair->newer, at.newer);
     /* What ran there is compared, but of other code without a name only its shape tells. */
-    bool is_unfounded = is_changed_number && !anchor->is_explained && !arrived && before &&
-                        !section_is_stubs(image_section_at(pair->old.image, at.old)) &&
-                        !layout_label_at(&pair->old, before->start) &&
+    bool is_unfounded = is_changed_number && !pointer_pair->is_explained && !arrived && before &&
+                        !section_is_stubs(image_section_at(pair->older.image, at.older)) &&
+                        !layout_label_at(&pair->older, before->start) &&
                         !numbers_follow_function(pair, at);
     if (is_swap || is_unfounded)
-        anchors_report(replay, anchor);
-    anchor->is_explained = true;
-    walk_link(replay, at);
+        pointer_pairs_report(lockstep, pointer_pair);
+    pointer_pair->is_explained = true;
+    walk_link(lockstep, at);
     return true;
 }
 
-static bool is_table(const Anchor *anchor)
+static bool is_table(const PointerPair *pointer_pair)
 {
-    return anchor->target == TARGET_TABLE || anchor->target == TARGET_OFFSETS;
+    return pointer_pair->target == TARGET_TABLE || pointer_pair->target == TARGET_OFFSETS;
 }
 
-static void examine_in_object(Replay *replay, Anchor *anchor, const Symbol *object)
+static void examine_in_object(Lockstep *lockstep, PointerPair *pointer_pair, const Symbol *object)
 {
-    const BuildPair *pair = replay->pair;
-    AddressPair at = anchor->at;
+    const BuildPair *pair = lockstep->pair;
+    AddressPair at = pointer_pair->at;
     uint64_t shift = shift_of(at);
-    const Symbol *there = layout_object_at(&pair->new, at.new);
+    const Symbol *there = layout_object_at(&pair->newer, at.newer);
     bool is_same = has_moved_by(pair, object, shift) || is_renamed(pair, object, shift);
-    anchor->target = TARGET_OBJECT;
-    anchor->has_identity = true;
-    anchor->is_explained |= is_same;
+    pointer_pair->target = TARGET_OBJECT;
+    pointer_pair->has_identity = true;
+    pointer_pair->is_explained |= is_same;
     if (!is_same && there &&
-        layouts_share_name(&pair->old, object->start, &pair->new, there->start))
-        anchor->is_explained = false;
-    if (anchor->is_explained || at.old == at.new)
-        reach(replay, object->start, object->end, shift);
-    tables_examine_object(replay, anchor, object);
+        layouts_share_name(&pair->older, object->start, &pair->newer, there->start))
+        pointer_pair->is_explained = false;
+    if (pointer_pair->is_explained || at.older == at.newer)
+        reach(lockstep, object->start, object->end, shift);
+    tables_examine_object(lockstep, pointer_pair, object);
 }
 
 /* Optimised code indexes table[i - 1] from an address before the table. */
-static void examine_as_folded(Replay *replay, const Anchor *anchor, const Symbol *object)
+static void examine_as_folded(Lockstep *lockstep, const PointerPair *pointer_pair,
+                              const Symbol *object)
 {
-    const BuildPair *pair = replay->pair;
-    AddressPair at = anchor->at;
-    const Symbol *next = layout_object_after(&pair->old, at.old);
-    bool starts_something = object ? at.old == object->start || symbol_is_virtual_table(object)
-                                   : is_table(anchor) || text_starts_at(&pair->old, at.old);
-    if (!anchor->site || starts_something || !pair->old.has_local_names || !next || next->is_copy ||
-        next->start - at.old > FOLDING_REACH_BYTES || ranges_has(&replay->pointed, at.old))
+    const BuildPair *pair = lockstep->pair;
+    AddressPair at = pointer_pair->at;
+    const Symbol *next = layout_object_after(&pair->older, at.older);
+    bool starts_something = object
+                                ? at.older == object->start || symbol_is_virtual_table(object)
+                                : is_table(pointer_pair) || text_starts_at(&pair->older, at.older);
+    if (!pointer_pair->site || starts_something || !pair->older.has_local_names || !next ||
+        next->is_copy || next->start - at.older > FOLDING_REACH_BYTES ||
+        ranges_has(&lockstep->pointed, at.older))
         return;
     if (has_moved_by(pair, next, shift_of(at)))
-        reach(replay, next->start, next->end, shift_of(at));
+        reach(lockstep, next->start, next->end, shift_of(at));
     else
-        contents_compare_pointed(replay, (Range){next->start, next->end}, shift_of(at), false);
+        contents_compare_pointed(lockstep, (Range){next->start, next->end}, shift_of(at), false);
 }
 
 /* A pointer just past one array, or folded to before the next, moves with that array. */
-static void explain_by_neighbours(Replay *replay, Anchor *anchor, bool is_in_object)
+static void explain_by_neighbours(Lockstep *lockstep, PointerPair *pointer_pair, bool is_in_object)
 {
-    const BuildPair *pair = replay->pair;
-    uint64_t address = anchor->at.old, shift = shift_of(anchor->at);
-    const Symbol *before = layout_object_before(&pair->old, address);
-    const Symbol *after = layout_object_after(&pair->old, address);
+    const BuildPair *pair = lockstep->pair;
+    uint64_t address = pointer_pair->at.older, shift = shift_of(pointer_pair->at);
+    const Symbol *before = layout_object_before(&pair->older, address);
+    const Symbol *after = layout_object_after(&pair->older, address);
     if (before && (!is_in_object || before->end == address) && has_moved_by(pair, before, shift)) {
-        anchor->is_explained = true;
+        pointer_pair->is_explained = true;
         if (before->end == address)
-            reach(replay, before->start, before->end, shift);
+            reach(lockstep, before->start, before->end, shift);
     }
-    anchor->is_explained |= has_moved_by(pair, after, shift);
+    pointer_pair->is_explained |= has_moved_by(pair, after, shift);
 }
 
-static void examine_unnamed(Replay *replay, Anchor *anchor)
+static void examine_unnamed(Lockstep *lockstep, PointerPair *pointer_pair)
 {
-    const BuildPair *pair = replay->pair;
-    AddressPair at = anchor->at;
-    if (anchor->may_be_number && !anchor_is_acceptable(anchor) &&
-        numbers_data_has_stayed(pair, at.old))
-        anchors_report(replay, anchor);
-    const Relocation *slot = image_relocation_at(pair->old.image, at.old);
+    const BuildPair *pair = lockstep->pair;
+    AddressPair at = pointer_pair->at;
+    if (pointer_pair->may_be_number && !pointer_pair_is_acceptable(pointer_pair) &&
+        numbers_data_has_stayed(pair, at.older))
+        pointer_pairs_report(lockstep, pointer_pair);
+    const Relocation *slot = image_relocation_at(pair->older.image, at.older);
     if (slot && (slot->kind == RELOCATION_TLS_MODULE || slot->kind == RELOCATION_TLS_DESCRIPTOR)) {
-        contents_compare_always(replay, (Range){at.old, at.old + TLS_ARGUMENT_BYTES}, shift_of(at));
-        ranges_add(&replay->claimed, at.old, at.old + TLS_ARGUMENT_BYTES);
-        anchor->target = TARGET_TABLE;
+        contents_compare_always(lockstep, (Range){at.older, at.older + TLS_ARGUMENT_BYTES},
+                                shift_of(at));
+        ranges_add(&lockstep->claimed, at.older, at.older + TLS_ARGUMENT_BYTES);
+        pointer_pair->target = TARGET_TABLE;
     } else {
-        anchor->target = tables_examine(replay, anchor);
+        pointer_pair->target = tables_examine(lockstep, pointer_pair);
     }
-    bool is_text = text_is_same(&pair->old, &pair->new, at) ||
-                   (!anchor->may_be_number && text_starts_at(&pair->old, at.old) &&
-                    text_starts_at(&pair->new, at.new));
-    anchor->is_explained |= is_text || is_table(anchor);
-    anchor->has_identity =
-        !anchor->is_end_marker && (is_text || ranges_has(&replay->pointed, at.old));
+    bool is_text = text_is_same(&pair->older, &pair->newer, at) ||
+                   (!pointer_pair->may_be_number && text_starts_at(&pair->older, at.older) &&
+                    text_starts_at(&pair->newer, at.newer));
+    pointer_pair->is_explained |= is_text || is_table(pointer_pair);
+    pointer_pair->has_identity =
+        !pointer_pair->is_end_marker && (is_text || ranges_has(&lockstep->pointed, at.older));
 }
 
-static void examine(Replay *replay, Anchor *anchor)
+static void examine(Lockstep *lockstep, PointerPair *pointer_pair)
 {
-    const BuildPair *pair = replay->pair;
-    if (section_is_code(image_section_at(pair->old.image, anchor->at.old)) &&
-        examine_code(replay, anchor))
+    const BuildPair *pair = lockstep->pair;
+    if (section_is_code(image_section_at(pair->older.image, pointer_pair->at.older)) &&
+        examine_code(lockstep, pointer_pair))
         return;
-    const Symbol *object = layout_object_at(&pair->old, anchor->at.old);
-    bool is_given = anchor->is_explained;
-    anchor->is_explained |= keeps_name(pair, anchor->at.old, shift_of(anchor->at));
+    const Symbol *object = layout_object_at(&pair->older, pointer_pair->at.older);
+    bool is_given = pointer_pair->is_explained;
+    pointer_pair->is_explained |=
+        keeps_name(pair, pointer_pair->at.older, shift_of(pointer_pair->at));
     /* A word that points at itself and is not followed, like __dso_handle, is only a token. */
-    const Relocation *there = image_relocation_at(pair->new.image, anchor->at.new);
-    bool is_token = anchor->slot == anchor->at.old && there && there->addend == anchor->at.new &&
-                    !object && !ranges_has(&replay->pointed, anchor->at.old);
-    if (explain_by_section(replay, anchor) || is_token) {
-        anchor->target = TARGET_NOTHING;
-        anchor->is_explained = true;
-        anchor->has_identity = is_token;
+    const Relocation *there = image_relocation_at(pair->newer.image, pointer_pair->at.newer);
+    bool is_token = pointer_pair->slot == pointer_pair->at.older && there &&
+                    there->addend == pointer_pair->at.newer && !object &&
+                    !ranges_has(&lockstep->pointed, pointer_pair->at.older);
+    if (explain_by_section(lockstep, pointer_pair) || is_token) {
+        pointer_pair->target = TARGET_NOTHING;
+        pointer_pair->is_explained = true;
+        pointer_pair->has_identity = is_token;
         return;
     }
-    explain_by_neighbours(replay, anchor, object);
+    explain_by_neighbours(lockstep, pointer_pair, object);
     if (object)
-        examine_in_object(replay, anchor, object);
+        examine_in_object(lockstep, pointer_pair, object);
     else
-        examine_unnamed(replay, anchor);
+        examine_unnamed(lockstep, pointer_pair);
     if (!is_given)
-        examine_as_folded(replay, anchor, object);
+        examine_as_folded(lockstep, pointer_pair, object);
 }
 
-bool anchors_advance(Replay *replay)
+bool pointer_pairs_advance(Lockstep *lockstep)
 {
-    bool has_work = replay->examined < replay->anchors.count;
-    for (; replay->examined < replay->anchors.count; replay->examined++) {
-        /* Examining adds anchors, which may move the array. */
-        Anchor anchor = replay->anchors.items[replay->examined];
-        if (!anchor.is_bound_only)
-            examine(replay, &anchor);
-        replay->anchors.items[replay->examined] = anchor;
-        if (anchor.target == TARGET_OBJECT && !anchor_is_acceptable(&anchor))
-            anchors_report(replay, &anchor);
+    bool has_work = lockstep->examined < lockstep->pointer_pairs.count;
+    for (; lockstep->examined < lockstep->pointer_pairs.count; lockstep->examined++) {
+        /* Examining adds pointer pairs, which may move the array. */
+        PointerPair pointer_pair = lockstep->pointer_pairs.items[lockstep->examined];
+        if (!pointer_pair.is_bound_only)
+            examine(lockstep, &pointer_pair);
+        lockstep->pointer_pairs.items[lockstep->examined] = pointer_pair;
+        if (pointer_pair.target == TARGET_OBJECT && !pointer_pair_is_acceptable(&pointer_pair))
+            pointer_pairs_report(lockstep, &pointer_pair);
     }
     return has_work;
 }

@@ -4,14 +4,14 @@
 
 #define AMBIGUOUS UINTPTR_MAX
 
-static bool same_item(const Image *old_image, const StartupItem *old, const Image *new_image,
-                      const StartupItem *new)
+static bool same_item(const Image *old_image, const StartupItem *older, const Image *new_image,
+                      const StartupItem *newer)
 {
-    if (old->is_constructor || new->is_constructor)
-        return old->is_constructor == new->is_constructor;
+    if (older->is_constructor || newer->is_constructor)
+        return older->is_constructor == newer->is_constructor;
     Instruction a, b;
-    instruction_decode(old_image, old->address, &a);
-    instruction_decode(new_image, new->address, &b);
+    instruction_decode(old_image, older->address, &a);
+    instruction_decode(new_image, newer->address, &b);
     if (a.flow == FLOW_BRANCH || a.flow == FLOW_JUMP || a.flow == FLOW_CALL)
         return a.flow == b.flow && (a.flow != FLOW_BRANCH || a.condition == b.condition);
     bool is_same = instruction_same_shape(&a, &b);
@@ -90,11 +90,11 @@ static const char *special_tags(Case one)
     return "";
 }
 
-static void pair_case(Registration *registration, Case old, Case new, Map *paired)
+static void pair_case(Registration *registration, Case older, Case newer, Map *paired)
 {
-    registration->is_only_change &= strcmp(special_tags(old), special_tags(new)) == 0;
-    for (const StartupUse *a = old.first; a < old.end; a++)
-        for (const StartupUse *b = new.first; a->name && a->address &&b < new.end; b++)
+    registration->is_only_change &= strcmp(special_tags(older), special_tags(newer)) == 0;
+    for (const StartupUse *a = older.first; a < older.end; a++)
+        for (const StartupUse *b = newer.first; a->name && a->address && b < newer.end; b++)
             if (b->name && b->address && a->offset == b->offset && is_numbered(a->name) &&
                 same_but_for_digits(a->name, b->name)) {
                 VEC_PUSH(registration->pairs, (AddressPair){a->address, b->address});
@@ -104,15 +104,15 @@ static void pair_case(Registration *registration, Case old, Case new, Map *paire
 
 static void pair_by_text(Registration *registration, Map *paired)
 {
-    Map old_index = index_by_text(&registration->old),
-        new_index = index_by_text(&registration->new);
-    for (size_t i = 0; i < registration->old.uses.count; i++) {
-        const char *text = registration->old.uses.items[i].text;
+    Map old_index = index_by_text(&registration->older),
+        new_index = index_by_text(&registration->newer);
+    for (size_t i = 0; i < registration->older.uses.count; i++) {
+        const char *text = registration->older.uses.items[i].text;
         uintptr_t there =
             text && map_get_text(&old_index, text) == i + 1 ? map_get_text(&new_index, text) : 0;
         if (there && there != AMBIGUOUS)
-            pair_case(registration, case_around(&registration->old, i),
-                      case_around(&registration->new, there - 1), paired);
+            pair_case(registration, case_around(&registration->older, i),
+                      case_around(&registration->newer, there - 1), paired);
     }
     map_free(&old_index);
     map_free(&new_index);
@@ -130,19 +130,19 @@ static Map index_by_name(const Startup *startup)
     return index;
 }
 
-static void pair_by_name(Registration *registration, const Layout *old, const Layout *new,
+static void pair_by_name(Registration *registration, const Layout *older, const Layout *newer,
                          Map *paired)
 {
-    Map old_index = index_by_name(&registration->old),
-        new_index = index_by_name(&registration->new);
-    VEC_EACH (use, registration->old.uses) {
+    Map old_index = index_by_name(&registration->older),
+        new_index = index_by_name(&registration->newer);
+    VEC_EACH (use, registration->older.uses) {
         if (!map_add(paired, use->address, 0))
             continue;
         uintptr_t start = use->name && use->address && !is_numbered(use->name)
                               ? map_get_text(&new_index, use->name)
                               : AMBIGUOUS;
-        const Symbol *label = start ? NULL : layout_only_label_named(new, use->name),
-                     *object = layout_object_at(old, use->address);
+        const Symbol *label = start ? NULL : layout_only_label_named(newer, use->name),
+                     *object = layout_object_at(older, use->address);
         start = label ? label->start : start;
         if (use->text)
             ranges_add(&registration->unchecked_data, use->address,
@@ -153,45 +153,47 @@ static void pair_by_name(Registration *registration, const Layout *old, const La
             ranges_add(&registration->unchecked_data, object->start, object->end);
     }
     /* Optimised code hands a fixture's new hook straight to the framework. */
-    VEC_EACH (use, registration->new.uses)
+    VEC_EACH (use, registration->newer.uses)
         if (use->name && (strstr(use->name, "SetUpTest") || strstr(use->name, "TearDownTest")))
             registration->is_only_change &= map_get_text(&old_index, use->name) != 0;
     map_free(&old_index);
     map_free(&new_index);
 }
 
-static void excuse_what_is_gone(Registration *registration, const Layout *old, const Layout *new)
+static void excuse_what_is_gone(Registration *registration, const Layout *older,
+                                const Layout *newer)
 {
     Map names = {0};
-    VEC_EACH (label, new->labels)
+    VEC_EACH (label, newer->labels)
         map_put_text(&names, label->name, true);
-    VEC_EACH (label, old->labels)
+    VEC_EACH (label, older->labels)
         if (strstr(label->name, "7testing8internal") && !map_get_text(&names, label->name))
             ranges_add(label->type == STT_FUNC ? &registration->unchecked_code
                                                : &registration->unchecked_data,
                        label->start, label->end);
-    VEC_EACH (range, registration->old.code)
+    VEC_EACH (range, registration->older.code)
         VEC_PUSH(registration->unchecked_code, *range);
     ranges_normalise(&registration->unchecked_code);
     map_free(&names);
 }
 
-Registration *registration_new(Binary *old_binary, const Layout *old, Binary *new_binary,
-                               const Layout *new)
+Registration *registration_new(Binary *old_binary, const Layout *older, Binary *new_binary,
+                               const Layout *newer)
 {
     Registration *registration = allocate(1, sizeof *registration);
-    startup_analyse(&registration->old, old_binary, old);
-    startup_analyse(&registration->new, new_binary, new);
-    const Startup *before = &registration->old, *after = &registration->new;
+    startup_analyse(&registration->older, old_binary, older);
+    startup_analyse(&registration->newer, new_binary, newer);
+    const Startup *before = &registration->older, *after = &registration->newer;
     bool is_same = before->uses.count > 0 && before->kept.count == after->kept.count;
     for (size_t i = 0; is_same && i < before->kept.count; i++)
-        is_same = same_item(old->image, &before->kept.items[i], new->image, &after->kept.items[i]);
+        is_same =
+            same_item(older->image, &before->kept.items[i], newer->image, &after->kept.items[i]);
     registration->is_only_change = is_same;
     if (is_same) {
         Map paired = {0};
         pair_by_text(registration, &paired);
-        pair_by_name(registration, old, new, &paired);
-        excuse_what_is_gone(registration, old, new);
+        pair_by_name(registration, older, newer, &paired);
+        excuse_what_is_gone(registration, older, newer);
         map_free(&paired);
     }
     return registration;
@@ -201,8 +203,8 @@ void registration_free(Registration *registration)
 {
     if (!registration)
         return;
-    startup_free(&registration->old);
-    startup_free(&registration->new);
+    startup_free(&registration->older);
+    startup_free(&registration->newer);
     free(registration->pairs.items);
     free(registration->unchecked_data.items);
     free(registration->unchecked_code.items);

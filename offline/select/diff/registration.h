@@ -9,15 +9,15 @@
 #include "offline/select/diff/intersection.h"
 
 typedef struct {
-    Startup old, new;
+    Startup older, newer;
     bool is_only_change;    /* there are cases, and the constructors differ in nothing else */
     VEC(AddressPair) pairs; /* the code and data that registering uses */
     Ranges unchecked_data;  /* names, and the tables of cases that are gone */
     Ranges unchecked_code;  /* the constructors, and the framework's code for cases that are gone */
 } Registration;
 
-Registration *registration_new(Binary *old_binary, const Layout *old, Binary *new_binary,
-                               const Layout *new);
+Registration *registration_new(Binary *old_binary, const Layout *older, Binary *new_binary,
+                               const Layout *newer);
 void registration_free(Registration *registration);
 
 #endif

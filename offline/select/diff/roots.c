@@ -6,11 +6,12 @@
 #include "offline/select/diff/trusted_startup.h"
 #include "offline/select/diff/walk.h"
 
-void roots_credit_copies(Replay *library, const Image *program, const Coverage *coverage)
+void roots_credit_copies(Lockstep *library, const Image *program, const Coverage *coverage)
 {
     VEC_EACH (copy, program->relocations) {
-        const Symbol *original =
-            copy->kind == RELOCATION_COPY ? definition_in(&library->pair->old, copy->symbol) : NULL;
+        const Symbol *original = copy->kind == RELOCATION_COPY
+                                     ? definition_in(&library->pair->older, copy->symbol)
+                                     : NULL;
         if (!original)
             continue;
         uint64_t shift = original->start - copy->start;
@@ -26,10 +27,10 @@ void roots_credit_copies(Replay *library, const Image *program, const Coverage *
     ranges_normalise(&library->pointed);
 }
 
-static void report_loading(Replay *replay, const char *what)
+static void report_loading(Lockstep *lockstep, const char *what)
 {
-    char *subject = format_text("%s of %s", what, replay->path);
-    reasons_add_subject(replay->reasons, REASON_LOADING_CHANGED, subject);
+    char *subject = format_text("%s of %s", what, lockstep->path);
+    reasons_add_subject(lockstep->reasons, REASON_LOADING_CHANGED, subject);
     free(subject);
 }
 
@@ -41,25 +42,25 @@ static Range section_of_type(const Image *image, uint32_t type)
     return (Range){0, 0};
 }
 
-static void pair_start_and_end(Replay *replay, int64_t function_tag, uint32_t array_type,
+static void pair_start_and_end(Lockstep *lockstep, int64_t function_tag, uint32_t array_type,
                                const char *what)
 {
-    const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
-    AddressPair function = {image_dynamic_value(old, function_tag),
-                            image_dynamic_value(new, function_tag)};
-    Range old_array = section_of_type(old, array_type),
-          new_array = section_of_type(new, array_type);
-    bool is_trusted =
-        array_type == SHT_INIT_ARRAY && replay->trusts_registration && trusted_startup_add(replay);
-    if (!function.old != !function.new ||
+    const Image *older = lockstep->pair->older.image, *newer = lockstep->pair->newer.image;
+    AddressPair function = {image_dynamic_value(older, function_tag),
+                            image_dynamic_value(newer, function_tag)};
+    Range old_array = section_of_type(older, array_type),
+          new_array = section_of_type(newer, array_type);
+    bool is_trusted = array_type == SHT_INIT_ARRAY && lockstep->trusts_registration &&
+                      trusted_startup_add(lockstep);
+    if (!function.older != !function.newer ||
         (!is_trusted && old_array.end - old_array.start != new_array.end - new_array.start)) {
-        report_loading(replay, what);
+        report_loading(lockstep, what);
         return;
     }
-    walk_link(replay, function);
+    walk_link(lockstep, function);
     if (!is_trusted)
-        contents_compare_always(replay, old_array, new_array.start - old_array.start);
-    ranges_add(&replay->claimed, old_array.start, old_array.end);
+        contents_compare_always(lockstep, old_array, new_array.start - old_array.start);
+    ranges_add(&lockstep->claimed, old_array.start, old_array.end);
 }
 
 typedef VEC(uint64_t) Addresses;
@@ -76,67 +77,68 @@ static Addresses resolvers_of(const Image *image)
 }
 
 /* Every IFUNC resolver runs at start-up, whether or not its function is called. */
-static void pair_resolvers(Replay *replay)
+static void pair_resolvers(Lockstep *lockstep)
 {
-    const BuildPair *pair = replay->pair;
-    Addresses old = resolvers_of(pair->old.image), new = resolvers_of(pair->new.image);
-    if (old.count != new.count)
-        report_loading(replay, "the set of IFUNC resolvers");
-    for (size_t i = 0; old.count == new.count &&i < old.count; i++) {
-        AddressPair at = {old.items[i], new.items[i]};
-        if (!layouts_share_name(&pair->old, at.old, &pair->new, at.new))
-            VEC_EACH (candidate, new)
-                if (layouts_share_name(&pair->old, at.old, &pair->new, *candidate))
-                    at.new = *candidate;
-        walk_link(replay, at);
+    const BuildPair *pair = lockstep->pair;
+    Addresses older = resolvers_of(pair->older.image), newer = resolvers_of(pair->newer.image);
+    if (older.count != newer.count)
+        report_loading(lockstep, "the set of IFUNC resolvers");
+    for (size_t i = 0; older.count == newer.count && i < older.count; i++) {
+        AddressPair at = {older.items[i], newer.items[i]};
+        if (!layouts_share_name(&pair->older, at.older, &pair->newer, at.newer))
+            VEC_EACH (candidate, newer)
+                if (layouts_share_name(&pair->older, at.older, &pair->newer, *candidate))
+                    at.newer = *candidate;
+        walk_link(lockstep, at);
     }
-    free(old.items);
-    free(new.items);
+    free(older.items);
+    free(newer.items);
 }
 
-static void pair_export(Replay *replay, const Symbol *old)
+static void pair_export(Lockstep *lockstep, const Symbol *older)
 {
-    const Symbol *new = layout_export(&replay->pair->new, old->name, old->version);
-    if (!old->is_copy) {
-        if (new)
-            anchors_add(replay, (Anchor){.at = {old->start, new->start}, .is_explained = true});
+    const Symbol *newer = layout_export(&lockstep->pair->newer, older->name, older->version);
+    if (!older->is_copy) {
+        if (newer)
+            pointer_pairs_add(
+                lockstep, (PointerPair){.at = {older->start, newer->start}, .is_explained = true});
         return;
     }
     /* A library's use of its own variable is the same, copied here or not. */
-    ranges_add(&replay->claimed, old->start, old->end);
-    if (new &&image_is_writable(replay->pair->old.image, old->start))
-        VEC_PUSH(replay->pieces, (Piece){old->start, old->end, new->start - old->start});
+    ranges_add(&lockstep->claimed, older->start, older->end);
+    if (newer && image_is_writable(lockstep->pair->older.image, older->start))
+        VEC_PUSH(lockstep->pieces, (Piece){older->start, older->end, newer->start - older->start});
 }
 
-void roots_add_lookup(Replay *replay, RtsHash name)
+void roots_add_lookup(Lockstep *lockstep, RtsHash name)
 {
-    VEC_EACH (label, replay->pair->exported_labels)
+    VEC_EACH (label, lockstep->pair->exported_labels)
         if (rts_same_hash(hash_text((*label)->name), name))
-            pair_export(replay, *label);
+            pair_export(lockstep, *label);
 }
 
-static void pair_used_exports(Replay *replay)
+static void pair_used_exports(Lockstep *lockstep)
 {
-    const Layout *old = &replay->pair->old;
-    VEC_EACH (arrival, replay->coverage->arrivals) {
+    const Layout *older = &lockstep->pair->older;
+    VEC_EACH (arrival, lockstep->coverage->arrivals) {
         size_t count;
-        const Symbol *exports = layout_exports_at(old, arrival->start, &count);
+        const Symbol *exports = layout_exports_at(older, arrival->start, &count);
         for (size_t i = 0; i < count; i++)
-            pair_export(replay, &exports[i]);
+            pair_export(lockstep, &exports[i]);
     }
-    VEC_EACH (symbol, old->exports)
-        if (symbol->type != STT_FUNC && ranges_meet(&replay->pointed, symbol->start, symbol->end))
-            pair_export(replay, symbol);
+    VEC_EACH (symbol, older->exports)
+        if (symbol->type != STT_FUNC && ranges_meet(&lockstep->pointed, symbol->start, symbol->end))
+            pair_export(lockstep, symbol);
 }
 
 /* A static position-independent program relocates itself, which may look like a write before the
  * first read. */
-static void count_relocated_as_read(Replay *replay)
+static void count_relocated_as_read(Lockstep *lockstep)
 {
-    VEC_EACH (relocation, replay->pair->old.image->relocations)
-        if (ranges_meet(&replay->pointed, relocation->start, relocation->end))
-            ranges_add(&replay->initial, relocation->start, relocation->end);
-    ranges_normalise(&replay->initial);
+    VEC_EACH (relocation, lockstep->pair->older.image->relocations)
+        if (ranges_meet(&lockstep->pointed, relocation->start, relocation->end))
+            ranges_add(&lockstep->initial, relocation->start, relocation->end);
+    ranges_normalise(&lockstep->initial);
 }
 
 bool roots_were_reached(const Image *image, const Coverage *coverage, bool is_program)
@@ -148,23 +150,23 @@ bool roots_were_reached(const Image *image, const Coverage *coverage, bool is_pr
     return !first || ranges_has(&coverage->code, first);
 }
 
-void roots_add(Replay *replay)
+void roots_add(Lockstep *lockstep)
 {
-    const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
-    if (!roots_were_reached(old, replay->coverage, replay->is_program)) {
+    const Image *older = lockstep->pair->older.image, *newer = lockstep->pair->newer.image;
+    if (!roots_were_reached(older, lockstep->coverage, lockstep->is_program)) {
         char *sentence =
-            format_text("did not get as far as starting %s, which may load now", replay->path);
-        reasons_add_subject(replay->reasons, REASON_BINDING_CHANGED, sentence);
+            format_text("did not get as far as starting %s, which may load now", lockstep->path);
+        reasons_add_subject(lockstep->reasons, REASON_BINDING_CHANGED, sentence);
         free(sentence);
         return;
     }
-    if (replay->is_program && !old->is_fixed && !old->interpreter[0])
-        count_relocated_as_read(replay);
-    if (replay->is_program)
-        walk_link(replay, (AddressPair){old->entry, new->entry});
-    pair_start_and_end(replay, DT_NULL, SHT_PREINIT_ARRAY, "the list of constructors");
-    pair_start_and_end(replay, DT_INIT, SHT_INIT_ARRAY, "the list of constructors");
-    pair_start_and_end(replay, DT_FINI, SHT_FINI_ARRAY, "the list of destructors");
-    pair_resolvers(replay);
-    pair_used_exports(replay);
+    if (lockstep->is_program && !older->is_fixed && !older->interpreter[0])
+        count_relocated_as_read(lockstep);
+    if (lockstep->is_program)
+        walk_link(lockstep, (AddressPair){older->entry, newer->entry});
+    pair_start_and_end(lockstep, DT_NULL, SHT_PREINIT_ARRAY, "the list of constructors");
+    pair_start_and_end(lockstep, DT_INIT, SHT_INIT_ARRAY, "the list of constructors");
+    pair_start_and_end(lockstep, DT_FINI, SHT_FINI_ARRAY, "the list of destructors");
+    pair_resolvers(lockstep);
+    pair_used_exports(lockstep);
 }

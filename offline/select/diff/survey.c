@@ -5,28 +5,30 @@
 #include "offline/select/diff/tables.h"
 #include "offline/select/diff/text.h"
 
-static int compare_anchors(const void *left, const void *right)
+static int compare_pointer_pairs(const void *left, const void *right)
 {
-    const Anchor *a = left, *b = right;
-    int order = compare_numbers(a->at.old, b->at.old);
-    return order ? order : compare_numbers(a->at.new, b->at.new);
+    const PointerPair *a = left, *b = right;
+    int order = compare_numbers(a->at.older, b->at.older);
+    return order ? order : compare_numbers(a->at.newer, b->at.newer);
 }
 
-/* The index of the first examined anchor above an address. */
-static size_t anchor_above(const Replay *replay, uint64_t address)
+/* The index of the first examined pointer pair above an address. */
+static size_t pointer_pair_above(const Lockstep *lockstep, uint64_t address)
 {
-    return extents_from(replay->anchors.items, replay->examined, sizeof(Anchor), address + 1);
+    return extents_from(lockstep->pointer_pairs.items, lockstep->examined, sizeof(PointerPair),
+                        address + 1);
 }
 
-uint64_t survey_limit(const Replay *replay, size_t index)
+uint64_t survey_limit(const Lockstep *lockstep, size_t index)
 {
-    const Layout *old = &replay->pair->old;
-    uint64_t address = replay->anchors.items[index].at.old;
-    const Section *section = image_section_at(old->image, address);
-    const Symbol *object = layout_object_after(old, address);
-    size_t next = anchor_above(replay, address);
+    const Layout *older = &lockstep->pair->older;
+    uint64_t address = lockstep->pointer_pairs.items[index].at.older;
+    const Section *section = image_section_at(older->image, address);
+    const Symbol *object = layout_object_after(older, address);
+    size_t next = pointer_pair_above(lockstep, address);
     uint64_t limit = lesser(section ? section->end : address, object ? object->start : UINT64_MAX);
-    return next < replay->examined ? lesser(limit, replay->anchors.items[next].at.old) : limit;
+    return next < lockstep->examined ? lesser(limit, lockstep->pointer_pairs.items[next].at.older)
+                                     : limit;
 }
 
 /* Without symbols, a table that starts with a small number reads as a string of one character, and
@@ -43,71 +45,76 @@ static bool may_be_numbers(const Layout *layout, uint64_t address)
 }
 
 /* A pointer just past an array may be one to the start of a table, whose entries it never reads. */
-static void compare_unsettled(Replay *replay, Range range, uint64_t shift)
+static void compare_unsettled(Lockstep *lockstep, Range range, uint64_t shift)
 {
-    if (!map_get(&replay->known_tables, range.start, 0)) {
-        contents_compare_pointed(replay, range, shift, true);
+    if (!map_get(&lockstep->known_tables, range.start, 0)) {
+        contents_compare_pointed(lockstep, range, shift, true);
         return;
     }
-    for (Range open; ranges_next_outside(&replay->settled, &range, &open);)
-        contents_compare_pointed(replay, open, shift, true);
+    for (Range open; ranges_next_outside(&lockstep->settled, &range, &open);)
+        contents_compare_pointed(lockstep, open, shift, true);
 }
 
-/* Whether the string that starts at `start`, below an anchor, may be read through that anchor. The
- * usual case is that one string merely follows another, and `lower` leads to the first. */
-static bool may_read_backwards(const Replay *replay, AddressPair lower, AddressPair at,
+/* Whether the string that starts at `start`, below a pointer pair, may be read through that pointer
+ * pair. The usual case is that one string merely follows another, and `lower` leads to the first.
+ */
+static bool may_read_backwards(const Lockstep *lockstep, AddressPair lower, AddressPair at,
                                uint64_t start)
 {
-    const Layout *before = &replay->pair->old, *after = &replay->pair->new;
-    bool is_inside = text_terminator_end(before, start) > at.old;
-    bool has_own_anchor = lower.old + 1 >= start;
-    bool may_be_end = !ranges_has(&replay->pointed, at.old) && !text_is_same(before, after, at);
+    const Layout *before = &lockstep->pair->older, *after = &lockstep->pair->newer;
+    bool is_inside = text_terminator_end(before, start) > at.older;
+    bool has_own_pointer_pair = lower.older + 1 >= start;
+    bool may_be_end = !ranges_has(&lockstep->pointed, at.older) && !text_is_same(before, after, at);
     bool has_left_twin =
-        text_is_same(before, after, (AddressPair){at.old, at.old + shift_of(lower)});
-    return is_inside || !has_own_anchor || may_be_end || has_left_twin;
+        text_is_same(before, after, (AddressPair){at.older, at.older + shift_of(lower)});
+    return is_inside || !has_own_pointer_pair || may_be_end || has_left_twin;
 }
 
 /* A literal is read from where a pointer into it starts, in either direction:
  *
- *     ("ab0x" + 2)[-1]    reads below its anchor
- *     "\1\2abc"[3]        reads past the anchor of "abc", which the linker has merged into its tail
+ *     ("ab0x" + 2)[-1]    reads below its pointer pair
+ *     "\1\2abc"[3]        reads past the pointer pair of "abc", which the linker has merged into
+ * its tail
  */
-static void compare_rest_of_literal(Replay *replay, size_t index, uint64_t limit)
+static void compare_rest_of_literal(Lockstep *lockstep, size_t index, uint64_t limit)
 {
-    const Layout *old = &replay->pair->old;
-    Anchor anchor = replay->anchors.items[index];
-    uint64_t shift = shift_of(anchor.at);
-    size_t below = anchor_above(replay, anchor.at.old - 1);
-    AddressPair lower = below ? replay->anchors.items[below - 1].at : (AddressPair){0, 0};
-    if (ranges_meet(&replay->pointed, lower.old, anchor.at.old) && shift_of(lower) != shift) {
-        uint64_t start = text_start_before(old, anchor.at.old);
-        if (may_read_backwards(replay, lower, anchor.at, start))
-            contents_compare_pointed(replay, (Range){start, anchor.at.old}, shift, false);
+    const Layout *older = &lockstep->pair->older;
+    PointerPair pointer_pair = lockstep->pointer_pairs.items[index];
+    uint64_t shift = shift_of(pointer_pair.at);
+    size_t below = pointer_pair_above(lockstep, pointer_pair.at.older - 1);
+    AddressPair lower = below ? lockstep->pointer_pairs.items[below - 1].at : (AddressPair){0, 0};
+    if (ranges_meet(&lockstep->pointed, lower.older, pointer_pair.at.older) &&
+        shift_of(lower) != shift) {
+        uint64_t start = text_start_before(older, pointer_pair.at.older);
+        if (may_read_backwards(lockstep, lower, pointer_pair.at, start))
+            contents_compare_pointed(lockstep, (Range){start, pointer_pair.at.older}, shift, false);
     }
-    uint64_t end = anchor.target == TARGET_UNNAMED ? text_terminator_end(old, anchor.at.old) : 0;
-    if (end > limit && text_end(old, limit) == end &&
-        !map_get(&replay->known_tables, anchor.at.old, 0))
-        contents_compare_pointed(replay, (Range){limit, end}, shift, false);
+    uint64_t end = pointer_pair.target == TARGET_UNNAMED
+                       ? text_terminator_end(older, pointer_pair.at.older)
+                       : 0;
+    if (end > limit && text_end(older, limit) == end &&
+        !map_get(&lockstep->known_tables, pointer_pair.at.older, 0))
+        contents_compare_pointed(lockstep, (Range){limit, end}, shift, false);
 }
 
-static void survey_unnamed(Replay *replay, size_t index, Survey depth, Ranges *claimed)
+static void survey_unnamed(Lockstep *lockstep, size_t index, Survey depth, Ranges *claimed)
 {
-    Anchor *anchor = &replay->anchors.items[index];
-    uint64_t start = anchor->at.old, limit = survey_limit(replay, index);
-    uint64_t end = text_end(&replay->pair->old, start);
-    bool is_text = end && !may_be_numbers(&replay->pair->old, start) &&
-                   !ranges_meet(&replay->pointed, end, limit);
-    anchor->target = is_text ? TARGET_TEXT : TARGET_UNNAMED;
+    PointerPair *pointer_pair = &lockstep->pointer_pairs.items[index];
+    uint64_t start = pointer_pair->at.older, limit = survey_limit(lockstep, index);
+    uint64_t end = text_end(&lockstep->pair->older, start);
+    bool is_text = end && !may_be_numbers(&lockstep->pair->older, start) &&
+                   !ranges_meet(&lockstep->pointed, end, limit);
+    pointer_pair->target = is_text ? TARGET_TEXT : TARGET_UNNAMED;
     Range range = {start, is_text ? end : limit};
-    if (depth == SURVEY_FINAL && ranges_meet(&replay->pointed, range.start, range.end))
-        anchor->is_explained = true;
+    if (depth == SURVEY_FINAL && ranges_meet(&lockstep->pointed, range.start, range.end))
+        pointer_pair->is_explained = true;
     ranges_add(claimed, range.start, range.end);
-    /* What follows a string may yet get an anchor of its own. */
+    /* What follows a string may yet get a pointer pair of its own. */
     if (depth == SURVEY_FINAL ||
         (!is_text && (depth == SURVEY_ALL || end < start + sizeof(uint64_t))))
-        compare_unsettled(replay, range, shift_of(anchor->at));
+        compare_unsettled(lockstep, range, shift_of(pointer_pair->at));
     if (depth == SURVEY_FINAL)
-        compare_rest_of_literal(replay, index, limit);
+        compare_rest_of_literal(lockstep, index, limit);
 }
 
 static bool same_segment(const Image *image, uint64_t a, uint64_t b)
@@ -116,81 +123,82 @@ static bool same_segment(const Image *image, uint64_t a, uint64_t b)
     return !segment || segment == image_segment_at(image, a);
 }
 
-static bool is_token(const Anchor *anchor)
+static bool is_token(const PointerPair *pointer_pair)
 {
-    return anchor->target == TARGET_NOTHING && !anchor->is_end_marker;
+    return pointer_pair->target == TARGET_NOTHING && !pointer_pair->is_end_marker;
 }
 
 /* Some pointer led here that starts outside: try each that could have. */
-static void survey_orphan(Replay *replay, Range range, const Symbol *object)
+static void survey_orphan(Lockstep *lockstep, Range range, const Symbol *object)
 {
-    const BuildPair *pair = replay->pair;
-    const Section *section = image_section_at(pair->old.image, range.start);
-    uint64_t shifts[3];
-    size_t count = 0, above = anchor_above(replay, range.start);
-    for (size_t i = above ? above - 1 : 0; i <= above && i < replay->examined; i++)
-        if (!is_token(&replay->anchors.items[i]) &&
-            same_segment(pair->old.image, range.start, replay->anchors.items[i].at.old))
-            shifts[count++] = shift_of(replay->anchors.items[i].at);
-    const Symbol *namesake = object ? layout_only_label_named(&pair->new, object->name) : NULL;
+    const BuildPair *pair = lockstep->pair;
+    const Section *section = image_section_at(pair->older.image, range.start);
+    uint64_t address_map[3];
+    size_t count = 0, above = pointer_pair_above(lockstep, range.start);
+    for (size_t i = above ? above - 1 : 0; i <= above && i < lockstep->examined; i++)
+        if (!is_token(&lockstep->pointer_pairs.items[i]) &&
+            same_segment(pair->older.image, range.start, lockstep->pointer_pairs.items[i].at.older))
+            address_map[count++] = shift_of(lockstep->pointer_pairs.items[i].at);
+    const Symbol *namesake = object ? layout_only_label_named(&pair->newer, object->name) : NULL;
     const Section *counterpart =
-        section ? image_section_named(pair->new.image, section->name) : NULL;
-    /* With no anchor near, the code has reached it by a distance that has not changed. */
+        section ? image_section_named(pair->newer.image, section->name) : NULL;
+    /* With no pointer pair near, the code has reached it by a distance that has not changed. */
     if (count == 0)
-        shifts[count++] = counterpart ? counterpart->start - section->start : 0;
+        address_map[count++] = counterpart ? counterpart->start - section->start : 0;
     if (namesake)
-        shifts[count++] = namesake->start - object->start;
+        address_map[count++] = namesake->start - object->start;
     for (size_t i = 0; i < count; i++)
-        contents_compare_pointed(replay, range, shifts[i], namesake && i == count - 1);
+        contents_compare_pointed(lockstep, range, address_map[i], namesake && i == count - 1);
 }
 
-static void survey_orphans(Replay *replay, const Ranges *claimed)
+static void survey_orphans(Lockstep *lockstep, const Ranges *claimed)
 {
-    const Layout *old = &replay->pair->old;
-    VEC_EACH (pointed, replay->pointed) {
+    const Layout *older = &lockstep->pair->older;
+    VEC_EACH (pointed, lockstep->pointed) {
         for (Range window = *pointed, orphan; ranges_next_outside(claimed, &window, &orphan);) {
             for (uint64_t end; orphan.start < orphan.end; orphan.start = end) {
-                const Symbol *object = layout_object_at(old, orphan.start);
-                const Symbol *next = layout_object_after(old, orphan.start);
-                const Section *section = image_section_at(old->image, orphan.start);
+                const Symbol *object = layout_object_at(older, orphan.start);
+                const Symbol *next = layout_object_after(older, orphan.start);
+                const Section *section = image_section_at(older->image, orphan.start);
                 end = lesser(orphan.end, object ? object->end : next ? next->start : UINT64_MAX);
                 end = section ? lesser(end, section->end) : end;
-                survey_orphan(replay, (Range){orphan.start, end}, object);
+                survey_orphan(lockstep, (Range){orphan.start, end}, object);
             }
         }
     }
 }
 
-void survey(Replay *replay, Survey depth)
+void survey(Lockstep *lockstep, Survey depth)
 {
-    Reasons *reasons = replay->reasons, premature = {0};
-    size_t certain_pieces = replay->pieces.count;
-    bool compared_thread_block = replay->compared_thread_block;
+    Reasons *reasons = lockstep->reasons, premature = {0};
+    size_t certain_pieces = lockstep->pieces.count;
+    bool compared_thread_block = lockstep->compared_thread_block;
     if (depth != SURVEY_FINAL)
-        replay->reasons = &premature;
-    VEC_SORT(replay->anchors, compare_anchors);
+        lockstep->reasons = &premature;
+    VEC_SORT(lockstep->pointer_pairs, compare_pointer_pairs);
 
-    for (size_t i = 0; i < replay->examined; i++)
-        if (replay->anchors.items[i].target == TARGET_OFFSETS)
-            tables_pair_offsets(replay, replay->anchors.items[i].at, survey_limit(replay, i));
+    for (size_t i = 0; i < lockstep->examined; i++)
+        if (lockstep->pointer_pairs.items[i].target == TARGET_OFFSETS)
+            tables_pair_offsets(lockstep, lockstep->pointer_pairs.items[i].at,
+                                survey_limit(lockstep, i));
     Ranges claimed = {0};
-    for (size_t i = 0; i < replay->examined; i++)
-        if (replay->anchors.items[i].target >= TARGET_TEXT)
-            survey_unnamed(replay, i, depth, &claimed);
+    for (size_t i = 0; i < lockstep->examined; i++)
+        if (lockstep->pointer_pairs.items[i].target >= TARGET_TEXT)
+            survey_unnamed(lockstep, i, depth, &claimed);
     if (depth != SURVEY_UNNAMED) {
-        VEC_EACH (range, replay->claimed)
+        VEC_EACH (range, lockstep->claimed)
             VEC_PUSH(claimed, *range);
-        VEC_EACH (range, replay->settled)
+        VEC_EACH (range, lockstep->settled)
             VEC_PUSH(claimed, *range);
         ranges_normalise(&claimed);
-        survey_orphans(replay, &claimed);
+        survey_orphans(lockstep, &claimed);
     }
     free(claimed.items);
 
     if (depth != SURVEY_FINAL) {
-        replay->pieces.count = certain_pieces;
-        replay->compared_thread_block = compared_thread_block;
+        lockstep->pieces.count = certain_pieces;
+        lockstep->compared_thread_block = compared_thread_block;
     }
-    replay->reasons = reasons;
+    lockstep->reasons = reasons;
     reasons_free(&premature);
 }

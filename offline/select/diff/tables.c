@@ -11,7 +11,7 @@ enum {
 
 /* Steps through the entries of a table that the test read. */
 typedef struct {
-    const Replay *replay;
+    const Lockstep *lockstep;
     AddressPair table;
     uint64_t width;
     Range window, read;
@@ -19,9 +19,10 @@ typedef struct {
     AddressPair target; /* and where it leads */
 } Entries;
 
-static Entries entries_of(const Replay *replay, AddressPair table, uint64_t limit, uint64_t width)
+static Entries entries_of(const Lockstep *lockstep, AddressPair table, uint64_t limit,
+                          uint64_t width)
 {
-    return (Entries){replay, table, width, .window = {table.old, limit}};
+    return (Entries){lockstep, table, width, .window = {table.older, limit}};
 }
 
 static bool read_target(const Image *image, uint64_t table, uint64_t offset, uint64_t width,
@@ -38,65 +39,66 @@ static bool read_target(const Image *image, uint64_t table, uint64_t offset, uin
 /* False at the end, or where what was read is no whole entry. */
 static bool next_entry(Entries *entries)
 {
-    const BuildPair *pair = entries->replay->pair;
+    const BuildPair *pair = entries->lockstep->pair;
     if (entries->read.start == entries->read.end &&
-        !ranges_next_inside(&entries->replay->pointed, &entries->window, &entries->read))
+        !ranges_next_inside(&entries->lockstep->pointed, &entries->window, &entries->read))
         return false;
     entries->entry = entries->read.start;
     entries->read.start += entries->width;
-    uint64_t offset = entries->entry - entries->table.old;
+    uint64_t offset = entries->entry - entries->table.older;
     return offset % entries->width == 0 && entries->read.start <= entries->read.end &&
-           read_target(pair->old.image, entries->table.old, offset, entries->width,
-                       &entries->target.old) &&
-           read_target(pair->new.image, entries->table.new, offset, entries->width,
-                       &entries->target.new);
+           read_target(pair->older.image, entries->table.older, offset, entries->width,
+                       &entries->target.older) &&
+           read_target(pair->newer.image, entries->table.newer, offset, entries->width,
+                       &entries->target.newer);
 }
 
-static void settle(Replay *replay, const Entries *entries)
+static void settle(Lockstep *lockstep, const Entries *entries)
 {
-    ranges_insert(&replay->settled, entries->entry, entries->entry + entries->width);
-    map_add(&replay->known_tables, entries->table.old, 0);
+    ranges_insert(&lockstep->settled, entries->entry, entries->entry + entries->width);
+    map_add(&lockstep->known_tables, entries->table.older, 0);
 }
 
-static bool was_jumped_to(const Replay *replay, uint64_t address)
+static bool was_jumped_to(const Lockstep *lockstep, uint64_t address)
 {
-    return coverage_arrivals_at(replay->coverage, address) & 1U << RTS_EDGE_INDIRECT_JUMP;
+    return coverage_arrivals_at(lockstep->coverage, address) & 1U << RTS_EDGE_INDIRECT_JUMP;
 }
 
 static bool leads_to_data(const Entries *entries)
 {
-    uint64_t target = entries->target.old;
-    return section_is_data(image_section_at(entries->replay->pair->old.image, target)) &&
-           (target < entries->table.old || target >= entries->read.start);
+    uint64_t target = entries->target.older;
+    return section_is_data(image_section_at(entries->lockstep->pair->older.image, target)) &&
+           (target < entries->table.older || target >= entries->read.start);
 }
 
 /* Most data fails at its first entry, which spares the search through the code. */
-static OffsetUse offset_use(Replay *replay, const Anchor *anchor, uint64_t limit)
+static OffsetUse offset_use(Lockstep *lockstep, const PointerPair *pointer_pair, uint64_t limit)
 {
-    BuildPair *pair = replay->pair;
-    Entries entries = entries_of(replay, anchor->at, limit, OFFSET_BYTES);
-    if (!anchor->site || !next_entry(&entries) ||
-        !(was_jumped_to(replay, entries.target.old) || leads_to_data(&entries)))
+    BuildPair *pair = lockstep->pair;
+    Entries entries = entries_of(lockstep, pointer_pair->at, limit, OFFSET_BYTES);
+    if (!pointer_pair->site || !next_entry(&entries) ||
+        !(was_jumped_to(lockstep, entries.target.older) || leads_to_data(&entries)))
         return OFFSETS_NOT_SHOWN;
-    OffsetUse use = map_get(&pair->offset_uses, anchor->site, 0);
+    OffsetUse use = map_get(&pair->offset_uses, pointer_pair->site, 0);
     if (use == OFFSETS_NOT_SHOWN)
-        use = offset_table_use(pair->old.image, anchor->site, replay->coverage);
+        use = offset_table_use(pair->older.image, pointer_pair->site, lockstep->coverage);
     if (use != OFFSETS_NOT_SHOWN)
-        map_put(&pair->offset_uses, anchor->site, 0, use);
+        map_put(&pair->offset_uses, pointer_pair->site, 0, use);
     return use;
 }
 
 /* The table's length is unknown, so it ends at the first entry read that led to no jump. Where the
  * code does not show a table, an entry may be a number as well, and must not have changed. */
-static bool pair_relative_jumps(Replay *replay, AddressPair table, uint64_t limit, bool is_shown)
+static bool pair_relative_jumps(Lockstep *lockstep, AddressPair table, uint64_t limit,
+                                bool is_shown)
 {
     bool is_found = false;
-    for (Entries entries = entries_of(replay, table, limit, OFFSET_BYTES);
-         next_entry(&entries) && was_jumped_to(replay, entries.target.old);) {
+    for (Entries entries = entries_of(lockstep, table, limit, OFFSET_BYTES);
+         next_entry(&entries) && was_jumped_to(lockstep, entries.target.older);) {
         if (is_shown || shift_of(entries.target) == shift_of(table))
-            walk_link(replay, entries.target);
+            walk_link(lockstep, entries.target);
         if (is_shown)
-            settle(replay, &entries);
+            settle(lockstep, &entries);
         is_found = is_shown;
     }
     return is_found;
@@ -118,51 +120,52 @@ static bool jumps_there_at_once(const Coverage *coverage, uint64_t site, uint64_
     return false;
 }
 
-static bool pair_absolute_jumps(Replay *replay, const Anchor *anchor, uint64_t limit)
+static bool pair_absolute_jumps(Lockstep *lockstep, const PointerPair *pointer_pair, uint64_t limit)
 {
     bool is_found = false;
-    for (Entries entries = entries_of(replay, anchor->at, limit, ADDRESS_BYTES);
+    for (Entries entries = entries_of(lockstep, pointer_pair->at, limit, ADDRESS_BYTES);
          next_entry(&entries) &&
-         jumps_there_at_once(replay->coverage, anchor->site, entries.target.old);) {
-        walk_link(replay, entries.target);
-        settle(replay, &entries);
+         jumps_there_at_once(lockstep->coverage, pointer_pair->site, entries.target.older);) {
+        walk_link(lockstep, entries.target);
+        settle(lockstep, &entries);
         is_found = true;
     }
     return is_found;
 }
 
-void tables_pair_offsets(Replay *replay, AddressPair table, uint64_t limit)
+void tables_pair_offsets(Lockstep *lockstep, AddressPair table, uint64_t limit)
 {
-    for (Entries entries = entries_of(replay, table, limit, OFFSET_BYTES);
+    for (Entries entries = entries_of(lockstep, table, limit, OFFSET_BYTES);
          next_entry(&entries) && leads_to_data(&entries);) {
-        anchors_add(replay, (Anchor){.at = entries.target, .slot = entries.entry});
-        settle(replay, &entries);
+        pointer_pairs_add(lockstep, (PointerPair){.at = entries.target, .slot = entries.entry});
+        settle(lockstep, &entries);
     }
 }
 
-TargetKind tables_examine(Replay *replay, const Anchor *anchor)
+TargetKind tables_examine(Lockstep *lockstep, const PointerPair *pointer_pair)
 {
-    AddressPair table = anchor->at;
-    const Layout *old = &replay->pair->old;
-    const Section *section = image_section_at(old->image, table.old);
-    if (!section || (section->flags & SHF_WRITE) || table.old % OFFSET_BYTES != 0)
+    AddressPair table = pointer_pair->at;
+    const Layout *older = &lockstep->pair->older;
+    const Section *section = image_section_at(older->image, table.older);
+    if (!section || (section->flags & SHF_WRITE) || table.older % OFFSET_BYTES != 0)
         return TARGET_UNNAMED;
-    const Symbol *next = layout_object_after(old, table.old);
+    const Symbol *next = layout_object_after(older, table.older);
     uint64_t limit = lesser(section->end, next ? next->start : UINT64_MAX);
-    OffsetUse use = offset_use(replay, anchor, limit);
+    OffsetUse use = offset_use(lockstep, pointer_pair, limit);
     if (use == OFFSETS_TO_DATA)
         return TARGET_OFFSETS;
-    return pair_relative_jumps(replay, table, limit, use == OFFSETS_TO_CODE) ||
-                   (old->image->is_fixed && pair_absolute_jumps(replay, anchor, limit))
+    return pair_relative_jumps(lockstep, table, limit, use == OFFSETS_TO_CODE) ||
+                   (older->image->is_fixed && pair_absolute_jumps(lockstep, pointer_pair, limit))
                ? TARGET_TABLE
                : TARGET_UNNAMED;
 }
 
-void tables_examine_object(Replay *replay, const Anchor *anchor, const Symbol *object)
+void tables_examine_object(Lockstep *lockstep, const PointerPair *pointer_pair,
+                           const Symbol *object)
 {
-    OffsetUse use = offset_use(replay, anchor, object->end);
+    OffsetUse use = offset_use(lockstep, pointer_pair, object->end);
     if (use == OFFSETS_TO_DATA)
-        tables_pair_offsets(replay, anchor->at, object->end);
+        tables_pair_offsets(lockstep, pointer_pair->at, object->end);
     else if (use == OFFSETS_TO_CODE)
-        pair_relative_jumps(replay, anchor->at, object->end, true);
+        pair_relative_jumps(lockstep, pointer_pair->at, object->end, true);
 }

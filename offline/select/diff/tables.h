@@ -6,15 +6,17 @@
 
 #include "offline/select/diff/lockstep.h"
 
-/* What the unnamed data at an anchor is. For TARGET_TABLE it has paired the targets of the entries
- * that the test read, and settled those entries. For TARGET_OFFSETS the survey does that. */
-TargetKind tables_examine(Replay *replay, const Anchor *anchor);
+/* What the unnamed data at a pointer pair is. For TARGET_TABLE it has paired the targets of the
+ * entries that the test read, and settled those entries. For TARGET_OFFSETS the survey does that.
+ */
+TargetKind tables_examine(Lockstep *lockstep, const PointerPair *pointer_pair);
 
 /* The same for a table of offsets to data, once it is known to end at `limit` or before. */
-void tables_pair_offsets(Replay *replay, AddressPair table, uint64_t limit);
+void tables_pair_offsets(Lockstep *lockstep, AddressPair table, uint64_t limit);
 
 /* A named object is compared byte by byte. If it holds offsets, equal ones may lead elsewhere now,
  * so this pairs their targets too. */
-void tables_examine_object(Replay *replay, const Anchor *anchor, const Symbol *object);
+void tables_examine_object(Lockstep *lockstep, const PointerPair *pointer_pair,
+                           const Symbol *object);
 
 #endif

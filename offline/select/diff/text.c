@@ -81,17 +81,17 @@ uint64_t text_start_before(const Layout *layout, uint64_t address)
     return start < end && (start == 0 || bytes.data[start - 1] == 0) ? floor + start : address;
 }
 
-bool text_is_same(const Layout *old, const Layout *new, AddressPair at)
+bool text_is_same(const Layout *older, const Layout *newer, AddressPair at)
 {
-    uint64_t old_end = text_end(old, at.old), new_end = text_end(new, at.new);
-    if (!old_end || !new_end || old_end - at.old != new_end - at.new)
+    uint64_t old_end = text_end(older, at.older), new_end = text_end(newer, at.newer);
+    if (!old_end || !new_end || old_end - at.older != new_end - at.newer)
         return false;
     /* Any terminator is an empty string, so judge it by the string that it ends. */
-    if (old_end - at.old == 1)
-        return follows_text(old, at.old) && follows_text(new, at.new) &&
-               text_is_same(old, new, (AddressPair){at.old - 1, at.new - 1});
-    return memcmp(image_bytes_at(old->image, at.old).data, image_bytes_at(new->image, at.new).data,
-                  old_end - at.old) == 0;
+    if (old_end - at.older == 1)
+        return follows_text(older, at.older) && follows_text(newer, at.newer) &&
+               text_is_same(older, newer, (AddressPair){at.older - 1, at.newer - 1});
+    return memcmp(image_bytes_at(older->image, at.older).data,
+                  image_bytes_at(newer->image, at.newer).data, old_end - at.older) == 0;
 }
 
 bool text_starts_at(const Layout *layout, uint64_t address)

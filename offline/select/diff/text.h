@@ -16,7 +16,7 @@ uint64_t text_terminator_end(const Layout *layout, uint64_t address);
 uint64_t text_start_before(const Layout *layout, uint64_t address);
 
 /* Whether both addresses lie at the same place in equal strings that are not empty. */
-bool text_is_same(const Layout *old, const Layout *new, AddressPair at);
+bool text_is_same(const Layout *older, const Layout *newer, AddressPair at);
 
 /* Whether a string that is not empty begins at `address`, and not before. */
 bool text_starts_at(const Layout *layout, uint64_t address);

@@ -28,57 +28,60 @@ static bool is_zero(const Image *image, uint64_t offset, uint64_t size)
     return true;
 }
 
-static bool is_same(Replay *replay, AddressPair offset, uint64_t size)
+static bool is_same(Lockstep *lockstep, AddressPair offset, uint64_t size)
 {
-    const Image *old = replay->pair->old.image, *new = replay->pair->new.image;
-    const Segment *old_block = &old->thread_local_block, *new_block = &new->thread_local_block;
-    if (offset.old > block_size(old_block) || size > block_size(old_block) - offset.old ||
-        offset.new > block_size(new_block) || size > block_size(new_block) - offset.new)
+    const Image *older = lockstep->pair->older.image, *newer = lockstep->pair->newer.image;
+    const Segment *old_block = &older->thread_local_block, *new_block = &newer->thread_local_block;
+    if (offset.older > block_size(old_block) || size > block_size(old_block) - offset.older ||
+        offset.newer > block_size(new_block) || size > block_size(new_block) - offset.newer)
         return false;
     uint64_t stored = lesser(
-        size, lesser(stored_after(old_block, offset.old), stored_after(new_block, offset.new)));
-    uint64_t start = old_block->start + offset.old;
-    return !contents_first_difference(replay, (Range){start, start + stored},
-                                      new_block->start + offset.new - start) &&
-           is_zero(old, offset.old + stored, size - stored) &&
-           is_zero(new, offset.new + stored, size - stored);
+        size, lesser(stored_after(old_block, offset.older), stored_after(new_block, offset.newer)));
+    uint64_t start = old_block->start + offset.older;
+    return !contents_first_difference(lockstep, (Range){start, start + stored},
+                                      new_block->start + offset.newer - start) &&
+           is_zero(older, offset.older + stored, size - stored) &&
+           is_zero(newer, offset.newer + stored, size - stored);
 }
 
-void thread_local_compare(Replay *replay, AddressPair offset, uint64_t size, uint64_t site)
+void thread_local_compare(Lockstep *lockstep, AddressPair offset, uint64_t size, uint64_t site)
 {
     /* Code that computes a variable's address may count on its alignment. */
-    bool is_less_aligned = !site && replay->pair->new.image->thread_local_block.alignment <
-                                        replay->pair->old.image->thread_local_block.alignment;
-    if (!is_less_aligned && is_same(replay, offset, size))
-        VEC_PUSH(replay->thread_pieces, (Piece){offset.old, offset.old + size, shift_of(offset)});
+    bool is_less_aligned = !site && lockstep->pair->newer.image->thread_local_block.alignment <
+                                        lockstep->pair->older.image->thread_local_block.alignment;
+    if (!is_less_aligned && is_same(lockstep, offset, size))
+        VEC_PUSH(lockstep->thread_pieces,
+                 (Piece){offset.older, offset.older + size, shift_of(offset)});
     else
-        replay_report(replay, REASON_THREAD_DATA_CHANGED, site, 0);
+        lockstep_report(lockstep, REASON_THREAD_DATA_CHANGED, site, 0);
 }
 
-void thread_local_compare_access(Replay *replay, const Reference *access)
+void thread_local_compare_access(Lockstep *lockstep, const Reference *access)
 {
-    AddressPair offset = {
-        below_thread_pointer(&replay->pair->old.image->thread_local_block) + access->value.old,
-        below_thread_pointer(&replay->pair->new.image->thread_local_block) + access->value.new};
-    thread_local_compare(replay, offset, access->size, access->site);
+    AddressPair offset = {below_thread_pointer(&lockstep->pair->older.image->thread_local_block) +
+                              access->value.older,
+                          below_thread_pointer(&lockstep->pair->newer.image->thread_local_block) +
+                              access->value.newer};
+    thread_local_compare(lockstep, offset, access->size, access->site);
 }
 
-void thread_local_compare_block(Replay *replay)
+void thread_local_compare_block(Lockstep *lockstep)
 {
-    if (replay->compared_thread_block)
+    if (lockstep->compared_thread_block)
         return;
-    replay->compared_thread_block = true;
-    const Segment *old = &replay->pair->old.image->thread_local_block;
-    const Segment *new = &replay->pair->new.image->thread_local_block;
+    lockstep->compared_thread_block = true;
+    const Segment *older = &lockstep->pair->older.image->thread_local_block;
+    const Segment *newer = &lockstep->pair->newer.image->thread_local_block;
     /* The offsets are constants in code that has matched, so they are the same in both: from the
      * thread pointer in a program, and from the block's start in a library. */
     AddressPair offset = {0, 0};
-    if (replay->is_program) {
-        uint64_t shared = lesser(below_thread_pointer(old), below_thread_pointer(new));
-        offset =
-            (AddressPair){below_thread_pointer(old) - shared, below_thread_pointer(new) - shared};
+    if (lockstep->is_program) {
+        uint64_t shared = lesser(below_thread_pointer(older), below_thread_pointer(newer));
+        offset = (AddressPair){below_thread_pointer(older) - shared,
+                               below_thread_pointer(newer) - shared};
     }
-    if (offset.old < block_size(old) && offset.new < block_size(new))
-        thread_local_compare(replay, offset,
-                             lesser(block_size(old) - offset.old, block_size(new) - offset.new), 0);
+    if (offset.older < block_size(older) && offset.newer < block_size(newer))
+        thread_local_compare(
+            lockstep, offset,
+            lesser(block_size(older) - offset.older, block_size(newer) - offset.newer), 0);
 }

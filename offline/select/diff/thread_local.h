@@ -7,12 +7,12 @@
 #include "offline/select/diff/lockstep.h"
 
 /* `size` bytes at these offsets in the module's block. */
-void thread_local_compare(Replay *replay, AddressPair offset, uint64_t size, uint64_t site);
+void thread_local_compare(Lockstep *lockstep, AddressPair offset, uint64_t size, uint64_t site);
 
 /* An access at a fixed distance from the thread pointer. */
-void thread_local_compare_access(Replay *replay, const Reference *access);
+void thread_local_compare_access(Lockstep *lockstep, const Reference *access);
 
 /* The whole block, for code that computes its offsets. */
-void thread_local_compare_block(Replay *replay);
+void thread_local_compare_block(Lockstep *lockstep);
 
 #endif

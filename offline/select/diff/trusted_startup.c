@@ -3,49 +3,51 @@
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/walk.h"
 
-static void pair_instructions(Replay *replay, AddressPair at)
+static void pair_instructions(Lockstep *lockstep, AddressPair at)
 {
-    const BuildPair *pair = replay->pair;
-    Instruction old, new;
-    instruction_decode(pair->old.image, at.old, &old);
-    instruction_decode(pair->new.image, at.new, &new);
-    if ((old.flow == FLOW_CALL || old.flow == FLOW_JUMP) &&
-        !ranges_has(replay->unchecked_code, old.target))
-        walk_enter(replay, (AddressPair){old.target, new.target});
-    for (size_t i = 0; i < old.field_count; i++) {
-        const Field *field = &old.fields[i];
-        if (field->kind == FIELD_THREAD_LOCAL || could_be_address(pair->old.image, field->value))
-            walk_reference(
-                replay,
-                (Reference){field->kind, field->size, {field->value, new.fields[i].value}, at.old});
+    const BuildPair *pair = lockstep->pair;
+    Instruction older, newer;
+    instruction_decode(pair->older.image, at.older, &older);
+    instruction_decode(pair->newer.image, at.newer, &newer);
+    if ((older.flow == FLOW_CALL || older.flow == FLOW_JUMP) &&
+        !ranges_has(lockstep->unchecked_code, older.target))
+        walk_enter(lockstep, (AddressPair){older.target, newer.target});
+    for (size_t i = 0; i < older.field_count; i++) {
+        const Field *field = &older.fields[i];
+        if (field->kind == FIELD_THREAD_LOCAL || could_be_address(pair->older.image, field->value))
+            walk_reference(lockstep, (Reference){field->kind,
+                                                 field->size,
+                                                 {field->value, newer.fields[i].value},
+                                                 at.older});
     }
 }
 
-bool trusted_startup_add(Replay *replay)
+bool trusted_startup_add(Lockstep *lockstep)
 {
-    const Registration *registration = build_pair_registration(replay->pair);
+    const Registration *registration = build_pair_registration(lockstep->pair);
     if (!registration->is_only_change)
         return false;
-    replay->unchecked_code = &registration->unchecked_code;
-    for (size_t i = 0; i < registration->old.kept.count; i++) {
-        AddressPair at = {registration->old.kept.items[i].address,
-                          registration->new.kept.items[i].address};
-        if (registration->old.kept.items[i].is_constructor)
-            walk_link(replay, at);
-        else if (ranges_has(&replay->coverage->code, at.old))
-            pair_instructions(replay, at);
+    lockstep->unchecked_code = &registration->unchecked_code;
+    for (size_t i = 0; i < registration->older.kept.count; i++) {
+        AddressPair at = {registration->older.kept.items[i].address,
+                          registration->newer.kept.items[i].address};
+        if (registration->older.kept.items[i].is_constructor)
+            walk_link(lockstep, at);
+        else if (ranges_has(&lockstep->coverage->code, at.older))
+            pair_instructions(lockstep, at);
     }
     VEC_EACH (at, registration->pairs) {
-        if (section_is_code(image_section_at(replay->pair->old.image, at->old)))
-            walk_enter(replay, *at);
+        if (section_is_code(image_section_at(lockstep->pair->older.image, at->older)))
+            walk_enter(lockstep, *at);
         else
-            anchors_add(replay, (Anchor){.at = *at, .is_explained = true});
+            pointer_pairs_add(lockstep, (PointerPair){.at = *at, .is_explained = true});
     }
-    /* Other code that uses one of these strings has its own anchor there, and compares it. */
+    /* Other code that uses one of these strings has its own pointer pair there, and compares it. */
     VEC_EACH (range, registration->unchecked_data) {
-        anchors_add(replay,
-                    (Anchor){.at = {range->start, 0}, .is_explained = true, .is_bound_only = true});
-        ranges_add(&replay->claimed, range->start, range->end);
+        pointer_pairs_add(
+            lockstep,
+            (PointerPair){.at = {range->start, 0}, .is_explained = true, .is_bound_only = true});
+        ranges_add(&lockstep->claimed, range->start, range->end);
     }
     return true;
 }

@@ -9,51 +9,51 @@
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/thread_local.h"
 
-static void visit(Replay *replay, VertexId id)
+static void visit(Lockstep *lockstep, VertexId id)
 {
-    while (replay->is_visited.count <= id)
-        VEC_PUSH(replay->is_visited, false);
-    if (!replay->is_visited.items[id])
-        VEC_PUSH(replay->visited, id);
-    replay->is_visited.items[id] = true;
+    while (lockstep->is_visited.count <= id)
+        VEC_PUSH(lockstep->is_visited, false);
+    if (!lockstep->is_visited.items[id])
+        VEC_PUSH(lockstep->visited, id);
+    lockstep->is_visited.items[id] = true;
 }
 
-static void visit_function(Replay *replay, VertexId id)
+static void visit_function(Lockstep *lockstep, VertexId id)
 {
-    if (map_add(&replay->known_functions, id, 0))
-        VEC_PUSH(replay->functions, id);
-    visit(replay, id);
+    if (map_add(&lockstep->known_functions, id, 0))
+        VEC_PUSH(lockstep->functions, id);
+    visit(lockstep, id);
 }
 
-void walk_link(Replay *replay, AddressPair at)
+void walk_link(Lockstep *lockstep, AddressPair at)
 {
-    const Image *old = replay->pair->old.image;
-    unsigned arrivals = coverage_arrivals_at(replay->coverage, at.old);
+    const Image *older = lockstep->pair->older.image;
+    unsigned arrivals = coverage_arrivals_at(lockstep->coverage, at.older);
     /* Stubs are not traced, so any whose address is taken may have run. */
-    if (!arrivals && !section_is_stubs(image_section_at(old, at.old)))
+    if (!arrivals && !section_is_stubs(image_section_at(older, at.older)))
         return;
-    uint32_t first = map_get(&replay->first_link, at.old, 0);
-    for (uint32_t i = first; i; i = replay->links.items[i - 1].next)
-        if (replay->links.items[i - 1].at.new == at.new)
+    uint32_t first = map_get(&lockstep->first_link, at.older, 0);
+    for (uint32_t i = first; i; i = lockstep->links.items[i - 1].next)
+        if (lockstep->links.items[i - 1].at.newer == at.newer)
             return;
-    VEC_PUSH(replay->links, (Link){at, first});
-    map_put(&replay->first_link, at.old, 0, replay->links.count);
-    VertexId id = intersection_vertex(&replay->pair->graph, at);
-    if (arrivals == 1U << RTS_EDGE_INDIRECT_JUMP && !image_starts_function(old, at.old))
-        visit(replay, id);
+    VEC_PUSH(lockstep->links, (Link){at, first});
+    map_put(&lockstep->first_link, at.older, 0, lockstep->links.count);
+    VertexId id = intersection_vertex(&lockstep->pair->graph, at);
+    if (arrivals == 1U << RTS_EDGE_INDIRECT_JUMP && !image_starts_function(older, at.older))
+        visit(lockstep, id);
     else
-        visit_function(replay, id);
+        visit_function(lockstep, id);
 }
 
-void walk_enter(Replay *replay, AddressPair at)
+void walk_enter(Lockstep *lockstep, AddressPair at)
 {
-    walk_link(replay, at);
-    if (ranges_has(&replay->coverage->code, at.old))
-        visit_function(replay, intersection_vertex(&replay->pair->graph, at));
+    walk_link(lockstep, at);
+    if (ranges_has(&lockstep->coverage->code, at.older))
+        visit_function(lockstep, intersection_vertex(&lockstep->pair->graph, at));
 }
 
 typedef struct {
-    Replay *replay;
+    Lockstep *lockstep;
     Intersection *graph;
     VertexId id;
     Vertex vertex;
@@ -67,11 +67,12 @@ static void add_step(const Stepper *stepper, Successor which, RtsEdgeKind kind, 
     if (is_covered || stepper->uncovered_too)
         VEC_PUSH(*stepper->steps,
                  (Step){intersection_successor(stepper->graph, stepper->id, which), kind,
-                        stepper->vertex.site.old, stepper->vertex.successors[which].old, is_covered,
-                        is_repeated});
+                        stepper->vertex.site.older, stepper->vertex.successors[which].older,
+                        is_covered, is_repeated});
 }
 
-/* Where the edges from an instruction start. Searching for them is much of a replay's time. */
+/* Where the edges from an instruction start. Searching for them is much of a lockstep walk's time.
+ */
 static size_t first_edge_at(const Coverage *coverage, uint64_t site)
 {
     return extents_from(EXTENTS(coverage->edges), site);
@@ -89,37 +90,37 @@ static const CoveredEdge *edge_of_kind(const Coverage *coverage, size_t first, u
 static void add_edge_step(const Stepper *stepper, size_t first, Successor which, RtsEdgeKind kind)
 {
     const CoveredEdge *edge =
-        edge_of_kind(stepper->replay->coverage, first, stepper->vertex.site.old, kind);
+        edge_of_kind(stepper->lockstep->coverage, first, stepper->vertex.site.older, kind);
     add_step(stepper, which, kind, edge, edge && edge->is_repeated);
 }
 
 static void add_continuation(const Stepper *stepper)
 {
-    const Coverage *coverage = stepper->replay->coverage;
+    const Coverage *coverage = stepper->lockstep->coverage;
     uint64_t next = stepper->vertex.old_end;
     bool is_call = stepper->vertex.kind != VERTEX_MAY_STOP;
     const CoveredEdge *edge = is_call ? coverage_return_to(coverage, next) : NULL;
     bool is_covered = is_call ? edge != NULL : ranges_has(&coverage->code, next);
     /* A call that never returns may be the last thing in its function. */
-    if (is_covered || !image_starts_function(stepper->graph->old, next))
+    if (is_covered || !image_starts_function(stepper->graph->older, next))
         add_step(stepper, SUCCESSOR_NEXT, is_call ? RTS_EDGE_RETURN : RTS_EDGE_LIMIT, is_covered,
                  edge && edge->is_repeated);
 }
 
 static void add_indirect_steps(const Stepper *stepper)
 {
-    Replay *replay = stepper->replay;
+    Lockstep *lockstep = stepper->lockstep;
     size_t count;
-    const CoveredEdge *edges = coverage_edges_from(replay->coverage, stepper->vertex.site.old,
+    const CoveredEdge *edges = coverage_edges_from(lockstep->coverage, stepper->vertex.site.older,
                                                    RTS_EDGE_INDIRECT_JUMP, &count);
     for (size_t i = 0; i < count; i++) {
-        if (rts_location_module(edges[i].to) != replay->coverage->module)
+        if (rts_location_module(edges[i].to) != lockstep->coverage->module)
             continue;
         uint64_t to = rts_location_offset(edges[i].to);
-        for (uint32_t k = map_get(&replay->first_link, to, 0); k;
-             k = replay->links.items[k - 1].next) {
-            bool is_old_graph = stepper->graph == &replay->pair->old_graph;
-            AddressPair at = {to, is_old_graph ? to : replay->links.items[k - 1].at.new};
+        for (uint32_t k = map_get(&lockstep->first_link, to, 0); k;
+             k = lockstep->links.items[k - 1].next) {
+            bool is_old_graph = stepper->graph == &lockstep->pair->old_graph;
+            AddressPair at = {to, is_old_graph ? to : lockstep->links.items[k - 1].at.newer};
             VEC_PUSH(*stepper->steps,
                      (Step){intersection_vertex(stepper->graph, at), RTS_EDGE_INDIRECT_JUMP,
                             edges[i].from, to, true, edges[i].is_repeated});
@@ -129,21 +130,21 @@ static void add_indirect_steps(const Stepper *stepper)
     }
 }
 
-void walk_steps(Replay *replay, Intersection *graph, VertexId from, bool uncovered_too,
+void walk_steps(Lockstep *lockstep, Intersection *graph, VertexId from, bool uncovered_too,
                 Steps *steps)
 {
-    Stepper stepper = {replay, graph, from, graph->vertices.items[from], uncovered_too, steps};
-    uint64_t site = stepper.vertex.site.old;
+    Stepper stepper = {lockstep, graph, from, graph->vertices.items[from], uncovered_too, steps};
+    uint64_t site = stepper.vertex.site.older;
     steps->count = 0;
     switch (stepper.vertex.kind) {
     case VERTEX_BRANCH: {
-        size_t first = first_edge_at(replay->coverage, site);
+        size_t first = first_edge_at(lockstep->coverage, site);
         add_edge_step(&stepper, first, SUCCESSOR_TARGET, RTS_EDGE_TAKEN);
         add_edge_step(&stepper, first, SUCCESSOR_NEXT, RTS_EDGE_NOT_TAKEN);
         break;
     }
     case VERTEX_JUMP:
-        add_edge_step(&stepper, first_edge_at(replay->coverage, site), SUCCESSOR_NEXT,
+        add_edge_step(&stepper, first_edge_at(lockstep->coverage, site), SUCCESSOR_NEXT,
                       RTS_EDGE_JUMP);
         break;
     case VERTEX_CALL:
@@ -161,33 +162,33 @@ void walk_steps(Replay *replay, Intersection *graph, VertexId from, bool uncover
     }
 }
 
-void walk_reference(Replay *replay, Reference reference)
+void walk_reference(Lockstep *lockstep, Reference reference)
 {
     if (reference.kind == FIELD_ACCESS)
-        contents_compare_access(replay, &reference);
+        contents_compare_access(lockstep, &reference);
     else if (reference.kind == FIELD_THREAD_LOCAL)
-        thread_local_compare_access(replay, &reference);
+        thread_local_compare_access(lockstep, &reference);
     else
-        anchors_add(replay, (Anchor){.at = reference.value,
-                                     .site = reference.site,
-                                     .may_be_number = reference.kind == FIELD_NUMBER});
+        pointer_pairs_add(lockstep, (PointerPair){.at = reference.value,
+                                                  .site = reference.site,
+                                                  .may_be_number = reference.kind == FIELD_NUMBER});
 }
 
-static void follow_reference(Replay *replay, const Vertex *vertex, Reference reference)
+static void follow_reference(Lockstep *lockstep, const Vertex *vertex, Reference reference)
 {
     if (vertex->kind == VERTEX_STUB)
-        contents_compare_always(replay,
-                                (Range){reference.value.old, reference.value.old + reference.size},
-                                shift_of(reference.value));
+        contents_compare_always(
+            lockstep, (Range){reference.value.older, reference.value.older + reference.size},
+            shift_of(reference.value));
     else
-        walk_reference(replay, reference);
+        walk_reference(lockstep, reference);
 }
 
 static bool only_computes(const Image *image, const Vertex *vertex)
 {
     bool compares = false;
     Effect effect;
-    for (uint64_t at = vertex->start.old; at < vertex->site.old; at += effect.length) {
+    for (uint64_t at = vertex->start.older; at < vertex->site.older; at += effect.length) {
         effect_decode(image, at, &effect);
         if (effect.reads_memory || effect.writes_memory || effect.length == 0)
             return false;
@@ -201,107 +202,109 @@ static bool only_computes(const Image *image, const Vertex *vertex)
 static bool tests_empty_table(const Intersection *graph, const Vertex *vertex)
 {
     if (vertex->kind != VERTEX_BRANCH || vertex->reference_count != 2 ||
-        image_function_at(graph->old, vertex->site.old))
+        image_function_at(graph->older, vertex->site.older))
         return false;
     const Reference *ends = &graph->references.items[vertex->first_reference];
-    const Section *data = image_section_named(graph->old, ".data");
-    return data && ends[0].value.old - data->end < sizeof(uint64_t) &&
-           ends[0].kind != FIELD_ACCESS && ends[0].value.old == ends[1].value.old &&
-           ends[0].value.new == ends[1].value.new &&only_computes(graph->old, vertex);
+    const Section *data = image_section_named(graph->older, ".data");
+    return data && ends[0].value.older - data->end < sizeof(uint64_t) &&
+           ends[0].kind != FIELD_ACCESS && ends[0].value.older == ends[1].value.older &&
+           ends[0].value.newer == ends[1].value.newer && only_computes(graph->older, vertex);
 }
 
 /* Where a call now goes to another function, the first difference lies in a function that has not
  * changed. The call is the place to name. */
-static void pass_on_blame(Replay *replay, VertexId from, VertexId to, bool may_change_function)
+static void pass_on_blame(Lockstep *lockstep, VertexId from, VertexId to, bool may_change_function)
 {
-    const BuildPair *pair = replay->pair;
-    if ((!may_change_function && replay->changed_call.used == 0) ||
-        (to < replay->is_visited.count && replay->is_visited.items[to]))
+    const BuildPair *pair = lockstep->pair;
+    if ((!may_change_function && lockstep->changed_call.used == 0) ||
+        (to < lockstep->is_visited.count && lockstep->is_visited.items[to]))
         return;
-    uintptr_t call = map_get(&replay->changed_call, from, 0);
-    AddressPair start = replay_vertex(replay, to)->start;
+    uintptr_t call = map_get(&lockstep->changed_call, from, 0);
+    AddressPair start = lockstep_vertex(lockstep, to)->start;
     if (!call && may_change_function &&
-        layouts_show_swap(&pair->old, start.old, &pair->new, start.new))
+        layouts_show_swap(&pair->older, start.older, &pair->newer, start.newer))
         call = from + 1;
     if (call)
-        map_put(&replay->changed_call, to, 0, call);
+        map_put(&lockstep->changed_call, to, 0, call);
 }
 
-static void follow(Replay *replay, VertexId id, Steps *steps)
+static void follow(Lockstep *lockstep, VertexId id, Steps *steps)
 {
-    Intersection *graph = &replay->pair->graph;
-    Vertex vertex = *replay_vertex(replay, id);
+    Intersection *graph = &lockstep->pair->graph;
+    Vertex vertex = *lockstep_vertex(lockstep, id);
     if (vertex.kind == VERTEX_REJECT) {
-        VEC_PUSH(replay->rejects, id);
+        VEC_PUSH(lockstep->rejects, id);
         return;
     }
     size_t references = tests_empty_table(graph, &vertex) ? 0 : vertex.reference_count;
     for (size_t i = 0; i < references; i++)
-        follow_reference(replay, &vertex, graph->references.items[vertex.first_reference + i]);
+        follow_reference(lockstep, &vertex, graph->references.items[vertex.first_reference + i]);
     /* A library has its offsets from relocations, which say what they lead to. */
-    if (vertex.roams_thread_block && replay->is_program)
-        thread_local_compare_block(replay);
-    exceptions_compare(replay, &vertex);
+    if (vertex.roams_thread_block && lockstep->is_program)
+        thread_local_compare_block(lockstep);
+    exceptions_compare(lockstep, &vertex);
     if (vertex.kind == VERTEX_CALL &&
-        edge_of_kind(replay->coverage, first_edge_at(replay->coverage, vertex.site.old),
-                     vertex.site.old, RTS_EDGE_CALL)) {
+        edge_of_kind(lockstep->coverage, first_edge_at(lockstep->coverage, vertex.site.older),
+                     vertex.site.older, RTS_EDGE_CALL)) {
         VertexId callee = intersection_successor(graph, id, SUCCESSOR_TARGET);
-        pass_on_blame(replay, id, callee, true);
-        visit_function(replay, callee);
+        pass_on_blame(lockstep, id, callee, true);
+        visit_function(lockstep, callee);
     }
-    walk_steps(replay, graph, id, false, steps);
+    walk_steps(lockstep, graph, id, false, steps);
     VEC_EACH (step, *steps) {
         if (step->kind == RTS_EDGE_RETURN)
-            map_add(&replay->returned_to, step->old_to, 0);
-        pass_on_blame(replay, id, step->to, false);
-        visit(replay, step->to);
+            map_add(&lockstep->returned_to, step->old_to, 0);
+        pass_on_blame(lockstep, id, step->to, false);
+        visit(lockstep, step->to);
     }
 }
 
-bool walk_advance(Replay *replay)
+bool walk_advance(Lockstep *lockstep)
 {
-    bool has_work = replay->followed < replay->visited.count;
+    bool has_work = lockstep->followed < lockstep->visited.count;
     Steps steps = {0};
-    while (replay->followed < replay->visited.count)
-        follow(replay, replay->visited.items[replay->followed++], &steps);
+    while (lockstep->followed < lockstep->visited.count)
+        follow(lockstep, lockstep->visited.items[lockstep->followed++], &steps);
     free(steps.items);
     return has_work;
 }
 
-void walk_link_computed_jumps(Replay *replay)
+void walk_link_computed_jumps(Lockstep *lockstep)
 {
-    VEC_EACH (arrival, replay->coverage->arrivals) {
+    VEC_EACH (arrival, lockstep->coverage->arrivals) {
         if (arrival->kinds != 1U << RTS_EDGE_INDIRECT_JUMP ||
-            map_get(&replay->first_link, arrival->start, 0))
+            map_get(&lockstep->first_link, arrival->start, 0))
             continue;
-        const Function *function = image_function_at(replay->pair->old.image, arrival->start);
-        VEC_EACH (anchor, replay->anchors)
-            if (function && anchor->at.old >= function->start && anchor->at.old < function->end &&
-                anchor->site >= function->start && anchor->site < function->end)
-                walk_link(replay,
-                          (AddressPair){arrival->start, arrival->start + shift_of(anchor->at)});
+        const FunctionRange *function =
+            image_function_at(lockstep->pair->older.image, arrival->start);
+        VEC_EACH (pointer_pair, lockstep->pointer_pairs)
+            if (function && pointer_pair->at.older >= function->start &&
+                pointer_pair->at.older < function->end && pointer_pair->site >= function->start &&
+                pointer_pair->site < function->end)
+                walk_link(lockstep, (AddressPair){arrival->start,
+                                                  arrival->start + shift_of(pointer_pair->at)});
     }
 }
 
 /* 0 if the walk has been through all the code that ran. */
-static uint64_t first_not_walked(const Replay *replay)
+static uint64_t first_not_walked(const Lockstep *lockstep)
 {
-    const Ranges *code = &replay->coverage->code;
-    const Image *image = replay->pair->old.image;
+    const Ranges *code = &lockstep->coverage->code;
+    const Image *image = lockstep->pair->older.image;
     if (code->count == 0)
         return 0;
     uint64_t base = code->items[0].start, end = code->items[code->count - 1].end, missed = 0;
     if (!image_bytes_at(image, base).size || !image_bytes_at(image, end - 1).size)
         return base;
     uint8_t *is_walked = allocate(end - base, 1);
-    VEC_EACH (id, replay->visited) {
-        const Vertex *vertex = replay_vertex(replay, *id);
-        uint64_t from = greater(vertex->start.old, base), to = lesser(vertex->old_end, end);
+    VEC_EACH (id, lockstep->visited) {
+        const Vertex *vertex = lockstep_vertex(lockstep, *id);
+        uint64_t from = greater(vertex->start.older, base), to = lesser(vertex->old_end, end);
         if (vertex->kind != VERTEX_REJECT && from < to)
             memset(is_walked + (from - base), true, to - from);
     }
     for (Range window = {base, end}, part;
-         replay->unchecked_code && ranges_next_inside(replay->unchecked_code, &window, &part);)
+         lockstep->unchecked_code && ranges_next_inside(lockstep->unchecked_code, &window, &part);)
         memset(is_walked + (part.start - base), true, part.end - part.start);
     VEC_EACH (range, *code) {
         const uint8_t *gap =
@@ -312,20 +315,20 @@ static uint64_t first_not_walked(const Replay *replay)
     return missed;
 }
 
-void walk_check_complete(Replay *replay)
+void walk_check_complete(Lockstep *lockstep)
 {
-    VEC_EACH (arrival, replay->coverage->arrivals) {
+    VEC_EACH (arrival, lockstep->coverage->arrivals) {
         /* longjmp comes back to where setjmp has returned before. */
-        bool resumes = map_get(&replay->returned_to, arrival->start, 0) &&
+        bool resumes = map_get(&lockstep->returned_to, arrival->start, 0) &&
                        !(arrival->kinds & 1U << RTS_EDGE_INDIRECT_CALL);
         bool is_excused =
-            replay->unchecked_code && ranges_has(replay->unchecked_code, arrival->start);
-        if (!resumes && !is_excused && !map_get(&replay->first_link, arrival->start, 0)) {
-            replay_report(replay, REASON_CODE_UNPAIRED, arrival->start, 0);
+            lockstep->unchecked_code && ranges_has(lockstep->unchecked_code, arrival->start);
+        if (!resumes && !is_excused && !map_get(&lockstep->first_link, arrival->start, 0)) {
+            lockstep_report(lockstep, REASON_CODE_UNPAIRED, arrival->start, 0);
             return;
         }
     }
-    uint64_t missed = first_not_walked(replay);
+    uint64_t missed = first_not_walked(lockstep);
     if (missed)
-        replay_report(replay, REASON_CODE_UNPAIRED, missed, 0);
+        lockstep_report(lockstep, REASON_CODE_UNPAIRED, missed, 0);
 }

@@ -1,4 +1,4 @@
-/* The code side of a replay: the covered part of the intersection graph. */
+/* The code side of a lockstep walk: the covered part of the intersection graph. */
 #ifndef OFFLINE_SELECT_DIFF_WALK_H
 #define OFFLINE_SELECT_DIFF_WALK_H
 
@@ -15,25 +15,25 @@ typedef struct {
 typedef VEC(Step) Steps;
 
 /* Replaces `steps` with those from a vertex of `graph`, which is one of the pair's two. */
-void walk_steps(Replay *replay, Intersection *graph, VertexId from, bool uncovered_too,
+void walk_steps(Lockstep *lockstep, Intersection *graph, VertexId from, bool uncovered_too,
                 Steps *steps);
 
 /* Pairs two code addresses, and walks on from them if the test arrived there. */
-void walk_link(Replay *replay, AddressPair at);
+void walk_link(Lockstep *lockstep, AddressPair at);
 
 /* The same for a function that the test may have called directly. */
-void walk_enter(Replay *replay, AddressPair at);
+void walk_enter(Lockstep *lockstep, AddressPair at);
 
-/* Compares, or makes an anchor of, an operand of code that the test ran. */
-void walk_reference(Replay *replay, Reference reference);
+/* Compares, or makes a pointer pair of, an operand of code that the test ran. */
+void walk_reference(Lockstep *lockstep, Reference reference);
 
 /* Follows all vertices found so far. Tells whether there were any. */
-bool walk_advance(Replay *replay);
+bool walk_advance(Lockstep *lockstep);
 
 /* Pairs the targets of jumps that were computed from another label of their function. */
-void walk_link_computed_jumps(Replay *replay);
+void walk_link_computed_jumps(Lockstep *lockstep);
 
 /* Reports code that ran and that the walk never reached. */
-void walk_check_complete(Replay *replay);
+void walk_check_complete(Lockstep *lockstep);
 
 #endif

@@ -12,59 +12,60 @@ enum {
     MAX_STORED_BYTES = 1 << 30
 };
 
-static void set_like(LikeData *data, uint64_t start, uint64_t end, bool is_like)
+static void set_like(DataEquivalence *data, uint64_t start, uint64_t end, bool is_like)
 {
     address_bits_set(&data->alike, (Range){start, end}, is_like);
 }
 
-static bool is_zeroed_at_load(const LikeData *data, Range range)
+static bool is_zeroed_at_load(const DataEquivalence *data, Range range)
 {
-    const Section *section = image_section_at(data->old->image, range.start);
+    const Section *section = image_section_at(data->older->image, range.start);
     return range.start >= data->alike.bounds.end && section_is_data(section) &&
            range.end <= section->end;
 }
 
-bool like_data_holds(const LikeData *data, Range range)
+bool data_equivalence_holds(const DataEquivalence *data, Range range)
 {
     range.start = address_bits_first_absent(&data->alike, range);
     return range.start >= range.end || is_zeroed_at_load(data, range);
 }
 
-bool like_data_holds_all(const LikeData *data, const Ranges *ranges)
+bool data_equivalence_holds_all(const DataEquivalence *data, const Ranges *ranges)
 {
     VEC_EACH (range, *ranges)
         if (address_bits_first_absent(&data->alike, *range) < range->end &&
-            !like_data_holds(data, *range))
+            !data_equivalence_holds(data, *range))
             return false;
     return true;
 }
 
-static void compare_bytes(LikeData *data, const Section *section, uint64_t shift)
+static void compare_bytes(DataEquivalence *data, const Section *section, uint64_t shift)
 {
     if (section->type == SHT_NOBITS) {
         set_like(data, section->start, section->end, true);
         return;
     }
-    Bytes old = image_bytes_at(data->shifts->old, section->start);
-    Bytes new = image_bytes_at(data->shifts->new, section->start + shift);
-    size_t size = lesser(section->end - section->start, lesser(old.size, new.size));
+    Bytes older = image_bytes_at(data->address_map->older, section->start);
+    Bytes newer = image_bytes_at(data->address_map->newer, section->start + shift);
+    size_t size = lesser(section->end - section->start, lesser(older.size, newer.size));
     set_like(data, section->start, section->start + size, true);
     for (size_t chunk = 0, end; chunk < size; chunk = end) {
         end = lesser(size, chunk + CHUNK_BYTES);
-        if (memcmp(old.data + chunk, new.data + chunk, end - chunk) == 0)
+        if (memcmp(older.data + chunk, newer.data + chunk, end - chunk) == 0)
             continue;
         for (size_t i = chunk; i < end; i++)
-            if (old.data[i] != new.data[i])
+            if (older.data[i] != newer.data[i])
                 set_like(data, section->start + i, section->start + i + 1, false);
     }
 }
 
 /* From the first to the last code that has moved relative to data with this shift. */
-static Range code_moved_against(const Shifts *shifts, uint64_t shift)
+static Range code_moved_against(const AddressMap *address_map, uint64_t shift)
 {
     Range moved = {0, 0};
-    VEC_EACH (piece, shifts->pieces)
-        if (piece->shift != shift && section_is_code(image_section_at(shifts->old, piece->start)))
+    VEC_EACH (piece, address_map->pieces)
+        if (piece->shift != shift &&
+            section_is_code(image_section_at(address_map->older, piece->start)))
             moved = (Range){moved.end ? moved.start : piece->start, piece->end};
     return moved;
 }
@@ -72,10 +73,10 @@ static Range code_moved_against(const Shifts *shifts, uint64_t shift)
 /* A word may be the distance to code from its own place, or from that of a table that it is in. If
  * that code has moved and the word has not changed, it now leads to other code. Named objects are
  * mostly plain numbers, so in them only the distance to a function's start counts. */
-static void doubt_distances(LikeData *data, const Section *section, uint64_t shift)
+static void doubt_distances(DataEquivalence *data, const Section *section, uint64_t shift)
 {
-    const Image *image = data->old->image;
-    Range moved = code_moved_against(data->shifts, shift);
+    const Image *image = data->older->image;
+    Range moved = code_moved_against(data->address_map, shift);
     Bytes bytes = image_bytes_at(image, section->start);
     uint64_t end = moved.end ? lesser(section->end, section->start + bytes.size) : 0;
     for (uint64_t at = section->start + -section->start % ENTRY_BYTES; at + ENTRY_BYTES <= end;
@@ -85,7 +86,7 @@ static void doubt_distances(LikeData *data, const Section *section, uint64_t shi
         if ((int64_t)at + distance < (int64_t)moved.start ||
             (int64_t)section->start + distance >= (int64_t)moved.end)
             continue;
-        const Symbol *object = layout_object_at(data->old, at);
+        const Symbol *object = layout_object_at(data->older, at);
         if (!object || image_starts_function(image, at + distance) ||
             image_starts_function(image, object->start + distance))
             set_like(data, at, at + ENTRY_BYTES, false);
@@ -93,58 +94,60 @@ static void doubt_distances(LikeData *data, const Section *section, uint64_t shi
 }
 
 /* Whether the entry leads to code. One that cannot be read leads to address 0. */
-static bool read_entry(const Shifts *shifts, AddressPair table, uint64_t offset,
+static bool read_entry(const AddressMap *address_map, AddressPair table, uint64_t offset,
                        AddressPair *target)
 {
-    int32_t old, new;
+    int32_t older, newer;
     *target = (AddressPair){0, 0};
-    if (!image_read(shifts->old, table.old + offset, &old, sizeof old) ||
-        !image_read(shifts->new, table.new + offset, &new, sizeof new))
+    if (!image_read(address_map->older, table.older + offset, &older, sizeof older) ||
+        !image_read(address_map->newer, table.newer + offset, &newer, sizeof newer))
         return false;
-    *target = (AddressPair){table.old + old, table.new + new};
-    return section_is_code(image_section_at(shifts->old, target->old));
+    *target = (AddressPair){table.older + older, table.newer + newer};
+    return section_is_code(image_section_at(address_map->older, target->older));
 }
 
 /* A named table may count its distances from any place in it that is pointed at, and lead to any
  * number of functions. Relative virtual tables do. */
-static void doubt_distances_from(LikeData *data, AddressPair base)
+static void doubt_distances_from(DataEquivalence *data, AddressPair base)
 {
-    if (!data->shifts->has_moved || image_is_writable(data->old->image, base.old))
+    if (!data->address_map->has_moved || image_is_writable(data->older->image, base.older))
         return;
-    const Symbol *object = layout_object_at(data->old, base.old);
-    for (uint64_t at = base.old; object && at + ENTRY_BYTES <= object->end; at += ENTRY_BYTES) {
+    const Symbol *object = layout_object_at(data->older, base.older);
+    for (uint64_t at = base.older; object && at + ENTRY_BYTES <= object->end; at += ENTRY_BYTES) {
         AddressPair target;
-        bool leads_to_code = read_entry(data->shifts, base, at - base.old, &target);
-        bool is_empty = target.old == base.old;
+        bool leads_to_code = read_entry(data->address_map, base, at - base.older, &target);
+        bool is_empty = target.older == base.older;
         if (!leads_to_code && !is_empty)
             break;
-        if (leads_to_code && !shifts_agree(data->shifts, target))
+        if (leads_to_code && !address_map_agree(data->address_map, target))
             set_like(data, at, at + ENTRY_BYTES, false);
     }
 }
 
-static bool is_read_by_loader_alike(const LikeData *data)
+static bool is_read_by_loader_alike(const DataEquivalence *data)
 {
-    const Image *image = data->old->image;
+    const Image *image = data->older->image;
     const Segment *block = &image->thread_local_block;
-    bool is_like = block->bytes.size == 0 ||
-                   like_data_holds(data, (Range){block->start, block->start + block->bytes.size});
+    bool is_like =
+        block->bytes.size == 0 ||
+        data_equivalence_holds(data, (Range){block->start, block->start + block->bytes.size});
     VEC_EACH (section, image->sections)
         if (section_is_data(section) && section->type != SHT_PROGBITS &&
             section->type != SHT_NOBITS)
-            is_like &= like_data_holds(data, (Range){section->start, section->end});
+            is_like &= data_equivalence_holds(data, (Range){section->start, section->end});
     /* The loader may copy these into a program. */
-    VEC_EACH (symbol, data->old->exports)
+    VEC_EACH (symbol, data->older->exports)
         if (symbol->type != STT_FUNC && symbol->type != STT_GNU_IFUNC &&
             symbol->start < symbol->end)
-            is_like &= like_data_holds(data, (Range){symbol->start, symbol->end});
+            is_like &= data_equivalence_holds(data, (Range){symbol->start, symbol->end});
     return is_like;
 }
 
-bool like_data_compare(LikeData *data, const Shifts *shifts, const Layout *old)
+bool data_equivalence_compare(DataEquivalence *data, const AddressMap *address_map,
+                              const Layout *older)
 {
-    const Image *before = shifts->old, *after = shifts->new;
-    *data = (LikeData){.shifts = shifts, .old = old};
+    const Image *before = address_map->older, *after = address_map->newer;
+    *data = (DataEquivalence){.address_map = address_map, .older = older};
     Range stored = {before->sections.items->start, before->sections.items->start};
     VEC_EACH (section, before->sections)
         if (section->type != SHT_NOBITS)
@@ -168,14 +171,15 @@ bool like_data_compare(LikeData *data, const Shifts *shifts, const Layout *old)
         const Relocation *slot = &before->relocations.items[i];
         AddressPair target = {slot->addend, after->relocations.items[i].addend};
         set_like(data, slot->start, slot->end,
-                 slot->kind != RELOCATION_RELATIVE || shifts_agree_as_pointer(shifts, 0, target));
+                 slot->kind != RELOCATION_RELATIVE ||
+                     address_map_agree_as_pointer(address_map, 0, target));
         if (slot->kind == RELOCATION_RELATIVE)
             doubt_distances_from(data, target);
     }
     return is_read_by_loader_alike(data);
 }
 
-void like_data_free(LikeData *data)
+void data_equivalence_free(DataEquivalence *data)
 {
     free(data->alike.bits);
     map_free(&data->known_tables);
@@ -183,15 +187,15 @@ void like_data_free(LikeData *data)
 }
 
 /* An offset that has not changed leads elsewhere if its target's segment has moved otherwise. */
-static void doubt_offsets_to_data(LikeData *data, AddressPair table)
+static void doubt_offsets_to_data(DataEquivalence *data, AddressPair table)
 {
-    for (uint64_t entry = table.old;; entry += ENTRY_BYTES) {
+    for (uint64_t entry = table.older;; entry += ENTRY_BYTES) {
         AddressPair target;
-        read_entry(data->shifts, table, entry - table.old, &target);
+        read_entry(data->address_map, table, entry - table.older, &target);
         if (entry + ENTRY_BYTES > data->alike.bounds.end ||
-            !section_is_data(image_section_at(data->old->image, target.old)))
+            !section_is_data(image_section_at(data->older->image, target.older)))
             break;
-        if (!shifts_agree(data->shifts, target))
+        if (!address_map_agree(data->address_map, target))
             set_like(data, entry, entry + ENTRY_BYTES, false);
     }
 }
@@ -199,34 +203,34 @@ static void doubt_offsets_to_data(LikeData *data, AddressPair table)
 /* A table leads into its function and that one's cold part. Its length is unknown, so the search
  * may run on into the next table and misread it. Hence an entry that is wrong by one reading stays
  * so, whatever other readings say. */
-void like_data_note_address(LikeData *data, uint64_t site, AddressPair address)
+void data_equivalence_note_address(DataEquivalence *data, uint64_t site, AddressPair address)
 {
-    const Image *image = data->old->image;
-    const Function *own = image_function_at(image, site), *cold = NULL;
-    if (image->is_fixed || !section_is_data(image_section_at(image, address.old)) ||
-        !map_add(&data->known_tables, address.old, (uintptr_t)own))
+    const Image *image = data->older->image;
+    const FunctionRange *own = image_function_at(image, site), *cold = NULL;
+    if (image->is_fixed || !section_is_data(image_section_at(image, address.older)) ||
+        !map_add(&data->known_tables, address.older, (uintptr_t)own))
         return;
     doubt_distances_from(data, address);
     AddressPair target;
-    bool leads_to_code = read_entry(data->shifts, address, 0, &target);
-    OffsetUse use = leads_to_code || section_is_data(image_section_at(image, target.old))
+    bool leads_to_code = read_entry(data->address_map, address, 0, &target);
+    OffsetUse use = leads_to_code || section_is_data(image_section_at(image, target.older))
                         ? offset_table_use(image, site, NULL)
                         : OFFSETS_NOT_SHOWN;
     if (use == OFFSETS_TO_DATA)
         doubt_offsets_to_data(data, address);
-    bool is_table = use == OFFSETS_TO_CODE && !image_is_writable(image, address.old);
-    for (uint64_t offset = 0; read_entry(data->shifts, address, offset, &target);
+    bool is_table = use == OFFSETS_TO_CODE && !image_is_writable(image, address.older);
+    for (uint64_t offset = 0; read_entry(data->address_map, address, offset, &target);
          offset += ENTRY_BYTES) {
-        uint64_t entry = address.old + offset;
-        const Function *function = image_function_at(image, target.old);
-        bool is_own = own && target.old >= own->start && target.old <= own->end;
+        uint64_t entry = address.older + offset;
+        const FunctionRange *function = image_function_at(image, target.older);
+        bool is_own = own && target.older >= own->start && target.older <= own->end;
         if (!is_own && cold && function != cold)
             break;
         cold = is_own ? cold : function;
-        if (!shifts_agree(data->shifts, target)) {
+        if (!address_map_agree(data->address_map, target)) {
             map_add(&data->wrong_entries, entry, 0);
             set_like(data, entry, entry + ENTRY_BYTES, false);
-        } else if (is_table && is_own && !layout_object_at(data->old, entry) &&
+        } else if (is_table && is_own && !layout_object_at(data->older, entry) &&
                    !map_get(&data->wrong_entries, entry, 0)) {
             set_like(data, entry, entry + ENTRY_BYTES, true);
         }

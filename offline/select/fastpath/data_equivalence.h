@@ -1,4 +1,4 @@
-/* The data side of equivalence.h. A LikeData borrows the shifts and the layout. */
+/* The data side of equivalence.h. A DataEquivalence borrows the shifts and the layout. */
 #ifndef OFFLINE_SELECT_FASTPATH_DATA_EQUIVALENCE_H
 #define OFFLINE_SELECT_FASTPATH_DATA_EQUIVALENCE_H
 
@@ -6,22 +6,23 @@
 #include "offline/select/fastpath/address_map.h"
 
 typedef struct {
-    const Shifts *shifts;
-    const Layout *old;
+    const AddressMap *address_map;
+    const Layout *older;
     AddressBits alike; /* its bounds are the old addresses that the file has bytes for */
     Map known_tables, wrong_entries;
-} LikeData;
+} DataEquivalence;
 
 /* False if something that only the loader reads is not alike, for no trace shows its reads. Free it
  * either way. */
-bool like_data_compare(LikeData *data, const Shifts *shifts, const Layout *old);
-void like_data_free(LikeData *data);
+bool data_equivalence_compare(DataEquivalence *data, const AddressMap *address_map,
+                              const Layout *older);
+void data_equivalence_free(DataEquivalence *data);
 
-bool like_data_holds(const LikeData *data, Range range);
-bool like_data_holds_all(const LikeData *data, const Ranges *ranges);
+bool data_equivalence_holds(const DataEquivalence *data, Range range);
+bool data_equivalence_holds_all(const DataEquivalence *data, const Ranges *ranges);
 
 /* Call it for each address that an instruction takes, before asking about the data of a test that
  * ran the instruction. If a jump table lies there, its entries count by where they lead. */
-void like_data_note_address(LikeData *data, uint64_t site, AddressPair address);
+void data_equivalence_note_address(DataEquivalence *data, uint64_t site, AddressPair address);
 
 #endif

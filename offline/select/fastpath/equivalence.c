@@ -4,109 +4,117 @@
 
 #include "offline/select/fastpath/data_equivalence.h"
 
-struct Likeness {
+struct Equivalence {
     bool is_usable;
-    Shifts shifts;
-    LikeData data;
+    AddressMap address_map;
+    DataEquivalence data;
     AddressBits code; /* the instructions that have been found to be alike */
 };
 
-static bool has_like_field(Likeness *likeness, uint64_t site, const Field *old, const Field *new)
+static bool has_like_field(Equivalence *equivalence, uint64_t site, const Field *older,
+                           const Field *newer)
 {
-    AddressPair value = {old->value, new->value};
-    if (old->kind == FIELD_NUMBER || old->kind == FIELD_THREAD_LOCAL)
-        return value.old == value.new;
-    if (!shifts_agree_as_pointer(&likeness->shifts, site, value))
+    AddressPair value = {older->value, newer->value};
+    if (older->kind == FIELD_NUMBER || older->kind == FIELD_THREAD_LOCAL)
+        return value.older == value.newer;
+    if (!address_map_agree_as_pointer(&equivalence->address_map, site, value))
         return false;
-    if (old->kind == FIELD_ACCESS)
-        return like_data_holds(&likeness->data, (Range){value.old, value.old + old->size});
-    like_data_note_address(&likeness->data, site, value);
+    if (older->kind == FIELD_ACCESS)
+        return data_equivalence_holds(&equivalence->data,
+                                      (Range){value.older, value.older + older->size});
+    data_equivalence_note_address(&equivalence->data, site, value);
     return true;
 }
 
-static bool has_like_operands(Likeness *likeness, const Instruction *old, uint64_t counterpart)
+static bool has_like_operands(Equivalence *equivalence, const Instruction *older,
+                              uint64_t counterpart)
 {
-    bool is_direct = old->flow == FLOW_BRANCH || old->flow == FLOW_JUMP || old->flow == FLOW_CALL;
-    if (!is_direct && old->field_count == 0) {
-        Bytes new = image_bytes_at(likeness->shifts.new, counterpart);
-        return new.size >= old->length &&memcmp(old->bytes, new.data, old->length) == 0;
+    bool is_direct =
+        older->flow == FLOW_BRANCH || older->flow == FLOW_JUMP || older->flow == FLOW_CALL;
+    if (!is_direct && older->field_count == 0) {
+        Bytes newer = image_bytes_at(equivalence->address_map.newer, counterpart);
+        return newer.size >= older->length && memcmp(older->bytes, newer.data, older->length) == 0;
     }
-    Instruction new;
-    instruction_decode(likeness->shifts.new, counterpart, &new);
-    if (old->flow != new.flow || old->length != new.length)
+    Instruction newer;
+    instruction_decode(equivalence->address_map.newer, counterpart, &newer);
+    if (older->flow != newer.flow || older->length != newer.length)
         return false;
-    AddressPair target = {old->target, new.target};
+    AddressPair target = {older->target, newer.target};
     if (is_direct)
-        return shifts_agree(&likeness->shifts, target) && old->condition == new.condition;
-    bool is_like = instruction_same_shape(old, &new) && old->frame.offset == new.frame.offset;
-    for (size_t i = 0; is_like && i < old->field_count; i++)
-        is_like = has_like_field(likeness, old->address, &old->fields[i], &new.fields[i]);
+        return address_map_agree(&equivalence->address_map, target) &&
+               older->condition == newer.condition;
+    bool is_like =
+        instruction_same_shape(older, &newer) && older->frame.offset == newer.frame.offset;
+    for (size_t i = 0; is_like && i < older->field_count; i++)
+        is_like = has_like_field(equivalence, older->address, &older->fields[i], &newer.fields[i]);
     return is_like;
 }
 
 /* Running on into code that has no counterpart does no harm here: that code is not alike. */
-static bool continues_alike(const Shifts *shifts, const Instruction *old, const Piece *piece)
+static bool continues_alike(const AddressMap *address_map, const Instruction *older,
+                            const Piece *piece)
 {
-    uint64_t end = old->address + old->length;
+    uint64_t end = older->address + older->length;
     /* An unwinder that finds no record for a caller leaves no sign of its search. */
-    if ((old->flow == FLOW_CALL || old->flow == FLOW_INDIRECT_CALL) &&
-        !image_function_at(shifts->old, old->address) !=
-            !image_function_at(shifts->new, old->address + piece->shift))
+    if ((older->flow == FLOW_CALL || older->flow == FLOW_INDIRECT_CALL) &&
+        !image_function_at(address_map->older, older->address) !=
+            !image_function_at(address_map->newer, older->address + piece->shift))
         return false;
     if (end != piece->end)
         return end < piece->end;
-    const Piece *next = shifts_piece_at(shifts, end);
-    return !next || next->shift == piece->shift || old->flow == FLOW_JUMP ||
-           old->flow == FLOW_INDIRECT_JUMP || old->flow == FLOW_RETURN;
+    const Piece *next = address_map_piece_at(address_map, end);
+    return !next || next->shift == piece->shift || older->flow == FLOW_JUMP ||
+           older->flow == FLOW_INDIRECT_JUMP || older->flow == FLOW_RETURN;
 }
 
 /* The first instruction that is not alike, or the range's end. It must start with an instruction.
  */
-static uint64_t first_unlike(Likeness *likeness, Range range)
+static uint64_t first_unlike(Equivalence *equivalence, Range range)
 {
-    while ((range.start = address_bits_first_absent(&likeness->code, range)) < range.end) {
-        Instruction old;
-        instruction_decode(likeness->shifts.old, range.start, &old);
-        const Piece *piece = shifts_piece_at(&likeness->shifts, old.address);
-        range.start = old.address + old.length;
-        if (old.flow == FLOW_INVALID || range.start > range.end || !piece ||
-            !continues_alike(&likeness->shifts, &old, piece) ||
-            !has_like_operands(likeness, &old, old.address + piece->shift))
-            return old.address;
-        address_bits_set(&likeness->code, (Range){old.address, range.start}, true);
+    while ((range.start = address_bits_first_absent(&equivalence->code, range)) < range.end) {
+        Instruction older;
+        instruction_decode(equivalence->address_map.older, range.start, &older);
+        const Piece *piece = address_map_piece_at(&equivalence->address_map, older.address);
+        range.start = older.address + older.length;
+        if (older.flow == FLOW_INVALID || range.start > range.end || !piece ||
+            !continues_alike(&equivalence->address_map, &older, piece) ||
+            !has_like_operands(equivalence, &older, older.address + piece->shift))
+            return older.address;
+        address_bits_set(&equivalence->code, (Range){older.address, range.start}, true);
     }
     return range.end;
 }
 
-Likeness *likeness_new(const Layout *old, const Layout *new)
+Equivalence *equivalence_new(const Layout *older, const Layout *newer)
 {
-    Likeness *likeness = allocate(1, sizeof *likeness);
-    likeness->is_usable = shifts_find(&likeness->shifts, old, new) &&
-                          like_data_compare(&likeness->data, &likeness->shifts, old);
-    if (!likeness->is_usable)
-        return likeness;
-    likeness->code = address_bits_new(likeness->data.alike.bounds);
+    Equivalence *equivalence = allocate(1, sizeof *equivalence);
+    equivalence->is_usable =
+        address_map_find(&equivalence->address_map, older, newer) &&
+        data_equivalence_compare(&equivalence->data, &equivalence->address_map, older);
+    if (!equivalence->is_usable)
+        return equivalence;
+    equivalence->code = address_bits_new(equivalence->data.alike.bounds);
     /* Stubs are not traced, so any may have run. */
-    VEC_EACH (section, old->image->sections)
+    VEC_EACH (section, older->image->sections)
         if (section_is_stubs(section) &&
-            first_unlike(likeness, (Range){section->start, section->end}) < section->end)
-            likeness->is_usable = false;
-    return likeness;
+            first_unlike(equivalence, (Range){section->start, section->end}) < section->end)
+            equivalence->is_usable = false;
+    return equivalence;
 }
 
-void likeness_free(Likeness *likeness)
+void equivalence_free(Equivalence *equivalence)
 {
-    if (!likeness)
+    if (!equivalence)
         return;
-    free(likeness->code.bits);
-    like_data_free(&likeness->data);
-    shifts_free(&likeness->shifts);
-    free(likeness);
+    free(equivalence->code.bits);
+    data_equivalence_free(&equivalence->data);
+    address_map_free(&equivalence->address_map);
+    free(equivalence);
 }
 
-const Shifts *likeness_shifts(const Likeness *likeness)
+const AddressMap *equivalence_address_map(const Equivalence *equivalence)
 {
-    return likeness->is_usable ? &likeness->shifts : NULL;
+    return equivalence->is_usable ? &equivalence->address_map : NULL;
 }
 
 static bool surely_starts_instruction(const Image *image, uint64_t address)
@@ -116,11 +124,11 @@ static bool surely_starts_instruction(const Image *image, uint64_t address)
 }
 
 /* `unlike` is the function that is excepted, or NULL until there is one. */
-static bool runs_alike_but_for(Likeness *likeness, Range range, const Function **unlike)
+static bool runs_alike_but_for(Equivalence *equivalence, Range range, const FunctionRange **unlike)
 {
-    const Image *image = likeness->shifts.old;
+    const Image *image = equivalence->address_map.older;
     if (!*unlike) {
-        range.start = first_unlike(likeness, range);
+        range.start = first_unlike(equivalence, range);
         if (range.start < range.end && !(*unlike = image_function_at(image, range.start)))
             return false;
     }
@@ -129,20 +137,21 @@ static bool runs_alike_but_for(Likeness *likeness, Range range, const Function *
         if (range.start < range.end && !surely_starts_instruction(image, range.start))
             return false;
     }
-    return first_unlike(likeness, range) == range.end;
+    return first_unlike(equivalence, range) == range.end;
 }
 
-bool likeness_covers(Likeness *likeness, const Coverage *coverage, const Function **but_for)
+bool equivalence_covers(Equivalence *equivalence, const Coverage *coverage,
+                        const FunctionRange **but_for)
 {
-    const Function *unlike = *but_for = NULL;
-    if (!likeness->is_usable)
+    const FunctionRange *unlike = *but_for = NULL;
+    if (!equivalence->is_usable)
         return false;
     /* The code goes first, because it tells which data are jump tables. */
     VEC_EACH (range, coverage->code)
-        if (address_bits_first_absent(&likeness->code, *range) < range->end &&
-            !runs_alike_but_for(likeness, *range, &unlike))
+        if (address_bits_first_absent(&equivalence->code, *range) < range->end &&
+            !runs_alike_but_for(equivalence, *range, &unlike))
             return false;
     *but_for = unlike;
-    return like_data_holds_all(&likeness->data, &coverage->initial) &&
-           like_data_holds_all(&likeness->data, &coverage->pointed);
+    return data_equivalence_holds_all(&equivalence->data, &coverage->initial) &&
+           data_equivalence_holds_all(&equivalence->data, &coverage->pointed);
 }

@@ -4,10 +4,10 @@
  * An instruction is alike if its counterpart has the same bytes, but for addresses, and each
  * address that it names or leads to is the counterpart of the old one. A byte of data is alike if
  * it is equal, or is part of such an address. By induction over its steps, a test that ran and read
- * only what is alike does the same in the new build, so it needs no replay. What is not alike need
- * not have changed: that is for the replay to say.
+ * only what is alike does the same in the new build, so it needs no lockstep walk. What is not
+ * alike need not have changed: that is for the lockstep walk to say.
  *
- * Code is decoded when a test first asks about it. A Likeness borrows the layouts.
+ * Code is decoded when a test first asks about it. An Equivalence borrows the layouts.
  */
 #ifndef OFFLINE_SELECT_FASTPATH_EQUIVALENCE_H
 #define OFFLINE_SELECT_FASTPATH_EQUIVALENCE_H
@@ -16,19 +16,20 @@
 #include "offline/select/fastpath/address_map.h"
 #include "offline/store/coverage.h"
 
-typedef struct Likeness Likeness;
+typedef struct Equivalence Equivalence;
 
 /* Never NULL. */
-Likeness *likeness_new(const Layout *old, const Layout *new);
+Equivalence *equivalence_new(const Layout *older, const Layout *newer);
 
 /* Accepts NULL. */
-void likeness_free(Likeness *likeness);
+void equivalence_free(Equivalence *equivalence);
 
 /* NULL if the builds are so unlike that no test could pass the next check. */
-const Shifts *likeness_shifts(const Likeness *likeness);
+const AddressMap *equivalence_address_map(const Equivalence *equivalence);
 
 /* Whether all that a test ran, read and pointed at is alike, but for the code of one old function.
  * Sets `but_for` to that, or to NULL if there is no exception. Only the ranges are used. */
-bool likeness_covers(Likeness *likeness, const Coverage *coverage, const Function **but_for);
+bool equivalence_covers(Equivalence *equivalence, const Coverage *coverage,
+                        const FunctionRange **but_for);
 
 #endif

@@ -5,36 +5,38 @@
 #include "offline/select/single_case.h"
 
 static bool select_by_function(const ModuleState *module, const Coverage *coverage,
-                               const Function *function, Reasons *reasons)
+                               const FunctionRange *function, Reasons *reasons)
 {
     BuildPair *pair = module->pair;
     AddressPair site;
-    if (!lone_reject_find(&pair->graph, likeness_shifts(pair->likeness), &coverage->code, function,
-                          &site))
+    if (!lone_reject_find(&pair->graph, equivalence_address_map(pair->equivalence), &coverage->code,
+                          function, &site))
         return false;
     reasons_add(reasons, (Reason){.kind = REASON_CODE_CHANGED,
                                   .binary = pair->old_binary,
                                   .binary_path = module->recorded->path,
-                                  .code = site.old,
+                                  .code = site.older,
                                   .new_binary = pair->new_binary,
-                                  .new_code = site.new});
+                                  .new_code = site.newer});
     return true;
 }
 
-/* Replays give each other anchors, so either all of a test's modules do without one, or none. */
-bool shortcut_decide(const Recording *recording, const Coverages *coverages,
-                     const ModuleState *modules, Reasons *reasons)
+/* Lockstep walks give each other pointer pairs, so either all of a test's modules do without one,
+ * or none. */
+bool fast_path_decide(const Recording *recording, const Coverages *coverages,
+                      const ModuleState *modules, Reasons *reasons)
 {
-    const Function *changed = NULL;
+    const FunctionRange *changed = NULL;
     size_t changed_module = 0;
     for (size_t i = 0; i < recording->modules.count; i++) {
-        if (!modules[i].needs_replay)
+        if (!modules[i].needs_lockstep)
             continue;
-        const Function *unlike;
+        const FunctionRange *unlike;
         bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
         if (!modules[i].pair ||
-            !roots_were_reached(modules[i].pair->old.image, &coverages->items[i], is_program) ||
-            !likeness_covers(build_pair_likeness(modules[i].pair), &coverages->items[i], &unlike) ||
+            !roots_were_reached(modules[i].pair->older.image, &coverages->items[i], is_program) ||
+            !equivalence_covers(build_pair_equivalence(modules[i].pair), &coverages->items[i],
+                                &unlike) ||
             (unlike && changed))
             return false;
         if (unlike) {

@@ -2,7 +2,7 @@
 
 typedef struct {
     Intersection *graph;
-    const Shifts *shifts;
+    const AddressMap *address_map;
     const Ranges *code;
     VEC(VertexId) found;
     Map known;
@@ -10,18 +10,18 @@ typedef struct {
 
 static void reach(Search *search, AddressPair at)
 {
-    if (ranges_has(search->code, at.old) && map_add(&search->known, at.old, at.new))
+    if (ranges_has(search->code, at.older) && map_add(&search->known, at.older, at.newer))
         VEC_PUSH(search->found, intersection_vertex(search->graph, at));
 }
 
 static bool refers_alike(const Search *search, const Vertex *vertex)
 {
     for (size_t i = 0; i < vertex->reference_count; i++)
-        if (!shifts_agree(search->shifts,
-                          search->graph->references.items[vertex->first_reference + i].value))
+        if (!address_map_agree(search->address_map,
+                               search->graph->references.items[vertex->first_reference + i].value))
             return false;
     return vertex->kind != VERTEX_CALL ||
-           shifts_agree(search->shifts, vertex->successors[SUCCESSOR_TARGET]);
+           address_map_agree(search->address_map, vertex->successors[SUCCESSOR_TARGET]);
 }
 
 static bool follow(Search *search, Vertex vertex)
@@ -42,26 +42,26 @@ static const Vertex *only_reject(const Search *search)
         if (vertex->kind != VERTEX_REJECT)
             continue;
         if (reject &&
-            (reject->site.old != vertex->site.old || reject->site.new != vertex->site.new))
+            (reject->site.older != vertex->site.older || reject->site.newer != vertex->site.newer))
             return NULL;
         reject = vertex;
     }
     VEC_EACH (id, search->found) {
         const Vertex *vertex = &vertices[*id];
-        if (reject && vertex->kind != VERTEX_REJECT && vertex->start.old <= reject->site.old &&
-            reject->site.old < vertex->old_end)
+        if (reject && vertex->kind != VERTEX_REJECT && vertex->start.older <= reject->site.older &&
+            reject->site.older < vertex->old_end)
             return NULL;
     }
     return reject;
 }
 
-bool lone_reject_find(Intersection *graph, const Shifts *shifts, const Ranges *code,
-                      const Function *function, AddressPair *site)
+bool lone_reject_find(Intersection *graph, const AddressMap *address_map, const Ranges *code,
+                      const FunctionRange *function, AddressPair *site)
 {
-    const Piece *piece = shifts_piece_at(shifts, function->start);
+    const Piece *piece = address_map_piece_at(address_map, function->start);
     if (!piece)
         return false;
-    Search search = {.graph = graph, .shifts = shifts, .code = code};
+    Search search = {.graph = graph, .address_map = address_map, .code = code};
     reach(&search, (AddressPair){function->start, function->start + piece->shift});
     bool is_plain = true;
     for (size_t i = 0; is_plain && i < search.found.count; i++)

@@ -10,7 +10,7 @@
 enum {
     /* No real folder lies so deep, and the searches below try each level against each. */
     MAX_LEVELS = 64,
-    /* Degrees of likeness between two folders. */
+    /* Degrees of equivalence between two folders. */
     ALL_NAMES = 100,
     HALF_THE_NAMES = 50
 };
@@ -63,17 +63,17 @@ static Texts levels_of(const char *path)
     return levels;
 }
 
-/* How many in a hundred of the names in `old` are in `now`; 0 for a folder for all, like /tmp. */
-static size_t resemblance(Checkout *checkout, const char *old, const char *now)
+/* How many in a hundred of the names in `older` are in `now`; 0 for a folder for all, like /tmp. */
+static size_t resemblance(Checkout *checkout, const char *older, const char *now)
 {
-    uint64_t old_key = hash_text(old).low, now_key = hash_text(now).low;
+    uint64_t old_key = hash_text(older).low, now_key = hash_text(now).low;
     uintptr_t known = map_get(&checkout->resemblances, old_key, now_key);
     if (known)
         return known - 1;
     struct stat status;
     Texts names = {0};
-    if (strcmp(old, "/") != 0 && stat(old, &status) == 0 && !(status.st_mode & S_ISVTX))
-        folder_list(old, &names, &(Error){0});
+    if (strcmp(older, "/") != 0 && stat(older, &status) == 0 && !(status.st_mode & S_ISVTX))
+        folder_list(older, &names, &(Error){0});
     size_t shared = 0;
     VEC_EACH (name, names)
         shared += exists_in(now, *name);
@@ -83,12 +83,12 @@ static size_t resemblance(Checkout *checkout, const char *old, const char *now)
     return share;
 }
 
-/* Whether `now` has all the binaries that the test ran from `old`, and some file that it used. */
-static bool has_counterparts(const Search *search, const char *old, const char *now)
+/* Whether `now` has all the binaries that the test ran from `older`, and some file that it used. */
+static bool has_counterparts(const Search *search, const char *older, const char *now)
 {
     bool has_any = false;
     VEC_EACH (file, search->files) {
-        const char *rest = path_below(old, file->path);
+        const char *rest = path_below(older, file->path);
         if (!rest || !rest[0] || (has_any && !file->is_binary))
             continue;
         bool exists = exists_in(now, rest);
@@ -117,23 +117,23 @@ static char *sources_of(Checkout *checkout, const char *build)
     return sources;
 }
 
-/* How sure it is that `now` is a copy of `old`; 0 if it is none. A build folder has many of the
+/* How sure it is that `now` is a copy of `older`; 0 if it is none. A build folder has many of the
  * names of its sources, but lies within them, was used along with them, or says that it was made
  * from them. */
-static size_t likeness(const Search *search, const char *old, const char *now)
+static size_t equivalence(const Search *search, const char *older, const char *now)
 {
-    if (strcmp(old, "/") == 0 || strcmp(old, now) == 0 ||
-        (path_below(old, now) && !is_top_of_working_copy(now)))
+    if (strcmp(older, "/") == 0 || strcmp(older, now) == 0 ||
+        (path_below(older, now) && !is_top_of_working_copy(now)))
         return 0;
     VEC_EACH (file, search->files)
         if (path_below(now, file->path))
             return 0;
-    size_t degree = resemblance(search->checkout, old, now) +
-                    (has_counterparts(search, old, now) ? ALL_NAMES : 0);
+    size_t degree = resemblance(search->checkout, older, now) +
+                    (has_counterparts(search, older, now) ? ALL_NAMES : 0);
     if (degree < HALF_THE_NAMES)
         return 0;
-    bool is_one_project = strcmp(sources_of(search->checkout, old), now) == 0 ||
-                          strcmp(sources_of(search->checkout, now), old) == 0;
+    bool is_one_project = strcmp(sources_of(search->checkout, older), now) == 0 ||
+                          strcmp(sources_of(search->checkout, now), older) == 0;
     return is_one_project ? 0 : degree;
 }
 
@@ -151,16 +151,16 @@ static void add_move(Checkout *checkout, const char *from, const char *to)
 }
 
 /* Of a folder that has stayed, the parts that the test used and that `now` has too. */
-static void add_moved_entries(const Search *search, const char *old, const char *now)
+static void add_moved_entries(const Search *search, const char *older, const char *now)
 {
     VEC_EACH (file, search->files) {
-        const char *rest = path_below(old, file->path);
+        const char *rest = path_below(older, file->path);
         if (!rest || !rest[0] || has_moved(search->checkout, file->path))
             continue;
         char *name = checked(strndup(rest, strcspn(rest, "/")));
-        char *from = path_join(old, name), *to = path_join(now, name);
+        char *from = path_join(older, name), *to = path_join(now, name);
         if (!path_below(from, now) && exists_in(now, name) &&
-            (strcmp(old, "/") != 0 || exists_in(now, rest)))
+            (strcmp(older, "/") != 0 || exists_in(now, rest)))
             add_move(search->checkout, from, to);
         free(name);
         free(from);
@@ -169,9 +169,9 @@ static void add_moved_entries(const Search *search, const char *old, const char 
 }
 
 /* A path that leaves a moved folder by ".." leads into the folder above its new place. */
-static void add_moves_above(const Search *search, const char *old, const char *now)
+static void add_moves_above(const Search *search, const char *older, const char *now)
 {
-    Texts olds = levels_of(old), nows = levels_of(now);
+    Texts olds = levels_of(older), nows = levels_of(now);
     for (size_t i = 1; i < olds.count && i < nows.count; i++) {
         const char *from = olds.items[i], *to = nows.items[i];
         if (strcmp(from, to) == 0 || is_system_path(from))
@@ -194,11 +194,11 @@ static bool add_likeliest_move(const Search *search, const char *old_path, char 
     const char *from = NULL, *to = NULL;
     size_t best = 0;
     for (size_t i = 0; i < now_count; i++) {
-        VEC_EACH (old, olds) {
-            size_t degree = likeness(search, *old, nows[i]);
+        VEC_EACH (older, olds) {
+            size_t degree = equivalence(search, *older, nows[i]);
             if (degree > 0 && degree >= best) {
                 best = degree;
-                from = *old;
+                from = *older;
                 to = nows[i];
             }
         }
@@ -225,11 +225,11 @@ static char *working_copy_of(const char *folder)
 }
 
 /* A store that was found by looking upwards marks the project, with all that is below it. */
-static bool may_be_other_checkout(const Store *store, const char *old, const char *now)
+static bool may_be_other_checkout(const Store *store, const char *older, const char *now)
 {
-    if (path_below(now, old))
+    if (path_below(now, older))
         return false;
-    char *old_top = working_copy_of(old), *top = working_copy_of(now);
+    char *old_top = working_copy_of(older), *top = working_copy_of(now);
     bool may_be = top[0] ? strcmp(old_top, top) != 0 : store->is_named;
     free(old_top);
     free(top);
@@ -237,15 +237,17 @@ static bool may_be_other_checkout(const Store *store, const char *old, const cha
 }
 
 /* A suite says where its test runs now, which settles it if the old folder is gone. */
-static void add_moved_folder(const Search *search, const char *old, const char *now, bool by_suite)
+static void add_moved_folder(const Search *search, const char *older, const char *now,
+                             bool by_suite)
 {
     Texts nows = levels_of(now);
     size_t count = 0;
-    while (count < nows.count && !path_below(nows.items[count], old))
+    while (count < nows.count && !path_below(nows.items[count], older))
         count++;
-    if (!add_likeliest_move(search, old, nows.items, count) && by_suite && !file_is_folder(old)) {
-        add_move(search->checkout, old, now);
-        add_moves_above(search, old, now);
+    if (!add_likeliest_move(search, older, nows.items, count) && by_suite &&
+        !file_is_folder(older)) {
+        add_move(search->checkout, older, now);
+        add_moves_above(search, older, now);
     }
     texts_free(&nows);
 }
@@ -321,12 +323,12 @@ void checkout_find(Checkout *checkout, const Store *store, const Recording *reco
     if (may_be_other_checkout(store, expected, now)) {
         if (!has_root_moved)
             list_files(&search, recording);
-        char *old = path_join(recording->root, recording->folder);
+        char *older = path_join(recording->root, recording->folder);
         size_t known = checkout->moves.count;
-        add_moved_folder(&search, old, now, test != NULL);
+        add_moved_folder(&search, older, now, test != NULL);
         if (checkout->moves.count > known)
             add_moved_sources(&search, now);
-        free(old);
+        free(older);
     }
     if (has_root_moved)
         add_move(checkout, recording->root, store->root);
@@ -343,9 +345,9 @@ char *checkout_path(const Checkout *checkout, const char *recorded)
 {
     if (checkout->moves.count == 0 || is_system_path(recorded))
         return NULL;
-    char *old = path_join(checkout->old_root, recorded);
-    char *moved = path_maps_apply(checkout->moves.items, checkout->moves.count, old);
-    free(old);
+    char *older = path_join(checkout->old_root, recorded);
+    char *moved = path_maps_apply(checkout->moves.items, checkout->moves.count, older);
+    free(older);
     return moved;
 }
 

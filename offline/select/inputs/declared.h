@@ -8,10 +8,10 @@
 #include "offline/suite/suite.h"
 
 /* The files that match the `input` patterns now, as recorded paths. Free with texts_free. */
-Texts declared_files(const Present *present);
+Texts declared_files(const FileCache *file_cache);
 
 /* `defined` may be NULL. */
-void declared_compare(Present *present, const Texts *files, const Recording *recording,
+void declared_compare(FileCache *file_cache, const Texts *files, const Recording *recording,
                       const TestCase *defined, Reasons *reasons);
 
 #endif

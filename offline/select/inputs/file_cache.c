@@ -9,65 +9,65 @@
 #include "offline/base/hash.h"
 #include "offline/store/hash_cache.h"
 
-void present_free(Present *present)
+void file_cache_free(FileCache *file_cache)
 {
-    VEC_EACH (map, present->maps) {
+    VEC_EACH (map, file_cache->maps) {
         free(map->from);
         free(map->to);
     }
-    VEC_EACH (file, present->files) {
+    VEC_EACH (file, file_cache->files) {
         free((*file)->name);
         free((*file)->path);
         free(*file);
     }
-    free(present->maps.items);
-    free(present->files.items);
-    map_free(&present->by_recorded_path);
-    map_free(&present->by_path);
-    checkout_free(&present->checkout);
-    old_roots_free(&present->old_roots);
-    library_cache_free(&present->library_cache);
-    binaries_free(&present->binaries);
+    free(file_cache->maps.items);
+    free(file_cache->files.items);
+    map_free(&file_cache->by_recorded_path);
+    map_free(&file_cache->by_path);
+    checkout_free(&file_cache->checkout);
+    old_roots_free(&file_cache->old_roots);
+    library_cache_free(&file_cache->library_cache);
+    binaries_free(&file_cache->binaries);
 }
 
-void present_add_map(Present *present, const char *from, const char *to)
+void file_cache_add_map(FileCache *file_cache, const char *from, const char *to)
 {
     /* Recorded paths keep their links, so the old folder is looked for both ways. */
     char *here = path_resolve("."), *written = path_join(here, from);
     for (size_t end = strlen(written); end > 1 && written[end - 1] == '/'; end--)
         written[end - 1] = '\0';
-    VEC_PUSH(present->maps, (PathMap){written, path_resolve(to)});
-    VEC_PUSH(present->maps, (PathMap){path_resolve(from), path_resolve(to)});
+    VEC_PUSH(file_cache->maps, (PathMap){written, path_resolve(to)});
+    VEC_PUSH(file_cache->maps, (PathMap){path_resolve(from), path_resolve(to)});
     free(here);
 }
 
-void present_enter(Present *present, const Recording *recording, const TestCase *test)
+void file_cache_enter(FileCache *file_cache, const Recording *recording, const TestCase *test)
 {
-    checkout_find(&present->checkout, present->store, recording, test);
+    checkout_find(&file_cache->checkout, file_cache->store, recording, test);
 }
 
 /* Where the path would be, were it not for the user's maps. */
-static char *path_in_checkout(const Present *present, const char *recorded)
+static char *path_in_checkout(const FileCache *file_cache, const char *recorded)
 {
-    char *moved = checkout_path(&present->checkout, recorded);
-    return moved ? moved : path_join(present->store->root, recorded);
+    char *moved = checkout_path(&file_cache->checkout, recorded);
+    return moved ? moved : path_join(file_cache->store->root, recorded);
 }
 
-char *present_path(const Present *present, const char *recorded)
+char *file_cache_path(const FileCache *file_cache, const char *recorded)
 {
-    char *unmoved = path_join(present->store->root, recorded);
-    char *mapped = path_maps_apply(present->maps.items, present->maps.count, unmoved);
+    char *unmoved = path_join(file_cache->store->root, recorded);
+    char *mapped = path_maps_apply(file_cache->maps.items, file_cache->maps.count, unmoved);
     free(unmoved);
     if (mapped)
         return mapped;
-    char *moved = path_in_checkout(present, recorded);
-    mapped = path_maps_apply(present->maps.items, present->maps.count, moved);
+    char *moved = path_in_checkout(file_cache, recorded);
+    mapped = path_maps_apply(file_cache->maps.items, file_cache->maps.count, moved);
     if (mapped)
         free(moved);
     return mapped ? mapped : moved;
 }
 
-void present_look(FileState *file)
+void file_cache_look(FileState *file)
 {
     struct stat status;
     file->exists = lstat(file->path, &status) == 0;
@@ -80,59 +80,60 @@ void present_look(FileState *file)
     file->changed_ns = file->exists ? status.st_ctime * 1000000000ULL + status.st_ctim.tv_nsec : 0;
 }
 
-RtsEntryType present_entry_type(const FileState *file)
+RtsEntryType file_cache_entry_type(const FileState *file)
 {
     return file->is_link ? RTS_ENTRY_LINK : S_ISDIR(file->mode) ? RTS_ENTRY_FOLDER : RTS_ENTRY_FILE;
 }
 
-static bool is_ignored(const Present *present, const char *recorded)
+static bool is_ignored(const FileCache *file_cache, const char *recorded)
 {
     bool matches = false;
-    char *path = present->settings->ignored.count ? path_in_checkout(present, recorded) : NULL;
-    VEC_EACH (pattern, present->settings->ignored)
-        matches |= pattern_matches(present->store->root, *pattern, path);
+    char *path =
+        file_cache->settings->ignored.count ? path_in_checkout(file_cache, recorded) : NULL;
+    VEC_EACH (pattern, file_cache->settings->ignored)
+        matches |= pattern_matches(file_cache->store->root, *pattern, path);
     free(path);
     return matches;
 }
 
-static char *name_of(const Present *present, const char *recorded)
+static char *name_of(const FileCache *file_cache, const char *recorded)
 {
-    char *moved = checkout_path(&present->checkout, recorded);
-    const char *below = moved ? path_below(present->store->root, moved) : NULL;
+    char *moved = checkout_path(&file_cache->checkout, recorded);
+    const char *below = moved ? path_below(file_cache->store->root, moved) : NULL;
     char *name = copy_text(!moved ? recorded : !below ? moved : below[0] ? below : ".");
     free(moved);
     return name;
 }
 
 /* Recordings from several checkouts have their own names for one file. */
-static FileState *find_file(Present *present, const char *recorded)
+static FileState *find_file(FileCache *file_cache, const char *recorded)
 {
-    FileState found = {present->store, .path = present_path(present, recorded),
-                       .is_ignored = is_ignored(present, recorded)};
+    FileState found = {file_cache->store, .path = file_cache_path(file_cache, recorded),
+                       .is_ignored = is_ignored(file_cache, recorded)};
     RtsHash key = hash_text(found.path);
     key.low ^= found.is_ignored;
-    FileState *file = (FileState *)map_get(&present->by_path, key.high, key.low);
+    FileState *file = (FileState *)map_get(&file_cache->by_path, key.high, key.low);
     if (file) {
         free(found.path);
         return file;
     }
     file = allocate(1, sizeof *file);
     *file = found;
-    file->name = name_of(present, recorded);
-    present_look(file);
-    map_put(&present->by_path, key.high, key.low, (uintptr_t)file);
-    VEC_PUSH(present->files, file);
+    file->name = name_of(file_cache, recorded);
+    file_cache_look(file);
+    map_put(&file_cache->by_path, key.high, key.low, (uintptr_t)file);
+    VEC_PUSH(file_cache->files, file);
     return file;
 }
 
-FileState *present_file(Present *present, const char *recorded)
+FileState *file_cache_file(FileCache *file_cache, const char *recorded)
 {
     RtsHash key = hash_text(recorded);
-    key.low ^= present->checkout.identity;
-    FileState *file = (FileState *)map_get(&present->by_recorded_path, key.high, key.low);
+    key.low ^= file_cache->checkout.identity;
+    FileState *file = (FileState *)map_get(&file_cache->by_recorded_path, key.high, key.low);
     if (!file) {
-        file = find_file(present, recorded);
-        map_put(&present->by_recorded_path, key.high, key.low, (uintptr_t)file);
+        file = find_file(file_cache, recorded);
+        map_put(&file_cache->by_recorded_path, key.high, key.low, (uintptr_t)file);
     }
     return file;
 }
@@ -143,9 +144,9 @@ static bool digest_listing(const FileState *file, RtsHash *digest)
     bool is_listed = folder_list(file->path, &names, &(Error){0});
     VEC_EACH (name, names) {
         FileState entry = {.path = path_join(file->path, *name)};
-        present_look(&entry);
+        file_cache_look(&entry);
         if (strcmp(*name, RTS_STORE_NAME) != 0)
-            rts_add_entry(digest, hash_text(*name), present_entry_type(&entry), 1);
+            rts_add_entry(digest, hash_text(*name), file_cache_entry_type(&entry), 1);
         free(entry.path);
     }
     texts_free(&names);
@@ -173,7 +174,7 @@ static bool digest_attributes(const FileState *file, RtsHash *digest)
     return file->exists;
 }
 
-bool present_digest(FileState *file, RtsInputKind kind, RtsHash *digest)
+bool file_cache_digest(FileState *file, RtsInputKind kind, RtsHash *digest)
 {
     __typeof__(*file->digests) *known = &file->digests[kind];
     if (!known->is_known) {

@@ -1,4 +1,4 @@
-/* The file system as it is now, looked at once for all tests. A Present borrows the store and the
+/* The file system as it is now, looked at once for all tests. A FileCache borrows the store and the
  * settings, and owns every FileState and Binary that it hands out.
  */
 #ifndef OFFLINE_SELECT_INPUTS_FILE_CACHE_H
@@ -29,7 +29,7 @@ typedef struct FileState {
     } digests[RTS_INPUT_LIMIT];
 } FileState;
 
-typedef struct Present {
+typedef struct FileCache {
     const Store *store;
     const Settings *settings;
     VEC(PathMap) maps;
@@ -39,27 +39,27 @@ typedef struct Present {
     Binaries binaries;
     OldRoots old_roots;
     LibraryCache library_cache;
-} Present;
+} FileCache;
 
-void present_free(Present *present);
+void file_cache_free(FileCache *file_cache);
 
 /* Files that were under `from` are now under `to`. */
-void present_add_map(Present *present, const char *from, const char *to);
+void file_cache_add_map(FileCache *file_cache, const char *from, const char *to);
 
 /* From now on, recorded paths are those of this recording. `test` is NULL without a suite. */
-void present_enter(Present *present, const Recording *recording, const TestCase *test);
+void file_cache_enter(FileCache *file_cache, const Recording *recording, const TestCase *test);
 
 /* Where a recorded path leads now; the caller frees it. */
-char *present_path(const Present *present, const char *recorded);
+char *file_cache_path(const FileCache *file_cache, const char *recorded);
 
-FileState *present_file(Present *present, const char *recorded);
+FileState *file_cache_file(FileCache *file_cache, const char *recorded);
 
 /* Fills in the status of the file at its `path`. */
-void present_look(FileState *file);
+void file_cache_look(FileState *file);
 
-RtsEntryType present_entry_type(const FileState *file);
+RtsEntryType file_cache_entry_type(const FileState *file);
 
 /* The digest that an input of this kind would have now; false if it can have none. */
-bool present_digest(FileState *file, RtsInputKind kind, RtsHash *digest);
+bool file_cache_digest(FileState *file, RtsInputKind kind, RtsHash *digest);
 
 #endif

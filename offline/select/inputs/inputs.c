@@ -16,7 +16,7 @@ static bool is_module(const Recording *recording, const char *path)
 }
 
 /* A binary that the test ran is compared by what the test used of it, whatever links lead to it. */
-static bool leads_to_module(Present *present, const Recording *recording,
+static bool leads_to_module(FileCache *file_cache, const Recording *recording,
                             const RecordedInput *input)
 {
     bool is_same = is_module(recording, input->path);
@@ -24,8 +24,8 @@ static bool leads_to_module(Present *present, const Recording *recording,
         if (is_same || !(module->flags & RTS_MODULE_PROJECT) ||
             (input->kind == RTS_INPUT_DATED && !rts_same_hash(module->hash, input->digest)))
             continue;
-        char *looked_at = path_resolve(present_file(present, input->path)->path),
-             *ran = path_resolve(present_file(present, module->path)->path);
+        char *looked_at = path_resolve(file_cache_file(file_cache, input->path)->path),
+             *ran = path_resolve(file_cache_file(file_cache, module->path)->path);
         is_same = strcmp(looked_at, ran) == 0;
         free(looked_at);
         free(ran);
@@ -40,7 +40,7 @@ static const char *name_in_folder(const char *folder, const char *path)
 }
 
 /* The digest of a listing, had the test's own files been then as they are now. */
-static RtsHash with_own_files_as_now(Present *present, const Outputs *outputs,
+static RtsHash with_own_files_as_now(FileCache *file_cache, const Outputs *outputs,
                                      const RecordedInput *listing)
 {
     RtsHash digest = listing->digest;
@@ -50,17 +50,17 @@ static RtsHash with_own_files_as_now(Present *present, const Outputs *outputs,
         if (!last)
             continue;
         const RecordedInput *creation = outputs_creation(outputs, input->path);
-        const FileState *file = present_file(present, input->path);
+        const FileState *file = file_cache_file(file_cache, input->path);
         /* What it had taken away by then, it would take away again. */
         if (!creation && input == last && input->time_ns < listing->time_ns && file->exists)
-            rts_add_entry(&digest, hash_text(name), present_entry_type(file), 1);
+            rts_add_entry(&digest, hash_text(name), file_cache_entry_type(file), 1);
         if (creation != input)
             continue;
         bool was_gone = last->kind == RTS_INPUT_REMOVED && last->digest.low < listing->time_ns;
         if (input->time_ns < listing->time_ns && !was_gone)
             rts_add_entry(&digest, hash_text(name), input->digest.high, -1);
         if (file->exists && last->kind == RTS_INPUT_CREATED)
-            rts_add_entry(&digest, hash_text(name), present_entry_type(file), 1);
+            rts_add_entry(&digest, hash_text(name), file_cache_entry_type(file), 1);
     }
     return digest;
 }
@@ -68,12 +68,12 @@ static RtsHash with_own_files_as_now(Present *present, const Outputs *outputs,
 static bool has_digest(FileState *file, RtsInputKind kind, RtsHash expected)
 {
     RtsHash now;
-    return present_digest(file, kind, &now) && rts_same_hash(now, expected);
+    return file_cache_digest(file, kind, &now) && rts_same_hash(now, expected);
 }
 
 /* These return REASON_LIMIT if all is as it was. */
 
-static ReasonKind change_of_status(Present *present, const Recording *recording,
+static ReasonKind change_of_status(FileCache *file_cache, const Recording *recording,
                                    const RecordedInput *input, const FileState *file,
                                    bool size_matters)
 {
@@ -87,7 +87,7 @@ static ReasonKind change_of_status(Present *present, const Recording *recording,
     if (input->kind == RTS_INPUT_ABSENT)
         return REASON_FILE_APPEARED;
     /* Every rebuild changes a binary's size, and one that is gone has a warning of its own. */
-    if (same_class ? same_permissions && leads_to_module(present, recording, input)
+    if (same_class ? same_permissions && leads_to_module(file_cache, recording, input)
                    : !file->exists && is_module(recording, input->path))
         return REASON_LIMIT;
     return file->exists ? REASON_STATUS_CHANGED : REASON_FILE_GONE;
@@ -103,7 +103,7 @@ static ReasonKind change_of_room(const RecordedInput *room, const FileState *fil
 }
 
 /* Of a path that the test made its own, only what it found there before can matter. */
-static ReasonKind change_of_own(Present *present, const Outputs *outputs,
+static ReasonKind change_of_own(FileCache *file_cache, const Outputs *outputs,
                                 const RecordedInput *input)
 {
     const RecordedInput *creation = outputs_creation(outputs, input->path);
@@ -116,32 +116,32 @@ static ReasonKind change_of_own(Present *present, const Outputs *outputs,
         *slash = '\0';
     bool is_in_own_folder = slash && outputs_include(outputs, folder);
     free(folder);
-    const FileState *file = present_file(present, input->path);
+    const FileState *file = file_cache_file(file_cache, input->path);
     const RecordedInput *last = outputs_last_change(outputs, input->path);
     bool is_left_behind =
-        last->kind == RTS_INPUT_CREATED && present_entry_type(file) == last->digest.high;
+        last->kind == RTS_INPUT_CREATED && file_cache_entry_type(file) == last->digest.high;
     if (is_in_own_folder || file->is_ignored ||
         (is_left_behind && (is_room ? !input->digest.low : input->kind == RTS_INPUT_ABSENT)))
         return REASON_LIMIT;
     return is_room ? change_of_room(input, file)
-                   : change_of_status(present, outputs->recording, input, file, false);
+                   : change_of_status(file_cache, outputs->recording, input, file, false);
 }
 
-static ReasonKind change_of_digest(Present *present, const Outputs *outputs,
+static ReasonKind change_of_digest(FileCache *file_cache, const Outputs *outputs,
                                    const RecordedInput *input, FileState *file)
 {
     bool is_dated = input->kind == RTS_INPUT_DATED;
     if (has_digest(file, is_dated ? RTS_INPUT_CONTENT : input->kind, input->digest) ||
-        (is_dated && leads_to_module(present, outputs->recording, input)))
+        (is_dated && leads_to_module(file_cache, outputs->recording, input)))
         return REASON_LIMIT;
     if (!file->exists)
         return REASON_FILE_GONE;
     if (input->kind == RTS_INPUT_LISTING)
-        return has_digest(file, input->kind, with_own_files_as_now(present, outputs, input))
+        return has_digest(file, input->kind, with_own_files_as_now(file_cache, outputs, input))
                    ? REASON_LIMIT
                    : REASON_LISTING_CHANGED;
     if (strcmp(input->path, LIBRARY_CACHE_PATH) == 0 &&
-        library_cache_agrees(&present->library_cache, file->path, outputs->recording))
+        library_cache_agrees(&file_cache->library_cache, file->path, outputs->recording))
         return REASON_LIMIT;
     return is_dated                              ? REASON_DATED_CHANGED
            : input->kind == RTS_INPUT_ATTRIBUTES ? REASON_ATTRIBUTES_CHANGED
@@ -161,27 +161,28 @@ static bool is_older_than_own(const Outputs *outputs, const RecordedInput *input
            (input->kind == RTS_INPUT_LISTING || input->kind == RTS_INPUT_LINK);
 }
 
-static ReasonKind change_of(Present *present, const Outputs *outputs, const RecordedInput *input)
+static ReasonKind change_of(FileCache *file_cache, const Outputs *outputs,
+                            const RecordedInput *input)
 {
     if (outputs_include(outputs, input->path) && !is_older_than_own(outputs, input))
-        return change_of_own(present, outputs, input);
-    FileState *file = present_file(present, input->path);
+        return change_of_own(file_cache, outputs, input);
+    FileState *file = file_cache_file(file_cache, input->path);
     if (file->is_ignored ||
         (input->kind == RTS_INPUT_ABSENT && outputs_moved_before(outputs, input)))
         return REASON_LIMIT;
     if (input->kind <= RTS_INPUT_PRESENT)
-        return change_of_status(present, outputs->recording, input, file, true);
+        return change_of_status(file_cache, outputs->recording, input, file, true);
     if (input->kind == RTS_INPUT_ROOM)
         return change_of_room(input, file);
     if (input->kind != RTS_INPUT_ACCESS)
-        return change_of_digest(present, outputs, input, file);
+        return change_of_digest(file_cache, outputs, input, file);
     /* Another input says whether it is gone. */
     bool is_permitted = access(file->path, (int)input->digest.high & (R_OK | W_OK)) == 0;
     return !file->exists || is_permitted == input->digest.low ? REASON_LIMIT
                                                               : REASON_STATUS_CHANGED;
 }
 
-void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons,
+void inputs_compare(FileCache *file_cache, const Outputs *outputs, Reasons *reasons,
                     FileChanges *changes)
 {
     VEC_EACH (recorded, outputs->recording->inputs) {
@@ -190,13 +191,14 @@ void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons,
         RecordedInput input = *recorded;
         if (input.kind == RTS_INPUT_CLEARED)
             input.kind = input.digest.high & S_IFMT ? RTS_INPUT_PRESENT : RTS_INPUT_ABSENT;
-        ReasonKind change = change_of(present, outputs, &input);
+        ReasonKind change = change_of(file_cache, outputs, &input);
         RtsHash listing = change == REASON_LISTING_CHANGED
-                              ? with_own_files_as_now(present, outputs, &input)
+                              ? with_own_files_as_now(file_cache, outputs, &input)
                               : (RtsHash){0, 0};
         if (change != REASON_LIMIT && changes)
-            VEC_PUSH(*changes, (FileChange){present_file(present, input.path), change, listing});
+            VEC_PUSH(*changes,
+                     (FileChange){file_cache_file(file_cache, input.path), change, listing});
         else if (change != REASON_LIMIT)
-            reasons_add_subject(reasons, change, present_file(present, input.path)->name);
+            reasons_add_subject(reasons, change, file_cache_file(file_cache, input.path)->name);
     }
 }

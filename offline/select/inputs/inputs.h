@@ -7,7 +7,7 @@
 #include "offline/select/inputs/outputs.h"
 
 /* If `changes` is not NULL, it gets what has changed, and that makes no reasons yet. */
-void inputs_compare(Present *present, const Outputs *outputs, Reasons *reasons,
+void inputs_compare(FileCache *file_cache, const Outputs *outputs, Reasons *reasons,
                     FileChanges *changes);
 
 #endif

@@ -20,7 +20,7 @@ typedef struct Mentions {
 } Mentions;
 
 typedef struct {
-    Present *present;
+    FileCache *file_cache;
     const Recording *recording;
     const char *folder; /* that has moved */
     Texts used;         /* the test's paths in it, relative to it */
@@ -117,9 +117,9 @@ static Mentions *cached_mentions(OldRoots *roots, const void *file, uint64_t key
 
 static const Mentions *mentions_in(const Check *check, const FileState *file, Manner manner)
 {
-    Present *present = check->present;
+    FileCache *file_cache = check->file_cache;
     bool is_fresh;
-    Mentions *mentions = cached_mentions(&present->old_roots, file,
+    Mentions *mentions = cached_mentions(&file_cache->old_roots, file,
                                          hash_text(check->folder).low + manner, &is_fresh);
     if (!is_fresh)
         return mentions;
@@ -128,7 +128,7 @@ static const Mentions *mentions_in(const Check *check, const FileState *file, Ma
     if (manner == AS_CONTENT)
         search_content(mentions, check->folder, file->path);
     const Binary *binary =
-        manner == AS_BINARY ? binaries_open(&present->binaries, file->path, NULL) : NULL;
+        manner == AS_BINARY ? binaries_open(&file_cache->binaries, file->path, NULL) : NULL;
     if (binary && !binary->problem)
         search_image(mentions, check->folder, &binary->image);
     return mentions;
@@ -153,7 +153,7 @@ static bool any_was_used(const Check *check, const Mentions *mentions)
 
 static void check_file(const Check *check, const char *path, Manner manner, Reasons *reasons)
 {
-    const FileState *file = present_file(check->present, path);
+    const FileState *file = file_cache_file(check->file_cache, path);
     if (!file->is_ignored && (file->is_link || manner != AS_LINK) &&
         any_was_used(check, mentions_in(check, file, manner)))
         reasons_add_subject(reasons, manner == AS_BINARY ? REASON_OLD_ROOT : REASON_USES_OLD_ROOT,
@@ -216,11 +216,11 @@ static void check_folder(Check *check, const Outputs *outputs, const TestCase *t
     check_command_and_variables(check, test, reasons);
 }
 
-void old_root_check(Present *present, const Outputs *outputs, const TestCase *test,
+void old_root_check(FileCache *file_cache, const Outputs *outputs, const TestCase *test,
                     Reasons *reasons)
 {
-    VEC_EACH (move, present->checkout.moves) {
-        Check check = {present, outputs->recording, .folder = move->from};
+    VEC_EACH (move, file_cache->checkout.moves) {
+        Check check = {file_cache, outputs->recording, .folder = move->from};
         if (strlen(move->from) > 1)
             check_folder(&check, outputs, test, reasons);
         texts_free(&check.used);

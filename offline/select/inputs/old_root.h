@@ -17,11 +17,11 @@ typedef struct {
 
 void old_roots_free(OldRoots *roots);
 
-struct Present;
+struct FileCache;
 
 /* Adds a reason for each thing that names, in a folder that has moved, a path that the test used or
- * a folder above one. `present` has entered the recording; `test` is NULL without a suite. */
-void old_root_check(struct Present *present, const Outputs *outputs, const TestCase *test,
+ * a folder above one. `file_cache` has entered the recording; `test` is NULL without a suite. */
+void old_root_check(struct FileCache *file_cache, const Outputs *outputs, const TestCase *test,
                     Reasons *reasons);
 
 #endif

@@ -7,7 +7,7 @@
 #include "vgtool/inputs/variable_value.h"
 
 typedef struct {
-    const Present *present;
+    const FileCache *file_cache;
     const TestCase *test;
     Map compared; /* names */
     Reasons *reasons;
@@ -21,7 +21,7 @@ static RtsHash value_now(const Comparison *comparison, const char *name)
         return hash;
     char *value = copy_text(given);
     if (rts_variable_undo_valgrind(name, value)) {
-        rts_variable_mark_root(value, comparison->present->store->root);
+        rts_variable_mark_root(value, comparison->file_cache->store->root);
         hash = hash_text(value);
     }
     free(value);
@@ -30,7 +30,7 @@ static RtsHash value_now(const Comparison *comparison, const char *name)
 
 static void compare(Comparison *comparison, const char *name, RtsHash then)
 {
-    const Settings *settings = comparison->present->settings;
+    const Settings *settings = comparison->file_cache->settings;
     if (map_get_text(&comparison->compared, name))
         return;
     map_put_text(&comparison->compared, name, 1);
@@ -52,10 +52,10 @@ static void compare_unlisted(Comparison *comparison, const Map *own)
     }
 }
 
-void variables_compare(const Present *present, const Recording *recording, const TestCase *test,
-                       Reasons *reasons)
+void variables_compare(const FileCache *file_cache, const Recording *recording,
+                       const TestCase *test, Reasons *reasons)
 {
-    Comparison comparison = {present, test, .reasons = reasons};
+    Comparison comparison = {file_cache, test, .reasons = reasons};
     Map own = {0};
     VEC_EACH (variable, recording->variables) {
         if (strcmp(variable->name, RTS_ALL_VARIABLES) == 0)

@@ -8,7 +8,7 @@
 #include "offline/suite/suite.h"
 
 /* Reports each that has another value now: for `test`, or in this process if that is NULL. */
-void variables_compare(const Present *present, const Recording *recording, const TestCase *test,
-                       Reasons *reasons);
+void variables_compare(const FileCache *file_cache, const Recording *recording,
+                       const TestCase *test, Reasons *reasons);
 
 #endif

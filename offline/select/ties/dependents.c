@@ -88,12 +88,12 @@ static Lists list_needers(const Decisions *decisions)
     return lists_make(&listings, decisions->count);
 }
 
-void dependents_select(Present *present, Decisions *decisions)
+void dependents_select(FileCache *file_cache, Decisions *decisions)
 {
     Histories histories;
     histories_make(&histories, decisions);
     if (histories.is_ordered)
-        provenance_check(present, &histories);
+        provenance_check(file_cache, &histories);
     select_readers_after_damage(decisions);
     Spread spread = {.histories = &histories};
     for (size_t i = 0; i < decisions->count; i++)

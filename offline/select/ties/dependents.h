@@ -8,6 +8,6 @@
 
 /* Turns into reasons those of each decision's `changes` that matter, and selects the dependents of
  * selected tests. With a suite, the decisions must be in its order. */
-void dependents_select(Present *present, Decisions *decisions);
+void dependents_select(FileCache *file_cache, Decisions *decisions);
 
 #endif

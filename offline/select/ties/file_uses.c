@@ -6,7 +6,7 @@
 
 typedef struct {
     FileUses *uses;
-    Present *present;
+    FileCache *file_cache;
     const Outputs *outputs;
     /* Sets of paths. */
     Map found_there;     /* what it came to remove, and was there before it made any such thing */
@@ -17,7 +17,7 @@ typedef struct {
 
 static void add(Collector *collector, const char *path, Aspect aspect, unsigned bits)
 {
-    const FileState *file = present_file(collector->present, path);
+    const FileState *file = file_cache_file(collector->file_cache, path);
     if (!file->is_ignored)
         VEC_PUSH(*collector->uses, (FileUse){file, aspect, bits});
 }
@@ -75,8 +75,8 @@ static void add_entry_change(Collector *collector, const RecordedInput *change)
     if (!creation && map_get_text(&collector->listed, folder))
         bits |= USE_SWEEPS;
     /* No test can count on what comes and goes in a folder like /tmp. */
-    if ((lasts || !(present_file(collector->present, folder)->mode & S_ISVTX)) &&
-        !present_file(collector->present, path)->is_ignored)
+    if ((lasts || !(file_cache_file(collector->file_cache, folder)->mode & S_ISVTX)) &&
+        !file_cache_file(collector->file_cache, path)->is_ignored)
         add(collector, folder, ASPECT_ENTRIES, bits & ~USE_MAKES_FOLDER);
     free(folder);
 }
@@ -156,7 +156,7 @@ static void add_read(Collector *collector, const RecordedInput *input)
     }
     /* It tried to remove what was not there, and would now succeed. */
     if (bits && input->kind == RTS_INPUT_CLEARED && !input->digest.high && !creation &&
-        present_file(collector->present, input->path)->exists)
+        file_cache_file(collector->file_cache, input->path)->exists)
         bits |= USE_WRITES | USE_LASTS | USE_REMOVES;
     if (bits)
         add(collector, input->path, aspect, bits);
@@ -175,9 +175,9 @@ static void survey(Collector *collector, const RecordedInput *input)
         map_put_text(&collector->found_there, input->path, true);
 }
 
-void file_uses_add(FileUses *uses, Present *present, const Outputs *outputs)
+void file_uses_add(FileUses *uses, FileCache *file_cache, const Outputs *outputs)
 {
-    Collector collector = {uses, present, .outputs = outputs};
+    Collector collector = {uses, file_cache, .outputs = outputs};
     const Recording *recording = outputs->recording;
     VEC_EACH (input, recording->inputs)
         survey(&collector, input);

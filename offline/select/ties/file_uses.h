@@ -40,7 +40,7 @@ typedef struct {
 
 typedef VEC(FileUse) FileUses;
 
-/* Adds the uses of a recording that `present` has entered. One aspect may get several. */
-void file_uses_add(FileUses *uses, Present *present, const Outputs *outputs);
+/* Adds the uses of a recording that `file_cache` has entered. One aspect may get several. */
+void file_uses_add(FileUses *uses, FileCache *file_cache, const Outputs *outputs);
 
 #endif

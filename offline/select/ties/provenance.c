@@ -125,7 +125,7 @@ static bool is_listing_restored(const Histories *histories, size_t test, const F
         if (!writer || !(writer->bits & USE_RESETS))
             continue;
         if (file->exists && (writer->bits & USE_REMOVES))
-            rts_add_entry(&digest, hash_text(name), present_entry_type(file), -1);
+            rts_add_entry(&digest, hash_text(name), file_cache_entry_type(file), -1);
         else if (!file->exists && !(writer->bits & USE_REMOVES))
             rts_add_entry(&digest, hash_text(name),
                           histories_find(histories, file, ASPECT_VACANCIES) ? RTS_ENTRY_FOLDER
@@ -200,15 +200,15 @@ static void check_former_writer(const Histories *histories, const Recording *for
     }
 }
 
-static void check_former_test(Present *present, const Histories *histories, const char *folder)
+static void check_former_test(FileCache *file_cache, const Histories *histories, const char *folder)
 {
     Recording former;
     if (recording_load(&former, folder, &(Error){0})) {
         Outputs outputs;
         FileUses uses = {0};
         outputs_find(&outputs, &former);
-        present_enter(present, &former, NULL);
-        file_uses_add(&uses, present, &outputs);
+        file_cache_enter(file_cache, &former, NULL);
+        file_uses_add(&uses, file_cache, &outputs);
         VEC_EACH (use, uses)
             if (use->bits & USE_LASTS)
                 check_former_writer(histories, &former, use);
@@ -218,24 +218,24 @@ static void check_former_test(Present *present, const Histories *histories, cons
     recording_free(&former);
 }
 
-static void check_former_tests(Present *present, const Histories *histories)
+static void check_former_tests(FileCache *file_cache, const Histories *histories)
 {
     Map in_suite = {0};
     for (size_t i = 0; i < histories->test_count; i++) {
-        char *folder = store_test_folder(present->store, histories->tests[i].decision->name);
+        char *folder = store_test_folder(file_cache->store, histories->tests[i].decision->name);
         map_put_text(&in_suite, folder, true);
         free(folder);
     }
     Texts folders;
-    store_list_tests(present->store, &folders, &(Error){0});
+    store_list_tests(file_cache->store, &folders, &(Error){0});
     VEC_EACH (folder, folders)
         if (!map_get_text(&in_suite, *folder))
-            check_former_test(present, histories, *folder);
+            check_former_test(file_cache, histories, *folder);
     texts_free(&folders);
     map_free(&in_suite);
 }
 
-void provenance_check(Present *present, const Histories *histories)
+void provenance_check(FileCache *file_cache, const Histories *histories)
 {
     bool has_chains = false;
     for (size_t i = 0; i < histories->test_count; i++) {
@@ -245,5 +245,5 @@ void provenance_check(Present *present, const Histories *histories)
             has_chains = has_chains || reads_what_others_make(*part);
     }
     if (has_chains)
-        check_former_tests(present, histories);
+        check_former_tests(file_cache, histories);
 }

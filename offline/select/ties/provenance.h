@@ -9,6 +9,6 @@
 
 /* Turns into reasons those of each decision's `changes` that its test would meet, and selects the
  * tests whose files are stale. The histories must be a suite's. */
-void provenance_check(Present *present, const Histories *histories);
+void provenance_check(FileCache *file_cache, const Histories *histories);
 
 #endif
