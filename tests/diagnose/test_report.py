@@ -51,7 +51,9 @@ class Page:
         return self.browser.find_elements(By.CSS_SELECTOR, selector)
 
     def texts(self, selector):
-        return [node.get_attribute("textContent") for node in self.all(selector)]
+        """In one step, since a scroll replaces the rows."""
+        return self.browser.execute_script(
+            "return [...document.querySelectorAll(arguments[0])].map(n => n.textContent)", selector)
 
     def press(self, *keys):
         for key in keys:
