@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "dwarf/abi.h"
 #include "dwarf/elf/tables.h"
 #include "dwarf/support/extent.h"
 
@@ -120,9 +121,9 @@ const char *image_open(Image *image, void *bytes, size_t size)
     if (!image->elf || elf_kind(image->elf) != ELF_K_ELF || !gelf_getehdr(image->elf, &header))
         return why_not_elf(bytes, size);
     if (header.e_ident[EI_CLASS] != ELFCLASS64)
-        return "it is a 32-bit file, not for x86-64; build it with -m64";
-    if (header.e_machine != EM_X86_64 || header.e_ident[EI_DATA] != ELFDATA2LSB)
-        return "it is not for x86-64, but for another processor; build it for this one";
+        return "it is a 32-bit file, not for " ABI_NAME "; build it with -m64";
+    if (header.e_machine != ABI_MACHINE || header.e_ident[EI_DATA] != ELFDATA2LSB)
+        return "it is not for " ABI_NAME ", but for another processor; build it for this one";
     if (header.e_type != ET_EXEC && header.e_type != ET_DYN)
         return "it is neither a program nor a shared library; link it first";
     image->is_fixed = header.e_type == ET_EXEC;

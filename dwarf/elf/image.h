@@ -1,4 +1,4 @@
-/* An x86-64 ELF file as the loader sees it, at link-time addresses.
+/* An ELF file as the loader sees it, at link-time addresses.
  *
  * An Image borrows the file's bytes, which must outlive it, and owns everything else that it
  * points to. Nothing in the file is trusted. It does not change after image_open.

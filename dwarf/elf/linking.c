@@ -1,4 +1,5 @@
 /* The dynamic section and the relocations that the loader applies. */
+#include "dwarf/abi.h"
 #include "dwarf/elf/tables.h"
 #include "dwarf/support/extent.h"
 
@@ -47,16 +48,16 @@ static bool kind_of(uint32_t type, RelocationKind *kind)
         uint32_t type;
         RelocationKind kind;
     } kinds[] = {
-        {R_X86_64_RELATIVE, RELOCATION_RELATIVE},
-        {R_X86_64_IRELATIVE, RELOCATION_RESOLVED},
-        {R_X86_64_64, RELOCATION_SYMBOL},
-        {R_X86_64_GLOB_DAT, RELOCATION_SYMBOL},
-        {R_X86_64_JUMP_SLOT, RELOCATION_SYMBOL},
-        {R_X86_64_COPY, RELOCATION_COPY},
-        {R_X86_64_DTPMOD64, RELOCATION_TLS_MODULE},
-        {R_X86_64_DTPOFF64, RELOCATION_TLS_OFFSET},
-        {R_X86_64_TPOFF64, RELOCATION_TLS_FROM_THREAD},
-        {R_X86_64_TLSDESC, RELOCATION_TLS_DESCRIPTOR},
+        {ABI_RELOCATION_RELATIVE, RELOCATION_RELATIVE},
+        {ABI_RELOCATION_IRELATIVE, RELOCATION_RESOLVED},
+        {ABI_RELOCATION_WORD, RELOCATION_SYMBOL},
+        {ABI_RELOCATION_GLOB_DAT, RELOCATION_SYMBOL},
+        {ABI_RELOCATION_JUMP_SLOT, RELOCATION_SYMBOL},
+        {ABI_RELOCATION_COPY, RELOCATION_COPY},
+        {ABI_RELOCATION_DTPMOD, RELOCATION_TLS_MODULE},
+        {ABI_RELOCATION_DTPOFF, RELOCATION_TLS_OFFSET},
+        {ABI_RELOCATION_TPOFF, RELOCATION_TLS_FROM_THREAD},
+        {ABI_RELOCATION_TLSDESC, RELOCATION_TLS_DESCRIPTOR},
     };
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
         if (kinds[i].type == type) {
@@ -71,7 +72,7 @@ static const char *add_explicit(Image *image, const GElf_Rela *raw)
 {
     Relocation relocation = {raw->r_offset, raw->r_offset + WORD, .addend = raw->r_addend};
     size_t index = GELF_R_SYM(raw->r_info);
-    if (GELF_R_TYPE(raw->r_info) == R_X86_64_NONE)
+    if (GELF_R_TYPE(raw->r_info) == ABI_RELOCATION_NONE)
         return NULL;
     if (!kind_of(GELF_R_TYPE(raw->r_info), &relocation.kind))
         return "it has a relocation of an unknown type";
@@ -80,9 +81,9 @@ static const char *add_explicit(Image *image, const GElf_Rela *raw)
         return BAD_RELOCATIONS;
     Symbol *symbol = index ? &image->dynamic_symbols.items[index] : NULL;
     relocation.symbol = symbol;
-    Lookup lookup = GELF_R_TYPE(raw->r_info) == R_X86_64_JUMP_SLOT  ? LOOKUP_LAZY
-                    : relocation.kind == RELOCATION_TLS_FROM_THREAD ? LOOKUP_STATIC_TLS
-                                                                    : LOOKUP_AT_LOAD;
+    Lookup lookup = GELF_R_TYPE(raw->r_info) == ABI_RELOCATION_JUMP_SLOT ? LOOKUP_LAZY
+                    : relocation.kind == RELOCATION_TLS_FROM_THREAD      ? LOOKUP_STATIC_TLS
+                                                                         : LOOKUP_AT_LOAD;
     if (symbol && symbol->lookup < lookup)
         symbol->lookup = lookup;
     if (relocation.kind == RELOCATION_COPY)

@@ -2,15 +2,9 @@
  *
  * Optimised code often keeps several variables in one place. The innermost scope wins, because
  * that is the function whose line the instruction has; within a scope, the last one declared. */
+#include "dwarf/abi.h"
 #include "dwarf/source/handle.h"
 #include "dwarf/source/spelling.h"
-
-enum {
-    RBX = 3,
-    STACK_POINTER = 7, /* rsp */
-    R12 = 12,
-    R15 = 15
-};
 
 typedef struct {
     DebugInfo *info;
@@ -41,7 +35,7 @@ static const CfaRule *cfa_rule(Query *query)
         /* When clang makes rsp the frame base, it means rsp as the prologue leaves it, and takes no
          * account of arguments being pushed or of registers being popped. */
         bool is_nominal = query->frame_base && query->frame_base->holding == HELD_AS_VALUE &&
-                          query->frame_base->position.base == STACK_POINTER;
+                          query->frame_base->position.base == ABI_STACK_POINTER;
         query->cfa_rule =
             (is_nominal ? di_cfa_rule_in_body : di_cfa_rule_at)(&query->info->frames, query->pc);
         query->has_cfa_rule = true;
@@ -318,7 +312,7 @@ static bool has_left_frame(DebugInfo *info, Unit *unit, Variable *variable)
     const Homes *homes = di_variable_homes(&info->arena, &unit->lists, variable);
     for (size_t i = 0; i < homes->count; i++) {
         int base = homes->items[i].position.base;
-        bool is_preserved = base == RBX || (base >= R12 && base <= R15);
+        bool is_preserved = abi_is_callee_saved(base);
         if (homes->items[i].holding == HELD_AS_VALUE && base >= 0 &&
             (!is_preserved || variable->location.kind != VALUE_EXPRESSION))
             return true;

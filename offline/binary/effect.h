@@ -2,19 +2,8 @@
 #ifndef OFFLINE_BINARY_EFFECT_H
 #define OFFLINE_BINARY_EFFECT_H
 
+#include "offline/binary/amd64/registers.h"
 #include "offline/binary/instruction.h"
-
-/* Registers have their DWARF numbers, but for the flags. The x87 stack counts as one. */
-enum {
-    REGISTER_FRAME = 6,
-    REGISTER_STACK = 7,
-    REGISTER_STATIC_CHAIN = 10,
-    REGISTER_FLOAT_STACK = 33,
-    REGISTER_FLAGS = 34,
-    REGISTER_LIMIT,
-    LANE_LIMIT = 50,
-    WORD_BYTES = 8
-};
 
 /* A set of register parts. A general register has two: its low byte, and the rest. */
 typedef uint64_t Lanes;
@@ -86,13 +75,6 @@ void effect_decode(const Image *image, uint64_t address, Effect *effect);
 bool effect_apply(const Image *image, const Effect *effect, int64_t *value);
 
 /* A port is where an argument or a result is passed: a register, or a word on the stack. */
-enum {
-    INTEGER_PORTS = 6,
-    REGISTER_PORTS = 14, /* the floating-point ones follow the integer ones */
-    RESULT_PORTS = 5,
-    FLOATING_RESULT_PORT = 2
-};
-
 extern const int8_t argument_registers[REGISTER_PORTS], result_registers[RESULT_PORTS];
 
 /* -1 if it is none. */

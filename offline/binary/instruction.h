@@ -1,5 +1,5 @@
-/* Machine instructions, as far as comparing and naming need them. The amd64 files are the only
- * ones of rts-offline that know the instruction set.
+/* Machine instructions, as far as comparing and naming need them. With effect.h, this is all that
+ * rts-offline knows of an instruction set; amd64/ implements both.
  */
 #ifndef OFFLINE_BINARY_INSTRUCTION_H
 #define OFFLINE_BINARY_INSTRUCTION_H
@@ -47,8 +47,8 @@ typedef struct {
     FrameUse use;
     int64_t offset;
     uint16_t size;
-    uint8_t modrm_at, offset_at, offset_width; /* where the instruction says so */
-    bool is_read;                              /* of a slot; otherwise it is only written */
+    uint8_t mode_at, offset_at, offset_width; /* where the instruction says so */
+    bool is_read;                             /* of a slot; otherwise it is only written */
 } FrameOperand;
 
 typedef struct {

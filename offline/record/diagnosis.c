@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "dwarf/abi.h"
 #include "offline/base/programs.h"
 
 enum {
@@ -38,9 +39,10 @@ static const char *diagnose_binary(int fd, const Elf64_Ehdr *header, uint64_t si
     if (size < sizeof *header)
         return cut_short;
     if (header->e_ident[EI_CLASS] == ELFCLASS32)
-        return "runs a 32-bit binary, which cannot be recorded; build it for x86-64";
-    if (header->e_machine != EM_X86_64)
-        return "runs a binary for another processor, which cannot be recorded; build it for x86-64";
+        return "runs a 32-bit binary, which cannot be recorded; build it for " ABI_NAME;
+    if (header->e_machine != ABI_MACHINE)
+        return "runs a binary for another processor, which cannot be recorded; build it "
+               "for " ABI_NAME;
     if (header->e_type != ET_EXEC && header->e_type != ET_DYN)
         return "runs an object file, and not a program; link it";
     return has_all_segments(fd, header, size) ? NULL : cut_short;

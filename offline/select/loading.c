@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "dwarf/abi.h"
 #include "offline/base/hash.h"
 #include "offline/select/diff/load_outcome.h"
 
@@ -9,7 +10,7 @@ static bool affects_loading(const Image *image, const DynamicEntry *entry)
 {
     /* Whatever loads a library has these already, and they start before all others. */
     if (entry->tag == DT_NEEDED && !image->interpreter[0] &&
-        (strcmp(entry->text, "libc.so.6") == 0 || strcmp(entry->text, "ld-linux-x86-64.so.2") == 0))
+        (strcmp(entry->text, "libc.so.6") == 0 || strcmp(entry->text, ABI_LOADER) == 0))
         return false;
     return entry->text != NULL;
 }

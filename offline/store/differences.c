@@ -51,8 +51,8 @@ char *difference_phrase(const RecordedDifference *difference)
         [RTS_DIFFERENCE_LONG_DOUBLE] = "computed with long double, which Valgrind rounds to double",
         [RTS_DIFFERENCE_CPU_FEATURES] = "may choose code that Valgrind's CPU lacks (AVX-512)",
         [RTS_DIFFERENCE_SAW_VALGRIND] = "could tell that it ran under Valgrind",
-        [RTS_DIFFERENCE_ALIGNMENT] = "tested the alignment of an argument or a local variable, "
-                                     "which lies elsewhere natively",
+        [RTS_DIFFERENCE_ALIGNMENT] = ("tested the alignment of an argument or a local variable, "
+                                      "which lies elsewhere natively"),
         [RTS_DIFFERENCE_THREADS] = "ran threads, which Valgrind runs one at a time",
         [RTS_DIFFERENCE_PROGRAM_NAME] =
             "started a program under another name than its path, which Valgrind does not pass on"};

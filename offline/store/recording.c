@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "dwarf/abi.h"
 #include "offline/base/map.h"
 #include "offline/store/differences.h"
 #include "offline/store/hidden_files.h"
@@ -257,7 +258,7 @@ const char *recording_obstacle(const Recording *recording)
     if (recording->gaps & RTS_GAP_SANITIZER)
         return "ran a program built with a sanitizer, which cannot be recorded";
     if (recording->gaps & RTS_GAP_UNTRACED_PROGRAM)
-        return "ran a program that cannot be recorded (set-id, unreadable or not x86-64)";
+        return "ran a program that cannot be recorded (set-id, unreadable or not " ABI_NAME ")";
     if (recording->gaps & RTS_GAP_UNDECODED_INSTRUCTION)
         return "reached an instruction that Valgrind cannot decode";
     if (recording->hidden_files)

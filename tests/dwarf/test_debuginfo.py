@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from compilers import spelt_out
 
-PROBE = Path(os.environ.get("RTS_BUILD", "build")).resolve() / "tests" / "debuginfo_probe"
+PROBE = Path(os.environ.get("RTS_BUILD", "build")).resolve() / "tests" / "dwarf/debuginfo_probe"
 RDI, RSI, RBP = 5, 4, 6
 
 REPORTER = r"""

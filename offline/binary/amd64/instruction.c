@@ -277,8 +277,8 @@ static size_t shape_of(const Instruction *instruction, uint8_t *shape)
         memset(shape + instruction->fields[i].offset, 0, instruction->fields[i].width);
     if (frame->offset_width == 0)
         return instruction->length;
-    if (frame->modrm_at)
-        shape[frame->modrm_at] &= 0x3F; /* the rest gives the offset's width */
+    if (frame->mode_at)
+        shape[frame->mode_at] &= 0x3F; /* the rest gives the offset's width */
     size_t after = frame->offset_at + frame->offset_width;
     memmove(shape + frame->offset_at, shape + after, instruction->length - after);
     return instruction->length - frame->offset_width;

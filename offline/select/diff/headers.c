@@ -2,17 +2,15 @@
 
 #include <string.h>
 
+#include "dwarf/abi.h"
 #include "offline/base/ranges.h"
 
 /* The kernel may refuse so much more memory, though the test touches none of it. */
 #define MAX_GROWTH_BYTES (256ULL << 20)
 
 /* The properties that the loader checks, or acts on. Others only say what the code uses. */
-static const uint32_t heeded_properties[] = {
-    0xB0008000, /* GNU_PROPERTY_1_NEEDED */
-    0xC0000002, /* GNU_PROPERTY_X86_FEATURE_1_AND: indirect branch tracking and shadow stacks */
-    0xC0008002  /* GNU_PROPERTY_X86_ISA_1_NEEDED */
-};
+static const uint32_t heeded_properties[] = {0xB0008000, /* GNU_PROPERTY_1_NEEDED */
+                                             ABI_HEEDED_PROPERTIES};
 
 static bool has_entry(const Image *image, int64_t tag)
 {

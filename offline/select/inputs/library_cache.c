@@ -2,12 +2,13 @@
 
 #include <string.h>
 
+#include "dwarf/abi.h"
+
 #define MAGIC "glibc-ld.so.cache1.1"
 
 enum {
     HEADER_BYTES = 48,
-    ENTRY_BYTES = 24,
-    X86_64_LIBRARY = 0x0303
+    ENTRY_BYTES = 24
 };
 
 static const char *text_at(Bytes cache, uint64_t offset)
@@ -28,7 +29,7 @@ static bool index_cache(Bytes cache, Map *paths)
         uint64_t flags = di_take_unsigned(&entry, 4);
         const char *name = text_at(cache, di_take_unsigned(&entry, 4));
         const char *path = text_at(cache, di_take_unsigned(&entry, 4));
-        if (flags == X86_64_LIBRARY)
+        if (flags == ABI_LIBRARY_CACHE_FLAGS)
             map_put_text(paths, name, (uintptr_t)(map_get_text(paths, name) ? "" : path));
     }
     return !entries.overrun;
