@@ -188,7 +188,7 @@ void control_graph_find_controllers(ControlGraph *graph, const BlockIds *entries
         VEC_EACH (next, graph->items[i].successors)
             for (uint32_t at = *next; at != solver.dominator[i]; at = solver.dominator[at]) {
                 VEC_PUSH(graph->items[at].controllers, i);
-                VEC_PUSH(graph->items[at].ways, next - graph->items[i].successors.items);
+                VEC_PUSH(graph->items[at].outcomes, next - graph->items[i].successors.items);
             }
     VEC_EACH (entry, *entries)
         for (uint32_t at = *entry; at != exit; at = solver.dominator[at])
@@ -215,7 +215,7 @@ void control_graph_free(ControlGraph *graph)
     VEC_EACH (block, *graph) {
         free(block->successors.items);
         free(block->controllers.items);
-        free(block->ways.items);
+        free(block->outcomes.items);
     }
     free(graph->items);
 }

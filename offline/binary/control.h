@@ -15,7 +15,7 @@ typedef struct {
     uint64_t start, end, last; /* `last` is its last instruction */
     BlockIds successors;       /* the number of blocks stands for leaving the function */
     BlockIds controllers;      /* the blocks whose last instruction it is control dependent on */
-    BlockIds ways;             /* for each of those: by which of its successors */
+    BlockIds outcomes;         /* for each of those: by which of its successors */
     bool depends_on_entry;     /* it can run just because the function was entered */
 } BasicBlock;
 

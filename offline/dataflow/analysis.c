@@ -17,8 +17,8 @@ bool analysis_open(Analysis *analysis, const LiftOptions *options, Error *error)
     points_to_solve(&analysis->points_to, &analysis->program);
     alocs_build(&analysis->alocs, &analysis->program, &analysis->points_to);
     aliasing_build(&analysis->aliasing, &analysis->alocs);
-    analysis->backward = (Demand){.alocs = &analysis->alocs, .search = REACHING_DEFINITIONS};
-    analysis->forward = (Demand){.alocs = &analysis->alocs, .search = REACHABLE_USES};
+    demand_init(&analysis->backward, &analysis->alocs, REACHING_DEFINITIONS, NULL);
+    demand_init(&analysis->forward, &analysis->alocs, REACHABLE_USES, NULL);
     analysis->needs_context = bits_new(analysis->alocs.occurrences.count);
     for (OccurrenceId id = 0; id < analysis->alocs.occurrences.count; id++)
         if (depends_on_context(&analysis->alocs, id))

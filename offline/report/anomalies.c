@@ -3,6 +3,8 @@
 #include "offline/report/chains.h"
 #include "offline/report/sarif.h"
 
+static const char *const anomaly_kind_names[ANOMALY_KIND_LIMIT] = {"ur", "dd", "du"};
+
 static char *sentence_for(const Anomaly *anomaly, const SourceLines *lines)
 {
     static const char *const verbs[ANOMALY_KIND_LIMIT][2] = {

@@ -13,6 +13,7 @@
 #include "offline/dataflow/analysis.h"
 #include "offline/dataflow/chains/integration.h"
 #include "offline/dataflow/solvers/exhaustive.h"
+#include "offline/dataflow/solvers/summaries.h"
 
 /* The same for the same set, in any order. */
 typedef struct {
@@ -61,7 +62,7 @@ static double seconds(void)
 static double run_incrementally(const Alocs *alocs, const IntegrationEdges *edges, Digest *digest)
 {
     Integrator integrator;
-    integrator_init(&integrator, alocs, false);
+    integrator_init(&integrator, alocs);
     size_t always_open = integrator.open.opened.count;
     Exhaustive *solver = exhaustive_new(alocs, &integrator.open);
     double spent = 0;
@@ -94,9 +95,10 @@ static void print_digest(const char *name, Digest digest, const char *after)
 static void agree(const Alocs *alocs, const IntegrationEdges *edges)
 {
     Integrator integrator;
-    integrator_init(&integrator, alocs, false);
-    Demand backward = {alocs, REACHING_DEFINITIONS, .open = &integrator.open},
-           forward = {alocs, REACHABLE_USES, .open = &integrator.open};
+    integrator_init(&integrator, alocs);
+    Demand backward, forward;
+    demand_init(&backward, alocs, REACHING_DEFINITIONS, &integrator.open);
+    demand_init(&forward, alocs, REACHABLE_USES, &integrator.open);
     for (size_t half = 1; half <= 2; half++) {
         IntegrationEdges some = {edges->items, edges->count * half / 2, 0};
         Digest incremental = {0};
@@ -139,26 +141,44 @@ static double scaled(Sampling sampling, double spent)
     return samples ? spent * (double)sampling.edges->count / (double)samples : 0;
 }
 
+static bool forgets_summaries;
+
+/* The solver has no switch for its cache. Each query begins with summaries_update, and the linker's
+ * --wrap sends that call here, where the cache can be emptied first. */
+// NOLINTBEGIN(bugprone-reserved-identifier)
+void __real_summaries_update(Summaries *summaries, AlocId aloc);
+void __wrap_summaries_update(Summaries *summaries, AlocId aloc);
+
+void __wrap_summaries_update(Summaries *summaries, AlocId aloc)
+{
+    if (forgets_summaries)
+        summaries_free(summaries);
+    __real_summaries_update(summaries, aloc);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
 /* Without the cache no step helps the next, so the samples suffice. Counts their pairs. */
 static double time_demand(const Alocs *alocs, Sampling sampling, bool forgets, uint64_t *pairs)
 {
     double start = seconds();
     Integrator integrator;
     uint64_t other_pairs = 0;
-    integrator_init(&integrator, alocs, forgets);
+    integrator_init(&integrator, alocs);
+    forgets_summaries = forgets;
     for (size_t step = 0; step < sampling.edges->count; step++)
         for (size_t i = integrator_open(&integrator, sampling.edges->items[step]);
              i < integrator.open.opened.count && (!forgets || is_sample(sampling, step)); i++)
             integrator_cross(&integrator, integrator.open.opened.items[i], digest_cross,
                              is_sample(sampling, step) ? pairs : &other_pairs);
     integrator_free(&integrator);
+    forgets_summaries = false;
     return forgets ? scaled(sampling, seconds() - start) : seconds() - start;
 }
 
 static double time_exhaustive(const Alocs *alocs, Sampling sampling)
 {
     Integrator integrator;
-    integrator_init(&integrator, alocs, false);
+    integrator_init(&integrator, alocs);
     double spent = 0;
     for (size_t step = 0; step < sampling.edges->count; step++) {
         integrator_open(&integrator, sampling.edges->items[step]);
@@ -200,7 +220,7 @@ int main(int count, char **words)
     Analysis analysis;
     Error error;
     source_lines_init(&lines, &scope);
-    LiftOptions options = {{binaries_open(&binaries, words[2], NULL), words[2], "/", "/"},
+    LiftOptions options = {.origin = {binaries_open(&binaries, words[2], NULL), words[2], "/", "/"},
                            .lines = &lines};
     bool is_open = analysis_open(&analysis, &options, &error);
     IntegrationEdges edges =

@@ -57,18 +57,17 @@ static void open_call_edge(Integrator *integrator, CallEdgeId call_edge)
     bits_add(integrator->open.is_open, call_edge);
 }
 
-void integrator_init(Integrator *integrator, const Alocs *alocs, bool forgets)
+void integrator_init(Integrator *integrator, const Alocs *alocs)
 {
     const Program *program = alocs->program;
     const Alocs *bundles = &integrator->bundles.alocs;
-    *integrator =
-        (Integrator){.alocs = alocs,
-                     .open.is_open = bits_new(program->call_edges.count),
-                     .backward = {bundles, REACHING_DEFINITIONS, &integrator->open, forgets},
-                     .forward = {bundles, REACHABLE_USES, &integrator->open, forgets},
-                     .definitions = allocate(alocs->all.count, sizeof(Ids)),
-                     .uses = allocate(alocs->all.count, sizeof(Ids))};
+    *integrator = (Integrator){.alocs = alocs,
+                               .open.is_open = bits_new(program->call_edges.count),
+                               .definitions = allocate(alocs->all.count, sizeof(Ids)),
+                               .uses = allocate(alocs->all.count, sizeof(Ids))};
     bundles_build(&integrator->bundles, alocs);
+    demand_init(&integrator->backward, bundles, REACHING_DEFINITIONS, &integrator->open);
+    demand_init(&integrator->forward, bundles, REACHABLE_USES, &integrator->open);
     integrator->settled = allocate(bundles->all.count, sizeof(uint32_t));
     Listings escaping = {0};
     for (AlocId id = 0; id < bundles->all.count; id++) {

@@ -38,7 +38,7 @@ typedef struct {
 } Integrator;
 
 /* Only the calls out of the scope are open at first. */
-void integrator_init(Integrator *integrator, const Alocs *alocs, bool forgets);
+void integrator_init(Integrator *integrator, const Alocs *alocs);
 void integrator_free(Integrator *integrator);
 
 /* Opens the edge's calls. Returns where they start in `open.opened`. */

@@ -48,7 +48,8 @@ static void schedule_units(Schedule *schedule, const OpenCalls *open)
 {
     Analysis *analysis = schedule->analysis;
     const Alocs *alocs = &analysis->alocs;
-    Demand backward = {alocs, REACHING_DEFINITIONS, .open = open};
+    Demand backward;
+    demand_init(&backward, alocs, REACHING_DEFINITIONS, open);
     for (AccessId read = 0; read < analysis->program.accesses.count; read++) {
         const Ids *reaching = analysis_reaching(analysis, read);
         VEC_EACH (definition, *reaching) {
@@ -70,7 +71,7 @@ static void schedule_units(Schedule *schedule, const OpenCalls *open)
         /* In a whole program, what nothing defines is no caller's to supply. */
         bool is_supplied = analysis->program.main == NO_ID ||
                            analysis_reaching(analysis, occurrence->access)->count > 0;
-        if (backward.has_met_end && !backward.has_left && is_supplied)
+        if (backward.has_met_boundary && !backward.has_met_end_of_life && is_supplied)
             bits_add(schedule->starts_at_entry, occurrence->access);
     }
     demand_free(&backward);
@@ -114,7 +115,7 @@ static void add_input(void *context, const NodeChain *link)
 static void schedule_steps(Schedule *schedule, const IntegrationEdges *edges)
 {
     Integrator integrator;
-    integrator_init(&integrator, &schedule->analysis->alocs, false);
+    integrator_init(&integrator, &schedule->analysis->alocs);
     for (CallEdgeId id = 0; id < schedule->analysis->program.call_edges.count; id++)
         schedule->call_edge_steps[id] = call_is_open(&integrator.open, id) ? 0 : NO_ID;
     schedule_units(schedule, &integrator.open);

@@ -37,7 +37,7 @@ static void lift_function(Program *program, FunctionId function)
 
 bool program_lift(Program *program, const LiftOptions *options, Error *error)
 {
-    *program = (Program){.options = *options, .main = NO_ID};
+    *program = (Program){.options = *options, .main = NO_ID, .start_up = NO_ID};
     const Binary *binary = options->origin.binary;
     if (binary->problem)
         return FAIL(error, "%s", binary->problem);

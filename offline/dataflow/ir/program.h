@@ -228,8 +228,9 @@ typedef struct {
     VEC(Access) accesses; /* by node, and uses first */
     VEC(PointerSource) pointers;
     VEC(Constraint) constraints;
-    uint32_t escaped; /* a pointer variable: what code outside the program can reach */
-    FunctionId main;  /* NO_ID in a library */
+    uint32_t escaped;    /* a pointer variable: what code outside the program can reach */
+    FunctionId main;     /* NO_ID in a library */
+    FunctionId start_up; /* the synthetic caller of the constructors, main and the destructors */
 } Program;
 
 /* Fails if the binary has no line information. Free it either way. */

@@ -57,7 +57,7 @@ static FunctionId exported_function(const Program *program, const Symbol *symbol
 /* Each constructor runs once; then main, or a library's exports; then the destructors. */
 void add_start_up(Binder *binder)
 {
-    const Program *program = binder->program;
+    Program *program = binder->program;
     bool is_library = program->main == NO_ID;
     Ids constructors = {0}, body = {0}, ending = {0};
     list_array(program, ".init_array", &constructors);
@@ -74,7 +74,8 @@ void add_start_up(Binder *binder)
         VEC_PUSH(stages, (Ids){constructor, 1, 1});
     VEC_PUSH(stages, body);
     VEC_PUSH(stages, ending);
-    add_synthetic_caller(binder, stages.items, stages.count, constructors.count + !is_library);
+    program->start_up =
+        add_synthetic_caller(binder, stages.items, stages.count, constructors.count + !is_library);
     free(stages.items);
     free(constructors.items);
     free(body.items);

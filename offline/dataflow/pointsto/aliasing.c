@@ -177,7 +177,7 @@ bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId id)
     if (accesses[a].object != NO_ID && accesses[b].object != NO_ID)
         return named_parts_overlap(&accesses[a], &accesses[b]);
     if (left->is_untyped || right->is_untyped ||
-        (!aloc->is_loose && left->is_exact && right->is_exact))
+        (!aloc->is_collapsed && left->is_exact && right->is_exact))
         return true;
     /* Anything may be read or written as bytes. Where many pointers meet, a member seldom is. */
     if ((aloc->occurrences.count <= FEW_OCCURRENCES || (left->plain_sizes && right->plain_sizes)) &&

@@ -27,7 +27,7 @@ static void add_aloc(Channels *channels, AlocId id, ChannelId channel)
     channels->of_aloc[id] = channel;
     if (channel == channels->all.count) {
         VEC_PUSH(channels->all,
-                 (Channel){id, aloc->owner, aloc->is_loose, aloc->is_escaping, is_stored});
+                 (Channel){id, aloc->owner, aloc->is_collapsed, aloc->is_escaping, is_stored});
         return;
     }
     Channel *shared = &channels->all.items[channel];

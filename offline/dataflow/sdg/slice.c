@@ -1,5 +1,14 @@
 #include "offline/dataflow/sdg/slice.h"
 
+#include <assert.h>
+
+void graph_slice_init(GraphSlice *slice, Sdg *sdg, SliceDirection direction, SliceExtent extent)
+{
+    *slice = (GraphSlice){.sdg = sdg,
+                          .is_forward = direction == SLICE_FORWARD,
+                          .stays_in_function = extent == SLICE_ONE_FUNCTION};
+}
+
 static Reach *reach_of(GraphSlice *slice, PointId point)
 {
     while (slice->reaches.count <= point)
@@ -18,11 +27,13 @@ static void reach(GraphSlice *slice, PointId point, Pass pass, uint32_t distance
     known->distance = known->pass == PASS_NONE ? distance : lesser(distance, known->distance);
     known->pass = pass;
     VEC_PUSH(slice->points, point);
-    VEC_PUSH(slice->queues[pass == PASS_SECOND], point);
+    Ids *queue = pass == PASS_FIRST ? &slice->first_queue : &slice->second_queue;
+    VEC_PUSH(*queue, point);
 }
 
 void graph_slice_add(GraphSlice *slice, PointId start, Pass pass)
 {
+    assert(start < slice->sdg->points.count && pass != PASS_NONE);
     reach(slice, start, pass, 0, false);
     reach_of(slice, start)->is_start = true;
 }
@@ -45,35 +56,40 @@ static void cross_calls(GraphSlice *slice, PointId id, Reach from)
     }
 }
 
+/* Breadth first, so that distances are shortest. The queue grows meanwhile. */
+static void run_pass(GraphSlice *slice, Pass pass, Ids *queue)
+{
+    for (size_t i = 0; i < queue->count; i++) {
+        PointId point = queue->items[i];
+        Reach from = slice->reaches.items[point];
+        /* The first pass has been here since, and has done all that the second would. */
+        if (from.pass != pass)
+            continue;
+        bool is_branch = slice->sdg->points.items[point].kind == POINT_NODE;
+        SDG_EACH (dependence, slice->sdg, point, slice->is_forward) {
+            PointId next = dependence->ends[slice->is_forward];
+            reach(slice, next, pass, from.distance + 1,
+                  dependence->is_control && (is_branch || !graph_slice_reach(slice, next).pass));
+        }
+        if (!slice->stays_in_function)
+            cross_calls(slice, point, from);
+    }
+    queue->count = 0;
+}
+
 void graph_slice_grow(GraphSlice *slice)
 {
-    for (Ids *queue = slice->queues; queue < slice->queues + COUNT_OF(slice->queues); queue++) {
-        for (size_t i = 0; i < queue->count; i++) {
-            PointId point = queue->items[i];
-            Reach from = slice->reaches.items[point];
-            /* The first pass has been here since. */
-            if (queue > slice->queues && from.pass == PASS_FIRST)
-                continue;
-            bool is_branch = slice->sdg->points.items[point].kind == POINT_NODE;
-            SDG_EACH (dependence, slice->sdg, point, slice->is_forward) {
-                PointId next = dependence->ends[slice->is_forward];
-                reach(slice, next, from.pass, from.distance + 1,
-                      dependence->is_control &&
-                          (is_branch || !graph_slice_reach(slice, next).pass));
-            }
-            if (!slice->stays_in_function)
-                cross_calls(slice, point, from);
-        }
-        queue->count = 0;
-    }
+    run_pass(slice, PASS_FIRST, &slice->first_queue);
+    run_pass(slice, PASS_SECOND, &slice->second_queue);
+    assert(slice->first_queue.count == 0);
 }
 
 void graph_slice_free(GraphSlice *slice)
 {
     free(slice->reaches.items);
     free(slice->points.items);
-    free(slice->queues[0].items);
-    free(slice->queues[1].items);
+    free(slice->first_queue.items);
+    free(slice->second_queue.items);
 }
 
 Reach reach_either(Reach a, Reach b)

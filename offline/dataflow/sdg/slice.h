@@ -21,16 +21,29 @@ typedef struct {
     uint32_t is_controlled : 1; /* by a branch in the slice, or by the nearest point in it */
 } Reach;
 
-/* Set the first three, and zero the rest. It borrows the graph. */
+typedef enum {
+    SLICE_BACKWARD,
+    SLICE_FORWARD
+} SliceDirection;
+
+typedef enum {
+    SLICE_WHOLE_PROGRAM,
+    SLICE_ONE_FUNCTION /* summary edges still stand for its calls */
+} SliceExtent;
+
+/* It borrows the graph, and opens functions in it as it grows. */
 typedef struct {
     Sdg *sdg;
     bool is_forward;
     bool stays_in_function;
-    VEC(Reach) reaches; /* by point */
-    Ids points;         /* as they were reached; one may come twice */
-    Ids queues[2];
+    VEC(Reach) reaches;            /* by point */
+    Ids points;                    /* as they were reached; one may come twice */
+    Ids first_queue, second_queue; /* private: what each pass has still to go on from */
 } GraphSlice;
 
+void graph_slice_init(GraphSlice *slice, Sdg *sdg, SliceDirection direction, SliceExtent extent);
+
+/* A start in PASS_SECOND never leads up to callers. */
 void graph_slice_add(GraphSlice *slice, PointId start, Pass pass);
 
 /* Grows it from what has been added. More may be added afterwards. */

@@ -12,7 +12,7 @@ typedef struct {
     Ids *boundaries; /* by object */
     /* By leader. */
     uint32_t *vague_accesses;
-    bool *is_loose;
+    bool *is_collapsed;
     bool *has_instances; /* by object: several calls of its owner may be seen at once */
     Targets targets;
 } Builder;
@@ -101,13 +101,13 @@ static void divide_group(Builder *builder, ObjectId leader)
     uint64_t count = 0;
     LIST_EACH (member, *members, leader)
         count += builder->boundaries[*member].count - 1;
-    builder->is_loose[leader] =
+    builder->is_collapsed[leader] =
         count > 1 && count * builder->vague_accesses[leader] > MAX_OCCURRENCES;
-    if (builder->is_loose[leader])
+    if (builder->is_collapsed[leader])
         VEC_PUSH(alocs->all,
-                 (Aloc){.object = leader, .end = UINT32_MAX, .owner = NO_ID, .is_loose = true});
+                 (Aloc){.object = leader, .end = UINT32_MAX, .owner = NO_ID, .is_collapsed = true});
     LIST_EACH (member, *members, leader)
-        if (builder->is_loose[leader])
+        if (builder->is_collapsed[leader])
             alocs->of_object[*member] = (Span){alocs->all.count - 1, 1};
         else
             divide_object(builder, *member);
@@ -121,7 +121,7 @@ static int32_t killed_offset(const Builder *builder, const Access *access, Targe
     const Aloc *aloc = &alocs->all.items[alocs->of_object[target.object].first];
     ObjectKind kind = program->objects.items[target.object].kind;
     CallId call = program->nodes.items[access->node].call;
-    if (!access->is_definition || !access->is_certain || aloc->is_loose ||
+    if (!access->is_definition || !access->is_certain || aloc->is_collapsed ||
         builder->has_instances[target.object] || (kind != OBJECT_STATIC && kind != OBJECT_FRAME) ||
         (call != NO_ID && program->calls.items[call].is_indirect &&
          program->calls.items[call].call_edges.count > 0))
@@ -160,7 +160,7 @@ static void add_occurrences(Builder *builder, AccessId id)
     const Access *access = &alocs->program->accesses.items[id];
     access_targets(alocs, access, &builder->targets);
     VEC_EACH (target, builder->targets) {
-        if (access->object != NO_ID || builder->is_loose[target->object])
+        if (access->object != NO_ID || builder->is_collapsed[target->object])
             touch_object(builder, id, *target);
         else
             LIST_EACH (member, alocs->points_to->members, target->object)
@@ -199,7 +199,7 @@ void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to
     Builder builder = {.alocs = alocs,
                        .boundaries = allocate(count, sizeof(Ids)),
                        .vague_accesses = allocate(count, sizeof(uint32_t)),
-                       .is_loose = allocate(count, sizeof(bool)),
+                       .is_collapsed = allocate(count, sizeof(bool)),
                        .has_instances = allocate(count, sizeof(bool))};
     find_boundaries(&builder);
     for (ObjectId id = 0; id < count; id++)
@@ -211,7 +211,7 @@ void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to
         free(builder.boundaries[id].items);
     free(builder.boundaries);
     free(builder.vague_accesses);
-    free(builder.is_loose);
+    free(builder.is_collapsed);
     free(builder.has_instances);
     free(builder.targets.items);
 }

@@ -1,8 +1,8 @@
 /* Shared memory as the solvers see it: a-locs, and the accesses that touch each.
  *
  * An a-loc is a stretch of one object that no access divides. Where that would take too many, a
- * whole group of objects is one *loose* a-loc, and aliasing.h tells its accesses apart. A-locs own
- * their arrays, and borrow the program and its pointers.
+ * whole group of objects is one *collapsed* a-loc, and aliasing.h tells its accesses apart. A-locs
+ * own their arrays, and borrow the program and its pointers.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
 #define OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
@@ -26,12 +26,12 @@ typedef struct {
 } Occurrence;
 
 typedef struct {
-    ObjectId object; /* of a loose a-loc, the leader */
+    ObjectId object; /* of a collapsed a-loc, the leader */
     uint32_t start, end;
     FunctionId owner; /* it lasts for one call of this, which no other call sees; or NO_ID */
     Span occurrences; /* by block, and in order within each */
     bool is_escaping; /* only the calls that are passed its address can see it */
-    bool is_loose;
+    bool is_collapsed;
 } Aloc;
 
 typedef struct {

@@ -14,7 +14,7 @@ bool depends_on_context(const Alocs *alocs, OccurrenceId id)
     const Occurrence *occurrence = &alocs->occurrences.items[id];
     const Aloc *aloc = &alocs->all.items[occurrence->aloc];
     uint32_t pointer = program->accesses.items[occurrence->access].address.pointer;
-    return !aloc->is_loose && !aloc->is_escaping && pointer_is_parameter(program, pointer) &&
+    return !aloc->is_collapsed && !aloc->is_escaping && pointer_is_parameter(program, pointer) &&
            program->objects.items[aloc->object].kind == OBJECT_STATIC &&
            alocs->points_to->targets[pointer].count > 1;
 }
@@ -23,7 +23,7 @@ static void collect(Ascent *ascent, FunctionId function, uint32_t pointer)
 {
     VEC_EACH (other, ascent->demand->found)
         map_add(ascent->found, ascent->occurrence, *other);
-    if (ascent->demand->has_met_end && pointer != NO_ID && map_add(&ascent->seen, pointer, 0))
+    if (ascent->demand->has_met_boundary && pointer != NO_ID && map_add(&ascent->seen, pointer, 0))
         VEC_PUSH(ascent->pending, (Listing){function, pointer});
 }
 

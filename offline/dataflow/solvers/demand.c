@@ -1,5 +1,7 @@
 #include "offline/dataflow/solvers/demand.h"
 
+#include <assert.h>
+
 #include "offline/dataflow/solvers/summaries.h"
 
 typedef struct DemandState {
@@ -12,6 +14,11 @@ typedef struct DemandState {
     VEC(Entrance) entered;
 } DemandState;
 
+void demand_init(Demand *demand, const Alocs *alocs, Search search, const OpenCalls *open)
+{
+    *demand = (Demand){.alocs = alocs, .search = search, .open = open};
+}
+
 static void begin(Demand *demand, AlocId aloc, bool ascends)
 {
     if (!demand->state) {
@@ -20,17 +27,17 @@ static void begin(Demand *demand, AlocId aloc, bool ascends)
             allocate(demand->alocs->program->blocks.count, sizeof(uint32_t));
         demand->state->occurrence_seen_in =
             allocate(demand->alocs->occurrences.count, sizeof(uint32_t));
+        summaries_init(&demand->state->summaries, demand);
     }
     DemandState *state = demand->state;
-    state->summaries.demand = demand;
-    if (demand->forgets)
-        summaries_free(&state->summaries);
+    assert(state->summaries.demand == demand);
+    assert(aloc < demand->alocs->all.count && state->pending.count == 0);
     summaries_update(&state->summaries, aloc);
     state->aloc = aloc;
     state->ascends = ascends;
     state->query++;
     demand->found.count = 0;
-    demand->has_left = demand->has_met_end = false;
+    demand->has_met_end_of_life = demand->has_met_boundary = false;
 }
 
 static void visit(Demand *demand, BlockId block)
@@ -83,9 +90,10 @@ static void leave_function(Demand *demand, FunctionId function, bool has_thrown)
 {
     const Program *program = demand->alocs->program;
     DemandState *state = demand->state;
-    demand->has_met_end = true;
-    demand->has_left |= !has_thrown && (function == demand->alocs->all.items[state->aloc].owner ||
-                                        function == program->functions.count - 1);
+    demand->has_met_boundary = true;
+    demand->has_met_end_of_life |=
+        !has_thrown &&
+        (function == demand->alocs->all.items[state->aloc].owner || function == program->start_up);
     LIST_EACH (id, program->callers, function) {
         const CallEdge *call_edge = &program->call_edges.items[*id];
         BlockId block = program->calls.items[call_edge->call].block;

@@ -23,19 +23,23 @@ typedef struct {
 #define REACHING_DEFINITIONS ((Search){false, OCCURRENCE_DEFINITION, OCCURRENCE_KILL})
 #define REACHABLE_USES ((Search){true, OCCURRENCE_USE, OCCURRENCE_KILL})
 
-/* Set the first four, and zero the rest. */
 typedef struct {
+    /* The answer to the last query. */
+    Ids found;                /* occurrences, each once */
+    bool has_met_end_of_life; /* it came to where the a-loc's life, or the program, ends */
+    bool has_met_boundary;    /* it came to an end of a function that it had not gone into */
+    uint64_t steps;           /* blocks that all queries have gone through, summaries aside */
+
+    /* As given to demand_init; read only. */
     const Alocs *alocs;
     Search search;
-    const OpenCalls *open; /* NULL if all are */
-    bool forgets;          /* it keeps no summary from one query to the next */
-    Ids found;             /* the answer to the last query: touches, each once */
-    bool has_left;         /* that query came to where the a-loc's life, or the program, ends */
-    bool has_met_end;      /* it came to an end of a function that it had not gone into */
-    uint64_t steps;        /* blocks that all its queries have gone through, summaries aside */
-    struct DemandState *state;
+    const OpenCalls *open;
+
+    struct DemandState *state; /* private, and made by the first query */
 } Demand;
 
+/* `open` is NULL if all calls are. The Demand must not move once it has answered a query. */
+void demand_init(Demand *demand, const Alocs *alocs, Search search, const OpenCalls *open);
 void demand_free(Demand *demand);
 
 /* A query stays in the function where it starts, and what that calls, unless it `ascends`. */

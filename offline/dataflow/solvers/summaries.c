@@ -168,6 +168,11 @@ static void settle(Summaries *summaries)
         take_step(summaries, summaries->pending.items[--summaries->pending.count]);
 }
 
+void summaries_init(Summaries *summaries, const Demand *demand)
+{
+    *summaries = (Summaries){.demand = demand};
+}
+
 Entrance summaries_enter(Summaries *summaries, AlocId aloc, FunctionId function, bool has_thrown)
 {
     Entrance in = start_summary(summaries, aloc, function, has_thrown);
@@ -202,5 +207,5 @@ void summaries_free(Summaries *summaries)
     free(summaries->pending.items);
     map_free(&summaries->known);
     map_free(&summaries->calls_seen);
-    *summaries = (Summaries){.demand = summaries->demand};
+    summaries_init(summaries, summaries->demand);
 }

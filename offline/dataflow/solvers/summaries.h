@@ -30,13 +30,16 @@ struct Summary {
     uint8_t marks[];             /* by block of the function */
 };
 
-/* Set `demand`, and zero the rest. It owns the summaries. */
+/* The summaries of one Demand, which it borrows. */
 typedef struct {
     const Demand *demand;
-    Map known, calls_seen;
+    Map known;      /* by a-loc and function: the summary */
+    Map calls_seen; /* by a-loc: how many opened calls its summaries know of, plus one */
     VEC(Summary *) all;
     VEC(struct Step) pending;
 } Summaries;
+
+void summaries_init(Summaries *summaries, const Demand *demand);
 
 /* Complete, as are all that it leads to. */
 Entrance summaries_enter(Summaries *summaries, AlocId aloc, FunctionId function, bool has_thrown);

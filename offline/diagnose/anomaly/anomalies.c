@@ -1,9 +1,15 @@
 #include "offline/diagnose/anomaly/anomalies.h"
 
+#include <assert.h>
+
 #include "offline/dataflow/solvers/escaping.h"
 #include "offline/diagnose/anomaly/witness_paths.h"
 
-const char *const anomaly_kind_names[ANOMALY_KIND_LIMIT] = {"ur", "dd", "du"};
+#define USES_BEFORE_DEFINITION                                                                     \
+    ((Search){.is_forward = true, .finds = OCCURRENCE_USE, .stops = OCCURRENCE_DEFINITION})
+#define KILLS_BEFORE_USE                                                                           \
+    ((Search){                                                                                     \
+        .is_forward = true, .finds = OCCURRENCE_KILL, .stops = OCCURRENCE_USE | OCCURRENCE_KILL})
 
 typedef struct {
     Analysis *analysis;
@@ -288,7 +294,7 @@ static void check_object(Finder *finder, ObjectId id)
     const Aloc *first = &alocs->all.items[alocs->of_object[id].first];
     if (!is_plain_variable(finder, object))
         return;
-    if (first->is_loose || first->owner != object->owner || object->is_exported ||
+    if (first->is_collapsed || first->owner != object->owner || object->is_exported ||
         bits_have(finder->escaped, alocs->points_to->leaders[id])) {
         finder->found.untracked++;
         return;
@@ -321,14 +327,15 @@ Anomalies anomalies_find(Analysis *analysis, PathsWanted wanted)
 {
     const Program *program = &analysis->program;
     const Alocs *alocs = &analysis->alocs;
-    Finder finder = {analysis,
-                     program,
-                     alocs,
-                     wanted,
-                     .undefined = {alocs, {true, OCCURRENCE_USE, OCCURRENCE_DEFINITION}},
-                     .unused = {alocs, {true, OCCURRENCE_KILL, OCCURRENCE_USE | OCCURRENCE_KILL}},
-                     .uses = {alocs, REACHABLE_USES},
+    assert(program->options.accesses_all_variables);
+    Finder finder = {.analysis = analysis,
+                     .program = program,
+                     .alocs = alocs,
+                     .wanted = wanted,
                      .escaped = bits_new(program->objects.count)};
+    demand_init(&finder.undefined, alocs, USES_BEFORE_DEFINITION, NULL);
+    demand_init(&finder.unused, alocs, KILLS_BEFORE_USE, NULL);
+    demand_init(&finder.uses, alocs, REACHABLE_USES, NULL);
     VEC_EACH (target, analysis->points_to.targets[program->escaped])
         bits_add(finder.escaped, target->object);
     for (ObjectId id = OBJECT_STATIC; id < program->objects.count; id++)

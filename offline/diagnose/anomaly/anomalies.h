@@ -11,8 +11,6 @@ typedef enum {
     ANOMALY_KIND_LIMIT
 } AnomalyKind;
 
-extern const char *const anomaly_kind_names[ANOMALY_KIND_LIMIT];
-
 typedef struct {
     AnomalyKind kind;
     const char *variable;

@@ -172,7 +172,7 @@ static void leave_function(Walk *walk, uint32_t index, Visit at, bool has_thrown
     if (at.has_descended)
         return;
     if (!has_thrown && (function == walk->demand->alocs->all.items[walk->aloc].owner ||
-                        function == program->functions.count - 1))
+                        function == program->start_up))
         note_path(walk, index, NO_ID);
     LIST_EACH (id, program->callers, function) {
         const CallEdge *call_edge = &program->call_edges.items[*id];

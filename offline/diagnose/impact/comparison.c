@@ -45,7 +45,7 @@ static void sign_control(const Comparison *comparison, Side side, FunctionId fun
             sum +=
                 hash_mix(identity(comparison, side,
                                   block_last(program, blocks.first + block->controllers.items[k])),
-                         block->ways.items[k]);
+                         block->outcomes.items[k]);
         SPAN_EACH (node, program->blocks.items[blocks.first + i].nodes)
             map_put(signatures, side, node, sum << 1 | 1);
     }
@@ -134,7 +134,7 @@ static void start_slice(void *context, Side side)
     Comparison *comparison = context;
     Version *version = &comparison->versions[side];
     sdg_init(&version->sdg, &version->analysis.alocs);
-    version->affected = (GraphSlice){&version->sdg, .is_forward = true};
+    graph_slice_init(&version->affected, &version->sdg, SLICE_FORWARD, SLICE_WHOLE_PROGRAM);
     version->is_changed = bits_new(version->analysis.program.nodes.count);
     version->is_rerouted = bits_new(version->analysis.program.nodes.count);
     add_changed_nodes(comparison, side);

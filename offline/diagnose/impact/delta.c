@@ -135,7 +135,8 @@ Bits *find_delta(Comparison *comparison)
 {
     Sdg *sdg = &comparison->versions[SIDE_NEW].sdg;
     const Program *program = sdg->program;
-    Delta delta = {comparison, sdg, program, {.sdg = sdg}};
+    Delta delta = {.comparison = comparison, .sdg = sdg, .program = program};
+    graph_slice_init(&delta.kept, sdg, SLICE_BACKWARD, SLICE_WHOLE_PROGRAM);
     Bits *nodes = bits_new(program->nodes.count);
     add_affected(&delta);
     bool has_affected = delta.kept.points.count > 0;
@@ -143,8 +144,7 @@ Bits *find_delta(Comparison *comparison)
         if (program->nodes.items[id].block != NO_ID &&
             has_unknown_effects(program, &program->nodes.items[id]))
             graph_slice_add(&delta.kept, sdg_value(sdg, id), PASS_FIRST);
-    graph_slice_add(&delta.kept, sdg_open(sdg, program->functions.count - 1)->formals.first_in,
-                    PASS_SECOND);
+    graph_slice_add(&delta.kept, sdg_open(sdg, program->start_up)->formals.first_in, PASS_SECOND);
     for (size_t before = 0; before < delta.kept.points.count;) {
         before = delta.kept.points.count;
         graph_slice_grow(&delta.kept);

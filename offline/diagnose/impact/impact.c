@@ -52,7 +52,8 @@ static void order_chains(Impact *impact)
 
 static void slice_line(Impact *impact, Sdg *sdg, const Lists *nodes_by_line, LineId line)
 {
-    GraphSlice slice = {sdg, .stays_in_function = true};
+    GraphSlice slice;
+    graph_slice_init(&slice, sdg, SLICE_BACKWARD, SLICE_ONE_FUNCTION);
     Ids lines = {0};
     LIST_EACH (node, *nodes_by_line, line)
         graph_slice_add(&slice, sdg_point(sdg, *node), PASS_FIRST);
