@@ -35,25 +35,25 @@ char *program_find(const char *name)
 }
 
 typedef struct {
-    const Question *question;
-    FileContent *answer;
+    const Invocation *invocation;
+    FileContent *output;
     bool is_asked;
-} Inquiry;
+} PendingCapture;
 
 static bool next(void *context, Job *job)
 {
-    Inquiry *inquiry = context;
-    if (inquiry->is_asked)
+    PendingCapture *pending = context;
+    if (pending->is_asked)
         return false;
-    inquiry->is_asked = true;
-    const Question *question = inquiry->question;
-    *job = (Job){.folder = question->folder,
-                 .timeout_seconds = question->timeout_seconds,
+    pending->is_asked = true;
+    const Invocation *invocation = pending->invocation;
+    *job = (Job){.folder = invocation->folder,
+                 .timeout_seconds = invocation->timeout_seconds,
                  .capture = CAPTURE_APART};
-    for (const char *const *word = question->words; *word; word++)
+    for (const char *const *word = invocation->words; *word; word++)
         VEC_PUSH(job->command, copy_text(*word));
-    for (size_t i = 0; question->environment && i < question->environment->count; i++)
-        VEC_PUSH(job->environment, copy_text(question->environment->items[i]));
+    for (size_t i = 0; invocation->environment && i < invocation->environment->count; i++)
+        VEC_PUSH(job->environment, copy_text(invocation->environment->items[i]));
     return true;
 }
 
@@ -66,31 +66,31 @@ static const char *last_words(FileContent *said)
 
 static bool finished(void *context, const JobResult *result, Error *error)
 {
-    const Inquiry *inquiry = context;
-    const Question *question = inquiry->question;
-    *inquiry->answer = stream_read(result->output);
+    const PendingCapture *pending = context;
+    const Invocation *invocation = pending->invocation;
+    *pending->output = stream_read(result->output);
     if (!result->timed_out && !result->start_error && WIFEXITED(result->wait_status) &&
-        (question->ignores_status || WEXITSTATUS(result->wait_status) == 0))
+        (invocation->ignores_status || WEXITSTATUS(result->wait_status) == 0))
         return true;
     FileContent complaint = stream_read(result->errors);
-    const char *said = last_words(complaint.size ? &complaint : inquiry->answer);
-    error_set(error, "%s %s in %s%s%s", question->words[0],
+    const char *said = last_words(complaint.size ? &complaint : pending->output);
+    error_set(error, "%s %s in %s%s%s", invocation->words[0],
               result->timed_out                  ? "did not answer"
               : WIFSIGNALED(result->wait_status) ? "crashed"
                                                  : "failed",
-              question->folder, said[0] ? ":\n" : "", said);
+              invocation->folder, said[0] ? ":\n" : "", said);
     free(complaint.bytes);
     return false;
 }
 
-bool program_ask(const Question *question, FileContent *answer, Error *error)
+bool program_capture(const Invocation *invocation, FileContent *output, Error *error)
 {
-    *answer = (FileContent){0};
-    char *found = program_find(question->words[0]);
+    *output = (FileContent){0};
+    char *found = program_find(invocation->words[0]);
     bool exists = found != NULL;
     free(found);
     if (!exists)
         return FAIL(error, "cannot run %s: there is no such program, or it is not executable",
-                    question->words[0]);
-    return jobs_run(&(Jobs){next, finished, &(Inquiry){question, answer, false}}, error);
+                    invocation->words[0]);
+    return jobs_run(&(Jobs){next, finished, &(PendingCapture){invocation, output, false}}, error);
 }

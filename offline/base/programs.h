@@ -1,4 +1,4 @@
-/* Other programs: finding them, and asking them something. */
+/* Other programs: finding them, and running one for its output. */
 #ifndef OFFLINE_BASE_PROGRAMS_H
 #define OFFLINE_BASE_PROGRAMS_H
 
@@ -14,10 +14,10 @@ typedef struct {
     const Texts *environment; /* as for a Job */
     double timeout_seconds;   /* 0 for none */
     bool ignores_status;
-} Question;
+} Invocation;
 
 /* Runs a command for its standard output, which the caller frees either way. An error quotes the
  * end of what the command said. */
-bool program_ask(const Question *question, FileContent *answer, Error *error);
+bool program_capture(const Invocation *invocation, FileContent *output, Error *error);
 
 #endif

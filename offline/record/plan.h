@@ -5,8 +5,8 @@
 #include "offline/suite/suite.h"
 
 typedef struct {
-    VEC(Tie) ties; /* the suite's, and any that the caller adds */
-    bool is_stale; /* it is recorded, if the run records at all */
+    VEC(Dependency) dependencies; /* the suite's, and any that the caller adds */
+    bool is_stale;                /* it is recorded, if the run records at all */
     bool is_planned;
 } PlanEntry;
 

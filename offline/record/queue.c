@@ -28,9 +28,9 @@ static size_t demand(const Queue *queue, const TestCase *test)
 static bool is_held_back(const Queue *queue, size_t index)
 {
     const PlanEntry *entries = queue->plan->entries;
-    VEC_EACH (tie, entries[index].ties)
-        if (tie->kind >= TIE_AFTER && entries[tie->other].is_planned &&
-            queue->states[tie->other] < DONE)
+    VEC_EACH (dependency, entries[index].dependencies)
+        if (dependency_goes_first(dependency) && entries[dependency->other].is_planned &&
+            queue->states[dependency->other] < DONE)
             return true;
     VEC_EACH (lock, queue->plan->suite->items[index].locks)
         if (map_get_text(&queue->locks, *lock) == RUNNING)
@@ -49,7 +49,7 @@ bool queue_take(Queue *queue, size_t *index)
     while (next < count &&
            (queue->states[order[next]] != WAITING || is_held_back(queue, order[next])))
         next++;
-    /* Only ties that go round in a circle hold back all while nothing runs. */
+    /* Only dependencies that go round in a circle hold back all while nothing runs. */
     if (next == count && queue->busy == 0)
         next = queue->first_waiting;
     if (next == count)
@@ -77,8 +77,8 @@ void queue_done(Queue *queue, size_t index, bool has_failed)
 
 const TestCase *queue_failed_fixture(const Queue *queue, size_t index)
 {
-    VEC_EACH (tie, queue->plan->entries[index].ties)
-        if (tie->kind == TIE_FIXTURE && queue->states[tie->other] == FAILED)
-            return &queue->plan->suite->items[tie->other];
+    VEC_EACH (dependency, queue->plan->entries[index].dependencies)
+        if (dependency->kind == DEPENDENCY_FIXTURE && queue->states[dependency->other] == FAILED)
+            return &queue->plan->suite->items[dependency->other];
     return NULL;
 }

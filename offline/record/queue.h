@@ -1,4 +1,4 @@
-/* Hands out a plan's tests as their ties, locks and processors allow. It borrows the plan. */
+/* Hands out a plan's tests as their dependencies, locks and processors allow. Borrows the plan. */
 #ifndef OFFLINE_RECORD_QUEUE_H
 #define OFFLINE_RECORD_QUEUE_H
 

@@ -88,11 +88,11 @@ char *recorder_version_warning(const Recorder *recorder)
     static const char prefix[] = "valgrind-";
     Texts environment = {0};
     VEC_PUSH(environment, copy_text("VALGRIND_LIB"));
-    Question question = {(const char *[]){recorder->valgrind, "--version", NULL}, ".", &environment,
-                         .timeout_seconds = VERSION_SECONDS};
+    Invocation invocation = {(const char *[]){recorder->valgrind, "--version", NULL}, ".",
+                             &environment, .timeout_seconds = VERSION_SECONDS};
     FileContent answer;
     char *warning = NULL;
-    if (program_ask(&question, &answer, &(Error){0}) &&
+    if (program_capture(&invocation, &answer, &(Error){0}) &&
         strncmp((char *)answer.bytes, prefix, strlen(prefix)) == 0) {
         const char *version = (char *)answer.bytes + strlen(prefix);
         if (strncmp(version, VALGRIND_SERIES ".", strlen(VALGRIND_SERIES ".")) != 0)

@@ -284,8 +284,8 @@ static void plan_setups(Session *session, size_t cleanup)
 {
     for (size_t i = session->plan->suite->count; i-- > 0;) {
         bool is_its_setup = false;
-        VEC_EACH (tie, test_at(session, i)->ties)
-            is_its_setup |= tie->kind == TIE_CLEANUP && tie->other == cleanup;
+        VEC_EACH (dependency, test_at(session, i)->dependencies)
+            is_its_setup |= dependency->kind == DEPENDENCY_CLEANUP && dependency->other == cleanup;
         if (is_its_setup && test_at(session, i)->is_setup)
             VEC_PUSH(session->tests[cleanup].setups, i);
     }

@@ -58,8 +58,8 @@ static const char *mismatch_of(const Store *store, const Recording *recording)
 
 static bool needs_another(const TestCase *test)
 {
-    VEC_EACH (tie, test->ties)
-        if (tie->kind >= TIE_NEEDS)
+    VEC_EACH (dependency, test->dependencies)
+        if (dependency_is_required(dependency))
             return true;
     return false;
 }

@@ -8,7 +8,7 @@
 #include "offline/select/inputs/old_root.h"
 #include "offline/select/ties/dependents.h"
 #include "offline/store/earlier.h"
-#include "offline/store/reading.h"
+#include "offline/store/prefetch.h"
 
 bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, Error *error)
 {
@@ -152,11 +152,11 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
         VEC_PUSH(folders, store_test_folder(store, suite->items[i].name));
     selector->declared_files = declared_files(&selector->file_cache);
     memory_keep_freed();
-    Reading reading;
-    reading_start(&reading, &folders);
+    Prefetch prefetch;
+    prefetch_start(&prefetch, &folders);
     for (size_t i = 0; is_decided && i < folders.count; i++) {
         const TestCase *test = suite ? &suite->items[i] : NULL;
-        Recording *recording = reading_next(&reading, error);
+        Recording *recording = prefetch_next(&prefetch, error);
         /* With a suite, no name is taken from the store. */
         bool is_another = recording && test && strcmp(recording->name, test->name) != 0;
         if (recording && !is_another)
@@ -170,11 +170,11 @@ bool selector_decide_all(Selector *selector, const Suite *suite, Decisions *deci
             note_earlier_uses(&selector->file_cache, folders.items[i],
                               &decisions->items[decisions->count - 1]);
         /* Tests that follow one whose binary has changed are likely to have run that too. */
-        reading_expect_ranges(
-            &reading,
+        prefetch_expect_ranges(
+            &prefetch,
             is_decided && decisions->items[decisions->count - 1].changed_binaries.count > 0);
     }
-    reading_stop(&reading);
+    prefetch_stop(&prefetch);
     texts_free(&folders);
     if (is_decided)
         dependents_select(&selector->file_cache, decisions);

@@ -162,7 +162,7 @@ static char *add_test(const Directory *directory, const char *file)
 }
 
 /* One test's log may depend on another's. Whatever else it depends on goes into `targets`. */
-static void tie_tests(const Directory *directory, const Texts *logs, Texts *targets)
+static void add_dependencies(const Directory *directory, const Texts *logs, Texts *targets)
 {
     size_t first = directory->suite->count - logs->count;
     bool is_in_order = is_serial_harness(directory) ||
@@ -178,7 +178,7 @@ static void tie_tests(const Directory *directory, const Texts *logs, Texts *targ
         VEC_EACH (name, prerequisites) {
             size_t number = map_get_text(&numbers, *name);
             if (number)
-                VEC_PUSH(test->ties, (Tie){TIE_NEEDS, first + number - 1});
+                VEC_PUSH(test->dependencies, (Dependency){DEPENDENCY_NEEDS, first + number - 1});
             else if (targets)
                 VEC_PUSH(*targets, copy_text(*name));
         }
@@ -255,7 +255,7 @@ static bool add_own_tests(const Directory *directory, Error *error)
     bool is_built = build(directory, &targets, error);
     VEC_EACH (file, files)
         VEC_PUSH(logs, add_test(directory, *file));
-    tie_tests(directory, &logs, is_built ? &more_targets : NULL);
+    add_dependencies(directory, &logs, is_built ? &more_targets : NULL);
     texts_free(&files);
     texts_free(&logs);
     return is_built && build(directory, &more_targets, error);

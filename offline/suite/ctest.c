@@ -67,8 +67,8 @@ static Rules rules_of(const json_t *entry)
 static int ctest_version(Reader *reader)
 {
     FileContent answer = {0};
-    Question question = {.words = (const char *[]){"ctest", "--version", NULL}, .folder = "."};
-    if (!reader->version && program_ask(&question, &answer, &(Error){0}))
+    Invocation invocation = {.words = (const char *[]){"ctest", "--version", NULL}, .folder = "."};
+    if (!reader->version && program_capture(&invocation, &answer, &(Error){0}))
         reader->version = version_in((char *)answer.bytes);
     free(answer.bytes);
     return reader->version;
@@ -185,14 +185,15 @@ static bool share_fixture(const json_t *a, const char *in_a, const json_t *b, co
 static void tie(Suite *suite, const Entries *entries, size_t later, size_t earlier)
 {
     const json_t *second = entries->items[later], *first = entries->items[earlier];
-    TieKind kind = TIE_NEEDS;
+    DependencyKind kind = DEPENDENCY_NEEDS;
     if (share_fixture(second, "FIXTURES_REQUIRED", first, "FIXTURES_SETUP"))
-        kind = TIE_FIXTURE;
+        kind = DEPENDENCY_FIXTURE;
     if (share_fixture(second, "FIXTURES_CLEANUP", first, "FIXTURES_REQUIRED"))
-        kind = kind == TIE_FIXTURE ? kind : TIE_AFTER;
-    if (kind == TIE_AFTER || share_fixture(second, "FIXTURES_CLEANUP", first, "FIXTURES_SETUP"))
-        VEC_PUSH(suite->items[earlier].ties, (Tie){TIE_CLEANUP, later});
-    VEC_PUSH(suite->items[later].ties, (Tie){kind, earlier});
+        kind = kind == DEPENDENCY_FIXTURE ? kind : DEPENDENCY_AFTER;
+    if (kind == DEPENDENCY_AFTER ||
+        share_fixture(second, "FIXTURES_CLEANUP", first, "FIXTURES_SETUP"))
+        VEC_PUSH(suite->items[earlier].dependencies, (Dependency){DEPENDENCY_CLEANUP, later});
+    VEC_PUSH(suite->items[later].dependencies, (Dependency){kind, earlier});
 }
 
 static void add_ties(Suite *suite, const Entries *entries)
@@ -228,9 +229,9 @@ static const TestCase *find_cycle(const Suite *suite, size_t index, Visit *visit
         return visits[index] == ON_PATH ? &suite->items[index] : NULL;
     visits[index] = ON_PATH;
     const TestCase *found = NULL;
-    VEC_EACH (tie, suite->items[index].ties)
-        if (!found && tie->kind >= TIE_AFTER)
-            found = find_cycle(suite, tie->other, visits);
+    VEC_EACH (dependency, suite->items[index].dependencies)
+        if (!found && dependency_goes_first(dependency))
+            found = find_cycle(suite, dependency->other, visits);
     visits[index] = CLEARED;
     return found;
 }
@@ -313,7 +314,7 @@ static bool has_one_configuration(const char *folder)
 }
 
 /* CTest fails a test that has no command in the configuration, but leaves it out of its JSON. */
-static bool check_configuration(const Reader *reader, Question question, size_t listed,
+static bool check_configuration(const Reader *reader, Invocation invocation, size_t listed,
                                 Error *error)
 {
     static const char mark[] = "\nTotal Tests: ";
@@ -321,9 +322,9 @@ static bool check_configuration(const Reader *reader, Question question, size_t 
         return true;
     const char *words[] = {"ctest", "-N", reader->configuration ? "-C" : NULL,
                            reader->configuration, NULL};
-    question.words = words;
+    invocation.words = words;
     FileContent answer;
-    bool is_asked = program_ask(&question, &answer, error);
+    bool is_asked = program_capture(&invocation, &answer, error);
     const char *total = is_asked ? strstr((char *)answer.bytes, mark) : NULL;
     size_t count = total ? strtoul(total + strlen(mark), NULL, 10) : 0;
     free(answer.bytes);
@@ -382,11 +383,11 @@ bool read_ctest(Suite *suite, const SuiteSource *source, Error *error)
                    ctest_custom_begin(&reader.custom, suite, source->path, error);
     const char *words[] = {"ctest", "--show-only=json-v1", reader.configuration ? "-C" : NULL,
                            reader.configuration, NULL};
-    Question question = {.words = words,
-                         .folder = reader.custom.folder ? reader.custom.folder : source->path};
-    json_t *listing = is_read ? ask_for_json(&question, error) : NULL;
+    Invocation invocation = {.words = words,
+                             .folder = reader.custom.folder ? reader.custom.folder : source->path};
+    json_t *listing = is_read ? capture_json(&invocation, error) : NULL;
     const json_t *tests = json_object_get(listing, "tests");
-    is_read = listing && check_configuration(&reader, question, json_array_size(tests), error) &&
+    is_read = listing && check_configuration(&reader, invocation, json_array_size(tests), error) &&
               add_tests(&reader, tests, error);
     ctest_custom_free(&reader.custom);
     texts_free(&reader.environment);

@@ -41,8 +41,9 @@ static bool evaluate(const char *folder, const char *build, const char *file, Er
          *place = format_text("-Drtscov_build:STRING=%s", build);
     const char *words[] = {"cmake", custom, place, "-P", path, NULL};
     FileContent answer = {0};
-    bool is_evaluated = file_write(path, script, strlen(script), error) &&
-                        program_ask(&(Question){.words = words, .folder = build}, &answer, error);
+    bool is_evaluated =
+        file_write(path, script, strlen(script), error) &&
+        program_capture(&(Invocation){.words = words, .folder = build}, &answer, error);
     free(answer.bytes);
     free(path);
     free(custom);
@@ -98,8 +99,8 @@ static bool run_step(const char *folder, const char *command, Error *error)
     }
     VEC_PUSH(words, NULL);
     FileContent answer;
-    bool is_run = program_ask(
-        &(Question){.words = (const char *const *)words.items, .folder = folder}, &answer, error);
+    bool is_run = program_capture(
+        &(Invocation){.words = (const char *const *)words.items, .folder = folder}, &answer, error);
     free(answer.bytes);
     texts_free(&words);
     return is_run;

@@ -61,10 +61,11 @@ bool ctest_script_environment(const char *build, const char *configuration, Text
     const char *words[] = {"ctest", "-N", "-Q", configuration ? "-C" : NULL, configuration, NULL};
     FileContent answer = {0};
     Texts before = {0}, after = {0};
-    bool is_read = folder && write_script(folder, build, error) &&
-                   program_ask(&(Question){.words = words, .folder = folder}, &answer, error) &&
-                   read_entries(folder, "before", &before, error) &&
-                   read_entries(folder, "after", &after, error);
+    bool is_read =
+        folder && write_script(folder, build, error) &&
+        program_capture(&(Invocation){.words = words, .folder = folder}, &answer, error) &&
+        read_entries(folder, "before", &before, error) &&
+        read_entries(folder, "after", &after, error);
     if (is_read)
         append_changes(environment, &before, &after);
     texts_free(&before);

@@ -115,10 +115,10 @@ static RtsHash hash_needs(const Store *store, const Suite *suite, const TestCase
 {
     RtsHash sum = {0, 0};
     Map known = {0};
-    VEC_EACH (tie, test->ties) {
-        if (tie->kind < TIE_NEEDS)
+    VEC_EACH (dependency, test->dependencies) {
+        if (dependency->kind < DEPENDENCY_NEEDS)
             continue;
-        char *folder = store_test_folder(store, suite->items[tie->other].name);
+        char *folder = store_test_folder(store, suite->items[dependency->other].name);
         Recording recording;
         if (recording_load(&recording, folder, &(Error){0}))
             add_recording(&sum, &known, &recording);

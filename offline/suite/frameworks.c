@@ -36,8 +36,8 @@ static void explain_failure(const char *program, Error *error)
 static bool ask(const char *const *words, bool ignores_status, FileContent *answer, Error *error)
 {
     Texts environment = texts_split(GTEST_VARIABLES " " RUNNER_VARIABLES, " ");
-    bool is_asked = program_ask(
-        &(Question){words, ".", &environment, LISTING_SECONDS, ignores_status}, answer, error);
+    bool is_asked = program_capture(
+        &(Invocation){words, ".", &environment, LISTING_SECONDS, ignores_status}, answer, error);
     texts_free(&environment);
     return is_asked;
 }

@@ -66,7 +66,7 @@ bool makefile_read(Makefile *makefile, const char *folder, Error *error)
 {
     *makefile = (Makefile){0};
     const char *words[] = {"make", "-s", "-p", describe, GOAL, NULL};
-    if (!program_ask(&(Question){.words = words, .folder = folder}, &makefile->answer, error))
+    if (!program_capture(&(Invocation){.words = words, .folder = folder}, &makefile->answer, error))
         return false;
     /* A Makefile that was out of date is remade first, and that prints a database too. */
     char *start = (char *)makefile->answer.bytes, *end = start + makefile->answer.size,
@@ -119,7 +119,7 @@ bool makefile_build(const char *folder, const Texts *targets, size_t jobs, Error
     FileContent answer = {0};
     bool is_built =
         targets->count == 0 ||
-        program_ask(&(Question){.words = words.items, .folder = folder}, &answer, error);
+        program_capture(&(Invocation){.words = words.items, .folder = folder}, &answer, error);
     free(answer.bytes);
     free(words.items);
     free(parallel);

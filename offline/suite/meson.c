@@ -53,7 +53,7 @@ static bool build_tests(const SuiteSource *source, Error *error)
     const char *words[] = {ninja ? ninja : "ninja", "all", "meson-test-prereq", NULL};
     FileContent answer;
     bool is_built =
-        program_ask(&(Question){.words = words, .folder = source->path}, &answer, error);
+        program_capture(&(Invocation){.words = words, .folder = source->path}, &answer, error);
     free(answer.bytes);
     return is_built;
 }
@@ -123,7 +123,7 @@ bool read_meson(Suite *suite, const SuiteSource *source, Error *error)
         (source->build_jobs > 0 && !build_tests(source, error)))
         return false;
     const char *python[] = {"meson", "runpython", "-c", describe, NULL};
-    json_t *answer = ask_for_json(&(Question){.words = python, .folder = source->path}, error);
+    json_t *answer = capture_json(&(Invocation){.words = python, .folder = source->path}, error);
     const json_t *tests = json_object_get(answer, "tests");
     int version = version_in(text_of(answer, "version", ""));
     Texts warned = {0};

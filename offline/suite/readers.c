@@ -28,15 +28,15 @@ static json_t *parse_json(const char *text, json_error_t *problem)
     return json;
 }
 
-json_t *ask_for_json(const Question *question, Error *error)
+json_t *capture_json(const Invocation *invocation, Error *error)
 {
     FileContent answer;
     json_t *json = NULL;
     json_error_t problem;
-    if (program_ask(question, &answer, error) &&
+    if (program_capture(invocation, &answer, error) &&
         !(json = parse_json((char *)answer.bytes, &problem)))
-        error_set(error, "cannot read what %s says of the tests in %s: %s", question->words[0],
-                  question->folder, problem.text);
+        error_set(error, "cannot read what %s says of the tests in %s: %s", invocation->words[0],
+                  invocation->folder, problem.text);
     free(answer.bytes);
     return json;
 }

@@ -20,7 +20,7 @@ SuiteReader read_tests_file, read_ctest, read_meson, read_automake, read_gtest, 
 bool check_build_folder(const char *folder, const char *marker, const char *system, Error *error);
 
 /* A command's answer as JSON: a new reference, or NULL. */
-json_t *ask_for_json(const Question *question, Error *error);
+json_t *capture_json(const Invocation *invocation, Error *error);
 
 /* An absolute path among the temporary files, for mkstemp or mkdtemp. The caller frees it. */
 char *temporary_path_template(void);

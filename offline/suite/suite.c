@@ -70,7 +70,7 @@ void suite_free(Suite *suite)
         free(test->name);
         free(test->runner_name);
         free(test->folder);
-        free(test->ties.items);
+        free(test->dependencies.items);
     }
     free(suite->items);
     texts_free(&suite->warnings);

@@ -38,16 +38,28 @@ typedef struct {
 } Rules;
 
 typedef enum {
-    TIE_CLEANUP, /* the other runs afterwards */
-    TIE_AFTER,   /* if the other runs, it runs first */
-    TIE_NEEDS,   /* the other runs first */
-    TIE_FIXTURE  /* the other runs first, and must not fail */
-} TieKind;
+    DEPENDENCY_CLEANUP, /* the other runs afterwards */
+    DEPENDENCY_AFTER,   /* if the other runs, it runs first */
+    DEPENDENCY_NEEDS,   /* the other runs first */
+    DEPENDENCY_FIXTURE  /* the other runs first, and must not fail */
+} DependencyKind;
 
 typedef struct {
-    TieKind kind;
+    DependencyKind kind;
     size_t other; /* an index in the suite */
-} Tie;
+} Dependency;
+
+/* Whether the test waits for the other, if both run. */
+static inline bool dependency_goes_first(const Dependency *dependency)
+{
+    return dependency->kind != DEPENDENCY_CLEANUP;
+}
+
+/* Whether the test cannot run without the other. */
+static inline bool dependency_is_required(const Dependency *dependency)
+{
+    return dependency->kind == DEPENDENCY_NEEDS || dependency->kind == DEPENDENCY_FIXTURE;
+}
 
 typedef struct {
     char *name;        /* in the store; unique in the suite */
@@ -65,7 +77,7 @@ typedef struct {
     bool is_serial;
     size_t processors;
     Texts locks;
-    VEC(Tie) ties;
+    VEC(Dependency) dependencies;
 } TestCase;
 
 typedef struct {

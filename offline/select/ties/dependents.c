@@ -82,9 +82,9 @@ static Lists list_needers(const Decisions *decisions)
 {
     Listings listings = {0};
     for (size_t i = 0; i < decisions->count && decisions->items[i].test; i++)
-        VEC_EACH (tie, decisions->items[i].test->ties)
-            if (tie->kind >= TIE_NEEDS)
-                VEC_PUSH(listings, (Listing){tie->other, i});
+        VEC_EACH (dependency, decisions->items[i].test->dependencies)
+            if (dependency_is_required(dependency))
+                VEC_PUSH(listings, (Listing){dependency->other, i});
     return lists_make(&listings, decisions->count);
 }
 

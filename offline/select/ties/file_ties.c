@@ -29,7 +29,7 @@ static bool is_selected(const Planner *planner, const Step *step)
 
 static void run_after(Planner *planner, size_t test, size_t earlier)
 {
-    VEC_PUSH(planner->plan->entries[test].ties, (Tie){TIE_AFTER, earlier});
+    VEC_PUSH(planner->plan->entries[test].dependencies, (Dependency){DEPENDENCY_AFTER, earlier});
 }
 
 static bool is_as_recorded(const Planner *planner, Part part)
@@ -224,8 +224,9 @@ static bool waits_for(const Plan *plan, size_t test, size_t other, Map *searched
         return true;
     if (!plan->entries[test].is_planned || !map_add(searched, test, 0))
         return false;
-    VEC_EACH (tie, plan->entries[test].ties)
-        if (tie->kind >= TIE_AFTER && waits_for(plan, tie->other, other, searched))
+    VEC_EACH (dependency, plan->entries[test].dependencies)
+        if (dependency_goes_first(dependency) &&
+            waits_for(plan, dependency->other, other, searched))
             return true;
     return false;
 }
@@ -250,8 +251,8 @@ void file_ties_complete(Plan *plan, const Decisions *decisions)
     Planner planner = {plan, .is_cleanup = allocate(plan->suite->count, sizeof(bool))};
     histories_make(&planner.histories, decisions);
     for (size_t i = 0; i < plan->suite->count; i++) {
-        VEC_EACH (tie, plan->suite->items[i].ties)
-            planner.is_cleanup[tie->other] |= tie->kind == TIE_CLEANUP;
+        VEC_EACH (dependency, plan->suite->items[i].dependencies)
+            planner.is_cleanup[dependency->other] |= dependency->kind == DEPENDENCY_CLEANUP;
         VEC_EACH (change, planner.histories.tests[i].decision->changes)
             map_add(&planner.changed, i, (uintptr_t)change->file);
     }

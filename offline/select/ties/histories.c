@@ -14,9 +14,9 @@ static void put_in_order(Histories *histories, size_t index, bool *is_seen)
         return;
     is_seen[index] = true;
     const TestCase *test = histories->tests[index].decision->test;
-    for (size_t i = 0; test && i < test->ties.count; i++)
-        if (test->ties.items[i].kind >= TIE_AFTER)
-            put_in_order(histories, test->ties.items[i].other, is_seen);
+    for (size_t i = 0; test && i < test->dependencies.count; i++)
+        if (dependency_goes_first(&test->dependencies.items[i]))
+            put_in_order(histories, test->dependencies.items[i].other, is_seen);
     histories->tests[index].place = histories->order.count;
     VEC_PUSH(histories->order, index);
 }

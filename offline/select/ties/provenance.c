@@ -38,10 +38,10 @@ static bool is_made_by(const Histories *histories, size_t test, const FileState 
 static bool is_provided(const Histories *histories, size_t test, const FileState *file,
                         Map *searched)
 {
-    VEC_EACH (tie, histories->tests[test].decision->test->ties)
-        if (tie->kind >= TIE_NEEDS && map_add(searched, tie->other, 0) &&
-            (is_made_by(histories, tie->other, file) ||
-             is_provided(histories, tie->other, file, searched)))
+    VEC_EACH (dependency, histories->tests[test].decision->test->dependencies)
+        if (dependency_is_required(dependency) && map_add(searched, dependency->other, 0) &&
+            (is_made_by(histories, dependency->other, file) ||
+             is_provided(histories, dependency->other, file, searched)))
             return true;
     return false;
 }

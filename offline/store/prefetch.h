@@ -1,6 +1,6 @@
 /* Loads many recordings in order, ahead of their use and on all cores. */
-#ifndef OFFLINE_STORE_READING_H
-#define OFFLINE_STORE_READING_H
+#ifndef OFFLINE_STORE_PREFETCH_H
+#define OFFLINE_STORE_PREFETCH_H
 
 #include <stdatomic.h>
 
@@ -13,18 +13,17 @@ typedef struct {
     size_t taken;
     Lookahead *lookahead;
     atomic_bool expects_ranges;
-} Reading;
+} Prefetch;
 
-void reading_start(Reading *reading, const Texts *folders);
-void reading_stop(Reading *reading);
+void prefetch_start(Prefetch *prefetch, const Texts *folders);
+void prefetch_stop(Prefetch *prefetch);
 
 /* The next folder's recording, which lasts until the next call; NULL if recording_load fails. Call
  * it at most once for each folder. */
-Recording *reading_next(Reading *reading, Error *error);
+Recording *prefetch_next(Prefetch *prefetch, Error *error);
 
 /* Says whether coverage_load_ranges is likely to follow for the next ones. Only speed depends on
- * it.
- */
-void reading_expect_ranges(Reading *reading, bool is_likely);
+ * it. */
+void prefetch_expect_ranges(Prefetch *prefetch, bool is_likely);
 
 #endif
