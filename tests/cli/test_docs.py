@@ -39,14 +39,38 @@ def run_examples(project, page):
     return len(examples)
 
 
-def test_the_examples_of_data_flow_and_impact(project):
+def record_price(project):
+    """Builds and records the program of docs/data-flow.md. Returns its source."""
     page = TOP / "docs/data-flow.md"
     numbered = re.findall(r"^ {4}[ \d]\d(?:  (.*))?$", page.read_text().split("\n## ")[0], re.M)
     source = "#include <stdio.h>\n#include <stdlib.h>\n\n" + "\n".join(numbered) + "\n"
     (project.root / "price.c").write_text(source)
     project.run("gcc -g price.c -o price && cp price old")
     project.record({"plain": "./price 5", "member": "./price 5 m"}, "def-use")
-    assert run_examples(project, page) == 4
+    return source
+
+
+def test_the_examples_of_data_flow_and_impact(project):
+    source = record_price(project)
+    assert run_examples(project, TOP / "docs/data-flow.md") == 4
     (project.root / "price.c").write_text(source.replace("* 3", "* 4"))
     project.run("gcc -g price.c -o price")
     assert run_examples(project, TOP / "docs/impact.md") == 3
+
+
+def test_the_examples_of_recording(project):
+    record_price(project)
+    assert run_examples(project, TOP / "docs/recording.md") == 2
+
+
+def test_the_example_of_tests_that_share_a_file(project):
+    page = TOP / "docs/suites.md"
+    tests = re.search(r"^    init\t.*?\n\n", page.read_text(), re.M | re.S)[0]
+    project.write("tests.txt", tests)
+    project.write("add-row", "#!/bin/sh\necho row\n").chmod(0o755)
+    project.rts("record", "--tests", "tests.txt")
+    assert project.select("--tests", "tests.txt") == []
+    project.edit("add-row", "echo row", "echo another row")
+    assert run_examples(project, page) == 1
+    assert "init" not in project.select("--tests", "tests.txt")
+    assert "[1/4] passed: init" in project.rts("run", "--tests", "tests.txt").stderr
