@@ -1,9 +1,9 @@
 #include "offline/binary/control.h"
 
+#include <assert.h>
+
 #include "dwarf/support/extent.h"
 #include "offline/base/map.h"
-
-#define UNKNOWN UINT32_MAX
 
 typedef VEC(Instruction) Instructions;
 
@@ -61,7 +61,7 @@ static bool is_padding(const Image *image, const BasicBlock *block)
 }
 
 /* Returns the blocks that control can come to from outside. */
-static BlockIds link_blocks(ControlGraph *graph, const Image *image)
+static Ids link_blocks(ControlGraph *graph, const Image *image)
 {
     bool *is_reached = allocate(graph->count + 1, sizeof *is_reached);
     bool *dispatches = allocate(graph->count, sizeof *dispatches);
@@ -76,7 +76,7 @@ static BlockIds link_blocks(ControlGraph *graph, const Image *image)
         VEC_EACH (successor, block->successors)
             is_reached[*successor] = true;
     }
-    BlockIds entries = {0};
+    Ids entries = {0};
     BasicBlock *dispatcher = NULL;
     for (uint32_t i = 0; i < graph->count; i++) {
         bool is_orphan = i == 0 || !is_reached[i];
@@ -96,22 +96,22 @@ static BlockIds link_blocks(ControlGraph *graph, const Image *image)
 
 typedef struct {
     ControlGraph *graph;
-    BlockIds *predecessors;
-    BlockIds order;      /* postorder of a search back from the exit, which comes last */
+    Ids *predecessors;
+    Ids order;           /* postorder of a search back from the exit, which comes last */
     uint32_t *position;  /* in that order */
     uint32_t *dominator; /* the immediate post-dominator */
 } Solver;
 
 static void search_back(Solver *solver, uint32_t root, bool *is_seen)
 {
-    BlockIds stack = {0};
+    Ids stack = {0};
     is_seen[root] = true;
     VEC_PUSH(stack, root);
     while (stack.count > 0) {
         uint32_t block = stack.items[stack.count - 1];
-        BlockIds *pending = &solver->predecessors[block];
-        uint32_t next = pending->count ? pending->items[--pending->count] : UNKNOWN;
-        if (next == UNKNOWN) {
+        Ids *pending = &solver->predecessors[block];
+        uint32_t next = pending->count ? pending->items[--pending->count] : NO_ID;
+        if (next == NO_ID) {
             stack.count--;
             VEC_PUSH(solver->order, block);
         } else if (!is_seen[next]) {
@@ -137,8 +137,8 @@ static void order_blocks(Solver *solver)
         search_back(solver, i, is_seen);
     }
     VEC_PUSH(solver->order, exit);
-    for (uint32_t i = 0; i < solver->order.count; i++)
-        solver->position[solver->order.items[i]] = i;
+    assert(solver->order.count == exit + 1);
+    solver->position = ids_ranks(&solver->order);
     free(is_seen);
 }
 
@@ -158,26 +158,27 @@ static void find_dominators(Solver *solver)
 {
     uint32_t exit = solver->graph->count;
     for (uint32_t i = 0; i <= exit; i++)
-        solver->dominator[i] = i == exit ? exit : UNKNOWN;
+        solver->dominator[i] = i == exit ? exit : NO_ID;
     for (bool has_changed = true; has_changed;) {
         has_changed = false;
         for (uint32_t i = exit; i-- > 0;) {
-            uint32_t block = solver->order.items[i], found = UNKNOWN;
+            uint32_t block = solver->order.items[i], found = NO_ID;
             VEC_EACH (next, solver->graph->items[block].successors)
-                if (solver->dominator[*next] != UNKNOWN)
-                    found = found == UNKNOWN ? *next : common_dominator(solver, found, *next);
+                if (solver->dominator[*next] != NO_ID)
+                    found = found == NO_ID ? *next : common_dominator(solver, found, *next);
             has_changed |= found != solver->dominator[block];
             solver->dominator[block] = found;
         }
     }
 }
 
-void control_graph_find_controllers(ControlGraph *graph, const BlockIds *entries)
+/* After Ferrante, Ottenstein and Warren: an edge from a branch controls the blocks on the way up
+ * the post-dominator tree from its target, short of the branch's own post-dominator. */
+void control_graph_find_controllers(ControlGraph *graph, const Ids *entries)
 {
     uint32_t exit = graph->count;
     Solver solver = {.graph = graph,
-                     .predecessors = allocate(exit + 1, sizeof(BlockIds)),
-                     .position = allocate(exit + 1, sizeof(uint32_t)),
+                     .predecessors = allocate(exit + 1, sizeof(Ids)),
                      .dominator = allocate(exit + 1, sizeof(uint32_t))};
     for (uint32_t i = 0; i < exit; i++)
         VEC_EACH (next, graph->items[i].successors)
@@ -205,7 +206,7 @@ void control_graph_build(ControlGraph *graph, const Image *image, const Function
 {
     *graph = (ControlGraph){0};
     split_blocks(graph, image, function);
-    BlockIds entries = link_blocks(graph, image);
+    Ids entries = link_blocks(graph, image);
     control_graph_find_controllers(graph, &entries);
     free(entries.items);
 }

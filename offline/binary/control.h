@@ -6,16 +6,14 @@
 #ifndef OFFLINE_BINARY_CONTROL_H
 #define OFFLINE_BINARY_CONTROL_H
 
-#include "offline/base/memory.h"
+#include "offline/base/lists.h"
 #include "offline/binary/instruction.h"
-
-typedef VEC(uint32_t) BlockIds;
 
 typedef struct {
     uint64_t start, end, last; /* `last` is its last instruction */
-    BlockIds successors;       /* the number of blocks stands for leaving the function */
-    BlockIds controllers;      /* the blocks whose last instruction it is control dependent on */
-    BlockIds outcomes;         /* for each of those: by which of its successors */
+    Ids successors;            /* the number of blocks stands for leaving the function */
+    Ids controllers;           /* the blocks whose last instruction it is control dependent on */
+    Ids outcomes;              /* for each of those: by which of its successors */
     bool depends_on_entry;     /* it can run just because the function was entered */
 } BasicBlock;
 
@@ -25,7 +23,7 @@ typedef VEC(BasicBlock) ControlGraph;
 void control_graph_build(ControlGraph *graph, const Image *image, const FunctionRange *function);
 
 /* For a graph from elsewhere, whose blocks have only their successors. Each needs at least one. */
-void control_graph_find_controllers(ControlGraph *graph, const BlockIds *entries);
+void control_graph_find_controllers(ControlGraph *graph, const Ids *entries);
 
 void control_graph_free(ControlGraph *graph);
 

@@ -2,10 +2,10 @@
 
 #include "offline/base/map.h"
 #include "offline/binary/effect.h"
+#include "offline/binary/jump_table.h"
 #include "offline/binary/layout.h"
 
 enum {
-    ENTRY_BYTES = sizeof(int32_t),
     GENERAL_REGISTERS = 16,
     MAX_STEPS = 1 << 14
 };
@@ -102,7 +102,7 @@ static bool apply(const Search *search, const Effect *effect, State *state)
         state->entry |= from & before.entry ? to : 0;
         return true;
     }
-    if (copies && effect->reads_memory && effect->size == ENTRY_BYTES &&
+    if (copies && effect->reads_memory && effect->size == TABLE_ENTRY_OFFSET &&
         ((base | index) & before.table)) {
         state->entry |= to;
     } else if (effect->operation == OPERATION_ADDRESS && !base &&

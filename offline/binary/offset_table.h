@@ -10,7 +10,8 @@
  *     jmp    *%rax                   only if the targets are code
  *
  * The search follows those three values forwards from the first instruction, which may have been
- * hoisted out of a loop. An entry that is used in any other way is a number.
+ * hoisted out of a loop. An entry that is used in any other way is a number. It reads no entry:
+ * jump_table.h does that.
  */
 #ifndef OFFLINE_BINARY_OFFSET_TABLE_H
 #define OFFLINE_BINARY_OFFSET_TABLE_H

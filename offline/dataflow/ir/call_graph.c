@@ -1,52 +1,8 @@
-/* Tarjan's search for the components of the call graph, without recursion of its own. */
+/* Orders the functions by the strongly connected components of the call graph. */
+#include <assert.h>
+
+#include "offline/base/components.h"
 #include "offline/dataflow/ir/stages.h"
-
-typedef struct {
-    Program *program;
-    Lists callees;
-    /* By function. Numbers start at 1, and are NO_ID once the component is done. */
-    uint32_t *number, *lowest, *tried;
-    uint32_t numbered;
-    Ids path, open;
-} Search;
-
-static void enter(Search *search, FunctionId function)
-{
-    search->number[function] = search->lowest[function] = ++search->numbered;
-    VEC_PUSH(search->path, function);
-    VEC_PUSH(search->open, function);
-}
-
-static void close_component(Search *search, FunctionId root)
-{
-    bool is_cycle = search->open.items[search->open.count - 1] != root;
-    for (FunctionId member = NO_ID; member != root;) {
-        member = search->open.items[--search->open.count];
-        search->number[member] = search->lowest[member] = NO_ID;
-        search->program->functions.items[member].is_recursive |= is_cycle;
-        VEC_PUSH(search->program->callees_first, member);
-    }
-}
-
-static void step(Search *search)
-{
-    FunctionId function = search->path.items[search->path.count - 1];
-    if (search->tried[function] == lists_count(&search->callees, function)) {
-        search->path.count--;
-        if (search->lowest[function] == search->number[function])
-            close_component(search, function);
-        return;
-    }
-    FunctionId callee =
-        search->callees.items[search->callees.starts[function] + search->tried[function]];
-    if (!search->number[callee]) {
-        enter(search, callee);
-        return;
-    }
-    search->tried[function]++;
-    search->program->functions.items[function].is_recursive |= callee == function;
-    search->lowest[function] = lesser(search->lowest[function], search->lowest[callee]);
-}
 
 void order_functions(Program *program)
 {
@@ -54,22 +10,21 @@ void order_functions(Program *program)
     Listings calls = {0};
     VEC_EACH (call_edge, program->call_edges)
         VEC_PUSH(calls, (Listing){call_function(program, call_edge->call), call_edge->callee});
-    Search search = {.program = program,
-                     .callees = lists_make(&calls, count),
-                     .number = allocate(count, sizeof(uint32_t)),
-                     .lowest = allocate(count, sizeof(uint32_t)),
-                     .tried = allocate(count, sizeof(uint32_t))};
-    /* The last function starts the program. */
-    for (FunctionId root = count; root-- > 0;) {
-        if (!search.number[root])
-            enter(&search, root);
-        while (search.path.count > 0)
-            step(&search);
+    Lists callees = lists_make(&calls, count);
+    /* What the program can call comes before what it cannot. */
+    Ids roots = {0};
+    VEC_PUSH(roots, program->start_up);
+    for (FunctionId id = count; id-- > 0;)
+        VEC_PUSH(roots, id);
+    Components components = components_find(&callees, count, &roots);
+    VEC_EACH (id, components.order) {
+        VEC_PUSH(program->callees_first, *id);
+        LIST_EACH (callee, callees, *id)
+            program->functions.items[*id].is_recursive |=
+                components.of_node[*callee] == components.of_node[*id];
     }
-    lists_free(&search.callees);
-    free(search.number);
-    free(search.lowest);
-    free(search.tried);
-    free(search.path.items);
-    free(search.open.items);
+    assert(program->callees_first.count == count);
+    components_free(&components);
+    lists_free(&callees);
+    free(roots.items);
 }

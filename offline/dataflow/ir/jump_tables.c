@@ -1,117 +1,76 @@
-/* A table is data that a function names, and whose entries lead into that function. It ends where
- * they stop doing so, or where other code names an address. */
+/* Turns the cases that binary/jump_table.h finds into nodes. */
 #include "offline/base/hash.h"
+#include "offline/binary/jump_table.h"
 #include "offline/dataflow/ir/stages.h"
 
-enum {
-    MAX_RUN_NODES = 32
-};
-
 typedef struct {
-    Program *program;
-    Map named; /* the addresses that any node names */
-    Listings targets;
-} Finder;
-
-static uint64_t address_named_by(const Program *program, const Effect *effect)
-{
-    uint64_t address = effect->base == NO_REGISTER && !effect->is_thread_relative
-                           ? (uint64_t)effect->displacement
-                           : 0;
-    if (!address && program->image->is_fixed && effect->from.kind == OPERAND_CONSTANT)
-        address = effect->constant;
-    return address && image_segment_at(program->image, address) ? address : 0;
-}
+    const Program *program;
+    const Function *function;
+} Within;
 
 /* A split-off part has the same name as its function. */
-static NodeId node_within(const Program *program, const Function *function, uint64_t address)
+static bool can_be_case(const void *context, uint64_t address)
 {
-    NodeId node = program_node_at(program, address);
-    if (node == NO_ID || program_function_at(program, address) != NO_ID)
-        return NO_ID;
+    const Program *program = ((const Within *)context)->program;
+    const Function *function = ((const Within *)context)->function;
+    if (program_node_at(program, address) == NO_ID ||
+        program_function_at(program, address) != NO_ID)
+        return false;
     if (address >= function->code.start && address < function->code.end)
-        return node;
+        return true;
     Place place = place_at(&program->options.origin, address);
-    return (place.inlined_into ? place.inlined_into : place.function) == function->name ? node
-                                                                                        : NO_ID;
+    return (place.inlined_into ? place.inlined_into : place.function) == function->name;
 }
 
-static void read_table(const Finder *finder, const Function *function, uint64_t table, Ids *targets)
+/* Lists each target once, and keeps in the node which cases share one. */
+static void add_targets(Program *program, NodeId jump, const CaseTargets *cases, Listings *found)
 {
-    const Program *program = finder->program;
-    NodeId label = node_within(program, function, table);
-    if (label != NO_ID) {
-        VEC_PUSH(*targets, label);
-        return;
-    }
-    bool is_absolute =
-        node_within(program, function, stored_address(program->image, table)) != NO_ID;
-    for (uint64_t at = table; at == table || !map_get(&finder->named, at, 0);
-         at += is_absolute ? sizeof(uint64_t) : sizeof(int32_t)) {
-        int32_t distance = 0;
-        image_read(program->image, at, &distance, sizeof distance);
-        NodeId target = node_within(
-            program, function, is_absolute ? stored_address(program->image, at) : table + distance);
-        if (target == NO_ID)
-            return;
-        VEC_PUSH(*targets, target);
-    }
-}
-
-static void read_tables_of(const Finder *finder, const Function *function, Span nodes, Ids *targets)
-{
-    SPAN_ITEMS (node, finder->program->nodes, nodes) {
-        uint64_t table = address_named_by(finder->program, &node->effect);
-        if (table)
-            read_table(finder, function, table, targets);
-    }
-}
-
-/* The table is named just before the jump, unless it has been hoisted out of a loop. A jump that
- * has none, or that follows an epilogue, is a tail call. */
-static void resolve_jump(Finder *finder, const Function *function, Span all, NodeId jump)
-{
-    const Node *nodes = finder->program->nodes.items;
-    NodeId first = jump;
-    bool has_left_frame = false;
-    while (first > all.first && jump - first < MAX_RUN_NODES &&
-           nodes[first - 1].effect.flow == FLOW_NEXT)
-        has_left_frame |= (nodes[--first].effect.writes & register_lanes(REGISTER_STACK)) != 0;
-    Ids targets = {0};
-    read_tables_of(finder, function, (Span){first, jump + 1 - first}, &targets);
-    if (targets.count == 0 && !has_left_frame)
-        read_tables_of(finder, function, all, &targets);
-    Ids cases = {0};
-    VEC_EACH (target, targets)
-        VEC_PUSH(cases, *target);
+    Ids targets = {0}, shape = {0};
+    VEC_EACH (address, *cases)
+        VEC_PUSH(targets, program_node_at(program, *address));
     ids_normalise(&targets);
-    VEC_EACH (target, cases)
-        *target = ids_position(&targets, *target);
-    finder->program->nodes.items[jump].table_shape =
-        hash_bytes(cases.items, cases.count * sizeof(NodeId)).low;
-    free(cases.items);
+    VEC_EACH (address, *cases)
+        VEC_PUSH(shape, ids_position(&targets, program_node_at(program, *address)));
+    program->nodes.items[jump].table_shape =
+        hash_bytes(shape.items, shape.count * sizeof *shape.items).low;
     VEC_EACH (target, targets)
-        VEC_PUSH(finder->targets, (Listing){jump, *target});
+        VEC_PUSH(*found, (Listing){jump, *target});
+    free(shape.items);
     free(targets.items);
+}
+
+static void resolve_jumps(Program *program, const Function *function, const Map *named,
+                          Listings *found)
+{
+    Effects code = {0};
+    for (NodeId id = function->first_node;
+         id < program->nodes.count && program->nodes.items[id].effect.address < function->code.end;
+         id++)
+        VEC_PUSH(code, program->nodes.items[id].effect);
+    Within within = {.program = program, .function = function};
+    CaseSearch search = {.image = program->image,
+                         .code = &code,
+                         .named = named,
+                         .can_be_case = can_be_case,
+                         .context = &within};
+    for (size_t i = 0; i < code.count; i++) {
+        if (code.items[i].flow != FLOW_INDIRECT_JUMP)
+            continue;
+        CaseTargets cases = jump_table_cases(&search, i);
+        add_targets(program, function->first_node + i, &cases, found);
+        free(cases.items);
+    }
+    free(code.items);
 }
 
 Lists find_jump_targets(Program *program)
 {
-    Finder finder = {.program = program};
-    VEC_EACH (node, program->nodes) {
-        uint64_t address = address_named_by(program, &node->effect);
-        if (address)
-            map_add(&finder.named, address, 0);
-    }
-    VEC_EACH (function, program->functions) {
-        Span all = {function->first_node, 0};
-        while (all.first + all.count < program->nodes.count &&
-               program->nodes.items[all.first + all.count].effect.address < function->code.end)
-            all.count++;
-        SPAN_EACH (id, all)
-            if (program->nodes.items[id].effect.flow == FLOW_INDIRECT_JUMP)
-                resolve_jump(&finder, function, all, id);
-    }
-    map_free(&finder.named);
-    return lists_make(&finder.targets, program->nodes.count);
+    Map named = {0};
+    Listings found = {0};
+    VEC_EACH (node, program->nodes)
+        jump_table_note_named(&named, program->image, &node->effect);
+    VEC_EACH (function, program->functions)
+        resolve_jumps(program, function, &named, &found);
+    map_free(&named);
+    return lists_make(&found, program->nodes.count);
 }

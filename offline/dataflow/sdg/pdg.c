@@ -249,7 +249,7 @@ ControlGraph sdg_control(const Sdg *sdg, FunctionId function)
             VEC_PUSH(block.successors, blocks.count);
         VEC_PUSH(graph, block);
     }
-    control_graph_find_controllers(&graph, &(BlockIds){&(uint32_t){BLOCK_ENTRY}, 1, 1});
+    control_graph_find_controllers(&graph, &(Ids){&(uint32_t){BLOCK_ENTRY}, 1, 1});
     return graph;
 }
 

@@ -1,5 +1,7 @@
 #include "offline/select/algorithms/activation.h"
 
+#include "offline/base/components.h"
+
 static uint32_t node_for(Activation *activation, Map *known, const Intersection *graph, VertexId id,
                          bool by_site)
 {
@@ -38,50 +40,18 @@ void activation_free(Activation *activation)
     free(activation->arcs.items);
 }
 
-typedef struct {
-    uint32_t order, low, next_arc; /* `order` is 0 until the node is reached */
-    bool is_open;
-} Mark;
-
-/* Tarjan's algorithm, with its own stack because functions can be deep. */
 void activation_find_components(Activation *activation)
 {
-    ActivationNode *nodes = activation->nodes.items;
-    size_t count = activation->nodes.count, depth = 0, open_count = 0;
-    Mark *marks = allocate(count, sizeof *marks);
-    uint32_t *path = allocate(count, sizeof *path), *open = allocate(count, sizeof *open),
-             order = 0;
-    activation->component_count = 0;
-    for (path[depth++] = 0; depth > 0;) {
-        uint32_t node = path[depth - 1];
-        Mark *mark = &marks[node];
-        if (!mark->order) {
-            order++;
-            *mark = (Mark){order, order, nodes[node].first_arc, true};
-            open[open_count++] = node;
-        }
-        if (mark->next_arc < nodes[node].arc_end) {
-            uint32_t to = activation->arcs.items[mark->next_arc].to;
-            if (!marks[to].order) {
-                path[depth++] = to;
-                continue;
-            }
-            if (marks[to].is_open)
-                mark->low = lesser(mark->low, marks[to].low);
-            mark->next_arc++;
-            continue;
-        }
-        depth--;
-        if (mark->low != mark->order)
-            continue;
-        for (uint32_t member = UINT32_MAX; member != node;) {
-            member = open[--open_count];
-            marks[member].is_open = false;
-            nodes[member].component = activation->component_count;
-        }
-        activation->component_count++;
-    }
-    free(marks);
-    free(path);
-    free(open);
+    Listings arcs = {0};
+    VEC_EACH (arc, activation->arcs)
+        VEC_PUSH(arcs, (Listing){arc->from, arc->to});
+    Lists successors = lists_make(&arcs, activation->nodes.count);
+    uint32_t entry = 0;
+    Components components =
+        components_find(&successors, activation->nodes.count, &(Ids){.items = &entry, .count = 1});
+    for (size_t node = 0; node < activation->nodes.count; node++)
+        activation->nodes.items[node].component = components.of_node[node];
+    activation->component_count = components.count;
+    components_free(&components);
+    lists_free(&successors);
 }

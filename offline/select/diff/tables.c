@@ -1,39 +1,25 @@
 #include "offline/select/diff/tables.h"
 
+#include "offline/binary/jump_table.h"
 #include "offline/binary/offset_table.h"
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/walk.h"
-
-enum {
-    OFFSET_BYTES = sizeof(int32_t),
-    ADDRESS_BYTES = sizeof(uint64_t)
-};
 
 /* Steps through the entries of a table that the test read. */
 typedef struct {
     const Lockstep *lockstep;
     AddressPair table;
-    uint64_t width;
+    TableEntry width;
     Range window, read;
-    uint64_t entry;     /* the old address of the current one */
+    uint64_t entry;     /* the older address of the current one */
     AddressPair target; /* and where it leads */
 } Entries;
 
 static Entries entries_of(const Lockstep *lockstep, AddressPair table, uint64_t limit,
-                          uint64_t width)
+                          TableEntry width)
 {
-    return (Entries){lockstep, table, width, .window = {table.older, limit}};
-}
-
-static bool read_target(const Image *image, uint64_t table, uint64_t offset, uint64_t width,
-                        uint64_t *target)
-{
-    if (width == ADDRESS_BYTES)
-        return image_read(image, table + offset, target, sizeof *target);
-    int32_t distance = 0;
-    bool is_read = image_read(image, table + offset, &distance, sizeof distance);
-    *target = table + distance;
-    return is_read;
+    return (Entries){
+        .lockstep = lockstep, .table = table, .width = width, .window = {table.older, limit}};
 }
 
 /* False at the end, or where what was read is no whole entry. */
@@ -47,12 +33,13 @@ static bool next_entry(Entries *entries)
     entries->read.start += entries->width;
     uint64_t offset = entries->entry - entries->table.older;
     return offset % entries->width == 0 && entries->read.start <= entries->read.end &&
-           read_target(pair->older.image, entries->table.older, offset, entries->width,
-                       &entries->target.older) &&
-           read_target(pair->newer.image, entries->table.newer, offset, entries->width,
-                       &entries->target.newer);
+           jump_table_read(pair->older.image, entries->width, entries->table.older, offset,
+                           &entries->target.older) &&
+           jump_table_read(pair->newer.image, entries->width, entries->table.newer, offset,
+                           &entries->target.newer);
 }
 
+/* The entry has been compared by where it leads, so its bytes may differ. */
 static void settle(Lockstep *lockstep, const Entries *entries)
 {
     ranges_insert(&lockstep->settled, entries->entry, entries->entry + entries->width);
@@ -75,7 +62,7 @@ static bool leads_to_data(const Entries *entries)
 static OffsetUse offset_use(Lockstep *lockstep, const PointerPair *pointer_pair, uint64_t limit)
 {
     BuildPair *pair = lockstep->pair;
-    Entries entries = entries_of(lockstep, pointer_pair->at, limit, OFFSET_BYTES);
+    Entries entries = entries_of(lockstep, pointer_pair->at, limit, TABLE_ENTRY_OFFSET);
     if (!pointer_pair->site || !next_entry(&entries) ||
         !(was_jumped_to(lockstep, entries.target.older) || leads_to_data(&entries)))
         return OFFSETS_NOT_SHOWN;
@@ -93,7 +80,7 @@ static bool pair_relative_jumps(Lockstep *lockstep, AddressPair table, uint64_t 
                                 bool is_shown)
 {
     bool is_found = false;
-    for (Entries entries = entries_of(lockstep, table, limit, OFFSET_BYTES);
+    for (Entries entries = entries_of(lockstep, table, limit, TABLE_ENTRY_OFFSET);
          next_entry(&entries) && was_jumped_to(lockstep, entries.target.older);) {
         if (is_shown || shift_of(entries.target) == shift_of(table))
             walk_link(lockstep, entries.target);
@@ -123,7 +110,7 @@ static bool jumps_there_at_once(const Coverage *coverage, uint64_t site, uint64_
 static bool pair_absolute_jumps(Lockstep *lockstep, const PointerPair *pointer_pair, uint64_t limit)
 {
     bool is_found = false;
-    for (Entries entries = entries_of(lockstep, pointer_pair->at, limit, ADDRESS_BYTES);
+    for (Entries entries = entries_of(lockstep, pointer_pair->at, limit, TABLE_ENTRY_ADDRESS);
          next_entry(&entries) &&
          jumps_there_at_once(lockstep->coverage, pointer_pair->site, entries.target.older);) {
         walk_link(lockstep, entries.target);
@@ -135,7 +122,7 @@ static bool pair_absolute_jumps(Lockstep *lockstep, const PointerPair *pointer_p
 
 void tables_pair_offsets(Lockstep *lockstep, AddressPair table, uint64_t limit)
 {
-    for (Entries entries = entries_of(lockstep, table, limit, OFFSET_BYTES);
+    for (Entries entries = entries_of(lockstep, table, limit, TABLE_ENTRY_OFFSET);
          next_entry(&entries) && leads_to_data(&entries);) {
         pointer_pairs_add(lockstep, (PointerPair){.at = entries.target, .slot = entries.entry});
         settle(lockstep, &entries);
@@ -147,7 +134,7 @@ TargetKind tables_examine(Lockstep *lockstep, const PointerPair *pointer_pair)
     AddressPair table = pointer_pair->at;
     const Layout *older = &lockstep->pair->older;
     const Section *section = image_section_at(older->image, table.older);
-    if (!section || (section->flags & SHF_WRITE) || table.older % OFFSET_BYTES != 0)
+    if (!section || (section->flags & SHF_WRITE) || table.older % TABLE_ENTRY_OFFSET != 0)
         return TARGET_UNNAMED;
     const Symbol *next = layout_object_after(older, table.older);
     uint64_t limit = lesser(section->end, next ? next->start : UINT64_MAX);

@@ -3,18 +3,18 @@
 #include <string.h>
 
 #include "dwarf/support/extent.h"
+#include "offline/binary/jump_table.h"
 #include "offline/binary/offset_table.h"
 
 enum {
-    ENTRY_BYTES = sizeof(int32_t),
     CHUNK_BYTES = 256,
     /* A file whose addresses are spread wider than this is not worth a flag for each. */
     MAX_STORED_BYTES = 1 << 30
 };
 
-static void set_like(DataEquivalence *data, uint64_t start, uint64_t end, bool is_like)
+static void set_equivalent(DataEquivalence *data, uint64_t start, uint64_t end, bool is_equivalent)
 {
-    address_bits_set(&data->alike, (Range){start, end}, is_like);
+    address_bits_set(&data->alike, (Range){start, end}, is_equivalent);
 }
 
 static bool is_zeroed_at_load(const DataEquivalence *data, Range range)
@@ -42,20 +42,20 @@ bool data_equivalence_holds_all(const DataEquivalence *data, const Ranges *range
 static void compare_bytes(DataEquivalence *data, const Section *section, uint64_t shift)
 {
     if (section->type == SHT_NOBITS) {
-        set_like(data, section->start, section->end, true);
+        set_equivalent(data, section->start, section->end, true);
         return;
     }
     Bytes older = image_bytes_at(data->address_map->older, section->start);
     Bytes newer = image_bytes_at(data->address_map->newer, section->start + shift);
     size_t size = lesser(section->end - section->start, lesser(older.size, newer.size));
-    set_like(data, section->start, section->start + size, true);
+    set_equivalent(data, section->start, section->start + size, true);
     for (size_t chunk = 0, end; chunk < size; chunk = end) {
         end = lesser(size, chunk + CHUNK_BYTES);
         if (memcmp(older.data + chunk, newer.data + chunk, end - chunk) == 0)
             continue;
         for (size_t i = chunk; i < end; i++)
             if (older.data[i] != newer.data[i])
-                set_like(data, section->start + i, section->start + i + 1, false);
+                set_equivalent(data, section->start + i, section->start + i + 1, false);
     }
 }
 
@@ -73,14 +73,15 @@ static Range code_moved_against(const AddressMap *address_map, uint64_t shift)
 /* A word may be the distance to code from its own place, or from that of a table that it is in. If
  * that code has moved and the word has not changed, it now leads to other code. Named objects are
  * mostly plain numbers, so in them only the distance to a function's start counts. */
-static void doubt_distances(DataEquivalence *data, const Section *section, uint64_t shift)
+static void exclude_stale_distances(DataEquivalence *data, const Section *section, uint64_t shift)
 {
     const Image *image = data->older->image;
     Range moved = code_moved_against(data->address_map, shift);
     Bytes bytes = image_bytes_at(image, section->start);
     uint64_t end = moved.end ? lesser(section->end, section->start + bytes.size) : 0;
-    for (uint64_t at = section->start + -section->start % ENTRY_BYTES; at + ENTRY_BYTES <= end;
-         at += ENTRY_BYTES) {
+    for (uint64_t at = section->start + -section->start % TABLE_ENTRY_OFFSET;
+         at + TABLE_ENTRY_OFFSET <= end; at += TABLE_ENTRY_OFFSET) {
+        /* It is not known which table the word is in, if any, so this takes the bare distance. */
         int32_t distance;
         memcpy(&distance, bytes.data + (at - section->start), sizeof distance);
         if ((int64_t)at + distance < (int64_t)moved.start ||
@@ -89,7 +90,7 @@ static void doubt_distances(DataEquivalence *data, const Section *section, uint6
         const Symbol *object = layout_object_at(data->older, at);
         if (!object || image_starts_function(image, at + distance) ||
             image_starts_function(image, object->start + distance))
-            set_like(data, at, at + ENTRY_BYTES, false);
+            set_equivalent(data, at, at + TABLE_ENTRY_OFFSET, false);
     }
 }
 
@@ -97,50 +98,52 @@ static void doubt_distances(DataEquivalence *data, const Section *section, uint6
 static bool read_entry(const AddressMap *address_map, AddressPair table, uint64_t offset,
                        AddressPair *target)
 {
-    int32_t older, newer;
-    *target = (AddressPair){0, 0};
-    if (!image_read(address_map->older, table.older + offset, &older, sizeof older) ||
-        !image_read(address_map->newer, table.newer + offset, &newer, sizeof newer))
+    if (!jump_table_read(address_map->older, TABLE_ENTRY_OFFSET, table.older, offset,
+                         &target->older) ||
+        !jump_table_read(address_map->newer, TABLE_ENTRY_OFFSET, table.newer, offset,
+                         &target->newer)) {
+        *target = (AddressPair){0, 0};
         return false;
-    *target = (AddressPair){table.older + older, table.newer + newer};
+    }
     return section_is_code(image_section_at(address_map->older, target->older));
 }
 
 /* A named table may count its distances from any place in it that is pointed at, and lead to any
  * number of functions. Relative virtual tables do. */
-static void doubt_distances_from(DataEquivalence *data, AddressPair base)
+static void exclude_stale_distances_from(DataEquivalence *data, AddressPair base)
 {
     if (!data->address_map->has_moved || image_is_writable(data->older->image, base.older))
         return;
     const Symbol *object = layout_object_at(data->older, base.older);
-    for (uint64_t at = base.older; object && at + ENTRY_BYTES <= object->end; at += ENTRY_BYTES) {
+    for (uint64_t at = base.older; object && at + TABLE_ENTRY_OFFSET <= object->end;
+         at += TABLE_ENTRY_OFFSET) {
         AddressPair target;
         bool leads_to_code = read_entry(data->address_map, base, at - base.older, &target);
         bool is_empty = target.older == base.older;
         if (!leads_to_code && !is_empty)
             break;
         if (leads_to_code && !address_map_agree(data->address_map, target))
-            set_like(data, at, at + ENTRY_BYTES, false);
+            set_equivalent(data, at, at + TABLE_ENTRY_OFFSET, false);
     }
 }
 
-static bool is_read_by_loader_alike(const DataEquivalence *data)
+static bool holds_for_loader(const DataEquivalence *data)
 {
     const Image *image = data->older->image;
     const Segment *block = &image->thread_local_block;
-    bool is_like =
+    bool is_equivalent =
         block->bytes.size == 0 ||
         data_equivalence_holds(data, (Range){block->start, block->start + block->bytes.size});
     VEC_EACH (section, image->sections)
         if (section_is_data(section) && section->type != SHT_PROGBITS &&
             section->type != SHT_NOBITS)
-            is_like &= data_equivalence_holds(data, (Range){section->start, section->end});
+            is_equivalent &= data_equivalence_holds(data, (Range){section->start, section->end});
     /* The loader may copy these into a program. */
     VEC_EACH (symbol, data->older->exports)
         if (symbol->type != STT_FUNC && symbol->type != STT_GNU_IFUNC &&
             symbol->start < symbol->end)
-            is_like &= data_equivalence_holds(data, (Range){symbol->start, symbol->end});
-    return is_like;
+            is_equivalent &= data_equivalence_holds(data, (Range){symbol->start, symbol->end});
+    return is_equivalent;
 }
 
 bool data_equivalence_compare(DataEquivalence *data, const AddressMap *address_map,
@@ -161,22 +164,22 @@ bool data_equivalence_compare(DataEquivalence *data, const AddressMap *address_m
         const Section *section = &before->sections.items[i];
         uint64_t shift = after->sections.items[i].start - section->start;
         if (section->type == SHT_DYNAMIC) {
-            set_like(data, section->start, section->end, true);
+            set_equivalent(data, section->start, section->end, true);
         } else if (section_is_data(section)) {
             compare_bytes(data, section, shift);
-            doubt_distances(data, section, shift);
+            exclude_stale_distances(data, section, shift);
         }
     }
     for (size_t i = 0; i < before->relocations.count; i++) {
         const Relocation *slot = &before->relocations.items[i];
         AddressPair target = {slot->addend, after->relocations.items[i].addend};
-        set_like(data, slot->start, slot->end,
-                 slot->kind != RELOCATION_RELATIVE ||
-                     address_map_agree_as_pointer(address_map, 0, target));
+        set_equivalent(data, slot->start, slot->end,
+                       slot->kind != RELOCATION_RELATIVE ||
+                           address_map_agree_as_pointer(address_map, 0, target));
         if (slot->kind == RELOCATION_RELATIVE)
-            doubt_distances_from(data, target);
+            exclude_stale_distances_from(data, target);
     }
-    return is_read_by_loader_alike(data);
+    return holds_for_loader(data);
 }
 
 void data_equivalence_free(DataEquivalence *data)
@@ -187,16 +190,16 @@ void data_equivalence_free(DataEquivalence *data)
 }
 
 /* An offset that has not changed leads elsewhere if its target's segment has moved otherwise. */
-static void doubt_offsets_to_data(DataEquivalence *data, AddressPair table)
+static void exclude_stale_offsets_to_data(DataEquivalence *data, AddressPair table)
 {
-    for (uint64_t entry = table.older;; entry += ENTRY_BYTES) {
+    for (uint64_t entry = table.older;; entry += TABLE_ENTRY_OFFSET) {
         AddressPair target;
         read_entry(data->address_map, table, entry - table.older, &target);
-        if (entry + ENTRY_BYTES > data->alike.bounds.end ||
+        if (entry + TABLE_ENTRY_OFFSET > data->alike.bounds.end ||
             !section_is_data(image_section_at(data->older->image, target.older)))
             break;
         if (!address_map_agree(data->address_map, target))
-            set_like(data, entry, entry + ENTRY_BYTES, false);
+            set_equivalent(data, entry, entry + TABLE_ENTRY_OFFSET, false);
     }
 }
 
@@ -208,19 +211,19 @@ void data_equivalence_note_address(DataEquivalence *data, uint64_t site, Address
     const Image *image = data->older->image;
     const FunctionRange *own = image_function_at(image, site), *cold = NULL;
     if (image->is_fixed || !section_is_data(image_section_at(image, address.older)) ||
-        !map_add(&data->known_tables, address.older, (uintptr_t)own))
+        !map_add(&data->known_tables, address.older, own ? own->start : UINT64_MAX))
         return;
-    doubt_distances_from(data, address);
+    exclude_stale_distances_from(data, address);
     AddressPair target;
     bool leads_to_code = read_entry(data->address_map, address, 0, &target);
     OffsetUse use = leads_to_code || section_is_data(image_section_at(image, target.older))
                         ? offset_table_use(image, site, NULL)
                         : OFFSETS_NOT_SHOWN;
     if (use == OFFSETS_TO_DATA)
-        doubt_offsets_to_data(data, address);
+        exclude_stale_offsets_to_data(data, address);
     bool is_table = use == OFFSETS_TO_CODE && !image_is_writable(image, address.older);
     for (uint64_t offset = 0; read_entry(data->address_map, address, offset, &target);
-         offset += ENTRY_BYTES) {
+         offset += TABLE_ENTRY_OFFSET) {
         uint64_t entry = address.older + offset;
         const FunctionRange *function = image_function_at(image, target.older);
         bool is_own = own && target.older >= own->start && target.older <= own->end;
@@ -229,10 +232,10 @@ void data_equivalence_note_address(DataEquivalence *data, uint64_t site, Address
         cold = is_own ? cold : function;
         if (!address_map_agree(data->address_map, target)) {
             map_add(&data->wrong_entries, entry, 0);
-            set_like(data, entry, entry + ENTRY_BYTES, false);
+            set_equivalent(data, entry, entry + TABLE_ENTRY_OFFSET, false);
         } else if (is_table && is_own && !layout_object_at(data->older, entry) &&
                    !map_get(&data->wrong_entries, entry, 0)) {
-            set_like(data, entry, entry + ENTRY_BYTES, true);
+            set_equivalent(data, entry, entry + TABLE_ENTRY_OFFSET, true);
         }
     }
 }

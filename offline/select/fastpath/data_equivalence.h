@@ -1,4 +1,4 @@
-/* The data side of equivalence.h. A DataEquivalence borrows the shifts and the layout. */
+/* The data side of equivalence.h. A DataEquivalence borrows the address map and the layout. */
 #ifndef OFFLINE_SELECT_FASTPATH_DATA_EQUIVALENCE_H
 #define OFFLINE_SELECT_FASTPATH_DATA_EQUIVALENCE_H
 
@@ -8,8 +8,9 @@
 typedef struct {
     const AddressMap *address_map;
     const Layout *older;
-    AddressBits alike; /* its bounds are the old addresses that the file has bytes for */
-    Map known_tables, wrong_entries;
+    AddressBits alike; /* its bounds are the older addresses that the file has bytes for */
+    Map known_tables;  /* a set of {table, start of the function that names it} */
+    Map wrong_entries; /* a set of the entries that lead elsewhere now, by some reading */
 } DataEquivalence;
 
 /* False if something that only the loader reads is not alike, for no trace shows its reads. Free it
