@@ -4,6 +4,8 @@
  * project: its accesses to memory, credited to the project's call site, and its transfers of
  * control into the project. Names are left to rts-offline; everything here is (module, offset).
  *
+ * Read on at instrument/instrument.h for code, and process/session.h for all else.
+ *
  * It cannot see code that only the real CPU would choose, memory that another process writes,
  * or what arrives over a pipe or a socket from outside the test.
  */

@@ -240,7 +240,7 @@ static void apply_semantics(Instruction *instruction, Opcode opcode)
     instruction->sets_float_mode =
         code == (TWO_BYTE | 0xAE) && opcode.extension == 2 && !opcode.is_register;
     instruction->asks_cpu = code == (TWO_BYTE | 0xA2);
-    instruction->is_x87 = (code & ~7U) == 0xD8;
+    instruction->uses_long_double = (code & ~7U) == 0xD8;
     instruction->loads_long_constant = code == 0xD9 && opcode.is_register &&
                                        opcode.extension == 5 && opcode.operand % 8 >= 1 &&
                                        opcode.operand % 8 <= 5;

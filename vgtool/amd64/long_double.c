@@ -1,4 +1,4 @@
-#include "vgtool/amd64/long_double.h"
+#include "vgtool/process/long_double.h"
 
 #include "vgtool/core/client.h"
 #include "vgtool/instrument/ir_walk.h"

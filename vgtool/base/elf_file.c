@@ -1,3 +1,4 @@
+#include "dwarf/abi.h"
 #include "vgtool/base/elf_file.h"
 
 #include "pub_tool_libcbase.h"
@@ -11,7 +12,7 @@ static ElfKind read_header(Int fd, Elf64_Ehdr *header)
         VG_(read)(fd, header, sizeof *header) != sizeof *header ||
         VG_(memcmp)(header->e_ident, ELFMAG, SELFMAG) != 0)
         return ELF_NOT_ELF;
-    Bool native = header->e_ident[EI_CLASS] == ELFCLASS64 && header->e_machine == EM_X86_64;
+    Bool native = header->e_ident[EI_CLASS] == ELFCLASS64 && header->e_machine == ABI_MACHINE;
     return native ? ELF_NATIVE : ELF_FOREIGN;
 }
 

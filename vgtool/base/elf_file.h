@@ -30,7 +30,7 @@ typedef struct {
 
 ElfKind elf_file_kind(Int fd);
 
-/* False unless `fd` is a loadable x86-64 file. After True, call elf_file_close. */
+/* False unless `fd` is a loadable file for this processor. After True, call elf_file_close. */
 Bool elf_file_open(ElfFile *file, Int fd);
 void elf_file_close(ElfFile *file);
 

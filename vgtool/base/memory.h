@@ -1,4 +1,8 @@
-/* The recorder's own memory. Valgrind ends the run if it has none left. */
+/* base/ stands in for the C library, which a Valgrind tool lacks: memory (here), files, hashes, a
+ * hash table and a little ELF. Each header stands alone.
+ *
+ * The recorder's own memory. Valgrind ends the run if it has none left.
+ */
 #ifndef VGTOOL_BASE_MEMORY_H
 #define VGTOOL_BASE_MEMORY_H
 

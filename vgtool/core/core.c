@@ -27,11 +27,6 @@ extern SysRes VG_(do_syscall)(UWord number, RegWord, RegWord, RegWord, RegWord, 
 IRSB *__real_do_minimal_initial_iropt_BB(IRSB *block);
 void __real_sanityCheckIRSB(const IRSB *block, const HChar *caller, Bool is_flat, IRType word);
 VexTranslateResult __real_LibVEX_Translate(VexTranslateArgs *request);
-Int __real_emit_AMD64Instr(Bool *is_counter, UChar *code, Int capacity, const void *instruction,
-                           Bool is_64_bit, UWord host, const void *chain_slow,
-                           const void *chain_fast, const void *indirect, const void *assisted);
-Bool __real_guest_amd64_state_requires_precise_mem_exns(Int first, Int last,
-                                                        VexRegisterUpdates updates);
 void __real_vgPlain_clear_syscallInfo(ThreadId thread);
 void __real_vgPlain_client_exit(Int status);
 void __real_vgPlain_kill_self(Int signal);
@@ -66,7 +61,7 @@ Int core_fork(ThreadId thread)
 {
     is_forking = True;
     VG_(do_atfork_pre)(thread);
-    Int child = (Int)CORE_SYSTEM_CALL(__NR_fork);
+    Int child = (Int)CORE_SYSTEM_CALL(__NR_clone, VKI_SIGCHLD);
     (child == 0 ? VG_(do_atfork_child) : VG_(do_atfork_parent))(thread);
     is_forking = False;
     return child;
@@ -119,23 +114,21 @@ Bool core_describe_client(const HChar *command, SizeT command_bytes, UWord *vect
 
 Bool core_make_folder(const HChar *path)
 {
-    Word result = CORE_SYSTEM_CALL(__NR_mkdir, (UWord)path, 0777);
+    Word result = CORE_SYSTEM_CALL(__NR_mkdirat, VKI_AT_FDCWD, (UWord)path, 0777);
     return result == 0 || result == -VKI_EEXIST;
 }
 
 void core_remove_folder(const HChar *path)
 {
-    CORE_SYSTEM_CALL(__NR_rmdir, (UWord)path);
+    enum {
+        REMOVE_FOLDER = 0x200 /* AT_REMOVEDIR */
+    };
+    CORE_SYSTEM_CALL(__NR_unlinkat, VKI_AT_FDCWD, (UWord)path, REMOVE_FOLDER);
 }
 
 Bool core_link(const HChar *from, const HChar *to)
 {
-    return CORE_SYSTEM_CALL(__NR_link, (UWord)from, (UWord)to) == 0;
-}
-
-void core_set_thread_pointer(void *block)
-{
-    CORE_SYSTEM_CALL(__NR_arch_prctl, VKI_ARCH_SET_FS, (UWord)block);
+    return CORE_SYSTEM_CALL(__NR_linkat, VKI_AT_FDCWD, (UWord)from, VKI_AT_FDCWD, (UWord)to) == 0;
 }
 
 /* The core's debug-information reader is most of Valgrind's start-up, and 3.19's aborts on clang's
@@ -172,23 +165,6 @@ VexTranslateResult core_translate(VexTranslateArgs *request)
         *request->host_bytes_used =
             probes_finish(request->host_bytes, *request->host_bytes_used, request->host_bytes_size);
     return result;
-}
-
-Int __wrap_emit_AMD64Instr(Bool *is_counter, UChar *code, Int capacity, const void *instruction,
-                           Bool is_64_bit, UWord host, const void *chain_slow,
-                           const void *chain_fast, const void *indirect, const void *assisted)
-{
-    Int length = __real_emit_AMD64Instr(is_counter, code, capacity, instruction, is_64_bit, host,
-                                        chain_slow, chain_fast, indirect, assisted);
-    return probe_expand(code, length, capacity);
-}
-
-/* This keeps VEX from putting off a load, which may fault, until after a later probe. */
-Bool __wrap_guest_amd64_state_requires_precise_mem_exns(Int first, Int last,
-                                                        VexRegisterUpdates updates)
-{
-    return probe_is_at(first) ||
-           __real_guest_amd64_state_requires_precise_mem_exns(first, last, updates);
 }
 
 /* A tool's fini is told neither the exit status nor the fatal signal; these two calls are. */

@@ -1,5 +1,9 @@
-/* Every use of Valgrind's core that its tool interface does not offer. configure checks that each
- * symbol exists, and the linker's --wrap option diverts the wrapped ones.
+/* core/ is the recorder's contact with Valgrind's core; start here. client.h reads the test's
+ * memory.
+ *
+ * This has every use of the core that its tool interface does not offer, but for those in
+ * amd64/vex_hooks.c. configure checks that each symbol exists, and the linker's --wrap option
+ * diverts the wrapped ones.
  */
 #ifndef VGTOOL_CORE_CORE_H
 #define VGTOOL_CORE_CORE_H
@@ -54,8 +58,5 @@ void core_remove_folder(const HChar *path);
 
 /* Makes a hard link; False if `to` exists. */
 Bool core_link(const HChar *from, const HChar *to);
-
-/* Points the host's %fs at `block`. The client has its own, in the guest state. */
-void core_set_thread_pointer(void *block);
 
 #endif

@@ -1,4 +1,8 @@
-/* The code and the edges that ran, and how often. All objects live for the run. */
+/* coverage/ records what selection needs of a test's binaries: the code and edges that ran (start
+ * here), the static data that they used (static_data.h) and, on request, acyclic paths (paths.h).
+ *
+ * This file counts blocks and edges. All objects live for the run.
+ */
 #ifndef VGTOOL_COVERAGE_EDGES_H
 #define VGTOOL_COVERAGE_EDGES_H
 

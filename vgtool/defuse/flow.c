@@ -212,7 +212,7 @@ static void read_float(const IRExpr *expression, void *context)
             IRExpr_GetI(float_definitions(), expression->Iex.GetI.ix, expression->Iex.GetI.bias));
 }
 
-/* Which x87 register an instruction means is known only as it runs. */
+/* Which register of the floating-point stack an instruction means is known only as it runs. */
 void flow_statement(FlowBuilder *builder, const IRStmt *statement)
 {
     if (builder->site)

@@ -1,4 +1,10 @@
-/* Instruments one block for def-use pairs. The caller walks the block and calls these in order. */
+/* defuse/ records def-use pairs; start here. Each byte of memory (shadow.h) and each register
+ * remembers the instruction that last wrote it, as a number from sites.h. A read pairs that number
+ * with its own (pairs.h), unless a memo.h says that it has before. call_stack.h and heap.h say when
+ * storage starts a new life.
+ *
+ * This file instruments one block. The caller walks the block and calls these in order.
+ */
 #ifndef VGTOOL_DEFUSE_FLOW_H
 #define VGTOOL_DEFUSE_FLOW_H
 

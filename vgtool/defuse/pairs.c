@@ -203,7 +203,7 @@ void pairs_abandon_block(void)
     pairs_decide_deferred(NULL);
 }
 
-/* The same in amd64_probes.S. */
+/* The same in amd64/probes.S. */
 static ULong system_key(UInt place, Site definition)
 {
     return (ULong)(call_stack_owner << SYSTEM_KEY_PLACE_BITS | place) << 32 | definition;

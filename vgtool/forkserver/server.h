@@ -1,4 +1,6 @@
-/* A started recorder that forks one test after another; see server_protocol.h.
+/* forkserver/ spares short tests Valgrind's start-up and most of its translating; start here.
+ *
+ * A started recorder that forks one test after another; see server_protocol.h.
  *
  * It stops before the program's first instruction, which is the dynamic loader's. Each test runs
  * the whole start-up itself, with its own arguments and input, and inherits only Valgrind's work.

@@ -1,4 +1,8 @@
-/* What the process learnt from the file system, and which paths it made itself. Each is noted as
+/* inputs/ records what a test takes from outside its binaries. Start at syscall_table.h, which says
+ * what each system call means; file_calls.h acts on that, and ends up here. variables.h does the
+ * same for the environment, and settings.h for what the project declares.
+ *
+ * What the process learnt from the file system, and which paths it made itself. Each is noted as
  * it is at the time of the call. Paths are absolute and stay the caller's.
  */
 #ifndef VGTOOL_INPUTS_INPUTS_H

@@ -55,13 +55,13 @@ typedef struct {
     uint8_t detail;                /* an argument, counted likewise */
 } RtsSyscall;
 
-#include "vgtool/amd64/syscalls.h"
+#include "vgtool/amd64/syscall_rows.h"
 
 /* NULL if the call is unknown. */
 static inline const RtsSyscall *rts_syscall(uint64_t number)
 {
-    size_t count = sizeof rts_amd64_syscalls / sizeof *rts_amd64_syscalls;
-    return number < count && rts_amd64_syscalls[number].name ? &rts_amd64_syscalls[number] : NULL;
+    size_t count = sizeof rts_syscall_rows / sizeof *rts_syscall_rows;
+    return number < count && rts_syscall_rows[number].name ? &rts_syscall_rows[number] : NULL;
 }
 
 /* NULL if the call is unknown. */

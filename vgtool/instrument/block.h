@@ -1,5 +1,5 @@
-/* A basic block as the rest of the recorder sees it. amd64.c fills it in, and is the only file that
- * knows instruction encodings and VEX's guest state.
+/* A basic block as the rest of the recorder sees it. amd64/block.c fills it in: it knows the
+ * instruction encodings and VEX's guest state.
  */
 #ifndef VGTOOL_INSTRUMENT_BLOCK_H
 #define VGTOOL_INSTRUMENT_BLOCK_H
@@ -7,13 +7,10 @@
 #include "pub_tool_basics.h"
 #include "pub_tool_tooliface.h"
 
+#include "vgtool/arch.h"
+
 enum {
-    MAX_BLOCK_INSTRUCTIONS = 100,
-    GENERAL_REGISTER_COUNT = 16,
-    REGISTER_COUNT = 33, /* general, vector, flags */
-    FLOAT_STACK_DEPTH = 8,
-    PRESERVED_REGISTER_COUNT = 6,
-    RED_ZONE_BYTES = 128
+    MAX_BLOCK_INSTRUCTIONS = 100
 };
 
 /* A set of register parts. A general register has two: its low byte, and the rest. */
@@ -40,8 +37,8 @@ typedef struct {
     Bool is_spill;                      /* only copies one register to the stack */
     Bool is_system_call;
     Bool asks_cpu, sets_float_mode, tests_float_exceptions;
-    Bool is_x87, loads_long_constant; /* such as pi, which a double cannot hold */
-    Bool is_thread_relative;          /* its memory operand is */
+    Bool uses_long_double, loads_long_constant; /* such as pi, which a double cannot hold */
+    Bool is_thread_relative;                    /* its memory operand is */
     Bool may_release_stack;
     Bool feeds_branch; /* the block's exit depends on it */
 
@@ -96,7 +93,7 @@ void registers_restore_preserved(ULong *all, const ULong *preserved);
 /* The register at an offset in VEX's guest state, or -1. */
 Int register_at_offset(Int offset);
 
-/* `index` may be REGISTER_COUNT, for the x87 stack. */
+/* `index` may be REGISTER_COUNT, for the floating-point stack. */
 UInt register_dwarf_number(UInt index);
 
 /* If `code`, which lies at `address`, reads as an instruction that puts a pc-relative address in a

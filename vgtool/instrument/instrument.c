@@ -3,7 +3,6 @@
 #include "pub_tool_aspacemgr.h"
 #include "pub_tool_libcbase.h"
 
-#include "vgtool/amd64/long_double.h"
 #include "vgtool/coverage/paths.h"
 #include "vgtool/coverage/static_data.h"
 #include "vgtool/defuse/call_stack.h"
@@ -13,6 +12,7 @@
 #include "vgtool/process/alignment.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/gaps.h"
+#include "vgtool/process/long_double.h"
 
 typedef struct {
     IRSB *out;
@@ -139,7 +139,7 @@ static void translate_statement(Translation *translation, Int index)
     IRStmt *statement = translation->block->ir->stmts[index];
     if (translation->watches_memory)
         access_each(translation->block, statement, instrument_access, translation);
-    if (translation->instruction->is_x87)
+    if (translation->instruction->uses_long_double)
         long_double_instrument(translation->out, statement, translation->place);
     if (translation->records_pairs)
         flow_statement(&translation->flow, statement);

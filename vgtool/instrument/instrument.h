@@ -1,4 +1,8 @@
-/* Adds the recording to each basic block. */
+/* instrument/ turns each basic block that VEX has decoded into one that also records; start at
+ * instrument.c, which walks a block and lets coverage/, defuse/ and libc/ add their parts.
+ * block.h describes the block to them, access.h its memory accesses, and probe.h is how they get
+ * quick checks into it.
+ */
 #ifndef VGTOOL_INSTRUMENT_INSTRUMENT_H
 #define VGTOOL_INSTRUMENT_INSTRUMENT_H
 

@@ -1,9 +1,28 @@
-/* Machine code of our own inside VEX's translations.
+/* Probes: machine code of our own inside VEX's translations.
  *
- * VEX cannot branch within a block, and even a call that it skips costs arguments and spilled
- * registers. So what runs for each block and each access is a probe: a template from
- * amd64_probes.S with its holes filled in. In the IR a probe is a Put of its value, far beyond the
- * guest state; when VEX assembles that Put, the template takes its place.
+ * Most of what the recorder does is "if this is news, note it", and it is hardly ever news. VEX's
+ * IR cannot say that cheaply: it cannot branch within a block, and even a call that it skips costs
+ * arguments and spilled registers. A probe is a few instructions that do the test in line.
+ *
+ * Take a read of the static variable `limit`, which must be noted the first time that it runs.
+ *
+ * 1. The instrumenter chooses a template, and what goes in its holes:
+ *
+ *        probe_insert(out, NULL, (Probe){&probe_until_set, (UWord)&seen, .helper = mark_fixed});
+ *
+ * 2. In the IR that is `PUT(0x8000) = 0`, a store far beyond the guest state. VEX keeps it in its
+ *    place as it optimises, and allocates a register for its value if it has one.
+ *
+ * 3. When VEX assembles that Put, probe_expand makes room for the template's hot part instead.
+ *    probes_finish appends the cold part to the block, and fills in the holes of both:
+ *
+ *        hot:   movabs $seen, %r11        cold:  call mark_fixed    (saves VEX's registers;
+ *               cmpb   $0, (%r11)                jmp  next           sets `seen`)
+ *               je     cold
+ *        next:  ... the read itself
+ *
+ * So each later read costs a comparison and a branch that is not taken. amd64/probes.S has the
+ * templates, and probe_layout.h the numbers that it shares with C.
  */
 #ifndef VGTOOL_INSTRUMENT_PROBE_H
 #define VGTOOL_INSTRUMENT_PROBE_H

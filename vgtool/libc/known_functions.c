@@ -66,7 +66,7 @@ static Bool has_getenv;
 static void ignore(Module *module, Span code, IgnoredAccesses accesses)
 {
     if (!module->ignored)
-        module->ignored = VG_(newRangeMap)(VG_(malloc), "rtscov.routines", VG_(free), IGNORE_NONE);
+        module->ignored = VG_(newRangeMap)(VG_(malloc), "rtscov.ignored", VG_(free), IGNORE_NONE);
     if (code.start < code.end)
         VG_(bindRangeMap)(module->ignored, code.start, code.end - 1, accesses);
 }

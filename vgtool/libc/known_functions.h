@@ -1,4 +1,7 @@
-/* The library functions that the recorder treats by what they mean: string functions, allocators,
+/* libc/ is what the recorder knows of the C library; start here. string_models.h says what string
+ * functions read, and inquiries.h what questions such as getenv make the test depend on.
+ *
+ * The library functions that the recorder treats by what they mean: string functions, allocators,
  * the dynamic loader's, and inquiries about the surroundings. They are found by symbol, and
  * observed, never replaced.
  */
@@ -13,7 +16,7 @@ void known_functions_find(Module *module, const ElfFile *file);
 /* Whether any module so far has a symbol for getenv. */
 Bool known_functions_see_getenv(void);
 
-/* Emits the observation of a call, if a routine starts at `address`. */
+/* Emits the observation of a call, if a known function starts at `address`. */
 void known_functions_instrument_entry(IRSB *out, const Module *module, Addr address);
 
 typedef enum {

@@ -49,7 +49,7 @@ void differences_instrument_float_mode(IRSB *out, IRExpr *address, RtsLocation p
 }
 
 /* Before this point a static C library has asked about the CPU, only to choose among its own
- * equivalent routines. No code of the project's has run yet. */
+ * equivalent functions. No code of the project's has run yet. */
 void differences_note_libc_start(void)
 {
     static Bool started;

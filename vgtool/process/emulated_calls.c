@@ -1,3 +1,4 @@
+#include "vgtool/arch.h"
 #include "vgtool/process/emulated_calls.h"
 
 #include "pub_tool_libcbase.h"
@@ -106,9 +107,9 @@ void emulated_calls_expect_own_break(void)
 /* Valgrind redirects the opening of this link, but its status is that of Valgrind's own file. */
 static Bool asks_status_of_program(UInt number, const UWord *arguments)
 {
-    if (number != __NR_stat && (number != __NR_newfstatat || arguments[3] != 0))
+    if (number != __NR_newfstatat || arguments[3] != 0)
         return False;
-    const HChar *path = client_string(arguments[number == __NR_newfstatat]);
+    const HChar *path = client_string(arguments[1]);
     return path && VG_STREQ(path, "/proc/self/exe");
 }
 
@@ -142,14 +143,17 @@ static void check_opened_file(const HChar *path, Int fd)
         check_process_file(path);
 }
 
-void emulated_calls_check(UInt number, const UWord *arguments, SysRes result)
+void emulated_calls_check(UInt own_number, const UWord *own_arguments, SysRes result)
 {
     static UInt previous;
+    GenericCall generic = arch_generic_call(own_number, own_arguments);
+    UInt number = generic.number;
+    const UWord *arguments = generic.arguments;
     UWord error = sr_isError(result) ? sr_Err(result) : 0;
     Bool is_short_break = number == __NR_brk && has_own_break && sr_Res(result) < arguments[0];
     if (error == VKI_ENOSYS ? !libc_does_without(number, previous, arguments)
                             : is_short_break || (error && may_be_refusal(number, arguments, error)))
-        differences_note(RTS_DIFFERENCE_REFUSED_CALL, number, 0);
+        differences_note(RTS_DIFFERENCE_REFUSED_CALL, own_number, 0);
     else if (error == VKI_EMFILE)
         check_limit(VKI_RLIMIT_NOFILE, True);
     else if (number == __NR_getrlimit || number == __NR_setrlimit)
@@ -163,8 +167,8 @@ void emulated_calls_check(UInt number, const UWord *arguments, SysRes result)
               asks_status_of_program(number, arguments)) &&
              has_project_code())
         differences_note(RTS_DIFFERENCE_SAW_VALGRIND, 0, 0);
-    else if (!error && (number == __NR_open || number == __NR_openat))
-        check_opened_file(client_string(arguments[number == __NR_openat]), (Int)sr_Res(result));
+    else if (!error && number == __NR_openat)
+        check_opened_file(client_string(arguments[1]), (Int)sr_Res(result));
     previous = number;
 }
 

@@ -7,7 +7,7 @@
 #include "pub_tool_basics.h"
 
 /* Call after every system call of the client's. */
-void emulated_calls_check(UInt number, const UWord *arguments, SysRes result);
+void emulated_calls_check(UInt own_number, const UWord *own_arguments, SysRes result);
 
 /* The client is about to execute the absolute `path`. The others are the call's arguments. */
 void emulated_calls_check_exec(const HChar *path, Addr given_path, Addr vector);

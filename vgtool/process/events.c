@@ -88,7 +88,6 @@ void events_before_system_call(UInt number, const UWord *arguments)
     case __NR_epoll_ctl:
         may_read(arguments[3], sizeof(struct vki_epoll_event));
         break;
-    case __NR_select:
     case __NR_pselect6:
         for (UInt set = 1; set <= 3; set++)
             may_read(arguments[set], ((UInt)arguments[0] + 7UL) / 8);

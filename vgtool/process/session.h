@@ -1,4 +1,7 @@
-/* A test's recording over all its processes.
+/* process/ follows the test's processes: their start, forks, execs and end (start here), their
+ * modules, system calls and other events, and what they meet that Valgrind does differently.
+ *
+ * A test's recording over all its processes.
  *
  * The first process writes the test's head when it starts. Each program image writes one trace when
  * it exits or execs, naming the processes that it forked and the image that follows it. A run is

@@ -1,3 +1,4 @@
+#include "vgtool/arch.h"
 #include "vgtool/process/syscalls.h"
 
 #include "pub_tool_basics.h"
@@ -84,10 +85,10 @@ static void note_files_after(ThreadId thread, UInt number, const UWord *argument
 static void before_call(ThreadId thread, UInt number, UWord *arguments, UInt count)
 {
     (void)count;
-    events_before_system_call(number, arguments);
-    if (number == __NR_vfork || number == __NR_fork || number == __NR_clone)
-        session_before_clone(number == __NR_vfork ||
-                             (number == __NR_clone && (arguments[0] & VKI_CLONE_VM)));
+    GenericCall generic = arch_generic_call(number, arguments);
+    events_before_system_call(generic.number, generic.arguments);
+    if (generic.number == __NR_clone)
+        session_before_clone((generic.arguments[0] & VKI_CLONE_VM) != 0);
     note_files_before(thread, number, arguments);
 }
 
@@ -105,7 +106,7 @@ static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt coun
         interpreters_note_input((const HChar *)arguments[1], sr_Res(result));
     else if (number == __NR_mmap && modules_is_loader_at(VG_(get_IP)(thread)))
         modules_note_mapping(sr_Res(result));
-    else if (number == __NR_arch_prctl && arguments[0] == VKI_ARCH_SET_FS)
+    else if (arch_call_sets_thread_pointer(number, arguments))
         differences_note_libc_start();
     else if (number == __NR_munmap)
         modules_note_unmapping(arguments[0], arguments[1]);

@@ -1,3 +1,4 @@
+#include "vgtool/arch.h"
 #include "vgtool/trace/encoder.h"
 
 #include "pub_tool_libcassert.h"
@@ -6,7 +7,6 @@
 
 #include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
-#include "vgtool/core/core.h"
 #include "vgtool/trace/store.h"
 
 #include <zlib.h>
@@ -27,12 +27,12 @@ void __stack_chk_fail(void)
     VG_(tool_panic)("stack corrupted in zlib");
 }
 
-/* zlib is built with the stack protector, which reads its canary through %fs. Valgrind leaves
- * that register unset in every thread. */
+/* zlib is built with the stack protector, which reads its canary through the thread pointer.
+ * Valgrind leaves that unset in every thread. */
 static void provide_stack_canary(void)
 {
     static UWord thread_block[8];
-    core_set_thread_pointer(thread_block);
+    arch_set_thread_pointer(thread_block);
 }
 
 static void append_number(XArray *bytes, ULong value)

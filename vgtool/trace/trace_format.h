@@ -1,4 +1,7 @@
-/* The store's layout and the trace format, as the recorder writes and rts-offline reads them.
+/* trace/ writes the store; start here. encoder.h builds a file, store.h puts it in place, and
+ * head.h and earlier_run.h begin a test's recording.
+ *
+ * The store's layout and the trace format, as the recorder writes and rts-offline reads them.
  * docs/trace-format.md gives the grammar. Released values never change meaning.
  * This header needs no libc.
  */

@@ -1,13 +1,13 @@
 /* Every system call of x86-64 Linux, by number. syscall_table.h includes this, and explains it. */
-#ifndef VGTOOL_AMD64_SYSCALLS_H
-#define VGTOOL_AMD64_SYSCALLS_H
+#ifndef VGTOOL_AMD64_SYSCALL_ROWS_H
+#define VGTOOL_AMD64_SYSCALL_ROWS_H
 
 // clang-format off
 #define PATH(argument) {0, argument}
 #define AT(argument) {argument, (argument) + 1}
 #define FD(argument) {argument, 0}
 
-static const RtsSyscall rts_amd64_syscalls[] = {
+static const RtsSyscall rts_syscall_rows[] = {
     [0] = {"read", .effect = RTS_CALL_NO_FILES},
     [1] = {"write", .effect = RTS_CALL_NO_FILES},
     [2] = {"open", .effect = RTS_CALL_OPENS, .file = PATH(1), .detail = 2},
