@@ -4,8 +4,28 @@
 
 #include "dwarf/support/extent.h"
 #include "offline/base/map.h"
+#include "offline/binary/jump_table.h"
+#include "offline/binary/layout.h"
+
+enum {
+    /* See name_addresses_nearby. */
+    NEARBY_BYTES = 4096
+};
 
 typedef VEC(Instruction) Instructions;
+
+/* An edge that a switch's indirect jump takes. */
+typedef struct {
+    uint64_t jump, target;
+} Case;
+
+typedef VEC(Case) Cases;
+
+typedef struct {
+    const Image *image;
+    const FunctionRange *function;
+    Map instructions; /* the set of their addresses */
+} Within;
 
 static Instructions decode_function(const Image *image, const FunctionRange *function)
 {
@@ -25,15 +45,89 @@ static bool falls_through(Flow flow)
     return flow != FLOW_JUMP && flow != FLOW_INDIRECT_JUMP && flow != FLOW_RETURN;
 }
 
-static void split_blocks(ControlGraph *graph, const Image *image, const FunctionRange *function)
+/* A case that the compiler has split off lies in other code, and must not end the table. */
+static bool can_be_case(const void *context, uint64_t address)
 {
-    Instructions all = decode_function(image, function);
+    const Within *within = context;
+    if (address < within->function->start || address >= within->function->end)
+        return section_is_code(image_section_at(within->image, address));
+    return address != within->function->start && map_get(&within->instructions, address, 0);
+}
+
+/* The table after a function's last one belongs to a later function. Misread as more of the first,
+ * it leads to just before that function, so only the tables of nearby functions can mislead. */
+static void name_addresses_nearby(Map *named, const Image *image, const FunctionRange *function)
+{
+    for (size_t i = extents_from(EXTENTS(image->functions), function->start);
+         i < image->functions.count &&
+         image->functions.items[i].start < function->end + NEARBY_BYTES;
+         i++) {
+        Effect effect = {.length = 1};
+        for (uint64_t at = image->functions.items[i].start;
+             at < image->functions.items[i].end && effect.length > 0; at += effect.length) {
+            effect_decode(image, at, &effect);
+            jump_table_note_named(named, image, &effect);
+        }
+    }
+}
+
+static int compare_cases(const void *left, const void *right)
+{
+    const Case *a = left, *b = right;
+    return a->jump != b->jump ? compare_numbers(a->jump, b->jump)
+                              : compare_numbers(a->target, b->target);
+}
+
+/* Those that stay in the function, sorted. One may repeat. */
+static Cases find_cases(const Image *image, const FunctionRange *function, const Instructions *all)
+{
+    Cases cases = {0};
+    bool has_indirect_jump = false;
+    VEC_EACH (instruction, *all)
+        has_indirect_jump |= instruction->flow == FLOW_INDIRECT_JUMP;
+    if (!has_indirect_jump)
+        return cases;
+    Within within = {.image = image, .function = function};
+    Effects code = {0};
+    Map named = {0};
+    VEC_EACH (instruction, *all) {
+        Effect effect;
+        effect_decode(image, instruction->address, &effect);
+        VEC_PUSH(code, effect);
+        map_add(&within.instructions, instruction->address, 0);
+    }
+    name_addresses_nearby(&named, image, function);
+    CaseSearch search = {.image = image,
+                         .code = &code,
+                         .named = &named,
+                         .can_be_case = can_be_case,
+                         .context = &within};
+    VEC_EACH (effect, code) {
+        if (effect->flow != FLOW_INDIRECT_JUMP)
+            continue;
+        CaseTargets targets = jump_table_cases(&search, effect - code.items);
+        VEC_EACH (target, targets)
+            if (map_get(&within.instructions, *target, 0))
+                VEC_PUSH(cases, (Case){effect->address, *target});
+        free(targets.items);
+    }
+    VEC_SORT(cases, compare_cases);
+    map_free(&named);
+    map_free(&within.instructions);
+    free(code.items);
+    return cases;
+}
+
+static void split_blocks(ControlGraph *graph, const Instructions *all, const Cases *cases)
+{
     Map targets = {0};
-    VEC_EACH (instruction, all)
+    VEC_EACH (instruction, *all)
         if (instruction->flow == FLOW_BRANCH || instruction->flow == FLOW_JUMP)
             map_add(&targets, instruction->target, 0);
+    VEC_EACH (each, *cases)
+        map_add(&targets, each->target, 0);
     bool is_open = false;
-    VEC_EACH (instruction, all) {
+    VEC_EACH (instruction, *all) {
         if (!is_open || map_get(&targets, instruction->address, 0))
             VEC_PUSH(*graph, (BasicBlock){.start = instruction->address});
         BasicBlock *block = &graph->items[graph->count - 1];
@@ -42,7 +136,6 @@ static void split_blocks(ControlGraph *graph, const Image *image, const Function
         is_open = falls_through(instruction->flow) && instruction->flow != FLOW_BRANCH;
     }
     map_free(&targets);
-    free(all.items);
 }
 
 static uint32_t block_number(const ControlGraph *graph, uint64_t address)
@@ -60,36 +153,37 @@ static bool is_padding(const Image *image, const BasicBlock *block)
     return instruction.flow == FLOW_PADDING;
 }
 
-/* Returns the blocks that control can come to from outside. */
-static Ids link_blocks(ControlGraph *graph, const Image *image)
+static void link_blocks(ControlGraph *graph, const Image *image, const Cases *cases)
 {
-    bool *is_reached = allocate(graph->count + 1, sizeof *is_reached);
-    bool *dispatches = allocate(graph->count, sizeof *dispatches);
+    VEC_EACH (each, *cases)
+        if (each == cases->items || compare_cases(each - 1, each) != 0) {
+            BasicBlock *from = &graph->items[block_number(graph, each->jump)];
+            VEC_PUSH(from->successors, block_number(graph, each->target));
+        }
     VEC_EACH (block, *graph) {
         Instruction last;
         instruction_decode(image, block->last, &last);
-        dispatches[block - graph->items] = last.flow == FLOW_INDIRECT_JUMP;
         if (last.flow == FLOW_BRANCH || last.flow == FLOW_JUMP)
             VEC_PUSH(block->successors, block_number(graph, last.target));
         if (falls_through(last.flow))
             VEC_PUSH(block->successors, block_number(graph, block->end));
-        VEC_EACH (successor, block->successors)
-            is_reached[*successor] = true;
-    }
-    Ids entries = {0};
-    BasicBlock *dispatcher = NULL;
-    for (uint32_t i = 0; i < graph->count; i++) {
-        bool is_orphan = i == 0 || !is_reached[i];
-        if (is_orphan && dispatcher)
-            VEC_PUSH(dispatcher->successors, i);
-        else if (i == 0 || (is_orphan && !is_padding(image, &graph->items[i])))
-            VEC_PUSH(entries, i);
-        dispatcher = dispatches[i] ? &graph->items[i] : dispatcher;
-    }
-    VEC_EACH (block, *graph)
         if (block->successors.count == 0)
             VEC_PUSH(block->successors, graph->count);
-    free(dispatches);
+    }
+}
+
+/* The blocks that control can come to from outside: the first, and any that no edge leads to, as
+ * a landing pad is. */
+static Ids find_entries(const ControlGraph *graph, const Image *image)
+{
+    bool *is_reached = allocate(graph->count + 1, sizeof *is_reached);
+    VEC_EACH (block, *graph)
+        VEC_EACH (successor, block->successors)
+            is_reached[*successor] = true;
+    Ids entries = {0};
+    for (uint32_t i = 0; i < graph->count; i++)
+        if (i == 0 || (!is_reached[i] && !is_padding(image, &graph->items[i])))
+            VEC_PUSH(entries, i);
     free(is_reached);
     return entries;
 }
@@ -205,10 +299,15 @@ void control_graph_find_controllers(ControlGraph *graph, const Ids *entries)
 void control_graph_build(ControlGraph *graph, const Image *image, const FunctionRange *function)
 {
     *graph = (ControlGraph){0};
-    split_blocks(graph, image, function);
-    Ids entries = link_blocks(graph, image);
+    Instructions all = decode_function(image, function);
+    Cases cases = find_cases(image, function, &all);
+    split_blocks(graph, &all, &cases);
+    link_blocks(graph, image, &cases);
+    Ids entries = find_entries(graph, image);
     control_graph_find_controllers(graph, &entries);
     free(entries.items);
+    free(cases.items);
+    free(all.items);
 }
 
 void control_graph_free(ControlGraph *graph)

@@ -1,7 +1,8 @@
 /* The basic blocks of one function, and the branches that decide whether each runs.
  *
- * Calls are taken to return. The targets of an indirect jump are taken to be the blocks after it
- * that nothing else leads to.
+ * Calls are taken to return. An indirect jump leads to the cases that jump_table.h finds in the
+ * function, or else out of it. Unlike dataflow/ir/, this needs no debug information, and does not
+ * lift the rest of the binary.
  */
 #ifndef OFFLINE_BINARY_CONTROL_H
 #define OFFLINE_BINARY_CONTROL_H

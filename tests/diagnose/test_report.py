@@ -124,6 +124,30 @@ def test_selection_draws_where_the_builds_part(project, browser):
     assert page.texts(".detail h2") == ["small is not selected"] and page.all(".graph") == []
 
 
+SWITCH = """#include <stdlib.h>
+int main(int argc, char **argv) {
+    int n = 0;
+    switch (atoi(argv[1])) {
+    case 0: n += 1;
+    case 1: n += 7; break;
+    case 2: n += 3; break;
+    case 3: n += 4; break;
+    case 4: n += 5; break;
+    }
+    return n == 0;
+}
+"""
+
+
+def test_a_case_that_is_fallen_into_follows_its_switch_too(project, browser):
+    project.build(SWITCH)
+    project.record({"one": "./t 1"})
+    project.edit("t.c", "n += 7", "n += 9")
+    project.rebuild()
+    titles = Page(browser, project).texts(".graph .title title")
+    assert titles == ["line 4", "line 5", "line 6", "line 11"] * 2
+
+
 def test_other_source_is_flagged(project, browser):
     record(project)
     project.edit("t.c", "#include", "\n#include")
