@@ -39,7 +39,7 @@ typedef struct {
     VEC(Running) running;
     sigset_t original_mask;
     int signals; /* a descriptor */
-} Runner;
+} JobPool;
 
 double now_seconds(void)
 {
@@ -65,12 +65,12 @@ bool job_enter(const Job *job)
 }
 
 /* `outlets` are for standard output and error, or -1. A failure's errno goes into `report`. */
-static void become_job(const Runner *runner, const Job *job, bool has_own_group, const int *outlets,
+static void become_job(const JobPool *pool, const Job *job, bool has_own_group, const int *outlets,
                        int report)
 {
     if (has_own_group)
         setpgid(0, 0);
-    sigprocmask(SIG_SETMASK, &runner->original_mask, NULL);
+    sigprocmask(SIG_SETMASK, &pool->original_mask, NULL);
     if (outlets[0] >= 0) {
         dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
         dup2(outlets[0], STDOUT_FILENO);
@@ -127,8 +127,7 @@ static void close_streams(Running *job)
 }
 
 /* Returns once the program has started, or has failed to. */
-static bool spawn(const Runner *runner, Job *job, const int *outlets, Running *running,
-                  Error *error)
+static bool spawn(const JobPool *pool, Job *job, const int *outlets, Running *running, Error *error)
 {
     int report[2];
     if (!open_pipe(report, error))
@@ -137,7 +136,7 @@ static bool spawn(const Runner *runner, Job *job, const int *outlets, Running *r
     fflush(NULL);
     running->pid = fork();
     if (running->pid == 0)
-        become_job(runner, job, running->has_own_group, outlets, report[1]);
+        become_job(pool, job, running->has_own_group, outlets, report[1]);
     bool is_forked = running->pid > 0 || FAIL(error, "cannot start a process: %s", strerror(errno));
     close(report[1]);
     int cause;
@@ -147,7 +146,7 @@ static bool spawn(const Runner *runner, Job *job, const int *outlets, Running *r
     return is_forked;
 }
 
-static bool start(Runner *runner, Job *job, Error *error)
+static bool start(JobPool *pool, Job *job, Error *error)
 {
     /* A job that may use the terminal has to stay in its foreground group. */
     Running running = {.has_own_group = job->capture != CAPTURE_NOTHING || !isatty(STDIN_FILENO),
@@ -160,22 +159,22 @@ static bool start(Runner *runner, Job *job, Error *error)
                        open_stream(&running.streams[0], job->awaits_output, &outlets[0], error)) &&
                       (job->capture < CAPTURE_APART ||
                        open_stream(&running.streams[1], job->awaits_output, &outlets[1], error)) &&
-                      spawn(runner, job, outlets, &running, error);
+                      spawn(pool, job, outlets, &running, error);
     close_descriptor(&outlets[0]);
     close_descriptor(&outlets[1]);
     texts_free(&job->command);
     texts_free(&job->environment);
     if (is_started)
-        VEC_PUSH(runner->running, running);
+        VEC_PUSH(pool->running, running);
     else
         close_streams(&running);
     return is_started;
 }
 
-static void retire(Runner *runner, Running *job)
+static void retire(JobPool *pool, Running *job)
 {
     close_streams(job);
-    *job = runner->running.items[--runner->running.count];
+    *job = pool->running.items[--pool->running.count];
 }
 
 static bool drain(Stream *stream, Error *error)
@@ -210,7 +209,7 @@ static void enforce_deadline(Running *job)
     job->deadline = now + GRACE_SECONDS;
 }
 
-static bool finish(Runner *runner, Running *job, Error *error)
+static bool finish(JobPool *pool, Running *job, Error *error)
 {
     job->result.seconds = now_seconds() - job->start;
     if (job->result.timed_out && job->has_own_group)
@@ -220,12 +219,12 @@ static bool finish(Runner *runner, Running *job, Error *error)
             rewind(job->streams[i].file);
     job->result.output = job->streams[0].file;
     job->result.errors = job->streams[1].file;
-    bool goes_on = runner->jobs->finished(runner->jobs->context, &job->result, error);
-    retire(runner, job);
+    bool goes_on = pool->jobs->finished(pool->jobs->context, &job->result, error);
+    retire(pool, job);
     return goes_on;
 }
 
-static bool attend(Runner *runner, Running *job, Error *error)
+static bool attend(JobPool *pool, Running *job, Error *error)
 {
     job->has_exited =
         job->has_exited || waitpid(job->pid, &job->result.wait_status, WNOHANG) == job->pid;
@@ -233,16 +232,16 @@ static bool attend(Runner *runner, Running *job, Error *error)
         return false;
     if (!has_ended(job))
         enforce_deadline(job);
-    return !has_ended(job) || finish(runner, job, error);
+    return !has_ended(job) || finish(pool, job, error);
 }
 
 /* Sleeps until a signal, some output or a deadline. */
-static void await_event(const Runner *runner)
+static void await_event(const JobPool *pool)
 {
     VEC(struct pollfd) watched = {0};
-    VEC_PUSH(watched, (struct pollfd){runner->signals, POLLIN, 0});
+    VEC_PUSH(watched, (struct pollfd){pool->signals, POLLIN, 0});
     double now = now_seconds(), wait = LONGEST_WAIT_SECONDS;
-    VEC_EACH (job, runner->running) {
+    VEC_EACH (job, pool->running) {
         for (size_t i = 0; i < COUNT_OF(job->streams); i++)
             if (job->streams[i].pipe >= 0)
                 VEC_PUSH(watched, (struct pollfd){job->streams[i].pipe, POLLIN, 0});
@@ -253,22 +252,22 @@ static void await_event(const Runner *runner)
     free(watched.items);
 }
 
-static bool attend_all(Runner *runner, Error *error)
+static bool attend_all(JobPool *pool, Error *error)
 {
-    await_event(runner);
+    await_event(pool);
     struct signalfd_siginfo signal;
-    while (read(runner->signals, &signal, sizeof signal) == sizeof signal)
+    while (read(pool->signals, &signal, sizeof signal) == sizeof signal)
         if (signal.ssi_signo != SIGCHLD)
             return FAIL(error, "stopped by a signal (%s); the tests that had finished are kept",
                         strsignal((int)signal.ssi_signo));
-    for (size_t i = runner->running.count; i-- > 0;)
-        if (!attend(runner, &runner->running.items[i], error))
+    for (size_t i = pool->running.count; i-- > 0;)
+        if (!attend(pool, &pool->running.items[i], error))
             return false;
     return true;
 }
 
 /* Turns SIGCHLD, and the interrupts that are not ignored, into events on a descriptor. */
-static bool catch_signals(Runner *runner, Error *error)
+static bool catch_signals(JobPool *pool, Error *error)
 {
     sigset_t awaited;
     sigemptyset(&awaited);
@@ -280,33 +279,33 @@ static bool catch_signals(Runner *runner, Error *error)
             sigaddset(&awaited, signals[i]);
     }
     signal(SIGCHLD, SIG_DFL);
-    sigprocmask(SIG_BLOCK, &awaited, &runner->original_mask);
-    runner->signals = signalfd(-1, &awaited, SFD_CLOEXEC | SFD_NONBLOCK);
-    return runner->signals >= 0 || FAIL(error, "cannot wait for processes: %s", strerror(errno));
+    sigprocmask(SIG_BLOCK, &awaited, &pool->original_mask);
+    pool->signals = signalfd(-1, &awaited, SFD_CLOEXEC | SFD_NONBLOCK);
+    return pool->signals >= 0 || FAIL(error, "cannot wait for processes: %s", strerror(errno));
 }
 
 bool jobs_run(const Jobs *jobs, Error *error)
 {
-    Runner runner = {.jobs = jobs};
-    bool is_well = catch_signals(&runner, error);
+    JobPool pool = {.jobs = jobs};
+    bool is_well = catch_signals(&pool, error);
     while (is_well) {
         Job job = {0};
         if (jobs->next(jobs->context, &job))
-            is_well = start(&runner, &job, error);
-        else if (runner.running.count > 0)
-            is_well = attend_all(&runner, error);
+            is_well = start(&pool, &job, error);
+        else if (pool.running.count > 0)
+            is_well = attend_all(&pool, error);
         else
             break;
     }
-    while (runner.running.count > 0) {
-        Running *job = runner.running.items;
+    while (pool.running.count > 0) {
+        Running *job = pool.running.items;
         send(job, SIGKILL);
         if (!job->has_exited)
             waitpid(job->pid, NULL, 0);
-        retire(&runner, job);
+        retire(&pool, job);
     }
-    free(runner.running.items);
-    close_descriptor(&runner.signals);
-    sigprocmask(SIG_SETMASK, &runner.original_mask, NULL);
+    free(pool.running.items);
+    close_descriptor(&pool.signals);
+    sigprocmask(SIG_SETMASK, &pool.original_mask, NULL);
     return is_well;
 }

@@ -15,7 +15,7 @@ typedef enum {
 
 typedef struct {
     size_t id;
-    Texts command, environment; /* the runner frees both; NAME=VALUE sets and NAME unsets */
+    Texts command, environment; /* jobs_run frees both; NAME=VALUE sets and NAME unsets */
     const char *folder;
     double timeout_seconds; /* 0 for none */
     Capture capture;

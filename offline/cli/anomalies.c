@@ -44,19 +44,20 @@ static Status run_anomalies(const Arguments *arguments, const Store *store, Erro
 static const OwnOption own_options[] = {{"paths", true, 0}, SCOPE_OPTIONS, {0}};
 
 const Command anomalies_command = {
-    "anomalies",
-    "find uses before definition, and definitions that are not used",
-    TAKES_FORMAT | TAKES_SARIF | TAKES_OPERANDS,
-    run_anomalies,
-    own_options,
-    "usage: rts-offline anomalies [OPTION...] BINARY\n"
-    "\n"
-    "Warns of a use before definition (ur), a definition that is overwritten unused (dd)\n"
-    "and a definition that is never used (du), across calls, each with a path.\n"
-    "\n"
-    "  --paths P        all: only those on all paths; some: those on any path;\n"
-    "                   usual, the default: as some, but du only on all paths\n" SCOPE_HELP
-    "  --format F       text, json or sarif\n"
-    "\n"
-    "example:\n"
-    "  rts-offline anomalies ./parser --paths all\n"};
+    .name = "anomalies",
+    .summary = "find uses before definition, and definitions that are not used",
+    .takes = TAKES_FORMAT | TAKES_SARIF | TAKES_OPERANDS,
+    .run = run_anomalies,
+    .options = own_options,
+    .help = "usage: rts-offline anomalies [OPTION...] BINARY\n"
+            "\n"
+            "Warns of a use before definition (ur), a definition that is overwritten unused (dd)\n"
+            "and a definition that is never used (du), across calls, each with a path.\n"
+            "\n"
+            "  --paths P        all: only those on all paths; some: those on any path;\n"
+            "                   usual, the default: as some, but du only on all paths\n" SCOPE_HELP
+            "  --format F       text, json or sarif\n"
+            "\n"
+            "example:\n"
+            "  rts-offline anomalies ./parser --paths all\n",
+};

@@ -21,9 +21,9 @@ typedef enum {
     OPTION_ALGORITHM,
     OPTION_MAP,
     OPTION_JUNIT,
-    OPTION_FIRST_SUITE,
-    OPTION_FIRST_PART = OPTION_FIRST_SUITE + SUITE_LIMIT,
-    OPTION_FIRST_OWN = OPTION_FIRST_PART + PART_LIMIT
+    OPTION_FIRST_PART,
+    /* The runners' options and then the command's own are numbered from here. */
+    OPTION_FIRST_LISTED = OPTION_FIRST_PART + PART_LIMIT
 } OptionId;
 
 typedef struct {
@@ -38,12 +38,6 @@ static const Option options[] = {
     {"version", OPTION_VERSION, false, 0},
     {"store", OPTION_STORE, true, 0},
     {"format", OPTION_FORMAT, true, TAKES_FORMAT},
-    {"tests", OPTION_FIRST_SUITE + SUITE_TESTS_FILE, true, TAKES_SUITE},
-    {"ctest", OPTION_FIRST_SUITE + SUITE_CTEST, true, TAKES_SUITE},
-    {"meson", OPTION_FIRST_SUITE + SUITE_MESON, true, TAKES_SUITE},
-    {"automake", OPTION_FIRST_SUITE + SUITE_AUTOMAKE, true, TAKES_SUITE},
-    {"gtest", OPTION_FIRST_SUITE + SUITE_GTEST, true, TAKES_SUITE},
-    {"catch2", OPTION_FIRST_SUITE + SUITE_CATCH2, true, TAKES_SUITE},
     {"no-build", OPTION_NO_BUILD, false, TAKES_SUITE},
     {"shard", OPTION_SHARD, true, TAKES_SHARD},
     {"name", OPTION_NAME, true, TAKES_NAME},
@@ -141,12 +135,12 @@ static bool apply(Arguments *arguments, const Option *option, Error *error)
     VEC_PUSH(arguments->given, (GivenOption){option->name, option->group, optarg ? optarg : ""});
     arguments->wants_help |= option->id == OPTION_HELP;
     arguments->wants_version |= option->id == OPTION_VERSION;
-    if (option->id >= OPTION_FIRST_PART)
-        arguments->parts |= 1U << (option->id - OPTION_FIRST_PART);
-    else if (option->id >= OPTION_FIRST_SUITE && arguments->suite.kind != SUITE_NONE)
+    if (option->id >= OPTION_FIRST_LISTED && arguments->suite.runner)
         return FAIL(error, "--%s names a second suite; give one at a time", option->name);
-    else if (option->id >= OPTION_FIRST_SUITE)
-        arguments->suite.kind = option->id - OPTION_FIRST_SUITE;
+    if (option->id >= OPTION_FIRST_LISTED)
+        arguments->suite.runner = test_runner_named(option->name);
+    else if (option->id >= OPTION_FIRST_PART)
+        arguments->parts |= 1U << (option->id - OPTION_FIRST_PART);
     arguments->skips_build |= option->id == OPTION_NO_BUILD;
     arguments->records |= option->id == OPTION_RECORD;
     const char *expected =
@@ -165,9 +159,12 @@ static LongOptions list_options(const OwnOption *own, bool record_needs_value)
                  (struct option){option->name, is_optional ? optional_argument : option->has_value,
                                  NULL, option->id});
     }
+    int id = OPTION_FIRST_LISTED;
+    for (const TestRunner *runner = test_runners; runner->option; runner++)
+        VEC_PUSH(list, (struct option){runner->option, required_argument, NULL, id++});
     for (int i = 0; own && own[i].name; i++)
         VEC_PUSH(list, (struct option){own[i].name, own[i].has_value, NULL,
-                                       own[i].letter ? own[i].letter : OPTION_FIRST_OWN + i});
+                                       own[i].letter ? own[i].letter : id++});
     VEC_PUSH(list, (struct option){0});
     return list;
 }
@@ -214,9 +211,17 @@ static bool read_options(Arguments *arguments, int count, char **words, const st
         size_t index = 0;
         while (known[index].val != id)
             index++;
-        if (index >= COUNT_OF(options))
+        /* getopt takes an optional value only after a =. The command has no operands to mistake. */
+        if (known[index].has_arg == optional_argument && !optarg && optind < count &&
+            words[optind][0] != '-')
+            optarg = words[optind++];
+        Option suite = {known[index].name, id, true, TAKES_SUITE};
+        const Option *option = index < COUNT_OF(options)       ? &options[index]
+                               : test_runner_named(suite.name) ? &suite
+                                                               : NULL;
+        if (!option)
             VEC_PUSH(arguments->given, (GivenOption){known[index].name, 0, optarg ? optarg : ""});
-        else if (!apply(arguments, &options[index], error))
+        else if (!apply(arguments, option, error))
             return false;
     }
     return true;
@@ -276,10 +281,10 @@ bool arguments_choose(const Arguments *arguments, const char *name, const char *
 
 static unsigned group_of_format(Format format)
 {
-    return format >= FORMAT_NUL     ? TAKES_FILTERS
-           : format == FORMAT_SARIF ? TAKES_SARIF
-           : format == FORMAT_LCOV  ? TAKES_LCOV
-                                    : 0;
+    return format == FORMAT_NUL || format_is_filter(format) ? TAKES_FILTERS
+           : format == FORMAT_SARIF                         ? TAKES_SARIF
+           : format == FORMAT_LCOV                          ? TAKES_LCOV
+                                                            : 0;
 }
 
 bool arguments_check(const Arguments *arguments, unsigned takes, Error *error)
@@ -291,7 +296,7 @@ bool arguments_check(const Arguments *arguments, unsigned takes, Error *error)
     if (group_of_format(arguments->format) & ~takes)
         return FAIL(error, "%s does not print %s; see `rts-offline %s --help`", arguments->command,
                     format_names[arguments->format], arguments->command);
-    if (arguments->shard.count > 0 && arguments->suite.kind == SUITE_NONE)
+    if (arguments->shard.count > 0 && !arguments->suite.runner)
         return FAIL(error, "--shard splits a suite; give one, such as --tests FILE");
     if (arguments->operand_count > 0 && !(takes & TAKES_OPERANDS))
         return FAIL(error, "%s takes no operand, such as \"%s\"; see `rts-offline %s --help`",

@@ -6,7 +6,7 @@
 #include "offline/report/filter.h"
 #include "offline/select/algorithms/algorithm.h"
 #include "offline/suite/shards.h"
-#include "offline/suite/source.h"
+#include "offline/suite/runners.h"
 
 /* Groups of options, for saying which a command takes. */
 enum {

@@ -49,20 +49,21 @@ static const OwnOption own_options[] = {{"function", true, 0}, {"line", true, 0}
                                         {"variable", true, 0}, SCOPE_OPTIONS,     {0}};
 
 const Command chains_command = {
-    "chains",
-    "list the def-use chains that a binary has",
-    TAKES_FORMAT | TAKES_OPERANDS,
-    run_chains,
-    own_options,
-    "usage: rts-offline chains [OPTION...] BINARY\n"
-    "\n"
-    "Lists each use of a variable with each definition that can reach it.\n"
-    "\n"
-    "  --function NAME  only chains with an end in this function\n"
-    "  --line FILE:N    only chains with an end on this line\n"
-    "  --use FILE:N     only chains that end in a use on this line; the fastest\n"
-    "  --variable NAME  only chains of this variable, its parts and what it points to\n" SCOPE_HELP
-    "  --format F       text or json\n"
-    "\n"
-    "example:\n"
-    "  rts-offline chains ./parser --use lexer.c:120 --variable depth\n"};
+    .name = "chains",
+    .summary = "list the def-use chains that a binary has",
+    .takes = TAKES_FORMAT | TAKES_OPERANDS,
+    .run = run_chains,
+    .options = own_options,
+    .help = "usage: rts-offline chains [OPTION...] BINARY\n"
+            "\n"
+            "Lists each use of a variable with each definition that can reach it.\n"
+            "\n"
+            "  --function NAME  only chains with an end in this function\n"
+            "  --line FILE:N    only chains with an end on this line\n"
+            "  --use FILE:N     only chains that end in a use on this line; the fastest\n"
+            "  --variable NAME  only chains of this variable, its parts and what it points "
+            "to\n" SCOPE_HELP "  --format F       text or json\n"
+            "\n"
+            "example:\n"
+            "  rts-offline chains ./parser --use lexer.c:120 --variable depth\n",
+};

@@ -1,4 +1,10 @@
-/* The commands. Each returns the exit status, and sets `error` if that is STATUS_ERROR. */
+/* offline/cli turns a command line into calls of the other folders, and their results into an exit
+ * status. Start here, and then at main.c.
+ *
+ * A command is one Command, in a file of its name, with a row in main.c. arguments.h parses the
+ * options that commands share; selection.h and options.h do what several of them need next. The
+ * manual pages and the shell's completion are made from each Command's `help`.
+ */
 #ifndef OFFLINE_CLI_COMMANDS_H
 #define OFFLINE_CLI_COMMANDS_H
 
@@ -12,9 +18,13 @@ typedef enum {
     STATUS_ERROR
 } Status;
 
+/* In a command's help, this stands for the list of test runners. */
+#define SUITE_HELP "{suites}"
+
 typedef struct {
     const char *name, *summary;
     unsigned takes; /* TAKES_ bits */
+    /* Returns the exit status, and sets `error` if that is STATUS_ERROR. */
     Status (*run)(const Arguments *arguments, const Store *store, Error *error);
     const OwnOption *options; /* may be NULL */
     const char *help;

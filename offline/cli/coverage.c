@@ -73,27 +73,29 @@ static const OwnOption own_options[] = {{"criterion", true, 0},
                                         {0}};
 
 const Command coverage_command = {
-    "coverage",
-    "say which edges and def-use chains the recorded tests leave out",
-    TAKES_FORMAT | TAKES_LCOV,
-    run_coverage,
-    own_options,
-    "usage: rts-offline coverage [OPTION...]\n"
-    "\n"
-    "Measures the recordings against the binaries on the disk, and names the nearest test\n"
-    "for each chain that none covers.\n"
-    "\n"
-    "  --criterion C    all-uses by default, or all-nodes, all-edges, all-defs, all-c-uses,\n"
-    "                   all-p-uses, all-c-uses/some-p-uses, all-p-uses/some-c-uses or "
-    "all-du-paths\n"
-    "  --fail-under P   exit 1 if less than P percent of that is covered\n"
-    "  --allow-unmeasured\n"
-    "                   let that pass although some code lacks debug information\n"
-    "  --by KIND        file or function\n"
-    "  --top N          list the first N that are not covered; 20 by default, and 0 for "
-    "all\n" SCOPE_HELP "  --format F       text, json or lcov\n"
-    "\n"
-    "examples:\n"
-    "  rts-offline coverage --criterion all-defs --fail-under 80 --exclude tests\n"
-    "  rts-offline coverage --format lcov > all.info && genhtml --branch-coverage all.info -o "
-    "html\n"};
+    .name = "coverage",
+    .summary = "say which edges and def-use chains the recorded tests leave out",
+    .takes = TAKES_FORMAT | TAKES_LCOV,
+    .run = run_coverage,
+    .options = own_options,
+    .help =
+        "usage: rts-offline coverage [OPTION...]\n"
+        "\n"
+        "Measures the recordings against the binaries on the disk, and names the nearest test\n"
+        "for each chain that none covers.\n"
+        "\n"
+        "  --criterion C    all-uses by default, or all-nodes, all-edges, all-defs, all-c-uses,\n"
+        "                   all-p-uses, all-c-uses/some-p-uses, all-p-uses/some-c-uses or "
+        "all-du-paths\n"
+        "  --fail-under P   exit 1 if less than P percent of that is covered\n"
+        "  --allow-unmeasured\n"
+        "                   let that pass although some code lacks debug information\n"
+        "  --by KIND        file or function\n"
+        "  --top N          list the first N that are not covered; 20 by default, and 0 for "
+        "all\n" SCOPE_HELP "  --format F       text, json or lcov\n"
+        "\n"
+        "examples:\n"
+        "  rts-offline coverage --criterion all-defs --fail-under 80 --exclude tests\n"
+        "  rts-offline coverage --format lcov > all.info && genhtml --branch-coverage all.info -o "
+        "html\n",
+};

@@ -87,19 +87,21 @@ static const OwnOption own_options[] = {
     {"output", true, 'o'}, {"top", true, 0}, SCOPE_OPTIONS, {0}};
 
 const Command differences_command = {
-    "differences",
-    "mark the lines that a change affects, and write a program of just those",
-    TAKES_FORMAT | TAKES_SARIF | TAKES_OPERANDS,
-    run_differences,
-    own_options,
-    "usage: rts-offline differences [OPTION...] OLD NEW\n"
-    "\n"
-    "Prints the source of NEW, with marks on the lines whose behaviour the change can affect\n"
-    "and on those that they need. The function nearest to an edit comes first.\n"
-    "\n"
-    "  -o FILE          write a copy of NEW that skips all other statements; it needs -O0\n"
-    "  --top N          print N functions; 20 by default, and 0 for all\n" SCOPE_HELP
-    "  --format F       text, json or sarif\n"
-    "\n"
-    "example:\n"
-    "  rts-offline differences parser.old parser -o parser.reduced\n"};
+    .name = "differences",
+    .summary = "mark the lines that a change affects, and write a program of just those",
+    .takes = TAKES_FORMAT | TAKES_SARIF | TAKES_OPERANDS,
+    .run = run_differences,
+    .options = own_options,
+    .help =
+        "usage: rts-offline differences [OPTION...] OLD NEW\n"
+        "\n"
+        "Prints the source of NEW, with marks on the lines whose behaviour the change can affect\n"
+        "and on those that they need. The function nearest to an edit comes first.\n"
+        "\n"
+        "  -o FILE          write a copy of NEW that skips all other statements; it needs -O0\n"
+        "  --top N          print N functions; 20 by default, and 0 for all\n" SCOPE_HELP
+        "  --format F       text, json or sarif\n"
+        "\n"
+        "example:\n"
+        "  rts-offline differences parser.old parser -o parser.reduced\n",
+};

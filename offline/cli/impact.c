@@ -60,24 +60,26 @@ static const OwnOption own_options[] = {
     {"top", true, 0}, {"fail-under", true, 0}, {"allow-unmeasured", false, 0}, SCOPE_OPTIONS, {0}};
 
 const Command impact_command = {
-    "impact",
-    "say which chains a change affects, and which of those no test covers",
-    TAKES_FORMAT | TAKES_SARIF | TAKES_OPERANDS,
-    run_impact,
-    own_options,
-    "usage: rts-offline impact [OPTION...] [OLD NEW]\n"
-    "\n"
-    "Derives the edits between two binaries, or between the recorded ones and those on the\n"
-    "disk, and lists the def-use chains that they affect, the nearest first. With recordings,\n"
-    "it names the tests that cover each, and classes the tests.\n"
-    "\n"
-    "  --fail-under P   exit 1 if less than P percent of the affected chains are covered\n"
-    "  --allow-unmeasured\n"
-    "                   let that pass although some code lacks debug information\n"
-    "  --top N          list N of each kind, and give slices for N; 20 by default, 1000 in\n"
-    "                   SARIF, and 0 for all. JSON lists all\n" SCOPE_HELP
-    "  --format F       text, json or sarif\n"
-    "\n"
-    "examples:\n"
-    "  make && rts-offline impact\n"
-    "  rts-offline impact base/parser build/parser --fail-under 80 --format sarif\n"};
+    .name = "impact",
+    .summary = "say which chains a change affects, and which of those no test covers",
+    .takes = TAKES_FORMAT | TAKES_SARIF | TAKES_OPERANDS,
+    .run = run_impact,
+    .options = own_options,
+    .help =
+        "usage: rts-offline impact [OPTION...] [OLD NEW]\n"
+        "\n"
+        "Derives the edits between two binaries, or between the recorded ones and those on the\n"
+        "disk, and lists the def-use chains that they affect, the nearest first. With recordings,\n"
+        "it names the tests that cover each, and classes the tests.\n"
+        "\n"
+        "  --fail-under P   exit 1 if less than P percent of the affected chains are covered\n"
+        "  --allow-unmeasured\n"
+        "                   let that pass although some code lacks debug information\n"
+        "  --top N          list N of each kind, and give slices for N; 20 by default, 1000 in\n"
+        "                   SARIF, and 0 for all. JSON lists all\n" SCOPE_HELP
+        "  --format F       text, json or sarif\n"
+        "\n"
+        "examples:\n"
+        "  make && rts-offline impact\n"
+        "  rts-offline impact base/parser build/parser --fail-under 80 --format sarif\n",
+};

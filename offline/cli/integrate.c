@@ -64,20 +64,22 @@ static const OwnOption own_options[] = {
     {"order", true, 0}, {"edge", true, 0}, {"top", true, 0}, SCOPE_OPTIONS, {0}};
 
 const Command integrate_command = {
-    "integrate",
-    "list the chains of each function, and those that each call adds",
-    TAKES_FORMAT | TAKES_OPERANDS,
-    run_integrate,
-    own_options,
-    "usage: rts-offline integrate [OPTION...] BINARY\n"
-    "\n"
-    "Lists the chains to test in each function alone, and then those that each step of an\n"
-    "integration adds. With recordings, it says which are covered.\n"
-    "\n"
-    "  --order O        bottom-up, the default, or top-down\n"
-    "  --edge P:Q       integrate only Q with its caller P; repeat it for an order of your own\n"
-    "  --top N          list N chains for each; 20 by default, and 0 for all\n" SCOPE_HELP
-    "  --format F       text or json\n"
-    "\n"
-    "example:\n"
-    "  rts-offline integrate ./parser --edge parse_value:parse_string\n"};
+    .name = "integrate",
+    .summary = "list the chains of each function, and those that each call adds",
+    .takes = TAKES_FORMAT | TAKES_OPERANDS,
+    .run = run_integrate,
+    .options = own_options,
+    .help = "usage: rts-offline integrate [OPTION...] BINARY\n"
+            "\n"
+            "Lists the chains to test in each function alone, and then those that each step of an\n"
+            "integration adds. With recordings, it says which are covered.\n"
+            "\n"
+            "  --order O        bottom-up, the default, or top-down\n"
+            "  --edge P:Q       integrate only Q with its caller P; repeat it for an order of your "
+            "own\n"
+            "  --top N          list N chains for each; 20 by default, and 0 for all\n" SCOPE_HELP
+            "  --format F       text or json\n"
+            "\n"
+            "example:\n"
+            "  rts-offline integrate ./parser --edge parse_value:parse_string\n",
+};

@@ -45,20 +45,21 @@ static Status run_localize(const Arguments *arguments, const Store *store, Error
 static const OwnOption own_options[] = {{"top", true, 0}, {"by", true, 0}, RANKING_OPTIONS, {0}};
 
 const Command localize_command = {
-    "localize",
-    "rank the lines and chains that may have made tests fail",
-    TAKES_FORMAT | TAKES_SARIF,
-    run_localize,
-    own_options,
-    "usage: rts-offline localize [OPTION...]\n"
-    "\n"
-    "Ranks what the failing recordings cover, the most suspicious first. The default\n"
-    "combines lines, edges and def-use chains with a slice back from each failure.\n"
-    "\n"
-    "  --top N          print the first N; 10 by default, and 0 for all\n"
-    "  --by KIND        lines, edges or chains\n" RANKING_HELP
-    "  --format F       text, json or sarif\n"
-    "\n"
-    "examples:\n"
-    "  rts-offline run --ctest build --record || rts-offline localize\n"
-    "  rts-offline localize --by chains --exclude tests\n"};
+    .name = "localize",
+    .summary = "rank the lines and chains that may have made tests fail",
+    .takes = TAKES_FORMAT | TAKES_SARIF,
+    .run = run_localize,
+    .options = own_options,
+    .help = "usage: rts-offline localize [OPTION...]\n"
+            "\n"
+            "Ranks what the failing recordings cover, the most suspicious first. The default\n"
+            "combines lines, edges and def-use chains with a slice back from each failure.\n"
+            "\n"
+            "  --top N          print the first N; 10 by default, and 0 for all\n"
+            "  --by KIND        lines, edges or chains\n" RANKING_HELP
+            "  --format F       text, json or sarif\n"
+            "\n"
+            "examples:\n"
+            "  rts-offline run --ctest build --record || rts-offline localize\n"
+            "  rts-offline localize --by chains --exclude tests\n",
+};

@@ -5,6 +5,7 @@
 #include "config.h"
 #include "offline/cli/commands.h"
 #include "offline/cli/suggestion.h"
+#include "offline/report/messages.h"
 #include "offline/store/settings.h"
 
 static const Command *const commands[] = {
@@ -21,14 +22,30 @@ static void print_help(FILE *stream)
           stream);
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         fprintf(stream, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
-    fputs(
-        "\nEvery command takes --help, and --store DIR for the recordings: by default $RTS_STORE,\n"
-        "or the nearest .rts at or above this folder.\n\n"
-        "example:\n"
-        "  valgrind --tool=rtscov ./test    # record\n"
-        "  $EDITOR src.c && make            # rebuild in place\n"
-        "  rts-offline select               # print the tests to rerun\n",
-        stream);
+    fputs("\n`rts-offline help COMMAND`, or its --help, describes a command. Each takes --store "
+          "DIR for\n"
+          "the recordings: by default $RTS_STORE, or the nearest .rts at or above this folder.\n\n"
+          "example:\n"
+          "  valgrind --tool=rtscov ./test    # record\n"
+          "  $EDITOR src.c && make            # rebuild in place\n"
+          "  rts-offline select               # print the tests to rerun\n",
+          stream);
+}
+
+static void print_command_help(const Command *command)
+{
+    const char *suites = strstr(command->help, SUITE_HELP);
+    if (!suites) {
+        fputs(command->help, stdout);
+        return;
+    }
+    printf("%.*sSUITE is one of:\n", (int)(suites - command->help), command->help);
+    for (const TestRunner *runner = test_runners; runner->option; runner++) {
+        char *usage = format_text("--%s %s", runner->option, runner->operand);
+        printf("  %-15s  %s\n", usage, runner->description);
+        free(usage);
+    }
+    fputs(suites + strlen(SUITE_HELP), stdout);
 }
 
 static const Command *command_named(const char *name)
@@ -51,13 +68,25 @@ static Status explain_unknown_command(const char *name, Error *error)
     return STATUS_ERROR;
 }
 
+/* `name` may be NULL for the list of commands. */
+static Status give_help(const char *name, Error *error)
+{
+    const Command *command = command_named(name);
+    if (command)
+        print_command_help(command);
+    else if (!name || strcmp(name, "help") == 0)
+        print_help(stdout);
+    else
+        return explain_unknown_command(name, error);
+    return STATUS_DONE;
+}
+
 /* Comes before any recording, which a mistake would waste. */
 static bool review_settings(const Store *store, Error *error)
 {
     Texts warnings = {0};
     bool is_sound = settings_review(store, &warnings, error);
-    VEC_EACH (warning, warnings)
-        fprintf(stderr, "rts-offline: warning: %s\n", *warning);
+    warnings_print(&warnings);
     texts_free(&warnings);
     return is_sound;
 }
@@ -68,18 +97,18 @@ static Status dispatch(const Arguments *arguments, Error *error)
         puts("rts-offline (" PACKAGE ") " PACKAGE_VERSION);
         return STATUS_DONE;
     }
+    if (arguments->wants_help)
+        return give_help(arguments->command, error);
     if (!arguments->command) {
-        print_help(arguments->wants_help ? stdout : stderr);
+        print_help(stderr);
         error_set(error, "give a command");
-        return arguments->wants_help ? STATUS_DONE : STATUS_ERROR;
+        return STATUS_ERROR;
     }
+    if (strcmp(arguments->command, "help") == 0)
+        return give_help(arguments->operand_count > 0 ? arguments->operands[0] : NULL, error);
     const Command *command = command_named(arguments->command);
     if (!command)
         return explain_unknown_command(arguments->command, error);
-    if (arguments->wants_help) {
-        fputs(command->help, stdout);
-        return STATUS_DONE;
-    }
     if (!arguments_check(arguments, command->takes, error))
         return STATUS_ERROR;
     Store store;

@@ -2,9 +2,9 @@
 #include "offline/binary/binary.h"
 #include "offline/cli/commands.h"
 #include "offline/cli/selection.h"
-#include "offline/record/runner.h"
+#include "offline/record/executor.h"
+#include "offline/report/messages.h"
 #include "offline/report/progress.h"
-#include "offline/store/settings.h"
 
 bool open_recorder(Recorder *recorder, Error *error)
 {
@@ -12,29 +12,9 @@ bool open_recorder(Recorder *recorder, Error *error)
         return false;
     char *warning = recorder_version_warning(recorder);
     if (warning)
-        fprintf(stderr, "rts-offline: warning: %s\n", warning);
+        warning_print("%s", warning);
     free(warning);
     return true;
-}
-
-/* These are fixed by the recording, so now is the time to see that they were read as meant. */
-static void print_declared_inputs(const Store *store)
-{
-    Settings settings;
-    if (settings_load(&settings, store, &(Error){0}) &&
-        settings.variables.count + settings.inputs.count > 0) {
-        const char *separator = "by " RTS_SETTINGS_NAME ", every test depends on";
-        VEC_EACH (name, settings.variables) {
-            fprintf(stderr, "%s $%s", separator, *name);
-            separator = ",";
-        }
-        VEC_EACH (pattern, settings.inputs) {
-            fprintf(stderr, "%s %s", separator, *pattern);
-            separator = ",";
-        }
-        fputc('\n', stderr);
-    }
-    settings_free(&settings);
 }
 
 static void note_outcome(void *progress, const Outcome *outcome)
@@ -45,7 +25,7 @@ static void note_outcome(void *progress, const Outcome *outcome)
     char *program = path_join(outcome->test->folder, outcome->test->command.items[0]);
     Error defect;
     if (binary_is_defective(program, &defect))
-        fprintf(stderr, "rts-offline: warning: %s\n", defect.message);
+        warning_print("%s", defect.message);
     free(program);
 }
 
@@ -56,7 +36,7 @@ static void note_obstacle(void *progress, const TestCase *test, const char *obst
 
 static bool define_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
 {
-    bool has_suite = arguments->suite.kind != SUITE_NONE;
+    bool has_suite = arguments->suite.runner != NULL;
     if (has_suite == (arguments->operand_count > 0))
         return FAIL(error,
                     "record takes either `-- COMMAND...` or a suite, such as `--tests FILE`");
@@ -91,13 +71,14 @@ static Status record_suite(const Suite *suite, const Arguments *arguments, const
 {
     Plan plan = {0};
     Recorder recorder = {.store = store, .list = arguments->record_list};
-    bool has_suite = arguments->suite.kind != SUITE_NONE;
+    bool has_suite = arguments->suite.runner != NULL;
     bool is_done = store_check_recordable(store, error) && open_recorder(&recorder, error);
     if (is_done) {
-        print_declared_inputs(store);
+        declared_inputs_print(store);
         plan_all(&plan, suite, store, arguments->shard);
     }
-    Progress progress = {.total = plan.order.count};
+    Progress progress;
+    progress_init(&progress, plan.order.count);
     Timings native_runs;
     timings_read(&native_runs, store, NATIVE_RUNS_NAME);
     RunOptions options = {.store = store,
@@ -118,10 +99,7 @@ static Status record_suite(const Suite *suite, const Arguments *arguments, const
         return STATUS_ERROR;
     if (has_suite)
         shard_note_recorded(store, arguments->shard);
-    fprintf(stderr, "recorded %zu test%s in %s", progress.done, progress.done == 1 ? "" : "s",
-            store->folder);
-    progress_print_counts(&progress);
-    fputc('\n', stderr);
+    progress_print_recorded(&progress, store);
     return progress_has_failures(&progress) ? STATUS_FOUND_FAULT : STATUS_DONE;
 }
 
@@ -137,20 +115,21 @@ static Status run_record(const Arguments *arguments, const Store *store, Error *
 }
 
 const Command record_command = {
-    "record",
-    "record one test, or a suite",
-    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_NAME | TAKES_OPERANDS,
-    run_record,
-    NULL,
-    "usage: rts-offline record [--name NAME] [OPTION...] -- COMMAND...\n"
-    "       rts-offline record SUITE [OPTION...]\n"
-    "\n"
-    "Runs tests under Valgrind and keeps what each one executed. Exits 1 if a test failed.\n"
-    "\n" SUITE_HELP "\n"
-    "  --name NAME      the test's name; by default its command line\n"
-    "  -j, --jobs N     record N tests at once\n"
-    "  --timeout S      stop a test after S seconds, whatever its suite says\n"
-    "  --record LIST    any of edges, def-use (the default) and paths\n" SUITE_OPTIONS "\n"
-    "examples:\n"
-    "  rts-offline record --name parser -- ./test_parser --quick\n"
-    "  rts-offline record --ctest build -j 8 --record edges\n"};
+    .name = "record",
+    .summary = "record one test, or a suite",
+    .takes = TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_NAME | TAKES_OPERANDS,
+    .run = run_record,
+    .help =
+        "usage: rts-offline record [--name NAME] [OPTION...] -- COMMAND...\n"
+        "       rts-offline record SUITE [OPTION...]\n"
+        "\n"
+        "Runs tests under Valgrind and keeps what each one executed. Exits 1 if a test failed.\n"
+        "\n" SUITE_HELP "\n"
+        "  --name NAME      the test's name; by default its command line\n"
+        "  -j, --jobs N     record N tests at once\n"
+        "  --timeout S      stop a test after S seconds, whatever its suite says\n"
+        "  --record LIST    any of edges, def-use (the default) and paths\n" SUITE_OPTIONS "\n"
+        "examples:\n"
+        "  rts-offline record --name parser -- ./test_parser --quick\n"
+        "  rts-offline record --ctest build -j 8 --record edges\n",
+};

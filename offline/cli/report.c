@@ -4,6 +4,7 @@
 #include "offline/cli/ranking.h"
 #include "offline/cli/selection.h"
 #include "offline/report/html/page.h"
+#include "offline/report/messages.h"
 
 #define DEFAULT_FILE "rts-report.html"
 
@@ -24,7 +25,7 @@ static json_t *suspects_view(const LocalizeOptions *options, const Store *store)
     bool is_ranked = localize(&localization, store, options, &problem);
     json_t *view = is_ranked ? page_suspects(&localization) : empty_view(&problem);
     if (!is_ranked)
-        fprintf(stderr, "rts-offline: warning: %s\n", problem.message);
+        warning_print("%s", problem.message);
     localization_free(&localization);
     return view;
 }
@@ -95,21 +96,23 @@ static const OwnOption own_options[] = {
     {"output", true, 'o'}, {"no-static", false, 0}, RANKING_OPTIONS, {0}};
 
 const Command report_command = {
-    "report",
-    "write the suspects, selection, impact and coverage as one HTML page",
-    TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP,
-    run_report,
-    own_options,
-    "usage: rts-offline report [SUITE] [OPTION...]\n"
-    "\n"
-    "Writes what `localize`, `select`, `impact` and `coverage` find, with the source, as a\n"
-    "page that needs no other file and no network.\n"
-    "\n" SUITE_HELP "\n"
-    "  -o FILE          where to; " DEFAULT_FILE
-    " by default, and - for standard output\n" RANKING_HELP
-    "  --no-static      leave out impact and coverage, which analyse whole binaries\n"
-    "  --algorithm A, --map OLD=NEW    as for select\n"
-    "  --format json    print the page's data instead\n"
-    "\n"
-    "example:\n"
-    "  rts-offline report -o failure.html\n"};
+    .name = "report",
+    .summary = "write the suspects, selection, impact and coverage as one HTML page",
+    .takes = TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP,
+    .run = run_report,
+    .options = own_options,
+    .help =
+        "usage: rts-offline report [SUITE] [OPTION...]\n"
+        "\n"
+        "Writes what `localize`, `select`, `impact` and `coverage` find, with the source, as a\n"
+        "page that needs no other file and no network.\n"
+        "\n" SUITE_HELP "\n"
+        "  -o FILE          where to; " DEFAULT_FILE
+        " by default, and - for standard output\n" RANKING_HELP
+        "  --no-static      leave out impact and coverage, which analyse whole binaries\n"
+        "  --algorithm A, --map OLD=NEW    as for select\n"
+        "  --format json    print the page's data instead\n"
+        "\n"
+        "example:\n"
+        "  rts-offline report -o failure.html\n",
+};

@@ -1,6 +1,6 @@
 #include "offline/cli/commands.h"
 #include "offline/cli/selection.h"
-#include "offline/record/runner.h"
+#include "offline/record/executor.h"
 #include "offline/report/junit.h"
 #include "offline/report/progress.h"
 #include "offline/report/savings.h"
@@ -33,10 +33,8 @@ static bool run_aftermath(Selection *selection, const RunOptions *options, Progr
         plan_init(&plan, &selection->suite);
         is_run = aftermath_plan(&selection->aftermath, &plan, error);
         count = plan.order.count;
-        progress->total += count;
         if (count > 0) {
-            progress_clear(progress);
-            fprintf(stderr, "the tests changed files that others use; running %zu more\n", count);
+            progress_extend(progress, count);
             is_run = run_plan(&plan, options, error);
         }
         VEC_EACH (index, plan.order)
@@ -49,7 +47,8 @@ static bool run_aftermath(Selection *selection, const RunOptions *options, Progr
 static bool run_selected(Selection *selection, const Arguments *arguments, const Store *store,
                          Results *results, Error *error)
 {
-    Recorder recorder = {store, arguments->record_list, .keeps_earlier_list = true};
+    Recorder recorder = {
+        .store = store, .list = arguments->record_list, .keeps_earlier_list = true};
     RunOptions options = {.store = store,
                           .native_runs = &selection->native_runs,
                           .parallel = arguments->parallel,
@@ -73,7 +72,8 @@ static bool run_selected(Selection *selection, const Arguments *arguments, const
 static Status run_and_report(Selection *selection, const Arguments *arguments, const Store *store,
                              double selecting_seconds, Error *error)
 {
-    Results results = {.progress.total = selection->plan.order.count};
+    Results results = {0};
+    progress_init(&results.progress, selection->plan.order.count);
     double start = now_seconds();
     bool is_done = run_selected(selection, arguments, store, &results, error);
     size_t left_out = 0;
@@ -86,11 +86,7 @@ static Status run_and_report(Selection *selection, const Arguments *arguments, c
     is_done = is_done &&
               (!arguments->junit_file || junit_write(&results.junit, arguments->junit_file, error));
     if (is_done) {
-        size_t total = results.progress.done + left_out;
-        fprintf(stderr, "ran %zu of %zu test%s in %.2f s", results.progress.done, total,
-                total == 1 ? "" : "s", now_seconds() - start);
-        progress_print_counts(&results.progress);
-        fprintf(stderr, "; left out %zu", left_out);
+        progress_print_ran(&results.progress, left_out, now_seconds() - start);
         savings_print(&selection->decisions, &selection->plan, &selection->native_runs,
                       arguments->parallel);
         fprintf(stderr, "; selecting took %.2f s\n", selecting_seconds);
@@ -103,7 +99,7 @@ static Status run_and_report(Selection *selection, const Arguments *arguments, c
 
 static Status run_run(const Arguments *arguments, const Store *store, Error *error)
 {
-    if (arguments->suite.kind == SUITE_NONE) {
+    if (!arguments->suite.runner) {
         error_set(error,
                   "run takes its commands from a suite, never from the store: give --ctest DIR, "
                   "--tests FILE or another; see `rts-offline run --help`");
@@ -122,20 +118,20 @@ static Status run_run(const Arguments *arguments, const Store *store, Error *err
 }
 
 const Command run_command = {
-    "run",
-    "select, then run those tests",
-    TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_ALGORITHM | TAKES_JUNIT,
-    run_run,
-    NULL,
-    "usage: rts-offline run SUITE [OPTION...]\n"
-    "\n"
-    "Runs the selected tests, earlier failures first. Exits 1 if one fails.\n"
-    "\n" SUITE_HELP "\n"
-    "  -j, --jobs N     run N tests at once\n"
-    "  --timeout S      stop a test after S seconds, whatever its suite says\n"
-    "  --record[=LIST]  run them under the recorder, by default recording what was before\n"
-    "  --junit FILE     write the results as JUnit XML\n"
-    "  --algorithm A    as for select\n" SUITE_OPTIONS "\n"
-    "examples:\n"
-    "  cmake --build build && rts-offline run --ctest build -j 8\n"
-    "  rts-offline run --meson build --record --junit results.xml\n"};
+    .name = "run",
+    .summary = "select, then run those tests",
+    .takes = TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_ALGORITHM | TAKES_JUNIT,
+    .run = run_run,
+    .help = "usage: rts-offline run SUITE [OPTION...]\n"
+            "\n"
+            "Runs the selected tests, earlier failures first. Exits 1 if one fails.\n"
+            "\n" SUITE_HELP "\n"
+            "  -j, --jobs N     run N tests at once\n"
+            "  --timeout S      stop a test after S seconds, whatever its suite says\n"
+            "  --record [LIST]  run them under the recorder, by default recording what was before\n"
+            "  --junit FILE     write the results as JUnit XML\n"
+            "  --algorithm A    as for select\n" SUITE_OPTIONS "\n"
+            "examples:\n"
+            "  cmake --build build && rts-offline run --ctest build -j 8\n"
+            "  rts-offline run --meson build --record --junit results.xml\n",
+};

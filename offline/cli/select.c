@@ -3,6 +3,7 @@
 
 #include "offline/cli/commands.h"
 #include "offline/cli/selection.h"
+#include "offline/report/messages.h"
 #include "offline/report/selection.h"
 #include "offline/store/verdicts.h"
 
@@ -11,6 +12,18 @@
     "                   that each recording allows. chains and points are not safe\n"              \
     "  --map OLD=NEW    look in NEW for the files that were under OLD; may be repeated\n"          \
     "  --format json    print one JSON object\n"
+
+#define ALGORITHMS_HELP                                                                            \
+    "The algorithms walk the old and the new code side by side, until the two differ. Each is\n"   \
+    "safe, and selects no more than the one before it. A test is selected if:\n"                   \
+    "  rh               it took a branch that leads to a difference on some path\n"                \
+    "  partial          and also one after which the function cannot return unchanged\n"           \
+    "  full             the branches that it took lead all the way to a difference\n"              \
+    "  valid            a whole run with exactly those branches would reach a difference\n"        \
+    "  path             the paths that it ran do so too; as valid if none were recorded\n"         \
+    "These two go by data flow. They can leave out a test that now behaves differently:\n"         \
+    "  chains           it covered a def-use chain that the change affects or removes\n"           \
+    "  points           it ran a statement that the change affects\n"
 
 /* A runner also gets the tests that the selected ones need. */
 static bool print_filter(const Selection *selection, Format format, const Store *store,
@@ -50,22 +63,20 @@ static bool has_test_from_suite(const Decisions *decisions, const Store *store)
 static void warn_of_no_suite(const Decisions *decisions, Format format, const Store *store)
 {
     if (has_test_from_suite(decisions, store))
-        fputs("rts-offline: warning: these tests were recorded from a suite; give it to select, or "
-              "the tests that are new or redefined there are left out\n",
-              stderr);
-    else if (format >= FORMAT_CTEST)
-        fputs("rts-offline: warning: without a suite, the filter leaves out tests that were never "
-              "recorded\n",
-              stderr);
+        warning_print("these tests were recorded from a suite; give it to select, or "
+                      "the tests that are new or redefined there are left out");
+    else if (format_is_filter(format))
+        warning_print("without a suite, the filter leaves out tests that were never "
+                      "recorded");
 }
 
 static Status run_select(const Arguments *arguments, const Store *store, Error *error)
 {
     Selection selection;
     bool is_done = selection_make(&selection, arguments, store, error);
-    if (is_done && arguments->suite.kind == SUITE_NONE)
+    if (is_done && !arguments->suite.runner)
         warn_of_no_suite(&selection.decisions, arguments->format, store);
-    if (is_done && arguments->format >= FORMAT_CTEST)
+    if (is_done && format_is_filter(arguments->format))
         is_done = print_filter(&selection, arguments->format, store, error);
     else if (is_done && arguments->format == FORMAT_JSON)
         selection_print_json(&selection.decisions, &selection.selector);
@@ -93,7 +104,7 @@ static Status run_explain(const Arguments *arguments, const Store *store, Error 
 {
     char *folder = named_test_folder(arguments, store, error);
     bool may_be_known =
-        folder || (arguments->suite.kind != SUITE_NONE && arguments->operand_count == 1);
+        folder || (arguments->suite.runner != NULL && arguments->operand_count == 1);
     free(folder);
     if (!may_be_known)
         return STATUS_ERROR;
@@ -109,32 +120,33 @@ static Status run_explain(const Arguments *arguments, const Store *store, Error 
 }
 
 const Command select_command = {
-    "select",
-    "print the tests to rerun",
-    TAKES_FORMAT | TAKES_FILTERS | TAKES_SUITE | TAKES_SHARD | TAKES_ALGORITHM | TAKES_MAP,
-    run_select,
-    NULL,
-    "usage: rts-offline select [SUITE] [OPTION...]\n"
-    "\n"
-    "Compares what each test used with what is there now, and prints the names of those\n"
-    "that could behave differently, one a line. With a suite, new and redefined tests are\n"
-    "selected too, and removed ones are left out.\n"
-    "\n" SUITE_HELP "\n" SELECTION_OPTIONS "  --format F       nul, or the filter for ctest, "
-    "gtest, catch2, meson or automake\n" SUITE_OPTIONS "\n"
-    "examples:\n"
-    "  make && rts-offline select\n"
-    "  rts-offline select --map build=build-next --format json\n"
-    "  filter=$(rts-offline select --ctest build --format ctest) &&\n"
-    "      ctest --test-dir build -R \"$filter\"\n"};
+    .name = "select",
+    .summary = "print the tests to rerun",
+    .takes = TAKES_FORMAT | TAKES_FILTERS | TAKES_SUITE | TAKES_SHARD | TAKES_ALGORITHM | TAKES_MAP,
+    .run = run_select,
+    .help =
+        "usage: rts-offline select [SUITE] [OPTION...]\n"
+        "\n"
+        "Compares what each test used with what is there now, and prints the names of those\n"
+        "that could behave differently, one a line. With a suite, new and redefined tests are\n"
+        "selected too, and removed ones are left out.\n"
+        "\n" SUITE_HELP "\n" SELECTION_OPTIONS "  --format F       nul, or the filter for ctest, "
+        "gtest, catch2, meson or automake\n" SUITE_OPTIONS "\n" ALGORITHMS_HELP "\n"
+        "examples:\n"
+        "  make && rts-offline select\n"
+        "  rts-offline select --map build=build-next --format json\n"
+        "  filter=$(rts-offline select --ctest build --format ctest) &&\n"
+        "      ctest --test-dir build -R \"$filter\"\n",
+};
 
-const Command explain_command = {"explain",
-                                 "say why a test is selected, or why it is not",
-                                 TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP |
-                                     TAKES_OPERANDS,
-                                 run_explain,
-                                 NULL,
-                                 "usage: rts-offline explain [SUITE] [OPTION...] TEST\n"
-                                 "\n" SUITE_HELP "\n" SELECTION_OPTIONS "\n"
-                                 "examples:\n"
-                                 "  rts-offline explain './test_parser --quick'\n"
-                                 "  rts-offline explain --ctest build parser\n"};
+const Command explain_command = {
+    .name = "explain",
+    .summary = "say why a test is selected, or why it is not",
+    .takes = TAKES_FORMAT | TAKES_SUITE | TAKES_ALGORITHM | TAKES_MAP | TAKES_OPERANDS,
+    .run = run_explain,
+    .help = "usage: rts-offline explain [SUITE] [OPTION...] TEST\n"
+            "\n" SUITE_HELP "\n" SELECTION_OPTIONS "\n"
+            "examples:\n"
+            "  rts-offline explain './test_parser --quick'\n"
+            "  rts-offline explain --ctest build parser\n",
+};

@@ -3,14 +3,15 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "offline/report/messages.h"
+
 bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
 {
     SuiteSource source = arguments->suite;
     source.build_jobs = arguments->skips_build ? 0 : arguments->parallel;
     bool is_read = suite_read(suite, &source, error);
-    VEC_EACH (warning, suite->warnings)
-        fprintf(stderr, "rts-offline: warning: %s\n", *warning);
-    if (is_read && (source.kind == SUITE_GTEST || source.kind == SUITE_CATCH2))
+    warnings_print(&suite->warnings);
+    if (is_read && source.runner->has_cases)
         definition_avoid_namesakes(store, suite);
     return is_read;
 }
@@ -74,17 +75,16 @@ bool selection_make(Selection *selection, const Arguments *arguments, const Stor
 {
     *selection = (Selection){0};
     Selector *selector = &selection->selector;
-    Suite *suite = arguments->suite.kind == SUITE_NONE ? NULL : &selection->suite;
+    Suite *suite = arguments->suite.runner ? &selection->suite : NULL;
     bool is_made = selector_open(selector, store, arguments->algorithm, error) &&
                    add_maps(selector, arguments, error) &&
                    (!suite || (load_suite(arguments, store, suite, error) &&
                                check_store(arguments, store, error))) &&
                    selector_decide_all(selector, suite, &selection->decisions, error);
     if (is_made && arguments->targeting != TARGETING_NONE) {
-        fprintf(stderr,
-                "rts-offline: warning: --algorithm %s is not safe: it can skip a test that behaves "
-                "differently\n",
-                targeting_names[arguments->targeting]);
+        warning_print("--algorithm %s is not safe: it can skip a test that behaves "
+                      "differently",
+                      targeting_names[arguments->targeting]);
         target_decisions(selector, &selection->decisions, arguments->targeting);
     }
     if (is_made && suite)
@@ -96,7 +96,7 @@ void selection_free(Selection *selection)
 {
     Error problem;
     if (!suite_finish(&selection->suite, &problem))
-        fprintf(stderr, "rts-offline: warning: %s\n", problem.message);
+        warning_print("%s", problem.message);
     aftermath_free(&selection->aftermath);
     plan_free(&selection->plan);
     timings_free(&selection->native_runs);

@@ -7,10 +7,6 @@
 #include "offline/select/schedule.h"
 #include "offline/select/selector.h"
 
-#define SUITE_HELP                                                                                 \
-    "SUITE is one of --ctest DIR, --meson DIR, --automake DIR, --gtest BINARY, --catch2 BINARY\n"  \
-    "and --tests FILE, which has one shell command a line, optionally after a name and a tab.\n"
-
 #define SUITE_OPTIONS                                                                              \
     "  --shard I/N      take only part I of N, balanced by recorded time\n"                        \
     "  --no-build       do not first bring Meson's or Automake's test programs up to date\n"

@@ -25,22 +25,23 @@ static Status run_show(const Arguments *arguments, const Store *store, Error *er
 }
 
 const Command show_command = {
-    "show",
-    "print a test's recording as source lines, edges and pairs",
-    TAKES_FORMAT | TAKES_PARTS | TAKES_OPERANDS,
-    run_show,
-    NULL,
-    "usage: rts-offline show [OPTION...] TEST\n"
-    "\n"
-    "Prints the parts named, or all of them.\n"
-    "\n"
-    "  --functions      the functions entered, and whether once or more\n"
-    "  --lines          the source lines executed\n"
-    "  --edges          branches, jumps, calls, returns and entries from system code\n"
-    "  --pairs          def-use pairs\n"
-    "  --data           the static data whose initial value was read\n"
-    "  --inputs         the binaries, files and variables used, and where Valgrind differs\n"
-    "  --format json    print one JSON object, with a row for each instruction\n"
-    "\n"
-    "example:\n"
-    "  rts-offline show --lines --pairs ./test_parser\n"};
+    .name = "show",
+    .summary = "print a test's recording as source lines, edges and pairs",
+    .takes = TAKES_FORMAT | TAKES_PARTS | TAKES_OPERANDS,
+    .run = run_show,
+    .help =
+        "usage: rts-offline show [OPTION...] TEST\n"
+        "\n"
+        "Prints the parts named, or all of them.\n"
+        "\n"
+        "  --functions      the functions entered, and whether once or more\n"
+        "  --lines          the source lines executed\n"
+        "  --edges          branches, jumps, calls, returns and entries from system code\n"
+        "  --pairs          def-use pairs\n"
+        "  --data           the static data whose initial value was read\n"
+        "  --inputs         the binaries, files and variables used, and where Valgrind differs\n"
+        "  --format json    print one JSON object, with a row for each instruction\n"
+        "\n"
+        "example:\n"
+        "  rts-offline show --lines --pairs ./test_parser\n",
+};

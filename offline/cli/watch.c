@@ -1,9 +1,7 @@
 #include "offline/cli/options.h"
 #include "offline/diagnose/impact/new_anomalies.h"
 #include "offline/diagnose/impact/rebuilds.h"
-#include "offline/report/anomalies.h"
-#include "offline/report/impact.h"
-#include "offline/report/reasons.h"
+#include "offline/report/watch.h"
 
 typedef struct {
     const Store *store;
@@ -11,40 +9,6 @@ typedef struct {
     Format format;
     size_t top;
 } Watch;
-
-/* A test that is selected for no line of source goes under the store. */
-static void print_selected(const Store *store, const Decision *decision)
-{
-    Place place = decision_place(decision, store);
-    Texts sentences = decision_sentences(decision, store, false);
-    printf("%s:%u: note: rerun %s: it %s\n", place.file ? place.file : store->folder,
-           place.file ? place.line : 1, decision->name, sentences.items[0]);
-    texts_free(&sentences);
-}
-
-static void print_round(const Watch *watch, const Impact *impact, const NewAnomalies *found)
-{
-    const Decisions *decisions = &impact->retesting.decisions;
-    const SourceLines *lines = &found->lines[SIDE_NEW];
-    size_t selected = 0, anomalies = found->anomalies.all.count;
-    VEC_EACH (decision, *decisions) {
-        selected += decision_selects(decision);
-        if (watch->format != FORMAT_JSON && decision_selects(decision))
-            print_selected(watch->store, decision);
-    }
-    if (watch->format == FORMAT_JSON) {
-        impact_print_json(impact,
-                          json_pack("{so}", "anomalies", json_anomalies(&found->anomalies, lines)));
-    } else {
-        impact_print_untested(impact, watch->top, false);
-        for (size_t i = 0; i < anomalies;)
-            i += anomaly_print_text(&found->anomalies, i, lines, true);
-    }
-    notes_print(&impact->notes);
-    fprintf(stderr, "selected %zu of %zu; untested chains: %zu; new anomalies: %zu\n", selected,
-            decisions->count, impact->has_pairs ? impact->tested.total - impact->tested.covered : 0,
-            anomalies);
-}
 
 /* Binaries that cannot be analysed still have a selection to print. */
 static bool report_round(const Watch *watch, Error *error)
@@ -57,7 +21,7 @@ static bool report_round(const Watch *watch, Error *error)
     if (is_reported) {
         NewAnomalies found;
         new_anomalies_find(&found, &revisions, &watch->scope);
-        print_round(watch, &impact, &found);
+        watch_print_round(watch->store, &impact, &found, watch->format == FORMAT_JSON, watch->top);
         new_anomalies_free(&found);
     }
     impact_free(&impact);
@@ -87,20 +51,22 @@ static Status run_watch(const Arguments *arguments, const Store *store, Error *e
 static const OwnOption own_options[] = {{"once", false, 0}, {"top", true, 0}, SCOPE_OPTIONS, {0}};
 
 const Command watch_command = {
-    "watch",
-    "after each rebuild, print the tests to rerun and what is newly untested",
-    TAKES_FORMAT,
-    run_watch,
-    own_options,
-    "usage: rts-offline watch [OPTION...]\n"
-    "\n"
-    "Compares the binaries on the disk with the recorded ones, now and whenever a linker has\n"
-    "finished with one. Prints the selected tests, the changed but untested chains and the new\n"
-    "anomalies as file:line: messages, for an editor's error list.\n"
-    "\n"
-    "  --once           report once, and exit\n"
-    "  --top N          list N untested chains; 20 by default, and 0 for all\n" SCOPE_HELP
-    "  --format json    print one object for each rebuild: that of impact, with anomalies\n"
-    "\n"
-    "example:\n"
-    "  rts-offline watch --exclude tests\n"};
+    .name = "watch",
+    .summary = "after each rebuild, print the tests to rerun and what is newly untested",
+    .takes = TAKES_FORMAT,
+    .run = run_watch,
+    .options = own_options,
+    .help =
+        "usage: rts-offline watch [OPTION...]\n"
+        "\n"
+        "Compares the binaries on the disk with the recorded ones, now and whenever a linker has\n"
+        "finished with one. Prints the selected tests, the changed but untested chains and the\n"
+        "new anomalies as file:line: messages, for an editor's error list.\n"
+        "\n"
+        "  --once           report once, and exit\n"
+        "  --top N          list N untested chains; 20 by default, and 0 for all\n" SCOPE_HELP
+        "  --format json    print one object for each rebuild: that of impact, with anomalies\n"
+        "\n"
+        "example:\n"
+        "  rts-offline watch --exclude tests\n",
+};

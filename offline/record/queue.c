@@ -1,5 +1,7 @@
 #include "offline/record/queue.h"
 
+#include <assert.h>
+
 #include "offline/base/ranges.h"
 
 enum {
@@ -69,6 +71,7 @@ bool queue_take(Queue *queue, size_t *index)
 void queue_done(Queue *queue, size_t index, bool has_failed)
 {
     const TestCase *test = &queue->plan->suite->items[index];
+    assert(queue->states[index] == RUNNING);
     queue->states[index] = has_failed ? FAILED : DONE;
     queue->busy -= demand(queue, test);
     VEC_EACH (lock, test->locks)

@@ -1,5 +1,6 @@
 #include "offline/report/filter.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <string.h>
 
@@ -8,8 +9,11 @@
 #include "offline/base/ranges.h"
 #include "offline/suite/filter_syntax.h"
 
-const char *const format_names[] = {"text",  "json",  "sarif",  "lcov",  "nul",
-                                    "ctest", "gtest", "catch2", "meson", "automake"};
+const char *const format_names[] = {
+    [FORMAT_TEXT] = "text",        [FORMAT_JSON] = "json",     [FORMAT_SARIF] = "sarif",
+    [FORMAT_LCOV] = "lcov",        [FORMAT_NUL] = "nul",       [FORMAT_CTEST] = "ctest",
+    [FORMAT_GTEST] = "gtest",      [FORMAT_CATCH2] = "catch2", [FORMAT_MESON] = "meson",
+    [FORMAT_AUTOMAKE] = "automake"};
 
 enum {
     /* Linux takes 128 KB in one argument. */
@@ -207,6 +211,7 @@ static bool print_make_value(const FilterEntries *entries, const Store *store, E
 
 bool filter_print(Format format, FilterEntries *entries, const Store *store, Error *error)
 {
+    assert(format_is_filter(format));
     VEC_SORT(*entries, compare_entries);
     if (format == FORMAT_AUTOMAKE)
         return print_make_value(entries, store, error);

@@ -10,7 +10,7 @@ typedef enum {
     FORMAT_SARIF,
     FORMAT_LCOV,
     FORMAT_NUL,
-    FORMAT_CTEST,
+    FORMAT_CTEST, /* the filters start here */
     FORMAT_GTEST,
     FORMAT_CATCH2,
     FORMAT_MESON,
@@ -20,6 +20,12 @@ typedef enum {
 
 extern const char *const format_names[FORMAT_LIMIT];
 
+/* Whether it is the filter of a test runner. */
+static inline bool format_is_filter(Format format)
+{
+    return format >= FORMAT_CTEST && format < FORMAT_LIMIT;
+}
+
 typedef struct {
     const char *name; /* as its runner knows it */
     bool is_wanted;
@@ -28,7 +34,7 @@ typedef struct {
 /* All known tests, wanted or not. */
 typedef VEC(FilterEntry) FilterEntries;
 
-/* Prints to standard output, for a format from FORMAT_CTEST on. Reorders the entries. A list for
+/* Prints to standard output, for a format that is a filter. Reorders the entries. A list for
  * make that is too long for one argument is kept in the store. */
 bool filter_print(Format format, FilterEntries *entries, const Store *store, Error *error);
 

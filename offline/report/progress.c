@@ -3,12 +3,25 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "offline/report/messages.h"
 #include "offline/report/trace.h"
 
 static bool can_rewrite_line(void)
 {
     const char *terminal = getenv("TERM");
     return isatty(STDERR_FILENO) && terminal && strcmp(terminal, "dumb") != 0;
+}
+
+void progress_init(Progress *progress, size_t total)
+{
+    *progress = (Progress){.total = total};
+}
+
+void progress_extend(Progress *progress, size_t count)
+{
+    progress->total += count;
+    progress_clear(progress);
+    fprintf(stderr, "the tests changed files that others use; running %zu more\n", count);
 }
 
 void progress_clear(Progress *progress)
@@ -31,6 +44,18 @@ static void print_verdict(Verdict verdict)
         fputs(verdict_name(verdict), stderr);
 }
 
+static void print_counts(const Progress *progress)
+{
+    for (Verdict verdict = 0; verdict <= VERDICT_TIMED_OUT; verdict++) {
+        if (progress->counts[verdict] > 0) {
+            fprintf(stderr, ", %zu ", progress->counts[verdict]);
+            print_verdict(verdict);
+        }
+    }
+    if (progress->always_selected > 0)
+        fprintf(stderr, ", %zu always selected", progress->always_selected);
+}
+
 static void print_failure(const Outcome *outcome)
 {
     char *how = outcome_failure(outcome);
@@ -50,10 +75,10 @@ void progress_add(Progress *progress, const Outcome *outcome)
     progress->counts[outcome->verdict]++;
     progress_clear(progress);
     if (outcome->warning)
-        fprintf(stderr, "rts-offline: warning: %s\n", outcome->warning);
+        warning_print("%s", outcome->warning);
     fprintf(stderr, "[%zu/%zu]", progress->done, progress->total);
     if (!has_failed && !outcome->obstacle && can_rewrite_line()) {
-        progress_print_counts(progress);
+        print_counts(progress);
         progress->has_open_line = true;
         return;
     }
@@ -72,20 +97,24 @@ void progress_add_obstacle(Progress *progress, const TestCase *test, const char 
 {
     progress->always_selected++;
     progress_clear(progress);
-    fprintf(stderr, "rts-offline: warning: \"%s\" will always be selected: it %s\n", test->name,
-            obstacle);
+    warning_print("\"%s\" will always be selected: it %s", test->name, obstacle);
 }
 
-void progress_print_counts(const Progress *progress)
+void progress_print_recorded(const Progress *progress, const Store *store)
 {
-    for (Verdict verdict = 0; verdict <= VERDICT_TIMED_OUT; verdict++) {
-        if (progress->counts[verdict] > 0) {
-            fprintf(stderr, ", %zu ", progress->counts[verdict]);
-            print_verdict(verdict);
-        }
-    }
-    if (progress->always_selected > 0)
-        fprintf(stderr, ", %zu always selected", progress->always_selected);
+    fprintf(stderr, "recorded %zu test%s in %s", progress->done, plural_ending(progress->done),
+            store->folder);
+    print_counts(progress);
+    fputc('\n', stderr);
+}
+
+void progress_print_ran(const Progress *progress, size_t left_out, double seconds)
+{
+    size_t total = progress->done + left_out;
+    fprintf(stderr, "ran %zu of %zu test%s in %.2f s", progress->done, total, plural_ending(total),
+            seconds);
+    print_counts(progress);
+    fprintf(stderr, "; left out %zu", left_out);
 }
 
 bool progress_has_failures(const Progress *progress)

@@ -5,13 +5,19 @@
 #define OFFLINE_REPORT_PROGRESS_H
 
 #include "offline/record/outcome.h"
+#include "offline/store/store.h"
 
-/* Set `total`, and zero the rest. */
 typedef struct {
     size_t total, done, always_selected;
     size_t counts[VERDICT_LIMIT];
     bool has_open_line;
 } Progress;
+
+/* For a run of `total` tests. */
+void progress_init(Progress *progress, size_t total);
+
+/* Says that `count` more are to run, because of files that the others have written. */
+void progress_extend(Progress *progress, size_t count);
 
 /* Also shows the end of a failing test's output. */
 void progress_add(Progress *progress, const Outcome *outcome);
@@ -22,8 +28,11 @@ void progress_add_obstacle(Progress *progress, const TestCase *test, const char 
 /* Clears the progress line, so that something else can be printed. */
 void progress_clear(Progress *progress);
 
-/* Prints ", 3 passed, 1 failed", without ending the line. */
-void progress_print_counts(const Progress *progress);
+/* The closing line of `record`. */
+void progress_print_recorded(const Progress *progress, const Store *store);
+
+/* Prints "ran 4 of 9 tests in 0.20 s, 3 passed, 1 failed; left out 5", without ending the line. */
+void progress_print_ran(const Progress *progress, size_t left_out, double seconds);
 
 bool progress_has_failures(const Progress *progress);
 

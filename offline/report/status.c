@@ -64,14 +64,31 @@ bool status_print(const Store *store, bool as_json, Error *error)
     return is_read;
 }
 
-void damage_print(const Texts *damage, bool as_json)
+void damage_print(const Texts *damage, size_t tests, bool as_json)
 {
     if (as_json) {
         json_t *report = json_report();
         json_object_set_new(report, "damage", json_texts(damage));
         json_print(report);
-        return;
     }
-    VEC_EACH (sentence, *damage)
-        puts(*sentence);
+    for (size_t i = 0; !as_json && i < damage->count; i++)
+        puts(damage->items[i]);
+    fprintf(stderr, "checked %zu test%s: %s\n", tests, plural_ending(tests),
+            damage->count ? "record the damaged ones again" : "no damage");
+}
+
+void merged_print(const Merged *merged, const Store *store)
+{
+    fprintf(stderr, "merged into %s: %zu added, %zu replaced, %zu already as new\n", store->folder,
+            merged->added, merged->replaced, merged->kept);
+}
+
+void collected_print(const Collected *collected)
+{
+    fprintf(stderr, "removed %zu file%s, %.1f MB\n", collected->files,
+            plural_ending(collected->files), (double)collected->bytes / 1e6);
+    if (collected->spared_binaries)
+        fputs("kept all binaries: a recording from the last day is incomplete, and may be under "
+              "way\n",
+              stderr);
 }

@@ -6,7 +6,7 @@
 
 #include "offline/base/map.h"
 #include "offline/store/earlier.h"
-#include "offline/store/upkeep.h"
+#include "offline/store/maintenance.h"
 #include "offline/store/verdicts.h"
 
 enum {

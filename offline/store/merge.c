@@ -6,7 +6,7 @@
 #include "offline/store/earlier.h"
 #include "offline/store/limits.h"
 #include "offline/store/native_runs.h"
-#include "offline/store/upkeep.h"
+#include "offline/store/maintenance.h"
 #include "offline/store/verdicts.h"
 
 static bool copy_file(const char *from, const char *to, uint64_t max_bytes, Error *error)

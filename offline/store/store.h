@@ -1,4 +1,15 @@
-/* Where the store is, and what is in it. Returned paths are the caller's to free. */
+/* offline/store reads and looks after the folder in which the recorders leave their recordings;
+ * docs/trace-format.md has its files. Start here, for where the store is and what is in it.
+ *
+ *   recording.h      one test's recording; coverage.h and pairs.h decode its large parts
+ *   verdicts.h       what a runner or the user says of that recording
+ *   native_runs.h    how long each test took without a recorder, and whether it failed
+ *   settings.h       the project's .rtscov.conf
+ *   maintenance.h    verify, gc and merge
+ *
+ * A store may come from anywhere, so all of it is checked against limits.h, and nothing in it is
+ * ever run. Returned paths are the caller's to free.
+ */
 #ifndef OFFLINE_STORE_STORE_H
 #define OFFLINE_STORE_STORE_H
 

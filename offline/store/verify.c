@@ -1,7 +1,7 @@
 #include "offline/base/map.h"
 #include "offline/store/coverage.h"
 #include "offline/store/pairs.h"
-#include "offline/store/upkeep.h"
+#include "offline/store/maintenance.h"
 
 static bool decodes(Recording *recording, Error *error)
 {

@@ -3,16 +3,14 @@
 #include <unistd.h>
 
 #include "offline/base/lines.h"
-#include "offline/base/map.h"
 #include "offline/suite/cmake_regex.h"
 #include "offline/suite/cmake_syntax.h"
 #include "offline/suite/ctest_custom.h"
+#include "offline/suite/ctest_dependencies.h"
 #include "offline/suite/ctest_environment.h"
+#include "offline/suite/ctest_properties.h"
 #include "offline/suite/filter_syntax.h"
 #include "offline/suite/readers.h"
-
-/* The entry that each of the suite's tests came from. */
-typedef VEC(const json_t *) Entries;
 
 typedef struct {
     Suite *suite;
@@ -23,45 +21,18 @@ typedef struct {
     int version;       /* CTest's VERSION_NUMBER; 0 until it is needed */
 } Reader;
 
-/* Those that we follow, and then those that bear on no verdict. */
-static const char known_properties[] =
-    "DEPENDS DISABLED ENVIRONMENT ENVIRONMENT_MODIFICATION FAIL_REGULAR_EXPRESSION "
-    "FIXTURES_CLEANUP FIXTURES_REQUIRED FIXTURES_SETUP PASS_REGULAR_EXPRESSION PROCESSORS "
-    "REQUIRED_FILES RESOURCE_LOCK RUN_SERIAL SKIP_REGULAR_EXPRESSION SKIP_RETURN_CODE TIMEOUT "
-    "WILL_FAIL WORKING_DIRECTORY "
-    "ATTACHED_FILES ATTACHED_FILES_ON_FAIL COST DEF_SOURCE_LINE LABELS MEASUREMENT";
-
-static const json_t *property(const json_t *entry, const char *name)
-{
-    const json_t *properties = json_object_get(entry, "properties");
-    for (size_t i = 0; i < json_array_size(properties); i++) {
-        const json_t *each = json_array_get(properties, i);
-        const char *key = json_string_value(json_object_get(each, "name"));
-        if (key && strcmp(key, name) == 0)
-            return json_object_get(each, "value");
-    }
-    return NULL;
-}
-
-static Texts property_list(const json_t *entry, const char *name)
-{
-    Texts list = {0};
-    append_strings(&list, property(entry, name));
-    return list;
-}
-
 static Rules rules_of(const json_t *entry)
 {
-    const json_t *skip = property(entry, "SKIP_RETURN_CODE");
+    const json_t *skip = ctest_property(entry, "SKIP_RETURN_CODE");
     return (Rules){.skip_status = skip ? (int)json_integer_value(skip) : NO_STATUS,
                    .error_status = NO_STATUS,
                    .crash_is_error = true,
                    .must_start = true,
                    .awaits_output = true,
-                   .expects_failure = json_is_true(property(entry, "WILL_FAIL")),
-                   .pass_patterns = property_list(entry, "PASS_REGULAR_EXPRESSION"),
-                   .fail_patterns = property_list(entry, "FAIL_REGULAR_EXPRESSION"),
-                   .skip_patterns = property_list(entry, "SKIP_REGULAR_EXPRESSION")};
+                   .expects_failure = json_is_true(ctest_property(entry, "WILL_FAIL")),
+                   .pass_patterns = ctest_property_list(entry, "PASS_REGULAR_EXPRESSION"),
+                   .fail_patterns = ctest_property_list(entry, "FAIL_REGULAR_EXPRESSION"),
+                   .skip_patterns = ctest_property_list(entry, "SKIP_REGULAR_EXPRESSION")};
 }
 
 static int ctest_version(Reader *reader)
@@ -130,14 +101,15 @@ static void leave_to_ctest(const Reader *reader, TestCase *test)
 
 static bool define_test(Reader *reader, TestCase *test, const json_t *entry, Error *error)
 {
-    test->is_setup = property(entry, "FIXTURES_SETUP") != NULL;
-    test->is_serial = json_is_true(property(entry, "RUN_SERIAL"));
-    test->locks = property_list(entry, "RESOURCE_LOCK");
-    if (json_integer_value(property(entry, "PROCESSORS")) > 1)
-        test->processors = json_integer_value(property(entry, "PROCESSORS"));
-    if (property(entry, "TIMEOUT") && json_number_value(property(entry, "TIMEOUT")) >= 0)
-        test->timeout_seconds = json_number_value(property(entry, "TIMEOUT"));
-    if (!json_object_get(entry, "command") && property(entry, "DEPENDS") &&
+    test->is_setup = ctest_property(entry, "FIXTURES_SETUP") != NULL;
+    test->is_serial = json_is_true(ctest_property(entry, "RUN_SERIAL"));
+    test->locks = ctest_property_list(entry, "RESOURCE_LOCK");
+    if (json_integer_value(ctest_property(entry, "PROCESSORS")) > 1)
+        test->processors = json_integer_value(ctest_property(entry, "PROCESSORS"));
+    if (ctest_property(entry, "TIMEOUT") &&
+        json_number_value(ctest_property(entry, "TIMEOUT")) >= 0)
+        test->timeout_seconds = json_number_value(ctest_property(entry, "TIMEOUT"));
+    if (!json_object_get(entry, "command") && ctest_property(entry, "DEPENDS") &&
         !reader->custom.folder) {
         leave_to_ctest(reader, test);
         return true;
@@ -147,7 +119,7 @@ static bool define_test(Reader *reader, TestCase *test, const json_t *entry, Err
     check_patterns(reader, test, &test->rules.pass_patterns);
     check_patterns(reader, test, &test->rules.fail_patterns);
     check_patterns(reader, test, &test->rules.skip_patterns);
-    test->required_files = property_list(entry, "REQUIRED_FILES");
+    test->required_files = ctest_property_list(entry, "REQUIRED_FILES");
     append_strings(&test->command, json_object_get(entry, "command"));
     if (test->command.count == 0) {
         static const char *const stand_in[] = {
@@ -160,100 +132,15 @@ static bool define_test(Reader *reader, TestCase *test, const json_t *entry, Err
 
     VEC_EACH (each, reader->environment)
         VEC_PUSH(test->environment, copy_text(*each));
-    append_strings(&test->environment, property(entry, "ENVIRONMENT"));
+    append_strings(&test->environment, ctest_property(entry, "ENVIRONMENT"));
     size_t set_count = test->environment.count;
-    Texts modifications = property_list(entry, "ENVIRONMENT_MODIFICATION");
+    Texts modifications = ctest_property_list(entry, "ENVIRONMENT_MODIFICATION");
     bool is_defined = true;
     VEC_EACH (each, modifications)
         is_defined = is_defined && cmake_modify_environment(test, set_count, *each, error);
     texts_free(&modifications);
     add_runner_environment(test);
     return is_defined;
-}
-
-static bool share_fixture(const json_t *a, const char *in_a, const json_t *b, const char *in_b)
-{
-    const json_t *left = property(a, in_a), *right = property(b, in_b);
-    for (size_t i = 0; i < json_array_size(left); i++)
-        for (size_t k = 0; k < json_array_size(right); k++)
-            if (json_equal(json_array_get(left, i), json_array_get(right, k)))
-                return true;
-    return false;
-}
-
-/* CTest lists in DEPENDS both what the user wrote and what the fixtures imply. */
-static void tie(Suite *suite, const Entries *entries, size_t later, size_t earlier)
-{
-    const json_t *second = entries->items[later], *first = entries->items[earlier];
-    DependencyKind kind = DEPENDENCY_NEEDS;
-    if (share_fixture(second, "FIXTURES_REQUIRED", first, "FIXTURES_SETUP"))
-        kind = DEPENDENCY_FIXTURE;
-    if (share_fixture(second, "FIXTURES_CLEANUP", first, "FIXTURES_REQUIRED"))
-        kind = kind == DEPENDENCY_FIXTURE ? kind : DEPENDENCY_AFTER;
-    if (kind == DEPENDENCY_AFTER ||
-        share_fixture(second, "FIXTURES_CLEANUP", first, "FIXTURES_SETUP"))
-        VEC_PUSH(suite->items[earlier].dependencies, (Dependency){DEPENDENCY_CLEANUP, later});
-    VEC_PUSH(suite->items[later].dependencies, (Dependency){kind, earlier});
-}
-
-static void add_ties(Suite *suite, const Entries *entries)
-{
-    Map last_named = {0};
-    size_t *namesake = allocate(entries->count, sizeof *namesake);
-    for (size_t i = 0; i < entries->count; i++) {
-        namesake[i] = map_get_text(&last_named, suite->items[i].runner_name);
-        map_put_text(&last_named, suite->items[i].runner_name, i + 1);
-    }
-    for (size_t i = 0; i < entries->count; i++) {
-        Texts names = property_list(entries->items[i], "DEPENDS");
-        VEC_EACH (name, names)
-            for (size_t k = map_get_text(&last_named, *name); k; k = namesake[k - 1])
-                if (k - 1 != i)
-                    tie(suite, entries, i, k - 1);
-        texts_free(&names);
-    }
-    free(namesake);
-    map_free(&last_named);
-}
-
-typedef enum {
-    UNSEEN,
-    ON_PATH,
-    CLEARED
-} Visit;
-
-/* A test on a cycle that `index` leads to, or NULL. */
-static const TestCase *find_cycle(const Suite *suite, size_t index, Visit *visits)
-{
-    if (visits[index] != UNSEEN)
-        return visits[index] == ON_PATH ? &suite->items[index] : NULL;
-    visits[index] = ON_PATH;
-    const TestCase *found = NULL;
-    VEC_EACH (dependency, suite->items[index].dependencies)
-        if (!found && dependency_goes_first(dependency))
-            found = find_cycle(suite, dependency->other, visits);
-    visits[index] = CLEARED;
-    return found;
-}
-
-static bool check_cycles(const Suite *suite, Error *error)
-{
-    /* CTest takes a name in DEPENDS for the first test that has it. */
-    Map names = {0};
-    Visit *visits = allocate(suite->count, sizeof *visits);
-    for (size_t i = 0; i < suite->count; i++) {
-        visits[i] = map_get_text(&names, suite->items[i].runner_name) ? CLEARED : UNSEEN;
-        map_put_text(&names, suite->items[i].runner_name, 1);
-    }
-    const TestCase *found = NULL;
-    for (size_t i = 0; !found && i < suite->count; i++)
-        found = find_cycle(suite, i, visits);
-    free(visits);
-    map_free(&names);
-    return !found || FAIL(error,
-                          "the test \"%s\" depends on itself through DEPENDS or fixtures, so CTest "
-                          "runs no test",
-                          found->name);
 }
 
 /* What include(CTest) gives the tests that name no limit of their own. */
@@ -273,27 +160,6 @@ static double default_timeout(const char *folder)
     texts_free(&lines);
     free(path);
     return seconds;
-}
-
-static void warn_of_properties(Suite *suite, const json_t *tests)
-{
-    Texts known = texts_split(known_properties, " ");
-    for (size_t i = 0; i < json_array_size(tests); i++) {
-        const json_t *entry = json_array_get(tests, i),
-                     *properties = json_object_get(entry, "properties");
-        const char *name = json_string_value(json_object_get(entry, "name"));
-        if (!name || json_is_true(property(entry, "DISABLED")))
-            continue;
-        for (size_t k = 0; k < json_array_size(properties); k++) {
-            const char *key =
-                json_string_value(json_object_get(json_array_get(properties, k), "name"));
-            if (!key || texts_include(&known, key))
-                continue;
-            suite_warn_unhonoured(suite, "CTest's property", key, name);
-            VEC_PUSH(known, copy_text(key));
-        }
-    }
-    texts_free(&known);
 }
 
 /* Whether the nearest CMakeCache.txt at or above `folder` shows a build with one configuration. */
@@ -352,13 +218,13 @@ static bool add_tests(Reader *reader, const json_t *tests, Error *error)
 {
     double timeout = default_timeout(reader->build);
     read_environment(reader);
-    Entries entries = {0};
+    CtestEntries entries = {0};
     bool is_read = true;
     for (size_t i = 0; is_read && i < json_array_size(tests); i++) {
         const json_t *entry = json_array_get(tests, i);
         const char *name = json_string_value(json_object_get(entry, "name")),
-                   *folder = json_string_value(property(entry, "WORKING_DIRECTORY"));
-        if (!name || json_is_true(property(entry, "DISABLED")))
+                   *folder = json_string_value(ctest_property(entry, "WORKING_DIRECTORY"));
+        if (!name || json_is_true(ctest_property(entry, "DISABLED")))
             continue;
         char *place = path_join(reader->build, folder ? folder : ".");
         TestCase *test = suite_add(reader->suite, name, name, place);
@@ -367,10 +233,10 @@ static bool add_tests(Reader *reader, const json_t *tests, Error *error)
         is_read = define_test(reader, test, entry, error);
         VEC_PUSH(entries, entry);
     }
-    add_ties(reader->suite, &entries);
-    warn_of_properties(reader->suite, tests);
+    bool is_acyclic = is_read && ctest_add_dependencies(reader->suite, &entries, error);
+    ctest_warn_of_properties(reader->suite, tests);
     free(entries.items);
-    return is_read && check_cycles(reader->suite, error);
+    return is_acyclic;
 }
 
 bool read_ctest(Suite *suite, const SuiteSource *source, Error *error)

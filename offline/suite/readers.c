@@ -5,8 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "offline/suite/ctest_custom.h"
-
 bool check_build_folder(const char *folder, const char *marker, const char *system, Error *error)
 {
     char *path = path_join(folder, marker);
@@ -99,24 +97,4 @@ void append_strings(Texts *texts, const json_t *array)
         if (text)
             VEC_PUSH(*texts, copy_text(text));
     }
-}
-
-bool suite_read(Suite *suite, const SuiteSource *source, Error *error)
-{
-    static SuiteReader *const readers[SUITE_LIMIT] = {
-        [SUITE_TESTS_FILE] = read_tests_file, [SUITE_CTEST] = read_ctest,
-        [SUITE_MESON] = read_meson,           [SUITE_AUTOMAKE] = read_automake,
-        [SUITE_GTEST] = read_gtest,           [SUITE_CATCH2] = read_catch2};
-    *suite = (Suite){0};
-    if (!readers[source->kind](suite, source, error))
-        return false;
-    suite_make_names_unique(suite);
-    return suite->count > 0 || FAIL(error, "%s lists no tests", source->path);
-}
-
-bool suite_finish(Suite *suite, Error *error)
-{
-    bool is_finished = ctest_run_steps(suite, "POST", &suite->closing_steps, error);
-    texts_free(&suite->closing_steps);
-    return is_finished;
 }

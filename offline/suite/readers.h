@@ -1,18 +1,16 @@
-/* One reader for each kind of suite. Each appends to an empty suite. */
+/* The reader of each runner in runners.h, and what they share. */
 #ifndef OFFLINE_SUITE_READERS_H
 #define OFFLINE_SUITE_READERS_H
 
 #include <jansson.h>
 
 #include "offline/base/programs.h"
-#include "offline/suite/source.h"
+#include "offline/suite/runners.h"
 
 enum {
     /* A program that takes longer to list its tests is probably running them. */
     LISTING_SECONDS = 120
 };
-
-typedef bool SuiteReader(Suite *suite, const SuiteSource *source, Error *error);
 
 SuiteReader read_tests_file, read_ctest, read_meson, read_automake, read_gtest, read_catch2;
 

@@ -1,4 +1,5 @@
 """rts-offline's commands, the store, and bad input."""
+import re
 import signal
 import time
 
@@ -348,3 +349,42 @@ def test_help_has_an_example(project, command):
     (["status", "--format=ctest"], "status does not print ctest")])
 def test_a_mistake_gets_advice(project, words, advice):
     assert advice in project.rts(*words, status=2).stderr
+
+
+def test_help_with_a_command_is_that_commands_help(project):
+    overview = project.rts("--help").stdout
+    assert project.rts("help").stdout == project.rts("help", "help").stdout == overview
+    for command in "select", "run", "gc":
+        text = project.rts("help", command).stdout
+        assert text.startswith(f"usage: rts-offline {command}")
+        assert text == project.rts(command, "--help").stdout
+    assert "did you mean select?" in project.rts("help", "selcet", status=2).stderr
+
+
+def test_selects_help_explains_each_algorithm_and_suite_that_it_takes(project):
+    text = project.rts("select", "--help").stdout
+    refusal = project.rts("select", "--algorithm=best", status=2).stderr
+    names = re.split(", | or ", re.search("takes (.*), not", refusal)[1])
+    assert re.findall(r"^  ([a-z]+)  +\w+ \w+ \w+", text, re.M) == names
+    suites = re.findall(r"^  (--\w+) (?:DIR|BINARY|FILE) ", text, re.M)
+    assert len(suites) >= 6
+    for option in suites:
+        assert "absent" in project.rts("select", option, "absent", status=2).stderr
+
+
+@pytest.mark.parametrize("words, has_pairs", [
+    (["--record", "edges", "--tests", "tests"], False),
+    (["--tests", "tests", "--record", "edges"], False),
+    (["--record=edges", "--tests", "tests"], False),
+    (["--record", "--tests", "tests"], True), (["--tests", "tests", "--record"], True)])
+def test_run_takes_its_record_list_as_record_does(project, words, has_pairs):
+    project.build(PARSER)
+    project.write("tests", "./t 5\n")
+    project.rts("run", *words)
+    assert ("argc: " in project.rts("show", "./t 5").stdout) == has_pairs
+
+
+def test_run_refuses_a_record_list_as_record_does(project):
+    said = [project.rts(command, "--record", "lines", "--tests=tests", status=2).stderr
+            for command in ("record", "run")]
+    assert said[0] == said[1] and 'not "lines"' in said[0]

@@ -27,7 +27,9 @@ class Project:
         self.root = Path(root)
         self.root.mkdir(parents=True, exist_ok=True)
         self.environment = dict(os.environ, VALGRIND_LIB=str(BUILD / "valgrind-lib"), LC_ALL="C")
-        self.environment.pop("RTS_STORE", None)
+        # The flags of a make that runs these tests, such as -s, would reach the makes in them.
+        for name in "RTS_STORE", "MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES":
+            self.environment.pop(name, None)
         self.commands = {}
         self.outcomes = {}
 

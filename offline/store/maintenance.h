@@ -1,8 +1,8 @@
 /* Checking, tidying and merging stores. Nothing here follows a link out of the store that it
  * changes.
  */
-#ifndef OFFLINE_STORE_UPKEEP_H
-#define OFFLINE_STORE_UPKEEP_H
+#ifndef OFFLINE_STORE_MAINTENANCE_H
+#define OFFLINE_STORE_MAINTENANCE_H
 
 #include "offline/store/store.h"
 

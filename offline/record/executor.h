@@ -1,16 +1,21 @@
-/* Runs a plan, natively or under the recorder.
+/* offline/record runs a suite's tests, with or without a recorder. Start here.
  *
- * A stale test is recorded, and also run natively where that could end otherwise; see
- * confirmation.h. The native verdict then counts, and the recording is marked if they differ.
+ *   plan.h           which tests are to run, and which of them are to be recorded
+ *   queue.h          which may start now, given dependencies, locks and processors
+ *   attempts.h       how often one test runs, in which way, and which verdict counts
+ *   recorder.h       the command line that records a test; fork_servers.h makes that quicker
+ *   judge.h          a finished process's verdict, by the rules of the test's own runner
+ *   outcome.h        what the caller hears of each test
  */
-#ifndef OFFLINE_RECORD_RUNNER_H
-#define OFFLINE_RECORD_RUNNER_H
+#ifndef OFFLINE_RECORD_EXECUTOR_H
+#define OFFLINE_RECORD_EXECUTOR_H
 
 #include "offline/record/outcome.h"
 #include "offline/record/plan.h"
 #include "offline/record/recorder.h"
 #include "offline/store/timings.h"
 
+/* Borrows all that it points to. */
 typedef struct {
     const Store *store;
     Timings *native_runs; /* as read from the store; the run brings both up to date */

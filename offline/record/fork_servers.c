@@ -1,4 +1,4 @@
-#include "offline/record/servers.h"
+#include "offline/record/fork_servers.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -41,9 +41,22 @@ static char *kind_of(const TestCase *test)
     return kind;
 }
 
-void servers_init(Servers *servers, const Plan *plan, const Recorder *recorder, size_t parallel)
+/* The map holds one more than the count, since it cannot hold a 0. */
+static size_t tests_left(const ForkServers *servers, const char *kind)
 {
-    *servers = (Servers){plan, recorder, .limit = parallel * SERVERS_PER_JOB};
+    size_t stored = map_get_text(&servers->tests_left, kind);
+    return stored ? stored - 1 : 0;
+}
+
+static void set_tests_left(ForkServers *servers, const char *kind, size_t count)
+{
+    map_put_text(&servers->tests_left, kind, count + 1);
+}
+
+void fork_servers_init(ForkServers *servers, const Plan *plan, const Recorder *recorder,
+                       size_t parallel)
+{
+    *servers = (ForkServers){plan, recorder, .limit = parallel * SERVERS_PER_JOB};
     sigprocmask(SIG_BLOCK, NULL, &servers->signal_mask);
     VEC_EACH (index, plan->order) {
         const TestCase *test = &plan->suite->items[*index];
@@ -51,12 +64,12 @@ void servers_init(Servers *servers, const Plan *plan, const Recorder *recorder, 
             !test->command.count)
             continue;
         char *kind = kind_of(test);
-        map_put_text(&servers->tests_left, kind, map_get_text(&servers->tests_left, kind) + 1);
+        set_tests_left(servers, kind, tests_left(servers, kind) + 1);
         free(kind);
     }
 }
 
-static Server take_out(Servers *servers, size_t index)
+static Server take_out(ForkServers *servers, size_t index)
 {
     Server *all = servers->all.items, server = all[index];
     memmove(all + index, all + index + 1, (--servers->all.count - index) * sizeof *all);
@@ -75,7 +88,7 @@ static void stop(Server server)
     free(server.options);
 }
 
-void servers_free(Servers *servers)
+void fork_servers_free(ForkServers *servers)
 {
     VEC_EACH (server, servers->all)
         stop(*server);
@@ -103,7 +116,7 @@ static int delay_ms(const Job *job)
 }
 
 /* With what a job's process gets, but for its streams. */
-static void become_server(const Servers *servers, const Job *job, Texts *command, int socket)
+static void become_server(const ForkServers *servers, const Job *job, Texts *command, int socket)
 {
     setpgid(0, 0);
     sigprocmask(SIG_SETMASK, &servers->signal_mask, NULL);
@@ -123,7 +136,7 @@ static void become_server(const Servers *servers, const Job *job, Texts *command
     _exit(EXIT_FAILURE);
 }
 
-static bool start(Servers *servers, const Job *job, Texts *command, Server *server)
+static bool start(ForkServers *servers, const Job *job, Texts *command, Server *server)
 {
     for (size_t i = 0; i < servers->all.count && servers->all.count >= servers->limit; i++)
         if (!servers->all.items[i].is_busy)
@@ -144,7 +157,7 @@ static bool start(Servers *servers, const Job *job, Texts *command, Server *serv
 
 /* Stops the idle servers that have exited or have no tests to come. One that was unfit for its
  * tests ends the serving of their kind. */
-static void tidy(Servers *servers)
+static void tidy(ForkServers *servers)
 {
     for (size_t i = servers->all.count; i-- > 0;) {
         Server *server = &servers->all.items[i];
@@ -154,14 +167,14 @@ static void tidy(Servers *servers)
         if (waitpid(server->pid, &status, WNOHANG) == server->pid) {
             server->pid = 0;
             if (!WIFEXITED(status) || WEXITSTATUS(status) != SERVER_RETIRED)
-                map_put_text(&servers->tests_left, server->kind, 0);
+                set_tests_left(servers, server->kind, 0);
         }
-        if (!server->pid || map_get_text(&servers->tests_left, server->kind) == 0)
+        if (!server->pid || tests_left(servers, server->kind) == 0)
             stop(take_out(servers, i));
     }
 }
 
-static bool take_idle(Servers *servers, Server *wanted)
+static bool take_idle(ForkServers *servers, Server *wanted)
 {
     for (size_t i = servers->all.count; i-- > 0;) {
         const Server *server = &servers->all.items[i];
@@ -176,7 +189,7 @@ static bool take_idle(Servers *servers, Server *wanted)
     return false;
 }
 
-static void launch_through(const Servers *servers, Server server, Job *job)
+static void launch_through(const ForkServers *servers, Server server, Job *job)
 {
     Texts command = {0};
     VEC_PUSH(command, copy_text(servers->recorder->launcher));
@@ -188,7 +201,7 @@ static void launch_through(const Servers *servers, Server server, Job *job)
     fcntl(server.socket, F_SETFD, 0);
 }
 
-void servers_offer(Servers *servers, Job *job)
+void fork_servers_offer(ForkServers *servers, Job *job)
 {
     const TestCase *test = &servers->plan->suite->items[job->id];
     if (!test->command.count)
@@ -198,9 +211,9 @@ void servers_offer(Servers *servers, Job *job)
     Server server = {kind_of(test), format_text("%d ", delay_ms(job)), .socket = -1};
     VEC_EACH (word, command)
         server.options = append_word(server.options, *word);
-    size_t left = map_get_text(&servers->tests_left, server.kind);
+    size_t left = tests_left(servers, server.kind);
     if (left > 0)
-        map_put_text(&servers->tests_left, server.kind, left - 1);
+        set_tests_left(servers, server.kind, left - 1);
     if (take_idle(servers, &server) || (left > 1 && start(servers, job, &command, &server))) {
         server.is_busy = true;
         server.job = job->id;
@@ -213,13 +226,13 @@ void servers_offer(Servers *servers, Job *job)
     texts_free(&command);
 }
 
-void servers_seal(Servers *servers)
+void fork_servers_seal(ForkServers *servers)
 {
     VEC_EACH (server, servers->all)
         fcntl(server->socket, F_SETFD, FD_CLOEXEC);
 }
 
-void servers_release(Servers *servers, size_t id)
+void fork_servers_release(ForkServers *servers, size_t id)
 {
     VEC_EACH (server, servers->all)
         if (server->job == id)

@@ -1,4 +1,4 @@
-#include "offline/record/diagnosis.h"
+#include "offline/record/program_defects.h"
 
 #include <elf.h>
 #include <fcntl.h>
@@ -32,7 +32,7 @@ static bool has_all_segments(int fd, const Elf64_Ehdr *header, uint64_t size)
     return true;
 }
 
-static const char *diagnose_binary(int fd, const Elf64_Ehdr *header, uint64_t size)
+static const char *binary_defect(int fd, const Elf64_Ehdr *header, uint64_t size)
 {
     static const char cut_short[] =
         "runs a binary that is cut short; let its build finish, or build it again";
@@ -48,7 +48,7 @@ static const char *diagnose_binary(int fd, const Elf64_Ehdr *header, uint64_t si
     return has_all_segments(fd, header, size) ? NULL : cut_short;
 }
 
-static const char *diagnose_file(const char *folder, const char *name, int scripts)
+static const char *file_defect(const char *folder, const char *name, int scripts)
 {
     char *path = path_join(folder, name);
     bool is_missing = access(path, F_OK) != 0;
@@ -63,21 +63,20 @@ static const char *diagnose_file(const char *folder, const char *name, int scrip
     const char *found = NULL;
     if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode) &&
         read(fd, start.text, SHEBANG_BYTES) >= SELFMAG && !memcmp(start.text, ELFMAG, SELFMAG))
-        found = diagnose_binary(fd, &start.elf, status.st_size);
+        found = binary_defect(fd, &start.elf, status.st_size);
     close(fd);
     char *rest;
     const char *interpreter =
         strncmp(start.text, "#!", 2) == 0 ? strtok_r(start.text + 2, " \t\n", &rest) : NULL;
-    return interpreter && scripts < MAX_SCRIPT_DEPTH
-               ? diagnose_file(folder, interpreter, scripts + 1)
-               : found;
+    return interpreter && scripts < MAX_SCRIPT_DEPTH ? file_defect(folder, interpreter, scripts + 1)
+                                                     : found;
 }
 
-const char *diagnose_program(const TestCase *test)
+const char *program_defect(const TestCase *test)
 {
     const char *name = test->command.count ? test->command.items[0] : "";
     char *path = strchr(name, '/') ? copy_text(name) : program_find(name);
-    const char *found = path ? diagnose_file(test->folder, path, 0) : NULL;
+    const char *found = path ? file_defect(test->folder, path, 0) : NULL;
     free(path);
     return found;
 }

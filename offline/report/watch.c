@@ -1,0 +1,40 @@
+#include "offline/report/watch.h"
+
+#include "offline/report/anomalies.h"
+#include "offline/report/impact.h"
+#include "offline/report/reasons.h"
+
+/* A test that is selected for no line of source goes under the store. */
+static void print_selected(const Store *store, const Decision *decision)
+{
+    Place place = decision_place(decision, store);
+    Texts sentences = decision_sentences(decision, store, false);
+    printf("%s:%u: note: rerun %s: it %s\n", place.file ? place.file : store->folder,
+           place.file ? place.line : 1, decision->name, sentences.items[0]);
+    texts_free(&sentences);
+}
+
+void watch_print_round(const Store *store, const Impact *impact, const NewAnomalies *found,
+                       bool as_json, size_t top)
+{
+    const Decisions *decisions = &impact->retesting.decisions;
+    const SourceLines *lines = &found->lines[SIDE_NEW];
+    size_t selected = 0, anomalies = found->anomalies.all.count;
+    VEC_EACH (decision, *decisions) {
+        selected += decision_selects(decision);
+        if (!as_json && decision_selects(decision))
+            print_selected(store, decision);
+    }
+    if (as_json) {
+        impact_print_json(impact,
+                          json_pack("{so}", "anomalies", json_anomalies(&found->anomalies, lines)));
+    } else {
+        impact_print_untested(impact, top, false);
+        for (size_t i = 0; i < anomalies;)
+            i += anomaly_print_text(&found->anomalies, i, lines, true);
+    }
+    notes_print(&impact->notes);
+    fprintf(stderr, "selected %zu of %zu; untested chains: %zu; new anomalies: %zu\n", selected,
+            decisions->count, impact->has_pairs ? impact->tested.total - impact->tested.covered : 0,
+            anomalies);
+}
