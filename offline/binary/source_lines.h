@@ -40,6 +40,11 @@ const char *source_lines_text(SourceLines *lines, const char *text);
 /* The same, faster, for a text that lives as long as the lines do. NULL for NULL. */
 const char *source_lines_name(SourceLines *lines, const char *text);
 
+static inline const Place *source_lines_place(const SourceLines *lines, LineId id)
+{
+    return &lines->items[id].place;
+}
+
 /* By file name, then by number. */
 int source_lines_compare(const SourceLines *lines, LineId a, LineId b);
 void source_lines_sort(const SourceLines *lines, Ids *ids);

@@ -24,7 +24,8 @@ static Status run_chains(const Arguments *arguments, const Store *store, Error *
                         .variable = arguments_value(arguments, "variable"),
                         .is_about_uses = use != NULL};
     Subject subject = {0};
-    ChainTable table = {.lines = &subject.site_table.lines};
+    ChainTable table;
+    chain_table_init(&table, &subject.site_table.lines, FACT_NONE);
     char *file = NULL;
     bool is_done = (!use || !line || FAIL(error, "give --line or --use, but not both")) &&
                    ((!use && !line) || read_line(use ? use : line, &query, &file, error)) &&

@@ -24,7 +24,10 @@ static void run_steps(Subject *subject, const Arguments *arguments, const Store 
                       const IntegrationEdges *edges, size_t top)
 {
     SourceLines *lines = &subject->site_table.lines;
-    ChainTable steps = {.lines = lines}, inputs = {.lines = lines}, covered = {.lines = lines};
+    ChainTable steps, inputs, covered;
+    chain_table_init(&steps, lines, FACT_STEP);
+    chain_table_init(&inputs, lines, FACT_STEP);
+    chain_table_init(&covered, lines, FACT_NONE);
     TestRuns test_runs;
     integrate(&subject->analysis, edges, &steps, &inputs);
     bool has_tests = test_runs_list(&test_runs, store, &subject->site_table, &(Error){0}) &&

@@ -10,28 +10,42 @@ void print_other_line(FILE *stream, const char *lead, const Place *place, const 
         fprintf(stream, "%s%s:%u", lead, place->file, place->line);
 }
 
-static void print_phrase(FILE *stream, const Chain *chain)
+static void print_phrase(FILE *stream, const SourceLines *lines, const Chain *chain)
 {
+    const Place *use = source_lines_place(lines, chain->use);
     fputs(chain->variable, stream);
-    print_other_line(stream, " from ", &chain->definition, &chain->use);
-    if (chain->is_predicate)
-        print_other_line(stream, ", going to ", &chain->to, &chain->use);
+    print_other_line(stream, " from ", source_lines_place(lines, chain->definition), use);
+    if (chain_is_predicate(chain))
+        print_other_line(stream, ", going to ", source_lines_place(lines, chain->to), use);
 }
 
-char *chain_phrase(const Chain *chain)
+char *chain_phrase(const SourceLines *lines, const Chain *chain)
 {
     char *text;
     size_t size;
     FILE *stream = checked(open_memstream(&text, &size));
-    print_phrase(stream, chain);
+    print_phrase(stream, lines, chain);
     fclose(stream);
     return checked(text);
 }
 
-void chain_print_text(const Chain *chain, const char *lead)
+void chain_print_text(const SourceLines *lines, const Chain *chain, const char *lead)
 {
-    printf("%s:%u: %s", chain->use.file, chain->use.line, lead);
-    print_phrase(stdout, chain);
+    const Place *use = source_lines_place(lines, chain->use);
+    printf("%s:%u: %s", use->file, use->line, lead);
+    print_phrase(stdout, lines, chain);
+}
+
+json_t *json_chain(const SourceLines *lines, const Chain *chain)
+{
+    return json_def_use(chain->variable, source_lines_place(lines, chain->definition),
+                        source_lines_place(lines, chain->use),
+                        chain_is_predicate(chain) ? source_lines_place(lines, chain->to) : NULL);
+}
+
+void stream_init(JsonStream *stream)
+{
+    *stream = (JsonStream){0};
 }
 
 static void start_item(JsonStream *stream)
@@ -68,27 +82,32 @@ void stream_close(JsonStream *stream)
     stream->has_item = true;
 }
 
-static const char *keep(JsonStream *stream, uint64_t key, uint64_t kind, json_t *value)
+static char *encode(JsonStream *stream, json_t *value)
 {
     char *text = checked(json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY));
     json_decref(value);
-    VEC_PUSH(stream->texts, text);
-    map_put(&stream->known, key, kind, (uintptr_t)text);
+    VEC_PUSH(stream->encoded, text);
     return text;
 }
 
 const char *stream_text(JsonStream *stream, const char *text)
 {
-    const char *known = (const char *)map_get(&stream->known, (uintptr_t)text, 0);
-    return known ? known : keep(stream, (uintptr_t)text, 0, json_text(text));
+    const char *known = (const char *)map_get(&stream->by_text, (uintptr_t)text, 0);
+    if (!known) {
+        known = encode(stream, json_text(text));
+        map_put(&stream->by_text, (uintptr_t)text, 0, (uintptr_t)known);
+    }
+    return known;
 }
 
-const char *stream_place(JsonStream *stream, LineId line)
+const char *stream_place(JsonStream *stream, const SourceLines *lines, LineId line)
 {
-    const char *known = (const char *)map_get(&stream->known, line, (uintptr_t)stream->lines);
-    return known ? known
-                 : keep(stream, line, (uintptr_t)stream->lines,
-                        json_line_place(&stream->lines->items[line].place));
+    const char *known = (const char *)map_get(&stream->by_line, (uintptr_t)lines, line);
+    if (!known) {
+        known = encode(stream, json_line_place(source_lines_place(lines, line)));
+        map_put(&stream->by_line, (uintptr_t)lines, line, (uintptr_t)known);
+    }
+    return known;
 }
 
 void stream_chain(JsonStream *stream, const ChainTable *table, LineId use, const ChainEntry *entry,
@@ -96,15 +115,15 @@ void stream_chain(JsonStream *stream, const ChainTable *table, LineId use, const
 {
     bool is_predicate = entry->to != NO_ID;
     const char *pieces[] = {"{\"variable\":",
-                            stream_text(stream, table->names.items[entry->variable]),
+                            stream_text(stream, table->names.texts.items[entry->variable]),
                             ",\"def\":",
-                            stream_place(stream, entry->definition),
+                            stream_place(stream, table->lines, entry->definition),
                             ",\"use\":",
-                            stream_place(stream, use),
+                            stream_place(stream, table->lines, use),
                             is_predicate ? ",\"kind\":\"p\",\"to\":" : ",\"kind\":\"c\"",
-                            is_predicate ? stream_place(stream, entry->to) : "",
-                            entry->kind == LINK_BOUND ? ",\"bound\":true" : "",
-                            entry->kind == LINK_UNFORESEEN ? ",\"unforeseen\":true" : "",
+                            is_predicate ? stream_place(stream, table->lines, entry->to) : "",
+                            entry->kind == CHAIN_BOUND ? ",\"bound\":true" : "",
+                            entry->kind == CHAIN_UNFORESEEN ? ",\"unforeseen\":true" : "",
                             more,
                             "}"};
     start_item(stream);
@@ -115,14 +134,16 @@ void stream_chain(JsonStream *stream, const ChainTable *table, LineId use, const
 void stream_free(JsonStream *stream)
 {
     puts("}");
-    texts_free(&stream->texts);
-    map_free(&stream->known);
+    texts_free(&stream->encoded);
+    map_free(&stream->by_text);
+    map_free(&stream->by_line);
 }
 
-static void print_entry(void *table, LineId use, const ChainEntry *entry)
+static void print_entry(void *context, LineId use, const ChainEntry *entry)
 {
+    const ChainTable *table = context;
     Chain chain = chain_table_chain(table, use, entry);
-    chain_print_text(&chain, "");
+    chain_print_text(table->lines, &chain, "");
     putchar('\n');
 }
 
@@ -144,7 +165,8 @@ static void stream_entry(void *context, LineId use, const ChainEntry *entry)
 
 void chains_print_json(const ChainTable *table, const Texts *notes)
 {
-    Printer printer = {{.lines = table->lines}, table};
+    Printer printer = {.table = table};
+    stream_init(&printer.stream);
     json_t *report = json_report();
     json_object_set_new(report, "notes", json_texts(notes));
     stream_open(&printer.stream, report);

@@ -9,18 +9,23 @@
 void print_other_line(FILE *stream, const char *lead, const Place *place, const Place *here);
 
 /* `x from line 3, going to line 7`. The caller frees it. */
-char *chain_phrase(const Chain *chain);
+char *chain_phrase(const SourceLines *lines, const Chain *chain);
 
 /* Prints `file:line: `, the lead and the phrase, with no newline. */
-void chain_print_text(const Chain *chain, const char *lead);
+void chain_print_text(const SourceLines *lines, const Chain *chain, const char *lead);
 
-/* Set `lines`, and zero the rest. */
+/* A new reference. Its places have addresses, unlike those of stream_chain(). */
+json_t *json_chain(const SourceLines *lines, const Chain *chain);
+
+/* A JSON report that is printed as it is made. It encodes each text and each line only once. */
 typedef struct {
-    const SourceLines *lines;
-    Texts texts;
-    Map known;
+    Texts encoded;
+    Map by_text; /* by the text's address */
+    Map by_line; /* by the address of the lines, and a LineId */
     bool has_item;
 } JsonStream;
+
+void stream_init(JsonStream *stream);
 
 /* Starts an object with these members, and takes the reference. Arrays may follow them. */
 void stream_open(JsonStream *stream, json_t *members);
@@ -32,10 +37,10 @@ void stream_close(JsonStream *stream);
 void stream_chain(JsonStream *stream, const ChainTable *table, LineId use, const ChainEntry *entry,
                   const char *more);
 
-/* A text that lives as long as the stream does, or one of its lines, as JSON. The stream owns the
+/* A text that lives as long as the stream does, or a line, as JSON. The stream owns the
  * result. */
 const char *stream_text(JsonStream *stream, const char *text);
-const char *stream_place(JsonStream *stream, LineId line);
+const char *stream_place(JsonStream *stream, const SourceLines *lines, LineId line);
 
 /* Ends the report. */
 void stream_free(JsonStream *stream);

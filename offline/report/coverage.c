@@ -32,12 +32,12 @@ static void print_uncovered(void *context, LineId use, const ChainEntry *entry)
 {
     Printer *printer = context;
     const Adequacy *adequacy = printer->adequacy;
-    if (entry->mark || !criterion_wants(printer->tallies, printer->criterion, entry) ||
+    if (chain_is_covered(entry) || !criterion_wants(printer->tallies, printer->criterion, entry) ||
         printer->listed++ >= printer->top)
         return;
     Chain chain = chain_table_chain(&adequacy->chains, use, entry);
     Nearest nearest = nearest_tests_find(&adequacy->nearest_tests, use, entry);
-    chain_print_text(&chain, "not covered: ");
+    chain_print_text(adequacy->chains.lines, &chain, "not covered: ");
     if (nearest.nearness != NEAR_NONE) {
         char *phrase = nearest_phrase(nearest, test_name(adequacy, nearest.test));
         printf("; %s", phrase);
@@ -46,7 +46,6 @@ static void print_uncovered(void *context, LineId use, const ChainEntry *entry)
     putchar('\n');
 }
 
-/* The numbers of the criterion's own requirements that are not met, in the order of the source. */
 static int compare_requirements(const void *left, const void *right, void *context)
 {
     const Adequacy *adequacy = context;
@@ -56,6 +55,7 @@ static int compare_requirements(const void *left, const void *right, void *conte
     return order ? order : compare_numbers(a, b);
 }
 
+/* The numbers of the criterion's own requirements that are not met, in the order of the source. */
 static Ids list_missed(const Adequacy *adequacy, Criterion criterion)
 {
     Ids missed = {0};
@@ -169,13 +169,14 @@ static void stream_entry(void *context, LineId use, const ChainEntry *entry)
 {
     Printer *printer = context;
     const Adequacy *adequacy = printer->adequacy;
-    if ((entry->mark != 0) != printer->wants_covered ||
+    if (chain_is_covered(entry) != printer->wants_covered ||
         !criterion_wants(printer->tallies, printer->criterion, entry))
         return;
-    Nearest nearest = entry->mark ? (Nearest){NEAR_BOTH, entry->mark - 1}
-                                  : nearest_tests_find(&adequacy->nearest_tests, use, entry);
+    Nearest nearest = chain_is_covered(entry)
+                          ? (Nearest){NEAR_BOTH, entry->first_test}
+                          : nearest_tests_find(&adequacy->nearest_tests, use, entry);
     char *more = format_text(
-        ",\"%s\":%s", entry->mark ? "test" : "nearest",
+        ",\"%s\":%s", chain_is_covered(entry) ? "test" : "nearest",
         stream_text(&printer->stream,
                     nearest.nearness == NEAR_NONE ? NULL : test_name(adequacy, nearest.test)));
     stream_chain(&printer->stream, &adequacy->chains, use, entry, more);
@@ -185,7 +186,8 @@ static void stream_entry(void *context, LineId use, const ChainEntry *entry)
 void coverage_print_json(const Tallies *tallies, Criterion criterion)
 {
     const Adequacy *adequacy = tallies->adequacy;
-    Printer printer = {tallies, adequacy, criterion, .stream.lines = &adequacy->site_table.lines};
+    Printer printer = {.tallies = tallies, .adequacy = adequacy, .criterion = criterion};
+    stream_init(&printer.stream);
     Texts notes = adequacy_notes(adequacy);
     json_t *report = json_report();
     json_object_update_new(

@@ -82,7 +82,8 @@ static void print_passage(const Differences *differences, Sources *sources, cons
 
 void differences_print_text(const Differences *differences, const Store *store, size_t top)
 {
-    Sources sources = {.store = store};
+    Sources sources;
+    sources_init(&sources, store);
     Passages passages = list_passages(differences);
     for (size_t i = 0; i < lesser(passages.count, top); i++)
         print_passage(differences, &sources, &passages.items[i]);

@@ -73,10 +73,11 @@ static bool is_untested(const Impact *impact, const AffectedChain *chain)
 static char *sentence_for(const Impact *impact, const AffectedChain *chain)
 {
     Chain ends = chain_table_chain(&impact->affected, chain->use, &chain->entry);
-    char *phrase = chain_phrase(&ends), *tests = impact_tests_phrase(impact, chain);
+    char *phrase = chain_phrase(impact_lines(impact), &ends),
+         *tests = impact_tests_phrase(impact, chain);
     char *sentence = format_text(
         "%s: %s [%s]%s%s", is_untested(impact, chain) ? "changed but untested" : "affected", phrase,
-        cause_names[cause_of(&chain->entry)], tests[0] ? "; " : "", tests);
+        cause_names[chain->entry.impact.cause], tests[0] ? "; " : "", tests);
     free(phrase);
     free(tests);
     return sentence;
@@ -145,7 +146,7 @@ static void print_deleted(void *context, LineId use, const ChainEntry *entry)
     if (printer->listed++ >= printer->top)
         return;
     Chain chain = chain_table_chain(printer->table, use, entry);
-    chain_print_text(&chain, "deleted, in the old build: ");
+    chain_print_text(printer->table->lines, &chain, "deleted, in the old build: ");
     putchar('\n');
 }
 
@@ -230,7 +231,8 @@ static void stream_tests(JsonStream *stream, FILE *members, const Impact *impact
                                     : retesting_name(&impact->retesting, nearest.test)));
     Ids slice = impact_slice(impact, chain);
     for (size_t i = 0; i < slice.count; i++)
-        fprintf(members, "%s%s%s", i ? "," : ",\"slice\":[", stream_place(stream, slice.items[i]),
+        fprintf(members, "%s%s%s", i ? "," : ",\"slice\":[",
+                stream_place(stream, impact_lines(impact), slice.items[i]),
                 i + 1 == slice.count ? "]" : "");
     free(slice.items);
 }
@@ -242,8 +244,8 @@ static void stream_affected(JsonStream *stream, const Impact *impact)
     FILE *members = checked(open_memstream(&text, &size));
     VEC_EACH (chain, impact->chains) {
         rewind(members);
-        fprintf(members, ",\"cause\":\"%s\",\"distance\":%u", cause_names[cause_of(&chain->entry)],
-                distance_of(&chain->entry));
+        fprintf(members, ",\"cause\":\"%s\",\"distance\":%u",
+                cause_names[chain->entry.impact.cause], chain->entry.impact.distance);
         if (impact->has_pairs)
             stream_tests(stream, members, impact, chain);
         fputc('\0', members);
@@ -262,7 +264,8 @@ static void stream_deleted(void *context, LineId use, const ChainEntry *entry)
 
 void impact_print_json(const Impact *impact, json_t *more)
 {
-    DeletedPrinter printer = {&impact->deleted, .stream.lines = impact_lines(impact)};
+    DeletedPrinter printer = {.table = &impact->deleted};
+    stream_init(&printer.stream);
     json_t *report = json_report();
     json_object_update_new(
         report, json_pack("{so so so* so* sI sI}", "notes", json_texts(&impact->notes), "edits",
@@ -277,7 +280,6 @@ void impact_print_json(const Impact *impact, json_t *more)
     stream_open_array(&printer.stream, "chains");
     stream_affected(&printer.stream, impact);
     stream_close_array(&printer.stream);
-    printer.stream.lines = impact->deleted.lines;
     stream_open_array(&printer.stream, "deleted");
     chain_table_visit(&impact->deleted, stream_deleted, &printer);
     stream_close_array(&printer.stream);
@@ -287,11 +289,16 @@ void impact_print_json(const Impact *impact, json_t *more)
 static void add_result(json_t *log, const Impact *impact, const AffectedChain *chain)
 {
     Chain ends = chain_table_chain(&impact->affected, chain->use, &chain->entry);
-    SarifStep steps[] = {{ends.definition, "defined"}, {ends.use, "used"}, {ends.to, "goes here"}};
+    SarifStep steps[MAX_CHAIN_STEPS];
+    size_t step_count = sarif_chain_steps(impact_lines(impact), &ends, steps);
     char *sentence = sentence_for(impact, chain);
-    SarifResult result = {
-        "affected", "A change affects a def-use chain.", "note", sentence, ends.use,
-        steps,      COUNT_OF(steps) - !ends.is_predicate};
+    SarifResult result = {"affected",
+                          "A change affects a def-use chain.",
+                          "note",
+                          sentence,
+                          *source_lines_place(impact_lines(impact), ends.use),
+                          steps,
+                          step_count};
     if (is_untested(impact, chain)) {
         result.rule = "untested";
         result.rule_description = "A change affects a def-use chain that no test covers.";

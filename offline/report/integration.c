@@ -28,7 +28,7 @@ static void add_item(void *context, LineId use, const ChainEntry *entry)
 {
     Groups *groups = context;
     SourceLines *lines = groups->integration->steps->lines;
-    uintptr_t number = entry->mark;
+    uintptr_t number = entry->step;
     if (!number) {
         const Place *place = &lines->items[use].place;
         uintptr_t function = (uintptr_t)source_lines_name(lines, place->function);
@@ -42,18 +42,18 @@ static void add_item(void *context, LineId use, const ChainEntry *entry)
     VEC_PUSH(groups->groups.items[number - 1], (Item){use, *entry, groups->is_input});
 }
 
-static uint64_t site_key(LineId use, const ChainEntry *entry)
+/* The same for the chains of a variable at one use, whatever their definitions. */
+static ChainKey use_key(uint32_t variable, LineId use, LineId to)
 {
-    return (uint64_t)use << 32 | entry->to;
+    return chain_key(variable, 0, use, to);
 }
 
 static void note_entered(void *context, LineId use, const ChainEntry *entry)
 {
     Groups *groups = context;
-    const ChainTable *covered = groups->integration->covered;
-    if (entry->kind != LINK_PRIVATE)
-        map_add(&groups->entered, site_key(use, entry),
-                (uintptr_t)covered->names.items[entry->variable]);
+    ChainKey key = use_key(entry->variable, use, entry->to);
+    if (entry->kind != CHAIN_PRIVATE)
+        map_add(&groups->entered, key.ends, key.rest);
 }
 
 static Groups make_groups(const Integration *integration)
@@ -81,12 +81,14 @@ static void free_groups(Groups *groups)
 static bool is_covered(const Groups *groups, const Item *item)
 {
     const ChainTable *covered = groups->integration->covered;
-    const char *name = table_of(groups, item)->names.items[item->entry.variable];
-    if (!covered || item->is_input)
-        return map_get(&groups->entered, site_key(item->use, &item->entry), (uintptr_t)name);
-    ChainEntry entry = item->entry;
-    entry.variable = map_get(&covered->name_numbers, (uintptr_t)name, 0) - 1;
-    return chain_table_find(covered, item->use, &entry) != NULL;
+    if (!covered)
+        return false;
+    Chain chain = chain_table_chain(table_of(groups, item), item->use, &item->entry);
+    if (!item->is_input)
+        return chain_table_has(covered, &chain);
+    ChainKey key =
+        use_key(variable_names_find(&covered->names, chain.variable), chain.use, chain.to);
+    return map_get(&groups->entered, key.ends, key.rest);
 }
 
 static void print_items(const Groups *groups, const Items *items, size_t top)
@@ -102,7 +104,7 @@ static void print_items(const Groups *groups, const Items *items, size_t top)
         const Item *item = &items->items[i];
         Chain chain = chain_table_chain(table_of(groups, item), item->use, &item->entry);
         fputs("  ", stdout);
-        chain_print_text(&chain, "");
+        chain_print_text(table_of(groups, item)->lines, &chain, "");
         printf("%s%s\n", item->is_input ? " (on entry)" : "",
                groups->integration->covered && !is_covered(groups, item) ? ": not covered" : "");
     }
@@ -168,7 +170,8 @@ static void stream_group(JsonStream *stream, const Groups *groups, size_t group,
 void integration_print_json(const Integration *integration, const Texts *notes)
 {
     Groups groups = make_groups(integration);
-    JsonStream stream = {.lines = integration->steps->lines};
+    JsonStream stream;
+    stream_init(&stream);
     json_t *report = json_report();
     json_object_set_new(report, "notes", json_texts(notes));
     stream_open(&stream, report);

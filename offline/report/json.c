@@ -63,12 +63,12 @@ json_t *json_place(const Place *place)
     return object;
 }
 
-json_t *json_chain(const Chain *chain)
+json_t *json_def_use(const char *variable, const Place *definition, const Place *use,
+                     const Place *to)
 {
-    return checked(json_pack("{so so so ss so*}", "variable", json_text(chain->variable), "def",
-                             json_place(&chain->definition), "use", json_place(&chain->use), "kind",
-                             chain->is_predicate ? "p" : "c", "to",
-                             chain->is_predicate ? json_place(&chain->to) : NULL));
+    return checked(json_pack("{so so so ss so*}", "variable", json_text(variable), "def",
+                             json_place(definition), "use", json_place(use), "kind", to ? "p" : "c",
+                             "to", to ? json_place(to) : NULL));
 }
 
 void json_print(json_t *report)

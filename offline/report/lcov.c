@@ -34,7 +34,7 @@ static void write_line(Writer *writer, LineId line)
     } else if (line < adequacy->chains.by_use.count) {
         VEC_EACH (entry, adequacy->chains.by_use.items[line])
             if (criterion_wants(writer->tallies, writer->criterion, entry))
-                write_branch(writer, line, 0, number++, entry->mark);
+                write_branch(writer, line, 0, number++, chain_is_covered(entry));
     }
 }
 

@@ -3,6 +3,7 @@
 #include "offline/report/sarif.h"
 #include "offline/report/sources.h"
 #include "offline/report/suspects.h"
+#include "offline/report/chains.h"
 
 enum {
     FAILURES_SHOWN = 3,
@@ -77,7 +78,8 @@ static void print_suspect(const Localization *localization, Sources *sources, Su
 void localization_print_text(const Localization *localization, SuspectKind kind, size_t top)
 {
     const Ranking *ranking = &localization->rankings[kind];
-    Sources sources = {.store = localization->test_runs.store};
+    Sources sources;
+    sources_init(&sources, localization->test_runs.store);
     const Suspect **chains = best_chains(localization);
     for (size_t i = 0; i < lesser(top, ranking->count); i++)
         print_suspect(localization, &sources, kind, i, chains);
@@ -100,15 +102,16 @@ void localization_print_sarif(const Localization *localization, SuspectKind kind
     json_t *log = sarif_log(localization->test_runs.store->root);
     for (size_t i = 0; i < lesser(top, ranking->count); i++) {
         const Suspect *suspect = ranking->items[i];
-        Chain chain = suspect_chain(localization, suspect);
-        SarifStep steps[] = {
-            {chain.definition, "defined"}, {chain.use, "used"}, {chain.to, "goes here"}};
-        size_t first = kind == SUSPECT_CHAIN ? 0 : 1, end = chain.to.file ? 3 : 2;
+        SarifStep steps[MAX_CHAIN_STEPS];
+        size_t first = kind == SUSPECT_CHAIN ? 0 : 1,
+               end = sarif_chain_steps(&localization->site_table.lines, &suspect->at, steps);
+        if (!steps[end - 1].place.file)
+            end--;
         char *sentence = sentence_for(localization, kind, suspect);
         json_t *result = sarif_add(
             log, &(SarifResult){rules[kind], "Failing tests cover this, and it may be their cause.",
-                                "warning", sentence, chain.use, steps + first,
-                                kind == SUSPECT_LINE ? 0 : end - first});
+                                "warning", sentence, *line_place(localization, suspect->at.use),
+                                steps + first, kind == SUSPECT_LINE ? 0 : end - first});
         json_object_set_new(result, "properties",
                             json_pack("{sI sf}", "rank", (json_int_t)ranking_rank(ranking, i),
                                       "score", suspect->score));
@@ -122,11 +125,12 @@ static json_t *json_suspect(const Localization *localization, SuspectKind kind, 
     const Ranking *ranking = &localization->rankings[kind];
     const Suspect *suspect = ranking->items[index];
     const LineEvidence *line = evidence_at(localization, suspect);
-    Chain chain = suspect_chain(localization, suspect);
-    json_t *object = kind == SUSPECT_CHAIN  ? json_chain(&chain)
-                     : kind == SUSPECT_EDGE ? json_pack("{so so}", "from", json_place(&chain.use),
-                                                        "to", json_place(&chain.to))
-                                            : json_place(&chain.use);
+    const Place *use = line_place(localization, suspect->at.use);
+    json_t *object =
+        kind == SUSPECT_CHAIN  ? json_chain(&localization->site_table.lines, &suspect->at)
+        : kind == SUSPECT_EDGE ? json_pack("{so so}", "from", json_place(use), "to",
+                                           json_place(line_place(localization, suspect->at.to)))
+                               : json_place(use);
     json_object_update_new(object, json_pack("{sI sf sI sI}", "rank",
                                              (json_int_t)ranking_rank(ranking, index), "score",
                                              suspect->score, "failed", (json_int_t)suspect->failed,

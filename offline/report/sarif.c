@@ -48,6 +48,15 @@ static json_t *json_location(const Place *place)
     return location;
 }
 
+size_t sarif_chain_steps(const SourceLines *lines, const Chain *chain,
+                         SarifStep steps[MAX_CHAIN_STEPS])
+{
+    steps[0] = (SarifStep){*source_lines_place(lines, chain->definition), "defined"};
+    steps[1] = (SarifStep){*source_lines_place(lines, chain->use), "used"};
+    steps[2] = (SarifStep){*source_lines_place(lines, chain_successor(chain)), "goes here"};
+    return chain_is_predicate(chain) ? 3 : 2;
+}
+
 json_t *sarif_log(const char *root)
 {
     return checked(json_pack("{ss s[{s{s{ss ss s[]}} s{s{so}} s[]}]}", "version", "2.1.0", "runs",

@@ -3,6 +3,7 @@
 #define OFFLINE_REPORT_SARIF_H
 
 #include "offline/report/json.h"
+#include "offline/dataflow/chains/chain.h"
 
 typedef struct {
     Place place;
@@ -17,6 +18,14 @@ typedef struct {
     const SarifStep *steps; /* the way there; may be empty */
     size_t step_count;
 } SarifResult;
+
+enum {
+    MAX_CHAIN_STEPS = 3
+};
+
+/* The definition, the use, and for a p-use where it goes. Returns how many. */
+size_t sarif_chain_steps(const SourceLines *lines, const Chain *chain,
+                         SarifStep steps[MAX_CHAIN_STEPS]);
 
 /* A new reference to a log with no results. Relative files lie under `root`. */
 json_t *sarif_log(const char *root);

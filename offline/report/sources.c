@@ -55,6 +55,11 @@ static SourceState read_source(Sources *sources, const char *path, const Binary 
     return is_read ? SOURCE_CURRENT : SOURCE_MISSING;
 }
 
+void sources_init(Sources *sources, const Store *store)
+{
+    *sources = (Sources){.store = store};
+}
+
 const SourceFile *sources_open(Sources *sources, const Place *place, const Binary *binary)
 {
     SourceFile *file = (SourceFile *)map_get_text(&sources->by_name, place->file);

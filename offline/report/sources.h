@@ -18,12 +18,14 @@ typedef struct {
     Texts lines; /* item N - 1 is line N; none unless it is current */
 } SourceFile;
 
-/* Set `store`, and zero the rest. It owns the files, which borrow their names. */
+/* It borrows the store. It owns the files, which borrow their names. */
 typedef struct {
     const Store *store;
     VEC(SourceFile *) files;
     Map by_name, binaries_in_place;
 } Sources;
+
+void sources_init(Sources *sources, const Store *store);
 
 /* The file of a place in `binary`. */
 const SourceFile *sources_open(Sources *sources, const Place *place, const Binary *binary);

@@ -14,16 +14,15 @@ const char *const suspect_kind_names[] = {"lines", "edges", "chains"};
 
 char *suspect_phrase(const Localization *localization, SuspectKind kind, const Suspect *suspect)
 {
-    Chain chain = suspect_chain(localization, suspect);
+    const Place *use = line_place(localization, suspect->at.use);
     if (kind == SUSPECT_CHAIN)
-        return chain_phrase(&chain);
+        return chain_phrase(&localization->site_table.lines, &suspect->at);
     if (kind == SUSPECT_LINE)
-        return format_text("in %s",
-                           chain.use.function ? chain.use.function : "an unnamed function");
+        return format_text("in %s", use->function ? use->function : "an unnamed function");
     char *text;
     size_t size;
     FILE *stream = checked(open_memstream(&text, &size));
-    print_other_line(stream, "going to ", &chain.to, &chain.use);
+    print_other_line(stream, "going to ", line_place(localization, suspect->at.to), use);
     fclose(stream);
     return checked(text);
 }

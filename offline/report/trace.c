@@ -110,17 +110,16 @@ static void add_pairs(Rows *rows)
     VEC_EACH (pair, rows->inspection->pairs) {
         const char *variable = pair_variable(rows->inspection, pair);
         const char *name = variable ? variable : pair_storage_name(pair);
-        Chain chain = {name, inspection_place(rows->inspection, pair->definition),
-                       inspection_place(rows->inspection, pair->use), pair->branch != 0,
-                       inspection_place(rows->inspection, pair->to)};
+        Place definition = inspection_place(rows->inspection, pair->definition),
+              use = inspection_place(rows->inspection, pair->use),
+              to = inspection_place(rows->inspection, pair->to);
         if (rows->array) {
-            json_t *row = json_chain(&chain);
+            json_t *row = json_def_use(name, &definition, &use, pair->branch ? &to : NULL);
             json_object_set_new(row, "storage", json_string(storages[pair->storage]));
             json_array_append_new(rows->array, row);
             continue;
         }
-        bool within_line = chain.use.file && chain.definition.file == chain.use.file &&
-                           chain.definition.line == chain.use.line;
+        bool within_line = use.file && definition.file == use.file && definition.line == use.line;
         if (variable || pair->storage != RTS_STORAGE_REGISTER || !within_line)
             add_text(rows, "%s: %s -> %s %s%s", name, position(rows, pair->definition),
                      position(rows, pair->use), pair->branch ? "p-use, to " : "c-use",

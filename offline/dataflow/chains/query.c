@@ -43,17 +43,17 @@ static bool holds(const ChainQuery *query, const Place *place)
             (place->function && function_has_name(place->function, query->function)));
 }
 
-static void keep_link(void *context, const NodeChain *link)
+static void keep_pair(void *context, const NodePair *pair)
 {
     const Filter *filter = context;
     const Node *nodes = filter->program->nodes.items;
-    bool is_here = bits_have(filter->is_wanted, nodes[link->use].line) ||
+    bool is_here = bits_have(filter->is_wanted, nodes[pair->use].line) ||
                    (!filter->query->is_about_uses &&
-                    bits_have(filter->is_wanted, nodes[link->definition].line));
+                    bits_have(filter->is_wanted, nodes[pair->definition].line));
     if (is_here &&
-        (!filter->query->variable || name_is_part_of(link->variable, filter->query->variable)))
-        chain_table_add(filter->table, nodes[link->use].line,
-                        chain_entry(filter->table, filter->program, link));
+        (!filter->query->variable || name_is_part_of(pair->variable, filter->query->variable)))
+        chain_table_add(filter->table, nodes[pair->use].line,
+                        chain_entry(filter->table, filter->program, pair));
 }
 
 /* The result of a call counts as used at the call, whichever line takes it. */
@@ -93,12 +93,13 @@ bool chains_query(Analysis *analysis, const ChainQuery *query, ChainTable *table
             bits_add(filter.is_wanted, id);
             has_place = true;
         }
-    Resolver resolver = {.analysis = analysis, .visit = keep_link, .context = &filter};
+    Resolver resolver;
+    resolver_init(&resolver, analysis);
     if (has_place && !query->is_about_uses)
         analysis_solve_all(analysis);
     for (NodeId id = 0; has_place && id < program->nodes.count; id++)
         if (!query->is_about_uses || may_use_at(&filter, id))
-            resolve_node(&resolver, id);
+            resolve_node(&resolver, id, keep_pair, &filter);
     chain_table_settle(table);
     resolver_free(&resolver);
     free(filter.is_wanted);

@@ -1,62 +1,73 @@
 #include "offline/dataflow/chains/resolver.h"
 
+#include "offline/dataflow/chains/conventions.h"
+
 enum {
-    MAX_COPIES = 8,
+
     MAX_CALL_EDGES = 4,
     MAX_STEPS = 1 << 12,
     MAX_STATEMENT_NODES = 256
 };
 
-/* The search back from one use, to one edge. */
+/* The walk back from one use, for one edge. Each branch of it has its own copy. */
 typedef struct {
     Resolver *resolver;
     const Program *program;
-    NodeChain link;
+    PairVisitor *visit;
+    void *context;
+    NodePair pair;
     unsigned copies, call_edges;
     NodeId at; /* the reader whose definitions are being listed */
     unsigned *steps_left;
-} Trace;
+} Walk;
 
 static const char unknown_name[] = "";
 
-static void trace_input(Trace trace, const Input *input);
-static void trace_access(Trace trace, AccessId read);
+static void follow_input(Walk walk, const Input *input);
+static void follow_access(Walk walk, AccessId read);
 
-static bool carries(const Trace *trace, NodeId definition, const Input *input)
+static bool carries(const Walk *walk, NodeId definition, const Input *input)
 {
-    const Flows *flows = &trace->resolver->flows;
-    return !flows->carries || flows->carries(flows->context, definition, input, trace->at,
-                                             trace->at == trace->link.use ? trace->link.to : NO_ID);
+    const FlowFilter *filter = &walk->resolver->filter;
+    return !filter->carries || filter->carries(filter->context, definition, input, walk->at,
+                                               walk->at == walk->pair.use ? walk->pair.to : NO_ID);
 }
 
 /* False if the call edge does not count. */
-static bool cross(Trace *trace, CallEdgeId call_edge)
+static bool cross(Walk *walk, CallEdgeId call_edge)
 {
-    const Flows *flows = &trace->resolver->flows;
-    uint32_t step = flows->step_of ? flows->step_of(flows->context, call_edge) : 0;
-    trace->link.step = greater(trace->link.step, step);
+    const FlowFilter *filter = &walk->resolver->filter;
+    uint32_t step = filter->step_of ? filter->step_of(filter->context, call_edge) : 0;
+    walk->pair.step = greater(walk->pair.step, step);
     return step != NO_ID;
 }
 
-bool is_within_node(const Program *program, NodeId definition, NodeId use)
+static Flow read_node(const void *nodes, uint64_t *position)
 {
-    const Node *nodes = program->nodes.items;
-    if (nodes[definition].line != nodes[use].line || use - definition - 1 >= MAX_STATEMENT_NODES)
-        return false;
-    for (NodeId id = definition; id < use; id++)
-        if (nodes[id].effect.flow != FLOW_NEXT && nodes[id].effect.flow != FLOW_CALL &&
-            nodes[id].effect.flow != FLOW_PADDING)
-            return false;
-    return true;
+    return ((const Node *)nodes)[(*position)++].effect.flow;
 }
 
-static void emit(Trace trace, NodeId definition)
+bool is_within_statement(const Program *program, NodeId definition, NodeId use)
 {
-    trace.link.definition = definition;
-    if (trace.link.variable && node_is_in_scope(trace.program, definition) &&
-        (trace.link.kind > LINK_SHARED ||
-         !is_within_node(trace.program, definition, trace.link.use)))
-        trace.resolver->visit(trace.resolver->context, &trace.link);
+    const Node *nodes = program->nodes.items;
+    return stays_in_statement((CodePoint){definition, nodes[definition].line},
+                              (CodePoint){use, nodes[use].line}, MAX_STATEMENT_NODES, read_node,
+                              nodes);
+}
+
+/* Only locals are inputs; all other memory is accessed. */
+static Holder input_holder(const Input *input)
+{
+    return holder_of(input->name, input->name != NULL, input->slot != NO_SLOT && input->slot < 0);
+}
+
+static void emit(Walk walk, NodeId definition)
+{
+    bool crosses_call = walk.pair.kind != CHAIN_PRIVATE && walk.pair.kind != CHAIN_SHARED;
+    walk.pair.definition = definition;
+    if (walk.pair.variable && node_is_in_scope(walk.program, definition) &&
+        (crosses_call || !is_within_statement(walk.program, definition, walk.pair.use)))
+        walk.visit(walk.context, &walk.pair);
 }
 
 static AccessId copied_access(const Program *program, NodeId id)
@@ -77,52 +88,53 @@ static NodeId only_definition(const Program *program, const Input *input)
 }
 
 /* Goes on from the variable, if any, that a temporary is a plain copy of. */
-static void trace_copied(Trace trace, const Input *input)
+static void follow_copied(Walk walk, const Input *input)
 {
-    const Program *program = trace.program;
+    const Program *program = walk.program;
     for (unsigned copies = 0; input && !input->name && copies < MAX_COPIES; copies++) {
         NodeId copy = only_definition(program, input);
         if (copy >= FROM_ENTRY)
             return;
         input = node_copied_input(program, copy);
-        trace.at = copy;
+        walk.at = copy;
         if (!input && copied_access(program, copy) != NO_ID)
-            trace_access(trace, copied_access(program, copy));
+            follow_access(walk, copied_access(program, copy));
     }
     if (input && input->name) {
-        trace.link.variable = input->name;
-        trace.at = input->node;
-        trace_input(trace, input);
+        walk.pair.variable = input->name;
+        walk.at = input->node;
+        follow_input(walk, input);
     }
 }
 
-static void trace_parameter(Trace trace, FunctionId function, int port, bool is_pointer)
+static void follow_parameter(Walk walk, FunctionId function, int port, bool is_pointer)
 {
-    const Program *program = trace.program;
+    const Program *program = walk.program;
     bool is_called = false;
-    trace.link.kind = trace.link.kind == LINK_BOUND ? LINK_BOUND : LINK_PARAMETER;
+    walk.pair.kind = walk.pair.kind == CHAIN_BOUND ? CHAIN_BOUND : CHAIN_PARAMETER;
     LIST_EACH (call_edge, program->callers, function) {
         NodeId call = program->calls.items[program->call_edges.items[*call_edge].call].node;
-        Trace outer = trace;
+        Walk outer = walk;
         if (call == NO_ID || !node_is_in_scope(program, call) ||
-            trace.resolver->flows.stops_at_entry)
+            walk.resolver->filter.stops_at_entry)
             continue;
         is_called = true;
         if (!cross(&outer, *call_edge))
             continue;
-        outer.link.port = port;
-        if (trace.link.kind != LINK_BOUND)
+        outer.pair.port = port;
+        if (walk.pair.kind != CHAIN_BOUND)
             emit(outer, call);
-        outer.link.port = -1;
-        outer.link.kind = LINK_BOUND;
-        if (!is_pointer && port >= 0 &&
-            outer.call_edges++<MAX_CALL_EDGES && * trace.steps_left> 0) {
-            --*trace.steps_left;
-            trace_copied(outer, node_port_input(program, call, port, ROLE_ARGUMENT));
+        outer.pair.port = -1;
+        outer.pair.kind = CHAIN_BOUND;
+        outer.call_edges++;
+        if (!is_pointer && port >= 0 && outer.call_edges <= MAX_CALL_EDGES &&
+            *walk.steps_left != 0) {
+            --*walk.steps_left;
+            follow_copied(outer, node_port_input(program, call, port, ROLE_ARGUMENT));
         }
     }
-    if (!is_called && trace.link.kind != LINK_BOUND)
-        emit(trace, program->functions.items[function].first_node);
+    if (!is_called && walk.pair.kind != CHAIN_BOUND)
+        emit(walk, program->functions.items[function].first_node);
 }
 
 static int received_port(const Program *program, NodeId store)
@@ -135,44 +147,43 @@ static int received_port(const Program *program, NodeId store)
 
 /* In optimised code a variable moves between registers and spill slots. Tells whether that is all
  * that `copy` does, and then goes on behind it. */
-static bool trace_move(Trace trace, NodeId copy, const char *name)
+static bool follow_move(Walk walk, NodeId copy, const char *name)
 {
-    const Program *program = trace.program;
+    const Program *program = walk.program;
     const Input *source = node_copied_input(program, copy);
-    bool is_reload = source && !source->name && source->slot != NO_SLOT && source->slot < 0;
     if (!source || !program->functions.items[node_function(program, copy)].is_optimised ||
-        (source->name != name && !is_reload) || trace.copies++ == MAX_COPIES ||
-        *trace.steps_left == 0)
+        copy_defines(holder_of(name, true, false), input_holder(source)) ||
+        walk.copies++ == MAX_COPIES || *walk.steps_left == 0)
         return false;
-    --*trace.steps_left;
-    trace.at = copy;
+    --*walk.steps_left;
+    walk.at = copy;
     Input renamed = *source;
     renamed.name = name;
-    trace_input(trace, &renamed);
+    follow_input(walk, &renamed);
     return true;
 }
 
-static void trace_input(Trace trace, const Input *input)
+static void follow_input(Walk walk, const Input *input)
 {
-    const Program *program = trace.program;
+    const Program *program = walk.program;
     bool is_pointer = input->value.typed.target != NULL;
     FunctionId function = node_function(program, input->node);
     SPAN_ITEMS (definition, program->definitions, input->definitions) {
-        if (!carries(&trace, *definition, input))
+        if (!carries(&walk, *definition, input))
             continue;
         if (*definition == FROM_ENTRY) {
-            if (input_entry_port(input) >= 0 && (input->is_parameter || trace.copies > 0))
-                trace_parameter(trace, function, input_entry_port(input), is_pointer);
+            if (input_entry_port(input) >= 0 && (input->is_parameter || walk.copies > 0))
+                follow_parameter(walk, function, input_entry_port(input), is_pointer);
         } else if (program->nodes.items[*definition].receives_parameter) {
-            trace_parameter(trace, function, received_port(program, *definition), is_pointer);
-        } else if (!trace_move(trace, *definition, input->name)) {
-            emit(trace, *definition);
+            follow_parameter(walk, function, received_port(program, *definition), is_pointer);
+        } else if (!follow_move(walk, *definition, input->name)) {
+            emit(walk, *definition);
         }
     }
 }
 
 /* The variable's own name, if it is certain which one an access is to. */
-static const char *find_home_name(const Analysis *analysis, const Access *access)
+static const char *find_variable_name(const Analysis *analysis, const Access *access)
 {
     if (access->object != NO_ID)
         return access->name;
@@ -191,16 +202,17 @@ static const char *find_home_name(const Analysis *analysis, const Access *access
                                access->size ? access->size : 1);
 }
 
-static const char *home_name(Resolver *resolver, AccessId id)
+static const char *variable_name(Resolver *resolver, AccessId id)
 {
     const Program *program = &resolver->analysis->program;
-    if (!resolver->home_names)
-        resolver->home_names = allocate(program->accesses.count, sizeof *resolver->home_names);
-    if (!resolver->home_names[id]) {
-        const char *name = find_home_name(resolver->analysis, &program->accesses.items[id]);
-        resolver->home_names[id] = name ? name : unknown_name;
+    if (!resolver->variable_names)
+        resolver->variable_names =
+            allocate(program->accesses.count, sizeof *resolver->variable_names);
+    if (!resolver->variable_names[id]) {
+        const char *name = find_variable_name(resolver->analysis, &program->accesses.items[id]);
+        resolver->variable_names[id] = name ? name : unknown_name;
     }
-    return resolver->home_names[id] == unknown_name ? NULL : resolver->home_names[id];
+    return resolver->variable_names[id] == unknown_name ? NULL : resolver->variable_names[id];
 }
 
 /* Past its record, a name is only a guess. */
@@ -221,7 +233,7 @@ static const char *shared_name(Resolver *resolver, AccessId write, AccessId read
 {
     const Program *program = &resolver->analysis->program;
     const Access *accesses = program->accesses.items;
-    const char *names[] = {home_name(resolver, read), home_name(resolver, write),
+    const char *names[] = {variable_name(resolver, read), variable_name(resolver, write),
                            is_cast(&accesses[read]) ? NULL : accesses[read].name,
                            accesses[write].name, accesses[read].name};
     if (accesses[read].object == OBJECT_SYSTEM || accesses[write].object == OBJECT_SYSTEM ||
@@ -232,109 +244,107 @@ static const char *shared_name(Resolver *resolver, AccessId write, AccessId read
             return names[i];
     return is_through_own_pointer(program, &accesses[read]) &&
                    is_through_own_pointer(program, &accesses[write])
-               ? "(memory)"
+               ? UNNAMED_MEMORY
                : NULL;
 }
 
-static void trace_definition(Trace trace, AccessId write, AccessId read)
+static void follow_definition(Walk walk, AccessId write, AccessId read)
 {
-    const Program *program = trace.program;
-    trace.link.kind = trace.link.kind == LINK_BOUND ? LINK_BOUND : LINK_SHARED;
-    trace.link.variable = shared_name(trace.resolver, write == FROM_ENTRY ? read : write, read);
+    const Program *program = walk.program;
+    walk.pair.kind = walk.pair.kind == CHAIN_BOUND ? CHAIN_BOUND : CHAIN_SHARED;
+    walk.pair.variable = shared_name(walk.resolver, write == FROM_ENTRY ? read : write, read);
     if (write == FROM_ENTRY) {
-        trace.link.kind = LINK_PARAMETER;
-        emit(trace, program->functions.items[node_function(program, trace.at)].first_node);
+        walk.pair.kind = CHAIN_PARAMETER;
+        emit(walk, program->functions.items[node_function(program, walk.at)].first_node);
         return;
     }
     NodeId definition = program->accesses.items[write].node;
-    trace.link.write = write;
-    if (!carries(&trace, definition, NULL))
+    walk.pair.write = write;
+    if (!carries(&walk, definition, NULL))
         return;
     if (program->nodes.items[definition].receives_parameter)
-        trace_parameter(trace, node_function(program, definition),
-                        received_port(program, definition), true);
+        follow_parameter(walk, node_function(program, definition),
+                         received_port(program, definition), true);
     else
-        emit(trace, definition);
+        emit(walk, definition);
 }
 
-static void trace_access(Trace trace, AccessId read)
+static void follow_access(Walk walk, AccessId read)
 {
-    const Flows *flows = &trace.resolver->flows;
-    trace.link.read = read;
+    const FlowFilter *filter = &walk.resolver->filter;
+    walk.pair.read = read;
     /* What could be any of a great many variables says nothing about a parameter. */
-    if (trace.link.kind == LINK_BOUND && !home_name(trace.resolver, read))
+    if (walk.pair.kind == CHAIN_BOUND && !variable_name(walk.resolver, read))
         return;
-    if (!flows->definitions) {
-        const Ids *reaching = analysis_reaching(trace.resolver->analysis, read);
+    if (!filter->definitions) {
+        const Ids *reaching = analysis_reaching(walk.resolver->analysis, read);
         VEC_EACH (write, *reaching)
-            trace_definition(trace, *write, read);
+            follow_definition(walk, *write, read);
         return;
     }
     Listings found = {0};
-    flows->definitions(flows->context, read, &found);
+    filter->definitions(filter->context, read, &found);
     VEC_EACH (write, found) {
-        Trace later = trace;
-        later.link.step = greater(trace.link.step, write->item);
-        trace_definition(later, write->key, read);
+        Walk later = walk;
+        later.pair.step = greater(walk.pair.step, write->item);
+        follow_definition(later, write->key, read);
     }
     free(found.items);
 }
 
-static const char *result_name(Resolver *resolver, FunctionId function)
+static const char *callee_result_name(Resolver *resolver, FunctionId function)
 {
     const char *name = (const char *)map_get(&resolver->result_names, function, 0);
     if (!name) {
         const Program *program = &resolver->analysis->program;
-        char *call = format_text("%s()", program->functions.items[function].name);
-        name = source_lines_text(program->options.lines, call);
+        name = result_name(program->options.lines, program->functions.items[function].name);
         map_put(&resolver->result_names, function, 0, (uintptr_t)name);
-        free(call);
     }
     return name;
 }
 
 /* Each return statement may leave its value in a temporary, for the function's last line. */
-static void trace_returned(Trace trace, NodeId definition)
+static void follow_returned(Walk walk, NodeId definition)
 {
-    const Node *nodes = trace.program->nodes.items;
-    const Input *copied = node_copied_input(trace.program, definition);
-    bool is_relayed = copied && !copied->name && trace.copies++ < MAX_COPIES;
+    const Node *nodes = walk.program->nodes.items;
+    const Input *copied = node_copied_input(walk.program, definition);
+    bool is_relayed = copied && !copied->name && walk.copies++ < MAX_COPIES;
     bool is_from_elsewhere = false;
-    SPAN_ITEMS (source, trace.program->definitions, is_relayed ? copied->definitions : (Span){0}) {
+    SPAN_ITEMS (source, walk.program->definitions, is_relayed ? copied->definitions : (Span){0}) {
         is_relayed &= *source != FROM_ENTRY;
         is_from_elsewhere |= is_relayed && nodes[*source].line != nodes[definition].line;
     }
     if (!is_relayed || !is_from_elsewhere) {
-        emit(trace, definition);
+        emit(walk, definition);
         return;
     }
-    trace.at = definition;
-    SPAN_ITEMS (source, trace.program->definitions, copied->definitions)
-        if (carries(&trace, *source, copied))
-            trace_returned(trace, *source);
+    walk.at = definition;
+    SPAN_ITEMS (source, walk.program->definitions, copied->definitions)
+        if (carries(&walk, *source, copied))
+            follow_returned(walk, *source);
 }
 
 /* A result is defined by whatever last sets it, before each way out of the callee. */
-static void trace_result(Trace trace, const Input *input, NodeId call, CallEdgeId call_edge)
+static void follow_result(Walk walk, const Input *input, NodeId call, CallEdgeId call_edge)
 {
-    const Program *program = trace.program;
+    const Program *program = walk.program;
     FunctionId callee = program->call_edges.items[call_edge].callee;
-    if (!program->functions.items[callee].signature.has_result || !cross(&trace, call_edge))
+    if (!program->functions.items[callee].signature.has_result || !cross(&walk, call_edge))
         return;
     /* A result that has become a variable was used by that assignment. */
     if (input->name)
-        trace.link.to = NO_ID;
-    Trace at_call = trace;
-    at_call.link.use = call;
-    at_call.link.kind = LINK_RESULT;
-    at_call.link.variable = result_name(trace.resolver, callee);
+        walk.pair.to = NO_ID;
+    Walk at_call = walk;
+    at_call.pair.use = call;
+    at_call.pair.kind = CHAIN_RESULT;
+    at_call.pair.variable = callee_result_name(walk.resolver, callee);
     LIST_EACH (edge, program->edges_in, function_block(program, callee, BLOCK_RETURN)) {
         const Input *result =
             node_port_input(program, block_last(program, program->edges.items[*edge].from),
                             result_port(input->reg), ROLE_RESULT);
         SPAN_ITEMS (definition, program->definitions, result ? result->definitions : (Span){0})
-            if (*definition != FROM_ENTRY && carries(&trace, *definition, input))
-                trace_returned(at_call, *definition);
+            if (*definition != FROM_ENTRY && carries(&walk, *definition, input))
+                follow_returned(at_call, *definition);
     }
 }
 
@@ -342,49 +352,53 @@ bool is_source_use(const Program *program, const Input *input)
 {
     const Node *node = &program->nodes.items[input->node];
     bool is_copy = node_copied_input(program, input->node) == input;
-    bool is_spill = node->written_slot != NO_SLOT && !node->assigned &&
-                    node->effect.operation == OPERATION_COPY;
+    bool is_to_stack = node->written_slot != NO_SLOT && node->effect.operation == OPERATION_COPY;
+    Holder to = holder_of(node->assigned, node->assigned != NULL, is_to_stack);
     return input->name && input->is_live && !node->receives_parameter &&
-           !(is_copy && (node->assigned == input->name || is_spill));
+           !(is_copy && copy_only_moves(to, input_holder(input)));
 }
 
-static void resolve_input(Trace trace, const Input *input)
+static void resolve_input(Walk walk, const Input *input)
 {
-    const Program *program = trace.program;
+    const Program *program = walk.program;
     const Node *nodes = program->nodes.items;
     if (is_source_use(program, input)) {
-        trace.link.variable = input->name;
-        trace_input(trace, input);
+        walk.pair.variable = input->name;
+        follow_input(walk, input);
     }
-    if (!input->is_live || trace.resolver->flows.stops_at_entry)
+    if (!input->is_live || walk.resolver->filter.stops_at_entry)
         return;
     SPAN_ITEMS (definition, program->definitions, input->definitions)
         if (*definition != FROM_ENTRY && nodes[*definition].call != NO_ID &&
             result_port(input->reg) >= 0 && node_is_in_scope(program, *definition))
             SPAN_EACH (call_edge, program->calls.items[nodes[*definition].call].call_edges)
-                trace_result(trace, input, *definition, call_edge);
-    /* Optimised code may load a variable once for several lines. */
+                follow_result(walk, input, *definition, call_edge);
     NodeId load = only_definition(program, input);
-    if (!input->name && load < FROM_ENTRY && nodes[load].line != nodes[input->node].line &&
+    if (load < FROM_ENTRY &&
+        may_be_early_load(input_holder(input), nodes[load].line, nodes[input->node].line) &&
         program->functions.items[node_function(program, load)].is_optimised &&
-        input->role != ROLE_RESULT && carries(&trace, load, input))
-        trace_copied(trace, input);
+        input->role != ROLE_RESULT && carries(&walk, load, input))
+        follow_copied(walk, input);
 }
 
-static void resolve_edge(Resolver *resolver, NodeId use, NodeId to)
+static void resolve_edge(Resolver *resolver, NodeId use, NodeId to, PairVisitor *visit,
+                         void *context)
 {
     const Program *program = &resolver->analysis->program;
     unsigned steps_left = MAX_STEPS;
-    Trace trace = {resolver,
-                   program,
-                   {.use = use, .to = to, .reader = use, .read = NO_ID, .write = NO_ID, .port = -1},
-                   .at = use,
-                   .steps_left = &steps_left};
+    Walk walk = {
+        .resolver = resolver,
+        .program = program,
+        .visit = visit,
+        .context = context,
+        .pair = {.use = use, .to = to, .reader = use, .read = NO_ID, .write = NO_ID, .port = -1},
+        .at = use,
+        .steps_left = &steps_left};
     SPAN_ITEMS (input, program->inputs, program->nodes.items[use].inputs)
-        resolve_input(trace, input);
+        resolve_input(walk, input);
     SPAN_EACH (read, program->nodes.items[use].accesses)
         if (!program->accesses.items[read].is_definition)
-            trace_access(trace, read);
+            follow_access(walk, read);
 }
 
 bool is_compilers_branch(const Program *program, NodeId branch)
@@ -396,7 +410,7 @@ bool is_compilers_branch(const Program *program, NodeId branch)
     return false;
 }
 
-void resolve_node(Resolver *resolver, NodeId use)
+void resolve_node(Resolver *resolver, NodeId use, PairVisitor *visit, void *context)
 {
     const Program *program = &resolver->analysis->program;
     const Node *node = &program->nodes.items[use];
@@ -407,21 +421,31 @@ void resolve_node(Resolver *resolver, NodeId use)
         LIST_EACH (edge, program->edges_out, program->nodes.items[node->decides].block) {
             Span next = program->blocks.items[program->edges.items[*edge].to].nodes;
             if (next.count > 0)
-                resolve_edge(resolver, use, next.first);
+                resolve_edge(resolver, use, next.first, visit, context);
             is_predicate |= next.count > 0;
         }
     if (!is_predicate)
-        resolve_edge(resolver, use, NO_ID);
+        resolve_edge(resolver, use, NO_ID, visit, context);
 }
 
-void resolve_all(Resolver *resolver)
+void resolve_all(Resolver *resolver, PairVisitor *visit, void *context)
 {
     for (NodeId id = 0; id < resolver->analysis->program.nodes.count; id++)
-        resolve_node(resolver, id);
+        resolve_node(resolver, id, visit, context);
+}
+
+void resolver_init(Resolver *resolver, Analysis *analysis)
+{
+    *resolver = (Resolver){.analysis = analysis};
+}
+
+void resolver_set_filter(Resolver *resolver, FlowFilter filter)
+{
+    resolver->filter = filter;
 }
 
 void resolver_free(Resolver *resolver)
 {
-    free(resolver->home_names);
+    free(resolver->variable_names);
     map_free(&resolver->result_names);
 }

@@ -1,23 +1,24 @@
-/* Turns the flow of values between instructions into chains of source variables.
+/* Makes chains of the def-use pairs in a lifted program, by the rules of conventions.h.
  *
- * The conventions are those of localize/folding.h. A parameter is defined at the call, and a result
- * is named `f()`. A variable that is passed as it is also keeps its own definitions in the callee.
+ * From a use it searches backwards, through all that the source does not count as a definition:
+ *
+ *     1  int twice(int n) {
+ *     2      return 2 * n; }       n from line 5 (a parameter), and x from line 4 (bound to it)
+ *     3  int f(void) {
+ *     4      int x = 7;
+ *     5      return twice(x); }    x from line 4, and twice() from line 2 (a result)
+ *
+ * The load of n on line 2 is reached by the store that receives the parameter. So the search goes
+ * on at each call of twice(), which defines n. There the argument is a plain copy of x, so it goes
+ * on once more, to the definitions of x.
  */
 #ifndef OFFLINE_DATAFLOW_CHAINS_RESOLVER_H
 #define OFFLINE_DATAFLOW_CHAINS_RESOLVER_H
 
 #include "offline/dataflow/analysis.h"
+#include "offline/dataflow/chains/chain.h"
 
-typedef enum {
-    LINK_PRIVATE, /* a variable that only its function can see */
-    LINK_SHARED,
-    LINK_PARAMETER,
-    LINK_BOUND, /* the caller's variable, through a parameter */
-    LINK_RESULT,
-    LINK_UNFORESEEN /* a test ran it, though the analysis saw no way for that */
-} LinkKind;
-
-/* A chain between instructions. */
+/* A def-use pair of instructions, which is one instance of a chain. */
 typedef struct {
     const char *variable;
     NodeId definition, use;
@@ -26,11 +27,12 @@ typedef struct {
     AccessId read;  /* the shared memory that it comes through, or NO_ID */
     AccessId write; /* the same at the definition */
     int port;       /* of the argument, if the definition is a call that sets a parameter; or -1 */
-    uint32_t step;
-    LinkKind kind;
-} NodeChain;
+    uint32_t step;  /* of an integration: the first that gives it a path; otherwise 0 */
+    ChainKind kind;
+} NodePair;
 
-/* Says which of the possible flows count, and from which step on. Without a function, all do. */
+/* Says which of the possible flows count, and from which step on. Where a function is NULL, all do.
+ */
 typedef struct {
     void *context;
     /* Appends {definition, step}, where the definition is an access or FROM_ENTRY. */
@@ -39,31 +41,32 @@ typedef struct {
     bool (*carries)(void *context, NodeId definition, const Input *input, NodeId use, NodeId to);
     uint32_t (*step_of)(void *context, CallEdgeId call_edge); /* NO_ID for never */
     bool stops_at_entry; /* parameters are defined where their function starts */
-} Flows;
+} FlowFilter;
 
-typedef void LinkVisitor(void *context, const NodeChain *link);
+typedef void PairVisitor(void *context, const NodePair *pair);
 
-/* Set the first four, and zero the rest. The visitor may see a link more than once. */
+/* It borrows the analysis, and owns the names that it has worked out. */
 typedef struct {
     Analysis *analysis;
-    Flows flows;
-    LinkVisitor *visit;
-    void *context;
-    const char **home_names; /* by access */
-    Map result_names;
+    FlowFilter filter;
+    const char **variable_names; /* by access */
+    Map result_names;            /* by function */
 } Resolver;
 
-/* Visits the links that end at a node and have both ends in the scope. */
-void resolve_node(Resolver *resolver, NodeId use);
-void resolve_all(Resolver *resolver);
+/* It starts with a filter that lets all flows count. */
+void resolver_init(Resolver *resolver, Analysis *analysis);
+void resolver_set_filter(Resolver *resolver, FlowFilter filter);
 void resolver_free(Resolver *resolver);
+
+/* Visits the pairs that end at a node and have both ends in the scope, some more than once. */
+void resolve_node(Resolver *resolver, NodeId use, PairVisitor *visit, void *context);
+void resolve_all(Resolver *resolver, PairVisitor *visit, void *context);
 
 /* Whether the source reads a variable there, and does not merely have it moved. */
 bool is_source_use(const Program *program, const Input *input);
 
-/* As in a flow graph's node, a value that a line makes for itself, with no branch between, is no
- * chain. */
-bool is_within_node(const Program *program, NodeId definition, NodeId use);
+/* See stays_in_statement(). */
+bool is_within_statement(const Program *program, NodeId definition, NodeId use);
 
 /* Whether the compiler put the branch there for its own purposes. */
 bool is_compilers_branch(const Program *program, NodeId branch);

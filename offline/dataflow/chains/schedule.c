@@ -1,5 +1,7 @@
 #include "offline/dataflow/chains/schedule.h"
 
+#include <assert.h>
+
 /* When each pair of the whole program first has a path. A cross is the product of two searches,
  * which may leave by different callers, so only those pairs count. */
 typedef struct {
@@ -100,16 +102,16 @@ typedef struct {
     ChainTable *steps, *table;
 } Inputs;
 
-static void add_input(void *context, const NodeChain *link)
+static void add_input(void *context, const NodePair *pair)
 {
     const Inputs *inputs = context;
-    if (link->kind != LINK_PARAMETER)
+    if (pair->kind != CHAIN_PARAMETER)
         return;
-    LineId use = inputs->program->nodes.items[link->use].line;
-    ChainEntry as_step = chain_entry(inputs->steps, inputs->program, link);
+    LineId use = inputs->program->nodes.items[pair->use].line;
+    ChainEntry as_step = chain_entry(inputs->steps, inputs->program, pair);
     /* A function that nothing calls, such as main, has these chains already. */
     if (!chain_table_find(inputs->steps, use, &as_step))
-        chain_table_add(inputs->table, use, chain_entry(inputs->table, inputs->program, link));
+        chain_table_add(inputs->table, use, chain_entry(inputs->table, inputs->program, pair));
 }
 
 static void schedule_steps(Schedule *schedule, const IntegrationEdges *edges)
@@ -136,6 +138,7 @@ void integrate(Analysis *analysis, const IntegrationEdges *edges, ChainTable *st
 {
     const Program *program = &analysis->program;
     size_t count = program->accesses.count;
+    assert(steps->fact == FACT_STEP && inputs->fact == FACT_STEP);
     Schedule schedule = {.analysis = analysis,
                          .pairs = allocate(count, sizeof(Listings)),
                          .pending = allocate(count, sizeof(uint32_t)),
@@ -144,14 +147,17 @@ void integrate(Analysis *analysis, const IntegrationEdges *edges, ChainTable *st
                          .starts_at_entry = bits_new(count)};
     analysis_solve_all(analysis);
     schedule_steps(&schedule, edges);
-    Resolver resolver = {analysis,
-                         .flows = {&schedule, list_scheduled, .step_of = step_of_call_edge}};
+    Resolver resolver;
+    resolver_init(&resolver, analysis);
+    resolver_set_filter(&resolver, (FlowFilter){.context = &schedule,
+                                                .definitions = list_scheduled,
+                                                .step_of = step_of_call_edge});
     chain_table_fill(steps, &resolver, NULL);
     chain_table_settle(steps);
-    resolver.flows = (Flows){&schedule, list_entry, .stops_at_entry = true};
-    resolver.visit = add_input;
-    resolver.context = &(Inputs){program, steps, inputs};
-    resolve_all(&resolver);
+    resolver_set_filter(
+        &resolver,
+        (FlowFilter){.context = &schedule, .definitions = list_entry, .stops_at_entry = true});
+    resolve_all(&resolver, add_input, &(Inputs){program, steps, inputs});
     chain_table_settle(inputs);
     resolver_free(&resolver);
     for (AccessId read = 0; read < count; read++)

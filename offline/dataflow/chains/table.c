@@ -1,30 +1,37 @@
 #include "offline/dataflow/chains/table.h"
 
+#include <assert.h>
+
 enum {
     MIN_UNSETTLED = 64
 };
 
-uint32_t chain_table_name(ChainTable *table, const char *name)
+_Static_assert(sizeof(ChainEntry) == 16, "there may be millions of entries");
+
+void chain_table_init(ChainTable *table, SourceLines *lines, ChainFact fact)
 {
-    uintptr_t number = map_get(&table->name_numbers, (uintptr_t)name, 0);
-    if (number)
-        return number - 1;
-    const char *kept = source_lines_text(table->lines, name);
-    number = map_get(&table->name_numbers, (uintptr_t)kept, 0);
-    if (!number) {
-        VEC_PUSH(table->names, kept);
-        number = table->names.count;
-        map_put(&table->name_numbers, (uintptr_t)kept, 0, number);
-    }
-    map_put(&table->name_numbers, (uintptr_t)name, 0, number);
-    return number - 1;
+    *table = (ChainTable){.lines = lines, .fact = fact};
 }
 
-ChainEntry chain_entry(ChainTable *table, const Program *program, const NodeChain *link)
+uint32_t chain_table_name(ChainTable *table, const char *name)
+{
+    uint32_t number = variable_names_add(&table->names, table->lines, name);
+    assert(number < 1U << VARIABLE_BITS);
+    return number;
+}
+
+ChainEntry chain_entry(ChainTable *table, const Program *program, const NodePair *pair)
 {
     const Node *nodes = program->nodes.items;
-    return (ChainEntry){chain_table_name(table, link->variable), nodes[link->definition].line,
-                        link->to == NO_ID ? NO_ID : nodes[link->to].line, link->step, link->kind};
+    ChainEntry entry = {.variable = chain_table_name(table, pair->variable),
+                        .kind = pair->kind,
+                        .definition = nodes[pair->definition].line,
+                        .to = pair->to == NO_ID ? NO_ID : nodes[pair->to].line};
+    if (table->fact == FACT_STEP)
+        entry.step = pair->step;
+    else if (table->fact == FACT_FIRST_TEST)
+        entry.first_test = NO_ID;
+    return entry;
 }
 
 static int compare_entries(const void *left, const void *right)
@@ -35,13 +42,35 @@ static int compare_entries(const void *left, const void *right)
                                           : compare_numbers(a->to, b->to);
 }
 
-static void merge_entry(ChainEntry *kept, const ChainEntry *entry)
+static bool is_lower_impact(ChainImpact a, ChainImpact b)
 {
-    kept->mark = lesser(kept->mark, entry->mark);
-    kept->kind = lesser(kept->kind, entry->kind);
+    return a.cause != b.cause ? a.cause < b.cause : a.distance < b.distance;
 }
 
-static void settle(ChainEntries *entries)
+static void merge_entry(ChainFact fact, ChainEntry *kept, const ChainEntry *entry)
+{
+    if (entry->kind < kept->kind)
+        kept->kind = entry->kind;
+    switch (fact) {
+    case FACT_NONE:
+        break;
+    case FACT_STEP:
+        kept->step = lesser(kept->step, entry->step);
+        break;
+    case FACT_FIRST_TEST:
+        kept->first_test = lesser(kept->first_test, entry->first_test);
+        break;
+    case FACT_IMPACT:
+        if (is_lower_impact(entry->impact, kept->impact))
+            kept->impact = entry->impact;
+        break;
+    case FACT_SURVIVES:
+        kept->survives |= entry->survives;
+        break;
+    }
+}
+
+static void settle(ChainFact fact, ChainEntries *entries)
 {
     if (entries->settled == entries->count)
         return;
@@ -49,7 +78,7 @@ static void settle(ChainEntries *entries)
     size_t kept = 0;
     VEC_EACH (entry, *entries) {
         if (kept > 0 && compare_entries(&entries->items[kept - 1], entry) == 0)
-            merge_entry(&entries->items[kept - 1], entry);
+            merge_entry(fact, &entries->items[kept - 1], entry);
         else
             entries->items[kept++] = *entry;
     }
@@ -58,17 +87,18 @@ static void settle(ChainEntries *entries)
 
 void chain_table_add(ChainTable *table, LineId use, ChainEntry entry)
 {
+    assert(use < table->lines->count && entry.variable < table->names.texts.count);
     while (table->by_use.count <= use)
         VEC_PUSH(table->by_use, (ChainEntries){0});
     ChainEntries *entries = &table->by_use.items[use];
     ChainEntry *known = chain_table_find(table, use, &entry);
     if (known) {
-        merge_entry(known, &entry);
+        merge_entry(table->fact, known, &entry);
         return;
     }
     VEC_PUSH(*entries, entry);
     if (entries->count > 4 * entries->settled + MIN_UNSETTLED)
-        settle(entries);
+        settle(table->fact, entries);
 }
 
 typedef struct {
@@ -76,30 +106,27 @@ typedef struct {
     const Program *program;
 } Filler;
 
-static void add_link(void *context, const NodeChain *link)
+static void add_pair(void *context, const NodePair *pair)
 {
     const Filler *filler = context;
-    chain_table_add(filler->table, filler->program->nodes.items[link->use].line,
-                    chain_entry(filler->table, filler->program, link));
+    chain_table_add(filler->table, filler->program->nodes.items[pair->use].line,
+                    chain_entry(filler->table, filler->program, pair));
 }
 
 void chain_table_fill(ChainTable *table, Resolver *resolver, const Ids *uses)
 {
     Filler filler = {table, &resolver->analysis->program};
-    resolver->visit = add_link;
-    resolver->context = &filler;
     if (uses)
         VEC_EACH (use, *uses)
-            resolve_node(resolver, *use);
+            resolve_node(resolver, *use, add_pair, &filler);
     else
-        resolve_all(resolver);
-    resolver->context = NULL;
+        resolve_all(resolver, add_pair, &filler);
 }
 
 void chain_table_settle(ChainTable *table)
 {
     VEC_EACH (entries, table->by_use)
-        settle(entries);
+        settle(table->fact, entries);
 }
 
 ChainEntry *chain_table_find(const ChainTable *table, LineId use, const ChainEntry *entry)
@@ -114,7 +141,10 @@ ChainEntry *chain_table_find_all(const ChainTable *table, LineId use, const Chai
                                  size_t *count)
 {
     const ChainEntries *entries = use < table->by_use.count ? &table->by_use.items[use] : NULL;
-    ChainEntry least = {entry->variable, entry->definition, entry->to == NO_ID ? NO_ID : 0, 0, 0};
+    ChainEntry least = {.variable = entry->variable,
+                        .definition = entry->definition,
+                        .to = entry->to == NO_ID ? NO_ID : 0};
+    assert(!entries || entries->settled == entries->count);
     size_t low = 0, high = entries ? entries->count : 0;
     while (low < high) {
         size_t middle = (low + high) / 2;
@@ -132,6 +162,13 @@ ChainEntry *chain_table_find_all(const ChainTable *table, LineId use, const Chai
     return *count ? &entries->items[low] : NULL;
 }
 
+bool chain_table_has(const ChainTable *table, const Chain *chain)
+{
+    uint32_t variable = variable_names_find(&table->names, chain->variable);
+    ChainEntry entry = {.variable = variable, .definition = chain->definition, .to = chain->to};
+    return variable != NO_ID && chain_table_find(table, chain->use, &entry);
+}
+
 size_t chain_table_count(const ChainTable *table)
 {
     size_t count = 0;
@@ -142,14 +179,14 @@ size_t chain_table_count(const ChainTable *table)
 
 static int compare_names(const void *left, const void *right, void *table)
 {
-    const char *const *names = ((const ChainTable *)table)->names.items;
+    const char *const *names = ((const ChainTable *)table)->names.texts.items;
     return strcmp(names[*(const uint32_t *)left], names[*(const uint32_t *)right]);
 }
 
 static uint32_t *rank_names(const ChainTable *table)
 {
     Ids order = {0};
-    for (uint32_t i = 0; i < table->names.count; i++)
+    for (uint32_t i = 0; i < table->names.texts.count; i++)
         VEC_PUSH(order, i);
     if (order.count > 1)
         qsort_r(order.items, order.count, sizeof *order.items, compare_names, (void *)table);
@@ -180,6 +217,7 @@ void chain_table_visit(const ChainTable *table, EntryVisitor *visit, void *conte
         if (*use >= table->by_use.count)
             continue;
         const ChainEntries *entries = &table->by_use.items[*use];
+        assert(entries->settled == entries->count);
         sorted.count = 0;
         VEC_EACH (entry, *entries)
             VEC_PUSH(sorted, (Ranked){(uint64_t)name_ranks[entry->variable] << 32 |
@@ -196,19 +234,10 @@ void chain_table_visit(const ChainTable *table, EntryVisitor *visit, void *conte
     free(lines.items);
 }
 
-Chain chain_table_chain(const ChainTable *table, LineId use, const ChainEntry *entry)
-{
-    const SourceLine *lines = table->lines->items;
-    return (Chain){table->names.items[entry->variable], lines[entry->definition].place,
-                   lines[use].place, entry->to != NO_ID,
-                   lines[entry->to == NO_ID ? 0 : entry->to].place};
-}
-
 void chain_table_free(ChainTable *table)
 {
     VEC_EACH (entries, table->by_use)
         free(entries->items);
     free(table->by_use.items);
-    free(table->names.items);
-    map_free(&table->name_numbers);
+    variable_names_free(&table->names);
 }

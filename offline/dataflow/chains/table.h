@@ -1,17 +1,52 @@
-/* A set of chains between source lines, each with a number that its user chooses.
- * It owns its arrays, and borrows the lines. */
+/* A set of chains, with one kind of fact about each. There may be millions, so they are kept as
+ * 16-byte entries, in a sorted list for each line of use.
+ *
+ * Add to it, then call chain_table_settle(), and only then read it. It borrows the lines.
+ */
 #ifndef OFFLINE_DATAFLOW_CHAINS_TABLE_H
 #define OFFLINE_DATAFLOW_CHAINS_TABLE_H
 
-#include "offline/binary/chain.h"
 #include "offline/dataflow/chains/resolver.h"
 
+/* What a table knows of its chains, and so which member of each entry's union is in use. */
+typedef enum {
+    FACT_NONE,
+    FACT_STEP,
+    FACT_FIRST_TEST,
+    FACT_IMPACT,
+    FACT_SURVIVES
+} ChainFact;
+
+/* Why a change affects a chain. */
+typedef enum {
+    CAUSE_NEW,
+    CAUSE_PATH,  /* an affected condition decides whether it runs */
+    CAUSE_VALUE, /* its definition may give another value */
+    CAUSE_LIMIT
+} Cause;
+
+enum {
+    VARIABLE_BITS = 29,
+    DISTANCE_BITS = 24,
+    MAX_IMPACT_DISTANCE = (1 << DISTANCE_BITS) - 1
+};
+
 typedef struct {
-    uint32_t variable; /* in `names` */
-    LineId definition;
-    LineId to; /* NO_ID for a c-use */
-    uint32_t mark : 29;
-    uint32_t kind : 3; /* a LinkKind */
+    Cause cause : 8;
+    uint32_t distance : DISTANCE_BITS; /* from an edit, in dependences */
+} ChainImpact;
+
+/* A Chain as a table keeps it: with a number for its name, and without its use. */
+typedef struct {
+    uint32_t variable : VARIABLE_BITS; /* in the table's `names` */
+    ChainKind kind : 3;
+    LineId definition, to;
+    union {
+        uint32_t step;       /* of an integration: the first that gives it a path */
+        uint32_t first_test; /* that covers it, or NO_ID */
+        ChainImpact impact;
+        bool survives; /* it is an older build's, and the newer build has it too */
+    };
 } ChainEntry;
 
 typedef struct {
@@ -20,36 +55,42 @@ typedef struct {
     size_t settled; /* how many are sorted */
 } ChainEntries;
 
-/* Set `lines`, and zero the rest. */
 typedef struct {
     SourceLines *lines;
+    ChainFact fact;
     VEC(ChainEntries) by_use; /* by line */
-    VEC(const char *) names;
-    Map name_numbers;
+    VariableNames names;
 } ChainTable;
+
+void chain_table_init(ChainTable *table, SourceLines *lines, ChainFact fact);
+void chain_table_free(ChainTable *table);
 
 /* The number of a name, which must outlive the table. */
 uint32_t chain_table_name(ChainTable *table, const char *name);
 
-/* The entry for a link, marked with its step. It belongs to the line of the link's use. */
-ChainEntry chain_entry(ChainTable *table, const Program *program, const NodeChain *link);
+/* The entry for a pair's chain, which belongs to the line of the pair's use. Its fact is the pair's
+ * step, or no test, or else zero. */
+ChainEntry chain_entry(ChainTable *table, const Program *program, const NodePair *pair);
 
-/* Of two entries for one chain, the lower mark and kind stay. Entries may move. */
+/* Of two entries for one chain, the lower kind stays, and the lower step, test or impact. Entries
+ * may move. */
 void chain_table_add(ChainTable *table, LineId use, ChainEntry entry);
 
-/* Adds the links that end at `uses`, or at any node if that is NULL. It sets the resolver's
- * visitor. */
+/* Adds the chains that end at `uses`, or at any node if that is NULL. */
 void chain_table_fill(ChainTable *table, Resolver *resolver, const Ids *uses);
 
-/* Drops the repeats. Call it after adding, before any of the following. */
+/* Sorts the entries, and merges the repeats. */
 void chain_table_settle(ChainTable *table);
 
-/* NULL if it is not there. */
+/* NULL if it is not among the settled ones. */
 ChainEntry *chain_table_find(const ChainTable *table, LineId use, const ChainEntry *entry);
 
 /* Those that are the same but for where a p-use goes: sets `count` and returns the first. */
 ChainEntry *chain_table_find_all(const ChainTable *table, LineId use, const ChainEntry *entry,
                                  size_t *count);
+
+/* For a chain of any table that has the same lines. */
+bool chain_table_has(const ChainTable *table, const Chain *chain);
 size_t chain_table_count(const ChainTable *table);
 
 typedef void EntryVisitor(void *context, LineId use, const ChainEntry *entry);
@@ -57,7 +98,15 @@ typedef void EntryVisitor(void *context, LineId use, const ChainEntry *entry);
 /* In the order of the source: by use, then variable, then definition. */
 void chain_table_visit(const ChainTable *table, EntryVisitor *visit, void *context);
 
-Chain chain_table_chain(const ChainTable *table, LineId use, const ChainEntry *entry);
-void chain_table_free(ChainTable *table);
+static inline Chain chain_table_chain(const ChainTable *table, LineId use, const ChainEntry *entry)
+{
+    return (Chain){table->names.texts.items[entry->variable], entry->definition, use, entry->to};
+}
+
+/* For an entry of a table with FACT_FIRST_TEST. */
+static inline bool chain_is_covered(const ChainEntry *entry)
+{
+    return entry->first_test != NO_ID;
+}
 
 #endif

@@ -16,13 +16,13 @@ typedef struct {
     uint32_t test;
 } Meter;
 
-static void add_chain(Meter *meter, const NodeChain *link, LineId use, ChainEntry entry)
+static void add_chain(Meter *meter, const NodePair *pair, LineId use, ChainEntry entry)
 {
     Adequacy *adequacy = meter->adequacy;
     chain_table_add(&adequacy->chains, use, entry);
-    if (link->write == NO_ID || map_get(&adequacy->defined, entry.variable, entry.definition))
+    if (pair->write == NO_ID || map_get(&adequacy->defined, entry.variable, entry.definition))
         return;
-    const char *name = meter->analysis.program.accesses.items[link->write].name;
+    const char *name = meter->analysis.program.accesses.items[pair->write].name;
     map_put(&adequacy->defined, entry.variable, entry.definition,
             chain_table_name(&adequacy->chains, name ? name : "") + 1);
 }
@@ -33,36 +33,35 @@ uint32_t adequacy_defined(const Adequacy *adequacy, const ChainEntry *entry)
     return number ? number - 1 : entry->variable;
 }
 
-static void note_link(void *context, const NodeChain *link)
+static void note_pair(void *context, const NodePair *pair)
 {
     Meter *meter = context;
     Adequacy *adequacy = meter->adequacy;
     const Program *program = &meter->analysis.program;
-    ChainEntry entry = chain_entry(&adequacy->chains, program, link);
-    LineId use = program->nodes.items[link->use].line;
+    ChainEntry entry = chain_entry(&adequacy->chains, program, pair);
+    LineId use = program->nodes.items[pair->use].line;
     ChainEntry *known = chain_table_find(&adequacy->chains, use, &entry);
     if (!known) {
         adequacy->unforeseen++;
-        entry.kind = LINK_UNFORESEEN;
-        add_chain(meter, link, use, entry);
+        entry.kind = CHAIN_UNFORESEEN;
+        add_chain(meter, pair, use, entry);
         chain_table_settle(&adequacy->chains);
         known = chain_table_find(&adequacy->chains, use, &entry);
     }
-    known->mark = known->mark ? known->mark : meter->test + 1;
+    if (!chain_is_covered(known))
+        known->first_test = meter->test;
     nearest_tests_note_chain(&adequacy->nearest_tests, &entry, meter->test);
 }
 
-/* Adding must not lower the marks that other binaries have set. */
-static void add_static_link(void *context, const NodeChain *link)
+static void add_static_pair(void *context, const NodePair *pair)
 {
     Meter *meter = context;
     ChainTable *chains = &meter->adequacy->chains;
-    LineId use = meter->analysis.program.nodes.items[link->use].line;
-    ChainEntry entry = chain_entry(chains, &meter->analysis.program, link);
+    LineId use = meter->analysis.program.nodes.items[pair->use].line;
+    ChainEntry entry = chain_entry(chains, &meter->analysis.program, pair);
     const ChainEntry *known = chain_table_find(chains, use, &entry);
-    entry.mark = known ? known->mark : 0;
     if (!known || entry.kind < known->kind)
-        add_chain(meter, link, use, entry);
+        add_chain(meter, pair, use, entry);
 }
 
 static void note_lines(Adequacy *adequacy, const Program *program)
@@ -99,14 +98,13 @@ static bool start_target(Meter *meter, const Build *target)
     adequacy->optimised_functions += analysis_count_optimised(&meter->analysis);
     note_lines(adequacy, program);
     analysis_solve_all(&meter->analysis);
-    meter->resolver = (Resolver){&meter->analysis, .visit = add_static_link, .context = meter};
-    resolve_all(&meter->resolver);
+    resolver_init(&meter->resolver, &meter->analysis);
+    resolve_all(&meter->resolver, add_static_pair, meter);
     chain_table_settle(&adequacy->chains);
     graph_requirements_list(&meter->graph, &adequacy->requirements, program);
     du_paths_list(&meter->paths, &adequacy->requirements, program);
     observation_init(&meter->observation, &meter->analysis, &adequacy->site_table);
-    meter->resolver.flows = observation_flows(&meter->observation);
-    meter->resolver.visit = note_link;
+    resolver_set_filter(&meter->resolver, observation_filter(&meter->observation));
     return true;
 }
 
@@ -134,7 +132,7 @@ static void count_run(Meter *meter, const Run *run)
         return;
     du_paths_cover(&meter->paths, &adequacy->requirements, observation);
     VEC_EACH (node, observation->nodes)
-        resolve_node(&meter->resolver, *node);
+        resolve_node(&meter->resolver, *node, note_pair, meter);
 }
 
 static uint32_t target_number(Meter *meter, const Build *target)
@@ -202,12 +200,13 @@ static void measure_other(Meter *meter, uint32_t target)
 
 bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope, Error *error)
 {
-    *adequacy = (Adequacy){.chains.lines = &adequacy->site_table.lines};
+    *adequacy = (Adequacy){0};
     site_table_init(&adequacy->site_table, scope);
+    chain_table_init(&adequacy->chains, &adequacy->site_table.lines, FACT_FIRST_TEST);
     if (!test_runs_list(&adequacy->test_runs, store, &adequacy->site_table, error))
         return false;
     adequacy->test_runs.prefers_disk = true;
-    adequacy->nearest_tests.test_count = adequacy->test_runs.all.count;
+    nearest_tests_init(&adequacy->nearest_tests, adequacy->test_runs.all.count);
     Meter meter = {.adequacy = adequacy};
     measure_first(&meter);
     for (uint32_t target = 1; target < meter.targets.count; target++)

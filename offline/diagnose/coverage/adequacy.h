@@ -13,7 +13,7 @@
 typedef struct {
     SiteTable site_table;
     TestRuns test_runs;
-    ChainTable chains; /* marked with the first test that covers each, plus one; or 0 */
+    ChainTable chains; /* with FACT_FIRST_TEST */
     Map defined;       /* see adequacy_defined(); by variable and definition, plus one */
     Requirements requirements;
     NearestTests nearest_tests;

@@ -198,8 +198,9 @@ void du_paths_list(DuPaths *paths, Requirements *requirements, const Program *pr
     VEC_EACH (input, program->inputs)
         if (is_source_use(program, input) && node_is_in_scope(program, input->node))
             SPAN_ITEMS (definition, program->definitions, input->definitions)
-                if (*definition == FROM_ENTRY ? input->is_parameter
-                                              : !is_within_node(program, *definition, input->node))
+                if (*definition == FROM_ENTRY
+                        ? input->is_parameter
+                        : !is_within_statement(program, *definition, input->node))
                     list_pair(paths, requirements, input, *definition, no_blocks);
     free(no_blocks);
 }
@@ -279,7 +280,7 @@ static void walk_trees(DuPaths *paths, Observation *observation)
 
 void du_paths_cover(DuPaths *paths, Requirements *requirements, Observation *observation)
 {
-    Flows flows = observation_flows(observation);
+    FlowFilter filter = observation_filter(observation);
     paths->test++;
     walk_trees(paths, observation);
     VEC_EACH (path, paths->paths) {
@@ -287,7 +288,8 @@ void du_paths_cover(DuPaths *paths, Requirements *requirements, Observation *obs
         bool *is_covered = &requirements->all.items[path->requirement].is_covered;
         if (*is_covered || !bits_have(observation->ran, input->node))
             continue;
-        *is_covered = flows.carries(flows.context, path->definition, input, input->node, path->to);
+        *is_covered =
+            filter.carries(filter.context, path->definition, input, input->node, path->to);
         SPAN_ITEMS (part, paths->parts, path->parts)
             *is_covered &= paths->seen_in.items[*part] == paths->test;
     }

@@ -1,5 +1,12 @@
 #include "offline/diagnose/coverage/nearest_tests.h"
 
+#include <assert.h>
+
+void nearest_tests_init(NearestTests *nearest_tests, size_t test_count)
+{
+    *nearest_tests = (NearestTests){.test_count = test_count};
+}
+
 static Bits *new_set(NearestTests *nearest_tests)
 {
     VEC_PUSH(nearest_tests->owned, bits_new(nearest_tests->test_count));
@@ -8,6 +15,7 @@ static Bits *new_set(NearestTests *nearest_tests)
 
 void nearest_tests_note_line(NearestTests *nearest_tests, LineId line, uint32_t test)
 {
+    assert(test < nearest_tests->test_count);
     while (nearest_tests->by_line.count <= line)
         VEC_PUSH(nearest_tests->by_line, NULL);
     if (!nearest_tests->by_line.items[line])
@@ -22,6 +30,7 @@ static Bits *tests_of_definition(const NearestTests *nearest_tests, const ChainE
 
 void nearest_tests_note_chain(NearestTests *nearest_tests, const ChainEntry *entry, uint32_t test)
 {
+    assert(test < nearest_tests->test_count);
     Bits *tests = tests_of_definition(nearest_tests, entry);
     if (!tests) {
         tests = new_set(nearest_tests);

@@ -1,5 +1,5 @@
 /* Which tests come near which chains, for suggesting one to start a new test from (Taha 4.1).
- * Set `test_count`, and zero the rest. It owns its arrays. */
+ * It owns its arrays. */
 #ifndef OFFLINE_DIAGNOSE_COVERAGE_NEAREST_TESTS_H
 #define OFFLINE_DIAGNOSE_COVERAGE_NEAREST_TESTS_H
 
@@ -25,6 +25,8 @@ typedef struct {
     Map by_definition;
 } NearestTests;
 
+/* Tests are numbered from 0, below `test_count`. */
+void nearest_tests_init(NearestTests *nearest_tests, size_t test_count);
 void nearest_tests_note_line(NearestTests *nearest_tests, LineId line, uint32_t test);
 void nearest_tests_note_chain(NearestTests *nearest_tests, const ChainEntry *entry, uint32_t test);
 void nearest_tests_free(NearestTests *nearest_tests);

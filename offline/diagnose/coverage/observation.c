@@ -174,7 +174,9 @@ bool list_covered_chains(Analysis *analysis, TestRuns *test_runs, ChainTable *ta
 {
     Observation observation;
     observation_init(&observation, analysis, test_runs->site_table);
-    Resolver resolver = {analysis, .flows = observation_flows(&observation)};
+    Resolver resolver;
+    resolver_init(&resolver, analysis);
+    resolver_set_filter(&resolver, observation_filter(&observation));
     bool has_tests = false;
     test_runs->prefers_disk = true;
     VEC_EACH (test_run, test_runs->all) {

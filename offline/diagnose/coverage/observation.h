@@ -38,7 +38,7 @@ NodeId observation_node(Observation *observation, uint64_t address);
 Span observation_pairs_near(const Observation *observation, NodeId use, NodeId definition);
 
 /* The flows that the loaded test had. */
-Flows observation_flows(Observation *observation);
+FlowFilter observation_filter(Observation *observation);
 
 /* Fills `table` with the chains that the test runs cover. False if none has def-use pairs for a
  * version of the program. */

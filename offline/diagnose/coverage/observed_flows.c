@@ -123,7 +123,8 @@ static uint32_t step_of(void *context, CallEdgeId call_edge)
     return bits_have(((const Observation *)context)->call_edges_taken, call_edge) ? 0 : NO_ID;
 }
 
-Flows observation_flows(Observation *observation)
+FlowFilter observation_filter(Observation *observation)
 {
-    return (Flows){observation, list_seen, carries, step_of, false};
+    return (FlowFilter){
+        .context = observation, .definitions = list_seen, .carries = carries, .step_of = step_of};
 }

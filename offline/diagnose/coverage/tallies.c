@@ -37,15 +37,17 @@ static void add_traits(Tallies *tallies, const ChainEntry *entry, uintptr_t trai
 static void count_chain(Tallies *tallies, Tally *at_use, const ChainEntry *entry)
 {
     bool is_predicate = entry->to != NO_ID;
-    tally_count(&at_use[CRITERION_USES], entry->mark);
-    tally_count(&at_use[is_predicate ? CRITERION_P_USES : CRITERION_C_USES], entry->mark);
-    tally_count(&at_use[is_predicate ? CRITERION_P_SOME_C : CRITERION_C_SOME_P], entry->mark);
-    if (entry->kind != LINK_PRIVATE) {
-        tally_count(&at_use[CRITERION_DU_PATHS], entry->mark);
+    tally_count(&at_use[CRITERION_USES], chain_is_covered(entry));
+    tally_count(&at_use[is_predicate ? CRITERION_P_USES : CRITERION_C_USES],
+                chain_is_covered(entry));
+    tally_count(&at_use[is_predicate ? CRITERION_P_SOME_C : CRITERION_C_SOME_P],
+                chain_is_covered(entry));
+    if (entry->kind != CHAIN_PRIVATE) {
+        tally_count(&at_use[CRITERION_DU_PATHS], chain_is_covered(entry));
         tallies->bounded_paths++;
     }
     add_traits(tallies, entry,
-               (is_predicate ? HAS_P_USE : HAS_C_USE) | (entry->mark ? IS_COVERED : 0));
+               (is_predicate ? HAS_P_USE : HAS_C_USE) | (chain_is_covered(entry) ? IS_COVERED : 0));
 }
 
 static void count_definition(Tallies *tallies, Tally *at_definition, const ChainEntry *entry)
@@ -132,7 +134,7 @@ bool criterion_wants(const Tallies *tallies, Criterion criterion, const ChainEnt
         criterion != CRITERION_P_SOME_C)
         return true;
     uintptr_t traits = traits_of(tallies, entry);
-    bool is_one_enough = entry->mark || !(traits & IS_COVERED);
+    bool is_one_enough = chain_is_covered(entry) || !(traits & IS_COVERED);
     if (criterion == CRITERION_DEFS)
         return is_one_enough;
     return is_predicate == (criterion == CRITERION_P_SOME_C) ||

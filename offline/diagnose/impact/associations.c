@@ -1,5 +1,7 @@
 #include "offline/diagnose/impact/associations.h"
 
+#include <assert.h>
+
 #include "offline/diagnose/impact/suspects.h"
 
 const char *const cause_names[CAUSE_LIMIT] = {"new", "path", "value"};
@@ -13,7 +15,7 @@ typedef struct {
     Comparison *comparison;
     SuspectLines lines[SIDES];
     Ids nodes[SIDES];
-    ChainTable before; /* marked if the new build has them too */
+    ChainTable before; /* the older build's, with FACT_SURVIVES */
     ChainTable *affected;
     Bits *is_under_change; /* the new build's nodes that a changed condition decides on */
     Bits *is_edited;       /* its lines that have a changed node */
@@ -58,7 +60,9 @@ static void prepare_side(void *context, Side side)
     finder->nodes[side] = nodes;
     if (side == SIDE_NEW)
         return;
-    Resolver resolver = {analysis, .flows = {finder, .definitions = list_reshaped}};
+    Resolver resolver;
+    resolver_init(&resolver, analysis);
+    resolver_set_filter(&resolver, (FlowFilter){.context = finder, .definitions = list_reshaped});
     chain_table_fill(&finder->before, &resolver, &nodes);
     chain_table_settle(&finder->before);
     resolver_free(&resolver);
@@ -118,61 +122,62 @@ static void find_changed_conditions(Finder *finder)
     free(changed.items);
 }
 
-static bool was_there(Finder *finder, const NodeChain *link)
+static bool was_there(Finder *finder, const NodePair *pair)
 {
     const Partners *partners = &finder->comparison->partners[SIDE_NEW];
     const Node *nodes = program_on(finder->comparison, SIDE_NEW)->nodes.items;
-    ChainEntry older = {chain_table_name(&finder->before, link->variable),
-                        partner_line(partners, nodes[link->definition].line), link->to, 0, 0};
+    ChainEntry older = {.variable = chain_table_name(&finder->before, pair->variable),
+                        .definition = partner_line(partners, nodes[pair->definition].line),
+                        .to = pair->to == NO_ID ? NO_ID : 0};
     size_t count;
     ChainEntry *found = chain_table_find_all(
-        &finder->before, partner_line(partners, nodes[link->use].line), &older, &count);
+        &finder->before, partner_line(partners, nodes[pair->use].line), &older, &count);
     for (size_t i = 0; i < count; i++)
-        found[i].mark = true;
+        found[i].survives = true;
     return count > 0;
 }
 
 /* CAUSE_LIMIT if it is not affected. */
-static Cause judge(Finder *finder, const NodeChain *link, uint32_t *distance)
+static Cause judge(Finder *finder, const NodePair *pair, uint32_t *distance)
 {
     const Comparison *comparison = finder->comparison;
-    Reach use = comparison_reach(comparison, SIDE_NEW, link->reader),
-          definition = link->port < 0 ? comparison_reach(comparison, SIDE_NEW, link->definition)
+    Reach use = comparison_reach(comparison, SIDE_NEW, pair->reader),
+          definition = pair->port < 0 ? comparison_reach(comparison, SIDE_NEW, pair->definition)
                                       : comparison_reach_argument(comparison, SIDE_NEW,
-                                                                  link->definition, link->port);
+                                                                  pair->definition, pair->port);
     *distance = 0;
-    if (is_reshaped(finder, SIDE_NEW, link->read) && !was_there(finder, link))
+    if (is_reshaped(finder, SIDE_NEW, pair->read) && !was_there(finder, pair))
         return CAUSE_NEW;
     if (!use.pass || !definition.pass)
-        return bits_have(finder->is_under_change, link->reader) ? CAUSE_PATH : CAUSE_LIMIT;
-    *distance = lesser(greater(definition.distance, use.distance), (1U << DISTANCE_BITS) - 1);
+        return bits_have(finder->is_under_change, pair->reader) ? CAUSE_PATH : CAUSE_LIMIT;
+    *distance = lesser(greater(definition.distance, use.distance), MAX_IMPACT_DISTANCE);
     bool is_decided = definition.is_controlled ||
-                      bits_have(comparison->versions[SIDE_NEW].is_rerouted, link->definition);
-    LineId line = program_on(comparison, SIDE_NEW)->nodes.items[link->definition].line;
+                      bits_have(comparison->versions[SIDE_NEW].is_rerouted, pair->definition);
+    LineId line = program_on(comparison, SIDE_NEW)->nodes.items[pair->definition].line;
     return is_decided && !bits_have(finder->is_edited, line) ? CAUSE_PATH : CAUSE_VALUE;
 }
 
-static void add_if_affected(void *context, const NodeChain *link)
+static void add_if_affected(void *context, const NodePair *pair)
 {
     Finder *finder = context;
     const Program *program = program_on(finder->comparison, SIDE_NEW);
     uint32_t distance;
-    Cause cause = judge(finder, link, &distance);
+    Cause cause = judge(finder, pair, &distance);
     if (cause == CAUSE_LIMIT)
         return;
-    ChainEntry entry = chain_entry(finder->affected, program, link);
-    entry.mark = cause << DISTANCE_BITS | distance;
-    chain_table_add(finder->affected, program->nodes.items[link->use].line, entry);
+    ChainEntry entry = chain_entry(finder->affected, program, pair);
+    entry.impact = (ChainImpact){cause, distance};
+    chain_table_add(finder->affected, program->nodes.items[pair->use].line, entry);
 }
 
 static void add_deleted(const ChainTable *before, ChainTable *deleted)
 {
     for (LineId use = 0; use < before->by_use.count; use++)
         VEC_EACH (entry, before->by_use.items[use]) {
-            if (entry->mark)
+            if (entry->survives)
                 continue;
             ChainEntry copy = *entry;
-            copy.variable = chain_table_name(deleted, before->names.items[entry->variable]);
+            copy.variable = chain_table_name(deleted, before->names.texts.items[entry->variable]);
             chain_table_add(deleted, use, copy);
         }
     chain_table_settle(deleted);
@@ -181,18 +186,21 @@ static void add_deleted(const ChainTable *before, ChainTable *deleted)
 void find_associations(Comparison *comparison, ChainTable *affected, ChainTable *deleted)
 {
     const Program *program = program_on(comparison, SIDE_NEW);
-    Finder finder = {comparison, .before.lines = deleted->lines, .affected = affected,
+    Finder finder = {.comparison = comparison,
+                     .affected = affected,
                      .is_under_change = bits_new(program->nodes.count),
                      .is_edited = bits_new(affected->lines->count)};
+    assert(affected->fact == FACT_IMPACT);
+    chain_table_init(&finder.before, deleted->lines, FACT_SURVIVES);
     BITS_EACH (id, comparison->versions[SIDE_NEW].is_changed, program->nodes.count)
         bits_add(finder.is_edited, program->nodes.items[id].line);
     find_suspect_lines(comparison, finder.lines);
     find_changed_conditions(&finder);
     for_both_sides(prepare_side, &finder);
-    Resolver resolver = {&comparison->versions[SIDE_NEW].analysis, .visit = add_if_affected,
-                         .context = &finder};
+    Resolver resolver;
+    resolver_init(&resolver, &comparison->versions[SIDE_NEW].analysis);
     VEC_EACH (node, finder.nodes[SIDE_NEW])
-        resolve_node(&resolver, *node);
+        resolve_node(&resolver, *node, add_if_affected, &finder);
     chain_table_settle(affected);
     add_deleted(&finder.before, deleted);
     resolver_free(&resolver);

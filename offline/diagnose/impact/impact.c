@@ -26,7 +26,7 @@ static void list_chain(void *context, LineId use, const ChainEntry *entry)
     Impact *impact = context;
     const Ids *tests = retesting_covering(&impact->retesting, use, entry);
     VEC_PUSH(impact->chains, (AffectedChain){use, *entry, tests});
-    impact->by_cause[cause_of(entry)]++;
+    impact->by_cause[entry->impact.cause]++;
     tally_count(&impact->tested, tests != NULL);
 }
 
@@ -37,7 +37,7 @@ static void order_chains(Impact *impact)
     uint32_t farthest = 0;
     chain_table_visit(&impact->affected, list_chain, impact);
     for (uint32_t i = 0; i < impact->chains.count; i++) {
-        VEC_PUSH(by_distance, (Listing){distance_of(&impact->chains.items[i].entry), i});
+        VEC_PUSH(by_distance, (Listing){impact->chains.items[i].entry.impact.distance, i});
         farthest = greater(farthest, by_distance.items[i].key);
     }
     Lists order = lists_make(&by_distance, farthest + 1);
@@ -154,11 +154,11 @@ static bool analyse(Impact *impact, size_t sliced, Error *error)
 bool impact_find(Impact *impact, const Revisions *revisions, const Scope *scope, size_t sliced,
                  Error *error)
 {
-    *impact = (Impact){.revisions = revisions,
-                       .affected.lines = &impact->site_tables[SIDE_NEW].lines,
-                       .deleted.lines = &impact->site_tables[SIDE_OLD].lines};
+    *impact = (Impact){.revisions = revisions};
     for (Side side = SIDE_OLD; side < SIDES; side++)
         site_table_init(&impact->site_tables[side], scope);
+    chain_table_init(&impact->affected, &impact->site_tables[SIDE_NEW].lines, FACT_IMPACT);
+    chain_table_init(&impact->deleted, &impact->site_tables[SIDE_OLD].lines, FACT_NONE);
     bool is_recorded = revisions->all.count == 0 || revisions->all.items[0].recorded_paths.count;
     if (is_recorded && !retesting_open(&impact->retesting, revisions, impact->site_tables, error))
         return false;

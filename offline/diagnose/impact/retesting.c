@@ -44,7 +44,7 @@ bool retesting_open(Retesting *retesting, const Revisions *revisions, SiteTable 
     if (!selector_decide_all(&retesting->selector, NULL, &retesting->decisions, error))
         return false;
     number_test_runs(retesting);
-    retesting->nearest_tests.test_count = retesting->decisions.count;
+    nearest_tests_init(&retesting->nearest_tests, retesting->decisions.count);
     for (Side side = SIDE_OLD; side < SIDES; side++)
         retesting->counts[side] = bits_new(retesting->decisions.count);
     return true;
@@ -66,19 +66,10 @@ void retesting_free(Retesting *retesting)
     selector_close(&retesting->selector);
 }
 
-static uint64_t ends_key(LineId use, const ChainEntry *entry)
-{
-    return (uint64_t)use << 32 | entry->definition;
-}
-
-static uint64_t rest_key(const ChainEntry *entry)
-{
-    return (uint64_t)entry->variable << 32 | entry->to;
-}
-
 const Ids *retesting_covering(const Retesting *retesting, LineId use, const ChainEntry *entry)
 {
-    uintptr_t number = map_get(&retesting->lists_by_chain, ends_key(use, entry), rest_key(entry));
+    ChainKey key = chain_key(entry->variable, entry->definition, use, entry->to);
+    uintptr_t number = map_get(&retesting->lists_by_chain, key.ends, key.rest);
     return number ? &retesting->lists.items[number - 1] : NULL;
 }
 
@@ -87,16 +78,16 @@ typedef struct {
     uint32_t test;
 } Counter;
 
-static void note_chain(void *context, const NodeChain *link, LineId use, const ChainEntry *entry)
+static void note_chain(void *context, const NodePair *pair, LineId use, const ChainEntry *entry)
 {
-    (void)link;
+    (void)pair;
     const Counter *counter = context;
     Retesting *retesting = counter->retesting;
     Ids *tests = (Ids *)retesting_covering(retesting, use, entry);
     if (!tests) {
+        ChainKey key = chain_key(entry->variable, entry->definition, use, entry->to);
         VEC_PUSH(retesting->lists, (Ids){0});
-        map_put(&retesting->lists_by_chain, ends_key(use, entry), rest_key(entry),
-                retesting->lists.count);
+        map_put(&retesting->lists_by_chain, key.ends, key.rest, retesting->lists.count);
         tests = &retesting->lists.items[retesting->lists.count - 1];
     }
     if (tests->count > 0 && tests->items[tests->count - 1] == counter->test)
@@ -122,7 +113,7 @@ static bool count_test_run(Counter *counter, Exercise *exercise, size_t index)
         }
         if (observation->has_pairs) {
             bits_add(retesting->counts[exercise->side], counter->test);
-            exercise_visit(exercise);
+            exercise_visit(exercise, note_chain, counter);
         }
     }
     run_close(&run);
@@ -133,11 +124,9 @@ void retesting_add(Retesting *retesting, Comparison *comparison, ChainTable *aff
 {
     Counter counter = {retesting, 0};
     Exercise exercises[SIDES];
-    for (Side side = SIDE_OLD; side < SIDES; side++) {
-        exercises[side] =
-            (Exercise){comparison, side, affected, NULL, note_chain, .context = &counter};
-        exercise_start(&exercises[side], retesting->test_runs[side].site_table);
-    }
+    for (Side side = SIDE_OLD; side < SIDES; side++)
+        exercise_init(&exercises[side], comparison, side, retesting->test_runs[side].site_table,
+                      affected, NULL);
     for (size_t i = 0; i < retesting->numbers.count; i++) {
         counter.test = retesting->numbers.items[i];
         if (counter.test != NO_ID && !count_test_run(&counter, &exercises[SIDE_NEW], i))

@@ -87,11 +87,11 @@ static void add_reason(Targeter *targeter, ReasonKind kind, const char *subject,
                              .code = program->nodes.items[node].effect.address});
 }
 
-static void note_chain(void *targeter, const NodeChain *link, LineId use, const ChainEntry *entry)
+static void note_chain(void *targeter, const NodePair *pair, LineId use, const ChainEntry *entry)
 {
     (void)use;
     (void)entry;
-    add_reason(targeter, REASON_AFFECTED_CHAIN, link->variable, link->use);
+    add_reason(targeter, REASON_AFFECTED_CHAIN, pair->variable, pair->use);
 }
 
 static void note_nearest_point(Targeter *targeter)
@@ -125,7 +125,7 @@ static void judge_test(Targeter *targeter, Exercise *exercise, uint32_t test)
     if (!observation_load(&exercise->observation, &run))
         targeter->finding->is_unknown = true;
     else if (targeter->targeting == TARGETING_CHAINS)
-        exercise_visit(exercise);
+        exercise_visit(exercise, note_chain, targeter);
     else
         note_nearest_point(targeter);
     run_close(&run);
@@ -137,15 +137,16 @@ static void judge_rebuild(Targeter *targeter, const Rebuild *rebuild)
     SiteTable older;
     SourceLines new_lines;
     Comparison comparison;
-    ChainTable affected = {.lines = &new_lines}, deleted = {.lines = &older.lines};
+    ChainTable affected, deleted;
     site_table_init(&older, &scope);
     source_lines_init(&new_lines, &scope);
+    chain_table_init(&affected, &new_lines, FACT_IMPACT);
+    chain_table_init(&deleted, &older.lines, FACT_NONE);
     if (comparison_make(&comparison, rebuild->origins, &older.lines, &new_lines, &(Error){0})) {
         if (targeter->targeting == TARGETING_CHAINS)
             find_associations(&comparison, &affected, &deleted);
-        Exercise exercise = {&comparison, SIDE_OLD,   &affected,
-                             &deleted,    note_chain, .context = targeter};
-        exercise_start(&exercise, &older);
+        Exercise exercise;
+        exercise_init(&exercise, &comparison, SIDE_OLD, &older, &affected, &deleted);
         VEC_EACH (test, rebuild->tests)
             judge_test(targeter, &exercise, *test);
         targeter->exercise = NULL;

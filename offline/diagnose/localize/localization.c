@@ -78,7 +78,8 @@ static int compare_suspects(const void *left, const void *right, void *lines)
         return a->score > b->score ? -1 : 1;
     int order = source_lines_compare(lines, a->at.use, b->at.use);
     order = order ? order : source_lines_compare(lines, a->at.definition, b->at.definition);
-    order = order ? order : source_lines_compare(lines, a->at.to, b->at.to);
+    order = order ? order
+                  : source_lines_compare(lines, chain_successor(&a->at), chain_successor(&b->at));
     return order || !a->at.variable ? order : strcmp(a->at.variable, b->at.variable);
 }
 
@@ -116,9 +117,9 @@ static bool check_lines(const Localization *localization, Error *error)
 bool localize(Localization *localization, const Store *store, const LocalizeOptions *options,
               Error *error)
 {
-    *localization =
-        (Localization){.options = options, .spectra.folder.site_table = &localization->site_table};
+    *localization = (Localization){.options = options};
     site_table_init(&localization->site_table, &options->scope);
+    spectra_init(&localization->spectra, &localization->site_table);
     if (!test_runs_list(&localization->test_runs, store, &localization->site_table, error))
         return false;
     take_spectra(localization);
@@ -146,12 +147,4 @@ void localization_free(Localization *localization)
     spectra_free(&localization->spectra);
     site_table_free(&localization->site_table);
     test_runs_free(&localization->test_runs);
-}
-
-Chain suspect_chain(const Localization *localization, const Suspect *suspect)
-{
-    const ChainKey *at = &suspect->at;
-    return (Chain){at->variable, *line_place(localization, at->definition),
-                   *line_place(localization, at->use), at->is_predicate,
-                   *line_place(localization, at->to)};
 }

@@ -2,7 +2,6 @@
 #ifndef OFFLINE_DIAGNOSE_LOCALIZE_LOCALIZATION_H
 #define OFFLINE_DIAGNOSE_LOCALIZE_LOCALIZATION_H
 
-#include "offline/binary/chain.h"
 #include "offline/diagnose/localize/evidence.h"
 #include "offline/diagnose/localize/formula.h"
 #include "offline/diagnose/runs/test_runs.h"
@@ -41,7 +40,5 @@ static inline const Place *line_place(const Localization *localization, LineId l
 {
     return &localization->site_table.lines.items[line].place;
 }
-
-Chain suspect_chain(const Localization *localization, const Suspect *suspect);
 
 #endif

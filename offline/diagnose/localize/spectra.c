@@ -1,8 +1,16 @@
 #include "offline/diagnose/localize/spectra.h"
 
+#include <assert.h>
+
+void spectra_init(Spectra *spectra, SiteTable *site_table)
+{
+    *spectra = (Spectra){.site_table = site_table};
+    chain_builder_init(&spectra->chain_builder, site_table);
+}
+
 static void cover_lines(Spectra *spectra, const Run *run, Ids *ids)
 {
-    SiteTable *site_table = spectra->folder.site_table;
+    SiteTable *site_table = spectra->site_table;
     Ids sites = {0};
     run_list_sites(site_table, run, &sites);
     VEC_EACH (site, sites) {
@@ -13,7 +21,7 @@ static void cover_lines(Spectra *spectra, const Run *run, Ids *ids)
     free(sites.items);
     Suspects *lines = &spectra->of[SUSPECT_LINE];
     while (lines->count < site_table->lines.count)
-        VEC_PUSH(*lines, (Suspect){.at.use = lines->count});
+        VEC_PUSH(*lines, (Suspect){.at = {.use = lines->count, .to = NO_ID}});
 }
 
 static bool is_decision(RtsEdgeKind kind)
@@ -24,32 +32,31 @@ static bool is_decision(RtsEdgeKind kind)
 
 static void cover_edge(Spectra *spectra, SiteId from, SiteId to, Ids *ids)
 {
-    const SiteTable *site_table = spectra->folder.site_table;
-    ChainKey key = {.use = site_table_line(site_table, from),
-                    .to = site_table->sites.items[to].line};
-    if (!key.use || !key.to)
+    const SiteTable *site_table = spectra->site_table;
+    Chain edge = {.use = site_table_line(site_table, from), .to = site_table->sites.items[to].line};
+    if (!edge.use || !edge.to)
         return;
     Suspects *edges = &spectra->of[SUSPECT_EDGE];
-    uintptr_t known = map_get(&spectra->known_edges, key.use, key.to);
+    uintptr_t known = map_get(&spectra->known_edges, edge.use, edge.to);
     if (!known) {
-        VEC_PUSH(*edges, (Suspect){.at = key});
+        VEC_PUSH(*edges, (Suspect){.at = edge});
         known = edges->count;
-        map_put(&spectra->known_edges, key.use, key.to, known);
+        map_put(&spectra->known_edges, edge.use, edge.to, known);
     }
     VEC_PUSH(*ids, known - 1);
 }
 
 static void cover_chains(Spectra *spectra, const Run *run, Ids *ids)
 {
-    folder_fold(&spectra->folder, run, ids);
+    chain_builder_list(&spectra->chain_builder, run, ids);
     Suspects *chains = &spectra->of[SUSPECT_CHAIN];
-    while (chains->count < spectra->folder.chains.count)
-        VEC_PUSH(*chains, (Suspect){.at = spectra->folder.chains.items[chains->count]});
+    while (chains->count < spectra->chain_builder.chains.count)
+        VEC_PUSH(*chains, (Suspect){.at = spectra->chain_builder.chains.items[chains->count]});
 }
 
 void spectra_cover(Spectra *spectra, const Run *run, Covered *covered)
 {
-    SiteTable *site_table = spectra->folder.site_table;
+    SiteTable *site_table = spectra->site_table;
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
         covered->of[kind].count = 0;
     VEC_EACH (coverage, run->inspection.coverages)
@@ -74,6 +81,7 @@ static void count(Suspect *suspect, uint32_t test, bool has_failed)
 void spectra_add(Spectra *spectra, const Covered *covered, uint32_t test, bool has_failed,
                  bool has_pairs)
 {
+    assert(!has_failed || spectra->passing[SUSPECT_LINE] == 0);
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++) {
         (has_failed ? spectra->failing : spectra->passing)[kind] +=
             kind != SUSPECT_CHAIN || has_pairs;
@@ -96,5 +104,5 @@ void spectra_free(Spectra *spectra)
         free(spectra->of[kind].items);
     }
     map_free(&spectra->known_edges);
-    folder_free(&spectra->folder);
+    chain_builder_free(&spectra->chain_builder);
 }

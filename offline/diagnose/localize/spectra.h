@@ -2,7 +2,7 @@
 #ifndef OFFLINE_DIAGNOSE_LOCALIZE_SPECTRA_H
 #define OFFLINE_DIAGNOSE_LOCALIZE_SPECTRA_H
 
-#include "offline/diagnose/localize/folding.h"
+#include "offline/diagnose/localize/chain_builder.h"
 
 enum {
     MAX_NAMED_TESTS = 20
@@ -16,7 +16,7 @@ typedef enum {
 } SuspectKind;
 
 typedef struct {
-    ChainKey at; /* a line has only `use`, and an edge `use` and `to` */
+    Chain at; /* a line has only `use`, and an edge `use` and `to` */
     uint32_t failed, passed;
     uint32_t last_test; /* plus one */
     Ids tests;          /* up to MAX_NAMED_TESTS that failed, and then as many that passed */
@@ -30,14 +30,17 @@ typedef struct {
     Ids of[SUSPECT_KIND_LIMIT];
 } Covered;
 
-/* Set `folder.atlas`, and zero the rest. Lines go by LineId and chains by ChainId; one that no
+/* It borrows the site table. Lines go by LineId and chains by ChainId; one that no
  * failing test covers has no counts. */
 typedef struct {
-    Folder folder;
+    SiteTable *site_table;
+    ChainBuilder chain_builder;
     Suspects of[SUSPECT_KIND_LIMIT];
     Map known_edges;
     uint32_t failing[SUSPECT_KIND_LIMIT], passing[SUSPECT_KIND_LIMIT]; /* that could cover each */
 } Spectra;
+
+void spectra_init(Spectra *spectra, SiteTable *site_table);
 
 /* Replaces what `covered` holds. */
 void spectra_cover(Spectra *spectra, const Run *run, Covered *covered);

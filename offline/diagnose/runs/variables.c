@@ -1,6 +1,7 @@
 #include "offline/diagnose/runs/variables.h"
 
 #include "offline/binary/instruction.h"
+#include "offline/dataflow/chains/conventions.h"
 
 enum {
     /* How many register moves and additions may lie between a pointer's load and its use. */
@@ -165,5 +166,5 @@ const char *pair_storage_name(const Pair *pair)
         return register_name(pair->where);
     return pair->storage == RTS_STORAGE_STACK    ? "(stack)"
            : pair->storage == RTS_STORAGE_STATIC ? "(static)"
-                                                 : "(memory)";
+                                                 : UNNAMED_MEMORY;
 }

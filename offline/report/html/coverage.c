@@ -13,8 +13,8 @@ static void add_chain(void *context, LineId use, const ChainEntry *entry)
 {
     Builder *builder = context;
     const Adequacy *adequacy = builder->adequacy;
-    tally_count(&builder->by_line[use], entry->mark);
-    if (entry->mark || json_array_size(builder->uncovered) == MAX_LISTED)
+    tally_count(&builder->by_line[use], chain_is_covered(entry));
+    if (chain_is_covered(entry) || json_array_size(builder->uncovered) == MAX_LISTED)
         return;
     json_t *chain = page_chain(&builder->sources, &adequacy->chains, use, entry);
     Nearest nearest = nearest_tests_find(&adequacy->nearest_tests, use, entry);
@@ -57,10 +57,10 @@ static json_t *json_parts(Builder *builder, const Parts *parts)
 
 json_t *page_coverage(const Adequacy *adequacy)
 {
-    Builder builder = {adequacy,
-                       {.store = adequacy->test_runs.store},
-                       json_array(),
-                       allocate(adequacy->site_table.lines.count, sizeof(Tally))};
+    Builder builder = {.adequacy = adequacy,
+                       .uncovered = json_array(),
+                       .by_line = allocate(adequacy->site_table.lines.count, sizeof(Tally))};
+    sources_init(&builder.sources, adequacy->test_runs.store);
     Tallies tallies;
     Texts notes = adequacy_notes(adequacy);
     tallies_count(&tallies, adequacy);

@@ -11,7 +11,7 @@ static json_t *json_affected(Sources *sources, const Impact *impact, const Affec
     VEC_EACH (line, lines)
         json_array_append_new(slice, page_line(sources, impact_lines(impact), *line));
     json_object_update_new(object,
-                           json_pack("{ss so so}", "tag", cause_names[cause_of(&chain->entry)],
+                           json_pack("{ss so so}", "tag", cause_names[chain->entry.impact.cause],
                                      "remark", json_text(remark), "slice", slice));
     free(remark);
     free(lines.items);
@@ -34,7 +34,8 @@ static json_t *json_edits(Sources *sources, const Impact *impact)
 
 json_t *page_impact(const Impact *impact)
 {
-    Sources sources = {.store = impact->revisions->store};
+    Sources sources;
+    sources_init(&sources, impact->revisions->store);
     json_t *affected = json_array(), *untested = json_array(), *lines = json_array();
     Bits *is_listed = bits_new(impact_lines(impact)->count);
     VEC_EACH (chain, impact->chains) {
@@ -45,7 +46,7 @@ json_t *page_impact(const Impact *impact)
             continue;
         bits_add(is_listed, chain->use);
         json_t *line = page_line(&sources, impact_lines(impact), chain->use);
-        json_array_append_new(line, json_integer(distance_of(&chain->entry)));
+        json_array_append_new(line, json_integer(chain->entry.impact.distance));
         json_array_append_new(lines, line);
     }
     char *summary = impact_summary(impact);

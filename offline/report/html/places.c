@@ -14,7 +14,7 @@ json_t *page_line(Sources *sources, const SourceLines *lines, LineId id)
 json_t *page_chain(Sources *sources, const ChainTable *table, LineId use, const ChainEntry *entry)
 {
     Chain chain = chain_table_chain(table, use, entry);
-    char *phrase = chain_phrase(&chain);
+    char *phrase = chain_phrase(table->lines, &chain);
     json_t *object =
         json_pack("{so so so so}", "use", page_line(sources, table->lines, use), "def",
                   page_line(sources, table->lines, entry->definition), "to",

@@ -65,7 +65,8 @@ static json_t *json_tests(const Localization *localization)
 
 json_t *page_suspects(const Localization *localization)
 {
-    Builder builder = {localization, {.store = localization->test_runs.store}};
+    Builder builder = {.localization = localization};
+    sources_init(&builder.sources, localization->test_runs.store);
     Texts notes = localization_notes(localization);
     json_t *view = checked(
         json_pack("{ss si si so so so}", "formula", formula_names[localization->options->formula],
