@@ -4,7 +4,7 @@ enum {
     MAX_ALIGNED_CELLS = 1 << 24
 };
 
-static void align_middle(const uint64_t *now, size_t rows, const uint64_t *before, size_t columns,
+static void align_middle(const uint64_t *newer, size_t rows, const uint64_t *older, size_t columns,
                          size_t head, uint32_t *partners)
 {
     size_t width = columns + 1;
@@ -12,12 +12,12 @@ static void align_middle(const uint64_t *now, size_t rows, const uint64_t *befor
     for (size_t i = rows; i-- > 0;)
         for (size_t k = columns; k-- > 0;) {
             uint16_t below = common[(i + 1) * width + k], beside = common[i * width + k + 1];
-            common[i * width + k] = now[i] == before[k] ? common[(i + 1) * width + k + 1] + 1
-                                    : below > beside    ? below
-                                                        : beside;
+            common[i * width + k] = newer[i] == older[k] ? common[(i + 1) * width + k + 1] + 1
+                                    : below > beside     ? below
+                                                         : beside;
         }
     for (size_t i = 0, k = 0; i < rows && k < columns;) {
-        if (now[i] == before[k])
+        if (newer[i] == older[k])
             partners[head + i++] = head + k++;
         else if (common[(i + 1) * width + k] >= common[i * width + k + 1])
             i++;
@@ -27,20 +27,20 @@ static void align_middle(const uint64_t *now, size_t rows, const uint64_t *befor
     free(common);
 }
 
-uint32_t *align_hashes(const Hashes *now, const Hashes *before)
+uint32_t *align_hashes(const Hashes *newer, const Hashes *older)
 {
-    uint32_t *partners = allocate(now->count, sizeof *partners);
-    size_t head = 0, tail = 0, shorter = now->count < before->count ? now->count : before->count;
-    for (size_t i = 0; i < now->count; i++)
+    uint32_t *partners = allocate(newer->count, sizeof *partners);
+    size_t head = 0, tail = 0, shorter = newer->count < older->count ? newer->count : older->count;
+    for (size_t i = 0; i < newer->count; i++)
         partners[i] = NO_ID;
-    for (; head < shorter && now->items[head] == before->items[head]; head++)
+    for (; head < shorter && newer->items[head] == older->items[head]; head++)
         partners[head] = head;
     for (; head + tail < shorter &&
-           now->items[now->count - 1 - tail] == before->items[before->count - 1 - tail];
+           newer->items[newer->count - 1 - tail] == older->items[older->count - 1 - tail];
          tail++)
-        partners[now->count - 1 - tail] = before->count - 1 - tail;
-    size_t rows = now->count - head - tail, columns = before->count - head - tail;
+        partners[newer->count - 1 - tail] = older->count - 1 - tail;
+    size_t rows = newer->count - head - tail, columns = older->count - head - tail;
     if (rows > 0 && columns > 0 && rows * columns <= MAX_ALIGNED_CELLS)
-        align_middle(now->items + head, rows, before->items + head, columns, head, partners);
+        align_middle(newer->items + head, rows, older->items + head, columns, head, partners);
     return partners;
 }

@@ -6,8 +6,8 @@
 
 typedef VEC(uint64_t) Hashes;
 
-/* For each of `now`: its index in `before` along a longest common subsequence, or NO_ID. Of very
+/* For each of `newer`: its index in `older` along a longest common subsequence, or NO_ID. Of very
  * long sequences, only the common start and end are paired. The caller frees the result. */
-uint32_t *align_hashes(const Hashes *now, const Hashes *before);
+uint32_t *align_hashes(const Hashes *newer, const Hashes *older);
 
 #endif

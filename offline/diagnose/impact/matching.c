@@ -1,21 +1,20 @@
 #include "offline/diagnose/impact/matching.h"
 
-#include "offline/base/alignment.h"
+#include "offline/binary/line_diff.h"
 #include "offline/base/hash.h"
 #include "offline/binary/fingerprint.h"
 
-/* One function's instructions, and their runs. */
 typedef struct {
     const Program *program;
     Fingerprinter printer;
-    Ids nodes;
-    Hashes code, data; /* by those */
-    Ids run_starts;    /* with one more for the end */
-    Hashes runs;
-} Listed;
+    /* Of the function that is being matched. */
+    Fragments fragments;
+    Ids nodes;   /* by instruction */
+    Hashes data; /* by instruction: that part of its fingerprint */
+} MatcherSide;
 
 typedef struct {
-    Listed sides[SIDES];
+    MatcherSide sides[SIDES];
     Partners *partners;
 } Matcher;
 
@@ -60,118 +59,60 @@ static void match_functions(Matcher *matcher, bool by_file)
     map_free(&known);
 }
 
-static void list_function(Listed *listed, FunctionId function)
+static void list_function(MatcherSide *own, FunctionId function)
 {
-    const Program *program = listed->program;
-    listed->nodes.count = listed->code.count = listed->data.count = 0;
-    listed->run_starts.count = listed->runs.count = 0;
+    const Program *program = own->program;
+    own->fragments = (Fragments){0};
+    own->nodes.count = own->data.count = 0;
     FUNCTION_NODES (id, program, function) {
         const Node *node = &program->nodes.items[id];
         Instruction instruction;
         instruction_decode(program->image, node->effect.address, &instruction);
-        Fingerprint print = fingerprint_of(&listed->printer, &instruction);
-        if (listed->nodes.count == 0 ||
-            program->nodes.items[listed->nodes.items[listed->nodes.count - 1]].line != node->line) {
-            VEC_PUSH(listed->run_starts, listed->nodes.count);
-            VEC_PUSH(listed->runs, 0);
-        }
-        print.code += node->table_shape;
-        VEC_PUSH(listed->nodes, id);
-        VEC_PUSH(listed->code, print.code);
-        VEC_PUSH(listed->data, print.data);
-        uint64_t *run = &listed->runs.items[listed->runs.count - 1];
-        *run = hash_mix(*run, print.code);
+        Fingerprint print = fingerprint_of(&own->printer, &instruction);
+        fragments_add(&own->fragments, node->line, print.code + node->table_shape);
+        VEC_PUSH(own->nodes, id);
+        VEC_PUSH(own->data, print.data);
     }
-    VEC_PUSH(listed->run_starts, listed->nodes.count);
 }
 
-static LineId line_of_run(const Listed *listed, uint32_t run)
+static LineId line_of(const MatcherSide *own, uint32_t instruction)
 {
-    return listed->program->nodes.items[listed->nodes.items[listed->run_starts.items[run]]].line;
+    return own->program->nodes.items[own->nodes.items[instruction]].line;
 }
 
-static Hashes code_of_run(const Listed *listed, uint32_t run)
+static void note_partners(void *context, Span older_span, Span newer_span, const uint32_t *aligned)
 {
-    const uint32_t *starts = listed->run_starts.items;
-    return (Hashes){listed->code.items + starts[run], starts[run + 1] - starts[run], 0};
-}
-
-static void pair_runs(Matcher *matcher, uint32_t old_run, uint32_t new_run)
-{
-    const Listed *older = &matcher->sides[SIDE_OLD], *newer = &matcher->sides[SIDE_NEW];
+    Matcher *matcher = context;
+    const MatcherSide *older = &matcher->sides[SIDE_OLD], *newer = &matcher->sides[SIDE_NEW];
     Partners *partners = matcher->partners;
-    Hashes before = code_of_run(older, old_run), now = code_of_run(newer, new_run);
-    LineId old_line = line_of_run(older, old_run), new_line = line_of_run(newer, new_run);
-    if (partners[SIDE_OLD].lines[old_line] == NO_ID)
-        partners[SIDE_OLD].lines[old_line] = new_line;
-    if (partners[SIDE_NEW].lines[new_line] == NO_ID)
-        partners[SIDE_NEW].lines[new_line] = old_line;
-    uint32_t *aligned = align_hashes(&now, &before);
-    for (size_t i = 0; i < now.count; i++) {
+    LineId older_line = line_of(older, older_span.first),
+           newer_line = line_of(newer, newer_span.first);
+    if (partners[SIDE_OLD].lines[older_line] == NO_ID)
+        partners[SIDE_OLD].lines[older_line] = newer_line;
+    if (partners[SIDE_NEW].lines[newer_line] == NO_ID)
+        partners[SIDE_NEW].lines[newer_line] = older_line;
+    for (size_t i = 0; i < newer_span.count; i++) {
         if (aligned[i] == NO_ID)
             continue;
-        size_t old_at = older->run_starts.items[old_run] + aligned[i],
-               new_at = newer->run_starts.items[new_run] + i;
-        NodeId old_node = older->nodes.items[old_at], new_node = newer->nodes.items[new_at];
-        partners[SIDE_OLD].nodes[old_node] = new_node;
-        partners[SIDE_NEW].nodes[new_node] = old_node;
-        if (older->data.items[old_at] != newer->data.items[new_at]) {
-            bits_add(partners[SIDE_OLD].has_other_data, old_node);
-            bits_add(partners[SIDE_NEW].has_other_data, new_node);
+        size_t older_at = older_span.first + aligned[i], newer_at = newer_span.first + i;
+        NodeId older_node = older->nodes.items[older_at], newer_node = newer->nodes.items[newer_at];
+        partners[SIDE_OLD].nodes[older_node] = newer_node;
+        partners[SIDE_NEW].nodes[newer_node] = older_node;
+        if (older->data.items[older_at] != newer->data.items[newer_at]) {
+            bits_add(partners[SIDE_OLD].has_other_data, older_node);
+            bits_add(partners[SIDE_NEW].has_other_data, newer_node);
         }
     }
-    free(aligned);
 }
 
-static size_t equivalence(const Matcher *matcher, uint32_t old_run, uint32_t new_run)
+static void match_nodes(Matcher *matcher, FunctionId older_function, FunctionId newer_function)
 {
-    Hashes before = code_of_run(&matcher->sides[SIDE_OLD], old_run),
-           now = code_of_run(&matcher->sides[SIDE_NEW], new_run);
-    uint32_t *aligned = align_hashes(&now, &before);
-    size_t common = 0;
-    for (size_t i = 0; i < now.count; i++)
-        common += aligned[i] != NO_ID;
-    free(aligned);
-    return 200 * common / (before.count + now.count);
-}
-
-/* Runs that differ are taken for edits of each other, in order. Where one side has more, it skips
- * those that are less like the other's next. */
-static void pair_gap(Matcher *matcher, Span older, Span newer)
-{
-    while (older.count > 0 && newer.count > 0) {
-        Span *longer = older.count > newer.count ? &older : &newer;
-        bool skips =
-            older.count != newer.count && equivalence(matcher, older.first + (longer == &older),
-                                                      newer.first + (longer == &newer)) >
-                                              equivalence(matcher, older.first, newer.first);
-        if (skips) {
-            *longer = (Span){longer->first + 1, longer->count - 1};
-            continue;
-        }
-        pair_runs(matcher, older.first++, newer.first++);
-        older.count--;
-        newer.count--;
-    }
-}
-
-static void match_nodes(Matcher *matcher, FunctionId older, FunctionId newer)
-{
-    list_function(&matcher->sides[SIDE_OLD], older);
-    list_function(&matcher->sides[SIDE_NEW], newer);
-    const Hashes *before = &matcher->sides[SIDE_OLD].runs, *now = &matcher->sides[SIDE_NEW].runs;
-    uint32_t *aligned = align_hashes(now, before), old_next = 0, new_next = 0;
-    for (uint32_t i = 0; i <= now->count; i++) {
-        uint32_t partner = i < now->count ? aligned[i] : before->count;
-        if (partner == NO_ID)
-            continue;
-        pair_gap(matcher, (Span){old_next, partner - old_next}, (Span){new_next, i - new_next});
-        if (i < now->count)
-            pair_runs(matcher, partner, i);
-        old_next = partner + 1;
-        new_next = i + 1;
-    }
-    free(aligned);
+    MatcherSide *older = &matcher->sides[SIDE_OLD], *newer = &matcher->sides[SIDE_NEW];
+    list_function(older, older_function);
+    list_function(newer, newer_function);
+    line_diff_pair(&older->fragments, &newer->fragments, note_partners, matcher);
+    fragments_free(&older->fragments);
+    fragments_free(&newer->fragments);
 }
 
 static bool has_same_edges(const Program *program, const Program *other, const Partners *partners,
@@ -229,13 +170,11 @@ void match_programs(const Program *older, const Program *newer, Partners partner
         if (partners[SIDE_NEW].functions[id] != NO_ID)
             match_nodes(&matcher, partners[SIDE_NEW].functions[id], id);
     for (Side side = SIDE_OLD; side < SIDES; side++) {
-        Listed *listed = &matcher.sides[side];
+        MatcherSide *own = &matcher.sides[side];
         find_edited(&matcher, side);
-        fingerprinter_free(&listed->printer);
-        void *arrays[] = {listed->nodes.items, listed->code.items, listed->data.items,
-                          listed->run_starts.items, listed->runs.items};
-        for (size_t i = 0; i < COUNT_OF(arrays); i++)
-            free(arrays[i]);
+        fingerprinter_free(&own->printer);
+        free(own->nodes.items);
+        free(own->data.items);
     }
 }
 

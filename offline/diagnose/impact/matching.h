@@ -1,5 +1,6 @@
-/* Pairs the functions, instructions and lines of two builds: functions by name, then runs of one
- * line by their fingerprints, and then the instructions of the runs that are left. */
+/* Pairs the functions of two lifted programs by name, and then their lines and instructions by
+ * binary/line_diff.h.
+ */
 #ifndef OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
 #define OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
 

@@ -1,7 +1,7 @@
 /* The source lines whose code differs from that in an earlier version of a binary.
  *
- * This compares functions by name, and lines by their instructions and the data that those name.
- * Unlike selection it sees past the first difference, and it promises nothing.
+ * Functions are paired by name, and compared by binary/line_diff.h. A line has also changed if the
+ * initial value of a variable that it names has.
  */
 #ifndef OFFLINE_DIAGNOSE_LOCALIZE_CHANGES_H
 #define OFFLINE_DIAGNOSE_LOCALIZE_CHANGES_H
