@@ -19,6 +19,7 @@ bool analysis_open(Analysis *analysis, const LiftOptions *options, Error *error)
     aliasing_build(&analysis->aliasing, &analysis->alocs);
     demand_init(&analysis->backward, &analysis->alocs, REACHING_DEFINITIONS, NULL);
     demand_init(&analysis->forward, &analysis->alocs, REACHABLE_USES, NULL);
+    analysis->has_context = bits_new(analysis->alocs.occurrences.count);
     analysis->needs_context = bits_new(analysis->alocs.occurrences.count);
     for (OccurrenceId id = 0; id < analysis->alocs.occurrences.count; id++)
         if (depends_on_context(&analysis->alocs, id))
@@ -36,6 +37,7 @@ void analysis_free(Analysis *analysis)
     free(analysis->reaching);
     free(analysis->is_solved);
     free(analysis->needs_context);
+    free(analysis->has_context);
     map_free(&analysis->in_context);
     demand_free(&analysis->backward);
     demand_free(&analysis->forward);
@@ -50,8 +52,9 @@ static bool fits_context(Analysis *analysis, Demand *demand, OccurrenceId occurr
 {
     if (!bits_have(analysis->needs_context, occurrence))
         return true;
-    if (map_add(&analysis->in_context, occurrence, NO_ID))
+    if (!bits_have(analysis->has_context, occurrence))
         search_in_context(demand, occurrence, &analysis->in_context);
+    bits_add(analysis->has_context, occurrence);
     return map_get(&analysis->in_context, occurrence, other);
 }
 
@@ -80,6 +83,7 @@ static void note_pair(void *context, OccurrenceId definition, OccurrenceId use)
         VEC_PUSH(analysis->reaching[read->access], write->access);
 }
 
+/* Once all its pairs are in: keeps only those that no strong update hides. */
 static void conclude(Analysis *analysis, AccessId read)
 {
     Ids *reaching = &analysis->reaching[read], nearer = {0};
@@ -98,9 +102,10 @@ static void conclude(Analysis *analysis, AccessId read)
 void analysis_solve_all(Analysis *analysis)
 {
     Exhaustive *solver = exhaustive_new(&analysis->alocs, NULL);
-    while (exhaustive_next_slice(solver)) {
+    while (exhaustive_next_batch(solver)) {
         exhaustive_solve(solver);
-        exhaustive_visit_pairs(solver, &(PairFilter){class_of, are_aliases}, note_pair, analysis);
+        exhaustive_visit_pairs(solver, &(PairFilter){.class_of = class_of, .admits = are_aliases},
+                               note_pair, analysis);
     }
     exhaustive_free(solver);
     for (AccessId id = 0; id < analysis->program.accesses.count; id++)
@@ -116,6 +121,7 @@ const Ids *analysis_reaching(Analysis *analysis, AccessId read)
         !analysis->program.accesses.items[read].is_definition) {
         LIST_EACH (use, analysis->alocs.of_access, read) {
             demand_from_occurrence(&analysis->backward, *use, true);
+            /* note_pair may run a query of its own, which would overwrite the answer. */
             Ids found = analysis->backward.found;
             analysis->backward.found = (Ids){0};
             VEC_EACH (definition, found)

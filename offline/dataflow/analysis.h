@@ -1,4 +1,19 @@
-/* A binary with its aliases worked out, ready for either solver. It owns all its parts. */
+/* Static data-flow analysis of one binary: which writes can reach which reads. Start here.
+ *
+ * analysis_open runs the first three of these folders, each of which builds on those before it:
+ *
+ *     ir/        lifts the machine code to a Program                     program.h
+ *     pointsto/  finds what each pointer may point to                    points_to.h
+ *     solvers/   divides memory into a-locs, and follows definitions     demand.h
+ *     sdg/       adds control dependence, for slicing                    sdg.h
+ *     chains/    turns pairs of instructions into def-use chains of the source
+ *
+ * The lifter itself links registers and private frame slots. analysis_reaching answers for all
+ * other memory: it asks a solver, and then drops the pairs that types (pointsto/aliasing.h), the
+ * calling context (solvers/contexts.h) or a strong update (solvers/strong_update.h) rule out.
+ *
+ * An Analysis owns all its parts.
+ */
 #ifndef OFFLINE_DATAFLOW_ANALYSIS_H
 #define OFFLINE_DATAFLOW_ANALYSIS_H
 
@@ -11,10 +26,11 @@ typedef struct {
     Alocs alocs;
     Aliasing aliasing;
     Demand backward, forward;
-    Map in_context; /* {touch, other touch}, or {touch, NO_ID} once those are known */
-    Ids *reaching;  /* by access */
-    Bits *is_solved;
-    Bits *needs_context;   /* touches */
+    Ids *reaching;         /* by access */
+    Bits *is_solved;       /* the accesses for which that is complete */
+    Bits *needs_context;   /* occurrences; see contexts.h */
+    Bits *has_context;     /* those of them whose pairs are in `in_context` */
+    Map in_context;        /* a set of {occurrence, another that it pairs with} */
     uint64_t demand_limit; /* in steps of `backward` */
 } Analysis;
 

@@ -31,7 +31,7 @@ static Digest digest_exhaustive(const Alocs *alocs, const OpenCalls *open)
 {
     Digest digest = {0};
     Exhaustive *solver = exhaustive_new(alocs, open);
-    while (exhaustive_next_slice(solver)) {
+    while (exhaustive_next_batch(solver)) {
         exhaustive_solve(solver);
         exhaustive_visit_pairs(solver, NULL, digest_pair, &digest);
     }
@@ -66,7 +66,7 @@ static double run_incrementally(const Alocs *alocs, const IntegrationEdges *edge
     size_t always_open = integrator.open.opened.count;
     Exhaustive *solver = exhaustive_new(alocs, &integrator.open);
     double spent = 0;
-    while (exhaustive_next_slice(solver)) {
+    while (exhaustive_next_batch(solver)) {
         integrator.open.opened.count = always_open;
         bits_clear(integrator.open.is_open, alocs->program->call_edges.count);
         VEC_EACH (call_edge, integrator.open.opened)
@@ -185,7 +185,7 @@ static double time_exhaustive(const Alocs *alocs, Sampling sampling)
         if (!is_sample(sampling, step))
             continue;
         Exhaustive *solver = exhaustive_new(alocs, &integrator.open);
-        while (exhaustive_next_slice(solver)) {
+        while (exhaustive_next_batch(solver)) {
             double start = seconds();
             exhaustive_solve(solver);
             spent += seconds() - start;

@@ -5,7 +5,8 @@ Value value_plus(Value value, int64_t constant)
     if (constant != (int32_t)constant)
         return value_indexed(value);
     value.offset = (int64_t)((uint64_t)value.offset + constant);
-    value.drift = value.is_anchored ? (int32_t)(value.drift + constant) : 0;
+    value.added_since_taken =
+        value.is_taken_address ? (int32_t)(value.added_since_taken + constant) : 0;
     value.typed_offset = (int32_t)(value.typed_offset + constant);
     return value;
 }

@@ -6,7 +6,7 @@
 
 static inline bool value_is_address(const Value *value)
 {
-    return value->kind >= VALUE_FRAME;
+    return value->kind != VALUE_NUMBER && value->kind != VALUE_CONSTANT;
 }
 
 Value value_plus(Value value, int64_t constant);

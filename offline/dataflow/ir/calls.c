@@ -4,16 +4,16 @@
  * taken. */
 #include <string.h>
 
-#include "offline/dataflow/ir/binder.h"
+#include "offline/dataflow/ir/call_resolver.h"
 
 /* `word` is the static data that holds the address, or 0 if code takes it. */
-static void note_callee(Binder *binder, Callee callee, uint64_t word)
+static void note_callee(CallResolver *resolver, Callee callee, uint64_t word)
 {
     if (callee.function != NO_ID) {
-        VEC_PUSH(binder->taken, callee.function);
-        slots_note(&binder->slots, binder->program, callee.function, word);
-    } else if (callee.name && !texts_include(&binder->imports, callee.name)) {
-        VEC_PUSH(binder->imports, (char *)callee.name);
+        VEC_PUSH(resolver->taken, callee.function);
+        virtual_slots_note(&resolver->slots, resolver->program, callee.function, word);
+    } else if (callee.name && !texts_include(&resolver->imports, callee.name)) {
+        VEC_PUSH(resolver->imports, (char *)callee.name);
     }
 }
 
@@ -39,23 +39,23 @@ static bool is_in_section(const Image *image, uint64_t address, const char *pref
 
 static void note_stored_word(void *context, uint64_t at)
 {
-    Binder *binder = context;
-    const Image *image = binder->program->image;
+    CallResolver *resolver = context;
+    const Image *image = resolver->program->image;
     const Relocation *relocation = image_relocation_at(image, at);
     uint64_t stored = stored_address(image, at);
     if (is_in_section(image, at, ".got") || is_in_section(image, at, ".init_array") ||
         is_in_section(image, at, ".fini_array"))
         return;
-    if (stored && is_code(binder->program, stored))
-        note_callee(binder, callee_at(binder->program, stored), at);
+    if (stored && is_code(resolver->program, stored))
+        note_callee(resolver, callee_at(resolver->program, stored), at);
     else if (relocation && relocation->symbol && relocation->symbol->type == STT_FUNC)
-        note_callee(binder, callee_through_slot(binder->program, at), at);
+        note_callee(resolver, callee_through_slot(resolver->program, at), at);
 }
 
-static void find_taken_addresses(Binder *binder)
+static void find_taken_addresses(CallResolver *resolver)
 {
-    Program *program = binder->program;
-    each_stored_word(program->image, note_stored_word, binder);
+    Program *program = resolver->program;
+    each_stored_word(program->image, note_stored_word, resolver);
     VEC_EACH (node, program->nodes) {
         const Effect *effect = &node->effect;
         bool names_address =
@@ -68,11 +68,11 @@ static void find_taken_addresses(Binder *binder)
                                      ? image_relocation_at(program->image, address)
                                      : NULL;
         if (slot && slot->symbol && slot->symbol->type == STT_FUNC)
-            note_callee(binder, callee_through_slot(program, address), 0);
+            note_callee(resolver, callee_through_slot(program, address), 0);
         else if (address && is_code(program, address))
-            note_callee(binder, callee_at(program, address), 0);
+            note_callee(resolver, callee_at(program, address), 0);
     }
-    ids_normalise(&binder->taken);
+    ids_normalise(&resolver->taken);
 }
 
 static size_t count_parameters(uint64_t shape, bool has_result)
@@ -84,7 +84,7 @@ static size_t count_parameters(uint64_t shape, bool has_result)
 }
 
 /* Only one library function can be summarised at a call, so two that differ make it unknown. */
-static void bind_import(Call *call, const char *name)
+static void resolve_to_import(Call *call, const char *name)
 {
     const Library *library = library_named(name);
     call->library_name = call->library ? NULL : name;
@@ -110,54 +110,54 @@ static bool sets_argument(const Program *program, const Call *call, unsigned por
 }
 
 /* A type without parameters often stands for any function: in old C, before a cast, and in clang's
- * virtual tables. Optimised code may pass arguments on without touching them. */
+ * virtual tables. Optimised code may pass arguments on unchanged. */
 static Signature signature_called(const Program *program, CallId id)
 {
     const Call *call = &program->calls.items[id];
     Signature declared = debuginfo_signature_of(program->info, call->target.typed.target);
-    bool is_belied =
+    bool is_contradicted =
         declared.shape && count_parameters(declared.shape, declared.has_result) == 0 &&
         (program->functions.items[call_function(program, id)].is_optimised ||
          sets_argument(program, call, 0) || sets_argument(program, call, INTEGER_PORTS));
-    return is_belied ? (Signature){0} : declared;
+    return is_contradicted ? (Signature){0} : declared;
 }
 
-static void bind_indirect(Binder *binder, CallId id)
+static void resolve_indirect(CallResolver *resolver, CallId id)
 {
-    Program *program = binder->program;
+    Program *program = resolver->program;
     Call *call = &program->calls.items[id];
     Callee known = callee_of(program, &call->target);
-    size_t before = binder->added.count;
+    size_t before = resolver->added.count;
     if (known.function != NO_ID) {
-        VEC_PUSH(binder->added, (CallEdge){id, known.function});
+        VEC_PUSH(resolver->added, (CallEdge){id, known.function});
         return;
     }
     if (known.name) {
-        bind_import(call, known.name);
+        resolve_to_import(call, known.name);
         return;
     }
     Signature wanted = signature_called(program, id);
-    VEC_EACH (function, binder->taken) {
+    VEC_EACH (function, resolver->taken) {
         uint64_t shape = program->functions.items[*function].signature.shape;
         if ((!wanted.shape || !shape || shape == wanted.shape) && *function != program->main &&
-            slots_allow(&binder->slots, program, call, wanted.shape != 0, *function))
-            VEC_PUSH(binder->added, (CallEdge){id, *function});
+            virtual_slots_allow(&resolver->slots, program, call, wanted.shape != 0, *function))
+            VEC_PUSH(resolver->added, (CallEdge){id, *function});
     }
-    VEC_EACH (name, binder->imports)
+    VEC_EACH (name, resolver->imports)
         if (import_fits(*name, &wanted))
-            bind_import(call, *name);
-    if (binder->added.count == before && !call->library)
-        bind_import(call, NULL);
+            resolve_to_import(call, *name);
+    if (resolver->added.count == before && !call->library)
+        resolve_to_import(call, NULL);
 }
 
-static void bind_recorded(Binder *binder, const Transfer *transfer)
+static void resolve_recorded(CallResolver *resolver, const Transfer *transfer)
 {
-    const Program *program = binder->program;
+    const Program *program = resolver->program;
     NodeId node = program_node_at(program, transfer->from);
     CallId call = node == NO_ID ? NO_ID : program->nodes.items[node].call;
     FunctionId callee = program_function_at(program, transfer->to);
     if (call != NO_ID && callee != NO_ID && program->calls.items[call].is_indirect)
-        VEC_PUSH(binder->added, (CallEdge){call, callee});
+        VEC_PUSH(resolver->added, (CallEdge){call, callee});
 }
 
 static int compare_call_edges(const void *left, const void *right)
@@ -185,26 +185,26 @@ static void store_call_edges(Program *program, CallEdges *all)
     program->callers = lists_make(&callers, program->functions.count);
 }
 
-void bind_calls(Program *program)
+void resolve_calls(Program *program)
 {
-    Binder binder = {.program = program};
-    find_taken_addresses(&binder);
+    CallResolver resolver = {.program = program};
+    find_taken_addresses(&resolver);
     VEC_EACH (call_edge, program->call_edges)
-        VEC_PUSH(binder.added, *call_edge);
+        VEC_PUSH(resolver.added, *call_edge);
     for (CallId id = 0; id < program->calls.count; id++)
         if (program->calls.items[id].is_indirect)
-            bind_indirect(&binder, id);
+            resolve_indirect(&resolver, id);
     if (program->options.recorded_calls)
         VEC_EACH (transfer, *program->options.recorded_calls)
-            bind_recorded(&binder, transfer);
-    bind_callbacks(&binder);
-    add_start_up(&binder);
-    store_call_edges(program, &binder.added);
+            resolve_recorded(&resolver, transfer);
+    resolve_callbacks(&resolver);
+    add_start_up(&resolver);
+    store_call_edges(program, &resolver.added);
     index_edges(program);
     order_functions(program);
-    free(binder.taken.items);
-    free(binder.imports.items);
-    map_free(&binder.slots.places);
-    free(binder.callbacks.items);
-    free(binder.added.items);
+    free(resolver.taken.items);
+    free(resolver.imports.items);
+    map_free(&resolver.slots.places);
+    free(resolver.callbacks.items);
+    free(resolver.added.items);
 }

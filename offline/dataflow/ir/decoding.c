@@ -1,3 +1,4 @@
+/* Decodes the functions into nodes, and tells what a call's target is. */
 #include <string.h>
 
 #include "dwarf/support/extent.h"
@@ -5,36 +6,36 @@
 
 typedef struct {
     uint64_t start, end;
-    bool is_part; /* the compiler split it off a function, which jumps to it */
-} Stretch;
+    bool is_cold_part; /* the compiler split it off a function, which jumps to it */
+} CodeRange;
 
-typedef VEC(Stretch) Stretches;
+typedef VEC(CodeRange) CodeRanges;
 
 /* Symbols cover code without unwind tables, and those cover a stripped file. */
-static Stretches list_stretches(const Image *image)
+static CodeRanges list_code_ranges(const Image *image)
 {
-    Stretches all = {0};
+    CodeRanges all = {0};
     VEC_EACH (symbol, image->symbols)
         if (symbol->type == STT_FUNC && symbol->is_defined && symbol->end > symbol->start)
-            VEC_PUSH(all, (Stretch){symbol->start, symbol->end, strstr(symbol->name, ".cold")});
+            VEC_PUSH(all, (CodeRange){symbol->start, symbol->end, strstr(symbol->name, ".cold")});
     VEC_EACH (function, image->functions)
-        VEC_PUSH(all, (Stretch){function->start, function->end, false});
+        VEC_PUSH(all, (CodeRange){function->start, function->end, false});
     extents_sort(EXTENTS(all));
     size_t kept = 0;
-    VEC_EACH (stretch, all) {
-        if (kept > 0 && stretch->start < all.items[kept - 1].end)
-            all.items[kept - 1].is_part |= stretch->is_part;
+    VEC_EACH (range, all) {
+        if (kept > 0 && range->start < all.items[kept - 1].end)
+            all.items[kept - 1].is_cold_part |= range->is_cold_part;
         else
-            all.items[kept++] = *stretch;
+            all.items[kept++] = *range;
     }
     all.count = kept;
     return all;
 }
 
-static void decode_stretch(Program *program, const Stretch *stretch)
+static void decode_range(Program *program, const CodeRange *range)
 {
     const LiftOptions *options = &program->options;
-    for (uint64_t at = stretch->start; at < stretch->end;) {
+    for (uint64_t at = range->start; at < range->end;) {
         Node node = {.block = NO_ID, .call = NO_ID, .decides = NO_ID, .written_slot = NO_SLOT};
         effect_decode(program->image, at, &node.effect);
         if (node.effect.length == 0)
@@ -45,12 +46,12 @@ static void decode_stretch(Program *program, const Stretch *stretch)
     }
 }
 
-static void add_function(Program *program, const Stretch *stretch, NodeId first, const Place *place)
+static void add_function(Program *program, const CodeRange *range, NodeId first, const Place *place)
 {
-    Function function = {.code = {stretch->start, stretch->end},
+    Function function = {.code = {range->start, range->end},
                          .first_node = first,
                          .name = place->inlined_into ? place->inlined_into : place->function,
-                         .signature = debuginfo_signature_at(program->info, stretch->start)};
+                         .signature = debuginfo_signature_at(program->info, range->start)};
     function.name = function.name ? function.name : "(unnamed)";
     function.is_optimised = function.signature.is_optimised;
     if (strcmp(function.name, "main") == 0)
@@ -68,21 +69,21 @@ static bool is_thunk(const Program *program, uint64_t address)
 
 void decode_functions(Program *program)
 {
-    Stretches stretches = list_stretches(program->image);
+    CodeRanges ranges = list_code_ranges(program->image);
     bool has_lines = false;
-    VEC_EACH (stretch, stretches) {
-        Place place = place_at(&program->options.origin, stretch->start);
+    VEC_EACH (range, ranges) {
+        Place place = place_at(&program->options.origin, range->start);
         NodeId first = program->nodes.count;
         has_lines |= place.file != NULL;
-        if ((!place.file && !(has_lines && is_thunk(program, stretch->start))) ||
-            section_is_stubs(image_section_at(program->image, stretch->start)))
+        if ((!place.file && !(has_lines && is_thunk(program, range->start))) ||
+            section_is_stubs(image_section_at(program->image, range->start)))
             continue;
-        decode_stretch(program, stretch);
-        if (!stretch->is_part && program->nodes.count > first)
-            add_function(program, stretch, first, &place);
+        decode_range(program, range);
+        if (!range->is_cold_part && program->nodes.count > first)
+            add_function(program, range, first, &place);
     }
     program->real_functions = program->functions.count;
-    free(stretches.items);
+    free(ranges.items);
 }
 
 static Callee labelled_callee(const Program *program, uint64_t address)

@@ -9,8 +9,8 @@ typedef struct {
     Lists jump_targets;
     Listings successors;
     Ids pending;
-    Ids *waiting; /* by function: the calls that go on once it is known to return */
-    Map libraries;
+    Ids *waiting;  /* by function: the calls that go on once it is known to return */
+    Map libraries; /* by name; library_named is slow */
 } Explorer;
 
 static void mark_returning(Explorer *explorer, FunctionId function);
@@ -66,10 +66,11 @@ static void mark_returning(Explorer *explorer, FunctionId function)
 
 static const Library *library_for(Explorer *explorer, const char *name)
 {
-    const Library *library = (const Library *)map_get(&explorer->libraries, (uintptr_t)name, 0);
+    const char *key = name ? name : "";
+    const Library *library = (const Library *)map_get_text(&explorer->libraries, key);
     if (!library) {
         library = library_named(name);
-        map_put(&explorer->libraries, (uintptr_t)name, 0, (uintptr_t)library);
+        map_put_text(&explorer->libraries, key, (uintptr_t)library);
     }
     return library;
 }

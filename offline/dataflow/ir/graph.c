@@ -1,3 +1,5 @@
+/* Groups the nodes that can run into blocks, and adds the edges, those of throws and long jumps
+ * too. */
 #include "offline/base/bits.h"
 #include "offline/dataflow/ir/exploration.h"
 #include "offline/dataflow/ir/stages.h"

@@ -1,3 +1,4 @@
+/* Gives each node its inputs, and each input the definitions that reach it. */
 #include "offline/dataflow/ir/reaching.h"
 #include "offline/dataflow/ir/stages.h"
 

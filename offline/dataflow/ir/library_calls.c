@@ -80,7 +80,7 @@ static void guess_arguments(Arguments *arguments, char letter)
     unsigned integers = INTEGER_PORTS, floats = REGISTER_PORTS - INTEGER_PORTS;
     bool is_optimised =
         program->functions.items[node_function(program, arguments->call->node)].is_optimised;
-    /* Optimised code may pass its own first argument on untouched. */
+    /* Optimised code may pass its own first argument on unchanged. */
     unsigned least = is_optimised;
     while (integers > least && !is_set_for_call(program, port_input(arguments, integers - 1)))
         integers--;
@@ -174,7 +174,7 @@ static Term argument_term(const Arguments *arguments, size_t index)
                  : (Term){NO_ID, 0};
 }
 
-static void touch_target(const Arguments *arguments, const Value *address, char letter)
+static void access_target(const Arguments *arguments, const Value *address, char letter)
 {
     if (!value_is_address(address))
         return;
@@ -191,7 +191,7 @@ static void touch_target(const Arguments *arguments, const Value *address, char 
         add_access(arguments->program, access);
 }
 
-static void touch_system(Program *program, NodeId node, bool reads, bool writes)
+static void access_system(Program *program, NodeId node, bool reads, bool writes)
 {
     Access access = {.node = node,
                      .address = object_term(program, OBJECT_SYSTEM),
@@ -212,7 +212,7 @@ static void read_variadic(const Arguments *arguments, Term list)
         Value next = {
             .kind = VALUE_POINTER, .pointer = new_pointer(program, NO_ID), .is_indexed = true};
         constrain(program, CONSTRAINT_LOAD, (Term){next.pointer, 0}, anywhere_in(list));
-        touch_target(arguments, &next, depth ? 'r' : 'R');
+        access_target(arguments, &next, depth ? 'r' : 'R');
         list.pointer = next.pointer;
     }
 }
@@ -231,9 +231,9 @@ static void apply_argument(const Arguments *arguments, size_t index)
     char letter = arguments->items[index].letter;
     Term term = argument_term(arguments, index);
     if (letter == 'F' && !is_standard_output(input))
-        touch_system(program, input->node, false, true);
+        access_system(program, input->node, false, true);
     if (!strchr("-d#F", letter))
-        touch_target(arguments, &input->value, letter);
+        access_target(arguments, &input->value, letter);
     if (letter == 'e')
         constrain(program, CONSTRAINT_STORE, term, anywhere_in(argument_term(arguments, 0)));
     if (letter == 'k')
@@ -284,8 +284,8 @@ void apply_library_call(Program *program, const Call *call)
     for (size_t i = 0; i < arguments.count; i++)
         if (arguments.items[i].input)
             apply_argument(&arguments, i);
-    touch_system(program, call->node, traits & LIBRARY_READS_SYSTEM,
-                 traits & LIBRARY_WRITES_SYSTEM);
+    access_system(program, call->node, traits & LIBRARY_READS_SYSTEM,
+                  traits & LIBRARY_WRITES_SYSTEM);
     if (traits & LIBRARY_COPIES)
         constrain_copy(program, argument_term(&arguments, 0), argument_term(&arguments, 1));
     apply_result(&arguments);

@@ -1,3 +1,4 @@
+/* Makes the objects, the accesses to them, and the constraints for the points-to analysis. */
 #include <string.h>
 
 #include "offline/dataflow/ir/stages.h"
@@ -39,7 +40,7 @@ void constrain_copy(Program *program, Term to, Term from)
 
 Value static_value(uint64_t address)
 {
-    return (Value){.kind = VALUE_STATIC, .offset = (int64_t)address, .is_anchored = true};
+    return (Value){.kind = VALUE_STATIC, .offset = (int64_t)address, .is_taken_address = true};
 }
 
 Value thread_local_value(int64_t offset)
@@ -120,7 +121,8 @@ static ObjectId object_of(Program *program, FunctionId function, const Value *va
 {
     if (value->kind != VALUE_FRAME && value->kind != VALUE_STATIC)
         return NO_ID;
-    ObjectId id = object_at(program, function, value->kind, value->offset - value->drift);
+    ObjectId id =
+        object_at(program, function, value->kind, value->offset - value->added_since_taken);
     if (id != NO_ID && (value->is_indexed || (value->offset >= program->objects.items[id].start &&
                                               value->offset <= program->objects.items[id].end)))
         return id;

@@ -1,9 +1,12 @@
+/* Finds which arguments and results are live, and passes the pointers in them across calls.
+ * Machine code does not say how many arguments a call has: one counts if a callee reads it.
+ */
 #include "offline/dataflow/ir/stages.h"
 
 typedef struct {
     Program *program;
-    Map wanted;  /* by function, and role and port */
-    Ids pending; /* inputs that have just become live */
+    Map wanted_arguments, wanted_results; /* sets of {function, port} */
+    Ids pending;                          /* inputs that have just become live */
 } Liveness;
 
 static void make_live(Liveness *liveness, const Input *input)
@@ -18,7 +21,7 @@ static void make_live(Liveness *liveness, const Input *input)
 static void want_argument(Liveness *liveness, FunctionId function, unsigned port)
 {
     const Program *program = liveness->program;
-    if (!map_add(&liveness->wanted, function, 2ULL * port))
+    if (!map_add(&liveness->wanted_arguments, function, port))
         return;
     LIST_EACH (call_edge, program->callers, function) {
         NodeId call = program->calls.items[program->call_edges.items[*call_edge].call].node;
@@ -31,7 +34,7 @@ static void want_result(Liveness *liveness, FunctionId function, unsigned port)
 {
     const Program *program = liveness->program;
     if (program->functions.items[function].is_synthetic_caller ||
-        !map_add(&liveness->wanted, function, 2ULL * port + 1))
+        !map_add(&liveness->wanted_results, function, port))
         return;
     LIST_EACH (edge, program->edges_in, function_block(program, function, BLOCK_RETURN))
         make_live(liveness,
@@ -83,7 +86,8 @@ static void find_live_ports(Program *program)
     while (liveness.pending.count > 0)
         follow_input(&liveness,
                      &program->inputs.items[liveness.pending.items[--liveness.pending.count]]);
-    map_free(&liveness.wanted);
+    map_free(&liveness.wanted_arguments);
+    map_free(&liveness.wanted_results);
     free(liveness.pending.items);
 }
 

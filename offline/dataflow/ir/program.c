@@ -1,5 +1,6 @@
 #include "offline/dataflow/ir/program.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "offline/dataflow/ir/stages.h"
@@ -27,7 +28,7 @@ static void lift_function(Program *program, FunctionId function)
     TakenAddresses taken = {0};
     measure_frame(program, &order);
     link_registers(program, function);
-    probe_values(program, function, &order, &taken);
+    find_taken_frame_addresses(program, function, &order, &taken);
     divide_frame(program, function, &taken);
     link_slots(program, function);
     evaluate_values(program, function, &order);
@@ -48,11 +49,14 @@ bool program_lift(Program *program, const LiftOptions *options, Error *error)
         return FAIL(error, "%s has %s", options->origin.path, origin_obstacle(&options->origin));
     for (ObjectKind kind = 0; kind < OBJECT_STATIC; kind++)
         new_object(program, (Object){.kind = kind, .owner = NO_ID});
+    assert(program->objects.count == OBJECT_STATIC);
     program->escaped = new_pointer(program, NO_ID);
     build_graphs(program);
     for (FunctionId function = 0; function < program->real_functions; function++)
         lift_function(program, function);
-    bind_calls(program);
+    resolve_calls(program);
+    assert(program->functions.items[program->start_up].is_synthetic_caller);
+    assert(lists_count(&program->callers, program->start_up) == 0);
     pass_values(program);
     constrain_static_data(program);
     index_accesses(program);

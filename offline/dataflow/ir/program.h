@@ -1,8 +1,17 @@
-/* One binary as data-flow analysis sees it: the functions that have line information.
+/* The intermediate representation: the functions of one binary that have line information, with
+ * their control flow, their calls and what each instruction reads and writes. Start here; stages.h
+ * lists the steps by which program_lift makes it.
  *
- * A node is an instruction. What it reads from *private* storage, which is registers and the frame
- * slots whose address is never taken, are its inputs, and each knows its reaching definitions.
- * All other memory lies in objects, and reading or writing that is an access; flow/ links those.
+ * A node is an instruction. Storage is of two kinds:
+ *
+ *     int f(int *p) { int n = 1; *p = n; }
+ *
+ *     movl $1, -4(%rbp)      n is *private*: a register, or a frame slot whose address is never
+ * taken movl -4(%rbp), %edx    reading that is an Input, which knows its reaching definitions movl
+ * %edx, (%rax)      all other memory is *shared*, lies in Objects, and this is an Access
+ *
+ * Which objects an access reaches is left to pointsto/, for which the lifter makes *pointer
+ * variables* and Constraints between them. solvers/ then links the accesses.
  *
  * A Program owns its arrays, borrows the binary and the lines, and does not change once lifted.
  */
@@ -36,11 +45,11 @@ typedef enum {
 typedef struct {
     int64_t offset;
     uint32_t pointer;
-    int32_t drift;        /* how much of `offset` was added after the address was taken */
-    int32_t typed_offset; /* how far past `typed` it is */
-    uint8_t kind;
-    bool is_indexed; /* something unknown has been added */
-    bool is_anchored;
+    int32_t added_since_taken; /* how much of `offset` was added after the address was taken */
+    int32_t typed_offset;      /* how far past `typed` it is */
+    uint8_t kind;              /* a ValueKind */
+    bool is_indexed;           /* something unknown has been added */
+    bool is_taken_address;     /* it is an object's address, and not just the frame's base so far */
     Pointer typed;
 } Value;
 
@@ -67,7 +76,7 @@ typedef struct {
     Span definitions; /* in `definitions` */
     const char *name; /* of the variable that is there, or NULL */
     Value value;
-    Term passed; /* the same, for a live argument of a call that enters functions */
+    Term passed; /* `value` as a term, for a live argument of a call that enters functions */
 } Input;
 
 typedef struct {
@@ -135,7 +144,7 @@ typedef struct {
     FunctionId callee;
 } CallEdge;
 
-/* The first objects, which are also the first kinds. */
+/* There is one object of each kind before OBJECT_STATIC, and its ObjectId is that kind. */
 typedef enum {
     OBJECT_CONSTANTS, /* all memory that cannot be written */
     OBJECT_ARGUMENTS, /* the command line and the environment */

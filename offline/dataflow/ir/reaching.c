@@ -32,13 +32,13 @@ static void search_back(Solver *solver, BlockId start, bool crosses_throws)
 }
 
 static void note_definitions(Solver *solver, const Events *events, const Lists *by_unit,
-                             uint32_t unit, bool is_undone)
+                             uint32_t unit, bool clears)
 {
     LIST_EACH (index, *by_unit, unit) {
         const Event *event = &events->items[*index];
         if (event->is_definition)
             solver->last_definition[event->block - solver->blocks.first] =
-                is_undone ? NO_ID : event->id;
+                clears ? NO_ID : event->id;
     }
 }
 

@@ -4,7 +4,8 @@
 
 #include "offline/dataflow/ir/program.h"
 
-/* A definition replaces all of its unit. To model one that may not, put a use before it. */
+/* A use or a definition of one unit of storage. A definition replaces all of its unit. To model one
+ * that may not, put a use before it. */
 typedef struct {
     uint32_t unit;
     BlockId block;

@@ -1,3 +1,4 @@
+/* Tracks the stack pointer through a function, and divides its frame into objects. */
 #include "dwarf/support/extent.h"
 #include "offline/dataflow/ir/stages.h"
 
@@ -49,7 +50,7 @@ typedef struct {
     bool is_known;
 } Heights;
 
-static int32_t height_of(const Node *node, int reg)
+int32_t height_of(const Node *node, int reg)
 {
     return reg == REGISTER_STACK ? node->stack : reg == REGISTER_FRAME ? node->frame : NO_SLOT;
 }

@@ -1,4 +1,4 @@
-/* The stages of program_lift, in their order, and what they share. Private to this folder. */
+/* The stages of program_lift, by file, and what they share. Private to this folder. */
 #ifndef OFFLINE_DATAFLOW_IR_STAGES_H
 #define OFFLINE_DATAFLOW_IR_STAGES_H
 
@@ -30,9 +30,12 @@ typedef struct {
 
 typedef VEC(TakenAddress) TakenAddresses;
 
-/* frames.c: where the stack pointer is. The order has each block after its dominators. */
+/* stack_objects.c: where the stack pointer is. The order has each block after its dominators. */
 Ids order_blocks(const Program *program, FunctionId function);
 void measure_frame(Program *program, const Ids *order);
+
+/* Where in the frame the stack or frame pointer points before a node; NO_SLOT for any other. */
+int32_t height_of(const Node *node, int reg);
 
 /* Where a node's memory operand is in the frame, index aside; or NO_SLOT. */
 int32_t operand_slot(const Node *node);
@@ -46,8 +49,9 @@ ObjectId frame_object_at(const Program *program, FunctionId function, int64_t of
 void link_registers(Program *program, FunctionId id);
 void link_slots(Program *program, FunctionId function);
 
-/* values.c. The first only finds the addresses that are taken in the frame. */
-void probe_values(Program *program, FunctionId function, const Ids *order, TakenAddresses *taken);
+/* values.c. The first is a dry run of the second, to learn which slots are not private. */
+void find_taken_frame_addresses(Program *program, FunctionId function, const Ids *order,
+                                TakenAddresses *taken);
 void evaluate_values(Program *program, FunctionId id, const Ids *order);
 
 /* memory.c: objects, accesses and constraints. */
@@ -78,7 +82,7 @@ static inline Term object_term(const Program *program, ObjectId object)
 }
 
 /* calls.c: indirect calls, synthetic callers and the call graph. */
-void bind_calls(Program *program);
+void resolve_calls(Program *program);
 
 /* call_graph.c: `callees_first`, and which functions are recursive. */
 void order_functions(Program *program);

@@ -4,14 +4,14 @@
  * unknown library functions may enter. */
 #include <string.h>
 
-#include "offline/dataflow/ir/binder.h"
+#include "offline/dataflow/ir/call_resolver.h"
 
 /* It runs its stages in turn. A stage calls any of its functions: once if it is among the first
  * `single_count`, and otherwise any number of times. */
-static FunctionId add_synthetic_caller(Binder *binder, const Ids *stages, size_t stage_count,
-                                       size_t single_count)
+static FunctionId add_synthetic_caller(CallResolver *resolver, const Ids *stages,
+                                       size_t stage_count, size_t single_count)
 {
-    Program *program = binder->program;
+    Program *program = resolver->program;
     FunctionId id = program->functions.count;
     BlockId entry = program->blocks.count, previous = entry;
     VEC_PUSH(program->functions, (Function){.first_node = NO_ID,
@@ -30,7 +30,7 @@ static FunctionId add_synthetic_caller(Binder *binder, const Ids *stages, size_t
         if (stage >= single_count)
             VEC_PUSH(program->edges, (Edge){block, block, false});
         VEC_EACH (callee, stages[stage])
-            VEC_PUSH(binder->added, (CallEdge){call, *callee});
+            VEC_PUSH(resolver->added, (CallEdge){call, *callee});
         previous = block;
     }
     VEC_PUSH(program->edges, (Edge){previous, entry + BLOCK_RETURN, false});
@@ -55,9 +55,9 @@ static FunctionId exported_function(const Program *program, const Symbol *symbol
 }
 
 /* Each constructor runs once; then main, or a library's exports; then the destructors. */
-void add_start_up(Binder *binder)
+void add_start_up(CallResolver *resolver)
 {
-    Program *program = binder->program;
+    Program *program = resolver->program;
     bool is_library = program->main == NO_ID;
     Ids constructors = {0}, body = {0}, ending = {0};
     list_array(program, ".init_array", &constructors);
@@ -67,43 +67,43 @@ void add_start_up(Binder *binder)
     VEC_EACH (symbol, program->image->dynamic_symbols)
         if (is_library && exported_function(program, symbol) != NO_ID)
             VEC_PUSH(body, exported_function(program, symbol));
-    VEC_EACH (callback, binder->callbacks)
+    VEC_EACH (callback, resolver->callbacks)
         VEC_PUSH(*(is_library ? &body : &ending), *callback);
     VEC(Ids) stages = {0};
     VEC_EACH (constructor, constructors)
         VEC_PUSH(stages, (Ids){constructor, 1, 1});
     VEC_PUSH(stages, body);
     VEC_PUSH(stages, ending);
-    program->start_up =
-        add_synthetic_caller(binder, stages.items, stages.count, constructors.count + !is_library);
+    program->start_up = add_synthetic_caller(resolver, stages.items, stages.count,
+                                             constructors.count + !is_library);
     free(stages.items);
     free(constructors.items);
     free(body.items);
     free(ending.items);
 }
 
-/* Tells whether the call is handed any function, as qsort is. */
-static bool bind_handed_functions(Binder *binder, CallId id, bool *is_called)
+/* Tells whether the call is passed any function, as qsort is. */
+static bool resolve_function_arguments(CallResolver *resolver, CallId id, bool *is_called)
 {
-    Program *program = binder->program;
-    Ids handed = {0};
+    Program *program = resolver->program;
+    Ids passed = {0};
     SPAN_ITEMS (input, program->inputs,
                 program->nodes.items[program->calls.items[id].node].inputs) {
         FunctionId function =
             input->role == ROLE_ARGUMENT ? callee_of(program, &input->value).function : NO_ID;
         if (function != NO_ID)
-            VEC_PUSH(handed, function);
+            VEC_PUSH(passed, function);
     }
     const char *name = program->calls.items[id].library_name;
     /* A sort is done with its function when it returns. Others may keep theirs for later. */
-    VEC_EACH (function, handed)
+    VEC_EACH (function, passed)
         is_called[*function] |= name && (strstr(name, "sort") || strstr(name, "search"));
-    if (handed.count > 0) {
-        FunctionId synthetic_caller = add_synthetic_caller(binder, &handed, 1, 0);
-        VEC_PUSH(binder->added, (CallEdge){id, synthetic_caller});
+    if (passed.count > 0) {
+        FunctionId synthetic_caller = add_synthetic_caller(resolver, &passed, 1, 0);
+        VEC_PUSH(resolver->added, (CallEdge){id, synthetic_caller});
     }
-    free(handed.items);
-    return handed.count > 0;
+    free(passed.items);
+    return passed.count > 0;
 }
 
 static bool was_entered_from_outside(const Program *program, FunctionId function)
@@ -118,9 +118,9 @@ static bool was_entered_from_outside(const Program *program, FunctionId function
 
 /* A program exports the functions that its libraries call. With -rdynamic it exports all, main
  * among them, and then only a recording tells. */
-static void add_called_exports(Binder *binder)
+static void add_called_exports(CallResolver *resolver)
 {
-    const Program *program = binder->program;
+    const Program *program = resolver->program;
     bool exports_all = false;
     VEC_EACH (symbol, program->image->dynamic_symbols)
         exports_all |= exported_function(program, symbol) == program->main;
@@ -128,33 +128,35 @@ static void add_called_exports(Binder *binder)
         FunctionId function = exported_function(program, symbol);
         if (function != NO_ID && function != program->main &&
             (!exports_all || was_entered_from_outside(program, function)))
-            VEC_PUSH(binder->callbacks, function);
+            VEC_PUSH(resolver->callbacks, function);
     }
-    ids_normalise(&binder->callbacks);
+    ids_normalise(&resolver->callbacks);
 }
 
-void bind_callbacks(Binder *binder)
+void resolve_callbacks(CallResolver *resolver)
 {
-    Program *program = binder->program;
+    Program *program = resolver->program;
     bool *is_called = allocate(program->real_functions, sizeof *is_called);
     Ids unknown_calls = {0};
-    VEC_EACH (call_edge, binder->added)
+    VEC_EACH (call_edge, resolver->added)
         is_called[call_edge->callee] |= program->calls.items[call_edge->call].is_indirect;
     for (CallId id = 0, count = program->calls.count; id < count; id++)
         if (call_is_unknown(&program->calls.items[id]) &&
-            !bind_handed_functions(binder, id, is_called))
+            !resolve_function_arguments(resolver, id, is_called))
             VEC_PUSH(unknown_calls, id);
-    VEC_EACH (function, binder->taken)
+    VEC_EACH (function, resolver->taken)
         if ((!is_called[*function] && *function != program->main) ||
-            (slots_hold(&binder->slots, *function) && was_entered_from_outside(program, *function)))
-            VEC_PUSH(binder->callbacks, *function);
+            (virtual_slots_hold(&resolver->slots, *function) &&
+             was_entered_from_outside(program, *function)))
+            VEC_PUSH(resolver->callbacks, *function);
     if (program->main != NO_ID)
-        add_called_exports(binder);
-    FunctionId synthetic_caller =
-        binder->callbacks.count ? add_synthetic_caller(binder, &binder->callbacks, 1, 0) : NO_ID;
+        add_called_exports(resolver);
+    FunctionId synthetic_caller = resolver->callbacks.count
+                                      ? add_synthetic_caller(resolver, &resolver->callbacks, 1, 0)
+                                      : NO_ID;
     VEC_EACH (id, unknown_calls)
         if (synthetic_caller != NO_ID)
-            VEC_PUSH(binder->added, (CallEdge){*id, synthetic_caller});
+            VEC_PUSH(resolver->added, (CallEdge){*id, synthetic_caller});
     free(unknown_calls.items);
     free(is_called);
 }

@@ -6,7 +6,7 @@
 typedef struct {
     Program *program;
     FunctionId function;
-    TakenAddresses *taken; /* only in a probe, which makes no pointers and no accesses */
+    TakenAddresses *taken; /* only in the dry run, which makes no pointers and no accesses */
     NodeId first;
     Value *results; /* by node, from `first` */
     bool *is_done;
@@ -26,18 +26,19 @@ static Value fresh_pointer(Evaluator *evaluator, NodeId source)
 }
 
 /* The value leaves the function's sight, or is used as an address. */
-static Term let_go(Evaluator *evaluator, NodeId node, const Value *value)
+static Term expose(Evaluator *evaluator, NodeId node, const Value *value)
 {
     if (!evaluator->taken)
         return term_of(evaluator->program, evaluator->function, value);
     if (value->kind == VALUE_FRAME)
-        VEC_PUSH(*evaluator->taken, (TakenAddress){node, (int32_t)(value->offset - value->drift)});
+        VEC_PUSH(*evaluator->taken,
+                 (TakenAddress){node, (int32_t)(value->offset - value->added_since_taken)});
     return (Term){NO_ID, 0};
 }
 
 static void flow_into(Evaluator *evaluator, NodeId node, const Value *to, const Value *from)
 {
-    Term source = let_go(evaluator, node, from);
+    Term source = expose(evaluator, node, from);
     constrain(evaluator->program, CONSTRAINT_COPY, (Term){to->pointer, 0}, source);
 }
 
@@ -122,15 +123,12 @@ static void evaluate_input(Evaluator *evaluator, InputId id)
     if (!evaluator->taken)
         name_input(evaluator, input);
     if (input->role != ROLE_OPERAND && evaluator->taken)
-        let_go(evaluator, input->node, &input->value);
+        expose(evaluator, input->node, &input->value);
 }
 
 static Value register_value(const Evaluator *evaluator, NodeId id, int reg)
 {
-    const Node *node = &evaluator->program->nodes.items[id];
-    int32_t height = reg == REGISTER_STACK   ? node->stack
-                     : reg == REGISTER_FRAME ? node->frame
-                                             : NO_SLOT;
+    int32_t height = height_of(&evaluator->program->nodes.items[id], reg);
     if (height != NO_SLOT)
         return (Value){.kind = VALUE_FRAME, .offset = height};
     const Input *input = node_register_input(evaluator->program, id, reg, ROLE_OPERAND);
@@ -204,7 +202,7 @@ static Value load_shared(Evaluator *evaluator, NodeId id, const Value *address, 
     for (uint32_t at = 0; at < size; at += WORD_BYTES) {
         Value word = value_plus(*address, at);
         constrain(program, CONSTRAINT_LOAD, (Term){loaded.pointer, 0},
-                  let_go(evaluator, id, &word));
+                  expose(evaluator, id, &word));
     }
     if (size == WORD_BYTES && access.type_offset >= 0)
         loaded.typed = debuginfo_pointer_in(program->info, access.type, access.type_offset);
@@ -220,8 +218,8 @@ static void store_shared(Evaluator *evaluator, NodeId id, const Value *address, 
     add_access(evaluator->program, access);
     for (uint32_t at = 0; at + WORD_BYTES <= size; at += WORD_BYTES) {
         Value word = value_plus(*address, at);
-        constrain(evaluator->program, CONSTRAINT_STORE, let_go(evaluator, id, &word),
-                  let_go(evaluator, id, value));
+        constrain(evaluator->program, CONSTRAINT_STORE, expose(evaluator, id, &word),
+                  expose(evaluator, id, value));
     }
 }
 
@@ -251,7 +249,7 @@ static void store(Evaluator *evaluator, NodeId id, const Value *address, uint32_
                   const Value *value)
 {
     if (evaluator->taken)
-        let_go(evaluator, id, value);
+        expose(evaluator, id, value);
     else if (evaluator->program->nodes.items[id].written_slot == NO_SLOT)
         store_shared(evaluator, id, address, size, value);
     else if (evaluator->program->options.accesses_all_variables)
@@ -264,7 +262,7 @@ static void run_string_operation(Evaluator *evaluator, NodeId id)
     const Effect *effect = &program->nodes.items[id].effect;
     Value ends[] = {register_value(evaluator, id, effect->from.reg),
                     register_value(evaluator, id, effect->to.reg)};
-    Term from = let_go(evaluator, id, &ends[0]), to = let_go(evaluator, id, &ends[1]);
+    Term from = expose(evaluator, id, &ends[0]), to = expose(evaluator, id, &ends[1]);
     if (evaluator->taken)
         return;
     for (int end = effect->is_word_fill; end < 2; end++) {
@@ -300,9 +298,9 @@ static Value operand_value(const Evaluator *evaluator, NodeId id, Operand operan
     return operand.kind == OPERAND_MEMORY ? *loaded : register_value(evaluator, id, operand.reg);
 }
 
-static Value anchored(Value value)
+static Value as_taken_address(Value value)
 {
-    value.is_anchored |= value.kind == VALUE_FRAME && !value.is_indexed;
+    value.is_taken_address |= value.kind == VALUE_FRAME && !value.is_indexed;
     return value;
 }
 
@@ -317,14 +315,14 @@ static Value compute(Evaluator *evaluator, NodeId id, const Value *address, cons
         return from.kind == VALUE_STATIC || effect->from.size >= WORD_BYTES ||
                        effect->from.kind == OPERAND_CONSTANT ||
                        (from.kind == VALUE_CONSTANT && effect->from.size >= effect->to.size)
-                   ? anchored(from)
+                   ? as_taken_address(from)
                    : no_pointer;
     case OPERATION_ADDRESS:
-        return anchored(*address);
+        return as_taken_address(*address);
     case OPERATION_ADD:
         /* gcc may apply part of an array's offset to the index, before it adds the frame pointer.
          */
-        if (from.kind == VALUE_FRAME && !from.is_anchored && to.kind == VALUE_NUMBER)
+        if (from.kind == VALUE_FRAME && !from.is_taken_address && to.kind == VALUE_NUMBER)
             from = value_plus(from, to.offset);
         return add(evaluator, id, to, from);
     case OPERATION_SUBTRACT:
@@ -364,13 +362,13 @@ static void evaluate_node(Evaluator *evaluator, NodeId id)
 {
     const Node *node = &evaluator->program->nodes.items[id];
     const Effect *effect = &node->effect;
-    bool touches_memory = effect->reads_memory || effect->writes_memory;
+    bool accesses_memory = effect->reads_memory || effect->writes_memory;
     evaluate_inputs(evaluator, node, false);
-    Value address = touches_memory || effect->operation == OPERATION_ADDRESS
+    Value address = accesses_memory || effect->operation == OPERATION_ADDRESS
                         ? operand_address(evaluator, id)
                         : no_pointer;
-    if (evaluator->taken && touches_memory && !is_plain_slot(node))
-        let_go(evaluator, id, &address);
+    if (evaluator->taken && accesses_memory && !is_plain_slot(node))
+        expose(evaluator, id, &address);
     Value loaded = effect->reads_memory ? load(evaluator, id, &address) : no_pointer;
     Value result = node->call != NO_ID ? call_result(evaluator, id, &loaded)
                                        : compute(evaluator, id, &address, &loaded);
@@ -411,7 +409,8 @@ static void evaluate(Evaluator evaluator, const Ids *order)
     free(evaluator.joins.items);
 }
 
-void probe_values(Program *program, FunctionId function, const Ids *order, TakenAddresses *taken)
+void find_taken_frame_addresses(Program *program, FunctionId function, const Ids *order,
+                                TakenAddresses *taken)
 {
     evaluate((Evaluator){.program = program, .function = function, .taken = taken}, order);
 }

@@ -1,3 +1,4 @@
+/* Names the source variable that each node assigns. */
 #include "offline/dataflow/ir/stages.h"
 
 enum {

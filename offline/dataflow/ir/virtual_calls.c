@@ -24,7 +24,8 @@ static int64_t slot_of(const Image *image, const Symbol *table, uint64_t word)
     return UNKNOWN_SLOT;
 }
 
-void slots_note(Slots *slots, const Program *program, FunctionId function, uint64_t word)
+void virtual_slots_note(VirtualSlots *slots, const Program *program, FunctionId function,
+                        uint64_t word)
 {
     const Symbol *table =
         word ? layout_object_at(binary_layout(program->options.origin.binary), word) : NULL;
@@ -34,12 +35,12 @@ void slots_note(Slots *slots, const Program *program, FunctionId function, uint6
         map_add(&slots->places, function, slot_of(program->image, table, word));
 }
 
-static bool is_at(const Slots *slots, FunctionId function, int64_t place)
+static bool is_at(const VirtualSlots *slots, FunctionId function, int64_t place)
 {
     return map_get(&slots->places, function, place);
 }
 
-bool slots_hold(const Slots *slots, FunctionId function)
+bool virtual_slots_hold(const VirtualSlots *slots, FunctionId function)
 {
     return is_at(slots, function, SOME_SLOT);
 }
@@ -52,8 +53,8 @@ bool points_to_virtual_table(const Pointer *pointer)
            (member[strlen("_vptr")] == '.' || member[strlen("_vptr")] == '$');
 }
 
-bool slots_allow(const Slots *slots, const Program *program, const Call *call, bool is_typed,
-                 FunctionId function)
+bool virtual_slots_allow(const VirtualSlots *slots, const Program *program, const Call *call,
+                         bool is_typed, FunctionId function)
 {
     if (call->target.kind != VALUE_POINTER)
         return true;
@@ -65,7 +66,7 @@ bool slots_allow(const Slots *slots, const Program *program, const Call *call, b
      * may hold that choice where a typed variable was. */
     bool may_be_member = source.node == NO_ID &&
                          program->functions.items[node_function(program, call->node)].is_optimised;
-    if (!slots_hold(slots, function) || (is_typed && !is_surely_virtual && !may_be_member))
+    if (!virtual_slots_hold(slots, function) || (is_typed && !is_surely_virtual && !may_be_member))
         return false;
     return !source.is_table_entry || is_at(slots, function, UNKNOWN_SLOT) ||
            is_at(slots, function, source.table_offset);

@@ -6,8 +6,9 @@ enum {
     FEW_OCCURRENCES = 128
 };
 
-/* What an access sees. Sizes are sets, with a bit for each power of two. */
-typedef struct View {
+/* What an access sees through its type: members of records, and plain scalars, which are no
+ * members. Sizes are sets, with a bit for each power of two. */
+typedef struct TypeView {
     Span members;           /* in `members`, sorted */
     uint64_t member_hashes; /* spares most comparisons of those */
     int32_t offset;         /* in its record, or ANY_OFFSET */
@@ -15,95 +16,96 @@ typedef struct View {
     bool is_past_record; /* which may have been cast to a longer one */
     bool is_untyped;
     bool is_exact; /* all its targets have known offsets */
-} View;
+} TypeView;
 
 typedef struct {
     Map numbers; /* of members, by name and offset */
     uint32_t member_count;
-    View view;
+    TypeView view;
     Ids members;
     bool wants_elements;
-} Viewer;
+} ViewBuilder;
 
 static uint8_t size_bit(uint64_t size)
 {
     return 1U << lesser(63 - __builtin_clzll(size | 1), 7);
 }
 
-static void see_scalar(const Scalar *scalar, void *context)
+static void add_scalar(const Scalar *scalar, void *context)
 {
-    Viewer *viewer = context;
-    if (viewer->wants_elements && !scalar->is_element)
+    ViewBuilder *builder = context;
+    if (builder->wants_elements && !scalar->is_element)
         return;
     if (!scalar->member) {
-        viewer->view.plain_sizes |= size_bit(scalar->size);
+        builder->view.plain_sizes |= size_bit(scalar->size);
         return;
     }
     RtsHash name = hash_text(scalar->member);
-    uintptr_t number = map_get(&viewer->numbers, name.low, scalar->member_offset);
+    uintptr_t number = map_get(&builder->numbers, name.low, scalar->member_offset);
     if (!number) {
-        number = ++viewer->member_count;
-        map_put(&viewer->numbers, name.low, scalar->member_offset, number);
+        number = ++builder->member_count;
+        map_put(&builder->numbers, name.low, scalar->member_offset, number);
     }
-    VEC_PUSH(viewer->members, number);
-    viewer->view.member_hashes |= 1ULL << number % WORD_BITS;
-    viewer->view.member_sizes |= size_bit(scalar->size);
+    VEC_PUSH(builder->members, number);
+    builder->view.member_hashes |= 1ULL << number % WORD_BITS;
+    builder->view.member_sizes |= size_bit(scalar->size);
 }
 
-static void look_into(Viewer *viewer, const Access *access, uint64_t width)
+static void add_typed_members(ViewBuilder *builder, const Access *access, uint64_t width)
 {
     int64_t item = (int64_t)type_size(access->type);
     uint64_t offset = (access->type_offset % item + item) % item;
     bool wraps = width == 0 || offset + width > (uint64_t)item;
-    type_visit_scalars(access->type, wraps ? 0 : offset, wraps ? (uint64_t)item : width, see_scalar,
-                       viewer);
+    type_visit_scalars(access->type, wraps ? 0 : offset, wraps ? (uint64_t)item : width, add_scalar,
+                       builder);
     if (!type_is_record(access->type))
         return;
-    viewer->view.offset = access->type_offset;
-    viewer->view.is_past_record = access->type_offset >= item;
+    builder->view.offset = access->type_offset;
+    builder->view.is_past_record = access->type_offset >= item;
     /* A compiler may fold part of an array's offset into the index. */
-    viewer->wants_elements = true;
+    builder->wants_elements = true;
     if (access->is_indexed || type_is_open_ended(access->type))
-        type_visit_scalars(access->type, 0, item, see_scalar, viewer);
-    viewer->wants_elements = false;
+        type_visit_scalars(access->type, 0, item, add_scalar, builder);
+    builder->wants_elements = false;
     /* What follows a header is often bytes. */
-    if (viewer->view.is_past_record && (width <= 1 || access->is_indexed))
-        viewer->view.plain_sizes |= size_bit(width);
+    if (builder->view.is_past_record && (width <= 1 || access->is_indexed))
+        builder->view.plain_sizes |= size_bit(width);
 }
 
-static void look(Viewer *viewer, const Access *access)
+static void build_view(ViewBuilder *builder, const Access *access)
 {
     uint64_t item = type_size(access->type);
     uint64_t width = access->is_bulk || !access->width ? access->size : access->width;
     bool is_scalar = !type_is_record(access->type) && !type_is_array(access->type);
-    viewer->view = (View){.offset = ANY_OFFSET};
-    viewer->members.count = 0;
+    builder->view = (TypeView){.offset = ANY_OFFSET};
+    builder->members.count = 0;
     if (item > 0 && (access->is_bulk || !is_scalar || width == item))
-        look_into(viewer, access, width);
-    uint8_t sizes = viewer->view.member_sizes | viewer->view.plain_sizes;
+        add_typed_members(builder, access, width);
+    uint8_t sizes = builder->view.member_sizes | builder->view.plain_sizes;
     if (!access->is_bulk && size_bit(width) < (sizes & -sizes))
-        viewer->view.plain_sizes |= size_bit(width);
-    if (viewer->members.count == 0 && !viewer->view.plain_sizes) {
+        builder->view.plain_sizes |= size_bit(width);
+    if (builder->members.count == 0 && !builder->view.plain_sizes) {
         /* A cast leaves no trace but the width. */
-        viewer->view.is_untyped = access->is_bulk || width == 0 || width > WORD_BYTES;
-        viewer->view.plain_sizes = size_bit(width);
+        builder->view.is_untyped = access->is_bulk || width == 0 || width > WORD_BYTES;
+        builder->view.plain_sizes = size_bit(width);
     }
-    ids_normalise(&viewer->members);
+    ids_normalise(&builder->members);
 }
 
-static uint32_t view_number(Aliasing *aliasing, Map *known, const Viewer *viewer)
+/* Equal views share a number, which is what makes them one class. */
+static uint32_t view_number(Aliasing *aliasing, Map *known, const ViewBuilder *builder)
 {
-    View view = viewer->view;
+    TypeView view = builder->view;
     uint64_t traits = view.member_sizes | view.is_past_record << 8 | view.plain_sizes << 16 |
                       view.is_untyped << 24 | view.is_exact << 25 |
                       (uint64_t)(uint32_t)view.offset << 32;
     uint64_t members =
-        hash_bytes(viewer->members.items, viewer->members.count * sizeof(uint32_t)).low;
+        hash_bytes(builder->members.items, builder->members.count * sizeof(uint32_t)).low;
     uintptr_t number = map_get(known, members, traits);
     if (number)
         return number - 1;
-    view.members = (Span){aliasing->members.count, viewer->members.count};
-    VEC_EACH (member, viewer->members)
+    view.members = (Span){aliasing->members.count, builder->members.count};
+    VEC_EACH (member, builder->members)
         VEC_PUSH(aliasing->members, *member);
     VEC_PUSH(aliasing->views, view);
     map_put(known, members, traits, aliasing->views.count);
@@ -115,20 +117,20 @@ void aliasing_build(Aliasing *aliasing, const Alocs *alocs)
     const Program *program = alocs->program;
     *aliasing =
         (Aliasing){.alocs = alocs, .view_of = allocate(program->accesses.count, sizeof(uint32_t))};
-    Viewer viewer = {0};
+    ViewBuilder builder = {0};
     Map known = {0};
     Targets targets = {0};
     for (AccessId id = 0; id < program->accesses.count; id++) {
-        look(&viewer, &program->accesses.items[id]);
+        build_view(&builder, &program->accesses.items[id]);
         access_targets(alocs, &program->accesses.items[id], &targets);
-        viewer.view.is_exact = true;
+        builder.view.is_exact = true;
         VEC_EACH (target, targets)
-            viewer.view.is_exact &= target->offset != ANY_OFFSET;
-        aliasing->view_of[id] = view_number(aliasing, &known, &viewer);
+            builder.view.is_exact &= target->offset != ANY_OFFSET;
+        aliasing->view_of[id] = view_number(aliasing, &known, &builder);
     }
     free(targets.items);
-    free(viewer.members.items);
-    map_free(&viewer.numbers);
+    free(builder.members.items);
+    map_free(&builder.numbers);
     map_free(&known);
 }
 
@@ -154,7 +156,7 @@ static bool share_member(const Aliasing *aliasing, Span a, Span b)
 }
 
 /* A plain pointer may lead to a member, but a variable that is a scalar has none. */
-static bool plain_view_meets(const View *plain, const Access *access, const View *other)
+static bool plain_view_meets(const TypeView *plain, const Access *access, const TypeView *other)
 {
     return (plain->plain_sizes & other->plain_sizes) ||
            (access->object == NO_ID && (plain->plain_sizes & other->member_sizes));
@@ -172,8 +174,8 @@ bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId id)
 {
     const Aloc *aloc = &aliasing->alocs->all.items[id];
     const Access *accesses = aliasing->alocs->program->accesses.items;
-    const View *left = &aliasing->views.items[aliasing->view_of[a]],
-               *right = &aliasing->views.items[aliasing->view_of[b]];
+    const TypeView *left = &aliasing->views.items[aliasing->view_of[a]],
+                   *right = &aliasing->views.items[aliasing->view_of[b]];
     if (accesses[a].object != NO_ID && accesses[b].object != NO_ID)
         return named_parts_overlap(&accesses[a], &accesses[b]);
     if (left->is_untyped || right->is_untyped ||

@@ -12,14 +12,14 @@
 typedef struct {
     const Alocs *alocs;
     uint32_t *view_of; /* by access */
-    VEC(struct View) views;
+    VEC(struct TypeView) views;
     Ids members;
 } Aliasing;
 
 void aliasing_build(Aliasing *aliasing, const Alocs *alocs);
 void aliasing_free(Aliasing *aliasing);
 
-/* For two accesses that touch the same a-loc. */
+/* For two accesses that have occurrences in the same a-loc. */
 bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId aloc);
 
 /* may_alias() treats alike the accesses of one class. NO_ID for one that is like no other. */

@@ -17,7 +17,8 @@ typedef struct {
     const Program *program;
     VEC(Variable) variables; /* the program's, and then the contents of objects */
     Lists dereferences;      /* by pointer variable: constraints */
-    Map contents, known_copies;
+    Map contents;            /* by object and offset: the variable, plus one */
+    Map known_copies;        /* a set of {variable, term_key of where it is copied to} */
     ObjectId *leaders;
     bool *is_group;
     Ids pending;
@@ -34,6 +35,7 @@ Target target_plus(const Program *program, Target target, int32_t offset)
     return (Target){target.object, is_known ? (int32_t)sum : ANY_OFFSET};
 }
 
+/* Union-find, with path halving. */
 static ObjectId leader_of(Solver *solver, ObjectId object)
 {
     while (solver->leaders[object] != object)
@@ -76,6 +78,7 @@ static bool insert(Targets *targets, Target target, size_t *position)
     return true;
 }
 
+/* Propagates all the targets of one variable along one copy. */
 static void pass_on(Solver *solver, uint32_t from, Term to)
 {
     for (size_t i = 0, at = 0; i < solver->variables.items[from].targets.count; i++) {
@@ -86,9 +89,14 @@ static void pass_on(Solver *solver, uint32_t from, Term to)
     }
 }
 
+static uint64_t term_key(Term term)
+{
+    return (uint64_t)term.pointer << 32 | (uint32_t)term.offset;
+}
+
 static void add_copy(Solver *solver, uint32_t from, Term to)
 {
-    if (!map_add(&solver->known_copies, (uint64_t)from << 32 | to.pointer, (uint32_t)to.offset))
+    if (!map_add(&solver->known_copies, from, term_key(to)))
         return;
     VEC_PUSH(solver->variables.items[from].copies, to);
     pass_on(solver, from, to);
@@ -108,6 +116,8 @@ static uint32_t contents_of(Solver *solver, ObjectId object, int32_t offset)
     return id;
 }
 
+/* Turns a load or a store into copies, for one target of its pointer. A load from a known offset
+ * may also get what was stored to an unknown one. */
 static void dereference(Solver *solver, const Constraint *constraint, Target target)
 {
     bool is_load = constraint->kind == CONSTRAINT_LOAD;
@@ -127,6 +137,7 @@ static void dereference(Solver *solver, const Constraint *constraint, Target tar
     }
 }
 
+/* From now on, what either object holds may be found anywhere in the other. */
 static void join_groups(Solver *solver, ObjectId leader, ObjectId other)
 {
     solver->leaders[other] = leader;
@@ -150,6 +161,8 @@ static void regroup(Solver *solver, uint32_t id)
         VEC_PUSH(*targets, *target);
 }
 
+/* Makes one group of a set that has grown too large. Constants and the system's state stay
+ * apart. */
 static void limit_targets(Solver *solver, uint32_t id)
 {
     regroup(solver, id);
@@ -179,6 +192,7 @@ static void process(Solver *solver, uint32_t id)
         pass_on(solver, id, solver->variables.items[id].copies.items[i]);
 }
 
+/* The seeds are the variables that hold the objects' own addresses. */
 static void start(Solver *solver)
 {
     const Program *program = solver->program;
@@ -213,10 +227,11 @@ static void finish(Solver *solver, PointsTo *points_to)
     Listings members = {0};
     for (ObjectId id = 0; id < program->objects.count; id++)
         VEC_PUSH(members, (Listing){solver->leaders[id] = leader_of(solver, id), id});
-    *points_to =
-        (PointsTo){allocate(program->pointers.count, sizeof(Targets)), program->pointers.count,
-                   solver->leaders, lists_make(&members, program->objects.count),
-                   bits_new(program->objects.count)};
+    *points_to = (PointsTo){.targets = allocate(program->pointers.count, sizeof(Targets)),
+                            .count = program->pointers.count,
+                            .leaders = solver->leaders,
+                            .members = lists_make(&members, program->objects.count),
+                            .stored = bits_new(program->objects.count)};
     for (uint32_t id = 0; id < solver->variables.count; id++) {
         regroup(solver, id);
         Variable *variable = &solver->variables.items[id];

@@ -1,7 +1,18 @@
-/* What each pointer variable may point to, by Andersen's analysis with offsets.
+/* Which memory an access through a pointer may reach. Start here; aliasing.h refines it by types.
  *
- * When one pointer may lead to too many objects, they become a group, and a pointer to any of them
- * is from then on a pointer to all. A PointsTo owns its arrays.
+ * This is Andersen's analysis, with offsets. It ignores the order of statements and the calling
+ * context, and grows a set of targets for each pointer variable until all constraints hold:
+ *
+ *     p = &a;     p gets {a+0}
+ *     q = p + 8;  a copy: q gets p's targets, moved, so {a+8}
+ *     *q = &b;    a store: for each target of q, a copy into what lies there; a+8 holds {b+0}
+ *     r = *q;     a load: for each target of q, a copy out of what lies there; r gets {b+0}
+ *
+ * So loads and stores add copies as the sets grow. Two rules keep the sets small. Two offsets in
+ * one object become ANY_OFFSET. And when one pointer may lead to too many objects, they become a
+ * *group*, named by its *leader*: a pointer to any of them is from then on a pointer to all.
+ *
+ * A PointsTo owns its arrays.
  */
 #ifndef OFFLINE_DATAFLOW_POINTSTO_POINTS_TO_H
 #define OFFLINE_DATAFLOW_POINTSTO_POINTS_TO_H

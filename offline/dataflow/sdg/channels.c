@@ -26,8 +26,11 @@ static void add_aloc(Channels *channels, AlocId id, ChannelId channel)
                      alocs->program->objects.items[aloc->object].kind == OBJECT_HEAP;
     channels->of_aloc[id] = channel;
     if (channel == channels->all.count) {
-        VEC_PUSH(channels->all,
-                 (Channel){id, aloc->owner, aloc->is_collapsed, aloc->is_escaping, is_stored});
+        VEC_PUSH(channels->all, (Channel){.aloc = id,
+                                          .owner = aloc->owner,
+                                          .has_several = aloc->is_collapsed,
+                                          .is_escaping = aloc->is_escaping,
+                                          .is_stored = is_stored});
         return;
     }
     Channel *shared = &channels->all.items[channel];
@@ -73,7 +76,7 @@ static void note_occurrences(Channels *channels)
     VEC_EACH (occurrence, channels->alocs->occurrences) {
         ChannelId channel = channels->of_aloc[occurrence->aloc];
         const ChannelUse *use = &channels->uses[program->blocks.items[occurrence->block].function];
-        bits_add(use->touched, channel);
+        bits_add(use->accessed, channel);
         if (occurrence->kind != OCCURRENCE_USE)
             bits_add(use->modified, channel);
         if (channels->all.items[channel].is_stored ||
@@ -87,7 +90,7 @@ bool channel_passes(const Channels *channels, ChannelId id, const CallEdge *call
 {
     const Channel *channel = &channels->all.items[id];
     const ChannelUse *use = &channels->uses[call_edge->callee];
-    return bits_have(use->touched, id) && call_edge->callee != channel->owner &&
+    return bits_have(use->accessed, id) && call_edge->callee != channel->owner &&
            ((bits_have(use->named, id) && !channel->is_escaping) ||
             is_escaping_at(channels->alocs, call_edge->call, leader_of(channels, id)));
 }
@@ -123,10 +126,10 @@ static bool pass_to_caller(Channels *channels, const CallEdge *call_edge)
                      *caller = &channels->uses[function];
     bool has_grown =
         include(channels->halts, function, bits_have(channels->halts, call_edge->callee));
-    BITS_EACH (id, callee->touched, channels->all.count) {
+    BITS_EACH (id, callee->accessed, channels->all.count) {
         if (!channel_passes(channels, id, call_edge))
             continue;
-        has_grown |= include(caller->touched, id, true);
+        has_grown |= include(caller->accessed, id, true);
         has_grown |= include(caller->modified, id, bits_have(callee->modified, id));
         if (!bits_have(caller->named, id))
             has_grown |= include(caller->named, id,
@@ -178,38 +181,44 @@ static void find_uses(Channels *channels)
 static void free_uses(Channels *channels)
 {
     for (size_t i = 0; channels->uses && i < channels->alocs->program->functions.count; i++) {
-        free(channels->uses[i].touched);
+        free(channels->uses[i].accessed);
         free(channels->uses[i].modified);
         free(channels->uses[i].named);
     }
 }
 
+typedef struct {
+    ChannelId channel;
+    uint32_t passings;
+} Cost;
+
 static int compare_costs(const void *left, const void *right)
 {
-    const Listing *a = left, *b = right;
-    return a->key != b->key ? compare_numbers(a->key, b->key) : compare_numbers(a->item, b->item);
+    const Cost *a = left, *b = right;
+    return a->passings != b->passings ? compare_numbers(a->passings, b->passings)
+                                      : compare_numbers(a->channel, b->channel);
 }
 
-/* The channels that the budget has no room for. Those that go everywhere are the dearest, and
+/* The channels that the budget has no room for. Those that go everywhere are the costliest, and
  * soon depend on each other anyway. */
-static Bits *find_dearest(const Channels *channels)
+static Bits *find_costliest(const Channels *channels)
 {
     const Program *program = channels->alocs->program;
     size_t count = channels->all.count, total = 0;
-    Listings costs = {allocate(count, sizeof(Listing)), count, count};
+    VEC(Cost) costs = {0};
     for (ChannelId id = 0; id < count; id++)
-        costs.items[id].item = id;
+        VEC_PUSH(costs, (Cost){.channel = id});
     VEC_EACH (call_edge, program->call_edges)
-        BITS_EACH (id, channels->uses[call_edge->callee].touched, count)
-            costs.items[id].key += channel_passes(channels, id, call_edge);
+        BITS_EACH (id, channels->uses[call_edge->callee].accessed, count)
+            costs.items[id].passings += channel_passes(channels, id, call_edge);
     VEC_SORT(costs, compare_costs);
-    Bits *dearest = bits_new(count);
+    Bits *costliest = bits_new(count);
     VEC_EACH (cost, costs)
-        include(dearest, cost->item,
-                (total += cost->key) >
+        include(costliest, cost->channel,
+                (total += cost->passings) >
                     SPARE_PASSINGS + PASSINGS_PER_CALL * program->call_edges.count);
     free(costs.items);
-    return dearest;
+    return costliest;
 }
 
 static void join_channels(Channels *channels, const Bits *joined)
@@ -238,13 +247,13 @@ void channels_build(Channels *channels, const Alocs *alocs)
         include(channels->halts, call_function(program, id),
                 call_may_halt(channels, &program->calls.items[id]));
     find_uses(channels);
-    Bits *dearest = find_dearest(channels);
-    if (bits_next(dearest, channels->all.count, 0) < channels->all.count) {
-        join_channels(channels, dearest);
+    Bits *costliest = find_costliest(channels);
+    if (bits_next(costliest, channels->all.count, 0) < channels->all.count) {
+        join_channels(channels, costliest);
         free_uses(channels);
         find_uses(channels);
     }
-    free(dearest);
+    free(costliest);
 }
 
 void channels_free(Channels *channels)

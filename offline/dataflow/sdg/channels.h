@@ -18,9 +18,9 @@ typedef struct {
     bool is_stored; /* any pointer may lead to it */
 } Channel;
 
-/* With those of its callees. */
+/* The channels that a function uses, with those of its callees. */
 typedef struct {
-    Bits *touched, *modified;
+    Bits *accessed, *modified;
     Bits *named; /* it can find them without being passed their address */
 } ChannelUse;
 
@@ -35,7 +35,7 @@ typedef struct {
 void channels_build(Channels *channels, const Alocs *alocs);
 void channels_free(Channels *channels);
 
-/* Whether the callee may touch the caller's channel. */
+/* Whether the callee may access the caller's channel. */
 bool channel_passes(const Channels *channels, ChannelId channel, const CallEdge *call_edge);
 
 /* Whether the call may fail to return. */

@@ -1,4 +1,6 @@
 /* Builds one function's part of the graph, without summary edges. */
+#include <assert.h>
+
 #include "offline/dataflow/ir/reaching.h"
 #include "offline/dataflow/sdg/sdg.h"
 
@@ -22,18 +24,22 @@ static PointId add_points(Builder *builder, PointKind kind, uint32_t owner, size
 void sdg_connect(Sdg *sdg, PointId from, PointId to, bool is_control)
 {
     Point *points = sdg->points.items;
-    VEC_PUSH(sdg->dependences,
-             (SdgEdge){{from, to}, {points[to].first[0], points[from].first[1]}, is_control});
-    points[to].first[0] = points[from].first[1] = sdg->dependences.count - 1;
+    assert(points[from].function == points[to].function);
+    VEC_PUSH(sdg->dependences, (SdgEdge){.ends = {[SDG_BACKWARD] = from, [SDG_FORWARD] = to},
+                                         .next = {[SDG_BACKWARD] = points[to].first[SDG_BACKWARD],
+                                                  [SDG_FORWARD] = points[from].first[SDG_FORWARD]},
+                                         .is_control = is_control});
+    points[to].first[SDG_BACKWARD] = points[from].first[SDG_FORWARD] = sdg->dependences.count - 1;
 }
 
 static Interface add_interface(Builder *builder, const Ids *channels, PointKind in, uint32_t owner)
 {
+    PointKind out = in == POINT_FORMAL_IN ? POINT_FORMAL_OUT : POINT_ACTUAL_OUT;
     Interface interface = {.channels = {builder->sdg->channel_lists.count, channels->count}};
     VEC_EACH (channel, *channels)
         VEC_PUSH(builder->sdg->channel_lists, *channel);
     interface.first_in = add_points(builder, in, owner, FIXED_INS + channels->count);
-    interface.first_out = add_points(builder, in + 1, owner, FIXED_OUTS + channels->count);
+    interface.first_out = add_points(builder, out, owner, FIXED_OUTS + channels->count);
     return interface;
 }
 
@@ -82,7 +88,7 @@ static PointId reader_of(const Sdg *sdg, NodeId node)
                : sdg->of_node[node];
 }
 
-static PointId taker_of(const Sdg *sdg, const Input *input)
+static PointId consumer_of(const Sdg *sdg, const Input *input)
 {
     if (input->role == ROLE_RESULT)
         return sdg->pdgs[node_function(sdg->program, input->node)].formals.first_out + SLOT_RESULT;
@@ -107,18 +113,18 @@ static void connect_input(Builder *builder, const Input *input)
 {
     Sdg *sdg = builder->sdg;
     const Program *program = builder->program;
-    PointId taker = taker_of(sdg, input), node = sdg->of_node[input->node];
+    PointId consumer = consumer_of(sdg, input), node = sdg->of_node[input->node];
     SPAN_ITEMS (definition, program->definitions, input->definitions)
         if (*definition != FROM_ENTRY)
-            sdg_connect(sdg, value_of(sdg, *definition), taker, false);
+            sdg_connect(sdg, value_of(sdg, *definition), consumer, false);
         else if (input_entry_port(input) >= 0)
-            sdg_connect(sdg, builder->formals.first_in + port_slot(input_entry_port(input)), taker,
-                        false);
+            sdg_connect(sdg, builder->formals.first_in + port_slot(input_entry_port(input)),
+                        consumer, false);
     if (input->role != ROLE_ARGUMENT)
         return;
-    sdg_connect(sdg, node, taker, true);
+    sdg_connect(sdg, node, consumer, true);
     if (program->calls.items[program->nodes.items[input->node].call].library)
-        sdg_connect(sdg, taker, reader_of(sdg, input->node), false);
+        sdg_connect(sdg, consumer, reader_of(sdg, input->node), false);
 }
 
 static void add_use(Builder *builder, ChannelId channel, BlockId block, PointId user)
@@ -297,8 +303,8 @@ void sdg_build_function(Sdg *sdg, FunctionId id)
 {
     const Program *program = sdg->program;
     const Function *function = &program->functions.items[id];
-    Builder builder = {sdg, program, .function = id};
-    BITS_EACH (channel, sdg->channels.uses[id].touched, sdg->channels.all.count)
+    Builder builder = {.sdg = sdg, .program = program, .function = id};
+    BITS_EACH (channel, sdg->channels.uses[id].accessed, sdg->channels.all.count)
         VEC_PUSH(builder.channels, channel);
     Pdg *pdg = &sdg->pdgs[id];
     pdg->formals = builder.formals =

@@ -59,9 +59,9 @@ static void add_summary_edge(Summariser *summariser, const CallEdge *call_edge, 
 {
     Sdg *sdg = summariser->sdg;
     PointId from = sdg_across(sdg, in, call_edge), to = sdg_across(sdg, out, call_edge);
-    bool has_rivals = sdg->program->calls.items[call_edge->call].call_edges.count > 1;
+    bool has_other_callees = sdg->program->calls.items[call_edge->call].call_edges.count > 1;
     if (from == NO_ID || to == NO_ID ||
-        (has_rivals && !map_add(&summariser->known_edges, from, to)))
+        (has_other_callees && !map_add(&summariser->known_edges, from, to)))
         return;
     sdg_connect(sdg, from, to, false);
     bits_add(summariser->is_stale, call_function(sdg->program, call_edge->call));
@@ -97,7 +97,7 @@ static void spread(Summariser *summariser, const Pdg *pdg, const uint32_t *ins, 
         BITS_EACH (from, is_pending, pdg->points.count) {
             bits_remove(is_pending, from);
             SDG_EACH (dependence, sdg, pdg->points.first + from, true) {
-                uint32_t to = dependence->ends[1] - pdg->points.first;
+                uint32_t to = dependence->ends[SDG_FORWARD] - pdg->points.first;
                 if (!(sources[from] & ~sources[to]))
                     continue;
                 sources[to] |= sources[from];
@@ -132,9 +132,9 @@ static Bits *find_halting(const Sdg *sdg, const Pdg *pdg)
     while (pending.count > 0) {
         PointId to = pending.items[--pending.count];
         SDG_EACH (dependence, sdg, to, false)
-            if (!bits_have(found, dependence->ends[0] - pdg->points.first)) {
-                bits_add(found, dependence->ends[0] - pdg->points.first);
-                VEC_PUSH(pending, dependence->ends[0]);
+            if (!bits_have(found, dependence->ends[SDG_BACKWARD] - pdg->points.first)) {
+                bits_add(found, dependence->ends[SDG_BACKWARD] - pdg->points.first);
+                VEC_PUSH(pending, dependence->ends[SDG_BACKWARD]);
             }
     }
     free(pending.items);
@@ -153,7 +153,8 @@ static void summarise(Summariser *summariser, FunctionId function)
     for (uint32_t in = SLOT_FIRST_PORT; in < FIXED_INS + pdg->formals.channels.count; in++) {
         if (bits_have(halting, in))
             note_summary(summariser, function, in, SLOT_HALT);
-        else if (summariser->sdg->points.items[pdg->formals.first_in + in].first[1] != NO_ID)
+        else if (summariser->sdg->points.items[pdg->formals.first_in + in].first[SDG_FORWARD] !=
+                 NO_ID)
             VEC_PUSH(ins, in);
     }
     for (size_t first = 0; first < ins.count; first += WORD_BITS) {
@@ -197,7 +198,7 @@ const Pdg *sdg_open(Sdg *sdg, FunctionId function)
     const Program *program = sdg->program;
     if (sdg->pdgs[function].summary)
         return &sdg->pdgs[function];
-    Summariser summariser = {sdg, .is_stale = bits_new(program->functions.count)};
+    Summariser summariser = {.sdg = sdg, .is_stale = bits_new(program->functions.count)};
     build_callees(&summariser, function);
     while (bits_next(summariser.is_stale, program->functions.count, 0) < program->functions.count)
         VEC_EACH (each, program->callees_first)

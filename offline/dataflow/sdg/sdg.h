@@ -1,8 +1,18 @@
-/* The system dependence graph of Horwitz, Reps and Binkley, over instructions.
+/* The system dependence graph of Horwitz, Reps and Binkley, over instructions: what depends on
+ * what, by data or by control. Start here; slice.h is what it is for.
  *
- * A function's part is built when it is first needed. It has a vertex for each instruction, and for
- * each *slot* by which something comes into it or goes out; so has each of its calls. Edges between
- * functions are not stored. An Sdg owns its arrays and borrows the a-locs.
+ * Its vertices are *points*. A function has one for each instruction, and a *formal* for each
+ * *slot* by which something comes in or goes out. Each call has an *actual* for each slot. Shared
+ * memory is passed in slots too, as if by hidden parameters: see channels.h.
+ *
+ *     int first(int a, int b) { return a; }      x = first(y, z);
+ *
+ * In first, the formal-out of the result depends on the formal-in of a. So the call gets a *summary
+ * edge* from the actual-in of y to its actual-out, and none from that of z. With those, a slice can
+ * step over a call without going in.
+ *
+ * A function's part, its Pdg, is built when it is first needed. Edges between functions are not
+ * stored, but found by sdg_across. An Sdg owns its arrays and borrows the a-locs.
  */
 #ifndef OFFLINE_DATAFLOW_SDG_SDG_H
 #define OFFLINE_DATAFLOW_SDG_SDG_H
@@ -31,6 +41,12 @@ typedef enum {
     POINT_ACTUAL_OUT
 } PointKind;
 
+/* Indices of the pairs below. A bool `is_forward` serves as one. */
+enum {
+    SDG_BACKWARD = false,
+    SDG_FORWARD = true
+};
+
 typedef struct {
     PointKind kind;
     FunctionId function;
@@ -39,8 +55,8 @@ typedef struct {
 } Point;
 
 typedef struct {
-    PointId ends[2]; /* where it leads, backwards and forwards */
-    uint32_t next[2];
+    PointId ends[2];  /* where it leads, backwards and forwards */
+    uint32_t next[2]; /* the next dependence of the point that it leads from; or NO_ID */
     bool is_control;
 } SdgEdge;
 

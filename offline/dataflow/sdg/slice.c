@@ -16,6 +16,7 @@ static Reach *reach_of(GraphSlice *slice, PointId point)
     return &slice->reaches.items[point];
 }
 
+/* A point that the second pass has reached is queued again if the first one reaches it. */
 static void reach(GraphSlice *slice, PointId point, Pass pass, uint32_t distance, bool is_control)
 {
     if (point == NO_ID)
@@ -38,6 +39,7 @@ void graph_slice_add(GraphSlice *slice, PointId start, Pass pass)
     reach_of(slice, start)->is_start = true;
 }
 
+/* Either pass goes down into a callee, as the second. Only the first goes up. */
 static void cross_calls(GraphSlice *slice, PointId id, Reach from)
 {
     Sdg *sdg = slice->sdg;

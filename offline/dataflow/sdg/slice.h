@@ -1,13 +1,19 @@
-/* Slices of the system dependence graph, in two passes.
+/* Slices of the system dependence graph: all that some points depend on, or all that they affect.
  *
- * The first goes up to callers and past calls, but not into them. The second goes into calls, but
- * not up. So only valid paths are followed.
+ * The first pass goes up to callers, and past calls by their summary edges, but not into them. The
+ * second goes into calls, but not up. So only valid paths are followed:
+ *
+ *     int id(int n) { return n; }      a = id(1);  b = id(2);
+ *
+ * Backwards from b, the first pass takes the summary edge to the 2. The second goes into id and
+ * comes to n. It may not go up from there, so the 1 stays out.
  */
 #ifndef OFFLINE_DATAFLOW_SDG_SLICE_H
 #define OFFLINE_DATAFLOW_SDG_SLICE_H
 
 #include "offline/dataflow/sdg/sdg.h"
 
+/* In rising order of what may follow: the first pass leads to the second. */
 typedef enum {
     PASS_NONE,
     PASS_SECOND,

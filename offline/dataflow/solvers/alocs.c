@@ -3,7 +3,7 @@
 #include "offline/dataflow/solvers/escaping.h"
 
 enum {
-    /* What a group may cost, in touches through pointers that may lead anywhere in it. */
+    /* What a group may cost, in occurrences through pointers that may lead anywhere in it. */
     MAX_OCCURRENCES = 1 << 15
 };
 
@@ -11,7 +11,7 @@ typedef struct {
     Alocs *alocs;
     Ids *boundaries; /* by object */
     /* By leader. */
-    uint32_t *vague_accesses;
+    uint32_t *unbounded_accesses;
     bool *is_collapsed;
     bool *has_instances; /* by object: several calls of its owner may be seen at once */
     Targets targets;
@@ -39,13 +39,14 @@ static uint32_t end_of(const Access *access, Target target)
                                                             : target.offset + access->size;
 }
 
+/* An object is cut wherever an access to it starts or ends. */
 static void find_boundaries(Builder *builder)
 {
     const Alocs *alocs = builder->alocs;
     VEC_EACH (access, alocs->program->accesses) {
         access_targets(alocs, access, &builder->targets);
         VEC_EACH (target, builder->targets) {
-            builder->vague_accesses[alocs->points_to->leaders[target->object]] +=
+            builder->unbounded_accesses[alocs->points_to->leaders[target->object]] +=
                 end_of(access, *target) == UINT32_MAX;
             if (target->offset == ANY_OFFSET)
                 continue;
@@ -75,6 +76,8 @@ static bool is_passed_to_owner(const Alocs *alocs, ObjectId id)
     return false;
 }
 
+/* In recursion, a call may be able to see an outer call's variable beside its own. One a-loc
+ * then stands for them all, so it has no owner, and no write kills it. */
 static void divide_object(Builder *builder, ObjectId id)
 {
     Alocs *alocs = builder->alocs;
@@ -102,7 +105,7 @@ static void divide_group(Builder *builder, ObjectId leader)
     LIST_EACH (member, *members, leader)
         count += builder->boundaries[*member].count - 1;
     builder->is_collapsed[leader] =
-        count > 1 && count * builder->vague_accesses[leader] > MAX_OCCURRENCES;
+        count > 1 && count * builder->unbounded_accesses[leader] > MAX_OCCURRENCES;
     if (builder->is_collapsed[leader])
         VEC_PUSH(alocs->all,
                  (Aloc){.object = leader, .end = UINT32_MAX, .owner = NO_ID, .is_collapsed = true});
@@ -135,7 +138,7 @@ static int32_t killed_offset(const Builder *builder, const Access *access, Targe
                : ANY_OFFSET;
 }
 
-static void touch_object(Builder *builder, AccessId id, Target target)
+static void add_occurrences_in(Builder *builder, AccessId id, Target target)
 {
     Alocs *alocs = builder->alocs;
     const Access *access = &alocs->program->accesses.items[id];
@@ -161,10 +164,10 @@ static void add_occurrences(Builder *builder, AccessId id)
     access_targets(alocs, access, &builder->targets);
     VEC_EACH (target, builder->targets) {
         if (access->object != NO_ID || builder->is_collapsed[target->object])
-            touch_object(builder, id, *target);
+            add_occurrences_in(builder, id, *target);
         else
             LIST_EACH (member, alocs->points_to->members, target->object)
-                touch_object(builder, id, (Target){*member, target->offset});
+                add_occurrences_in(builder, id, (Target){*member, target->offset});
     }
 }
 
@@ -198,7 +201,7 @@ void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to
                      .escaping_at = list_escaping_objects(program, points_to)};
     Builder builder = {.alocs = alocs,
                        .boundaries = allocate(count, sizeof(Ids)),
-                       .vague_accesses = allocate(count, sizeof(uint32_t)),
+                       .unbounded_accesses = allocate(count, sizeof(uint32_t)),
                        .is_collapsed = allocate(count, sizeof(bool)),
                        .has_instances = allocate(count, sizeof(bool))};
     find_boundaries(&builder);
@@ -210,7 +213,7 @@ void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to
     for (ObjectId id = 0; id < count; id++)
         free(builder.boundaries[id].items);
     free(builder.boundaries);
-    free(builder.vague_accesses);
+    free(builder.unbounded_accesses);
     free(builder.is_collapsed);
     free(builder.has_instances);
     free(builder.targets.items);

@@ -1,8 +1,14 @@
-/* Shared memory as the solvers see it: a-locs, and the accesses that touch each.
+/* Shared memory as the solvers see it: a-locs, and their occurrences.
  *
- * An a-loc is a stretch of one object that no access divides. Where that would take too many, a
- * whole group of objects is one *collapsed* a-loc, and aliasing.h tells its accesses apart. A-locs
- * own their arrays, and borrow the program and its pointers.
+ * An *a-loc*, or abstract location, is a part of one object that no access divides. An *occurrence*
+ * is one access as a use or a definition of one a-loc. With `struct { int x, y; } s`:
+ *
+ *     s.x = 1;    kills s.x
+ *     *p = 2;     writes s.y and t, if p may point to either: each may keep its value
+ *     f(s);       uses s.x and s.y
+ *
+ * Where that would take too many, a whole group of objects is one *collapsed* a-loc, and aliasing.h
+ * tells its accesses apart. Alocs owns its arrays, and borrows the program and its points-to sets.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
 #define OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
@@ -40,7 +46,7 @@ typedef struct {
     VEC(Aloc) all;
     VEC(Occurrence) occurrences;
     Span *of_object;   /* by object */
-    Lists of_access;   /* touches */
+    Lists of_access;   /* occurrences */
     Lists escaping_at; /* by call: leaders, sorted */
 } Alocs;
 

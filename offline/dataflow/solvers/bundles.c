@@ -22,22 +22,25 @@ static int compare_occurrences(const void *left, const void *right, void *alocs)
 
 void bundles_build(Bundles *bundles, const Alocs *alocs)
 {
-    *bundles =
-        (Bundles){.alocs = {alocs->program, alocs->points_to, .escaping_at = alocs->escaping_at}};
+    *bundles = (Bundles){.alocs = {.program = alocs->program,
+                                   .points_to = alocs->points_to,
+                                   .escaping_at = alocs->escaping_at}};
     Listings members = {0};
     Map known = {0};
     VEC_EACH (aloc, alocs->all) {
         unsigned kinds = kinds_of(alocs, aloc);
         if (!(kinds & OCCURRENCE_USE) || !(kinds & OCCURRENCE_DEFINITION))
             continue;
-        uint32_t lender = aloc->is_escaping ? alocs->points_to->leaders[aloc->object] : NO_ID;
-        uintptr_t number = kinds & OCCURRENCE_KILL ? 0 : map_get(&known, aloc->owner, lender);
+        uint32_t escaping_leader =
+            aloc->is_escaping ? alocs->points_to->leaders[aloc->object] : NO_ID;
+        uintptr_t number =
+            kinds & OCCURRENCE_KILL ? 0 : map_get(&known, aloc->owner, escaping_leader);
         if (!number) {
             VEC_PUSH(bundles->alocs.all, *aloc);
             number = bundles->alocs.all.count;
         }
         if (!(kinds & OCCURRENCE_KILL))
-            map_put(&known, aloc->owner, lender, number);
+            map_put(&known, aloc->owner, escaping_leader, number);
         SPAN_EACH (occurrence, aloc->occurrences)
             VEC_PUSH(members, (Listing){number - 1, occurrence});
     }

@@ -10,7 +10,7 @@
 
 typedef struct {
     Alocs alocs;
-    Ids real_occurrences; /* by its own touches */
+    Ids real_occurrences; /* by occurrence of `alocs`: the one that it stands for */
 } Bundles;
 
 void bundles_build(Bundles *bundles, const Alocs *alocs);

@@ -1,12 +1,17 @@
 #include "offline/dataflow/solvers/contexts.h"
 
 typedef struct {
+    FunctionId function;
+    uint32_t pointer;
+} Parameter;
+
+typedef struct {
     Demand *demand;
     OccurrenceId occurrence;
     Map *found;
     Map seen;
-    Listings pending; /* {function, pointer} */
-} Ascent;
+    VEC(Parameter) pending; /* those whose callers are still to be searched */
+} CallerSearch;
 
 bool depends_on_context(const Alocs *alocs, OccurrenceId id)
 {
@@ -19,19 +24,21 @@ bool depends_on_context(const Alocs *alocs, OccurrenceId id)
            alocs->points_to->targets[pointer].count > 1;
 }
 
-static void collect(Ascent *ascent, FunctionId function, uint32_t pointer)
+static void collect(CallerSearch *search, FunctionId function, uint32_t pointer)
 {
-    VEC_EACH (other, ascent->demand->found)
-        map_add(ascent->found, ascent->occurrence, *other);
-    if (ascent->demand->has_met_boundary && pointer != NO_ID && map_add(&ascent->seen, pointer, 0))
-        VEC_PUSH(ascent->pending, (Listing){function, pointer});
+    VEC_EACH (other, search->demand->found)
+        map_add(search->found, search->occurrence, *other);
+    if (search->demand->has_met_boundary && pointer != NO_ID && map_add(&search->seen, pointer, 0))
+        VEC_PUSH(search->pending, (Parameter){function, pointer});
 }
 
-static void go_to_caller(Ascent *ascent, CallId call, unsigned port)
+/* If the caller only passes on a parameter of its own, its callers must be chosen in the same
+ * way. Otherwise the context is settled, and the query may ascend freely. */
+static void go_to_caller(CallerSearch *search, CallId call, unsigned port)
 {
-    Demand *demand = ascent->demand;
+    Demand *demand = search->demand;
     const Program *program = demand->alocs->program;
-    AlocId aloc = demand->alocs->occurrences.items[ascent->occurrence].aloc;
+    AlocId aloc = demand->alocs->occurrences.items[search->occurrence].aloc;
     NodeId node = program->calls.items[call].node;
     const Input *argument =
         node == NO_ID ? NULL : node_port_input(program, node, port, ROLE_ARGUMENT);
@@ -45,7 +52,7 @@ static void go_to_caller(Ascent *ascent, CallId call, unsigned port)
             demand_after_call(demand, aloc, call, has_thrown, !is_passed_on);
         else
             demand_from_block(demand, aloc, program->calls.items[call].block, !is_passed_on);
-        collect(ascent, call_function(program, call), is_passed_on ? passed : NO_ID);
+        collect(search, call_function(program, call), is_passed_on ? passed : NO_ID);
     }
 }
 
@@ -53,15 +60,15 @@ void search_in_context(Demand *demand, OccurrenceId id, Map *found)
 {
     const Program *program = demand->alocs->program;
     const Access *access = &program->accesses.items[demand->alocs->occurrences.items[id].access];
-    Ascent ascent = {demand, id, .found = found};
+    CallerSearch search = {.demand = demand, .occurrence = id, .found = found};
     demand_from_occurrence(demand, id, false);
-    collect(&ascent, node_function(program, access->node), access->address.pointer);
-    while (ascent.pending.count > 0) {
-        Listing parameter = ascent.pending.items[--ascent.pending.count];
-        LIST_EACH (call_edge, program->callers, parameter.key)
-            go_to_caller(&ascent, program->call_edges.items[*call_edge].call,
-                         program->pointers.items[parameter.item].port);
+    collect(&search, node_function(program, access->node), access->address.pointer);
+    while (search.pending.count > 0) {
+        Parameter parameter = search.pending.items[--search.pending.count];
+        LIST_EACH (call_edge, program->callers, parameter.function)
+            go_to_caller(&search, program->call_edges.items[*call_edge].call,
+                         program->pointers.items[parameter.pointer].port);
     }
-    free(ascent.pending.items);
-    map_free(&ascent.seen);
+    free(search.pending.items);
+    map_free(&search.seen);
 }

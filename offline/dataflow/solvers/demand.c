@@ -1,3 +1,25 @@
+/* A query is a search of the control-flow graph for one a-loc. It never walks into a callee, for on
+ * coming out it would not know which call to go back to. It steps over the call with the callee's
+ * *summary* (summaries.h): what a search finds inside, and whether any path gets through.
+ *
+ *     1  void reset(int c) { if (c) g = 0; }
+ *     2  void show(int c)  { reset(c); print(g); }
+ *     3  int main(void)    { g = 1; g = 2; show(rand()); g = 3; reset(1); }
+ *
+ * Which definitions reach the use of g on line 2? Going backwards:
+ *
+ *   - The search meets the call of reset and asks for its summary, which is made now and kept. It
+ *     finds `g = 0`, and gets through by the branch that skips that.
+ *   - So the search goes on to the entry of show. It did not come in by a call, so any caller will
+ *     do, and it *ascends* to all of them.
+ *   - In main it finds `g = 2`, which kills g and ends the path.
+ *
+ * The answer is `g = 0` and `g = 2`. A search that went into reset and out to all its callers would
+ * have added `g = 3`, by a path that no run can take.
+ *
+ * A forward query is the mirror image. A function has two ways out, by a return and by a throw, and
+ * `has_thrown` says which is meant throughout.
+ */
 #include "offline/dataflow/solvers/demand.h"
 
 #include <assert.h>
@@ -8,10 +30,11 @@ typedef struct DemandState {
     Summaries summaries;
     AlocId aloc;
     bool ascends;
-    uint32_t query;
+    uint32_t query; /* its number, from 1 */
+    /* The last query that saw each, so that a new one has nothing to clear. */
     uint32_t *block_seen_in, *occurrence_seen_in;
-    Ids pending;
-    VEC(Entrance) entered;
+    Ids pending;           /* blocks */
+    VEC(Entrance) entered; /* the summaries whose findings are still to be collected */
 } DemandState;
 
 void demand_init(Demand *demand, const Alocs *alocs, Search search, const OpenCalls *open)
@@ -19,6 +42,7 @@ void demand_init(Demand *demand, const Alocs *alocs, Search search, const OpenCa
     *demand = (Demand){.alocs = alocs, .search = search, .open = open};
 }
 
+/* Starts a query. The state is made here, since many a Demand is never asked. */
 static void begin(Demand *demand, AlocId aloc, bool ascends)
 {
     if (!demand->state) {
@@ -48,13 +72,16 @@ static void visit(Demand *demand, BlockId block)
     state->block_seen_in[block] = state->query;
 }
 
+/* A summary counts once in a query, however many calls lead to it. */
 static void note_entrance(DemandState *state, Entrance in)
 {
-    if (in.summary->collected_in[in.way] != state->query)
+    if (in.summary->collected_in[in.end] != state->query)
         VEC_PUSH(state->entered, in);
-    in.summary->collected_in[in.way] = state->query;
+    in.summary->collected_in[in.end] = state->query;
 }
 
+/* Tells whether the search gets through one callee. It always does if that cannot see the a-loc.
+ * If it `collects`, what the callee holds joins the answer. */
 static bool cross_call_edge(Demand *demand, AlocId aloc, CallEdgeId id, bool has_thrown,
                             bool collects)
 {
@@ -69,6 +96,8 @@ static bool cross_call_edge(Demand *demand, AlocId aloc, CallEdgeId id, bool has
     return in.summary->passes[has_thrown];
 }
 
+/* Through any callee is enough, but each must be asked for what it holds. `id` is NO_ID for a
+ * block without a call. */
 static bool cross_call(Demand *demand, AlocId aloc, CallId id, bool has_thrown, bool collects)
 {
     const Call *call = id == NO_ID ? NULL : &demand->alocs->program->calls.items[id];
@@ -78,14 +107,17 @@ static bool cross_call(Demand *demand, AlocId aloc, CallId id, bool has_thrown, 
     return passes;
 }
 
+/* Forwards, along the normal edges out of a block or along the abnormal ones. */
 static void follow_edges(Demand *demand, BlockId block, bool has_thrown)
 {
     const Program *program = demand->alocs->program;
+    assert(demand->search.is_forward);
     LIST_EACH (edge, program->edges_out, block)
         if (program->edges.items[*edge].is_abnormal == has_thrown)
             visit(demand, program->edges.items[*edge].to);
 }
 
+/* No call on the path is waiting for this return, so the search goes on in every caller. */
 static void leave_function(Demand *demand, FunctionId function, bool has_thrown)
 {
     const Program *program = demand->alocs->program;
@@ -107,6 +139,8 @@ static void leave_function(Demand *demand, FunctionId function, bool has_thrown)
     }
 }
 
+/* Goes on from a block that has not stopped the search. A call ends its block, so backwards it
+ * is crossed on the way into that block, and forwards on the way out. */
 static void leave_block(Demand *demand, BlockId id)
 {
     const Program *program = demand->alocs->program;
@@ -131,6 +165,8 @@ static void leave_block(Demand *demand, BlockId id)
     }
 }
 
+/* Runs the search to its end. A summary lists only its own function's findings, so those of the
+ * summaries that it entered are gathered here. Then repeats are dropped. */
 static void finish(Demand *demand)
 {
     DemandState *state = demand->state;
@@ -143,9 +179,9 @@ static void finish(Demand *demand)
     }
     while (state->entered.count > 0) {
         Entrance in = state->entered.items[--state->entered.count];
-        VEC_EACH (occurrence, in.summary->found[in.way])
+        VEC_EACH (occurrence, in.summary->found[in.end])
             VEC_PUSH(demand->found, *occurrence);
-        VEC_EACH (next, in.summary->entered[in.way])
+        VEC_EACH (next, in.summary->entered[in.end])
             note_entrance(state, *next);
     }
     size_t kept = 0;
@@ -157,6 +193,7 @@ static void finish(Demand *demand)
     demand->found.count = kept;
 }
 
+/* The first block is not marked as seen, since a loop may lead back to the rest of it. */
 void demand_from_occurrence(Demand *demand, OccurrenceId id, bool ascends)
 {
     const Occurrence *occurrence = &demand->alocs->occurrences.items[id];
@@ -195,6 +232,7 @@ void demand_after_call(Demand *demand, AlocId aloc, CallId call, bool has_thrown
     finish(demand);
 }
 
+/* It starts no query, so the last answer stays. */
 bool demand_passes_call(Demand *demand, AlocId aloc, CallId call, bool has_thrown)
 {
     if (!demand->state)

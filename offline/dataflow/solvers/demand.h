@@ -1,8 +1,9 @@
-/* The demand-driven solver, after Duesterwald, Gupta and Soffa.
+/* The solvers find which definitions of shared memory reach which uses. Start here, and at alocs.h
+ * for their terms. exhaustive.h answers for all uses at once; this one answers for one, on demand,
+ * after Duesterwald, Gupta and Soffa. demand.c works through an example.
  *
- * A query follows one a-loc along the valid paths from a point, backwards or forwards. What a
- * function does to the a-loc is worked out when a query first meets a call of it. A Demand owns its
- * arrays and borrows the a-locs.
+ * A query follows one a-loc from a point, backwards or forwards, along valid paths: those on which
+ * each return goes back to its own call. A Demand owns its arrays and borrows the a-locs.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_DEMAND_H
 #define OFFLINE_DATAFLOW_SOLVERS_DEMAND_H
@@ -15,13 +16,16 @@ typedef struct {
     Ids opened;    /* in order */
 } OpenCalls;
 
+/* What a query collects on each path, and what ends the path. */
 typedef struct {
     bool is_forward;
     unsigned finds, stops; /* sets of OccurrenceKind */
 } Search;
 
-#define REACHING_DEFINITIONS ((Search){false, OCCURRENCE_DEFINITION, OCCURRENCE_KILL})
-#define REACHABLE_USES ((Search){true, OCCURRENCE_USE, OCCURRENCE_KILL})
+#define REACHING_DEFINITIONS                                                                       \
+    ((Search){.is_forward = false, .finds = OCCURRENCE_DEFINITION, .stops = OCCURRENCE_KILL})
+#define REACHABLE_USES                                                                             \
+    ((Search){.is_forward = true, .finds = OCCURRENCE_USE, .stops = OCCURRENCE_KILL})
 
 typedef struct {
     /* The answer to the last query. */
@@ -44,14 +48,16 @@ void demand_free(Demand *demand);
 
 /* A query stays in the function where it starts, and what that calls, unless it `ascends`. */
 
-/* From just past a touch, in the search's direction. */
+/* From just past an occurrence, in the search's direction. */
 void demand_from_occurrence(Demand *demand, OccurrenceId id, bool ascends);
 
 /* From where a search would come into a block. Backwards, that is just before the block's call. */
 void demand_from_block(Demand *demand, AlocId aloc, BlockId block, bool ascends);
 
-/* Forwards through one callee, or from where a call comes back by a return or by a throw. */
+/* Forwards through one callee, and if it `goes_on`, past the call too. It ascends. */
 void demand_into_call(Demand *demand, AlocId aloc, CallEdgeId call_edge, bool goes_on);
+
+/* Forwards from where a call comes back, by a return or by a throw. */
 void demand_after_call(Demand *demand, AlocId aloc, CallId call, bool has_thrown, bool ascends);
 
 /* Whether a search gets past a call, to or from an edge that leaves its block. */

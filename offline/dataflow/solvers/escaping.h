@@ -1,4 +1,4 @@
-/* Which calls are handed the addresses of which objects. */
+/* Which objects escape at which calls: those whose address is passed as an argument. */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_ESCAPING_H
 #define OFFLINE_DATAFLOW_SOLVERS_ESCAPING_H
 
@@ -9,8 +9,8 @@ Lists list_escaping_objects(const Program *program, const PointsTo *points_to);
 
 bool is_escaping_at(const Alocs *alocs, CallId call, ObjectId leader);
 
-/* Whether `pointer` is a parameter that points to the start of `object` in every call that is lent
- * that object, whatever it points to in other calls. */
+/* Whether `pointer` is a parameter that points to the start of `object` in every call at which
+ * that object escapes, whatever it points to in other calls. */
 bool is_reference_to(const Alocs *alocs, uint32_t pointer, FunctionId function, ObjectId object);
 
 #endif

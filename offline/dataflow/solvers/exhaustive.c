@@ -1,11 +1,11 @@
 #include "offline/dataflow/solvers/exhaustive.h"
 
 enum {
-    SLICE_WORDS = 8,
-    SLICE_FACTS = SLICE_WORDS * WORD_BITS
+    BATCH_WORDS = 8,
+    BATCH_FACTS = BATCH_WORDS * WORD_BITS
 };
 
-typedef Bits Vector __attribute__((vector_size(SLICE_WORDS * sizeof(Bits)), aligned(sizeof(Bits))));
+typedef Bits Vector __attribute__((vector_size(BATCH_WORDS * sizeof(Bits)), aligned(sizeof(Bits))));
 
 /* What some paths do: out = generated | (in & preserved). */
 typedef struct {
@@ -22,24 +22,22 @@ struct Exhaustive {
     const Program *program;
     const OpenCalls *open;
     uint32_t *position_of; /* by function */
-    Ids facts;             /* touches */
+    Ids facts;             /* occurrences */
     OccurrenceId next_occurrence;
-    Span slice_alocs;
-    VEC(Vector) aloc_facts; /* by a-loc of the slice */
-    /* By block. The first is the block's own, and the second from its function's entry to its
-     * start.
-     */
-    GenKill *own, *from_entry;
-    Bits *is_stale;   /* blocks whose start or callees have changed since they were passed */
-    Vector *entering; /* by call edge */
-    Vector *at_entry; /* by function */
+    Span batch_alocs;
+    VEC(Vector) aloc_facts; /* by a-loc of the batch */
+    GenKill *own;           /* by block: what it does, without its call */
+    GenKill *from_entry;    /* by block: what the paths from the entry to its start do */
+    Bits *is_stale;         /* blocks whose start or callees have changed since they were passed */
+    Vector *entering;       /* by call edge: the facts that the callee can see */
+    Vector *at_entry;       /* by function: the facts that reach it */
     Worklist to_summarise, to_descend;
 };
 
 static bool is_empty(const Vector *vector)
 {
     Bits any = 0;
-    for (int i = 0; i < SLICE_WORDS; i++)
+    for (int i = 0; i < BATCH_WORDS; i++)
         any |= (*vector)[i];
     return !any;
 }
@@ -57,6 +55,7 @@ static void add_fact(Vector *vector, size_t fact)
     (*vector)[fact / WORD_BITS] |= 1ULL << fact % WORD_BITS;
 }
 
+/* Makes `first` the effect of itself followed by `second`. */
 static void append(GenKill *first, const GenKill *second)
 {
     first->generated = (first->generated & second->preserved) | second->generated;
@@ -87,7 +86,7 @@ uint64_t exhaustive_steps(const Alocs *alocs)
     size_t facts = 0;
     VEC_EACH (occurrence, alocs->occurrences)
         facts += occurrence->kind != OCCURRENCE_USE;
-    return (facts / SLICE_FACTS + 1) * alocs->program->blocks.count;
+    return (facts / BATCH_FACTS + 1) * alocs->program->blocks.count;
 }
 
 void exhaustive_free(Exhaustive *solver)
@@ -107,30 +106,31 @@ void exhaustive_free(Exhaustive *solver)
         free(arrays[i]);
 }
 
+/* Occurrences are sorted by a-loc, so a batch covers consecutive a-locs. */
 static void choose_facts(Exhaustive *solver)
 {
     const Alocs *alocs = solver->alocs;
     solver->facts.count = solver->aloc_facts.count = 0;
-    for (; solver->next_occurrence < alocs->occurrences.count && solver->facts.count < SLICE_FACTS;
+    for (; solver->next_occurrence < alocs->occurrences.count && solver->facts.count < BATCH_FACTS;
          solver->next_occurrence++) {
         const Occurrence *occurrence = &alocs->occurrences.items[solver->next_occurrence];
         if (occurrence->kind == OCCURRENCE_USE)
             continue;
         if (solver->facts.count == 0)
-            solver->slice_alocs.first = occurrence->aloc;
-        while (solver->aloc_facts.count <= occurrence->aloc - solver->slice_alocs.first)
+            solver->batch_alocs.first = occurrence->aloc;
+        while (solver->aloc_facts.count <= occurrence->aloc - solver->batch_alocs.first)
             VEC_PUSH(solver->aloc_facts, (Vector){0});
         add_fact(&solver->aloc_facts.items[solver->aloc_facts.count - 1], solver->facts.count);
         VEC_PUSH(solver->facts, solver->next_occurrence);
     }
-    solver->slice_alocs.count = solver->aloc_facts.count;
+    solver->batch_alocs.count = solver->aloc_facts.count;
 }
 
-/* `fact` is the number of the next fact that is not before the touch. */
+/* `fact` is the number of the next fact that is not before the occurrence. */
 static void apply_occurrence(const Exhaustive *solver, OccurrenceId id, size_t *fact, GenKill *flow)
 {
     const Occurrence *occurrence = &solver->alocs->occurrences.items[id];
-    const Vector *all = &solver->aloc_facts.items[occurrence->aloc - solver->slice_alocs.first];
+    const Vector *all = &solver->aloc_facts.items[occurrence->aloc - solver->batch_alocs.first];
     if (occurrence->kind == OCCURRENCE_KILL) {
         flow->generated &= ~*all;
         flow->preserved &= ~*all;
@@ -139,6 +139,7 @@ static void apply_occurrence(const Exhaustive *solver, OccurrenceId id, size_t *
         add_fact(&flow->generated, (*fact)++);
 }
 
+/* aloc_enters, for all the facts and call edges at once. */
 static void find_entering(Exhaustive *solver)
 {
     const Alocs *alocs = solver->alocs;
@@ -146,9 +147,9 @@ static void find_entering(Exhaustive *solver)
     Vector unescaped = {0};
     Vector *escaping = allocate(program->objects.count, sizeof *escaping),
            *owned = allocate(program->functions.count, sizeof *owned);
-    SPAN_EACH (id, solver->slice_alocs) {
+    SPAN_EACH (id, solver->batch_alocs) {
         const Aloc *aloc = &alocs->all.items[id];
-        const Vector *facts = &solver->aloc_facts.items[id - solver->slice_alocs.first];
+        const Vector *facts = &solver->aloc_facts.items[id - solver->batch_alocs.first];
         *(aloc->is_escaping ? &escaping[alocs->points_to->leaders[aloc->object]] : &unescaped) |=
             *facts;
         if (aloc->owner != NO_ID)
@@ -164,7 +165,7 @@ static void find_entering(Exhaustive *solver)
     free(owned);
 }
 
-bool exhaustive_next_slice(Exhaustive *solver)
+bool exhaustive_next_batch(Exhaustive *solver)
 {
     choose_facts(solver);
     if (solver->facts.count == 0)
@@ -172,7 +173,7 @@ bool exhaustive_next_slice(Exhaustive *solver)
     for (BlockId block = 0; block < solver->program->blocks.count; block++)
         solver->own[block] = (GenKill){.preserved = ~(Vector){0}};
     size_t fact = 0;
-    SPAN_EACH (aloc, solver->slice_alocs)
+    SPAN_EACH (aloc, solver->batch_alocs)
         SPAN_EACH (id, solver->alocs->all.items[aloc].occurrences)
             apply_occurrence(solver, id, &fact,
                              &solver->own[solver->alocs->occurrences.items[id].block]);
@@ -194,6 +195,7 @@ static bool take_pending(Worklist *list, size_t position)
     return is_pending;
 }
 
+/* A call does what any of its callees may. Facts that one cannot see go round it. */
 static void append_call(const Exhaustive *solver, GenKill *flow, const Call *call, bool has_thrown)
 {
     GenKill all = {.preserved = call_can_be_skipped(call) ? ~(Vector){0} : (Vector){0}};
@@ -234,6 +236,7 @@ static void pass_block(Exhaustive *solver, BlockId block, BlockId entry, bool *m
     }
 }
 
+/* The first phase, for one function. If its effect has grown, its callers are stale. */
 static void summarise(Exhaustive *solver, FunctionId function)
 {
     const Program *program = solver->program;
@@ -263,6 +266,7 @@ static void make_stale(Exhaustive *solver, FunctionId function)
     make_pending(solver, &solver->to_summarise, function);
 }
 
+/* The second phase, for one function. */
 static void descend(Exhaustive *solver, FunctionId function)
 {
     const Program *program = solver->program;
@@ -332,14 +336,15 @@ static Answers *answers_for(FilterCache *filter_cache, AlocId aloc, uint32_t cla
     return &filter_cache->answers.items[number - 1];
 }
 
-static void sift(const Exhaustive *solver, FilterCache *filter_cache, OccurrenceId use,
-                 Vector *reaching)
+/* Asks the filter only about the facts that no use of the same class has asked about. */
+static void apply_filter(const Exhaustive *solver, FilterCache *filter_cache, OccurrenceId use,
+                         Vector *reaching)
 {
     uint32_t class = filter_cache->filter->class_of(filter_cache->context, use);
     AlocId aloc = solver->alocs->occurrences.items[use].aloc;
     Answers own = {0}, *answers = class == NO_ID ? &own : answers_for(filter_cache, aloc, class);
     Vector unasked = *reaching & ~answers->asked;
-    BITS_EACH (fact, (const Bits *)&unasked, SLICE_FACTS)
+    BITS_EACH (fact, (const Bits *)&unasked, BATCH_FACTS)
         if (filter_cache->filter->admits(filter_cache->context, solver->facts.items[fact], use))
             add_fact(&answers->admitted, fact);
     answers->asked |= unasked;
@@ -350,9 +355,9 @@ void exhaustive_visit_pairs(const Exhaustive *solver, const PairFilter *filter, 
                             void *context)
 {
     const Alocs *alocs = solver->alocs;
-    FilterCache filter_cache = {filter, .context = context};
+    FilterCache filter_cache = {.filter = filter, .context = context};
     size_t fact = 0;
-    SPAN_EACH (aloc, solver->slice_alocs) {
+    SPAN_EACH (aloc, solver->batch_alocs) {
         BlockId block = NO_ID;
         GenKill flow = {0};
         SPAN_EACH (id, alocs->all.items[aloc].occurrences) {
@@ -365,10 +370,10 @@ void exhaustive_visit_pairs(const Exhaustive *solver, const PairFilter *filter, 
             const Vector *at_entry =
                 &solver->at_entry[solver->program->blocks.items[block].function];
             Vector reaching = (flow.generated | (flow.preserved & *at_entry)) &
-                              solver->aloc_facts.items[aloc - solver->slice_alocs.first];
+                              solver->aloc_facts.items[aloc - solver->batch_alocs.first];
             if (filter && !is_empty(&reaching))
-                sift(solver, &filter_cache, id, &reaching);
-            BITS_EACH (each, (const Bits *)&reaching, SLICE_FACTS)
+                apply_filter(solver, &filter_cache, id, &reaching);
+            BITS_EACH (each, (const Bits *)&reaching, BATCH_FACTS)
                 visit(context, solver->facts.items[each], id);
         }
     }

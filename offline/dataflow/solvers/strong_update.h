@@ -1,5 +1,8 @@
-/* A write through a pointer hides earlier ones from a read through that very pointer, even where
- * the solvers cannot tell which object it is, as on the heap. */
+/* A strong update is a write that surely replaces a value. A write through a pointer is one for a
+ * read through that very pointer, even where the solvers cannot tell which object it is:
+ *
+ *     p->n = 1;  p->n = 2;  return p->n;      only the second write reaches, wherever p points
+ */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_STRONG_UPDATE_H
 #define OFFLINE_DATAFLOW_SOLVERS_STRONG_UPDATE_H
 

@@ -1,10 +1,24 @@
+/* A summary is made by the same search as a query, confined to one function. All unfinished ones
+ * share a worklist, so that recursion needs no special case:
+ *
+ *     void f(int n) { if (n) { g = n; f(n - 1); } }
+ *
+ * Going backwards from the return, one path meets the call of f. No path is known to get through f
+ * yet, so this one *waits*: it leaves a mark on the call's block. The other path skips the `if` and
+ * comes to the entry, so f passes. That resumes all who wait at its calls, and the first path goes
+ * on to find `g = n`. Since `passes` only ever turns true, this ends, at the least fixed point.
+ *
+ * A search waits at a closed call in the same way, until that is opened.
+ */
 #include "offline/dataflow/solvers/summaries.h"
 
-/* A block's marks, for one way. Shift them left by the way. */
+#include <assert.h>
+
+/* A block's marks. Each has a bit for each end: shift it left by an Entrance's `end`. */
 enum {
     MARK_VISITED = 1,
-    MARK_AT_RETURN = 1 << WAYS, /* the search has come to the block's call, by this kind of edge */
-    MARK_AT_THROW = 1 << 2 * WAYS
+    MARK_AT_RETURN = 1 << ENDS, /* the search has come to the block's call, by this kind of edge */
+    MARK_AT_THROW = 1 << 2 * ENDS
 };
 
 typedef struct Step {
@@ -33,6 +47,7 @@ static const Program *program_of(const Summaries *summaries)
 
 static uint8_t *marks_of(const Summaries *summaries, Summary *summary, BlockId block)
 {
+    assert(program_of(summaries)->blocks.items[block].function == summary->function);
     return &summary->marks[block - function_block(program_of(summaries), summary->function, 0)];
 }
 
@@ -40,7 +55,8 @@ static uint8_t *marks_of(const Summaries *summaries, Summary *summary, BlockId b
 static bool set_mark(const Summaries *summaries, Entrance in, BlockId block, unsigned mark)
 {
     uint8_t *marks = marks_of(summaries, in.summary, block), before = *marks;
-    *marks |= mark << in.way;
+    assert(in.end < ENDS);
+    *marks |= mark << in.end;
     return *marks != before;
 }
 
@@ -55,6 +71,7 @@ static Summary *known_summary(const Summaries *summaries, AlocId aloc, FunctionI
     return (Summary *)map_get(&summaries->known, aloc, function);
 }
 
+/* Only queues the work, so the summary may be incomplete until `settle` has run. */
 static Entrance start_summary(Summaries *summaries, AlocId aloc, FunctionId function,
                               bool has_thrown)
 {
@@ -97,10 +114,11 @@ static bool enter_call_edge(Summaries *summaries, Entrance in, CallEdgeId id, bo
         return false;
     Entrance callee = start_summary(summaries, in.summary->aloc, call_edge->callee, has_thrown);
     if (!demand->search.is_forward || !has_thrown)
-        VEC_PUSH(in.summary->entered[in.way], callee);
+        VEC_PUSH(in.summary->entered[in.end], callee);
     return callee.summary->passes[has_thrown];
 }
 
+/* Goes past a block's call, if any, or else leaves the mark by which `resume` finds it waiting. */
 static void meet_call(Summaries *summaries, Entrance in, BlockId block, bool has_thrown)
 {
     const Program *program = program_of(summaries);
@@ -113,7 +131,8 @@ static void meet_call(Summaries *summaries, Entrance in, BlockId block, bool has
         go_past_call(summaries, in, block, has_thrown);
 }
 
-/* Lets the searches that have come to a call edge's call try that call edge again. */
+/* Lets the searches that wait at a call go on: because the callee has turned out to pass, or, if
+ * the edge `is_new`, because it has been opened and can now be entered. */
 static void resume(Summaries *summaries, AlocId aloc, CallEdgeId call_edge, bool has_thrown,
                    bool is_new)
 {
@@ -121,16 +140,17 @@ static void resume(Summaries *summaries, AlocId aloc, CallEdgeId call_edge, bool
     CallId call = program->call_edges.items[call_edge].call;
     BlockId block = program->calls.items[call].block;
     Summary *caller = known_summary(summaries, aloc, call_function(program, call));
-    for (unsigned way = 0; caller && way < WAYS; way++) {
-        Entrance in = {caller, way};
+    for (unsigned end = 0; caller && end < ENDS; end++) {
+        Entrance in = {caller, end};
         bool is_waiting = *marks_of(summaries, caller, block) &
-                          (has_thrown ? MARK_AT_THROW : MARK_AT_RETURN) << way;
+                          (has_thrown ? MARK_AT_THROW : MARK_AT_RETURN) << end;
         if (is_waiting && (!is_new || enter_call_edge(summaries, in, call_edge, has_thrown)))
             go_past_call(summaries, in, block, has_thrown);
     }
 }
 
-static void come_through(Summaries *summaries, Summary *summary, bool has_thrown)
+/* A search has come out at the function's other end. */
+static void note_passes(Summaries *summaries, Summary *summary, bool has_thrown)
 {
     summary->passes[has_thrown] = true;
     LIST_EACH (call_edge, program_of(summaries)->callers, summary->function)
@@ -138,6 +158,7 @@ static void come_through(Summaries *summaries, Summary *summary, bool has_thrown
             resume(summaries, summary->aloc, *call_edge, has_thrown, false);
 }
 
+/* Scans one block, and queues those that come next. */
 static void take_step(Summaries *summaries, Step step)
 {
     const Demand *demand = summaries->demand;
@@ -145,16 +166,16 @@ static void take_step(Summaries *summaries, Step step)
     Summary *summary = step.in.summary;
     unsigned index = step.block - function_block(program, summary->function, 0);
     if (!scan_occurrences(demand, aloc_occurrences_in(demand->alocs, summary->aloc, step.block),
-                          &summary->found[step.in.way]))
+                          &summary->found[step.in.end]))
         return;
     if (!demand->search.is_forward) {
         if (index == BLOCK_ENTRY)
-            come_through(summaries, summary, step.in.way);
+            note_passes(summaries, summary, step.in.end);
         LIST_EACH (edge, program->edges_in, step.block)
             meet_call(summaries, step.in, program->edges.items[*edge].from,
                       program->edges.items[*edge].is_abnormal);
     } else if (index == BLOCK_RETURN || index == BLOCK_THROW) {
-        come_through(summaries, summary, index == BLOCK_THROW);
+        note_passes(summaries, summary, index == BLOCK_THROW);
     } else {
         meet_call(summaries, step.in, step.block, false);
         if (program->blocks.items[step.block].call != NO_ID)
@@ -180,6 +201,7 @@ Entrance summaries_enter(Summaries *summaries, AlocId aloc, FunctionId function,
     return in;
 }
 
+/* An a-loc's summaries catch up only when it is asked about. Before its first query it has none. */
 void summaries_update(Summaries *summaries, AlocId aloc)
 {
     const OpenCalls *open = summaries->demand->open;
@@ -197,9 +219,9 @@ void summaries_update(Summaries *summaries, AlocId aloc)
 void summaries_free(Summaries *summaries)
 {
     VEC_EACH (summary, summaries->all) {
-        for (unsigned way = 0; way < WAYS; way++) {
-            free((*summary)->found[way].items);
-            free((*summary)->entered[way].items);
+        for (unsigned end = 0; end < ENDS; end++) {
+            free((*summary)->found[end].items);
+            free((*summary)->entered[end].items);
         }
         free(*summary);
     }

@@ -1,8 +1,9 @@
-/* What functions do to an a-loc, for demand.c: which touches a search finds in each, which
- * functions it goes on into, and whether it comes out at the other end.
+/* What functions do to an a-loc, for demand.c: which occurrences a search finds in each, which
+ * callees it enters, and whether it comes out at the other end.
  *
- * A summary has a *way* for each end that a search can come in by: the entry, or else the return
- * and the throw. Summaries only grow when calls are opened, so they are never thrown away for that.
+ * Forwards, a search comes into a function by its entry. Backwards, it comes in by one of two
+ * *ends*, the return or the throw, and may find different things from each. Summaries only grow
+ * when calls are opened, so they are never thrown away for that.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_SUMMARIES_H
 #define OFFLINE_DATAFLOW_SOLVERS_SUMMARIES_H
@@ -10,22 +11,23 @@
 #include "offline/dataflow/solvers/demand.h"
 
 enum {
-    WAYS = 2
+    ENDS = 2
 };
 
 typedef struct Summary Summary;
 
+/* A summary, as seen from one end. */
 typedef struct {
     Summary *summary;
-    unsigned way;
+    unsigned end; /* 1 for the throw; 0 for the return, or for the entry */
 } Entrance;
 
 struct Summary {
     FunctionId function;
     AlocId aloc;
-    Ids found[WAYS];
-    VEC(Entrance) entered[WAYS];
-    uint32_t collected_in[WAYS]; /* the user's own mark */
+    Ids found[ENDS];
+    VEC(Entrance) entered[ENDS];
+    uint32_t collected_in[ENDS]; /* for demand.c: the last query that took its findings */
     bool passes[2];              /* to or from the return, and the throw */
     uint8_t marks[];             /* by block of the function */
 };
@@ -50,7 +52,7 @@ void summaries_update(Summaries *summaries, AlocId aloc);
 /* Leaves it empty and ready. */
 void summaries_free(Summaries *summaries);
 
-/* Adds what a search finds among some touches to `found`. Tells whether it gets past them all. */
+/* Adds what a search finds among them to `found`. Tells whether it gets past them all. */
 bool scan_occurrences(const Demand *demand, Span occurrences, Ids *found);
 
 #endif

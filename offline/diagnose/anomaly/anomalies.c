@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "offline/base/hash.h"
 #include "offline/dataflow/solvers/escaping.h"
 #include "offline/diagnose/anomaly/witness_paths.h"
 
@@ -17,9 +18,9 @@ typedef struct {
     const Alocs *alocs;
     PathsWanted wanted;
     Demand undefined, unused, uses;
-    PathMemory memory;
+    PathCache cache;
     Bits *escaped; /* leaders */
-    Map known;
+    Map known;     /* by anomaly_key: its index in `found`, plus one */
     Anomalies found;
 } Finder;
 
@@ -40,6 +41,14 @@ static void extend_path(Ids *path, const SourceLines *lines, LineId line)
         VEC_PUSH(*path, line);
 }
 
+/* Anomalies that read the same are one. */
+static RtsHash anomaly_key(const Anomaly *anomaly)
+{
+    RtsHash name = hash_text(anomaly->variable);
+    uint64_t parts[] = {name.low, name.high, anomaly->kind, anomaly->first, anomaly->second};
+    return hash_bytes(parts, sizeof parts);
+}
+
 static void report(Finder *finder, Anomaly anomaly, const Ids *nodes)
 {
     const SourceLines *lines = finder->program->options.lines;
@@ -47,9 +56,8 @@ static void report(Finder *finder, Anomaly anomaly, const Ids *nodes)
                      (finder->wanted == PATHS_USUAL && anomaly.kind != ANOMALY_DU);
     if (!is_wanted || !lines->items[anomaly_line(&anomaly)].is_in_scope)
         return;
-    uint64_t what = (uintptr_t)anomaly.variable * ANOMALY_KIND_LIMIT + anomaly.kind,
-             where = (uint64_t)anomaly.first << 32 | anomaly.second;
-    uintptr_t known = map_get(&finder->known, what, where);
+    RtsHash key = anomaly_key(&anomaly);
+    uintptr_t known = map_get(&finder->known, key.low, key.high);
     if (known) {
         finder->found.all.items[known - 1].is_on_all_paths &= anomaly.is_on_all_paths;
         return;
@@ -60,7 +68,7 @@ static void report(Finder *finder, Anomaly anomaly, const Ids *nodes)
     if (anomaly.path.count == 1 || anomaly.path.items[anomaly.path.count - 1] != anomaly.second)
         VEC_PUSH(anomaly.path, anomaly.second);
     VEC_PUSH(finder->found.all, anomaly);
-    map_put(&finder->known, what, where, finder->found.all.count);
+    map_put(&finder->known, key.low, key.high, finder->found.all.count);
 }
 
 typedef struct {
@@ -124,17 +132,18 @@ static LineId declaring_line(const Finder *finder, const Object *object)
     return line.place.file ? source_lines_add(program->options.lines, &line.place, line.binary) : 0;
 }
 
+/* ur: the uses that a path from the owner's entry comes to before any definition. */
 static void find_undefined_uses(Finder *finder, AlocId id)
 {
     const Aloc *aloc = &finder->alocs->all.items[id];
     const Object *object = &finder->program->objects.items[aloc->object];
     if (aloc->owner == NO_ID || object->declared.is_parameter || object->start >= 0)
         return;
-    demand_from_block(&finder->undefined, id, function_block(finder->program, aloc->owner, 0),
-                      false);
+    demand_from_block(&finder->undefined, id,
+                      function_block(finder->program, aloc->owner, BLOCK_ENTRY), false);
     if (finder->undefined.found.count == 0)
         return;
-    WitnessPaths paths = witness_paths_find(&finder->undefined, &finder->memory, id, NO_ID);
+    WitnessPaths paths = witness_paths_find(&finder->undefined, &finder->cache, id, NO_ID);
     VEC_EACH (path, paths) {
         AccessId read = path->occurrence == NO_ID
                             ? NO_ID
@@ -149,12 +158,11 @@ static void find_undefined_uses(Finder *finder, AlocId id)
             is_on_all_paths = analysis_reaching(finder->analysis, read)->count == 0;
         if (is_on_all_paths || !scalars_of(finder, aloc).is_element)
             report(finder,
-                   (Anomaly){ANOMALY_UR,
-                             name_of(finder, aloc, access),
-                             declaring_line(finder, object),
-                             line_of(finder, path->occurrence),
-                             is_on_all_paths,
-                             {0}},
+                   (Anomaly){.kind = ANOMALY_UR,
+                             .variable = name_of(finder, aloc, access),
+                             .first = declaring_line(finder, object),
+                             .second = line_of(finder, path->occurrence),
+                             .is_on_all_paths = is_on_all_paths},
                    &path->nodes);
     }
     witness_paths_free(&paths);
@@ -204,6 +212,7 @@ static bool receives_argument(const Finder *finder, OccurrenceId id)
            (object->declared.is_parameter && object->start < 0 && id == aloc->occurrences.first);
 }
 
+/* dd and du: the paths from a definition to a kill, or to the variable's end, without a use. */
 static void find_unused(Finder *finder, OccurrenceId id)
 {
     const Occurrence *occurrence = &finder->alocs->occurrences.items[id];
@@ -221,7 +230,7 @@ static void find_unused(Finder *finder, OccurrenceId id)
     demand_from_occurrence(&finder->unused, id, true);
     if (!is_dead && finder->unused.found.count == 0 && finder->wanted != PATHS_SOME)
         return;
-    WitnessPaths paths = witness_paths_find(&finder->unused, &finder->memory, occurrence->aloc, id);
+    WitnessPaths paths = witness_paths_find(&finder->unused, &finder->cache, occurrence->aloc, id);
     Anomaly anomaly = {.variable = name_of(finder, aloc, access),
                        .first = line_of(finder, id),
                        .is_on_all_paths = is_dead};
@@ -244,7 +253,11 @@ static void find_unused(Finder *finder, OccurrenceId id)
     /* The program ends first, with a call of exit or the like. */
     if (is_dead && paths.count == 0 && !is_parameter)
         report(finder,
-               (Anomaly){ANOMALY_DU, anomaly.variable, anomaly.first, anomaly.first, true, {0}},
+               (Anomaly){.kind = ANOMALY_DU,
+                         .variable = anomaly.variable,
+                         .first = anomaly.first,
+                         .second = anomaly.first,
+                         .is_on_all_paths = true},
                &(Ids){0});
     witness_paths_free(&paths);
 }
@@ -346,7 +359,7 @@ Anomalies anomalies_find(Analysis *analysis, PathsWanted wanted)
     demand_free(&finder.undefined);
     demand_free(&finder.unused);
     demand_free(&finder.uses);
-    path_memory_free(&finder.memory);
+    path_cache_free(&finder.cache);
     map_free(&finder.known);
     free(finder.escaped);
     return finder.found;

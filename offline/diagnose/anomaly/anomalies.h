@@ -1,4 +1,15 @@
-/* Data-flow anomalies of named variables, after Taha's chapter 8. */
+/* Finds data-flow anomalies of named variables, after Taha's chapter 8. Start here.
+ *
+ * Along a path, a variable is undefined (u), defined (d) and referenced (r). Three sequences are
+ * suspect:
+ *
+ *     int x;  return x;       ur
+ *     x = 1;  x = 2;          dd
+ *     x = 1;  return 0;       du
+ *
+ * Each is a forward query of the demand-driven solver. witness_paths.h then looks for a path that
+ * shows it, and facts.h rules out the paths that plainly cannot run.
+ */
 #ifndef OFFLINE_DIAGNOSE_ANOMALY_ANOMALIES_H
 #define OFFLINE_DIAGNOSE_ANOMALY_ANOMALIES_H
 

@@ -1,26 +1,36 @@
 #include "offline/diagnose/anomaly/facts.h"
 
+#include <assert.h>
 #include <string.h>
 
-#define RESULT_PLACE ((int64_t)INT32_MAX + 1)
-#define PORT_PLACE (RESULT_PLACE + 1)
-#define SHARED_PLACE (INT64_C(1) << 40)
-#define NO_PLACE INT64_MAX
+/* A location is a number. In rising order, so that sorted facts have shared memory last:
+ *
+ *     a private frame slot     its offset, which fits in 32 bits
+ *     the result's register    RESULT_LOCATION
+ *     an argument's register   PORT_LOCATION + the port
+ *     shared memory            SHARED_LOCATION * (the object + 1) + the offset
+ */
+#define RESULT_LOCATION ((int64_t)INT32_MAX + 1)
+#define PORT_LOCATION (RESULT_LOCATION + 1)
+#define SHARED_LOCATION (INT64_C(1) << 40)
+#define NO_LOCATION INT64_MAX
 
 enum {
     MAX_COPIES = 4,
-    WORTH_KNOWING = 2
+    MIN_RELEVANCE = 2
 };
+
+static_assert(sizeof(Facts) == (1 + 4 * MAX_FACTS) * sizeof(int64_t), "facts are hashed as bytes");
 
 static Interval exactly(int64_t value)
 {
     return (Interval){value, value, NONE_EXCLUDED};
 }
 
-static Interval get(const Facts *facts, int64_t place)
+static Interval get(const Facts *facts, int64_t location)
 {
     for (int i = 0; i < facts->count; i++)
-        if (facts->items[i].place == place)
+        if (facts->items[i].location == location)
             return facts->items[i].values;
     return ANY_VALUE;
 }
@@ -31,27 +41,27 @@ static void forget(Facts *facts, int64_t at)
     facts->items[facts->count] = (struct Fact){0};
 }
 
-static int position_of(const Facts *facts, int64_t place)
+static int position_of(const Facts *facts, int64_t location)
 {
     int at = 0;
-    while (at < facts->count && facts->items[at].place < place)
+    while (at < facts->count && facts->items[at].location < location)
         at++;
     return at;
 }
 
 /* They stay sorted. The newest is the likeliest to be tested next, so it always gets room. */
-static void set(Facts *facts, int64_t place, Interval values)
+static void set(Facts *facts, int64_t location, Interval values)
 {
-    int at = position_of(facts, place);
-    if (at < facts->count && facts->items[at].place == place)
+    int at = position_of(facts, location);
+    if (at < facts->count && facts->items[at].location == location)
         forget(facts, at);
-    if (place == NO_PLACE || memcmp(&values, &ANY_VALUE, sizeof values) == 0)
+    if (location == NO_LOCATION || memcmp(&values, &ANY_VALUE, sizeof values) == 0)
         return;
     if (facts->count == MAX_FACTS)
         forget(facts, 0);
-    at = position_of(facts, place);
+    at = position_of(facts, location);
     memmove(&facts->items[at + 1], &facts->items[at], (facts->count++ - at) * sizeof *facts->items);
-    facts->items[at] = (struct Fact){place, values};
+    facts->items[at] = (struct Fact){location, values};
 }
 
 static bool includes(Interval values, int64_t value)
@@ -89,14 +99,14 @@ static bool is_overwritten(const Program *program, const Input *slot, NodeId bef
 }
 
 /* Of the shared memory that a node reads or writes. */
-static int64_t shared_place(const Program *program, NodeId id, bool is_definition)
+static int64_t shared_location(const Program *program, NodeId id, bool is_definition)
 {
     const Node *node = &program->nodes.items[id];
     SPAN_ITEMS (access, program->accesses, node->accesses)
         if (access->is_definition == is_definition && access->is_certain && node->call == NO_ID &&
             access->object != NO_ID && !program->objects.items[access->object].is_private)
-            return SHARED_PLACE * (access->object + 1) + access->address.offset;
-    return NO_PLACE;
+            return SHARED_LOCATION * (access->object + 1) + access->address.offset;
+    return NO_LOCATION;
 }
 
 static bool writes_shared(const Program *program, const Node *node)
@@ -109,32 +119,32 @@ static bool writes_shared(const Program *program, const Node *node)
 
 static void forget_shared(Facts *facts)
 {
-    while (facts->count > 0 && facts->items[facts->count - 1].place >= SHARED_PLACE)
+    while (facts->count > 0 && facts->items[facts->count - 1].location >= SHARED_LOCATION)
         forget(facts, facts->count - 1);
 }
 
 /* Where the value of an input is kept, if it is a copy that was made in the same block. */
-static int64_t place_of(const Program *program, const Input *input)
+static int64_t location_of(const Program *program, const Input *input)
 {
     const Input *first = input;
     for (int copies = 0; input && copies < MAX_COPIES; copies++) {
         if (input->slot != NO_SLOT)
-            return is_overwritten(program, input, first->node) ? NO_PLACE : input->slot;
+            return is_overwritten(program, input, first->node) ? NO_LOCATION : input->slot;
         NodeId copy = input->definitions.count == 1
                           ? program->definitions.items[input->definitions.first]
                           : NO_ID;
         if (copy == FROM_ENTRY && argument_port(input->reg) >= 0)
-            return PORT_PLACE + argument_port(input->reg);
+            return PORT_LOCATION + argument_port(input->reg);
         if (copy >= input->node ||
             program->nodes.items[copy].block != program->nodes.items[input->node].block)
             break;
         input = node_copied_input(program, copy);
         if (!input && copy + 1 == first->node &&
             program->nodes.items[copy].effect.operation == OPERATION_COPY &&
-            shared_place(program, copy, false) != NO_PLACE)
-            return shared_place(program, copy, false);
+            shared_location(program, copy, false) != NO_LOCATION)
+            return shared_location(program, copy, false);
     }
-    return first && result_port(first->reg) == 0 ? RESULT_PLACE : NO_PLACE;
+    return first && result_port(first->reg) == 0 ? RESULT_LOCATION : NO_LOCATION;
 }
 
 static Interval values_of(const Facts *facts, const Program *program, const Input *input,
@@ -146,7 +156,7 @@ static Interval values_of(const Facts *facts, const Program *program, const Inpu
         return exactly(sign_extended(input->value.offset, size));
     if (input->value.kind == VALUE_FRAME || input->value.kind == VALUE_STATIC)
         return (Interval){INT64_MIN, INT64_MAX, 0};
-    return get(facts, place_of(program, input));
+    return get(facts, location_of(program, input));
 }
 
 static Interval operand_values(const Facts *facts, const Program *program, NodeId id,
@@ -154,7 +164,7 @@ static Interval operand_values(const Facts *facts, const Program *program, NodeI
 {
     const Effect *effect = &program->nodes.items[id].effect;
     if (operand.kind == OPERAND_MEMORY && !node_slot_input(program, id))
-        return get(facts, shared_place(program, id, false));
+        return get(facts, shared_location(program, id, false));
     return operand.kind == OPERAND_CONSTANT
                ? exactly(sign_extended(effect->constant, effect->to.size))
                : values_of(facts, program, operand_input(program, id, operand), operand.size);
@@ -167,9 +177,11 @@ static bool is_comparison(const Effect *effect)
             effect->to.kind == OPERAND_REGISTER && effect->from.reg == effect->to.reg);
 }
 
-static void add_interest(Interest *interest, FunctionId function, int64_t place, unsigned weight)
+static void add_relevance(RelevantSlots *relevant, FunctionId function, int64_t location,
+                          unsigned weight)
 {
-    map_put(&interest->known, function, place, map_get(&interest->known, function, place) + weight);
+    map_put(&relevant->weights, function, location,
+            map_get(&relevant->weights, function, location) + weight);
 }
 
 /* clang keeps the value of && and || in a byte of its own. */
@@ -182,32 +194,34 @@ static bool stores_truth_value(const Program *program, NodeId id)
 
 /* A slot is worth knowing about if it is tested or returned, and either that happens twice or it is
  * given a value that may be known. */
-static bool is_interesting(const Program *program, Interest *interest, NodeId at, int64_t place)
+static bool is_relevant(const Program *program, RelevantSlots *relevant, NodeId at,
+                        int64_t location)
 {
     FunctionId function = node_function(program, at);
-    if (map_add(&interest->known, function, NO_PLACE - 1)) {
+    if (map_add(&relevant->functions, function, 0)) {
         Map tested = {0};
         FUNCTION_NODES (id, program, function) {
             const Effect *effect = &program->nodes.items[id].effect;
             const Input *result = node_port_input(program, id, 0, ROLE_RESULT);
             if (is_comparison(effect))
-                add_interest(interest, function,
-                             place_of(program, operand_input(program, id, effect->to)), 1);
+                add_relevance(relevant, function,
+                              location_of(program, operand_input(program, id, effect->to)), 1);
             SPAN_ITEMS (load, program->definitions, result ? result->definitions : (Span){0})
                 if (*load != FROM_ENTRY)
-                    add_interest(interest, function,
-                                 place_of(program, node_copied_input(program, *load)), 1);
+                    add_relevance(relevant, function,
+                                  location_of(program, node_copied_input(program, *load)), 1);
         }
         FUNCTION_NODES (id, program, function) {
             const Node *node = &program->nodes.items[id];
             if (node->effect.operation == OPERATION_COPY &&
-                map_get(&interest->known, function, node->written_slot) &&
+                map_get(&relevant->weights, function, node->written_slot) &&
                 map_add(&tested, node->written_slot, 0))
-                add_interest(interest, function, node->written_slot, 1);
+                add_relevance(relevant, function, node->written_slot, 1);
         }
         map_free(&tested);
     }
-    return place >= RESULT_PLACE || map_get(&interest->known, function, place) >= WORTH_KNOWING;
+    return location >= RESULT_LOCATION ||
+           map_get(&relevant->weights, function, location) >= MIN_RELEVANCE;
 }
 
 /* False if no value is left. */
@@ -280,7 +294,7 @@ static Interval computed_values(const Facts *facts, const Program *program, Node
                : bitwise_values(facts, program, id);
 }
 
-void facts_run(Facts *facts, const Program *program, Interest *interest, NodeId id)
+void facts_run(Facts *facts, const Program *program, RelevantSlots *relevant, NodeId id)
 {
     const Node *node = &program->nodes.items[id];
     const Effect *effect = &node->effect;
@@ -297,39 +311,40 @@ void facts_run(Facts *facts, const Program *program, Interest *interest, NodeId 
         values = ANY_VALUE;
     if (is_shared)
         forget_shared(facts);
-    int64_t place = sets_result ? RESULT_PLACE
-                    : is_shared ? shared_place(program, id, true)
-                                : node->written_slot;
+    int64_t location = sets_result ? RESULT_LOCATION
+                       : is_shared ? shared_location(program, id, true)
+                                   : node->written_slot;
     bool is_kept = node->receives_parameter || stores_truth_value(program, id) ||
-                   is_interesting(program, interest, id, place);
-    set(facts, place, is_kept ? values : ANY_VALUE);
+                   is_relevant(program, relevant, id, location);
+    set(facts, location, is_kept ? values : ANY_VALUE);
 }
 
-static bool take_branch(Facts *facts, const Program *program, Interest *interest, NodeId branch,
-                        bool is_taken)
+static bool take_branch(Facts *facts, const Program *program, RelevantSlots *relevant,
+                        NodeId branch, bool is_taken)
 {
     const Effect *test = &program->nodes.items[branch - 1].effect;
     Interval left;
     if (!can_be(facts, program, branch, is_taken, &left))
         return false;
-    int64_t place = is_comparison(test)
-                        ? place_of(program, operand_input(program, branch - 1, test->to))
-                        : NO_PLACE;
-    if (place < SHARED_PLACE && is_interesting(program, interest, branch, place))
-        set(facts, place, left);
+    int64_t location = is_comparison(test)
+                           ? location_of(program, operand_input(program, branch - 1, test->to))
+                           : NO_LOCATION;
+    if (location < SHARED_LOCATION && is_relevant(program, relevant, branch, location))
+        set(facts, location, left);
     return true;
 }
 
-bool facts_take_edge(Facts *facts, const Program *program, Interest *interest, const Edge *edge)
+bool facts_take_edge(Facts *facts, const Program *program, RelevantSlots *relevant,
+                     const Edge *edge)
 {
     Span from = program->blocks.items[edge->from].nodes, to = program->blocks.items[edge->to].nodes;
     NodeId last = from.first + from.count - 1;
     if (from.count < 2 || program->nodes.items[last].effect.flow != FLOW_BRANCH ||
         lists_count(&program->edges_out, edge->from) != 2 || to.count == 0)
         return true;
-    bool is_possible = take_branch(facts, program, interest, last, to.first != last + 1);
+    bool is_possible = take_branch(facts, program, relevant, last, to.first != last + 1);
     if (!program->functions.items[node_function(program, last)].is_optimised)
-        set(facts, RESULT_PLACE, ANY_VALUE);
+        set(facts, RESULT_LOCATION, ANY_VALUE);
     return is_possible;
 }
 
@@ -342,17 +357,23 @@ Facts facts_at_entry(const Facts *facts, const Program *program, NodeId call)
             argument->is_live ? values_of(facts, program, argument, WORD_BYTES) : ANY_VALUE;
         /* How wide the parameter is, is not known here. */
         if (values.least != values.most || (values.least >= 0 && values.least <= INT8_MAX))
-            set(&inside, PORT_PLACE + port, values);
+            set(&inside, PORT_LOCATION + port, values);
     }
     return inside;
 }
 
+void relevant_slots_free(RelevantSlots *relevant)
+{
+    map_free(&relevant->functions);
+    map_free(&relevant->weights);
+}
+
 Interval facts_result(const Facts *facts)
 {
-    return get(facts, RESULT_PLACE);
+    return get(facts, RESULT_LOCATION);
 }
 
 void facts_set_result(Facts *facts, Interval values)
 {
-    set(facts, RESULT_PLACE, values);
+    set(facts, RESULT_LOCATION, values);
 }

@@ -21,20 +21,25 @@ enum {
 typedef struct {
     int64_t count;
     struct Fact {
-        int64_t place; /* a variable, a port, or the result's register */
+        int64_t location; /* a variable, a port, or the result's register */
         Interval values;
     } items[MAX_FACTS];
 } Facts;
 
-/* Which slots of a function are worth knowing about. Zeroed, it is ready; free `known`. */
+/* Which slots of a function are worth knowing about. Zeroed, it is ready. */
 typedef struct {
-    Map known;
-} Interest;
+    Map functions; /* the set of those that have been weighed */
+    Map weights;   /* by function and location */
+} RelevantSlots;
 
-void facts_run(Facts *facts, const Program *program, Interest *interest, NodeId id);
+void relevant_slots_free(RelevantSlots *relevant);
+
+/* Updates the facts for one instruction. */
+void facts_run(Facts *facts, const Program *program, RelevantSlots *relevant, NodeId id);
 
 /* False if the edge out of a block cannot be taken. */
-bool facts_take_edge(Facts *facts, const Program *program, Interest *interest, const Edge *edge);
+bool facts_take_edge(Facts *facts, const Program *program, RelevantSlots *relevant,
+                     const Edge *edge);
 
 /* What a callee starts with. */
 Facts facts_at_entry(const Facts *facts, const Program *program, NodeId call);
