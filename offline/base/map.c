@@ -62,6 +62,24 @@ void map_put_text(Map *map, const char *text, uintptr_t value)
     map_put(map, hash.high, hash.low, value);
 }
 
+uintptr_t map_get_key(const Map *map, const uint64_t *key, size_t count)
+{
+    RtsHash hash = hash_bytes(key, count * sizeof *key);
+    return map_get(map, hash.high, hash.low);
+}
+
+void map_put_key(Map *map, const uint64_t *key, size_t count, uintptr_t value)
+{
+    RtsHash hash = hash_bytes(key, count * sizeof *key);
+    map_put(map, hash.high, hash.low, value);
+}
+
+bool map_add_key(Map *map, const uint64_t *key, size_t count)
+{
+    RtsHash hash = hash_bytes(key, count * sizeof *key);
+    return map_add(map, hash.high, hash.low);
+}
+
 void map_free(Map *map)
 {
     free(map->entries);

@@ -22,6 +22,11 @@ bool map_add(Map *map, uint64_t first, uint64_t second);
 uintptr_t map_get_text(const Map *map, const char *text);
 void map_put_text(Map *map, const char *text, uintptr_t value);
 
+/* The same for a key of `count` words. */
+uintptr_t map_get_key(const Map *map, const uint64_t *key, size_t count);
+void map_put_key(Map *map, const uint64_t *key, size_t count, uintptr_t value);
+bool map_add_key(Map *map, const uint64_t *key, size_t count);
+
 void map_free(Map *map);
 
 #endif

@@ -7,7 +7,7 @@
 #include "offline/base/hash.h"
 
 enum {
-    AMBIGUOUS = 1
+    AMBIGUOUS = 1 /* in labels_by_name, in place of a pointer: several labels have that name */
 };
 
 static RtsHash name_key(const char *name)

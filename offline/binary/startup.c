@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "offline/base/hash.h"
 #include "offline/binary/instruction.h"
 
 enum {
@@ -37,9 +38,9 @@ typedef struct {
     uint64_t address, part;
     VEC(StartupUse) uses;
     uint64_t statement;
-} Step;
+} Listed;
 
-typedef VEC(Step) Steps;
+typedef VEC(Listed) Listing;
 
 static StartupUse use_at(const Layout *layout, uint64_t address)
 {
@@ -62,23 +63,23 @@ static StartupUse use_at(const Layout *layout, uint64_t address)
 }
 
 /* Code may load an address from a constant, or from the table of globals. */
-static void add_field(Step *step, const Layout *layout, const Field *field)
+static void add_field(Listed *listed, const Layout *layout, const Field *field)
 {
     const Image *image = layout->image;
     const Relocation *slot = field->kind == FIELD_ACCESS && !layout_object_at(layout, field->value)
                                  ? image_relocation_at(image, field->value)
                                  : NULL;
     if (slot && slot->symbol && !slot->symbol->is_defined)
-        VEC_PUSH(step->uses, (StartupUse){.name = slot->symbol->name});
+        VEC_PUSH(listed->uses, (StartupUse){.name = slot->symbol->name});
     else if (slot)
-        VEC_PUSH(step->uses,
+        VEC_PUSH(listed->uses,
                  use_at(layout, slot->addend + (slot->symbol ? slot->symbol->start : 0)));
     else if (field->kind != FIELD_THREAD_LOCAL && image_section_at(image, field->value))
-        VEC_PUSH(step->uses, use_at(layout, field->value));
+        VEC_PUSH(listed->uses, use_at(layout, field->value));
 }
 
-static void list_steps(const Layout *layout, uint64_t start, unsigned depth, Steps *steps,
-                       Ranges *code)
+static void list_instructions(const Layout *layout, uint64_t start, unsigned depth,
+                              Listing *listing, Ranges *code)
 {
     const Symbol *function = layout_label_at(layout, start);
     if (!function)
@@ -91,29 +92,30 @@ static void list_steps(const Layout *layout, uint64_t start, unsigned depth, Ste
             instruction.flow == FLOW_CALL ||
             (instruction.flow == FLOW_JUMP && instruction.target - start >= function->end - start);
         StartupUse callee = leaves ? use_at(layout, instruction.target) : (StartupUse){0};
-        Step step = {.address = at, .part = start};
+        Listed listed = {.address = at, .part = start};
         /* A jump to the function's cold part is left out; a test that ran that is selected. */
         if (leaves && instruction.flow == FLOW_JUMP &&
             (!callee.name || strstr(callee.name, ".cold")))
             continue;
         if (depth < MAX_PART_DEPTH && is_among(parts, callee.name)) {
-            list_steps(layout, instruction.target, depth + 1, steps, code);
+            list_instructions(layout, instruction.target, depth + 1, listing, code);
             if (!is_among(registrars, callee.name))
                 continue;
             callee.address = 0;
         }
         if (leaves)
-            VEC_PUSH(step.uses, callee);
+            VEC_PUSH(listed.uses, callee);
         for (size_t i = 0; i < instruction.field_count; i++)
-            add_field(&step, layout, &instruction.fields[i]);
+            add_field(&listed, layout, &instruction.fields[i]);
         if (instruction.flow != FLOW_PADDING)
-            VEC_PUSH(*steps, step);
+            VEC_PUSH(*listing, listed);
         if (instruction.flow == FLOW_INVALID)
             break;
     }
 }
 
-/* The line in the initialiser itself, whatever has been inlined there, or it into. */
+/* A number that stands for the line in the initialiser itself, whatever has been inlined there, or
+ * it into. */
 static uint64_t statement_at(Binary *binary, uint64_t address)
 {
     SourcePlace chain[MAX_INLINE_DEPTH];
@@ -121,7 +123,10 @@ static uint64_t statement_at(Binary *binary, uint64_t address)
     size_t depth = info ? debuginfo_places(info, address, chain, MAX_INLINE_DEPTH) : 0;
     if (depth > 1 && is_among(parts, chain[depth - 2].function))
         depth--;
-    return depth ? (uintptr_t)chain[depth - 1].file << 16 ^ chain[depth - 1].line : 0;
+    if (depth == 0)
+        return 0;
+    const SourcePlace *place = &chain[depth - 1];
+    return hash_mix(hash_text(place->file ? place->file : "").low, place->line);
 }
 
 enum {
@@ -131,18 +136,18 @@ enum {
     TOUCHES_VARIABLE = 8
 };
 
-static bool calls_any(const Step *step, const char *const *names)
+static bool calls_any(const Listed *listed, const char *const *names)
 {
-    VEC_EACH (use, step->uses)
+    VEC_EACH (use, listed->uses)
         if (is_among(names, use->name))
             return true;
     return false;
 }
 
-static unsigned traits_of(const Layout *layout, const Step *step)
+static unsigned traits_of(const Layout *layout, const Listed *listed)
 {
     unsigned traits = IS_LISTED;
-    VEC_EACH (use, step->uses) {
+    VEC_EACH (use, listed->uses) {
         traits |= HAS_USES;
         if (layout_object_at(layout, use->address) &&
             image_is_writable(layout->image, use->address) &&
@@ -150,30 +155,30 @@ static unsigned traits_of(const Layout *layout, const Step *step)
             traits |= TOUCHES_VARIABLE;
     }
     return traits |
-           (calls_any(step, registrars) || calls_any(step, stream_starters) ? REGISTERS : 0);
+           (calls_any(listed, registrars) || calls_any(listed, stream_starters) ? REGISTERS : 0);
 }
 
-static void sort_steps(Startup *startup, Binary *binary, const Layout *layout, Steps *steps,
-                       size_t *case_count)
+static void sort_instructions(Startup *startup, Binary *binary, const Layout *layout,
+                              Listing *listing, size_t *case_count)
 {
     Map statements = {0}, prologues = {0};
-    VEC_EACH (step, *steps) {
-        step->statement = statement_at(binary, step->address);
-        map_put(&statements, step->part, step->statement,
-                map_get(&statements, step->part, step->statement) | traits_of(layout, step));
-        if (step->address == step->part)
-            map_add(&prologues, step->part, step->statement);
+    VEC_EACH (listed, *listing) {
+        listed->statement = statement_at(binary, listed->address);
+        map_put(&statements, listed->part, listed->statement,
+                map_get(&statements, listed->part, listed->statement) | traits_of(layout, listed));
+        if (listed->address == listed->part)
+            map_add(&prologues, listed->part, listed->statement);
     }
-    VEC_EACH (step, *steps) {
-        unsigned traits = map_get(&statements, step->part, step->statement);
+    VEC_EACH (listed, *listing) {
+        unsigned traits = map_get(&statements, listed->part, listed->statement);
         if ((traits & (REGISTERS | TOUCHES_VARIABLE)) == REGISTERS) {
-            VEC_EACH (use, step->uses) {
+            VEC_EACH (use, listed->uses) {
                 use->case_number = *case_count;
                 VEC_PUSH(startup->uses, *use);
             }
-            *case_count += calls_any(step, registrars);
-        } else if ((traits & HAS_USES) || !map_get(&prologues, step->part, step->statement)) {
-            VEC_PUSH(startup->kept, (StartupItem){step->address, false});
+            *case_count += calls_any(listed, registrars);
+        } else if ((traits & HAS_USES) || !map_get(&prologues, listed->part, listed->statement)) {
+            VEC_PUSH(startup->kept, (StartupItem){listed->address, false});
         }
     }
     map_free(&statements);
@@ -183,22 +188,22 @@ static void sort_steps(Startup *startup, Binary *binary, const Layout *layout, S
 static void add_constructor(Startup *startup, Binary *binary, const Layout *layout, uint64_t start,
                             size_t *case_count)
 {
-    Steps steps = {0};
+    Listing listing = {0};
     Ranges code = {0};
-    list_steps(layout, start, 0, &steps, &code);
+    list_instructions(layout, start, 0, &listing, &code);
     bool registers = false;
-    VEC_EACH (step, steps)
-        registers |= calls_any(step, registrars);
+    VEC_EACH (listed, listing)
+        registers |= calls_any(listed, registrars);
     if (registers) {
-        sort_steps(startup, binary, layout, &steps, case_count);
+        sort_instructions(startup, binary, layout, &listing, case_count);
         VEC_EACH (range, code)
             VEC_PUSH(startup->code, *range);
     } else {
         VEC_PUSH(startup->kept, (StartupItem){start, true});
     }
-    VEC_EACH (step, steps)
-        free(step->uses.items);
-    free(steps.items);
+    VEC_EACH (listed, listing)
+        free(listed->uses.items);
+    free(listing.items);
     free(code.items);
 }
 

@@ -24,14 +24,14 @@ static void note_obstacle(void *context, const TestCase *test, const char *obsta
 }
 
 /* Runs the tests that are selected only by what those before them have written. */
-static bool run_aftermath(Selection *selection, const RunOptions *options, Progress *progress,
-                          Error *error)
+static bool run_reselection(Selection *selection, const RunOptions *options, Progress *progress,
+                            Error *error)
 {
     bool is_run = true;
     for (size_t count = selection->plan.order.count; is_run && count > 0;) {
         Plan plan;
         plan_init(&plan, &selection->suite);
-        is_run = aftermath_plan(&selection->aftermath, &plan, error);
+        is_run = reselection_plan(&selection->reselection, &plan, error);
         count = plan.order.count;
         if (count > 0) {
             progress_extend(progress, count);
@@ -61,7 +61,7 @@ static bool run_selected(Selection *selection, const Arguments *arguments, const
                    (store_check_recordable(store, error) && open_recorder(&recorder, error))) &&
                   run_plan(&selection->plan, &options, error) &&
                   (arguments->targeting != TARGETING_NONE ||
-                   run_aftermath(selection, &options, &results->progress, error));
+                   run_reselection(selection, &options, &results->progress, error));
     progress_clear(&results->progress);
     recorder_close(&recorder);
     if (is_run && arguments->records)

@@ -57,8 +57,8 @@ static void plan_shard(Selection *selection, const Arguments *arguments, const S
     timings_read(&selection->native_runs, store, NATIVE_RUNS_NAME);
     plan_init(&selection->plan, &selection->suite);
     schedule(&selection->plan, &selection->decisions, members, &selection->native_runs);
-    aftermath_init(&selection->aftermath, &selection->selector, &selection->suite,
-                   &selection->decisions);
+    reselection_init(&selection->reselection, &selection->selector, &selection->suite,
+                     &selection->decisions);
     size_t kept = 0;
     VEC_EACH (decision, selection->decisions) {
         if (members[decision->test - selection->suite.items])
@@ -97,7 +97,7 @@ void selection_free(Selection *selection)
     Error problem;
     if (!suite_finish(&selection->suite, &problem))
         warning_print("%s", problem.message);
-    aftermath_free(&selection->aftermath);
+    reselection_free(&selection->reselection);
     plan_free(&selection->plan);
     timings_free(&selection->native_runs);
     decisions_free(&selection->decisions);

@@ -3,7 +3,7 @@
 #define OFFLINE_CLI_SELECTION_H
 
 #include "offline/cli/commands.h"
-#include "offline/select/aftermath.h"
+#include "offline/select/reselection.h"
 #include "offline/select/schedule.h"
 #include "offline/select/selector.h"
 
@@ -22,10 +22,10 @@ Status finish_suite(Suite *suite, Status status, const Error *error);
 /* Must not move once made. */
 typedef struct {
     Selector selector;
-    Suite suite;         /* empty without one */
-    Decisions decisions; /* for the tests of the shard */
-    Plan plan;           /* zeroed without a suite */
-    Aftermath aftermath; /* likewise */
+    Suite suite;             /* empty without one */
+    Decisions decisions;     /* for the tests of the shard */
+    Plan plan;               /* zeroed without a suite */
+    Reselection reselection; /* likewise */
     Timings native_runs;
 } Selection;
 

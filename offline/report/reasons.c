@@ -1,66 +1,123 @@
 #include "offline/report/reasons.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-/* @ stands for the subject, # for the place in code and $ for the data. */
+/* Each name in braces stands for a field of the Reason; see print_field. */
 static const char *const sentences[REASON_LIMIT] = {
-    [REASON_FAILED] = "failed when it was recorded, with @",
-    [REASON_CRASHED] = "failed when it was recorded, with @ at #",
+    [REASON_FAILED] = "failed when it was recorded, with exit status {number}",
+    [REASON_FAILED_BY_RULE] =
+        "failed when it was recorded, with exit status 0 and output or expectations that fail it",
+    [REASON_FAILED_UNSEEN] =
+        "failed when it was recorded, with an end that is not in its recording",
+    [REASON_KILLED] = "failed when it was recorded, with {signal}",
+    [REASON_CRASHED] = "failed when it was recorded, with {signal} at {code}",
     [REASON_MARKED_FAILED] = "was marked as failed",
     [REASON_FAILED_NATIVELY] = "failed when it last ran natively",
     [REASON_TIMED_OUT] = "timed out when it was recorded",
     [REASON_INCOMPLETE] =
         "has an incomplete recording: one of its processes was killed or is still running",
-    [REASON_DAMAGED] = "has a damaged recording: @; record it again",
+    [REASON_DAMAGED] = "has a damaged recording: {subject}; record it again",
+    [REASON_COPY_LOST] =
+        "has a damaged recording: the copy of {subject} is lost ({other}); record it again",
     [REASON_NOT_RECORDED] = "has not been recorded",
-    [REASON_REDEFINED] = "was recorded with another @",
-    [REASON_CANNOT_START] = "cannot start, since @",
-    [REASON_OBSTACLE] = "@",
-    [REASON_GENERATED_CODE] = "ran generated code, which cannot be compared, and @ changed",
-    [REASON_CPU_DISPATCH] = "may choose code that Valgrind's CPU lacks (AVX-512), and @ changed",
-    [REASON_EMULATION] = "used vfork or floating-point modes, which Valgrind alters, and @ changed",
-    [REASON_NATIVE_RUN_DIFFERS] = "@",
-    [REASON_NEW_SETTING] = "was recorded before the settings named @",
-    [REASON_NEEDS_SELECTED] = "depends on the test \"@\", which is selected",
+    [REASON_OTHER_COMMAND] = "was recorded with another command or folder",
+    [REASON_OTHER_RULES] = "was recorded with another environment, time limit or rule for passing",
+    [REASON_FOLDER_MISSING] = "cannot start, since its folder {subject} is missing",
+    [REASON_REQUIRED_FILE_MISSING] = "cannot start, since the required file {subject} is missing",
+    [REASON_OBSTACLE] = "{subject}",
+    [REASON_GENERATED_CODE] = "ran generated code, which cannot be compared, and {subject} changed",
+    [REASON_CPU_DISPATCH] =
+        "may choose code that Valgrind's CPU lacks (AVX-512), and {subject} changed",
+    [REASON_EMULATION] =
+        "used vfork or floating-point modes, which Valgrind alters, and {subject} changed",
+    [REASON_NATIVE_RUN_DIFFERS] = ("ran {subject}, which changed, and may natively take code that "
+                                   "was not recorded: it {other}"),
+    [REASON_NEW_SETTING] = "was recorded before the settings named {subject}",
+    [REASON_NEEDS_SELECTED] = "depends on the test \"{subject}\", which is selected",
     [REASON_NEEDS_CHANGED] = "depends on a test that has changed since this one was recorded",
-    [REASON_FED_BY_SELECTED] = "read @",
-    [REASON_STALE_OUTPUT] = "read @, which is older than the recording of the test that writes it",
-    [REASON_VARIABLE_CHANGED] = "depends on the environment variable @, which changed",
+    [REASON_FED_BY_SELECTED] = "read {subject}, which the selected test \"{other}\" writes",
+    [REASON_FOLDER_FED_BY_SELECTED] =
+        "read the folder {subject}, in which the selected test \"{other}\" writes",
+    [REASON_FED_BY_DAMAGED] =
+        "read a file that \"{subject}\", whose recording is damaged, may write",
+    [REASON_FED_BY_FORMER_TEST] =
+        "read {subject}, which \"{other}\" wrote before it left the suite",
+    [REASON_STALE_OUTPUT] =
+        "read {subject}, which is older than the recording of the test that writes it",
+    [REASON_VARIABLE_CHANGED] = "depends on the environment variable {subject}, which changed",
     [REASON_ASKED_VARIABLE_CHANGED] =
-        ("asked for the environment variable @, which changed; if that "
-         "cannot matter, add `ignore-env @` to the settings"),
-    [REASON_FILE_GONE] = "used @, which is gone",
-    [REASON_FILE_APPEARED] = "looked for @, which now exists",
-    [REASON_FILE_CHANGED] = "read @, which changed",
-    [REASON_FILE_MATCHES] = "depends on @, which is new and matches an input pattern",
-    [REASON_STATUS_CHANGED] = "looked at @, whose type, size or permission changed",
-    [REASON_DATED_CHANGED] = "asked for the size and date of @, which changed",
-    [REASON_ATTRIBUTES_CHANGED] = "read the extended attributes of @, which changed",
-    [REASON_LISTING_CHANGED] = "listed the folder @, which changed",
-    [REASON_SYSTEM_CHANGED] = "ran the system file @, which changed",
-    [REASON_USES_OLD_ROOT] = "used @, which still names the folder that the project has moved from",
-    [REASON_BINARY_GONE] = "ran @, which is missing",
-    [REASON_CANNOT_ANALYSE] = "ran a binary that changed, and rtscov @",
-    [REASON_OLD_ROOT] = "ran @, which still names the folder that the project has moved from",
-    [REASON_LOADING_CHANGED] = "depends on @, which changed",
-    [REASON_BINDING_CHANGED] = "@",
-    [REASON_UNRESOLVED] = "needs the symbol @, which none of its libraries provides now",
-    [REASON_CODE_CHANGED] = "ran #, which changed",
+        ("asked for the environment variable {subject}, which changed; if that "
+         "cannot matter, add `ignore-env {subject}` to the settings"),
+    [REASON_FILE_GONE] = "used {subject}, which is gone",
+    [REASON_FILE_APPEARED] = "looked for {subject}, which now exists",
+    [REASON_FILE_CHANGED] = "read {subject}, which changed",
+    [REASON_FILE_MATCHES] = "depends on {subject}, which is new and matches an input pattern",
+    [REASON_STATUS_CHANGED] = "looked at {subject}, whose type, size or permission changed",
+    [REASON_DATED_CHANGED] = "asked for the size and date of {subject}, which changed",
+    [REASON_ATTRIBUTES_CHANGED] = "read the extended attributes of {subject}, which changed",
+    [REASON_LISTING_CHANGED] = "listed the folder {subject}, which changed",
+    [REASON_SYSTEM_CHANGED] = "ran the system file {subject}, which changed",
+    [REASON_USES_OLD_ROOT] =
+        "used {subject}, which still names the folder that the project has moved from",
+    [REASON_COMMAND_NAMES_OLD_ROOT] = ("used its command or a variable, which still names the "
+                                       "folder that the project has moved from"),
+    [REASON_BINARY_GONE] = "ran {subject}, which is missing",
+    [REASON_CANNOT_ANALYSE] = "ran a binary that changed, and rtscov {subject}",
+    [REASON_OVER_PAIRING_LIMIT] =
+        ("ran a binary that changed, and rtscov cannot analyse {subject}: pairing its old and new "
+         "code goes over the limit; record the test again"),
+    [REASON_OLD_ROOT] =
+        "ran {subject}, which still names the folder that the project has moved from",
+    [REASON_LOADING_CHANGED] = "depends on {property} of {subject}, which changed",
+    [REASON_NEVER_STARTED] = "did not get as far as starting {subject}, which may load now",
+    [REASON_MAY_LOAD_NOW] =
+        "opened {subject}, whose libraries lacked the symbol {other}, and which may load now",
+    [REASON_UNLOADING_CHANGED] =
+        "loaded {subject}, whose symbol {other} changes what dlclose can unload",
+    [REASON_SYMBOL_VALUE_CHANGED] = "used {subject}, whose value is another now",
+    [REASON_SYMBOL_SOURCE_CHANGED] = "used {subject}, whose definition comes from elsewhere now",
+    [REASON_OTHER_SYMBOL] = "used {subject} where the new build uses {other}",
+    [REASON_SYSTEM_USES_SYMBOL] =
+        "loaded {other}, which may use {subject}, whose definition changed",
+    [REASON_LOOKED_UP_SYMBOL] = "looked up {subject} with dlsym, and its definition changed",
+    [REASON_UNRESOLVED] = "needs the symbol {subject}, which none of its libraries provides now",
+    [REASON_CODE_CHANGED] = "ran {code}, which changed",
     [REASON_REGISTRATION_CHANGED] =
-        ("ran the start-up code that registers the cases of @, and that "
+        ("ran the start-up code that registers the cases of {subject}, and that "
          "is all that changed; see `trust test-registration`"),
-    [REASON_CODE_MAY_DIFFER] = "took an edge that can lead to a change at #",
-    [REASON_CODE_UNPAIRED] = "ran #, which has no known counterpart in the new build",
-    [REASON_FRAME_CHANGED] = "ran #, whose stack frame changed",
-    [REASON_HANDLER_CHANGED] = "unwound through #, whose exception handling changed",
-    [REASON_REFERENCE_CHANGED] = "ran #, where an address or the size of what it bounds changed",
-    [REASON_DATA_CHANGED] = "read $, which changed",
+    [REASON_CODE_MAY_DIFFER] = "took an edge that can lead to a change at {code}",
+    [REASON_CODE_UNPAIRED] = "ran {code}, which has no known counterpart in the new build",
+    [REASON_FRAME_CHANGED] = "ran {code}, whose stack frame changed",
+    [REASON_HANDLER_CHANGED] = "unwound through {code}, whose exception handling changed",
+    [REASON_REFERENCE_CHANGED] =
+        "ran {code}, where an address or the size of what it bounds changed",
+    [REASON_DATA_CHANGED] = "read {data}, which changed",
     [REASON_THREAD_DATA_CHANGED] = "used thread-local data that changed",
-    [REASON_SHARING_CHANGED] = "used $, and its uses no longer lead to one object of their own",
-    [REASON_AFFECTED_CHAIN] = "covers an affected chain of @ at #",
-    [REASON_AFFECTED_POINT] = "ran #, which the change affects",
+    [REASON_SHARING_CHANGED] =
+        "used {data}, and its uses no longer lead to one object of their own",
+    [REASON_AFFECTED_CHAIN] = "covers an affected chain of {subject} at {code}",
+    [REASON_AFFECTED_POINT] = "ran {code}, which the change affects",
+};
+
+static const char *const load_properties[LOAD_LIMIT] = {
+    [LOAD_LINKING] = "the kind of linking",
+    [LOAD_STACK] = "the stack setting",
+    [LOAD_UNWIND_INDEX] = "the index of the exception tables",
+    [LOAD_BINDING_MODE] = "the binding mode",
+    [LOAD_FLAGS] = "a search path or loader flag",
+    [LOAD_PROTECTION] = "the memory protection",
+    [LOAD_ALIGNMENT] = "the alignment",
+    [LOAD_SIZE] = "the size in memory",
+    [LOAD_REQUIREMENTS] = "the required processor or kernel",
+    [LOAD_LIBRARIES] = "the list of libraries",
+    [LOAD_VERSIONS] = "the list of symbol versions",
+    [LOAD_THREAD_BLOCK] = "the room for the thread-local variables",
+    [LOAD_CONSTRUCTORS] = "the list of constructors",
+    [LOAD_DESTRUCTORS] = "the list of destructors",
+    [LOAD_RESOLVERS] = "the set of IFUNC resolvers",
 };
 
 char *place_position(const Place *place)
@@ -145,22 +202,48 @@ static void print_code(FILE *stream, const char *before, const Origin *origin, c
     free(phrase);
 }
 
+static bool is_field(const char *text, const char *field)
+{
+    return strncmp(text, field, strlen(field)) == 0;
+}
+
+/* `field` starts with a name in braces. */
+static void print_field(FILE *stream, const char *field, const Reason *reason, const Origin *origin)
+{
+    if (is_field(field, "{subject}"))
+        fputs(reason->subject, stream);
+    else if (is_field(field, "{other}"))
+        fputs(reason->other, stream);
+    else if (is_field(field, "{code}"))
+        print_code(stream, "", origin, reason);
+    else if (is_field(field, "{data}"))
+        print_data(stream, origin, reason->data);
+    else if (is_field(field, "{property}"))
+        fputs(load_properties[reason->property], stream);
+    else if (is_field(field, "{signal}"))
+        fprintf(stream, "signal %d (%s)", reason->number, strsignal(reason->number));
+    else {
+        assert(is_field(field, "{number}"));
+        fprintf(stream, "%d", reason->number);
+    }
+}
+
 static char *sentence_for(const Reason *reason, const Origin *origin)
 {
+    const char *sentence = sentences[reason->kind];
+    assert(sentence);
     char *text;
     size_t size;
     FILE *stream = checked(open_memstream(&text, &size));
-    for (const char *at = sentences[reason->kind]; *at; at++) {
-        if (*at == '@')
-            fputs(reason->subject, stream);
-        else if (*at == '#')
-            print_code(stream, "", origin, reason);
-        else if (*at == '$')
-            print_data(stream, origin, reason->data);
-        else
+    for (const char *at = sentence; *at; at++) {
+        if (*at == '{') {
+            print_field(stream, at, reason, origin);
+            at += strcspn(at, "}");
+        } else {
             fputc(*at, stream);
+        }
     }
-    if (reason->code && !strchr(sentences[reason->kind], '#'))
+    if (reason->code && !strstr(sentence, "{code}"))
         print_code(stream, ", at ", origin, reason);
     fclose(stream);
     return checked(text);

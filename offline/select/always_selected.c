@@ -9,23 +9,20 @@
 
 static void report_failure(FileCache *file_cache, const Recording *recording, Reasons *reasons)
 {
-    char *how =
-        recording->signal
-            ? format_text("signal %d (%s)", recording->signal, strsignal(recording->signal))
-        : !recording->status && !recording->is_whole
-            ? copy_text("an end that is not in its recording")
-            : format_text("exit status %d%s", recording->status,
-                          recording->status ? "" : " and output or expectations that fail it");
-    Reason reason = {.kind = REASON_FAILED, .subject = how};
+    Reason reason = {.kind = recording->signal     ? REASON_KILLED
+                             : recording->status   ? REASON_FAILED
+                             : recording->is_whole ? REASON_FAILED_BY_RULE
+                                                   : REASON_FAILED_UNSEEN,
+                     .number = recording->signal ? recording->signal : recording->status};
     if (recording->last_place) {
         const RecordedModule *module =
             &recording->modules.items[rts_location_module(recording->last_place) - 1];
-        reason = (Reason){REASON_CRASHED, how,
-                          recorded_binary(&file_cache->binaries, file_cache->store, module),
-                          module->path, .code = rts_location_offset(recording->last_place)};
+        reason.kind = REASON_CRASHED;
+        reason.binary = recorded_binary(&file_cache->binaries, file_cache->store, module);
+        reason.binary_path = module->path;
+        reason.code = rts_location_offset(recording->last_place);
     }
     reasons_add(reasons, reason);
-    free(how);
 }
 
 static void judge_recording(FileCache *file_cache, const Recording *recording, Reasons *reasons)
@@ -65,7 +62,8 @@ static bool needs_another(const TestCase *test)
 }
 
 /* A file that another test may make is left to be settled once all tests are known. */
-static void require(FileCache *file_cache, const char *path, const char *what, Decision *decision)
+static void require(FileCache *file_cache, const char *path, ReasonKind if_missing,
+                    Decision *decision)
 {
     char *real = path_resolve(path);
     const char *below = path_below(file_cache->store->root, real),
@@ -73,13 +71,10 @@ static void require(FileCache *file_cache, const char *path, const char *what, D
     const FileState *file = file_cache_file(file_cache, name);
     VEC_PUSH(decision->uses, (FileUse){file, ASPECT_EXISTENCE, USE_READS});
     bool is_missing = access(path, F_OK) != 0;
-    if (is_missing && needs_another(decision->test)) {
+    if (is_missing && needs_another(decision->test))
         VEC_PUSH(decision->changes, (FileChange){file, .kind = REASON_FILE_GONE});
-    } else if (is_missing) {
-        char *why = format_text("%s %s is missing", what, name);
-        reasons_add_subject(&decision->reasons, REASON_CANNOT_START, why);
-        free(why);
-    }
+    else if (is_missing)
+        reasons_add_subject(&decision->reasons, if_missing, name);
     free(real);
 }
 
@@ -87,16 +82,16 @@ static void require(FileCache *file_cache, const char *path, const char *what, D
 static void check_preconditions(FileCache *file_cache, const TestCase *test, Decision *decision)
 {
     if (!file_is_folder(test->folder))
-        require(file_cache, test->folder, "its folder", decision);
+        require(file_cache, test->folder, REASON_FOLDER_MISSING, decision);
     VEC_EACH (file, test->required_files) {
         char *path = path_join(test->folder, *file);
-        require(file_cache, path, "the required file", decision);
+        require(file_cache, path, REASON_REQUIRED_FILE_MISSING, decision);
         free(path);
     }
 }
 
-void run_status_check(FileCache *file_cache, const Timings *native_runs, const Recording *recording,
-                      Decision *decision)
+void always_selected_check(FileCache *file_cache, const Timings *native_runs,
+                           const Recording *recording, Decision *decision)
 {
     const char *mismatch = mismatch_of(file_cache->store, recording);
     bool is_plain_failure = !mismatch && (recording->verdict == VERDICT_FAILED ||

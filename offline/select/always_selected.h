@@ -8,7 +8,7 @@
 #include "offline/store/timings.h"
 
 /* Adds to the decision's reasons. */
-void run_status_check(FileCache *file_cache, const Timings *native_runs, const Recording *recording,
-                      Decision *decision);
+void always_selected_check(FileCache *file_cache, const Timings *native_runs,
+                           const Recording *recording, Decision *decision);
 
 #endif

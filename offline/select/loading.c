@@ -44,19 +44,18 @@ static const DynamicEntry *next_that_matters(const Image *image, size_t *index)
     return NULL;
 }
 
-static const char *dynamic_difference(const FileCache *file_cache, const Recording *recording,
-                                      const Image *older, const Image *newer)
+static LoadProperty dynamic_difference(const FileCache *file_cache, const Recording *recording,
+                                       const Image *older, const Image *newer)
 {
     for (size_t old_index = 0, new_index = 0;;) {
         const DynamicEntry *a = next_that_matters(older, &old_index),
                            *b = next_that_matters(newer, &new_index);
         if (!a && !b)
-            return NULL;
+            return LOAD_NOTHING;
         if (a && b && a->tag == b->tag && same_search_path(file_cache, recording, a->text, b->text))
             continue;
-        return (a && a->tag == DT_NEEDED) || (b && b->tag == DT_NEEDED)
-                   ? "the list of libraries"
-                   : "a search path or loader flag";
+        return (a && a->tag == DT_NEEDED) || (b && b->tag == DT_NEEDED) ? LOAD_LIBRARIES
+                                                                        : LOAD_FLAGS;
     }
 }
 
@@ -64,13 +63,11 @@ void loading_compare_headers(const FileCache *file_cache, const Recording *recor
                              const ModuleState *module, Reasons *reasons)
 {
     const Image *older = module->pair->older.image, *newer = module->pair->newer.image;
-    const char *difference = module->pair->header_difference;
-    difference = difference ? difference : dynamic_difference(file_cache, recording, older, newer);
-    if (!difference)
-        return;
-    char *subject = format_text("%s of %s", difference, module->recorded->path);
-    reasons_add_subject(reasons, REASON_LOADING_CHANGED, subject);
-    free(subject);
+    LoadProperty difference = module->pair->header_difference;
+    if (difference == LOAD_NOTHING)
+        difference = dynamic_difference(file_cache, recording, older, newer);
+    if (difference != LOAD_NOTHING)
+        reasons_add_loading(reasons, difference, module->recorded->path);
 }
 
 typedef struct {
@@ -128,23 +125,12 @@ static void compare_load_outcomes(const Linker *linker)
     map_free(&compared);
 }
 
-static void report_binding(const Linker *linker, const Symbol *symbol, const char *system_user)
-{
-    char *sentence =
-        system_user
-            ? format_text("loaded %s, which may use %s, whose definition changed", system_user,
-                          symbol->name)
-            : format_text("looked up %s with dlsym, and its definition changed", symbol->name);
-    reasons_add_subject(linker->reasons, REASON_BINDING_CHANGED, sentence);
-    free(sentence);
-}
-
 static void follow_changed_export(const Linker *linker, const Symbol *symbol)
 {
     RtsHash name = hash_text(symbol->name);
     VEC_EACH (lookup, linker->recording->lookups)
         if (rts_same_hash(*lookup, name))
-            report_binding(linker, symbol, NULL);
+            reasons_add_subject(linker->reasons, REASON_LOOKED_UP_SYMBOL, symbol->name);
     for (size_t i = 0; i < linker->recording->modules.count; i++) {
         ModuleState *module = &linker->modules[i];
         Binary *binary = current_binary(linker, module);
@@ -154,7 +140,8 @@ static void follow_changed_export(const Linker *linker, const Symbol *symbol)
         if (module->recorded->flags & RTS_MODULE_PROJECT)
             module->needs_lockstep = true;
         else
-            report_binding(linker, symbol, module->recorded->path);
+            reasons_add_subjects(linker->reasons, REASON_SYSTEM_USES_SYMBOL, symbol->name,
+                                 module->recorded->path);
     }
 }
 

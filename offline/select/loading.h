@@ -20,7 +20,7 @@ void loading_compare_headers(const FileCache *file_cache, const Recording *recor
                              const ModuleState *module, Reasons *reasons);
 
 /* Reports changed exports, imports and thread-local blocks that matter whatever the test ran.
- * Unchanged project modules that use such a name are marked for lockstep walk.
+ * Unchanged project modules that use such a name are marked for a lockstep walk.
  * `modules` has an item for each recorded module. */
 void loading_compare_symbols(FileCache *file_cache, const Recording *recording,
                              ModuleState *modules, Reasons *reasons);

@@ -1,11 +1,13 @@
 #include "offline/select/locksteps.h"
 
+#include <assert.h>
+
 #include "offline/select/diff/exceptions.h"
 #include "offline/select/diff/moved_locals.h"
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/relations.h"
 #include "offline/select/diff/roots.h"
-#include "offline/select/diff/survey.h"
+#include "offline/select/diff/attribution.h"
 #include "offline/select/diff/walk.h"
 
 static bool advance(Lockstep *locksteps, size_t count)
@@ -21,13 +23,13 @@ static bool advance(Lockstep *locksteps, size_t count)
     return advanced;
 }
 
-/* A survey can give pointer pairs to any lockstep walk, and each must have examined its own before
+/* A pass can give pointer pairs to any of the walks, and each must have examined its own before
  * its turn. */
-static bool survey_finds_more(Lockstep *locksteps, size_t count, Survey depth)
+static bool attribution_finds_more(Lockstep *locksteps, size_t count, AttributionPass pass)
 {
     for (size_t i = 0; i < count; i++) {
-        survey(&locksteps[i], depth);
-        if (depth == SURVEY_ALL)
+        attribution_run(&locksteps[i], pass);
+        if (pass == ATTRIBUTE_ALL)
             walk_link_computed_jumps(&locksteps[i]);
         if (advance(locksteps, count))
             return true;
@@ -35,13 +37,13 @@ static bool survey_finds_more(Lockstep *locksteps, size_t count, Survey depth)
     return false;
 }
 
-void locksteps_init(Lockstep *locksteps, size_t count)
+void locksteps_join(Lockstep *locksteps, size_t count)
 {
     bool may_throw_from_trap = false;
     for (size_t i = 0; i < count; i++) {
         locksteps[i].peers = locksteps;
         locksteps[i].peer_count = count;
-        lockstep_init(&locksteps[i]);
+        assert(locksteps[i].reasons == locksteps->reasons);
         may_throw_from_trap |= exceptions_may_come_from_trap(&locksteps[i]);
     }
     for (size_t i = 0; i < count; i++)
@@ -52,23 +54,23 @@ void locksteps_run(Lockstep *locksteps, size_t count, Algorithm algorithm)
 {
     if (count == 0)
         return;
+    assert(locksteps->peers == locksteps && locksteps->peer_count == count);
     for (size_t i = 0; i < count; i++)
         roots_add(&locksteps[i]);
     const Reasons *reasons = locksteps->reasons;
     advance(locksteps, count);
-    /* Past a difference the pointer pairs are incomplete, and surveys would only add false reasons.
-     */
+    /* Past a difference the pointer pairs are incomplete, and would give false reasons. */
     do {
         for (size_t i = 0; i < count; i++)
             algorithm_judge(&locksteps[i], algorithm);
         if (reasons->count > 0)
             return;
-    } while (survey_finds_more(locksteps, count, SURVEY_UNNAMED) ||
-             survey_finds_more(locksteps, count, SURVEY_ALL) ||
-             survey_finds_more(locksteps, count, SURVEY_FINAL));
+    } while (attribution_finds_more(locksteps, count, ATTRIBUTE_UNNAMED) ||
+             attribution_finds_more(locksteps, count, ATTRIBUTE_ALL) ||
+             attribution_finds_more(locksteps, count, ATTRIBUTE_FINAL));
 
     for (size_t i = 0; i < count && reasons->count == 0; i++) {
-        frames_check(&locksteps[i]);
+        moved_locals_check(&locksteps[i]);
         relations_check(&locksteps[i]);
         walk_check_complete(&locksteps[i]);
     }

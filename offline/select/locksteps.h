@@ -6,8 +6,8 @@
 
 #include "offline/select/algorithms/algorithm.h"
 
-/* Makes them each other's peers, and calls lockstep_init on each. They must share their reasons. */
-void locksteps_init(Lockstep *locksteps, size_t count);
+/* Makes them each other's peers. They must share their reasons, and not move afterwards. */
+void locksteps_join(Lockstep *locksteps, size_t count);
 
 /* Starts from their roots. */
 void locksteps_run(Lockstep *locksteps, size_t count, Algorithm algorithm);

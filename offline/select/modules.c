@@ -20,10 +20,7 @@ static BuildPair *pair_for(ModuleComparer *comparer, const ModuleState *module, 
             ? newer
             : recorded_binary(&file_cache->binaries, file_cache->store, module->recorded);
     if (older->problem && !rts_same_hash(older->hash, module->recorded->hash)) {
-        char *damage =
-            format_text("the copy of %s is lost (%s)", module->recorded->path, older->problem);
-        reasons_add_subject(reasons, REASON_DAMAGED, damage);
-        free(damage);
+        reasons_add_subjects(reasons, REASON_COPY_LOST, module->recorded->path, older->problem);
         return NULL;
     }
     if (older->problem || newer->problem) {
@@ -88,22 +85,20 @@ static void walk_modules(ModuleComparer *comparer, const Recording *recording,
                          const Coverages *coverages, ModuleState *modules, bool trusts_registration,
                          Reasons *reasons)
 {
+    unsigned options = (recording->gaps & RTS_GAP_STACK_ROOM ? 0 : LOCKSTEP_STACK_TO_SPARE) |
+                       (trusts_registration ? LOCKSTEP_TRUST_REGISTRATION : 0);
     VEC(Lockstep) locksteps = {0};
 
     for (size_t i = 0; i < recording->modules.count; i++) {
         BuildPair *pair =
             modules[i].needs_lockstep ? pair_for(comparer, &modules[i], reasons) : NULL;
+        bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
         if (pair)
             VEC_PUSH(locksteps,
-                     (Lockstep){.pair = pair,
-                                .coverage = &coverages->items[i],
-                                .path = modules[i].recorded->path,
-                                .is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM,
-                                .has_stack_to_spare = !(recording->gaps & RTS_GAP_STACK_ROOM),
-                                .trusts_registration = trusts_registration,
-                                .reasons = reasons});
+                     lockstep_new(pair, &coverages->items[i], modules[i].recorded->path,
+                                  options | (is_program ? LOCKSTEP_PROGRAM : 0), reasons));
     }
-    locksteps_init(locksteps.items, locksteps.count);
+    locksteps_join(locksteps.items, locksteps.count);
     VEC_EACH (lockstep, locksteps)
         if (!lockstep->is_program)
             credit_copies(comparer->file_cache, recording, coverages, lockstep);

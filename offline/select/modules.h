@@ -6,7 +6,7 @@
 #include "offline/select/inputs/file_cache.h"
 #include "offline/select/inputs/outputs.h"
 
-/* What the comparisons of all tests share. It borrows the Present and owns the pairs. */
+/* What the comparisons of all tests share. It borrows the file cache and owns the pairs. */
 typedef struct {
     FileCache *file_cache;
     Algorithm algorithm;

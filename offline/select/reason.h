@@ -5,17 +5,25 @@
 #include "offline/binary/binary.h"
 
 typedef enum {
-    /* About the recording. */
+    /* Its last run did not pass. */
     REASON_FAILED,
+    REASON_FAILED_BY_RULE,
+    REASON_FAILED_UNSEEN,
+    REASON_KILLED,
     REASON_CRASHED,
     REASON_MARKED_FAILED,
     REASON_FAILED_NATIVELY,
     REASON_TIMED_OUT,
+
+    /* About the recording. */
     REASON_INCOMPLETE,
     REASON_DAMAGED,
+    REASON_COPY_LOST,
     REASON_NOT_RECORDED,
-    REASON_REDEFINED,
-    REASON_CANNOT_START,
+    REASON_OTHER_COMMAND,
+    REASON_OTHER_RULES,
+    REASON_FOLDER_MISSING,
+    REASON_REQUIRED_FILE_MISSING,
     REASON_OBSTACLE,
     REASON_GENERATED_CODE,
     REASON_CPU_DISPATCH,
@@ -26,6 +34,9 @@ typedef enum {
     REASON_NEEDS_SELECTED,
     REASON_NEEDS_CHANGED,
     REASON_FED_BY_SELECTED,
+    REASON_FOLDER_FED_BY_SELECTED,
+    REASON_FED_BY_DAMAGED,
+    REASON_FED_BY_FORMER_TEST,
     REASON_STALE_OUTPUT,
     /* About the world outside the project's binaries. */
     REASON_VARIABLE_CHANGED,
@@ -40,13 +51,24 @@ typedef enum {
     REASON_LISTING_CHANGED,
     REASON_SYSTEM_CHANGED,
     REASON_USES_OLD_ROOT,
+    REASON_COMMAND_NAMES_OLD_ROOT,
     /* About a binary. */
     REASON_BINARY_GONE,
     REASON_CANNOT_ANALYSE,
+    REASON_OVER_PAIRING_LIMIT,
     REASON_OLD_ROOT,
     REASON_LOADING_CHANGED,
-    REASON_BINDING_CHANGED,
+    REASON_NEVER_STARTED,
+    REASON_MAY_LOAD_NOW,
+    REASON_UNLOADING_CHANGED,
+    REASON_SYMBOL_VALUE_CHANGED,
+    REASON_SYMBOL_SOURCE_CHANGED,
+    REASON_OTHER_SYMBOL,
+    REASON_SYSTEM_USES_SYMBOL,
+    REASON_LOOKED_UP_SYMBOL,
     REASON_UNRESOLVED,
+
+    /* From a lockstep walk. */
     REASON_CODE_CHANGED,
     REASON_REGISTRATION_CHANGED,
     REASON_CODE_MAY_DIFFER,
@@ -63,10 +85,34 @@ typedef enum {
     REASON_LIMIT
 } ReasonKind;
 
+/* What the loader acts on. */
+typedef enum {
+    LOAD_NOTHING,
+    LOAD_LINKING,
+    LOAD_STACK,
+    LOAD_UNWIND_INDEX,
+    LOAD_BINDING_MODE,
+    LOAD_FLAGS,
+    LOAD_PROTECTION,
+    LOAD_ALIGNMENT,
+    LOAD_SIZE,
+    LOAD_REQUIREMENTS,
+    LOAD_LIBRARIES,
+    LOAD_VERSIONS,
+    LOAD_THREAD_BLOCK,
+    LOAD_CONSTRUCTORS,
+    LOAD_DESTRUCTORS,
+    LOAD_RESOLVERS,
+    LOAD_LIMIT
+} LoadProperty;
+
 typedef struct {
     ReasonKind kind;
     const char *subject; /* a path, name or message; may be NULL */
-    Binary *binary;      /* the recorded binary that `code` and `data` are addresses in, or NULL */
+    const char *other;   /* a second one */
+    int number;          /* an exit status or a signal */
+    LoadProperty property;
+    Binary *binary; /* the recorded binary that `code` and `data` are addresses in, or NULL */
     const char *binary_path; /* where that binary was, as recorded */
     uint64_t code, data;     /* 0 if the reason names none */
     Binary *new_binary;      /* where `new_code` stands in for `code`, or NULL */
@@ -80,6 +126,10 @@ typedef VEC(Reason) Reasons;
 void reasons_add(Reasons *reasons, Reason reason);
 void reasons_add_subject(Reasons *reasons, ReasonKind kind, const char *subject);
 
+void reasons_add_subjects(Reasons *reasons, ReasonKind kind, const char *subject,
+                          const char *other);
+void reasons_add_loading(Reasons *reasons, LoadProperty property, const char *path);
+
 /* Adds all of `more`, and leaves that empty. */
 void reasons_take(Reasons *reasons, Reasons *more);
 void reasons_free(Reasons *reasons);
@@ -87,6 +137,9 @@ void reasons_free(Reasons *reasons);
 /* Whether following the test through two builds gave it. The first other reason is never dropped.
  */
 bool reason_is_from_lockstep(const Reason *reason);
+
+/* Whether it says that the test's last run did not pass. */
+bool reason_is_failure(const Reason *reason);
 
 /* Whether the reason is a fault that the user should mend, and not a change. */
 bool reason_is_warning(const Reason *reason);

@@ -18,7 +18,7 @@ static Urgency urgency_of(const Decision *decision, const Timing *last_run)
 {
     Urgency urgency = MAY_BE_AFFECTED;
     VEC_EACH (reason, decision->reasons) {
-        if (reason->kind <= REASON_TIMED_OUT || (last_run && last_run->has_failed))
+        if (reason_is_failure(reason) || (last_run && last_run->has_failed))
             return FAILED_BEFORE;
         if (reason->kind == REASON_CODE_CHANGED || reason->kind == REASON_DATA_CHANGED ||
             reason->kind == REASON_NOT_RECORDED)

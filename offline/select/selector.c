@@ -38,11 +38,10 @@ static void compare_definition(const Selector *selector, const Recording *record
     checkout_add_moves(&selector->file_cache.checkout, &moves);
     switch (definition_compare(selector->file_cache.store, &moves, recording, suite, test)) {
     case DEFINITION_OTHER_COMMAND:
-        reasons_add_subject(reasons, REASON_REDEFINED, "command or folder");
+        reasons_add_subject(reasons, REASON_OTHER_COMMAND, NULL);
         break;
     case DEFINITION_OTHER_RULES:
-        reasons_add_subject(reasons, REASON_REDEFINED,
-                            "environment, time limit or rule for passing");
+        reasons_add_subject(reasons, REASON_OTHER_RULES, NULL);
         break;
     case DEFINITION_OTHER_NEEDS:
         reasons_add_subject(reasons, REASON_NEEDS_CHANGED, NULL);
@@ -88,9 +87,9 @@ static void note_paths(FileCache *file_cache, const Outputs *outputs, Decision *
 static Decision decide_recorded(Selector *selector, Recording *recording, const Suite *suite,
                                 const TestCase *test)
 {
-    Decision decision = {copy_text(recording->name),
-                         copy_text(recording->root),
-                         test,
+    Decision decision = {.name = copy_text(recording->name),
+                         .root = copy_text(recording->root),
+                         .test = test,
                          .runner_name = copy_text(test && test->runner_name
                                                       ? test->runner_name
                                                       : definition_runner_name(recording)),
@@ -104,7 +103,7 @@ static Decision decide_recorded(Selector *selector, Recording *recording, const 
         compare_definition(selector, recording, suite, test, &decision.reasons);
     decision.is_obsolete = recording->verdict == VERDICT_OBSOLETE && decision.reasons.count == 0;
     if (!decision.is_obsolete)
-        run_status_check(&selector->file_cache, &selector->native_runs, recording, &decision);
+        always_selected_check(&selector->file_cache, &selector->native_runs, recording, &decision);
     Outputs outputs;
     outputs_find(&outputs, recording);
     if (recording->verdict <= VERDICT_FAILED)
@@ -131,7 +130,8 @@ static void note_earlier_uses(FileCache *file_cache, const char *folder, Decisio
 
 static Decision decide_unrecorded(const TestCase *test)
 {
-    Decision decision = {copy_text(test->name), .test = test,
+    Decision decision = {.name = copy_text(test->name),
+                         .test = test,
                          .runner_name =
                              copy_text(test->runner_name ? test->runner_name : test->name)};
     reasons_add_subject(&decision.reasons, REASON_NOT_RECORDED, NULL);

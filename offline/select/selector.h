@@ -1,7 +1,16 @@
-/* Decides which tests to rerun.
+/* Decides which tests to rerun. This is the entry to select/.
  *
  * The promise: a test that is not selected executes the same instructions on the same data in the
- * new build. What cannot be shown is selected, with the reason.
+ * new build. What cannot be shown is selected, with the reason. For each test, selector.c asks:
+ *
+ *     always_selected.h    did its last run pass, and can it start?
+ *     modules.h            would it do the same in the binaries that are there now? By their
+ * hashes, then by fastpath/, and failing that by diff/ and algorithms/ inputs/              are its
+ * files and variables as it found them? ties/                does it depend on a test that is
+ * selected?
+ *
+ * The answer is a Decision, with Reasons. schedule.h orders the selected tests, and reselection.h
+ * looks again once they have run.
  */
 #ifndef OFFLINE_SELECT_SELECTOR_H
 #define OFFLINE_SELECT_SELECTOR_H

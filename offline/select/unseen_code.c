@@ -9,13 +9,10 @@ static void report(const RecordedDifference *difference, const char *changed, Re
                    Reasons *reasons)
 {
     char *phrase = difference_phrase(difference);
-    char *sentence = format_text(
-        "ran %s, which changed, and may natively take code that was not recorded: it %s", changed,
-        phrase);
     reason.kind = REASON_NATIVE_RUN_DIFFERS;
-    reason.subject = sentence;
+    reason.subject = changed;
+    reason.other = phrase;
     reasons_add(reasons, reason);
-    free(sentence);
     free(phrase);
 }
 

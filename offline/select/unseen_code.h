@@ -13,8 +13,8 @@ void unseen_code_check(FileCache *file_cache, const Recording *recording, const 
                        Reasons *reasons);
 
 /* After a test of alignment, it is only the code that follows in the same function. The first call
- * marks the modules that have such a test for lockstep walk, and tells whether there are any. The
- * second checks one of them after its lockstep walk. */
+ * marks the modules that have such a test for a lockstep walk, and tells whether there are any. The
+ * second checks one of them after its walk. */
 bool unseen_code_request_locksteps(const Recording *recording, ModuleState *modules);
 void unseen_code_check_alignment(const Recording *recording, Lockstep *lockstep);
 

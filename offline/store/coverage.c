@@ -50,7 +50,14 @@ static RtsLocation read_module_ranges(Bytes *section, RtsLocation end, uint32_t 
     return end;
 }
 
-static void read_ranges(Reader *reader, size_t field)
+static Ranges *ranges_for(Coverage *coverage, RtsSection section)
+{
+    return section == RTS_SECTION_CODE           ? &coverage->code
+           : section == RTS_SECTION_INITIAL_DATA ? &coverage->initial
+                                                 : &coverage->pointed;
+}
+
+static void read_ranges(Reader *reader, RtsSection section)
 {
     uint32_t module = 0;
     for (RtsLocation end = 0; has_more(&reader->bytes);) {
@@ -60,8 +67,7 @@ static void read_ranges(Reader *reader, size_t field)
         reader->bytes.overrun |= rts_location_module(start) <= module;
         module = rts_location_module(start);
         if (coverage)
-            end = read_module_ranges(&reader->bytes, end, module,
-                                     (Ranges *)((char *)coverage + field));
+            end = read_module_ranges(&reader->bytes, end, module, ranges_for(coverage, section));
     }
 }
 
@@ -116,9 +122,7 @@ static bool read_section(Reader *reader, RtsSection section, Error *error)
     else if (section == RTS_SECTION_PATHS)
         read_paths(reader);
     else
-        read_ranges(reader, section == RTS_SECTION_CODE           ? offsetof(Coverage, code)
-                            : section == RTS_SECTION_INITIAL_DATA ? offsetof(Coverage, initial)
-                                                                  : offsetof(Coverage, pointed));
+        read_ranges(reader, section);
     return container_check(&reader->process->trace, &reader->bytes, error);
 }
 

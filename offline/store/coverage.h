@@ -4,6 +4,8 @@
 #ifndef OFFLINE_STORE_COVERAGE_H
 #define OFFLINE_STORE_COVERAGE_H
 
+#include <assert.h>
+
 #include "offline/base/ranges.h"
 #include "offline/store/recording.h"
 
@@ -13,6 +15,8 @@ typedef struct {
     RtsLocation to;
     bool is_repeated;
 } CoveredEdge;
+
+static_assert(offsetof(CoveredEdge, from) == 0, "extents_from searches by the first word");
 
 /* A place that control reached other than by a direct branch, jump or call. */
 typedef struct {

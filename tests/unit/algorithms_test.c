@@ -80,9 +80,9 @@ static void run_algorithms(Trial *trial, uint64_t *seed)
     BuildPair *pair = build_pair_new(&older.binary, &newer.binary);
     for (Algorithm algorithm = 0; algorithm < ALGORITHM_LIMIT; algorithm++) {
         Reasons reasons = {0};
-        Lockstep lockstep = {pair, coverages.items, "random", .is_program = true,
-                             .reasons = &reasons};
-        locksteps_init(&lockstep, 1);
+        Lockstep lockstep =
+            lockstep_new(pair, coverages.items, "random", LOCKSTEP_PROGRAM, &reasons);
+        locksteps_join(&lockstep, 1);
         locksteps_run(&lockstep, 1, algorithm);
         trial->selects[algorithm] = reasons.count > 0;
         lockstep_free(&lockstep);

@@ -83,7 +83,10 @@ static void add_reason(Targeter *targeter, ReasonKind kind, const char *subject,
     const Origin *origin = &program->options.origin;
     if (targeter->finding->reasons.count == 0)
         reasons_add(&targeter->finding->reasons,
-                    (Reason){kind, subject, origin->binary, origin->path,
+                    (Reason){.kind = kind,
+                             .subject = subject,
+                             .binary = origin->binary,
+                             .binary_path = origin->path,
                              .code = program->nodes.items[node].effect.address});
 }
 

@@ -66,20 +66,18 @@ bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, const Run *run)
     Reasons reasons = {0};
     for (size_t i = 0; i < run->builds.count; i++) {
         const Build *build = run->builds.items[i];
-        if (build && build != build->target)
-            VEC_PUSH(
-                locksteps,
-                (Lockstep){.pair = build_pairs_get(&mapping->pairs, build->origin.binary,
-                                                   build->target->origin.binary),
-                           .coverage = &run->inspection.coverages.items[i],
-                           .path = build->origin.path,
-                           .is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM,
-                           .has_stack_to_spare = true,
-                           /* The failing case may well be a new one. */
-                           .trusts_registration = runs_single_case(recording),
-                           .reasons = &reasons});
+        if (!build || build == build->target)
+            continue;
+        bool is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM;
+        /* The failing case may well be a new one. */
+        unsigned options = LOCKSTEP_STACK_TO_SPARE | (is_program ? LOCKSTEP_PROGRAM : 0) |
+                           (runs_single_case(recording) ? LOCKSTEP_TRUST_REGISTRATION : 0);
+        BuildPair *pair =
+            build_pairs_get(&mapping->pairs, build->origin.binary, build->target->origin.binary);
+        VEC_PUSH(locksteps, lockstep_new(pair, &run->inspection.coverages.items[i],
+                                         build->origin.path, options, &reasons));
     }
-    locksteps_init(locksteps.items, locksteps.count);
+    locksteps_join(locksteps.items, locksteps.count);
     locksteps_run(locksteps.items, locksteps.count, ALGORITHM_PATH);
     bool is_unaffected = reasons.count == 0;
     VEC_EACH (lockstep, locksteps) {

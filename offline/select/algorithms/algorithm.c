@@ -65,11 +65,7 @@ void algorithm_judge(Lockstep *lockstep, Algorithm algorithm)
     if (lockstep->rejects.count == 0)
         return;
     if (intersection_is_full(&lockstep->pair->graph)) {
-        char *limit = format_text("cannot analyse %s: pairing its old and new code goes over the "
-                                  "limit; record the test again",
-                                  lockstep->path);
-        reasons_add_subject(lockstep->reasons, REASON_CANNOT_ANALYSE, limit);
-        free(limit);
+        reasons_add_subject(lockstep->reasons, REASON_OVER_PAIRING_LIMIT, lockstep->path);
         return;
     }
     /* Where each old vertex has one partner, the test's own path leads to each covered reject. */

@@ -1,5 +1,10 @@
-/* Ball's family of algorithms. Each decides, for a lockstep walk whose walk is done, whether the
- * test may leave the intersection graph for `reject`. Each selects a subset of the one before.
+/* Ball's family of algorithms. This is the entry to algorithms/.
+ *
+ * Each decides, for a lockstep walk that has ended, whether the test may leave the intersection
+ * graph for `reject`, and each selects a subset of the one before. `full` is the walk itself: it
+ * selects if the walk came to a reject. algorithm.c has the two coarser ones; valid.h and paths.h
+ * rule out rejects that only a path which the test cannot have taken leads to. They all work on
+ * activation.h's view of one function.
  */
 #ifndef OFFLINE_SELECT_ALGORITHMS_ALGORITHM_H
 #define OFFLINE_SELECT_ALGORITHMS_ALGORITHM_H

@@ -18,21 +18,18 @@ typedef struct {
 
 typedef struct {
     const Activation *older, *product;
-    Map label_of; /* an old edge's index in old->arcs, plus one */
+    Map label_of; /* an old edge's index in older->arcs, plus one */
     size_t words;
     VEC(State) pending;
     Map seen;
     Map *reached;
 } Search;
 
-static uint64_t edge_key(const Step *step)
-{
-    return step->old_from << 4 | step->kind;
-}
-
+/* SIZE_MAX for an edge that the old graph lacks. */
 static size_t label(const Search *search, const Arc *arc)
 {
-    return map_get(&search->label_of, edge_key(&arc->step), arc->step.old_to) - 1;
+    uint64_t edge[] = {arc->step.old_from, arc->step.old_to, arc->step.kind};
+    return map_get_key(&search->label_of, edge, COUNT_OF(edge)) - 1;
 }
 
 static void set_bit(uint64_t *bits, size_t index)
@@ -89,7 +86,8 @@ static bool search_paths(const Activation *older, Activation *product, Map *reac
     Search search = {older, product, .words = older->arcs.count / 64 + 1, .reached = reached};
     for (size_t i = 0; i < older->arcs.count; i++) {
         const Step *step = &older->arcs.items[i].step;
-        map_put(&search.label_of, edge_key(step), step->old_to, i + 1);
+        uint64_t edge[] = {step->old_from, step->old_to, step->kind};
+        map_put_key(&search.label_of, edge, COUNT_OF(edge), i + 1);
     }
     bool is_done = true;
     VEC_EACH (arc, product->arcs)

@@ -21,7 +21,7 @@ static bool pair_definitions(Lockstep *definer, const Symbol *older, const Symbo
                              lesser(older->end - older->start, newer->end - newer->start), 0);
     else
         pointer_pairs_add(definer, (PointerPair){.at = {start.older + addend, start.newer + addend},
-                                                 .is_explained = true});
+                                                 .origin = PAIR_GIVEN});
     return true;
 }
 
@@ -37,7 +37,7 @@ void binding_compare(Lockstep *lockstep, const Relocation *older, const Relocati
     bool same_name = strcmp(older->symbol->name, newer->symbol->name) == 0 &&
                      strcmp(version_of(older->symbol), version_of(newer->symbol)) == 0;
     bool is_renamed = false, is_number = false, is_consistent = true;
-    /* A module that is not walked in lockstep has the same exports as before. */
+    /* A module that is not walked has the same exports as before. */
     for (Lockstep *peer = lockstep->peers; peer < lockstep->peers + lockstep->peer_count; peer++) {
         const Symbol *before = definition_in(&peer->pair->older, older->symbol);
         const Symbol *after = definition_in(&peer->pair->newer, newer->symbol);
@@ -48,12 +48,14 @@ void binding_compare(Lockstep *lockstep, const Relocation *older, const Relocati
     }
     if (is_consistent && (same_name || is_renamed))
         return;
-    char *change =
-        same_name ? format_text("used %s, whose %s now", older->symbol->name,
-                                is_number ? "value is another" : "definition comes from elsewhere")
-                  : format_text("used %s where the new build uses %s%s%s", older->symbol->name,
-                                newer->symbol->name, newer->symbol->version[0] ? "@" : "",
-                                newer->symbol->version);
-    reasons_add_subject(lockstep->reasons, REASON_BINDING_CHANGED, change);
-    free(change);
+    if (same_name) {
+        reasons_add_subject(lockstep->reasons,
+                            is_number ? REASON_SYMBOL_VALUE_CHANGED : REASON_SYMBOL_SOURCE_CHANGED,
+                            older->symbol->name);
+        return;
+    }
+    const Symbol *now = newer->symbol;
+    char *versioned = format_text("%s%s%s", now->name, now->version[0] ? "@" : "", now->version);
+    reasons_add_subjects(lockstep->reasons, REASON_OTHER_SYMBOL, older->symbol->name, versioned);
+    free(versioned);
 }

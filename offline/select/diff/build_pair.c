@@ -1,5 +1,6 @@
 #include "offline/select/diff/build_pair.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "offline/base/hash.h"
@@ -118,10 +119,10 @@ static void list_exported_labels(BuildPair *pair)
 
 static RtsHash import_key(const Symbol *symbol)
 {
-    RtsHash key = hash_text(symbol->name);
-    key.low ^= hash_text(symbol->version).low;
-    key.high += symbol->binding << 8 | symbol->lookup;
-    return key;
+    RtsHash name = hash_text(symbol->name);
+    uint64_t key[] = {name.high, name.low, hash_text(symbol->version).low, symbol->binding,
+                      symbol->lookup};
+    return hash_bytes(key, sizeof key);
 }
 
 static SymbolList imports_only_in(const Image *here, const Image *there)
@@ -155,16 +156,15 @@ static bool same_versions(const Image *before, const Image *after)
 
 BuildPair *build_pair_new(Binary *older, Binary *newer)
 {
+    assert(!older->problem && !newer->problem);
     BuildPair *pair = allocate(1, sizeof *pair);
     pair->old_binary = older;
     pair->new_binary = newer;
     bool both_have_names = older->image.symbols.count > 0 && newer->image.symbols.count > 0;
     layout_build(&pair->older, &older->image, both_have_names);
     layout_build(&pair->newer, &newer->image, both_have_names);
-    pair->graph =
-        (Intersection){&older->image, &newer->image, .old_binary = older, .new_binary = newer,
-                       .max_work = intersection_max_work(&older->image)};
-    pair->old_graph = (Intersection){.older = &older->image, .newer = &older->image};
+    pair->graph = intersection_of_builds(older, newer);
+    pair->old_graph = intersection_with_itself(&older->image);
     pair->header_difference = headers_difference(&older->image, &newer->image);
     pair->loads_the_same = same_sections(&older->image, &newer->image);
     if (!pair->loads_the_same) {

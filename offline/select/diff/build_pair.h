@@ -9,6 +9,7 @@
 #include "offline/select/diff/intersection.h"
 #include "offline/select/diff/registration.h"
 #include "offline/select/fastpath/equivalence.h"
+#include "offline/select/reason.h"
 
 typedef VEC(const Symbol *) SymbolList;
 
@@ -18,7 +19,7 @@ typedef struct {
     Intersection graph;
     Intersection old_graph; /* the old binary against itself, which is its control-flow graph */
     bool loads_the_same;    /* they differ only in notes and in what is not loaded */
-    const char *header_difference;       /* see headers.h */
+    LoadProperty header_difference;      /* see headers.h */
     bool changes_versions;               /* those that it defines or needs */
     bool changes_thread_block;           /* its size or alignment, or whether it must be static */
     SymbolList changed_exports;          /* that only one has, or that mean something else now */

@@ -44,7 +44,7 @@ static bool pair_words(Lockstep *lockstep, uint64_t slot, const uint8_t *older,
         !could_be_address(lockstep->pair->newer.image, value.newer) ||
         !image_may_hold_address(lockstep->pair->older.image, slot))
         return false;
-    pointer_pairs_add(lockstep, (PointerPair){.at = value, .slot = slot, .may_be_number = true});
+    pointer_pairs_add(lockstep, (PointerPair){.at = value, .slot = slot, .origin = PAIR_NUMBER});
     return true;
 }
 
@@ -144,7 +144,8 @@ static uint64_t first_used_difference(Lockstep *lockstep, Range used, uint64_t s
 void contents_compare_access(Lockstep *lockstep, const Reference *access)
 {
     uint64_t start = access->value.older;
-    if (!map_add(&lockstep->known_accesses, start << 16 | access->size, access->value.newer))
+    uint64_t key[] = {start, access->value.newer, access->size};
+    if (!map_add_key(&lockstep->known_accesses, key, COUNT_OF(key)))
         return;
     uint64_t difference = first_used_difference(lockstep, (Range){start, start + access->size},
                                                 shift_of(access->value), true);

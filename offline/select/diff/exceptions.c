@@ -9,9 +9,7 @@
 static bool pair_optional(Lockstep *lockstep, AddressPair at, uint64_t site)
 {
     if (at.older && at.newer)
-        pointer_pairs_add(
-            lockstep,
-            (PointerPair){.at = at, .site = site, .is_explained = true, .is_unwinders = true});
+        pointer_pairs_add(lockstep, (PointerPair){.at = at, .site = site, .origin = PAIR_UNWINDER});
     return !at.older == !at.newer;
 }
 

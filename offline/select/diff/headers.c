@@ -106,23 +106,23 @@ static bool same_requirements(const Image *before, const Image *after)
     return is_same;
 }
 
-const char *headers_difference(const Image *before, const Image *after)
+LoadProperty headers_difference(const Image *before, const Image *after)
 {
     if (before->is_fixed != after->is_fixed || strcmp(before->interpreter, after->interpreter) != 0)
-        return "the kind of linking";
+        return LOAD_LINKING;
     if (before->stack_flags != after->stack_flags || before->stack_size != after->stack_size)
-        return "the stack setting";
+        return LOAD_STACK;
     if (hides_exception_tables(before) != hides_exception_tables(after))
-        return "the index of the exception tables";
+        return LOAD_UNWIND_INDEX;
     if (binds_now(before) != binds_now(after))
-        return "the binding mode";
+        return LOAD_BINDING_MODE;
     if (!same_flags(before, after))
-        return "a search path or loader flag";
+        return LOAD_FLAGS;
     if (!same_permissions(before, after))
-        return "the memory protection";
+        return LOAD_PROTECTION;
     if (alignment_of(before) != alignment_of(after))
-        return "the alignment";
+        return LOAD_ALIGNMENT;
     if (memory_of(after) > memory_of(before) + MAX_GROWTH_BYTES)
-        return "the size in memory";
-    return same_requirements(before, after) ? NULL : "the required processor or kernel";
+        return LOAD_SIZE;
+    return same_requirements(before, after) ? LOAD_NOTHING : LOAD_REQUIREMENTS;
 }

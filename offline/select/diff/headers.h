@@ -5,9 +5,10 @@
 #define OFFLINE_SELECT_DIFF_HEADERS_H
 
 #include "dwarf/elf/image.h"
+#include "offline/select/reason.h"
 
-/* A static phrase for the first thing that differs, such as "the binding mode"; NULL if none does.
+/* The first thing that differs, or LOAD_NOTHING.
  * The names of libraries and search paths are not compared here. */
-const char *headers_difference(const Image *before, const Image *after);
+LoadProperty headers_difference(const Image *before, const Image *after);
 
 #endif

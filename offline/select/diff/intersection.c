@@ -1,5 +1,6 @@
 #include "offline/select/diff/intersection.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum {
@@ -213,25 +214,35 @@ static VertexKind match_run(Intersection *graph, Vertex *vertex)
     }
 }
 
-/* Rivals are rare, so knowing them spares each test a search among all that it visited. */
-static void find_rivals(Intersection *graph, VertexId id)
+/* Such vertices are rare, so marking them spares each test a search among all that it visited. */
+static void mark_multiply_visited(Intersection *graph, VertexId id)
 {
     Vertex *vertices = graph->vertices.items, *vertex = &vertices[id];
     VertexId last = vertex->earlier_at_site = map_get(&graph->last_at_site, vertex->site.older, 0);
     map_put(&graph->last_at_site, vertex->site.older, 0, id + 1);
-    vertex->has_rival = last && (vertices[last - 1].has_rival ||
-                                 vertices[last - 1].site.newer != vertex->site.newer);
-    for (; vertex->has_rival && last && !vertices[last - 1].has_rival;
+    vertex->is_multiply_visited = last && (vertices[last - 1].is_multiply_visited ||
+                                           vertices[last - 1].site.newer != vertex->site.newer);
+    for (; vertex->is_multiply_visited && last && !vertices[last - 1].is_multiply_visited;
          last = vertices[last - 1].earlier_at_site)
-        vertices[last - 1].has_rival = true;
+        vertices[last - 1].is_multiply_visited = true;
 }
 
-uint64_t intersection_max_work(const Image *older)
+Intersection intersection_of_builds(Binary *older, Binary *newer)
 {
-    uint64_t work = FREE_WORK;
-    VEC_EACH (segment, older->segments)
-        work += segment->flags & PF_X ? WORK_PER_CODE_BYTE * segment->bytes.size : 0;
-    return work;
+    /* The limit is far more than pairing all of the code once. */
+    uint64_t max_work = FREE_WORK;
+    VEC_EACH (segment, older->image.segments)
+        max_work += segment->flags & PF_X ? WORK_PER_CODE_BYTE * segment->bytes.size : 0;
+    return (Intersection){.older = &older->image,
+                          .newer = &newer->image,
+                          .old_binary = older,
+                          .new_binary = newer,
+                          .max_work = max_work};
+}
+
+Intersection intersection_with_itself(const Image *image)
+{
+    return (Intersection){.older = image, .newer = image};
 }
 
 VertexId intersection_vertex(Intersection *graph, AddressPair start)
@@ -249,13 +260,14 @@ VertexId intersection_vertex(Intersection *graph, AddressPair start)
                                                        : match_run(graph, &vertex);
     VEC_PUSH(graph->vertices, vertex);
     if (vertex.kind != VERTEX_REJECT && vertex.kind != VERTEX_STUB)
-        find_rivals(graph, graph->vertices.count - 1);
+        mark_multiply_visited(graph, graph->vertices.count - 1);
     map_put(&graph->by_start, start.older, start.newer, graph->vertices.count);
     return graph->vertices.count - 1;
 }
 
 VertexId intersection_successor(Intersection *graph, VertexId from, Successor which)
 {
+    assert(from < graph->vertices.count && graph->vertices.items[from].kind != VERTEX_REJECT);
     if (!graph->vertices.items[from].known_successors[which]) {
         VertexId to = intersection_vertex(graph, graph->vertices.items[from].successors[which]);
         graph->vertices.items[from].known_successors[which] = to + 1;
@@ -276,7 +288,7 @@ size_t intersection_multiply_visited(const Intersection *graph, const VertexId *
     Map partner = {0}, multiple = {0};
     for (size_t i = 0; i < (ids ? count : graph->vertices.count); i++) {
         const Vertex *vertex = &graph->vertices.items[ids ? ids[i] : i];
-        if (!vertex->has_rival)
+        if (!vertex->is_multiply_visited)
             continue;
         uint64_t first = map_get(&partner, vertex->site.older, 0);
         if (!first)

@@ -4,7 +4,7 @@
  * Padding and unconditional jumps are transparent, and an inverted condition with swapped targets
  * is the same branch, so block layout does not matter. Operands that name addresses may differ;
  * each such pair is a Reference for the caller to vouch for. So may the offsets of locals that have
- * moved in their frame; see frames.h.
+ * moved in their frame; see moved_locals.h.
  *
  * The graph borrows the images. Vertex pointers last until the next vertex is added.
  */
@@ -47,8 +47,8 @@ typedef struct {
 typedef struct {
     VertexKind kind;
     bool roams_thread_block, moves_frame;
-    bool has_rival;          /* some vertex pairs its old site with another new one */
-    AddressPair start, site; /* `site` is the last instruction */
+    bool is_multiply_visited; /* some vertex pairs its old site with another new one */
+    AddressPair start, site;  /* `site` is the last instruction */
     uint64_t old_end;
     AddressPair successors[2];
     VertexId known_successors[2]; /* plus one */
@@ -66,8 +66,9 @@ typedef struct {
     uint64_t work, max_work; /* about the instructions compared; no limit if that is 0 */
 } Intersection;
 
-/* The limit for a graph from this binary: far more than pairing all of its code once. */
-uint64_t intersection_max_work(const Image *older);
+/* Both are empty at first. The second is the binary's control-flow graph, and has no limit. */
+Intersection intersection_of_builds(Binary *older, Binary *newer);
+Intersection intersection_with_itself(const Image *image);
 
 /* The graph can be as large as the product of its binaries. Once this holds, every new vertex is a
  * reject. */

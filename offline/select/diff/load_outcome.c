@@ -14,13 +14,6 @@ bool load_outcome_may_differ(const BuildPair *pair)
             pair->changes_versions || pair->changes_thread_block);
 }
 
-/* Frees the text. */
-static void report(Reasons *reasons, ReasonKind kind, char *text)
-{
-    reasons_add_subject(reasons, kind, text);
-    free(text);
-}
-
 static void check_import(const LinkMap *map, Build build, const LinkedModule *importer,
                          const Symbol *import, Reasons *reasons)
 {
@@ -30,10 +23,7 @@ static void check_import(const LinkMap *map, Build build, const LinkedModule *im
     if (build == BUILD_NEW)
         reasons_add_subject(reasons, REASON_UNRESOLVED, import->name);
     else
-        report(
-            reasons, REASON_BINDING_CHANGED,
-            format_text("opened %s, whose libraries lacked the symbol %s, and which may load now",
-                        importer->path, import->name));
+        reasons_add_subjects(reasons, REASON_MAY_LOAD_NOW, importer->path, import->name);
 }
 
 static void compare_symbols(const LinkMap *map, const LinkedModule *changed, Reasons *reasons)
@@ -67,8 +57,7 @@ static void compare_versions(const LinkMap *map, Build build, const LinkedModule
                 version->library ? link_map_library(map, version->library) : NULL;
             if (library && (user == changed || library == changed) &&
                 !defines_version(&library->builds[build]->image, version->name))
-                report(reasons, REASON_LOADING_CHANGED,
-                       format_text("the list of symbol versions of %s", changed->path));
+                reasons_add_loading(reasons, LOAD_VERSIONS, changed->path);
         }
     }
 }
@@ -118,9 +107,7 @@ static void compare_unloading(const LinkMap *map, const LinkedModule *changed, R
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         const Symbol *tie = first_changed_tie(map, changed, lists[i]);
         if (tie)
-            report(reasons, REASON_BINDING_CHANGED,
-                   format_text("loaded %s, whose symbol %s changes what dlclose can unload",
-                               changed->path, tie->name));
+            reasons_add_subjects(reasons, REASON_UNLOADING_CHANGED, changed->path, tie->name);
     }
 }
 
@@ -172,19 +159,13 @@ static bool changes_spare_room(const LinkMap *map, const LinkedModule *changed)
     return false;
 }
 
-static void report_thread_block(Reasons *reasons, const LinkedModule *module)
-{
-    report(reasons, REASON_LOADING_CHANGED,
-           format_text("the room for the thread-local variables of %s", module->path));
-}
-
 static void compare_thread_block(const LinkMap *map, const LinkedModule *changed,
                                  bool has_stack_to_spare, Reasons *reasons)
 {
     bool shares_stacks =
         changed->is_from_start_up && (!has_stack_to_spare || may_have_lacked_stack(map));
     if (shares_stacks || changes_spare_room(map, changed))
-        report_thread_block(reasons, changed);
+        reasons_add_loading(reasons, LOAD_THREAD_BLOCK, changed->path);
 }
 
 /* A new import may be what first asks for another module's block to be static. */
@@ -200,7 +181,7 @@ static void compare_static_blocks(const LinkMap *map, Reasons *reasons)
 {
     VEC_EACH (module, *map)
         if (takes_spare_room(map, BUILD_OLD, module) != takes_spare_room(map, BUILD_NEW, module))
-            report_thread_block(reasons, module);
+            reasons_add_loading(reasons, LOAD_THREAD_BLOCK, module->path);
 }
 
 void load_outcome_compare(const LinkMap *map, bool has_stack_to_spare, Reasons *reasons)

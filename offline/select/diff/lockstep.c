@@ -1,11 +1,20 @@
 #include "offline/select/diff/lockstep.h"
 
-void lockstep_init(Lockstep *lockstep)
+Lockstep lockstep_new(BuildPair *pair, const Coverage *coverage, const char *path, unsigned options,
+                      Reasons *reasons)
 {
-    VEC_EACH (range, lockstep->coverage->initial)
-        VEC_PUSH(lockstep->initial, *range);
-    VEC_EACH (range, lockstep->coverage->pointed)
-        VEC_PUSH(lockstep->pointed, *range);
+    Lockstep lockstep = {.pair = pair,
+                         .coverage = coverage,
+                         .path = path,
+                         .is_program = options & LOCKSTEP_PROGRAM,
+                         .has_stack_to_spare = options & LOCKSTEP_STACK_TO_SPARE,
+                         .trusts_registration = options & LOCKSTEP_TRUST_REGISTRATION,
+                         .reasons = reasons};
+    VEC_EACH (range, coverage->initial)
+        VEC_PUSH(lockstep.initial, *range);
+    VEC_EACH (range, coverage->pointed)
+        VEC_PUSH(lockstep.pointed, *range);
+    return lockstep;
 }
 
 void lockstep_free(Lockstep *lockstep)

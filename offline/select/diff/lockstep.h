@@ -1,15 +1,32 @@
-/* One test's coverage of one old binary, followed through the new one.
+/* The lockstep walk: one test's coverage of an old binary, followed through the new one. Nothing is
+ * run. This is the entry to diff/, which compares two builds.
  *
- * The lockstep walk walks the covered edges of the intersection graph. Each address that the walked
- * code takes, and each pointer in data that the test read, is an *pointer pair*: an old address
- * with the new one that stands in its place. Pointer pairs pair the code that was reached
- * indirectly, and tell where the data that was reached through pointers now lies. Whatever the test
- * used and the lockstep walk cannot pair becomes a reason. docs/selection.md gives the rules.
+ *     old                          new
+ *     1139  test %esi,%esi         1149  test %esi,%esi
+ *     113b  js   1151              114b  js   1161
+ *     113d  lea  0x2010,%rax       114d  lea  0x2020,%rax
+ *     ...                          ...
+ *     1151  mov  $0,%eax           1161  mov  $-1,%eax
  *
- * A Lockstep borrows the pair, the coverage, its peers and the reasons.
+ * The walk stands at (1139, 1149). The instructions match up to the branch, and from there it takes
+ * only the edges that the test took. A test that jumped comes to (1151, 1161), which differ: that
+ * is a reject, and selects it. One that fell through comes to the two `lea`s. They match but for
+ * their addresses, which become the pointer pair (2010, 2020): what the test read at the first must
+ * now lie at the second. A pointer pair to code pairs a function that was called indirectly, and
+ * the walk goes on there. Whatever the test used and the walk cannot pair becomes a reason.
+ *
+ *     build_pair.h, intersection.h    what is the same for all tests
+ *     roots.h, walk.h                 where the walk starts, and its steps through code
+ *     pointer_pairs.h, contents.h     what each address leads to, and whether those bytes are equal
+ *     attribution.h, relations.h      data without names; how the addresses relate to one another
+ *
+ * The other files each treat one special case, and ../locksteps.c calls all this in order. A
+ * Lockstep borrows the pair, the coverage, its peers and the reasons.
  */
 #ifndef OFFLINE_SELECT_DIFF_LOCKSTEP_H
 #define OFFLINE_SELECT_DIFF_LOCKSTEP_H
+
+#include <assert.h>
 
 #include "offline/select/diff/build_pair.h"
 #include "offline/select/diff/pieces.h"
@@ -22,21 +39,43 @@ typedef enum {
     TARGET_OBJECT,  /* in an object that has a symbol */
     TARGET_TABLE,   /* a jump table */
     TARGET_OFFSETS, /* a table of offsets to data */
-    TARGET_TEXT,    /* a string; the survey decides between this and the next */
+    TARGET_TEXT,    /* a string; attribution.h decides between this and the next */
     TARGET_UNNAMED
 } TargetKind;
 
+/* What says that the two addresses belong together. */
+typedef enum {
+    PAIR_ADDRESS,  /* paired code takes them, or paired data holds them */
+    PAIR_NUMBER,   /* the same without PIE, where they may be plain numbers */
+    PAIR_GIVEN,    /* one name stands for both, as an export's does, so they need no explanation */
+    PAIR_UNWINDER, /* given by exception tables, so they bound no array */
+    PAIR_BOUND     /* there is no new address: the old one only ends what lies below it */
+} PairOrigin;
+
+/* An old address, and the new one that stands in its place; see pointer_pairs.h. */
 typedef struct {
     AddressPair at;
     uint64_t site, slot; /* the old instruction or data that holds it; 0 if not that */
-    bool may_be_number;
+    PairOrigin origin;
+
+    /* Found by examining it. */
+    TargetKind target;
     bool is_explained;  /* it is known to mean the same thing in both */
     bool has_identity;  /* comparing it with other pointers could tell a swap */
     bool is_end_marker; /* of a section */
-    bool is_bound_only; /* it leads nowhere, and only ends what lies below */
-    bool is_unwinders;  /* only exception tables hold it, so it bounds no array */
-    TargetKind target;
 } PointerPair;
+
+static_assert(offsetof(PointerPair, at.older) == 0, "extents_from searches by the first word");
+
+static inline bool pointer_pair_may_be_number(const PointerPair *pointer_pair)
+{
+    return pointer_pair->origin == PAIR_NUMBER;
+}
+
+static inline bool pointer_pair_leads_to_data(const PointerPair *pointer_pair)
+{
+    return pointer_pair->target != TARGET_NOTHING && pointer_pair->target != TARGET_CODE;
+}
 
 /* A pairing of code that was reached indirectly. */
 typedef struct {
@@ -46,12 +85,18 @@ typedef struct {
 
 typedef VEC(VertexId) VertexIds;
 
+enum {
+    LOCKSTEP_PROGRAM = 1,           /* and no library */
+    LOCKSTEP_STACK_TO_SPARE = 2,    /* the test ran on one stack, and used little of it */
+    LOCKSTEP_TRUST_REGISTRATION = 4 /* see registration.h */
+};
+
 typedef struct Lockstep {
     BuildPair *pair;
     const Coverage *coverage;
     const char *path;
     bool is_program, has_stack_to_spare, trusts_registration;
-    struct Lockstep *peers; /* all the test's lockstep walks, this one among them */
+    struct Lockstep *peers; /* all the test's walks, this one among them */
     size_t peer_count;
     Reasons *reasons;
 
@@ -76,8 +121,10 @@ typedef struct Lockstep {
     bool compared_thread_block, may_throw_from_trap;
 } Lockstep;
 
-/* Fill in the fields down to `reasons`, and zero the rest. */
-void lockstep_init(Lockstep *lockstep);
+/* `options` are LOCKSTEP_ bits. Pass all of a test's walks to locksteps_join before any other use.
+ */
+Lockstep lockstep_new(BuildPair *pair, const Coverage *coverage, const char *path, unsigned options,
+                      Reasons *reasons);
 void lockstep_free(Lockstep *lockstep);
 
 /* Adds a reason about this binary. */

@@ -152,7 +152,7 @@ static uint64_t first_moved(const Intersection *graph, const Vertex *vertex)
     return older.address;
 }
 
-void frames_check(Lockstep *lockstep)
+void moved_locals_check(Lockstep *lockstep)
 {
     const Intersection *graph = &lockstep->pair->graph;
     Map checked = {0};

@@ -18,6 +18,6 @@
 #include "offline/select/diff/lockstep.h"
 
 /* Call when the walk is done. */
-void frames_check(Lockstep *lockstep);
+void moved_locals_check(Lockstep *lockstep);
 
 #endif

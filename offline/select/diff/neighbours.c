@@ -65,8 +65,8 @@ static bool has_left_array_behind(const Lockstep *lockstep, const PointerPair *p
     bool is_folded =
         is_followed_at_once(pair->older.image, pointer_pair->site, pointer_pair->at.older);
     bool is_first = true;
-    bool may_be_plain =
-        pointer_pair->may_be_number && pointer_pair->at.older == pointer_pair->at.newer;
+    bool may_be_plain = pointer_pair_may_be_number(pointer_pair) &&
+                        pointer_pair->at.older == pointer_pair->at.newer;
     if (!is_folded && (may_be_plain || pointer_pair->at.older == holder->start))
         return false;
     const Symbol *end = pair->older.objects.items + pair->older.objects.count;
@@ -85,7 +85,8 @@ static bool has_left_array_behind(const Lockstep *lockstep, const PointerPair *p
 void neighbours_check(Lockstep *lockstep)
 {
     VEC_EACH (pointer_pair, lockstep->pointer_pairs)
-        if (pointer_pair->target > TARGET_CODE && (ends_another_array(lockstep, pointer_pair) ||
-                                                   has_left_array_behind(lockstep, pointer_pair)))
+        if (pointer_pair_leads_to_data(pointer_pair) &&
+            (ends_another_array(lockstep, pointer_pair) ||
+             has_left_array_behind(lockstep, pointer_pair)))
             pointer_pairs_report(lockstep, pointer_pair);
 }

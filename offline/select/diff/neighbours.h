@@ -9,7 +9,7 @@
 
 #include "offline/select/diff/lockstep.h"
 
-/* Call after the final survey. */
+/* Call after the final pass of attribution.h. */
 void neighbours_check(Lockstep *lockstep);
 
 #endif

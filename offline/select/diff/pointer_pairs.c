@@ -1,5 +1,6 @@
 #include "offline/select/diff/pointer_pairs.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "offline/select/diff/contents.h"
@@ -25,14 +26,13 @@ static bool is_ambiguous(const Layout *layout, uint64_t address)
 
 void pointer_pairs_add(Lockstep *lockstep, PointerPair pointer_pair)
 {
-    uint64_t status = pointer_pair.is_unwinders   ? 3
-                      : pointer_pair.is_explained ? 2
-                                                  : pointer_pair.may_be_number;
-    uint64_t taker = is_ambiguous(&lockstep->pair->older, pointer_pair.at.older)
-                         ? pointer_pair.site | pointer_pair.slot
-                         : 0;
-    if (map_add(&lockstep->known_pointer_pairs, pointer_pair.at.older << 2 | status,
-                pointer_pair.at.newer ^ taker << 32))
+    assert(!pointer_pair.site || !pointer_pair.slot);
+    pointer_pair.is_explained =
+        pointer_pair.origin != PAIR_ADDRESS && pointer_pair.origin != PAIR_NUMBER;
+    bool depends_on_holder = is_ambiguous(&lockstep->pair->older, pointer_pair.at.older);
+    uint64_t key[] = {pointer_pair.at.older, pointer_pair.at.newer, pointer_pair.origin,
+                      depends_on_holder ? pointer_pair.site | pointer_pair.slot : 0};
+    if (map_add_key(&lockstep->known_pointer_pairs, key, COUNT_OF(key)))
         VEC_PUSH(lockstep->pointer_pairs, pointer_pair);
 }
 
@@ -131,7 +131,7 @@ static bool examine_code(Lockstep *lockstep, PointerPair *pointer_pair)
     const FunctionRange *after = image_function_at(pair->newer.image, at.newer);
     bool is_same_label =
         before && after && at.older - before->start == at.newer - after->start &&
-        !(pointer_pair->may_be_number &&
+        !(pointer_pair_may_be_number(pointer_pair) &&
           layouts_show_swap(&pair->older, before->start, &pair->newer, after->start));
     if (!arrived && !is_same_label && !(is_function && starts_code(&pair->newer, at.newer)))
         return false;
@@ -141,7 +141,7 @@ static bool examine_code(Lockstep *lockstep, PointerPair *pointer_pair)
     /* A swap for a function that never ran matters only if pointers are compared. The check on
      * identity sees that, unless the other pointer is in another module, or this is a number. */
     bool is_export = is_exported(&pair->older, at.older) || is_exported(&pair->newer, at.newer);
-    bool is_changed_number = pointer_pair->may_be_number && at.older != at.newer;
+    bool is_changed_number = pointer_pair_may_be_number(pointer_pair) && at.older != at.newer;
     bool is_swap = !pointer_pair->is_explained && (is_export || is_changed_number) &&
                    layouts_show_swap(&pair->older, at.older, &pair->newer, at.newer);
     /* What ran there is compared, but of other code without a name only its shape tells. */
@@ -218,7 +218,7 @@ static void examine_unnamed(Lockstep *lockstep, PointerPair *pointer_pair)
 {
     const BuildPair *pair = lockstep->pair;
     AddressPair at = pointer_pair->at;
-    if (pointer_pair->may_be_number && !pointer_pair_is_acceptable(pointer_pair) &&
+    if (pointer_pair_may_be_number(pointer_pair) && !pointer_pair_is_acceptable(pointer_pair) &&
         numbers_data_has_stayed(pair, at.older))
         pointer_pairs_report(lockstep, pointer_pair);
     const Relocation *slot = image_relocation_at(pair->older.image, at.older);
@@ -230,9 +230,10 @@ static void examine_unnamed(Lockstep *lockstep, PointerPair *pointer_pair)
     } else {
         pointer_pair->target = tables_examine(lockstep, pointer_pair);
     }
-    bool is_text = text_is_same(&pair->older, &pair->newer, at) ||
-                   (!pointer_pair->may_be_number && text_starts_at(&pair->older, at.older) &&
-                    text_starts_at(&pair->newer, at.newer));
+    bool is_text =
+        text_is_same(&pair->older, &pair->newer, at) ||
+        (!pointer_pair_may_be_number(pointer_pair) && text_starts_at(&pair->older, at.older) &&
+         text_starts_at(&pair->newer, at.newer));
     pointer_pair->is_explained |= is_text || is_table(pointer_pair);
     pointer_pair->has_identity =
         !pointer_pair->is_end_marker && (is_text || ranges_has(&lockstep->pointed, at.older));
@@ -274,7 +275,7 @@ bool pointer_pairs_advance(Lockstep *lockstep)
     for (; lockstep->examined < lockstep->pointer_pairs.count; lockstep->examined++) {
         /* Examining adds pointer pairs, which may move the array. */
         PointerPair pointer_pair = lockstep->pointer_pairs.items[lockstep->examined];
-        if (!pointer_pair.is_bound_only)
+        if (pointer_pair.origin != PAIR_BOUND)
             examine(lockstep, &pointer_pair);
         lockstep->pointer_pairs.items[lockstep->examined] = pointer_pair;
         if (pointer_pair.target == TARGET_OBJECT && !pointer_pair_is_acceptable(&pointer_pair))

@@ -1,11 +1,26 @@
 /* Decides what each pointer pair points at, and compares the data that it certainly leads to.
  *
- * Equal bytes at the new address are not enough, for the address may stand for something else.
- * Take `int before[4], table[8];` and an edit from `table[i - 1]` to `table[i - 2]`. The compiler
- * folds the constant into the address, so all that changes is a pointer pair: from before+12 to
- * before+8. The test read nothing there. So a pointer pair must also be *explained*: it has moved
- * just as the object that it is in, a neighbour, its string or its section has. This one has not,
- * and is reported. survey.h and relations.h go on from what is found here.
+ * A recording says which bytes were read, but not through which pointer. So each address that
+ * walked code takes is paired with the one in its place, and the bytes that were read near the old
+ * address are compared with those at the same distance from the new one. Say all data has moved by
+ * 0x40:
+ *
+ *     int before[4], table[8];             old: before at 0x100, table at 0x110
+ *
+ *     source                  pointer pair      it is
+ *     table[i]                (0x110, 0x150)    explained: both are the start of `table`
+ *     table[i - 1]            (0x10c, 0x14c)    explained: it has moved as `before` and `table`
+ * have table[i - 1] becomes    (0x10c, 0x148)    not explained, so it selects the test table[i - 2]
+ *
+ * In the last, the compiler has folded the constant into the address. No instruction differs in
+ * anything else, and the test read nothing at 0x10c, so equal bytes would prove nothing. Hence each
+ * pointer pair must be *explained*: it has moved just as its object, a neighbour, its string or its
+ * section has. Examining it finds that out, and three more things for relations.h to check:
+ *
+ *     target           `table + 8` is in no object, but may end one: two pointer pairs that may
+ * bound one thing must keep their distance has_identity     `p == table` must give the same answer,
+ * so no other old address may be paired with 0x150. A pointer into padding has none is_end_marker
+ * `__stop_set` ends a section, and has nothing to do with what follows that
  */
 #ifndef OFFLINE_SELECT_DIFF_POINTER_PAIRS_H
 #define OFFLINE_SELECT_DIFF_POINTER_PAIRS_H
@@ -17,7 +32,7 @@ enum {
     FOLDING_REACH_BYTES = 1024
 };
 
-/* Set `at`, `site` or `slot`, `may_be_number`, and `is_explained` if the pairing is given. */
+/* Queues it to be examined, unless it is known. Only `at`, `site`, `slot` and `origin` count. */
 void pointer_pairs_add(Lockstep *lockstep, PointerPair pointer_pair);
 
 /* Examines all that were added. Tells whether there were any. */
@@ -26,8 +41,8 @@ bool pointer_pairs_advance(Lockstep *lockstep);
 /* A constant that has not changed needs no explanation: it may well be just a number. */
 static inline bool pointer_pair_is_acceptable(const PointerPair *pointer_pair)
 {
-    return pointer_pair->is_explained ||
-           (pointer_pair->may_be_number && pointer_pair->at.older == pointer_pair->at.newer);
+    return pointer_pair->is_explained || (pointer_pair_may_be_number(pointer_pair) &&
+                                          pointer_pair->at.older == pointer_pair->at.newer);
 }
 
 /* Reports that a pointer pair may now mean something else. */

@@ -2,7 +2,7 @@
 
 #include "offline/select/diff/neighbours.h"
 #include "offline/select/diff/pointer_pairs.h"
-#include "offline/select/diff/survey.h"
+#include "offline/select/diff/attribution.h"
 #include "offline/select/diff/text.h"
 
 enum {
@@ -35,10 +35,10 @@ static void check_numbers_at_bounds(Lockstep *lockstep)
         const PointerPair *pointer_pair = &lockstep->pointer_pairs.items[i];
         uint64_t at = pointer_pair->at.older;
         const Section *section = image_section_at(older->image, at);
-        if (pointer_pair->may_be_number && at != pointer_pair->at.newer && section &&
+        if (pointer_pair_may_be_number(pointer_pair) && at != pointer_pair->at.newer && section &&
             section->start == at && (section->flags & SHF_WRITE) && !section_is_set(section) &&
             !section_is_metadata(section) && !layout_object_at(older, at) &&
-            !ranges_meet(&lockstep->pointed, at - 1, survey_limit(lockstep, i)))
+            !ranges_meet(&lockstep->pointed, at - 1, attribution_limit(lockstep, i)))
             pointer_pairs_report(lockstep, pointer_pair);
     }
 }
@@ -93,7 +93,7 @@ static bool may_end_padded_text(const Lockstep *lockstep, size_t lower_index,
                                 const PointerPair *upper)
 {
     const Layout *older = &lockstep->pair->older;
-    return !older->has_local_names && upper->at.older == survey_limit(lockstep, lower_index) &&
+    return !older->has_local_names && upper->at.older == attribution_limit(lockstep, lower_index) &&
            !ranges_has(&lockstep->pointed, upper->at.older) &&
            !text_starts_at(older, upper->at.older) &&
            are_taken_together(older->image, &lockstep->pointer_pairs.items[lower_index], upper);
@@ -105,7 +105,7 @@ static bool may_bound(const Lockstep *lockstep, size_t lower_index, const Pointe
     const BuildPair *pair = lockstep->pair;
     const PointerPair *lower = &lockstep->pointer_pairs.items[lower_index];
     const Section *section = image_section_at(pair->older.image, lower->at.older);
-    if (lower->is_unwinders || upper->is_unwinders)
+    if (lower->origin == PAIR_UNWINDER || upper->origin == PAIR_UNWINDER)
         return false;
     if (section_is_set(section))
         return upper->at.older < section->end ||
@@ -122,7 +122,7 @@ static bool may_bound(const Lockstep *lockstep, size_t lower_index, const Pointe
                 upper->at.newer <= text_end(&pair->newer, lower->at.newer)) ||
                may_end_padded_text(lockstep, lower_index, upper);
     return lower->target == TARGET_UNNAMED && section && !section_is_metadata(section) &&
-           may_bound_unnamed(lockstep, lower, survey_limit(lockstep, lower_index), upper);
+           may_bound_unnamed(lockstep, lower, attribution_limit(lockstep, lower_index), upper);
 }
 
 /* A loop over one member of each row starts inside the array, and ends as far past it. */
@@ -153,7 +153,7 @@ static void check_labelled_spans(Lockstep *lockstep)
     const PointerPair *opening = NULL;
     VEC_EACH (pointer_pair, lockstep->pointer_pairs) {
 
-        if (pointer_pair->target <= TARGET_CODE ||
+        if (!pointer_pair_leads_to_data(pointer_pair) ||
             !layout_has_bare_label(&pair->older, pointer_pair->at.older) ||
             !layout_has_bare_label(&pair->newer, pointer_pair->at.newer))
             continue;

@@ -6,7 +6,7 @@
 
 #include "offline/select/diff/lockstep.h"
 
-/* Call after the final survey. Reorders the pointer pairs and the pieces. */
+/* Call after the final pass of attribution.h. Reorders the pointer pairs and the pieces. */
 void relations_check(Lockstep *lockstep);
 
 #endif

@@ -27,13 +27,6 @@ void roots_credit_copies(Lockstep *library, const Image *program, const Coverage
     ranges_normalise(&library->pointed);
 }
 
-static void report_loading(Lockstep *lockstep, const char *what)
-{
-    char *subject = format_text("%s of %s", what, lockstep->path);
-    reasons_add_subject(lockstep->reasons, REASON_LOADING_CHANGED, subject);
-    free(subject);
-}
-
 static Range section_of_type(const Image *image, uint32_t type)
 {
     VEC_EACH (section, image->sections)
@@ -43,7 +36,7 @@ static Range section_of_type(const Image *image, uint32_t type)
 }
 
 static void pair_start_and_end(Lockstep *lockstep, int64_t function_tag, uint32_t array_type,
-                               const char *what)
+                               LoadProperty what)
 {
     const Image *older = lockstep->pair->older.image, *newer = lockstep->pair->newer.image;
     AddressPair function = {image_dynamic_value(older, function_tag),
@@ -54,7 +47,7 @@ static void pair_start_and_end(Lockstep *lockstep, int64_t function_tag, uint32_
                       trusted_startup_add(lockstep);
     if (!function.older != !function.newer ||
         (!is_trusted && old_array.end - old_array.start != new_array.end - new_array.start)) {
-        report_loading(lockstep, what);
+        reasons_add_loading(lockstep->reasons, what, lockstep->path);
         return;
     }
     walk_link(lockstep, function);
@@ -82,7 +75,7 @@ static void pair_resolvers(Lockstep *lockstep)
     const BuildPair *pair = lockstep->pair;
     Addresses older = resolvers_of(pair->older.image), newer = resolvers_of(pair->newer.image);
     if (older.count != newer.count)
-        report_loading(lockstep, "the set of IFUNC resolvers");
+        reasons_add_loading(lockstep->reasons, LOAD_RESOLVERS, lockstep->path);
     for (size_t i = 0; older.count == newer.count && i < older.count; i++) {
         AddressPair at = {older.items[i], newer.items[i]};
         if (!layouts_share_name(&pair->older, at.older, &pair->newer, at.newer))
@@ -101,7 +94,7 @@ static void pair_export(Lockstep *lockstep, const Symbol *older)
     if (!older->is_copy) {
         if (newer)
             pointer_pairs_add(
-                lockstep, (PointerPair){.at = {older->start, newer->start}, .is_explained = true});
+                lockstep, (PointerPair){.at = {older->start, newer->start}, .origin = PAIR_GIVEN});
         return;
     }
     /* A library's use of its own variable is the same, copied here or not. */
@@ -154,19 +147,16 @@ void roots_add(Lockstep *lockstep)
 {
     const Image *older = lockstep->pair->older.image, *newer = lockstep->pair->newer.image;
     if (!roots_were_reached(older, lockstep->coverage, lockstep->is_program)) {
-        char *sentence =
-            format_text("did not get as far as starting %s, which may load now", lockstep->path);
-        reasons_add_subject(lockstep->reasons, REASON_BINDING_CHANGED, sentence);
-        free(sentence);
+        reasons_add_subject(lockstep->reasons, REASON_NEVER_STARTED, lockstep->path);
         return;
     }
     if (lockstep->is_program && !older->is_fixed && !older->interpreter[0])
         count_relocated_as_read(lockstep);
     if (lockstep->is_program)
         walk_link(lockstep, (AddressPair){older->entry, newer->entry});
-    pair_start_and_end(lockstep, DT_NULL, SHT_PREINIT_ARRAY, "the list of constructors");
-    pair_start_and_end(lockstep, DT_INIT, SHT_INIT_ARRAY, "the list of constructors");
-    pair_start_and_end(lockstep, DT_FINI, SHT_FINI_ARRAY, "the list of destructors");
+    pair_start_and_end(lockstep, DT_NULL, SHT_PREINIT_ARRAY, LOAD_CONSTRUCTORS);
+    pair_start_and_end(lockstep, DT_INIT, SHT_INIT_ARRAY, LOAD_CONSTRUCTORS);
+    pair_start_and_end(lockstep, DT_FINI, SHT_FINI_ARRAY, LOAD_DESTRUCTORS);
     pair_resolvers(lockstep);
     pair_used_exports(lockstep);
 }

@@ -40,13 +40,11 @@ bool trusted_startup_add(Lockstep *lockstep)
         if (section_is_code(image_section_at(lockstep->pair->older.image, at->older)))
             walk_enter(lockstep, *at);
         else
-            pointer_pairs_add(lockstep, (PointerPair){.at = *at, .is_explained = true});
+            pointer_pairs_add(lockstep, (PointerPair){.at = *at, .origin = PAIR_GIVEN});
     }
     /* Other code that uses one of these strings has its own pointer pair there, and compares it. */
     VEC_EACH (range, registration->unchecked_data) {
-        pointer_pairs_add(
-            lockstep,
-            (PointerPair){.at = {range->start, 0}, .is_explained = true, .is_bound_only = true});
+        pointer_pairs_add(lockstep, (PointerPair){.at = {range->start, 0}, .origin = PAIR_BOUND});
         ranges_add(&lockstep->claimed, range->start, range->end);
     }
     return true;

@@ -71,8 +71,7 @@ static void add_step(const Stepper *stepper, Successor which, RtsEdgeKind kind, 
                         is_covered, is_repeated});
 }
 
-/* Where the edges from an instruction start. Searching for them is much of a lockstep walk's time.
- */
+/* Where the edges from an instruction start. Searching for them is much of a walk's time. */
 static size_t first_edge_at(const Coverage *coverage, uint64_t site)
 {
     return extents_from(EXTENTS(coverage->edges), site);
@@ -169,9 +168,11 @@ void walk_reference(Lockstep *lockstep, Reference reference)
     else if (reference.kind == FIELD_THREAD_LOCAL)
         thread_local_compare_access(lockstep, &reference);
     else
-        pointer_pairs_add(lockstep, (PointerPair){.at = reference.value,
-                                                  .site = reference.site,
-                                                  .may_be_number = reference.kind == FIELD_NUMBER});
+        pointer_pairs_add(
+            lockstep,
+            (PointerPair){.at = reference.value,
+                          .site = reference.site,
+                          .origin = reference.kind == FIELD_NUMBER ? PAIR_NUMBER : PAIR_ADDRESS});
 }
 
 static void follow_reference(Lockstep *lockstep, const Vertex *vertex, Reference reference)

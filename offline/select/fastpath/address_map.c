@@ -70,7 +70,7 @@ static AddressPair split_at_edit(AddressMap *address_map, const FunctionRange *o
     if (size.older == size.newer || address_map->older->is_fixed)
         return start;
     /* The first byte always has its counterpart, for callers. The byte at the edit has none, so
-     * that a branch which could run on into it is still alike. */
+     * that a branch which could run on into it is still equivalent. */
     uint64_t head = greater(common_start(address_map, older, newer), 1),
              shared = lesser(size.older, size.newer);
     if (head + 1 >= shared)

@@ -8,11 +8,11 @@ struct Equivalence {
     bool is_usable;
     AddressMap address_map;
     DataEquivalence data;
-    AddressBits code; /* the instructions that have been found to be alike */
+    AddressBits code; /* the instructions that have been found to be equivalent */
 };
 
-static bool has_like_field(Equivalence *equivalence, uint64_t site, const Field *older,
-                           const Field *newer)
+static bool has_equivalent_field(Equivalence *equivalence, uint64_t site, const Field *older,
+                                 const Field *newer)
 {
     AddressPair value = {older->value, newer->value};
     if (older->kind == FIELD_NUMBER || older->kind == FIELD_THREAD_LOCAL)
@@ -26,8 +26,8 @@ static bool has_like_field(Equivalence *equivalence, uint64_t site, const Field 
     return true;
 }
 
-static bool has_like_operands(Equivalence *equivalence, const Instruction *older,
-                              uint64_t counterpart)
+static bool has_equivalent_operands(Equivalence *equivalence, const Instruction *older,
+                                    uint64_t counterpart)
 {
     bool is_direct =
         older->flow == FLOW_BRANCH || older->flow == FLOW_JUMP || older->flow == FLOW_CALL;
@@ -43,16 +43,17 @@ static bool has_like_operands(Equivalence *equivalence, const Instruction *older
     if (is_direct)
         return address_map_agree(&equivalence->address_map, target) &&
                older->condition == newer.condition;
-    bool is_like =
+    bool is_equivalent =
         instruction_same_shape(older, &newer) && older->frame.offset == newer.frame.offset;
-    for (size_t i = 0; is_like && i < older->field_count; i++)
-        is_like = has_like_field(equivalence, older->address, &older->fields[i], &newer.fields[i]);
-    return is_like;
+    for (size_t i = 0; is_equivalent && i < older->field_count; i++)
+        is_equivalent =
+            has_equivalent_field(equivalence, older->address, &older->fields[i], &newer.fields[i]);
+    return is_equivalent;
 }
 
-/* Running on into code that has no counterpart does no harm here: that code is not alike. */
-static bool continues_alike(const AddressMap *address_map, const Instruction *older,
-                            const Piece *piece)
+/* Running on into code that has no counterpart does no harm here: that code is not equivalent. */
+static bool continues_equivalently(const AddressMap *address_map, const Instruction *older,
+                                   const Piece *piece)
 {
     uint64_t end = older->address + older->length;
     /* An unwinder that finds no record for a caller leaves no sign of its search. */
@@ -67,9 +68,10 @@ static bool continues_alike(const AddressMap *address_map, const Instruction *ol
            older->flow == FLOW_INDIRECT_JUMP || older->flow == FLOW_RETURN;
 }
 
-/* The first instruction that is not alike, or the range's end. It must start with an instruction.
+/* The first instruction that is not equivalent, or the range's end. It must start with an
+ * instruction.
  */
-static uint64_t first_unlike(Equivalence *equivalence, Range range)
+static uint64_t first_inequivalent(Equivalence *equivalence, Range range)
 {
     while ((range.start = address_bits_first_absent(&equivalence->code, range)) < range.end) {
         Instruction older;
@@ -77,8 +79,8 @@ static uint64_t first_unlike(Equivalence *equivalence, Range range)
         const Piece *piece = address_map_piece_at(&equivalence->address_map, older.address);
         range.start = older.address + older.length;
         if (older.flow == FLOW_INVALID || range.start > range.end || !piece ||
-            !continues_alike(&equivalence->address_map, &older, piece) ||
-            !has_like_operands(equivalence, &older, older.address + piece->shift))
+            !continues_equivalently(&equivalence->address_map, &older, piece) ||
+            !has_equivalent_operands(equivalence, &older, older.address + piece->shift))
             return older.address;
         address_bits_set(&equivalence->code, (Range){older.address, range.start}, true);
     }
@@ -97,7 +99,7 @@ Equivalence *equivalence_new(const Layout *older, const Layout *newer)
     /* Stubs are not traced, so any may have run. */
     VEC_EACH (section, older->image->sections)
         if (section_is_stubs(section) &&
-            first_unlike(equivalence, (Range){section->start, section->end}) < section->end)
+            first_inequivalent(equivalence, (Range){section->start, section->end}) < section->end)
             equivalence->is_usable = false;
     return equivalence;
 }
@@ -123,35 +125,36 @@ static bool surely_starts_instruction(const Image *image, uint64_t address)
     return image_starts_function(image, address) || (section && section->start == address);
 }
 
-/* `unlike` is the function that is excepted, or NULL until there is one. */
-static bool runs_alike_but_for(Equivalence *equivalence, Range range, const FunctionRange **unlike)
+/* `excepted` is the function that is excepted, or NULL until there is one. */
+static bool is_equivalent_but_for(Equivalence *equivalence, Range range,
+                                  const FunctionRange **excepted)
 {
     const Image *image = equivalence->address_map.older;
-    if (!*unlike) {
-        range.start = first_unlike(equivalence, range);
-        if (range.start < range.end && !(*unlike = image_function_at(image, range.start)))
+    if (!*excepted) {
+        range.start = first_inequivalent(equivalence, range);
+        if (range.start < range.end && !(*excepted = image_function_at(image, range.start)))
             return false;
     }
-    if (*unlike && range.start < (*unlike)->end) {
-        range.start = lesser(range.end, (*unlike)->end);
+    if (*excepted && range.start < (*excepted)->end) {
+        range.start = lesser(range.end, (*excepted)->end);
         if (range.start < range.end && !surely_starts_instruction(image, range.start))
             return false;
     }
-    return first_unlike(equivalence, range) == range.end;
+    return first_inequivalent(equivalence, range) == range.end;
 }
 
 bool equivalence_covers(Equivalence *equivalence, const Coverage *coverage,
                         const FunctionRange **but_for)
 {
-    const FunctionRange *unlike = *but_for = NULL;
+    const FunctionRange *excepted = *but_for = NULL;
     if (!equivalence->is_usable)
         return false;
     /* The code goes first, because it tells which data are jump tables. */
     VEC_EACH (range, coverage->code)
         if (address_bits_first_absent(&equivalence->code, *range) < range->end &&
-            !runs_alike_but_for(equivalence, *range, &unlike))
+            !is_equivalent_but_for(equivalence, *range, &excepted))
             return false;
-    *but_for = unlike;
+    *but_for = excepted;
     return data_equivalence_holds_all(&equivalence->data, &coverage->initial) &&
            data_equivalence_holds_all(&equivalence->data, &coverage->pointed);
 }

@@ -21,7 +21,7 @@ static bool select_by_function(const ModuleState *module, const Coverage *covera
     return true;
 }
 
-/* Lockstep walks give each other pointer pairs, so either all of a test's modules do without one,
+/* Walks give each other pointer pairs, so either all of a test's modules do without one,
  * or none. */
 bool fast_path_decide(const Recording *recording, const Coverages *coverages,
                       const ModuleState *modules, Reasons *reasons)
@@ -31,16 +31,16 @@ bool fast_path_decide(const Recording *recording, const Coverages *coverages,
     for (size_t i = 0; i < recording->modules.count; i++) {
         if (!modules[i].needs_lockstep)
             continue;
-        const FunctionRange *unlike;
+        const FunctionRange *excepted;
         bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
         if (!modules[i].pair ||
             !roots_were_reached(modules[i].pair->older.image, &coverages->items[i], is_program) ||
             !equivalence_covers(build_pair_equivalence(modules[i].pair), &coverages->items[i],
-                                &unlike) ||
-            (unlike && changed))
+                                &excepted) ||
+            (excepted && changed))
             return false;
-        if (unlike) {
-            changed = unlike;
+        if (excepted) {
+            changed = excepted;
             changed_module = i;
         }
     }

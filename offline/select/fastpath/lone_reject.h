@@ -9,7 +9,7 @@
 
 #include "offline/select/fastpath/address_map.h"
 
-/* All else that the test ran and read must be alike. `code` is what it ran. False wherever a
+/* All else that the test ran and read must be equivalent. `code` is what it ran. False wherever a
  * lockstep walk might decide otherwise, or give more reasons. */
 bool lone_reject_find(Intersection *graph, const AddressMap *address_map, const Ranges *code,
                       const FunctionRange *function, AddressPair *site);

@@ -10,7 +10,7 @@
 enum {
     /* No real folder lies so deep, and the searches below try each level against each. */
     MAX_LEVELS = 64,
-    /* Degrees of equivalence between two folders. */
+    /* Degrees of similarity between two folders. */
     ALL_NAMES = 100,
     HALF_THE_NAMES = 50
 };
@@ -120,7 +120,7 @@ static char *sources_of(Checkout *checkout, const char *build)
 /* How sure it is that `now` is a copy of `older`; 0 if it is none. A build folder has many of the
  * names of its sources, but lies within them, was used along with them, or says that it was made
  * from them. */
-static size_t equivalence(const Search *search, const char *older, const char *now)
+static size_t similarity(const Search *search, const char *older, const char *now)
 {
     if (strcmp(older, "/") == 0 || strcmp(older, now) == 0 ||
         (path_below(older, now) && !is_top_of_working_copy(now)))
@@ -195,7 +195,7 @@ static bool add_likeliest_move(const Search *search, const char *old_path, char 
     size_t best = 0;
     for (size_t i = 0; i < now_count; i++) {
         VEC_EACH (older, olds) {
-            size_t degree = equivalence(search, *older, nows[i]);
+            size_t degree = similarity(search, *older, nows[i]);
             if (degree > 0 && degree >= best) {
                 best = degree;
                 from = *older;

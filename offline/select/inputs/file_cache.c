@@ -24,6 +24,7 @@ void file_cache_free(FileCache *file_cache)
     free(file_cache->files.items);
     map_free(&file_cache->by_recorded_path);
     map_free(&file_cache->by_path);
+    map_free(&file_cache->ignored_by_path);
     checkout_free(&file_cache->checkout);
     old_roots_free(&file_cache->old_roots);
     library_cache_free(&file_cache->library_cache);
@@ -110,9 +111,8 @@ static FileState *find_file(FileCache *file_cache, const char *recorded)
 {
     FileState found = {file_cache->store, .path = file_cache_path(file_cache, recorded),
                        .is_ignored = is_ignored(file_cache, recorded)};
-    RtsHash key = hash_text(found.path);
-    key.low ^= found.is_ignored;
-    FileState *file = (FileState *)map_get(&file_cache->by_path, key.high, key.low);
+    Map *by_path = found.is_ignored ? &file_cache->ignored_by_path : &file_cache->by_path;
+    FileState *file = (FileState *)map_get_text(by_path, found.path);
     if (file) {
         free(found.path);
         return file;
@@ -121,19 +121,19 @@ static FileState *find_file(FileCache *file_cache, const char *recorded)
     *file = found;
     file->name = name_of(file_cache, recorded);
     file_cache_look(file);
-    map_put(&file_cache->by_path, key.high, key.low, (uintptr_t)file);
+    map_put_text(by_path, file->path, (uintptr_t)file);
     VEC_PUSH(file_cache->files, file);
     return file;
 }
 
 FileState *file_cache_file(FileCache *file_cache, const char *recorded)
 {
-    RtsHash key = hash_text(recorded);
-    key.low ^= file_cache->checkout.identity;
-    FileState *file = (FileState *)map_get(&file_cache->by_recorded_path, key.high, key.low);
+    RtsHash path = hash_text(recorded);
+    uint64_t key[] = {path.high, path.low, file_cache->checkout.identity};
+    FileState *file = (FileState *)map_get_key(&file_cache->by_recorded_path, key, COUNT_OF(key));
     if (!file) {
         file = find_file(file_cache, recorded);
-        map_put(&file_cache->by_recorded_path, key.high, key.low, (uintptr_t)file);
+        map_put_key(&file_cache->by_recorded_path, key, COUNT_OF(key), (uintptr_t)file);
     }
     return file;
 }

@@ -34,7 +34,7 @@ typedef struct FileCache {
     const Settings *settings;
     VEC(PathMap) maps;
     VEC(FileState *) files;
-    Map by_recorded_path, by_path;
+    Map by_recorded_path, by_path, ignored_by_path;
     Checkout checkout;
     Binaries binaries;
     OldRoots old_roots;

@@ -1,4 +1,11 @@
-/* Compares what a test took from outside its binaries with what is there now. */
+/* Compares what a test took from outside its binaries with what is there now. This is the entry to
+ * inputs/.
+ *
+ *     inputs.h, outputs.h         the files that it used, but for those that it had made itself
+ *     variables.h, declared.h     the variables that it asked for, and what the settings add
+ *     file_cache.h                the file system, looked at once for all tests
+ *     checkout.h, old_root.h      where its files are now, if the project has moved
+ */
 #ifndef OFFLINE_SELECT_INPUTS_INPUTS_H
 #define OFFLINE_SELECT_INPUTS_INPUTS_H
 

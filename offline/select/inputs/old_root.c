@@ -103,26 +103,18 @@ typedef enum {
     AS_BINARY
 } Manner;
 
-static Mentions *cached_mentions(OldRoots *roots, const void *file, uint64_t key, bool *is_fresh)
-{
-    Mentions *mentions = (Mentions *)map_get(&roots->by_file_and_folder, (uintptr_t)file, key);
-    *is_fresh = !mentions;
-    if (*is_fresh) {
-        mentions = allocate(1, sizeof *mentions);
-        map_put(&roots->by_file_and_folder, (uintptr_t)file, key, (uintptr_t)mentions);
-        VEC_PUSH(roots->all, mentions);
-    }
-    return mentions;
-}
-
 static const Mentions *mentions_in(const Check *check, const FileState *file, Manner manner)
 {
     FileCache *file_cache = check->file_cache;
-    bool is_fresh;
-    Mentions *mentions = cached_mentions(&file_cache->old_roots, file,
-                                         hash_text(check->folder).low + manner, &is_fresh);
-    if (!is_fresh)
+    OldRoots *roots = &file_cache->old_roots;
+    uint64_t key[] = {(uintptr_t)file, hash_text(check->folder).low, manner};
+    Mentions *mentions = (Mentions *)map_get_key(&roots->by_file_and_folder, key, COUNT_OF(key));
+    if (mentions)
         return mentions;
+    mentions = allocate(1, sizeof *mentions);
+    map_put_key(&roots->by_file_and_folder, key, COUNT_OF(key), (uintptr_t)mentions);
+    VEC_PUSH(roots->all, mentions);
+
     if (file->is_link)
         search_link(mentions, check->folder, file->path);
     if (manner == AS_CONTENT)
@@ -179,7 +171,7 @@ static void check_command_and_variables(const Check *check, const TestCase *test
         search_text(&mentions, check->folder,
                     test ? test_variable(test, variable->name) : getenv(variable->name));
     if (any_was_used(check, &mentions))
-        reasons_add_subject(reasons, REASON_USES_OLD_ROOT, "its command or a variable");
+        reasons_add_subject(reasons, REASON_COMMAND_NAMES_OLD_ROOT, NULL);
     mentions_free(&mentions);
 }
 

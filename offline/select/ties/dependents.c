@@ -4,12 +4,6 @@
 #include "offline/select/ties/histories.h"
 #include "offline/select/ties/provenance.h"
 
-enum {
-    /* Marks of a step: the writing of a selected test has reached it. */
-    REACHED = 1,
-    REACHED_BY_LASTING = 2
-};
-
 /* A damaged recording no longer says what its test writes. It could be any file that has been
  * written since the test began. */
 static void select_readers_after_damage(Decisions *decisions)
@@ -20,13 +14,10 @@ static void select_readers_after_damage(Decisions *decisions)
             first = decision;
     if (!first)
         return;
-    char *subject =
-        format_text("a file that \"%s\", whose recording is damaged, may write", first->name);
     VEC_EACH (decision, *decisions)
         if (decision->inputs_modified >= first->damaged_since - FILE_CLOCK_SLACK_SECONDS &&
             !decision_selects(decision) && !decision->is_obsolete)
-            reasons_add_subject(&decision->reasons, REASON_FED_BY_SELECTED, subject);
-    free(subject);
+            reasons_add_subject(&decision->reasons, REASON_FED_BY_DAMAGED, first->name);
 }
 
 typedef struct {
@@ -40,39 +31,38 @@ static bool can_select(const Spread *spread, size_t test)
     return !decision_selects(decision) && !decision->is_obsolete;
 }
 
-static void select_test(Spread *spread, size_t test, ReasonKind kind, const char *subject)
+static void select_test(Spread *spread, size_t test, Reason reason)
 {
-    reasons_add_subject(&spread->histories->tests[test].decision->reasons, kind, subject);
+    reasons_add(&spread->histories->tests[test].decision->reasons, reason);
     VEC_PUSH(spread->selected, test);
 }
 
-static void select_reader(Spread *spread, const History *history, const Step *writer,
-                          const Step *reader)
+static void select_reader(Spread *spread, const History *history, const FileAccess *writer,
+                          const FileAccess *reader)
 {
-    bool is_folder = history->aspect >= ASPECT_ENTRIES;
-    char *subject =
-        format_text("%s%s, %swhich the selected test \"%s\" writes", is_folder ? "the folder " : "",
-                    history->file->name, is_folder ? "in " : "",
-                    spread->histories->tests[writer->test].decision->name);
-    select_test(spread, reader->test, REASON_FED_BY_SELECTED, subject);
-    free(subject);
+    bool is_folder = history->aspect == ASPECT_ENTRIES || history->aspect == ASPECT_VACANCIES;
+    select_test(spread, reader->test,
+                (Reason){.kind = is_folder ? REASON_FOLDER_FED_BY_SELECTED : REASON_FED_BY_SELECTED,
+                         .subject = history->file->name,
+                         .other = spread->histories->tests[writer->test].decision->name});
 }
 
 /* What a test writes lasts until another starts the file afresh. If none does, it lasts into the
  * suite's next run, and so reaches the readers that come before the writer. */
-static void select_readers(Spread *spread, Part part)
+static void select_readers(Spread *spread, AccessRef ref)
 {
-    History *history = part.history;
-    const Step *writer = &history->steps.items[part.step];
-    unsigned mark = REACHED | (writer->bits & USE_LASTS ? REACHED_BY_LASTING : 0);
-    for (size_t i = 1; (writer->bits & USE_WRITES) && i < history->steps.count; i++) {
-        Step *step = &history->steps.items[(part.step + i) % history->steps.count];
-        if ((step->marks & mark) == mark)
+    History *history = ref.history;
+    const FileAccess *writer = &history->accesses.items[ref.index];
+    bool lasts = writer->bits & USE_LASTS;
+    for (size_t i = 1; (writer->bits & USE_WRITES) && i < history->accesses.count; i++) {
+        FileAccess *access = &history->accesses.items[(ref.index + i) % history->accesses.count];
+        if (lasts ? access->is_reached_by_lasting : access->is_reached)
             return;
-        step->marks |= mark;
-        if (step_feeds(writer, step) && can_select(spread, step->test))
-            select_reader(spread, history, writer, step);
-        if (spread->histories->is_ordered && step_starts_afresh(step))
+        access->is_reached = true;
+        access->is_reached_by_lasting |= lasts;
+        if (access_feeds(writer, access) && can_select(spread, access->test))
+            select_reader(spread, history, writer, access);
+        if (spread->histories->is_ordered && access_starts_afresh(access))
             return;
     }
 }
@@ -104,9 +94,11 @@ void dependents_select(FileCache *file_cache, Decisions *decisions)
         size_t test = spread.selected.items[i];
         LIST_EACH (needer, needers, test)
             if (can_select(&spread, *needer))
-                select_test(&spread, *needer, REASON_NEEDS_SELECTED, decisions->items[test].name);
-        VEC_EACH (part, histories.tests[test].parts)
-            select_readers(&spread, *part);
+                select_test(&spread, *needer,
+                            (Reason){.kind = REASON_NEEDS_SELECTED,
+                                     .subject = decisions->items[test].name});
+        VEC_EACH (ref, histories.tests[test].refs)
+            select_readers(&spread, *ref);
     }
     lists_free(&needers);
     free(spread.selected.items);

@@ -5,9 +5,7 @@
 #include "offline/select/ties/histories.h"
 
 enum {
-    ANY_READ = USE_READS | USE_GLANCES | USE_READS_BACK,
-    /* A step's mark: it reads what later tests left in the run before, so it waits for them. */
-    READS_AHEAD = 1
+    ANY_READ = USE_READS | USE_GLANCES | USE_READS_BACK
 };
 
 typedef struct {
@@ -22,9 +20,9 @@ typedef struct {
     VEC(Pair) reading_ahead;
 } Planner;
 
-static bool is_selected(const Planner *planner, const Step *step)
+static bool is_selected(const Planner *planner, const FileAccess *access)
 {
-    return decision_selects(planner->histories.tests[step->test].decision);
+    return decision_selects(planner->histories.tests[access->test].decision);
 }
 
 static void run_after(Planner *planner, size_t test, size_t earlier)
@@ -32,42 +30,42 @@ static void run_after(Planner *planner, size_t test, size_t earlier)
     VEC_PUSH(planner->plan->entries[test].dependencies, (Dependency){DEPENDENCY_AFTER, earlier});
 }
 
-static bool is_as_recorded(const Planner *planner, Part part)
+static bool is_as_recorded(const Planner *planner, AccessRef ref)
 {
-    const Step *step = &part.history->steps.items[part.step];
-    return (part.history->file->exists || (step->bits & USE_MISSES)) &&
-           !map_get(&planner->changed, step->test, (uintptr_t)part.history->file);
+    const FileAccess *access = &ref.history->accesses.items[ref.index];
+    return (ref.history->file->exists || (access->bits & USE_MISSES)) &&
+           !map_get(&planner->changed, access->test, (uintptr_t)ref.history->file);
 }
 
 /* Each writer in turn needs the one before it, unless it starts the file afresh. */
-static void need_file_writer(Planner *planner, Part part)
+static void need_file_writer(Planner *planner, AccessRef ref)
 {
-    const History *history = part.history;
-    const Step *step = &history->steps.items[part.step];
+    const History *history = ref.history;
+    const FileAccess *access = &history->accesses.items[ref.index];
     bool adds =
-        (step->bits & (USE_WRITES | USE_RESETS)) == USE_WRITES && (history->bits & USE_READS);
-    const Step *writer =
-        adds || (step->bits & (USE_READS | USE_GLANCES)) ? part_last_writer(part) : NULL;
-    if (!writer || !(adds || step_feeds(writer, step)))
+        (access->bits & (USE_WRITES | USE_RESETS)) == USE_WRITES && (history->bits & USE_READS);
+    const FileAccess *writer =
+        adds || (access->bits & (USE_READS | USE_GLANCES)) ? history_last_writer(ref) : NULL;
+    if (!writer || !(adds || access_feeds(writer, access)))
         return;
-    bool is_shared = history->writer_count > 1 && (adds || (step->bits & USE_READS));
-    if (is_selected(planner, writer) || is_shared || !is_as_recorded(planner, part))
+    bool is_shared = history->writer_count > 1 && (adds || (access->bits & USE_READS));
+    if (is_selected(planner, writer) || is_shared || !is_as_recorded(planner, ref))
         plan_add(planner->plan, writer->test);
 }
 
 /* The writers in a folder have nothing to do with each other, unless one makes it anew. */
-static void need_folder_writers(Planner *planner, Part part)
+static void need_folder_writers(Planner *planner, AccessRef ref)
 {
-    const History *history = part.history;
-    const Step *step = &history->steps.items[part.step];
-    if (!(step->bits & (USE_READS | USE_GLANCES)))
+    const History *history = ref.history;
+    const FileAccess *access = &history->accesses.items[ref.index];
+    if (!(access->bits & (USE_READS | USE_GLANCES)))
         return;
-    bool needs_all = !is_as_recorded(planner, part) || (history->bits & USE_RESETS);
-    for (size_t i = part.step; i-- > 0;) {
-        const Step *writer = &history->steps.items[i];
-        if (step_feeds(writer, step) && (needs_all || is_selected(planner, writer)))
+    bool needs_all = !is_as_recorded(planner, ref) || (history->bits & USE_RESETS);
+    for (size_t i = ref.index; i-- > 0;) {
+        const FileAccess *writer = &history->accesses.items[i];
+        if (access_feeds(writer, access) && (needs_all || is_selected(planner, writer)))
             plan_add(planner->plan, writer->test);
-        if (step_starts_afresh(writer))
+        if (access_starts_afresh(writer))
             break;
     }
 }
@@ -75,16 +73,17 @@ static void need_folder_writers(Planner *planner, Part part)
 /* A reader with no writer before it reads what the run before left. If a selected test will write
  * that anew, the reader waits for it. Not so if the file has changed: then the suite's own runner
  * would show the reader that change. */
-static void need_later_writers(Planner *planner, Part part)
+static void need_later_writers(Planner *planner, AccessRef ref)
 {
-    History *history = part.history;
-    Step *step = &history->steps.items[part.step];
-    if ((step->bits & (USE_READS | USE_MISSES | USE_WRITES)) != USE_READS ||
-        !is_as_recorded(planner, part) || part_last_writer(part))
+    History *history = ref.history;
+    FileAccess *access = &history->accesses.items[ref.index];
+    if ((access->bits & (USE_READS | USE_MISSES | USE_WRITES)) != USE_READS ||
+        !is_as_recorded(planner, ref) || history_last_writer(ref))
         return;
-    const Step *first = NULL, *last = NULL, *end = history->steps.items + history->steps.count;
+    const FileAccess *first = NULL, *last = NULL,
+                     *end = history->accesses.items + history->accesses.count;
     bool is_any_selected = false;
-    for (const Step *writer = step + 1; writer < end; writer++) {
+    for (const FileAccess *writer = access + 1; writer < end; writer++) {
         if (!(writer->bits & USE_WRITES))
             continue;
         first = first ? first : writer;
@@ -93,28 +92,29 @@ static void need_later_writers(Planner *planner, Part part)
     }
     if (!is_any_selected || (first->bits & USE_READS) || (last->bits & USE_REMOVES))
         return;
-    for (const Step *writer = first; writer <= last; writer++) {
+    for (const FileAccess *writer = first; writer <= last; writer++) {
         if (history->aspect == ASPECT_ENTRIES
                 ? !(writer->bits & USE_LASTS) || !is_selected(planner, writer)
                 : writer != last)
             continue;
-        step->marks = READS_AHEAD;
-        VEC_PUSH(planner->reading_ahead, (Pair){step->test, writer->test});
+        access->reads_ahead = true;
+        VEC_PUSH(planner->reading_ahead, (Pair){access->test, writer->test});
         plan_add(planner->plan, writer->test);
     }
 }
 
 static void need_writers(Planner *planner, size_t test)
 {
-    VEC_EACH (part, planner->histories.tests[test].parts) {
+    VEC_EACH (ref, planner->histories.tests[test].refs) {
         /* A fixture's clean-up takes away what it finds, and needs none of it. */
-        if (planner->is_cleanup[test] && (part->history->steps.items[part->step].bits & USE_WRITES))
+        if (planner->is_cleanup[test] &&
+            (ref->history->accesses.items[ref->index].bits & USE_WRITES))
             continue;
-        if (part->history->aspect == ASPECT_ENTRIES)
-            need_folder_writers(planner, *part);
+        if (ref->history->aspect == ASPECT_ENTRIES)
+            need_folder_writers(planner, *ref);
         else
-            need_file_writer(planner, *part);
-        need_later_writers(planner, *part);
+            need_file_writer(planner, *ref);
+        need_later_writers(planner, *ref);
     }
 }
 
@@ -133,9 +133,9 @@ static void need_named_writers(Planner *planner, size_t test)
         if ((*history)->aspect != ASPECT_CONTENT || !((*history)->bits & USE_LASTS) ||
             !command_names(&planner->plan->suite->items[test], (*history)->file))
             continue;
-        VEC_EACH (step, (*history)->steps)
-            if (step->test < test && (step->bits & USE_WRITES))
-                plan_add(planner->plan, step->test);
+        VEC_EACH (access, (*history)->accesses)
+            if (access->test < test && (access->bits & USE_WRITES))
+                plan_add(planner->plan, access->test);
     }
 }
 
@@ -152,7 +152,7 @@ static void add_needed(Planner *planner)
     }
 }
 
-/* Steps of one role may run at once; 0 is no role, and steps of ALONE go one at a time. */
+/* Accesses of one role may run at once; 0 is no role, and accesses of ALONE go one at a time. */
 typedef enum {
     NO_ROLE,
     READER,
@@ -160,28 +160,28 @@ typedef enum {
     ALONE
 } Role;
 
-static Role role_of(const History *history, const Step *step)
+static Role role_of(const History *history, const FileAccess *access)
 {
     if (history->aspect != ASPECT_ENTRIES)
-        return step->bits & USE_WRITES ? ALONE : READER;
-    bool reads = step->bits & (USE_READS | USE_GLANCES);
-    bool writes = step->bits & (history->bits & USE_READS ? USE_WRITES : USE_LASTS);
-    return (reads && writes) || (step->bits & USE_RESETS) ? ALONE
-           : reads                                        ? READER
-           : writes                                       ? WRITER
-                                                          : NO_ROLE;
+        return access->bits & USE_WRITES ? ALONE : READER;
+    bool reads = access->bits & (USE_READS | USE_GLANCES);
+    bool writes = access->bits & (history->bits & USE_READS ? USE_WRITES : USE_LASTS);
+    return (reads && writes) || (access->bits & USE_RESETS) ? ALONE
+           : reads                                          ? READER
+           : writes                                         ? WRITER
+                                                            : NO_ROLE;
 }
 
-/* The planned steps form groups of one role, each of which waits for the group before. */
+/* The planned accesses form groups of one role, each of which waits for the group before. */
 static void keep_order(Planner *planner, const History *history)
 {
     VEC(size_t) tests = {0};
     size_t previous_group = 0, group = 0;
     Role group_role = NO_ROLE;
-    VEC_EACH (step, history->steps) {
-        Role role = role_of(history, step);
-        if (role == NO_ROLE || step->marks == READS_AHEAD ||
-            !planner->plan->entries[step->test].is_planned)
+    VEC_EACH (access, history->accesses) {
+        Role role = role_of(history, access);
+        if (role == NO_ROLE || access->reads_ahead ||
+            !planner->plan->entries[access->test].is_planned)
             continue;
         if (role != group_role || role == ALONE) {
             previous_group = group;
@@ -189,16 +189,16 @@ static void keep_order(Planner *planner, const History *history)
             group_role = role;
         }
         for (size_t i = previous_group; i < group; i++)
-            run_after(planner, step->test, tests.items[i]);
-        VEC_PUSH(tests, step->test);
+            run_after(planner, access->test, tests.items[i]);
+        VEC_PUSH(tests, access->test);
     }
     free(tests.items);
 }
 
 static bool leaves_files(const HistoryTest *test)
 {
-    VEC_EACH (part, test->parts)
-        if (part->history->steps.items[part->step].bits & USE_LASTS)
+    VEC_EACH (ref, test->refs)
+        if (ref->history->accesses.items[ref->index].bits & USE_LASTS)
             return true;
     return false;
 }

@@ -162,7 +162,7 @@ static void add_read(Collector *collector, const RecordedInput *input)
         add(collector, input->path, aspect, bits);
 }
 
-static void survey(Collector *collector, const RecordedInput *input)
+static void index_input(Collector *collector, const RecordedInput *input)
 {
     if (input->kind == RTS_INPUT_ROOM && input->digest.high == RTS_ENTRY_FOLDER)
         map_put_text(&collector->would_make, input->path, true);
@@ -180,7 +180,7 @@ void file_uses_add(FileUses *uses, FileCache *file_cache, const Outputs *outputs
     Collector collector = {uses, file_cache, .outputs = outputs};
     const Recording *recording = outputs->recording;
     VEC_EACH (input, recording->inputs)
-        survey(&collector, input);
+        index_input(&collector, input);
     VEC_EACH (input, recording->inputs)
         if (rts_input_is_change(input->kind))
             add_write(&collector, input);

@@ -52,16 +52,16 @@ static void open_history(Histories *histories, const FileUse *use)
     history->bits |= use->bits & USE_SWEEPS;
 }
 
-static void add_step(Histories *histories, History *history, size_t test, const FileUse *use)
+static void add_access(Histories *histories, History *history, size_t test, const FileUse *use)
 {
-    size_t count = history->steps.count;
-    if (count == 0 || history->steps.items[count - 1].test != test) {
-        VEC_PUSH(histories->tests[test].parts, (Part){history, count});
-        VEC_PUSH(history->steps, (Step){.test = test});
+    size_t count = history->accesses.count;
+    if (count == 0 || history->accesses.items[count - 1].test != test) {
+        VEC_PUSH(histories->tests[test].refs, (AccessRef){history, count});
+        VEC_PUSH(history->accesses, (FileAccess){.test = test});
     }
-    Step *step = &history->steps.items[history->steps.count - 1];
-    history->writer_count += (use->bits & ~step->bits & USE_WRITES) != 0;
-    step->bits |= use->bits;
+    FileAccess *access = &history->accesses.items[history->accesses.count - 1];
+    history->writer_count += (use->bits & ~access->bits & USE_WRITES) != 0;
+    access->bits |= use->bits;
     history->bits |= use->bits;
 }
 
@@ -69,14 +69,14 @@ static void add_use(Histories *histories, size_t test, const FileUse *use)
 {
     History *history = histories_find(histories, use->file, use->aspect);
     if (history)
-        add_step(histories, history, test, use);
+        add_access(histories, history, test, use);
     /* What a changed test newly writes in a folder that is swept is gone before anyone can look
      * again. So to miss a name there counts as listing the folder. */
     history = use->aspect == ASPECT_VACANCIES && (use->bits & USE_READS)
                   ? histories_find(histories, use->file, ASPECT_ENTRIES)
                   : NULL;
     if (history && (history->bits & USE_SWEEPS))
-        add_step(histories, history, test, use);
+        add_access(histories, history, test, use);
 }
 
 void histories_make(Histories *histories, const Decisions *decisions)
@@ -97,9 +97,9 @@ void histories_make(Histories *histories, const Decisions *decisions)
 void histories_free(Histories *histories)
 {
     for (size_t i = 0; i < histories->test_count; i++)
-        free(histories->tests[i].parts.items);
+        free(histories->tests[i].refs.items);
     VEC_EACH (history, histories->all) {
-        free((*history)->steps.items);
+        free((*history)->accesses.items);
         free(*history);
     }
     free(histories->tests);
@@ -108,17 +108,17 @@ void histories_free(Histories *histories)
     map_free(&histories->by_file);
 }
 
-bool step_feeds(const Step *writer, const Step *reader)
+bool access_feeds(const FileAccess *writer, const FileAccess *reader)
 {
     return (writer->bits & USE_WRITES) &&
            ((reader->bits & USE_READS) ||
             ((reader->bits & USE_GLANCES) && (writer->bits & USE_LASTS)));
 }
 
-const Step *part_last_writer(Part part)
+const FileAccess *history_last_writer(AccessRef ref)
 {
-    for (size_t i = part.step; i-- > 0;)
-        if (part.history->steps.items[i].bits & USE_WRITES)
-            return &part.history->steps.items[i];
+    for (size_t i = ref.index; i-- > 0;)
+        if (ref.history->accesses.items[i].bits & USE_WRITES)
+            return &ref.history->accesses.items[i];
     return NULL;
 }

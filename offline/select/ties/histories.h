@@ -15,28 +15,31 @@
 #include "offline/select/decision.h"
 
 typedef struct {
-    uint32_t test;  /* an index in Histories.tests */
-    uint16_t bits;  /* USE_ bits */
-    uint16_t marks; /* free for the caller's use; 0 at first */
-} Step;
+    uint32_t test; /* an index in Histories.tests */
+    uint16_t bits; /* USE_ bits */
+    /* For dependents.c: what a selected test writes, or leaves for good, has come this far. */
+    bool is_reached : 1, is_reached_by_lasting : 1;
+    /* For file_ties.c: it reads what later tests left in the run before, so it waits for them. */
+    bool reads_ahead : 1;
+} FileAccess;
 
 typedef struct {
     const FileState *file;
     Aspect aspect;
-    VEC(Step) steps;
-    unsigned bits; /* of all steps together */
+    VEC(FileAccess) accesses;
+    unsigned bits; /* of all accesses together */
     size_t writer_count;
 } History;
 
-/* A test's part in a history. */
+/* Where a test comes in a history. */
 typedef struct {
     History *history;
-    size_t step;
-} Part;
+    size_t index; /* in its accesses */
+} AccessRef;
 
 typedef struct {
     Decision *decision;
-    VEC(Part) parts;
+    VEC(AccessRef) refs;
     size_t place; /* in Histories.order */
 } HistoryTest;
 
@@ -57,16 +60,16 @@ void histories_free(Histories *histories);
 /* NULL if no test writes that. */
 History *histories_find(const Histories *histories, const FileState *file, Aspect aspect);
 
-/* Whether the first step's writing can matter to the second. */
-bool step_feeds(const Step *writer, const Step *reader);
+/* Whether the first access's writing can matter to the second. */
+bool access_feeds(const FileAccess *writer, const FileAccess *reader);
 
-/* Whether nothing before the step matters to anything after it. */
-static inline bool step_starts_afresh(const Step *step)
+/* Whether nothing before the access matters to anything after it. */
+static inline bool access_starts_afresh(const FileAccess *access)
 {
-    return (step->bits & (USE_RESETS | USE_READS)) == USE_RESETS;
+    return (access->bits & (USE_RESETS | USE_READS)) == USE_RESETS;
 }
 
-/* The last step before that part which writes, or NULL. */
-const Step *part_last_writer(Part part);
+/* The last access before that one which writes, or NULL. */
+const FileAccess *history_last_writer(AccessRef ref);
 
 #endif

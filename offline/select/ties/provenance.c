@@ -8,28 +8,28 @@ enum {
     NANOSECONDS = 1000000000
 };
 
-static uint64_t date_of(const Histories *histories, const Step *step)
+static uint64_t date_of(const Histories *histories, const FileAccess *access)
 {
-    return histories->tests[step->test].decision->date_ns;
+    return histories->tests[access->test].decision->date_ns;
 }
 
-/* The step before that part from which the file is made anew on each run, or NULL. */
-static const Step *start_of(Part part)
+/* The access before that one from which the file is made anew on each run, or NULL. */
+static const FileAccess *start_of(AccessRef ref)
 {
-    for (size_t i = part.step; i-- > 0;) {
-        const Step *step = &part.history->steps.items[i];
-        if (step_starts_afresh(step) ||
-            ((step->bits & USE_MAKES_FOLDER) && !part.history->file->exists))
-            return step;
+    for (size_t i = ref.index; i-- > 0;) {
+        const FileAccess *access = &ref.history->accesses.items[i];
+        if (access_starts_afresh(access) ||
+            ((access->bits & USE_MAKES_FOLDER) && !ref.history->file->exists))
+            return access;
     }
     return NULL;
 }
 
 static bool is_made_by(const Histories *histories, size_t test, const FileState *file)
 {
-    VEC_EACH (part, histories->tests[test].parts)
-        if (part->history->file == file && (part->history->steps.items[part->step].bits &
-                                            (USE_RESETS | USE_REMOVES)) == USE_RESETS)
+    VEC_EACH (ref, histories->tests[test].refs)
+        if (ref->history->file == file && (ref->history->accesses.items[ref->index].bits &
+                                           (USE_RESETS | USE_REMOVES)) == USE_RESETS)
             return true;
     return false;
 }
@@ -48,23 +48,25 @@ static bool is_provided(const Histories *histories, size_t test, const FileState
 
 /* Whether the disk shows the work of this test or a later one, and earlier tests would put back
  * what this one found. Those that have changed are selected, and then so is this one. */
-static bool is_restored(const Histories *histories, Part part)
+static bool is_restored(const Histories *histories, AccessRef ref)
 {
-    const History *history = part.history;
-    const Step *reader = &history->steps.items[part.step], *start = start_of(part);
+    const History *history = ref.history;
+    const FileAccess *reader = &history->accesses.items[ref.index], *start = start_of(ref);
     /* One that looks first may leave a file alone if it is there. */
     if (!start || ((start->bits & USE_GLANCES) && history->aspect == ASPECT_CONTENT))
         return false;
     bool is_written_later = false;
-    for (const Step *step = start; step < history->steps.items + history->steps.count; step++) {
-        if (!(step->bits & USE_WRITES))
+    for (const FileAccess *access = start;
+         access < history->accesses.items + history->accesses.count; access++) {
+        if (!(access->bits & USE_WRITES))
             continue;
-        is_written_later |= step >= reader;
+        is_written_later |= access >= reader;
         /* The dates tell whether the reader was recorded with these writers before it. */
-        uint64_t date_ns = date_of(histories, step);
-        if (step < reader ? date_ns > date_of(histories, reader)
-                          : !(step->bits & USE_REMOVES) && date_ns > date_of(histories, start) &&
-                                date_ns < date_of(histories, reader))
+        uint64_t date_ns = date_of(histories, access);
+        if (access < reader
+                ? date_ns > date_of(histories, reader)
+                : !(access->bits & USE_REMOVES) && date_ns > date_of(histories, start) &&
+                      date_ns < date_of(histories, reader))
             return false;
     }
     return is_written_later;
@@ -78,9 +80,9 @@ static Map find_restored(const Histories *histories, size_t test)
         NOT_RESTORED
     };
     Map aspects = {0}, files = {0}, restored = {0};
-    VEC_EACH (part, histories->tests[test].parts)
-        if (is_restored(histories, *part))
-            map_add(&aspects, (uintptr_t)part->history->file, part->history->aspect);
+    VEC_EACH (ref, histories->tests[test].refs)
+        if (is_restored(histories, *ref))
+            map_add(&aspects, (uintptr_t)ref->history->file, ref->history->aspect);
     const FileUses *uses = &histories->tests[test].decision->uses;
     for (size_t i = 0; aspects.used > 0 && i < uses->count; i++) {
         const FileUse *use = &uses->items[i];
@@ -98,14 +100,14 @@ static Map find_restored(const Histories *histories, size_t test)
     return restored;
 }
 
-static const Step *last_writer_before(const Histories *histories, const History *history,
-                                      size_t test)
+static const FileAccess *last_writer_before(const Histories *histories, const History *history,
+                                            size_t test)
 {
-    const Step *last = NULL;
-    VEC_EACH (step, history->steps)
-        if ((step->bits & USE_WRITES) &&
-            histories->tests[step->test].place < histories->tests[test].place)
-            last = step;
+    const FileAccess *last = NULL;
+    VEC_EACH (access, history->accesses)
+        if ((access->bits & USE_WRITES) &&
+            histories->tests[access->test].place < histories->tests[test].place)
+            last = access;
     return last;
 }
 
@@ -119,9 +121,9 @@ static bool is_listing_restored(const Histories *histories, size_t test, const F
         const FileState *file = (*history)->file;
         const char *name =
             (*history)->aspect == ASPECT_EXISTENCE ? path_below(folder->path, file->path) : NULL;
-        const Step *writer = name && name[0] && !strchr(name, '/')
-                                 ? last_writer_before(histories, *history, test)
-                                 : NULL;
+        const FileAccess *writer = name && name[0] && !strchr(name, '/')
+                                       ? last_writer_before(histories, *history, test)
+                                       : NULL;
         if (!writer || !(writer->bits & USE_RESETS))
             continue;
         if (file->exists && (writer->bits & USE_REMOVES))
@@ -158,13 +160,13 @@ static void settle_changes(const Histories *histories, size_t test)
 static void check_stale_outputs(const Histories *histories, size_t test)
 {
     Decision *decision = histories->tests[test].decision;
-    VEC_EACH (part, histories->tests[test].parts) {
-        const History *history = part->history;
+    VEC_EACH (ref, histories->tests[test].refs) {
+        const History *history = ref->history;
         if (decision_selects(decision) || decision->is_obsolete ||
             history->aspect != ASPECT_CONTENT || !history->file->exists ||
-            !(history->steps.items[part->step].bits & USE_READS))
+            !(history->accesses.items[ref->index].bits & USE_READS))
             continue;
-        const Step *writer = part_last_writer(*part);
+        const FileAccess *writer = history_last_writer(*ref);
         uint64_t written_ns = writer && (writer->bits & USE_RESETS)
                                   ? histories->tests[writer->test].decision->date_ns
                                   : 0;
@@ -177,9 +179,9 @@ static void check_stale_outputs(const Histories *histories, size_t test)
     }
 }
 
-static bool reads_what_others_make(Part part)
+static bool reads_what_others_make(AccessRef ref)
 {
-    return (part.history->steps.items[part.step].bits & USE_READS) && start_of(part);
+    return (ref.history->accesses.items[ref.index].bits & USE_READS) && start_of(ref);
 }
 
 /* Selects the readers that were recorded with this test's work in their files. */
@@ -187,16 +189,14 @@ static void check_former_writer(const Histories *histories, const Recording *for
                                 const FileUse *use)
 {
     History *history = histories_find(histories, use->file, use->aspect);
-    for (size_t i = 0; history && i < history->steps.count; i++) {
-        Decision *reader = histories->tests[history->steps.items[i].test].decision;
-        Part part = {history, i};
+    for (size_t i = 0; history && i < history->accesses.count; i++) {
+        Decision *reader = histories->tests[history->accesses.items[i].test].decision;
+        AccessRef ref = {history, i};
         if (decision_selects(reader) || reader->is_obsolete || reader->date_ns < former->date_ns ||
-            !reads_what_others_make(part) || date_of(histories, start_of(part)) > former->date_ns)
+            !reads_what_others_make(ref) || date_of(histories, start_of(ref)) > former->date_ns)
             continue;
-        char *subject = format_text("%s, which \"%s\" wrote before it left the suite",
-                                    use->file->name, former->name);
-        reasons_add_subject(&reader->reasons, REASON_FED_BY_SELECTED, subject);
-        free(subject);
+        reasons_add_subjects(&reader->reasons, REASON_FED_BY_FORMER_TEST, use->file->name,
+                             former->name);
     }
 }
 
@@ -241,8 +241,8 @@ void provenance_check(FileCache *file_cache, const Histories *histories)
     for (size_t i = 0; i < histories->test_count; i++) {
         settle_changes(histories, i);
         check_stale_outputs(histories, i);
-        VEC_EACH (part, histories->tests[i].parts)
-            has_chains = has_chains || reads_what_others_make(*part);
+        VEC_EACH (ref, histories->tests[i].refs)
+            has_chains = has_chains || reads_what_others_make(*ref);
     }
     if (has_chains)
         check_former_tests(file_cache, histories);

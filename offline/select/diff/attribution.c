@@ -1,4 +1,6 @@
-#include "offline/select/diff/survey.h"
+#include "offline/select/diff/attribution.h"
+
+#include <assert.h>
 
 #include "dwarf/support/extent.h"
 #include "offline/select/diff/contents.h"
@@ -19,7 +21,7 @@ static size_t pointer_pair_above(const Lockstep *lockstep, uint64_t address)
                         address + 1);
 }
 
-uint64_t survey_limit(const Lockstep *lockstep, size_t index)
+uint64_t attribution_limit(const Lockstep *lockstep, size_t index)
 {
     const Layout *older = &lockstep->pair->older;
     uint64_t address = lockstep->pointer_pairs.items[index].at.older;
@@ -97,23 +99,24 @@ static void compare_rest_of_literal(Lockstep *lockstep, size_t index, uint64_t l
         contents_compare_pointed(lockstep, (Range){limit, end}, shift, false);
 }
 
-static void survey_unnamed(Lockstep *lockstep, size_t index, Survey depth, Ranges *claimed)
+static void attribute_unnamed(Lockstep *lockstep, size_t index, AttributionPass pass,
+                              Ranges *claimed)
 {
     PointerPair *pointer_pair = &lockstep->pointer_pairs.items[index];
-    uint64_t start = pointer_pair->at.older, limit = survey_limit(lockstep, index);
+    uint64_t start = pointer_pair->at.older, limit = attribution_limit(lockstep, index);
     uint64_t end = text_end(&lockstep->pair->older, start);
     bool is_text = end && !may_be_numbers(&lockstep->pair->older, start) &&
                    !ranges_meet(&lockstep->pointed, end, limit);
     pointer_pair->target = is_text ? TARGET_TEXT : TARGET_UNNAMED;
     Range range = {start, is_text ? end : limit};
-    if (depth == SURVEY_FINAL && ranges_meet(&lockstep->pointed, range.start, range.end))
+    if (pass == ATTRIBUTE_FINAL && ranges_meet(&lockstep->pointed, range.start, range.end))
         pointer_pair->is_explained = true;
     ranges_add(claimed, range.start, range.end);
     /* What follows a string may yet get a pointer pair of its own. */
-    if (depth == SURVEY_FINAL ||
-        (!is_text && (depth == SURVEY_ALL || end < start + sizeof(uint64_t))))
+    if (pass == ATTRIBUTE_FINAL ||
+        (!is_text && (pass == ATTRIBUTE_ALL || end < start + sizeof(uint64_t))))
         compare_unsettled(lockstep, range, shift_of(pointer_pair->at));
-    if (depth == SURVEY_FINAL)
+    if (pass == ATTRIBUTE_FINAL)
         compare_rest_of_literal(lockstep, index, limit);
 }
 
@@ -129,73 +132,76 @@ static bool is_token(const PointerPair *pointer_pair)
 }
 
 /* Some pointer led here that starts outside: try each that could have. */
-static void survey_orphan(Lockstep *lockstep, Range range, const Symbol *object)
+static void attribute_unclaimed_range(Lockstep *lockstep, Range range, const Symbol *object)
 {
     const BuildPair *pair = lockstep->pair;
     const Section *section = image_section_at(pair->older.image, range.start);
-    uint64_t address_map[3];
+    uint64_t shifts[3];
     size_t count = 0, above = pointer_pair_above(lockstep, range.start);
     for (size_t i = above ? above - 1 : 0; i <= above && i < lockstep->examined; i++)
         if (!is_token(&lockstep->pointer_pairs.items[i]) &&
             same_segment(pair->older.image, range.start, lockstep->pointer_pairs.items[i].at.older))
-            address_map[count++] = shift_of(lockstep->pointer_pairs.items[i].at);
+            shifts[count++] = shift_of(lockstep->pointer_pairs.items[i].at);
     const Symbol *namesake = object ? layout_only_label_named(&pair->newer, object->name) : NULL;
     const Section *counterpart =
         section ? image_section_named(pair->newer.image, section->name) : NULL;
     /* With no pointer pair near, the code has reached it by a distance that has not changed. */
     if (count == 0)
-        address_map[count++] = counterpart ? counterpart->start - section->start : 0;
+        shifts[count++] = counterpart ? counterpart->start - section->start : 0;
     if (namesake)
-        address_map[count++] = namesake->start - object->start;
+        shifts[count++] = namesake->start - object->start;
     for (size_t i = 0; i < count; i++)
-        contents_compare_pointed(lockstep, range, address_map[i], namesake && i == count - 1);
+        contents_compare_pointed(lockstep, range, shifts[i], namesake && i == count - 1);
 }
 
-static void survey_orphans(Lockstep *lockstep, const Ranges *claimed)
+static void attribute_unclaimed(Lockstep *lockstep, const Ranges *claimed)
 {
     const Layout *older = &lockstep->pair->older;
     VEC_EACH (pointed, lockstep->pointed) {
-        for (Range window = *pointed, orphan; ranges_next_outside(claimed, &window, &orphan);) {
-            for (uint64_t end; orphan.start < orphan.end; orphan.start = end) {
-                const Symbol *object = layout_object_at(older, orphan.start);
-                const Symbol *next = layout_object_after(older, orphan.start);
-                const Section *section = image_section_at(older->image, orphan.start);
-                end = lesser(orphan.end, object ? object->end : next ? next->start : UINT64_MAX);
+        for (Range window = *pointed, unclaimed;
+             ranges_next_outside(claimed, &window, &unclaimed);) {
+            for (uint64_t end; unclaimed.start < unclaimed.end; unclaimed.start = end) {
+                const Symbol *object = layout_object_at(older, unclaimed.start);
+                const Symbol *next = layout_object_after(older, unclaimed.start);
+                const Section *section = image_section_at(older->image, unclaimed.start);
+                end = lesser(unclaimed.end, object ? object->end : next ? next->start : UINT64_MAX);
                 end = section ? lesser(end, section->end) : end;
-                survey_orphan(lockstep, (Range){orphan.start, end}, object);
+                attribute_unclaimed_range(lockstep, (Range){unclaimed.start, end}, object);
             }
         }
     }
 }
 
-void survey(Lockstep *lockstep, Survey depth)
+void attribution_run(Lockstep *lockstep, AttributionPass pass)
 {
+    assert(lockstep->examined == lockstep->pointer_pairs.count);
     Reasons *reasons = lockstep->reasons, premature = {0};
     size_t certain_pieces = lockstep->pieces.count;
     bool compared_thread_block = lockstep->compared_thread_block;
-    if (depth != SURVEY_FINAL)
+    if (pass != ATTRIBUTE_FINAL)
         lockstep->reasons = &premature;
     VEC_SORT(lockstep->pointer_pairs, compare_pointer_pairs);
 
     for (size_t i = 0; i < lockstep->examined; i++)
         if (lockstep->pointer_pairs.items[i].target == TARGET_OFFSETS)
             tables_pair_offsets(lockstep, lockstep->pointer_pairs.items[i].at,
-                                survey_limit(lockstep, i));
+                                attribution_limit(lockstep, i));
     Ranges claimed = {0};
     for (size_t i = 0; i < lockstep->examined; i++)
-        if (lockstep->pointer_pairs.items[i].target >= TARGET_TEXT)
-            survey_unnamed(lockstep, i, depth, &claimed);
-    if (depth != SURVEY_UNNAMED) {
+        if (lockstep->pointer_pairs.items[i].target == TARGET_TEXT ||
+            lockstep->pointer_pairs.items[i].target == TARGET_UNNAMED)
+            attribute_unnamed(lockstep, i, pass, &claimed);
+    if (pass != ATTRIBUTE_UNNAMED) {
         VEC_EACH (range, lockstep->claimed)
             VEC_PUSH(claimed, *range);
         VEC_EACH (range, lockstep->settled)
             VEC_PUSH(claimed, *range);
         ranges_normalise(&claimed);
-        survey_orphans(lockstep, &claimed);
+        attribute_unclaimed(lockstep, &claimed);
     }
     free(claimed.items);
 
-    if (depth != SURVEY_FINAL) {
+    if (pass != ATTRIBUTE_FINAL) {
         lockstep->pieces.count = certain_pieces;
         lockstep->compared_thread_block = compared_thread_block;
     }

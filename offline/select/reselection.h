@@ -3,8 +3,8 @@
  * decided again. A selected test may have run too early, or in another shard, so it runs again if a
  * file that it reads or misses has changed unexpectedly.
  */
-#ifndef OFFLINE_SELECT_AFTERMATH_H
-#define OFFLINE_SELECT_AFTERMATH_H
+#ifndef OFFLINE_SELECT_RESELECTION_H
+#define OFFLINE_SELECT_RESELECTION_H
 
 #include "offline/record/plan.h"
 #include "offline/select/selector.h"
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     WatchedFile file;
     VEC(size_t) tests; /* the selected ones that read it */
-} Premise;
+} WatchedInput;
 
 /* It borrows the selector and the suite. Zeroed, it may only be freed. */
 typedef struct {
@@ -26,16 +26,16 @@ typedef struct {
     const Suite *suite;
     bool *was_selected; /* by the suite's index */
     VEC(WatchedFile) files;
-    VEC(Premise) premises; /* until the first run has ended, so that no test runs for ever */
-} Aftermath;
+    VEC(WatchedInput) inputs; /* until the first run has ended, so that no test runs for ever */
+} Reselection;
 
 /* The decisions are those for the whole suite, whatever the shard. */
-void aftermath_init(Aftermath *aftermath, const Selector *selector, const Suite *suite,
-                    const Decisions *decisions);
-void aftermath_free(Aftermath *aftermath);
+void reselection_init(Reselection *reselection, const Selector *selector, const Suite *suite,
+                      const Decisions *decisions);
+void reselection_free(Reselection *reselection);
 
 /* Fills an empty plan with the tests that are selected now and are still to run, and with what
  * they need. They may be another shard's, since only this one has seen the change. */
-bool aftermath_plan(Aftermath *aftermath, Plan *plan, Error *error);
+bool reselection_plan(Reselection *reselection, Plan *plan, Error *error);
 
 #endif
