@@ -1,6 +1,6 @@
 #include "offline/cli/subject.h"
 #include "offline/report/anomalies.h"
-#include "offline/report/chains.h"
+#include "offline/report/report.h"
 
 static void print(Subject *subject, const Anomalies *anomalies, Format format)
 {

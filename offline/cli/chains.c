@@ -4,6 +4,7 @@
 #include "offline/cli/subject.h"
 #include "offline/dataflow/chains/query.h"
 #include "offline/report/chains.h"
+#include "offline/report/report.h"
 
 /* `file` gets a text for the caller to free, or NULL. */
 static bool read_line(const char *value, ChainQuery *query, char **file, Error *error)

@@ -1,6 +1,7 @@
 #include "offline/cli/options.h"
-#include "offline/report/chains.h"
+#include "offline/report/report.h"
 #include "offline/report/coverage.h"
+#include "offline/report/blind_spots.h"
 
 typedef struct {
     size_t criterion, by_function, top;

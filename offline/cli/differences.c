@@ -3,7 +3,7 @@
 
 #include "offline/cli/options.h"
 #include "offline/diagnose/impact/reduction.h"
-#include "offline/report/chains.h"
+#include "offline/report/report.h"
 #include "offline/report/differences.h"
 
 static bool is_same_file(const char *a, const char *b)

@@ -1,5 +1,6 @@
 #include "offline/cli/options.h"
 #include "offline/report/impact.h"
+#include "offline/report/blind_spots.h"
 
 enum {
     /* Code review sites take some thousands of results. */
@@ -21,7 +22,7 @@ static void print(const Impact *impact, Format format, size_t top)
         impact_print_sarif(impact, top);
     else
         impact_print_text(impact, top);
-    notes_print(&impact->notes);
+    impact_print_notes(impact);
     char *summary = impact_summary(impact);
     fprintf(stderr, "%s\n", summary);
     free(summary);

@@ -1,5 +1,5 @@
 #include "offline/cli/subject.h"
-#include "offline/report/chains.h"
+#include "offline/report/report.h"
 #include "offline/report/integration.h"
 
 static bool read_edges(const Arguments *arguments, const Program *program, IntegrationEdges *edges,
@@ -30,8 +30,9 @@ static void run_steps(Subject *subject, const Arguments *arguments, const Store 
     chain_table_init(&covered, lines, FACT_NONE);
     TestRuns test_runs;
     integrate(&subject->analysis, edges, &steps, &inputs);
-    bool has_tests = test_runs_list(&test_runs, store, &subject->site_table, &(Error){0}) &&
-                     list_covered_chains(&subject->analysis, &test_runs, &covered);
+    bool has_tests =
+        test_runs_list(&test_runs, store, &subject->site_table, TARGET_ON_DISK, &(Error){0}) &&
+        list_covered_chains(&subject->analysis, &test_runs, &covered);
     Integration integration = {&subject->analysis.program, edges, &steps, &inputs,
                                has_tests ? &covered : NULL};
     if (!has_tests)

@@ -1,6 +1,6 @@
 #include "offline/cli/subject.h"
 
-#include "offline/diagnose/coverage/blind_spots.h"
+#include "offline/report/report.h"
 
 bool subject_open(Subject *subject, const Arguments *arguments, const Store *store,
                   bool accesses_all_variables, Error *error)

@@ -142,11 +142,3 @@ size_t analysis_count_optimised(const Analysis *analysis)
         count += function->is_optimised && node_is_in_scope(program, function->first_node);
     return count;
 }
-
-char *optimised_note(size_t count)
-{
-    return format_text(
-        "%zu function%s optimised: variables that the compiler removed or merged are "
-        "missing, and lines may be off; -O0 gives those of the source",
-        count, count == 1 ? " is" : "s are");
-}

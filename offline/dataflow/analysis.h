@@ -48,7 +48,4 @@ const Ids *analysis_reaching(Analysis *analysis, AccessId read);
 /* How many functions in the scope are optimised. */
 size_t analysis_count_optimised(const Analysis *analysis);
 
-/* What that means for the results, as a sentence. The caller frees it. */
-char *optimised_note(size_t count);
-
 #endif

@@ -175,10 +175,3 @@ void chains_print_json(const ChainTable *table, const Texts *notes)
     stream_close_array(&printer.stream);
     stream_free(&printer.stream);
 }
-
-void notes_print(const Texts *notes)
-{
-    fflush(stdout);
-    VEC_EACH (note, *notes)
-        fprintf(stderr, "note: %s\n", *note);
-}

@@ -48,7 +48,4 @@ void stream_free(JsonStream *stream);
 void chains_print_text(const ChainTable *table);
 void chains_print_json(const ChainTable *table, const Texts *notes);
 
-/* To standard error. */
-void notes_print(const Texts *notes);
-
 #endif

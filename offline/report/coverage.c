@@ -1,6 +1,10 @@
 #include "offline/report/coverage.h"
 
+#include <assert.h>
+
 #include "offline/report/chains.h"
+#include "offline/report/blind_spots.h"
+#include "offline/report/report.h"
 
 typedef struct {
     const Tallies *tallies;
@@ -10,6 +14,44 @@ typedef struct {
     JsonStream stream;
     bool wants_covered;
 } Printer;
+
+Texts adequacy_notes(const Adequacy *adequacy)
+{
+    Texts notes = {0};
+    size_t stale = test_runs_count(&adequacy->test_runs, RUN_STATUS_OTHER_BUILD),
+           unusable = adequacy->test_runs.all.count - adequacy->counted_tests - stale;
+    if (stale)
+        VEC_PUSH(notes, format_text("left out %zu test%s that changes could affect; record again",
+                                    stale, plural_ending(stale)));
+    if (unusable)
+        VEC_PUSH(notes,
+                 format_text("left out %zu test%s skipped, obsolete or without a usable trace",
+                             unusable, unusable == 1 ? " that is" : "s that are"));
+    if (adequacy->tests_with_pairs < adequacy->counted_tests)
+        VEC_PUSH(notes, format_text("%zu of %zu tests were recorded without def-use, and count "
+                                    "for nodes and edges alone",
+                                    adequacy->counted_tests - adequacy->tests_with_pairs,
+                                    adequacy->counted_tests));
+    if (adequacy->unforeseen)
+        VEC_PUSH(notes, format_text("the tests ran %zu chain%s that the static analysis did not "
+                                    "foresee; they are counted",
+                                    adequacy->unforeseen, plural_ending(adequacy->unforeseen)));
+    if (adequacy->optimised_functions)
+        VEC_PUSH(notes, optimised_note(adequacy->optimised_functions));
+    blind_spots_list(&adequacy->blind_spots, adequacy->blind_spots.all.count, &notes);
+    return notes;
+}
+
+char *nearest_phrase(Nearest nearest, const char *test_name)
+{
+    static const char *const phrases[NEAR_NONE] = {
+        [NEAR_BOTH] = "uses this definition elsewhere, and runs the use",
+        [NEAR_DEFINITION] = "uses this definition elsewhere",
+        [NEAR_DEFINING_LINE] = "runs the definition",
+        [NEAR_USE] = "runs the use"};
+    assert(nearest.nearness < NEAR_NONE);
+    return format_text("nearest test: %s, which %s", test_name, phrases[nearest.nearness]);
+}
 
 static const Place *place_of(const Adequacy *adequacy, LineId line)
 {

@@ -12,6 +12,12 @@ void coverage_print_json(const Tallies *tallies, Criterion criterion);
 /* Its branches are the edges, or for a criterion about chains the chains. */
 void coverage_print_lcov(const Tallies *tallies, Criterion criterion);
 
+/* What limits the figures, as sentences. The caller frees them. */
+Texts adequacy_notes(const Adequacy *adequacy);
+
+/* Names the test, which must be near, and says what it does. The caller frees it. */
+char *nearest_phrase(Nearest nearest, const char *test_name);
+
 /* A new object with a member for each criterion. */
 json_t *json_tallies(const Tally tallies[CRITERION_LIMIT]);
 

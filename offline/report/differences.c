@@ -17,9 +17,9 @@ static const SourceLine *statement_line(const Differences *differences, size_t i
     return &differences->lines[SIDE_NEW].items[differences->statements.items[index]];
 }
 
-static LineShare statement_share(const Differences *differences, size_t index)
+static LineInvolvement statement_involvement(const Differences *differences, size_t index)
 {
-    return differences->shares[differences->statements.items[index]];
+    return differences->involvements[differences->statements.items[index]];
 }
 
 static int compare_passages(const void *left, const void *right)
@@ -45,8 +45,9 @@ static Passages list_passages(const Differences *differences)
             VEC_PUSH(passages, (Passage){{i, 0}, UINT32_MAX, false});
         Passage *passage = &passages.items[passages.count - 1];
         passage->statements.count++;
-        passage->distance = lesser(passage->distance, statement_share(differences, i).distance);
-        passage->is_kept |= statement_share(differences, i).share >= SHARE_KEPT;
+        passage->distance =
+            lesser(passage->distance, statement_involvement(differences, i).distance);
+        passage->is_kept |= statement_involvement(differences, i).involvement >= LINE_KEPT;
     }
     VEC_SORT(passages, compare_passages);
     while (passages.count > 0 && !passages.items[passages.count - 1].is_kept)
@@ -54,9 +55,9 @@ static Passages list_passages(const Differences *differences)
     return passages;
 }
 
-static void print_line(const SourceFile *file, unsigned line, Share share)
+static void print_line(const SourceFile *file, unsigned line, Involvement involvement)
 {
-    printf("%c %5u  %s\n", " -+wsD"[share], line,
+    printf("%c %5u  %s\n", " -+wsD"[involvement], line,
            line - 1 < file->lines.count ? file->lines.items[line - 1] : "");
 }
 
@@ -73,8 +74,8 @@ static void print_passage(const Differences *differences, Sources *sources, cons
     SPAN_EACH (i, passage->statements) {
         unsigned line = statement_line(differences, i)->place.line;
         for (; next < line && next <= file->lines.count; next++)
-            print_line(file, next, SHARE_NO_STATEMENT);
-        print_line(file, line, statement_share(differences, i).share);
+            print_line(file, next, LINE_NO_STATEMENT);
+        print_line(file, line, statement_involvement(differences, i).involvement);
         next = line + 1;
     }
     putchar('\n');
@@ -95,22 +96,22 @@ void differences_print_text(const Differences *differences, const Store *store, 
     sources_free(&sources);
 }
 
-static int compare_distances(const void *left, const void *right, void *shares)
+static int compare_distances(const void *left, const void *right, void *involvements)
 {
     const uint32_t *a = left, *b = right;
-    int order =
-        compare_numbers(statement_share(shares, *a).distance, statement_share(shares, *b).distance);
+    int order = compare_numbers(statement_involvement(involvements, *a).distance,
+                                statement_involvement(involvements, *b).distance);
     return order ? order : compare_numbers(*a, *b);
 }
 
-/* The statements with a share from `least` to `most`, the nearest first. */
-static Ids list_statements(const Differences *differences, Share least, Share most)
+/* The statements with an involvement from `least` to `most`, the nearest first. */
+static Ids list_statements(const Differences *differences, Involvement least, Involvement most)
 {
     Ids found = {allocate(differences->statements.count, sizeof(uint32_t)), 0,
                  differences->statements.count};
     for (uint32_t i = 0; i < differences->statements.count; i++)
-        if (statement_share(differences, i).share >= least &&
-            statement_share(differences, i).share <= most)
+        if (statement_involvement(differences, i).involvement >= least &&
+            statement_involvement(differences, i).involvement <= most)
             found.items[found.count++] = i;
     qsort_r(found.items, found.count, sizeof *found.items, compare_distances, (void *)differences);
     return found;
@@ -120,12 +121,12 @@ void differences_print_json(const Differences *differences, const Texts *notes)
 {
     static const struct {
         const char *name;
-        Share least, most;
-    } sets[] = {{"direct", SHARE_DIRECT, SHARE_DIRECT},
-                {"strong", SHARE_STRONG, SHARE_DIRECT},
-                {"weak", SHARE_WEAK, SHARE_WEAK},
-                {"kept", SHARE_KEPT, SHARE_DIRECT},
-                {"skipped", SHARE_SKIPPED, SHARE_SKIPPED}};
+        Involvement least, most;
+    } sets[] = {{"direct", LINE_DIRECT, LINE_DIRECT},
+                {"strong", LINE_STRONG, LINE_DIRECT},
+                {"weak", LINE_WEAK, LINE_WEAK},
+                {"kept", LINE_KEPT, LINE_DIRECT},
+                {"skipped", LINE_SKIPPED, LINE_SKIPPED}};
     json_t *report = json_report();
     json_object_set_new(report, "notes", json_texts(notes));
     for (size_t i = 0; i < COUNT_OF(sets); i++) {
@@ -142,14 +143,14 @@ void differences_print_json(const Differences *differences, const Texts *notes)
 
 void differences_print_sarif(const Differences *differences, const char *root)
 {
-    static const char *const texts[SHARE_LIMIT][2] = {
-        [SHARE_WEAK] = {"weak", "The change affects this line in some calls of its function."},
-        [SHARE_STRONG] = {"strong", "The change affects this line, whoever calls its function."},
-        [SHARE_DIRECT] = {"direct", "This line, or what it depends on directly, has changed."}};
+    static const char *const texts[INVOLVEMENT_LIMIT][2] = {
+        [LINE_WEAK] = {"weak", "The change affects this line in some calls of its function."},
+        [LINE_STRONG] = {"strong", "The change affects this line, whoever calls its function."},
+        [LINE_DIRECT] = {"direct", "This line, or what it depends on directly, has changed."}};
     json_t *log = sarif_log(root);
-    Ids statements = list_statements(differences, SHARE_WEAK, SHARE_DIRECT);
+    Ids statements = list_statements(differences, LINE_WEAK, LINE_DIRECT);
     VEC_EACH (index, statements) {
-        const char *const *text = texts[statement_share(differences, *index).share];
+        const char *const *text = texts[statement_involvement(differences, *index).involvement];
         sarif_add(log, &(SarifResult){text[0], text[1], "note", text[1],
                                       .place = statement_line(differences, *index)->place});
     }
@@ -162,6 +163,6 @@ void differences_print_summary(const Differences *differences)
     const size_t *counts = differences->counts;
     size_t all = differences->statements.count;
     fprintf(stderr, "kept %zu of %zu lines; %zu strongly and %zu weakly affected\n",
-            all - counts[SHARE_SKIPPED], all, counts[SHARE_STRONG] + counts[SHARE_DIRECT],
-            counts[SHARE_WEAK]);
+            all - counts[LINE_SKIPPED], all, counts[LINE_STRONG] + counts[LINE_DIRECT],
+            counts[LINE_WEAK]);
 }

@@ -1,25 +1,80 @@
 #include "offline/report/impact.h"
 
 #include "offline/report/sarif.h"
+#include "offline/report/blind_spots.h"
+#include "offline/report/report.h"
+#include "offline/report/coverage.h"
 
 enum {
     MAX_NAMED_TESTS = 3
 };
 
+const char *const cause_names[CAUSE_LIMIT] = {
+    [CAUSE_NEW] = "new", [CAUSE_PATH] = "path", [CAUSE_VALUE] = "value"};
+
+static const char *const test_class_names[TEST_CLASS_LIMIT] = {
+    [TEST_RETESTABLE] = "retestable", [TEST_REUSABLE] = "reusable", [TEST_OBSOLETE] = "obsolete"};
+
+static const struct {
+    const char *name;  /* in JSON */
+    const char *thing; /* precedes the edit's name or line; NULL if it has neither */
+    const char *change;
+} edit_words[EDIT_KIND_LIMIT] = {
+    [EDIT_USE_DELETED] = {"use-deleted", "use of", "deleted"},
+    [EDIT_USE_INSERTED] = {"use-inserted", "use of", "inserted"},
+    [EDIT_DEFINITION_DELETED] = {"definition-deleted", "definition of", "deleted"},
+    [EDIT_DEFINITION_INSERTED] = {"definition-inserted", "definition of", "inserted"},
+    [EDIT_EDGE_DELETED] = {"edge-deleted", "edge to", "deleted"},
+    [EDIT_EDGE_INSERTED] = {"edge-inserted", "edge to", "inserted"},
+    [EDIT_FUNCTION_DELETED] = {"function-deleted", "function", "deleted"},
+    [EDIT_FUNCTION_INSERTED] = {"function-inserted", "function", "inserted"},
+    [EDIT_OPERATOR_CHANGED] = {"operator-changed", NULL, "operator or constant changed"},
+    [EDIT_CONDITION_CHANGED] = {"condition-changed", NULL, "condition changed"},
+    [EDIT_DATA_CHANGED] = {"data-changed", NULL, "initial value of what it reads changed"}};
+
 char *edit_phrase(const Edit *edit)
 {
-    static const char *const things[] = {"use of", "definition of", "edge to", "function"};
-    static const char *const changes[] = {"operator or constant changed", "condition changed",
-                                          "initial value of what it reads changed"};
-    const char *build = edit->is_in_old_build ? " (a line of the old build)" : "";
-    if (edit->kind >= EDIT_OPERATOR_CHANGED)
-        return format_text("%s%s", changes[edit->kind - EDIT_OPERATOR_CHANGED], build);
-    char *line = format_text("line %u", edit->to.line),
-         *phrase =
-             format_text("%s %s %s%s", things[edit->kind / SIDES], edit->name ? edit->name : line,
-                         edit->kind % SIDES == SIDE_NEW ? "inserted" : "deleted", build);
-    free(line);
-    return phrase;
+    const char *thing = edit_words[edit->kind].thing, *change = edit_words[edit->kind].change;
+    const char *build = edit->is_in_older_build ? " (a line of the old build)" : "";
+    if (!thing)
+        return format_text("%s%s", change, build);
+    if (edit->name)
+        return format_text("%s %s %s%s", thing, edit->name, change, build);
+    return format_text("%s line %u %s%s", thing, edit->to.line, change, build);
+}
+
+static void add_test_notes(const Impact *impact, Texts *notes)
+{
+    size_t older = retesting_count(&impact->retesting, SIDE_OLD);
+    if (!impact->has_pairs && impact->chains.count > 0)
+        VEC_PUSH(*notes, copy_text("no test was recorded with def-use in either build, so "
+                                   "what they cover is not known"));
+    if (older > 0)
+        VEC_PUSH(*notes,
+                 format_text("%zu test%s for what %s covered in the old build; `run --record` "
+                             "confirms it",
+                             older, older == 1 ? " counts" : "s count",
+                             older == 1 ? "it" : "they"));
+}
+
+Texts impact_notes(const Impact *impact)
+{
+    Texts notes = {0};
+    if (impact->revisions->all.count == 0)
+        VEC_PUSH(notes, copy_text("the binaries on the disk are the recorded ones"));
+    blind_spots_list(&impact->blind_spots, impact->binary_spots, &notes);
+    if (impact->has_tests)
+        add_test_notes(impact, &notes);
+    if (impact->optimised_functions)
+        VEC_PUSH(notes, optimised_note(impact->optimised_functions));
+    return notes;
+}
+
+void impact_print_notes(const Impact *impact)
+{
+    Texts notes = impact_notes(impact);
+    notes_print(&notes);
+    texts_free(&notes);
 }
 
 char *impact_summary(const Impact *impact)
@@ -189,9 +244,9 @@ static json_t *json_edits(const Edits *edits)
     json_t *array = checked(json_array());
     VEC_EACH (edit, edits->all)
         json_array_append_new(array,
-                              json_pack("{ss so ss so* so*}", "kind", edit_kind_names[edit->kind],
+                              json_pack("{ss so ss so* so*}", "kind", edit_words[edit->kind].name,
                                         "at", json_line_place(&edit->place), "build",
-                                        edit->is_in_old_build ? "old" : "new", "name",
+                                        edit->is_in_older_build ? "old" : "new", "name",
                                         edit->name ? json_text(edit->name) : NULL, "to",
                                         edit->to.file ? json_line_place(&edit->to) : NULL));
     return array;
@@ -266,9 +321,10 @@ void impact_print_json(const Impact *impact, json_t *more)
 {
     DeletedPrinter printer = {.table = &impact->deleted};
     stream_init(&printer.stream);
+    Texts notes = impact_notes(impact);
     json_t *report = json_report();
     json_object_update_new(
-        report, json_pack("{so so so* so* sI sI}", "notes", json_texts(&impact->notes), "edits",
+        report, json_pack("{so so so* so* sI sI}", "notes", json_texts(&notes), "edits",
                           json_edits(&impact->edits), "tests",
                           impact->has_tests ? json_classes(impact) : NULL, "percent",
                           impact->has_pairs ? json_real(tally_percent(impact->tested)) : NULL,
@@ -284,6 +340,7 @@ void impact_print_json(const Impact *impact, json_t *more)
     chain_table_visit(&impact->deleted, stream_deleted, &printer);
     stream_close_array(&printer.stream);
     stream_free(&printer.stream);
+    texts_free(&notes);
 }
 
 static void add_result(json_t *log, const Impact *impact, const AffectedChain *chain)

@@ -15,6 +15,12 @@ void impact_print_json(const Impact *impact, json_t *more);
 /* The first `top` untested chains as a compiler's warnings. */
 void impact_print_untested(const Impact *impact, size_t top, bool has_slices);
 
+/* What limits the results, as sentences. The caller frees them. */
+Texts impact_notes(const Impact *impact);
+void impact_print_notes(const Impact *impact);
+
+extern const char *const cause_names[CAUSE_LIMIT];
+
 /* Phrases, for the caller to free. */
 char *edit_phrase(const Edit *edit);
 char *impact_summary(const Impact *impact);

@@ -4,6 +4,7 @@
 #include "offline/report/sources.h"
 #include "offline/report/suspects.h"
 #include "offline/report/chains.h"
+#include "offline/report/report.h"
 
 enum {
     FAILURES_SHOWN = 3,
@@ -182,7 +183,6 @@ void localization_print_summary(const Localization *localization)
         free(phrase);
     }
     Texts notes = localization_notes(localization);
-    VEC_EACH (note, notes)
-        fprintf(stderr, "note: %s\n", *note);
+    notes_print(&notes);
     texts_free(&notes);
 }

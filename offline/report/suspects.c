@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "offline/diagnose/coverage/blind_spots.h"
+#include "offline/report/report.h"
 #include "offline/report/chains.h"
 #include "offline/report/reasons.h"
 
@@ -60,7 +60,7 @@ static void note_left_out(const TestRuns *test_runs, RunStatus status, const cha
         return;
     char *text;
     FILE *stream = checked(open_memstream(&text, &size));
-    fprintf(stream, "left out %zu test%s (", count, count == 1 ? "" : "s");
+    fprintf(stream, "left out %zu test%s (", count, plural_ending(count));
     VEC_EACH (test_run, test_runs->all)
         if (test_run->status == status && named++ < NAMES_IN_A_NOTE)
             fprintf(stream, "%s%s", named > 1 ? ", " : "", test_run->name);
@@ -106,10 +106,10 @@ Texts localization_notes(const Localization *localization)
     note_pairs(spectra, &notes);
     size_t carried = 0;
     VEC_EACH (test_run, test_runs->all)
-        carried += test_run->status <= RUN_STATUS_PASSED && test_run->is_carried_over;
+        carried += test_run_counts(test_run) && test_run->is_carried_over;
     if (carried > 0)
         VEC_PUSH(notes, format_text("mapped %zu test%s from another build onto the failing one",
-                                    carried, carried == 1 ? "" : "s"));
+                                    carried, plural_ending(carried)));
     return notes;
 }
 

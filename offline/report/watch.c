@@ -33,7 +33,7 @@ void watch_print_round(const Store *store, const Impact *impact, const NewAnomal
         for (size_t i = 0; i < anomalies;)
             i += anomaly_print_text(&found->anomalies, i, lines, true);
     }
-    notes_print(&impact->notes);
+    impact_print_notes(impact);
     fprintf(stderr, "selected %zu of %zu; untested chains: %zu; new anomalies: %zu\n", selected,
             decisions->count, impact->has_pairs ? impact->tested.total - impact->tested.covered : 0,
             anomalies);

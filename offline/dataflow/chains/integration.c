@@ -103,6 +103,11 @@ void integrator_free(Integrator *integrator)
     bundles_free(&integrator->bundles);
 }
 
+void integrator_prune(Integrator *integrator, const uint32_t *waiting)
+{
+    integrator->waiting = waiting;
+}
+
 size_t integrator_open(Integrator *integrator, IntegrationEdge edge)
 {
     const Program *program = integrator->alocs->program;

@@ -121,7 +121,7 @@ static void schedule_steps(Schedule *schedule, const IntegrationEdges *edges)
     for (CallEdgeId id = 0; id < schedule->analysis->program.call_edges.count; id++)
         schedule->call_edge_steps[id] = call_is_open(&integrator.open, id) ? 0 : NO_ID;
     schedule_units(schedule, &integrator.open);
-    integrator.waiting = schedule->pending;
+    integrator_prune(&integrator, schedule->pending);
     VEC_EACH (edge, *edges) {
         schedule->step++;
         for (size_t i = integrator_open(&integrator, *edge); i < integrator.open.opened.count;

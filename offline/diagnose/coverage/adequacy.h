@@ -1,7 +1,14 @@
-/* How well the recorded tests cover the binaries that are on the disk now.
+/* Test adequacy: how well the recorded tests cover the binaries that are on the disk now.
  *
- * A recording of an older build counts if no change since could affect it. An Adequacy owns all but
- * the store and the scope, and must not move.
+ * Start at adequacy_measure(). It lifts each binary, lists what the criteria of criteria.h ask for,
+ * and then marks what each test covers. A recording of an older build counts if no change since
+ * could affect it.
+ *
+ *   observation.h    what one test did, in terms of the lifted program
+ *   requirements.h   nodes and edges; du_paths.h has paths, and dataflow/chains the chains
+ *   tallies.h        the counts for each criterion, file and function
+ *   nearest_tests.h  the test to adapt for an uncovered chain
+ *   blind_spots.h    what could not be measured; prebuilt.h knows what nobody means to cover
  */
 #ifndef OFFLINE_DIAGNOSE_COVERAGE_ADEQUACY_H
 #define OFFLINE_DIAGNOSE_COVERAGE_ADEQUACY_H
@@ -10,6 +17,7 @@
 #include "offline/diagnose/coverage/nearest_tests.h"
 #include "offline/diagnose/coverage/requirements.h"
 
+/* It owns all but the store and the scope, and must not move. */
 typedef struct {
     SiteTable site_table;
     TestRuns test_runs;
@@ -22,7 +30,7 @@ typedef struct {
     size_t counted_tests, tests_with_pairs, tests_with_paths;
     size_t unforeseen; /* covered chains that the static analysis lacks */
     size_t optimised_functions;
-    Texts skipped; /* why each binary that was left out was */
+    Texts skipped; /* the error for each binary that could not be analysed */
     BlindSpots blind_spots;
 } Adequacy;
 
@@ -33,8 +41,5 @@ void adequacy_free(Adequacy *adequacy);
 /* The number of the name by which a chain's definition knows its variable. The chain has the name
  * at its use, so one write through a pointer starts chains of many names. */
 uint32_t adequacy_defined(const Adequacy *adequacy, const ChainEntry *entry);
-
-/* What limits the figures, as sentences. The caller frees them. */
-Texts adequacy_notes(const Adequacy *adequacy);
 
 #endif

@@ -110,27 +110,21 @@ static void survey_binary(Survey *survey)
         hide(survey, (DebugGap){.obstacle = debuginfo_obstacle(survey->info)}, &survey->bare_main);
 }
 
-static void add_sentence(Texts *sentences, char *sentence)
+static const char *keep(BlindSpots *spots, const char *text)
 {
-    if (texts_include(sentences, sentence))
-        free(sentence);
-    else
-        VEC_PUSH(*sentences, sentence);
+    if (!text)
+        return NULL;
+    VEC_PUSH(spots->texts, copy_text(text));
+    return spots->texts.items[spots->texts.count - 1];
 }
 
-static char *describe(const Survey *survey, const char *binary, const Hidden *hidden)
+void blind_spots_add(BlindSpots *spots, BlindSpot spot)
 {
-    if (!survey->has_lines)
-        return format_text("%s has %s", binary, hidden->gap.obstacle);
-    const Place *first = &hidden->first;
-    char *others = format_text(" with %zu more function%s", hidden->count - 1,
-                               plural_ending(hidden->count - 1));
-    char *sentence = format_text("in %s, %s%s%s%s has %s", binary,
-                                 first->function ? first->function : "unnamed code",
-                                 first->file ? " of " : "", first->file ? first->file : "",
-                                 hidden->count > 1 ? others : "", hidden->gap.obstacle);
-    free(others);
-    return sentence;
+    spot.subject = keep(spots, spot.subject);
+    spot.obstacle = keep(spots, spot.obstacle);
+    spot.function = keep(spots, spot.function);
+    spot.file = keep(spots, spot.file);
+    VEC_PUSH(spots->all, spot);
 }
 
 static const char *binary_name(const Origin *origin)
@@ -145,9 +139,13 @@ static bool is_left_out(const Origin *origin, const Scope *scope)
            library_is_prebuilt(origin->path);
 }
 
-/* `name` is what to call the binary; with NULL, only patterns are matched. */
-static void run_survey(BlindSpots *spots, const Origin *origin, const Scope *scope,
-                       const char *name)
+typedef enum {
+    SURVEY_BUILD,
+    SURVEY_OLDER_BUILD,
+    SURVEY_PATTERNS_ONLY
+} SurveyKind;
+
+static void run_survey(BlindSpots *spots, const Origin *origin, const Scope *scope, SurveyKind kind)
 {
     Survey survey = {spots, origin, scope, .info = origin_debug_info(origin)};
     if (survey.info)
@@ -159,9 +157,17 @@ static void run_survey(BlindSpots *spots, const Origin *origin, const Scope *sco
     size_t named[2] = {0};
     VEC_EACH (hidden, survey.hidden) {
         bool has_lines = hidden->gap.has_lines;
-        if (name && (is_wanted || has_lines) && named[has_lines]++ < MAX_OBSTACLES_NAMED)
-            add_sentence(has_lines ? &spots->of_variables : &spots->of_all,
-                         describe(&survey, name, hidden));
+        if (kind != SURVEY_PATTERNS_ONLY && (is_wanted || has_lines) &&
+            named[has_lines]++ < MAX_OBSTACLES_NAMED)
+            blind_spots_add(spots,
+                            (BlindSpot){.kind = survey.has_lines ? BLIND_FUNCTIONS : BLIND_BINARY,
+                                        .subject = binary_name(origin),
+                                        .has_lines = has_lines,
+                                        .obstacle = hidden->gap.obstacle,
+                                        .is_in_older_build = kind == SURVEY_OLDER_BUILD,
+                                        .function_count = hidden->count,
+                                        .function = hidden->first.function,
+                                        .file = hidden->first.file});
     }
     free(survey.hidden.items);
     map_free(&survey.visited);
@@ -169,26 +175,24 @@ static void run_survey(BlindSpots *spots, const Origin *origin, const Scope *sco
 
 void blind_spots_add_binary(BlindSpots *spots, const Origin *origin, const Scope *scope)
 {
-    run_survey(spots, origin, scope, binary_name(origin));
+    run_survey(spots, origin, scope, SURVEY_BUILD);
 }
 
-void blind_spots_add_old_binary(BlindSpots *spots, const Origin *origin, const Scope *scope)
+void blind_spots_add_older_binary(BlindSpots *spots, const Origin *origin, const Scope *scope)
 {
-    char *name = format_text("the old build of %s", binary_name(origin));
-    run_survey(spots, origin, scope, name);
-    free(name);
+    run_survey(spots, origin, scope, SURVEY_OLDER_BUILD);
 }
 
 void blind_spots_match_binary(BlindSpots *spots, const Origin *origin, const Scope *scope)
 {
-    run_survey(spots, origin, scope, NULL);
+    run_survey(spots, origin, scope, SURVEY_PATTERNS_ONLY);
 }
 
 void blind_spots_add_failure(BlindSpots *spots, const Origin *origin, const Scope *scope,
                              const char *problem)
 {
     if (!is_left_out(origin, scope))
-        add_sentence(&spots->of_all, copy_text(problem));
+        blind_spots_add(spots, (BlindSpot){.kind = BLIND_ANALYSIS, .subject = problem});
 }
 
 bool blind_spots_match_lines(BlindSpots *spots, const SourceLines *lines)
@@ -201,57 +205,20 @@ bool blind_spots_match_lines(BlindSpots *spots, const SourceLines *lines)
 
 void blind_spots_add_scope(BlindSpots *spots, const Scope *scope)
 {
+    bool has_exclusions = scope->excluded.count > 0;
     VEC_EACH (pattern, scope->included)
         if (!map_get(&spots->matched, (uintptr_t)*pattern, 0))
-            add_sentence(&spots->of_all,
-                         format_text("--include %s matches no code that has debug information%s",
-                                     *pattern,
-                                     scope->excluded.count ? " and is not excluded" : ""));
+            blind_spots_add(spots, (BlindSpot){.kind = BLIND_PATTERN,
+                                               .subject = *pattern,
+                                               .has_exclusions = has_exclusions});
     if (!spots->has_scope && scope->included.count == 0)
-        add_sentence(
-            &spots->of_all,
-            copy_text(scope->excluded.count
-                          ? "--exclude leaves no code that has debug information"
-                          : "no code but that of system headers and test frameworks has debug "
-                            "information; build your own with -g, or see --include"));
-}
-
-bool blind_spots_check(const BlindSpots *spots, bool needs_variables, bool allows_gaps,
-                       Error *error)
-{
-    const Texts *causes =
-        spots->of_all.count > 0 || !needs_variables ? &spots->of_all : &spots->of_variables;
-    return causes->count == 0 || (allows_gaps && spots->has_scope) ||
-           FAIL(error, "--fail-under cannot pass on what was not measured: %s%s", causes->items[0],
-                spots->has_scope ? ". To go by the rest, see --exclude and --allow-unmeasured"
-                                 : "");
-}
-
-void blind_spots_list(const BlindSpots *spots, Texts *notes)
-{
-    VEC_EACH (sentence, spots->of_all)
-        VEC_PUSH(*notes, format_text("left out: %s", *sentence));
-    VEC_EACH (sentence, spots->of_variables)
-        VEC_PUSH(*notes, format_text("chains are missing: %s", *sentence));
-}
-
-void note_missing_variables(const SourceLines *lines, Texts *notes)
-{
-    VEC_EACH (line, *lines) {
-        DebugInfo *info =
-            line->is_in_scope && line->binary ? binary_debug_info(line->binary) : NULL;
-        const char *obstacle = info ? debuginfo_gap_at(info, line->place.offset).obstacle : NULL;
-        if (obstacle) {
-            VEC_PUSH(*notes, format_text("chains are missing: the code of %s has %s",
-                                         line->place.file, obstacle));
-            return;
-        }
-    }
+        blind_spots_add(spots,
+                        (BlindSpot){.kind = BLIND_EMPTY_SCOPE, .has_exclusions = has_exclusions});
 }
 
 void blind_spots_free(BlindSpots *spots)
 {
-    texts_free(&spots->of_all);
-    texts_free(&spots->of_variables);
+    free(spots->all.items);
+    texts_free(&spots->texts);
     map_free(&spots->matched);
 }

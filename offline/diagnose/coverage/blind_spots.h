@@ -8,20 +8,44 @@
 
 #include "offline/binary/source_lines.h"
 
-/* Sentences that name a cause and a cure. Zeroed, it is empty. It owns them. */
+typedef enum {
+    BLIND_BINARY,    /* `subject` is a binary without any lines */
+    BLIND_FUNCTIONS, /* some functions of the binary `subject` lack lines or variables */
+    BLIND_ANALYSIS,  /* `subject` is the error that stopped a binary's analysis */
+    BLIND_PATTERN,   /* `subject` is a pattern of --include that matches nothing */
+    BLIND_EMPTY_SCOPE,
+    BLIND_NOTHING_BUILT /* none of the recorded binaries is on the disk */
+} BlindKind;
+
 typedef struct {
-    Texts of_all;       /* whatever is measured */
-    Texts of_variables; /* where there are lines, so that nodes and edges are still right */
-    Map matched;        /* the patterns of --include that some code matches, by address */
-    bool has_scope;     /* some code is in scope */
+    BlindKind kind;
+    const char *subject;
+    bool has_lines;      /* only variables are missing, so nodes and edges are still right */
+    bool has_exclusions; /* for a pattern or an empty scope: --exclude may be the cause */
+    /* For a binary or its functions. */
+    const char *obstacle; /* as origin_obstacle() gives it */
+    bool is_in_older_build;
+    size_t function_count;
+    const char *function, *file; /* of the first; either may be NULL */
+} BlindSpot;
+
+/* Zeroed, it is empty. It owns the spots' texts. report/blind_spots.h puts them into words. */
+typedef struct {
+    VEC(BlindSpot) all; /* one may repeat */
+    Texts texts;
+    Map matched;    /* the patterns of --include that some code matches, by address */
+    bool has_scope; /* some code is in scope */
 } BlindSpots;
+
+/* Copies the spot's texts. */
+void blind_spots_add(BlindSpots *spots, BlindSpot spot);
 
 /* Adds the functions of a binary that lack debug information and may be in scope. Those that come
  * with the compiler or with a test framework are not. */
 void blind_spots_add_binary(BlindSpots *spots, const Origin *origin, const Scope *scope);
 
 /* The same for the build that a change starts from. */
-void blind_spots_add_old_binary(BlindSpots *spots, const Origin *origin, const Scope *scope);
+void blind_spots_add_older_binary(BlindSpots *spots, const Origin *origin, const Scope *scope);
 
 /* Adds a binary that could not be analysed at all, unless it is out of scope. */
 void blind_spots_add_failure(BlindSpots *spots, const Origin *origin, const Scope *scope,
@@ -36,16 +60,6 @@ bool blind_spots_match_lines(BlindSpots *spots, const SourceLines *lines);
 /* Adds the patterns that have matched nothing, or else a scope that is empty. Call it last. */
 void blind_spots_add_scope(BlindSpots *spots, const Scope *scope);
 
-/* Fails, with the first cause, unless a gate may pass. With `allows_gaps` it may, as long as
- * something was measured. */
-bool blind_spots_check(const BlindSpots *spots, bool needs_variables, bool allows_gaps,
-                       Error *error);
-
-/* Appends copies of all the sentences. */
-void blind_spots_list(const BlindSpots *spots, Texts *notes);
 void blind_spots_free(BlindSpots *spots);
-
-/* For an analysis that is no gate: appends a note if a line in scope has no variables. */
-void note_missing_variables(const SourceLines *lines, Texts *notes);
 
 #endif

@@ -23,7 +23,7 @@ typedef struct {
     NodeId definition;
     BlockId start;
     Bits *is_open;          /* blocks that the definition reaches, and that are not on the trail */
-    Ids way;                /* all that it reaches */
+    Ids reached;            /* all that it reaches */
     Ids trail, found, ends; /* `found` has each path reversed, up to its end in `ends` */
     unsigned steps;
 } Finder;
@@ -69,21 +69,21 @@ static void search(Finder *finder, BlockId block)
     finder->trail.count--;
 }
 
-static void add_to_way(Finder *finder, BlockId block)
+static void add_reached(Finder *finder, BlockId block)
 {
     if (!bits_have(finder->is_open, block))
-        VEC_PUSH(finder->way, block);
+        VEC_PUSH(finder->reached, block);
     bits_add(finder->is_open, block);
 }
 
 /* Looks no further than the search could. */
-static void mark_way(Finder *finder)
+static void mark_reached(Finder *finder)
 {
     const Program *program = finder->program;
-    add_to_way(finder, finder->start);
-    for (size_t i = 0; i < finder->way.count && i < MAX_SEARCH_STEPS; i++)
-        LIST_EACH (id, program->edges_out, finder->way.items[i])
-            add_to_way(finder, program->edges.items[*id].to);
+    add_reached(finder, finder->start);
+    for (size_t i = 0; i < finder->reached.count && i < MAX_SEARCH_STEPS; i++)
+        LIST_EACH (id, program->edges_out, finder->reached.items[i])
+            add_reached(finder, program->edges.items[*id].to);
 }
 
 static uint32_t trie_step(DuPaths *paths, uint32_t state, BlockId block)
@@ -156,7 +156,7 @@ static void add_paths(DuPaths *paths, Requirements *requirements, const Finder *
                                    .to = to == NO_ID ? 0 : nodes[to].line,
                                    .variable = finder->input->name,
                                    .from = nodes[from].line,
-                                   .is_bound = is_too_many || path.parts.count > 1};
+                                   .is_upper_bound = is_too_many || path.parts.count > 1};
         path.requirement = requirements_add(requirements, requirement, path_key(program, &path, i));
         VEC_PUSH(paths->paths, path);
     }
@@ -172,7 +172,7 @@ static void list_pair(DuPaths *paths, Requirements *requirements, const Input *i
                                   ? function_block(program, node_function(program, input->node), 0)
                                   : program->nodes.items[definition].block};
     if (finder.start != use->block || definition >= input->node)
-        mark_way(&finder);
+        mark_reached(&finder);
     search(&finder, use->block);
     if (use->decides == NO_ID)
         add_paths(paths, requirements, &finder, NO_ID);
@@ -185,9 +185,9 @@ static void list_pair(DuPaths *paths, Requirements *requirements, const Input *i
     free(finder.trail.items);
     free(finder.found.items);
     free(finder.ends.items);
-    VEC_EACH (block, finder.way)
+    VEC_EACH (block, finder.reached)
         bits_remove(no_blocks, *block);
-    free(finder.way.items);
+    free(finder.reached.items);
 }
 
 void du_paths_list(DuPaths *paths, Requirements *requirements, const Program *program)

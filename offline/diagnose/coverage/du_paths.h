@@ -1,6 +1,12 @@
 /* The du-paths of a program's private variables: the paths from a definition to a use that pass no
  * other definition, and no block twice.
  *
+ *     A: x = f();  if (p)  B: g();  C: return x;       has two for x: A B C, and A C
+ *
+ * They are found by a depth-first search backwards from the use, and entered into a trie of blocks.
+ * A test's recorded tree of paths is then run through the trie, starting afresh at every block as
+ * well, so that one pass finds every du-path that is a stretch of a recorded path.
+ *
  * A recorded path ends at each edge that goes backwards. So a du-path across such an edge counts as
  * covered if one test has its pair and each of its parts, which is an upper bound.
  */

@@ -87,11 +87,3 @@ Nearest nearest_tests_find(const NearestTests *nearest_tests, LineId use, const 
     }
     return (Nearest){NEAR_NONE, 0};
 }
-
-char *nearest_phrase(Nearest nearest, const char *test_name)
-{
-    static const char *const phrases[] = {"uses this definition elsewhere, and runs the use",
-                                          "uses this definition elsewhere", "runs the definition",
-                                          "runs the use"};
-    return format_text("nearest test: %s, which %s", test_name, phrases[nearest.nearness]);
-}

@@ -34,7 +34,4 @@ void nearest_tests_free(NearestTests *nearest_tests);
 bool nearest_tests_has_line(const NearestTests *nearest_tests, LineId line);
 Nearest nearest_tests_find(const NearestTests *nearest_tests, LineId use, const ChainEntry *entry);
 
-/* Names the test, which must be near, and says what it does. The caller frees it. */
-char *nearest_phrase(Nearest nearest, const char *test_name);
-
 #endif

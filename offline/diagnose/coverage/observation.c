@@ -1,5 +1,7 @@
 #include "offline/diagnose/coverage/observation.h"
 
+#include <assert.h>
+
 enum {
     FEW_PAIRS = 16
 };
@@ -17,6 +19,8 @@ void observation_init(Observation *observation, Analysis *analysis, SiteTable *s
                                  .ran = bits_new(program->nodes.count),
                                  .edges_taken = bits_new(program->edges.count),
                                  .call_edges_taken = bits_new(program->call_edges.count),
+                                 .knows_producers = bits_new(program->nodes.count),
+                                 .has_any_producer = bits_new(program->nodes.count),
                                  .pairs_at = allocate(program->nodes.count, sizeof(Span))};
 }
 
@@ -29,7 +33,9 @@ void observation_free(Observation *observation)
     free(observation->nodes.items);
     free(observation->pairs.items);
     free(observation->pairs_at);
-    map_free(&observation->makers);
+    free(observation->knows_producers);
+    free(observation->has_any_producer);
+    map_free(&observation->producers);
 }
 
 NodeId observation_node(Observation *observation, uint64_t address)
@@ -84,7 +90,7 @@ static void note_edge(Observation *observation, const CoveredEdge *edge)
 
 static void note_pair(Observation *observation, const Pair *pair)
 {
-    SeenPair seen = {
+    ObservedPair seen = {
         node_at(observation, pair->definition), node_at(observation, pair->use),
         pair->branch ? node_at(observation, pair->to) : NO_ID,
         (int8_t)(pair->storage == RTS_STORAGE_REGISTER ? (int)pair->where : NO_REGISTER)};
@@ -98,8 +104,8 @@ static void note_pair(Observation *observation, const Pair *pair)
 
 static int compare_definitions(const void *left, const void *right)
 {
-    return compare_numbers(((const SeenPair *)left)->definition,
-                           ((const SeenPair *)right)->definition);
+    return compare_numbers(((const ObservedPair *)left)->definition,
+                           ((const ObservedPair *)right)->definition);
 }
 
 /* The result of an indirect call may have a pair for each function of the program. */
@@ -108,7 +114,7 @@ static void sort_crowded_pairs(Observation *observation)
     VEC_EACH (node, observation->nodes) {
         Span span = observation->pairs_at[*node];
         if (span.count > FEW_PAIRS)
-            qsort(observation->pairs.items + span.first, span.count, sizeof(SeenPair),
+            qsort(observation->pairs.items + span.first, span.count, sizeof(ObservedPair),
                   compare_definitions);
     }
 }
@@ -118,7 +124,7 @@ Span observation_pairs_near(const Observation *observation, NodeId use, NodeId d
     Span span = observation->pairs_at[use];
     if (span.count <= FEW_PAIRS)
         return span;
-    const SeenPair *pairs = observation->pairs.items;
+    const ObservedPair *pairs = observation->pairs.items;
     uint32_t low = span.first, high = span.first + span.count, end = high;
     while (low < high) {
         uint32_t middle = low + (high - low) / 2;
@@ -178,7 +184,7 @@ bool list_covered_chains(Analysis *analysis, TestRuns *test_runs, ChainTable *ta
     resolver_init(&resolver, analysis);
     resolver_set_filter(&resolver, observation_filter(&observation));
     bool has_tests = false;
-    test_runs->prefers_disk = true;
+    assert(test_runs->choice == TARGET_ON_DISK && table->lines == &test_runs->site_table->lines);
     VEC_EACH (test_run, test_runs->all) {
         Run run;
         if (test_run_open(test_runs, test_run, &run) && observation_load(&observation, &run) &&

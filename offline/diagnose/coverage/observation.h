@@ -8,7 +8,7 @@
 typedef struct {
     NodeId definition, use, to; /* `to` is NO_ID for a c-use */
     int8_t reg;                 /* NO_REGISTER for memory */
-} SeenPair;
+} ObservedPair;
 
 typedef struct {
     Analysis *analysis;
@@ -19,10 +19,13 @@ typedef struct {
     const Coverage *coverage;
     Bits *ran, *edges_taken, *call_edges_taken;
     Ids nodes; /* those that ran */
-    VEC(SeenPair) pairs;
+    VEC(ObservedPair) pairs;
     Span *pairs_at; /* by node */
-    Map makers;     /* {call, node that may make its result}, for the calls asked about */
     bool has_pairs;
+    /* What may compute the result of a call. All go by the call's node, and hold for every test. */
+    Bits *knows_producers;
+    Bits *has_any_producer; /* there is an indirect call on the way */
+    Map producers;          /* {call, producer} */
 } Observation;
 
 void observation_init(Observation *observation, Analysis *analysis, SiteTable *site_table);

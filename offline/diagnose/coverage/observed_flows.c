@@ -23,7 +23,7 @@ static bool is_own_definition(const Program *program, const Input *input, NodeId
 
 /* Lists the nodes that may make the result of a call, in the functions that it enters. False if an
  * indirect call is among them, so that any node may. */
-static bool list_makers(const Program *program, NodeId call, Map *makers)
+static bool list_producers(const Program *program, NodeId call, Map *producers)
 {
     Ids pending = {0};
     bool is_closed = true;
@@ -38,7 +38,7 @@ static bool list_makers(const Program *program, NodeId call, Map *makers)
                 SPAN_ITEMS (inner, program->definitions,
                             input->role == ROLE_RESULT && input->is_live ? input->definitions
                                                                          : (Span){0})
-                    if (*inner != FROM_ENTRY && map_add(makers, call, *inner))
+                    if (*inner != FROM_ENTRY && map_add(producers, call, *inner))
                         VEC_PUSH(pending, *inner);
     }
     free(pending.items);
@@ -51,11 +51,13 @@ static bool relays(Observation *observation, NodeId call, NodeId source)
     const Program *program = &observation->analysis->program;
     if (source == NO_ID)
         return program->calls.items[program->nodes.items[call].call].library != NULL;
-    if (map_add(&observation->makers, call, FROM_ENTRY) &&
-        !list_makers(program, call, &observation->makers))
-        map_add(&observation->makers, call, NO_ID);
-    return call == source || map_get(&observation->makers, call, source) ||
-           map_get(&observation->makers, call, NO_ID);
+    if (!bits_have(observation->knows_producers, call)) {
+        bits_add(observation->knows_producers, call);
+        if (!list_producers(program, call, &observation->producers))
+            bits_add(observation->has_any_producer, call);
+    }
+    return call == source || bits_have(observation->has_any_producer, call) ||
+           map_get(&observation->producers, call, source);
 }
 
 /* The recorder sees no use where a value is only handed on. What ran has to settle it. */

@@ -16,7 +16,7 @@ typedef struct {
     const char *variable; /* a du-path's, and its definition; otherwise NULL */
     LineId from;
     bool is_covered;
-    bool is_bound; /* it counts as covered on less than proof */
+    bool is_upper_bound; /* it counts as covered on less than proof */
 } Requirement;
 
 typedef struct {

@@ -112,7 +112,7 @@ void tallies_count(Tallies *tallies, const Adequacy *adequacy)
             count_definition(tallies, by_line[entry->definition], entry);
     VEC_EACH (requirement, adequacy->requirements.all) {
         tally_count(&by_line[requirement->line][requirement->criterion], requirement->is_covered);
-        tallies->bounded_paths += requirement->is_bound;
+        tallies->bounded_paths += requirement->is_upper_bound;
     }
     sum_lines(tallies, by_line);
     free(by_line);

@@ -2,9 +2,7 @@
 
 #include <assert.h>
 
-#include "offline/diagnose/impact/suspects.h"
-
-const char *const cause_names[CAUSE_LIMIT] = {"new", "path", "value"};
+#include "offline/diagnose/impact/candidates.h"
 
 enum {
     /* With more than this share of all reads to answer, the exhaustive solver is the faster. */
@@ -13,7 +11,7 @@ enum {
 
 typedef struct {
     Comparison *comparison;
-    SuspectLines lines[SIDES];
+    CandidateLines lines[SIDES];
     Ids nodes[SIDES];
     ChainTable before; /* the older build's, with FACT_SURVIVES */
     ChainTable *affected;
@@ -194,7 +192,7 @@ void find_associations(Comparison *comparison, ChainTable *affected, ChainTable 
     chain_table_init(&finder.before, deleted->lines, FACT_SURVIVES);
     BITS_EACH (id, comparison->versions[SIDE_NEW].is_changed, program->nodes.count)
         bits_add(finder.is_edited, program->nodes.items[id].line);
-    find_suspect_lines(comparison, finder.lines);
+    find_candidate_lines(comparison, finder.lines);
     find_changed_conditions(&finder);
     for_both_sides(prepare_side, &finder);
     Resolver resolver;

@@ -8,8 +8,6 @@
 #include "offline/dataflow/chains/table.h"
 #include "offline/diagnose/impact/comparison.h"
 
-extern const char *const cause_names[CAUSE_LIMIT];
-
 /* Adds to `affected`, which has FACT_IMPACT and the newer build's lines, and to `deleted`, which
  * has the older one's. Both are settled. */
 void find_associations(Comparison *comparison, ChainTable *affected, ChainTable *deleted);

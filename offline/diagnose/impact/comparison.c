@@ -164,11 +164,11 @@ static void join_slices(Comparison *comparison)
     }
 }
 
-bool comparison_make(Comparison *comparison, const Origin origins[SIDES], SourceLines *old_lines,
-                     SourceLines *new_lines, Error *error)
+bool comparison_make(Comparison *comparison, const Origin origins[SIDES], SourceLines *older_lines,
+                     SourceLines *newer_lines, Error *error)
 {
-    LiftOptions options[SIDES] = {{origins[SIDE_OLD], .lines = old_lines},
-                                  {origins[SIDE_NEW], .lines = new_lines}};
+    LiftOptions options[SIDES] = {{origins[SIDE_OLD], .lines = older_lines},
+                                  {origins[SIDE_NEW], .lines = newer_lines}};
     *comparison = (Comparison){0};
     if (!analyses_open(&comparison->versions[SIDE_OLD].analysis,
                        &comparison->versions[SIDE_NEW].analysis, options, error))

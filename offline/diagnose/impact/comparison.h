@@ -1,8 +1,14 @@
 /* Two builds, and the points that the differences between them affect (Binkley).
  *
- * Each build is sliced forwards from its own directly affected points. A point counts as affected
- * if it is in either slice, so what a deleted statement used to affect counts too. A Comparison
- * owns all but the binaries and the lines, and must not move.
+ *     older             newer
+ *     x = 1;            x = 1;
+ *     x = 2;
+ *     y = x + 1;        y = x + 1;       directly affected: x comes from another definition
+ *     print(y);         print(y);        affected: it is in the forward slice of that
+ *
+ * A node is directly affected if it has no partner, or depends on other nodes than its partner
+ * does. Each build is sliced forwards from its own such nodes. A point counts as affected if it is
+ * in either slice, so what a deleted statement used to affect counts too.
  */
 #ifndef OFFLINE_DIAGNOSE_IMPACT_COMPARISON_H
 #define OFFLINE_DIAGNOSE_IMPACT_COMPARISON_H
@@ -20,6 +26,7 @@ typedef struct {
     Bits *is_rerouted; /* those of them that run under another condition than before */
 } Version;
 
+/* It owns all but the binaries and the lines, and must not move. */
 typedef struct {
     Version versions[SIDES];
     Partners partners[SIDES];
@@ -31,8 +38,8 @@ bool analyses_open(Analysis *older, Analysis *newer, const LiftOptions options[S
 
 /* Recorded targets of indirect calls are not used: one build would have more than the other.
  * Free it either way. */
-bool comparison_make(Comparison *comparison, const Origin origins[SIDES], SourceLines *old_lines,
-                     SourceLines *new_lines, Error *error);
+bool comparison_make(Comparison *comparison, const Origin origins[SIDES], SourceLines *older_lines,
+                     SourceLines *newer_lines, Error *error);
 void comparison_free(Comparison *comparison);
 
 static inline const Program *program_on(const Comparison *comparison, Side side)

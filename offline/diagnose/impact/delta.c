@@ -13,7 +13,7 @@ static bool is_kept(const Delta *delta, PointId point)
 }
 
 /* A call of the old build may have passed on what a deleted statement affected. */
-static void add_old_point(Delta *delta, PointId id)
+static void add_older_point(Delta *delta, PointId id)
 {
     const Version *older = &delta->comparison->versions[SIDE_OLD];
     const Point *point = &older->sdg.points.items[id];
@@ -50,7 +50,7 @@ static void add_affected(Delta *delta)
             graph_slice_add(&delta->kept, actuals->first_in, pass);
     }
     VEC_EACH (point, older->points)
-        add_old_point(delta, *point);
+        add_older_point(delta, *point);
 }
 
 static bool has_unknown_effects(const Program *program, const Node *node)

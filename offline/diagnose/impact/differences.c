@@ -2,13 +2,13 @@
 
 #include "offline/diagnose/impact/delta.h"
 
-static Share share_of(const Differences *differences, NodeId node, Reach reach)
+static Involvement involvement_of(const Differences *differences, NodeId node, Reach reach)
 {
-    return reach.is_start                        ? SHARE_DIRECT
-           : reach.pass == PASS_FIRST            ? SHARE_STRONG
-           : reach.pass == PASS_SECOND           ? SHARE_WEAK
-           : bits_have(differences->delta, node) ? SHARE_KEPT
-                                                 : SHARE_SKIPPED;
+    return reach.is_start                        ? LINE_DIRECT
+           : reach.pass == PASS_FIRST            ? LINE_STRONG
+           : reach.pass == PASS_SECOND           ? LINE_WEAK
+           : bits_have(differences->delta, node) ? LINE_KEPT
+                                                 : LINE_SKIPPED;
 }
 
 static void note_statement(Differences *differences, NodeId node, LineId line)
@@ -17,12 +17,12 @@ static void note_statement(Differences *differences, NodeId node, LineId line)
     Reach reach =
         reach_either(comparison_reach(comparison, SIDE_NEW, node),
                      graph_slice_reach_channels(&comparison->versions[SIDE_NEW].affected, node));
-    LineShare *known = &differences->shares[line];
-    if (known->share == SHARE_NO_STATEMENT) {
+    LineInvolvement *known = &differences->involvements[line];
+    if (known->involvement == LINE_NO_STATEMENT) {
         VEC_PUSH(differences->statements, line);
         known->distance = UINT32_MAX;
     }
-    known->share = greater(known->share, share_of(differences, node, reach));
+    known->involvement = greater(known->involvement, involvement_of(differences, node, reach));
     known->distance = reach.pass ? lesser(known->distance, reach.distance) : known->distance;
 }
 
@@ -38,13 +38,13 @@ bool differences_find(Differences *differences, const Revision *revision, const 
         return false;
     const Program *program = program_on(&differences->comparison, SIDE_NEW);
     differences->delta = find_delta(&differences->comparison);
-    differences->shares = allocate(lines[SIDE_NEW].count, sizeof(LineShare));
+    differences->involvements = allocate(lines[SIDE_NEW].count, sizeof(LineInvolvement));
     for (NodeId id = 0; id < program->nodes.count; id++)
         if (node_is_statement(program, id) && node_is_in_scope(program, id))
             note_statement(differences, id, program->nodes.items[id].line);
     source_lines_sort(&lines[SIDE_NEW], &differences->statements);
     VEC_EACH (line, differences->statements)
-        differences->counts[differences->shares[*line].share]++;
+        differences->counts[differences->involvements[*line].involvement]++;
     return true;
 }
 
@@ -54,6 +54,6 @@ void differences_free(Differences *differences)
     for (Side side = SIDE_OLD; side < SIDES; side++)
         source_lines_free(&differences->lines[side]);
     free(differences->delta);
-    free(differences->shares);
+    free(differences->involvements);
     free(differences->statements.items);
 }

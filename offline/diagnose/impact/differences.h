@@ -6,29 +6,30 @@
 #include "offline/diagnose/impact/comparison.h"
 #include "offline/diagnose/impact/revisions.h"
 
-/* Each includes those after it, but that a strongly affected line is not weakly affected. */
+/* How far a change involves a line, from least to most. An affected line is also kept, and a
+ * directly affected one is also strongly affected. */
 typedef enum {
-    SHARE_NO_STATEMENT,
-    SHARE_SKIPPED,
-    SHARE_KEPT,
-    SHARE_WEAK,
-    SHARE_STRONG,
-    SHARE_DIRECT,
-    SHARE_LIMIT
-} Share;
+    LINE_NO_STATEMENT,
+    LINE_SKIPPED,
+    LINE_KEPT,
+    LINE_WEAK,
+    LINE_STRONG,
+    LINE_DIRECT,
+    INVOLVEMENT_LIMIT
+} Involvement;
 
 typedef struct {
-    Share share;
+    Involvement involvement;
     uint32_t distance; /* from an edit; UINT32_MAX if it is not affected */
-} LineShare;
+} LineInvolvement;
 
 typedef struct {
     SourceLines lines[SIDES];
     Comparison comparison;
-    Bits *delta;       /* nodes */
-    LineShare *shares; /* by line */
-    Ids statements;    /* their lines, in the order of the source */
-    size_t counts[SHARE_LIMIT];
+    Bits *delta;                   /* nodes */
+    LineInvolvement *involvements; /* by line */
+    Ids statements;                /* their lines, in the order of the source */
+    size_t counts[INVOLVEMENT_LIMIT];
 } Differences;
 
 /* Free them either way. */

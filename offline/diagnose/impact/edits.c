@@ -1,12 +1,9 @@
 #include "offline/diagnose/impact/edits.h"
 
+#include <assert.h>
+
 #include "offline/base/hash.h"
 #include "offline/dataflow/chains/resolver.h"
-
-const char *const edit_kind_names[EDIT_KIND_LIMIT] = {
-    "use-deleted",      "use-inserted",      "definition-deleted", "definition-inserted",
-    "edge-deleted",     "edge-inserted",     "function-deleted",   "function-inserted",
-    "operator-changed", "condition-changed", "data-changed"};
 
 /* What a function has in one build. `kind` is that of its deletion. */
 typedef struct {
@@ -23,13 +20,27 @@ typedef struct {
     Map explained; /* lines with an edit of a use or a definition */
 } Differ;
 
+/* What it means that only this side has a fact. */
+static EditKind edit_of_side(EditKind deletion, Side side)
+{
+    static const EditKind insertions[] = {[EDIT_USE_DELETED] = EDIT_USE_INSERTED,
+                                          [EDIT_DEFINITION_DELETED] = EDIT_DEFINITION_INSERTED,
+                                          [EDIT_EDGE_DELETED] = EDIT_EDGE_INSERTED,
+                                          [EDIT_FUNCTION_DELETED] = EDIT_FUNCTION_INSERTED};
+    assert(deletion < COUNT_OF(insertions) && insertions[deletion]);
+    return side == SIDE_OLD ? deletion : insertions[deletion];
+}
+
+/* In a line's key: the newer build has no such line, so the rest is a line of the older one. */
+#define ONLY_IN_OLDER (1ULL << 32)
+
 /* The same on both sides for lines that are partners. */
 static uint64_t line_key(const Differ *differ, Side side, LineId line)
 {
     LineId now = side == SIDE_NEW || line == 0
                      ? line
                      : partner_line(&differ->comparison->partners[side], line);
-    return now == NO_ID ? 1ULL << 32 | line : now;
+    return now == NO_ID ? ONLY_IN_OLDER | line : now;
 }
 
 static uint64_t fact_key(const Differ *differ, Side side, const Fact *fact)
@@ -48,7 +59,7 @@ static void add_fact(Differ *differ, Side side, Fact fact)
 static Place latest_place(const Differ *differ, Side side, LineId line)
 {
     uint64_t key = line_key(differ, side, line);
-    return program_on(differ->comparison, key > UINT32_MAX ? SIDE_OLD : SIDE_NEW)
+    return program_on(differ->comparison, key & ONLY_IN_OLDER ? SIDE_OLD : SIDE_NEW)
         ->options.lines->items[(LineId)key]
         .place;
 }
@@ -61,7 +72,7 @@ static void add_edit(Differ *differ, Side side, const Fact *fact)
         map_add(&differ->edits->known, line, fact_key(differ, side, fact)))
         VEC_PUSH(differ->edits->all,
                  (Edit){fact->kind, latest_place(differ, side, fact->line),
-                        latest_place(differ, side, fact->to), line > UINT32_MAX,
+                        latest_place(differ, side, fact->to), (line & ONLY_IN_OLDER) != 0,
                         program_on(differ->comparison, SIDE_NEW)->options.origin.binary,
                         fact->name ? source_lines_text(lines, fact->name) : NULL});
 }
@@ -130,7 +141,7 @@ static void list_facts(Differ *differ, Side side)
         const Function *function = &program->functions.items[id];
         if (partners->functions[id] == NO_ID) {
             add_edit(differ, side,
-                     &(Fact){EDIT_FUNCTION_DELETED + side,
+                     &(Fact){edit_of_side(EDIT_FUNCTION_DELETED, side),
                              program->nodes.items[function->first_node].line, 0, function->name});
             continue;
         }
@@ -148,7 +159,8 @@ static void add_missing_facts(Differ *differ, Side side)
         uint64_t line = line_key(differ, side, fact->line);
         if (map_get(&differ->has_fact[!side], line, fact_key(differ, side, fact)))
             continue;
-        add_edit(differ, side, &(Fact){fact->kind + side, fact->line, fact->to, fact->name});
+        add_edit(differ, side,
+                 &(Fact){edit_of_side(fact->kind, side), fact->line, fact->to, fact->name});
         if (fact->name)
             map_add(&differ->explained, line, 0);
     }

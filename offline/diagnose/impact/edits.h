@@ -4,7 +4,6 @@
 
 #include "offline/diagnose/impact/comparison.h"
 
-/* Each kind of insertion follows its deletion, so the side can be added. */
 typedef enum {
     EDIT_USE_DELETED,
     EDIT_USE_INSERTED,
@@ -20,15 +19,13 @@ typedef enum {
     EDIT_KIND_LIMIT
 } EditKind;
 
-extern const char *const edit_kind_names[EDIT_KIND_LIMIT];
-
 /* It borrows its texts from the lines. */
 typedef struct {
     EditKind kind;
-    Place place, to;      /* `to` has a file only for an edge */
-    bool is_in_old_build; /* the new one has no such line */
-    Binary *binary;       /* a new build */
-    const char *name;     /* of the variable or the function; or NULL */
+    Place place, to;        /* `to` has a file only for an edge */
+    bool is_in_older_build; /* the new one has no such line */
+    Binary *binary;         /* a new build */
+    const char *name;       /* of the variable or the function; or NULL */
 } Edit;
 
 /* Zeroed, it is empty. */

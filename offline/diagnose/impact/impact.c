@@ -93,21 +93,6 @@ static bool add_slices(Impact *impact, Sdg *sdg, size_t wanted)
     return is_complete;
 }
 
-static void add_test_notes(Impact *impact)
-{
-    size_t before = retesting_count(&impact->retesting, SIDE_OLD);
-    impact->has_pairs = before + retesting_count(&impact->retesting, SIDE_NEW) > 0;
-    if (!impact->has_pairs && impact->chains.count > 0)
-        VEC_PUSH(impact->notes, copy_text("no test was recorded with def-use in either build, so "
-                                          "what they cover is not known"));
-    if (before > 0)
-        VEC_PUSH(impact->notes,
-                 format_text("%zu test%s for what %s covered in the old build; `run --record` "
-                             "confirms it",
-                             before, before == 1 ? " counts" : "s count",
-                             before == 1 ? "it" : "they"));
-}
-
 static void add_blind_spots(Impact *impact, const Revision *revision, const char *problem)
 {
     const Scope *scope = impact_lines(impact)->scope;
@@ -118,8 +103,8 @@ static void add_blind_spots(Impact *impact, const Revision *revision, const char
     }
     blind_spots_add_binary(&impact->blind_spots, after, scope);
     /* What both builds lack is said once. */
-    if (impact->blind_spots.of_all.count + impact->blind_spots.of_variables.count == 0)
-        blind_spots_add_old_binary(&impact->blind_spots, &revision->origins[SIDE_OLD], scope);
+    if (impact->blind_spots.all.count == 0)
+        blind_spots_add_older_binary(&impact->blind_spots, &revision->origins[SIDE_OLD], scope);
 }
 
 static bool analyse(Impact *impact, size_t sliced, Error *error)
@@ -136,10 +121,11 @@ static bool analyse(Impact *impact, size_t sliced, Error *error)
             VEC_PUSH(analysed, i);
         }
     }
-    blind_spots_list(&impact->blind_spots, &impact->notes);
+    impact->binary_spots = impact->blind_spots.all.count;
     order_chains(impact);
-    if (impact->has_tests)
-        add_test_notes(impact);
+    impact->has_pairs = impact->has_tests && retesting_count(&impact->retesting, SIDE_OLD) +
+                                                     retesting_count(&impact->retesting, SIDE_NEW) >
+                                                 0;
     /* Only the last pair of builds is still in memory. */
     for (size_t i = analysed.count; impact->has_pairs && i-- > 0;)
         if ((analysed.items[i] == count - 1 ||
@@ -163,13 +149,7 @@ bool impact_find(Impact *impact, const Revisions *revisions, const Scope *scope,
     if (is_recorded && !retesting_open(&impact->retesting, revisions, impact->site_tables, error))
         return false;
     impact->has_tests = is_recorded;
-    if (revisions->all.count == 0)
-        VEC_PUSH(impact->notes, copy_text("the binaries on the disk are the recorded ones"));
-    if (!analyse(impact, sliced, error))
-        return false;
-    if (impact->optimised_functions)
-        VEC_PUSH(impact->notes, optimised_note(impact->optimised_functions));
-    return true;
+    return analyse(impact, sliced, error);
 }
 
 void impact_check_scope(Impact *impact)
@@ -194,8 +174,7 @@ void impact_check_scope(Impact *impact)
     if (has_binary)
         blind_spots_add_scope(spots, lines->scope);
     else
-        VEC_PUSH(spots->of_all,
-                 copy_text("no binary that the tests ran is on the disk; build them"));
+        blind_spots_add(spots, (BlindSpot){.kind = BLIND_NOTHING_BUILT});
 }
 
 void impact_free(Impact *impact)
@@ -212,7 +191,6 @@ void impact_free(Impact *impact)
     for (Side side = SIDE_OLD; side < SIDES; side++)
         site_table_free(&impact->site_tables[side]);
     retesting_free(&impact->retesting);
-    texts_free(&impact->notes);
 }
 
 Ids impact_slice(const Impact *impact, const AffectedChain *chain)

@@ -1,6 +1,14 @@
-/* All that `impact` says of a change, over every binary that it touches.
+/* Change impact: what the difference between two builds affects, and which tests cover that.
  *
- * An Impact borrows the revisions and the scope, owns the rest, and must not move.
+ * Start at impact_find(), which does this for each pair of builds in revisions.h:
+ *
+ *   comparison.h    lifts both, pairs their code (matching.h), and slices forwards from the edits
+ *   edits.h         says what the edits are
+ *   associations.h  finds the affected and the deleted chains, on the lines of candidates.h
+ *   retesting.h     finds the tests that cover those, with chain_coverage.h
+ *
+ * Other commands build on the comparison: `differences` (differences.h, delta.h, reduction.h),
+ * `select --algorithm chains` or `points` (targeting.h), and `watch` (rebuilds.h, new_anomalies.h).
  */
 #ifndef OFFLINE_DIAGNOSE_IMPACT_IMPACT_H
 #define OFFLINE_DIAGNOSE_IMPACT_IMPACT_H
@@ -17,6 +25,8 @@ typedef struct {
     const Ids *tests; /* those that cover it, or NULL */
 } AffectedChain;
 
+/* Over every binary that has changed. It borrows the revisions and the scope, owns the rest, and
+ * must not move. */
 typedef struct {
     const Revisions *revisions;
     SiteTable site_tables[SIDES];
@@ -32,7 +42,7 @@ typedef struct {
     VEC(Ids) slice_lists;
     size_t functions, analysed_functions, optimised_functions;
     BlindSpots blind_spots; /* in either build of the binaries that changed */
-    Texts notes;
+    size_t binary_spots;    /* how many of those came before impact_check_scope() */
 } Impact;
 
 /* It prepares slices for the first `sliced` untested chains. Fails if there are revisions and none

@@ -1,7 +1,5 @@
 #include "offline/diagnose/impact/retesting.h"
 
-const char *const test_class_names[TEST_CLASS_LIMIT] = {"retestable", "reusable", "obsolete"};
-
 static void aim_at(Retesting *retesting, const Revision *revision, const char *recorded_path)
 {
     FileCache *file_cache = &retesting->selector.file_cache;
@@ -33,11 +31,11 @@ bool retesting_open(Retesting *retesting, const Revisions *revisions, SiteTable 
     *retesting = (Retesting){0};
     TestRuns *test_runs = retesting->test_runs;
     if (!selector_open(&retesting->selector, revisions->store, ALGORITHM_PATH, error) ||
-        !test_runs_list(&test_runs[SIDE_OLD], revisions->store, &site_tables[SIDE_OLD], error) ||
-        !test_runs_list(&test_runs[SIDE_NEW], revisions->store, &site_tables[SIDE_NEW], error))
+        !test_runs_list(&test_runs[SIDE_OLD], revisions->store, &site_tables[SIDE_OLD],
+                        TARGET_RECORDED, error) ||
+        !test_runs_list(&test_runs[SIDE_NEW], revisions->store, &site_tables[SIDE_NEW],
+                        TARGET_ON_DISK, error))
         return false;
-    test_runs[SIDE_OLD].prefers_disk = test_runs[SIDE_NEW].prefers_disk = true;
-    test_runs[SIDE_OLD].keeps_recorded = true;
     VEC_EACH (revision, revisions->all)
         VEC_EACH (path, revision->recorded_paths)
             aim_at(retesting, revision, *path);
@@ -96,24 +94,24 @@ static void note_chain(void *context, const NodePair *pair, LineId use, const Ch
     nearest_tests_note_chain(&retesting->nearest_tests, entry, counter->test);
 }
 
-/* False if the test run's recording does not hold in the exercise's build. */
-static bool count_test_run(Counter *counter, Exercise *exercise, size_t index)
+/* False if the test run's recording does not hold in the build of `coverage`. */
+static bool count_test_run(Counter *counter, ChainCoverage *coverage, size_t index)
 {
     Retesting *retesting = counter->retesting;
-    TestRuns *test_runs = &retesting->test_runs[exercise->side];
-    const Observation *observation = &exercise->observation;
+    TestRuns *test_runs = &retesting->test_runs[coverage->side];
+    const Observation *observation = &coverage->observation;
     Run run;
     bool holds = test_run_open(test_runs, &test_runs->all.items[index], &run);
-    if (holds && observation_load(&exercise->observation, &run)) {
+    if (holds && observation_load(&coverage->observation, &run)) {
         VEC_EACH (node, observation->nodes) {
-            LineId line =
-                exercise_new_line(exercise, observation->analysis->program.nodes.items[*node].line);
+            LineId line = chain_coverage_newer_line(
+                coverage, observation->analysis->program.nodes.items[*node].line);
             if (line != NO_ID)
                 nearest_tests_note_line(&retesting->nearest_tests, line, counter->test);
         }
         if (observation->has_pairs) {
-            bits_add(retesting->counts[exercise->side], counter->test);
-            exercise_visit(exercise, note_chain, counter);
+            bits_add(retesting->counts[coverage->side], counter->test);
+            chain_coverage_visit(coverage, note_chain, counter);
         }
     }
     run_close(&run);
@@ -123,19 +121,19 @@ static bool count_test_run(Counter *counter, Exercise *exercise, size_t index)
 void retesting_add(Retesting *retesting, Comparison *comparison, ChainTable *affected)
 {
     Counter counter = {retesting, 0};
-    Exercise exercises[SIDES];
+    ChainCoverage coverages[SIDES];
     for (Side side = SIDE_OLD; side < SIDES; side++)
-        exercise_init(&exercises[side], comparison, side, retesting->test_runs[side].site_table,
-                      affected, NULL);
+        chain_coverage_init(&coverages[side], comparison, side,
+                            retesting->test_runs[side].site_table, affected, NULL);
     for (size_t i = 0; i < retesting->numbers.count; i++) {
         counter.test = retesting->numbers.items[i];
-        if (counter.test != NO_ID && !count_test_run(&counter, &exercises[SIDE_NEW], i))
-            count_test_run(&counter, &exercises[SIDE_OLD], i);
+        if (counter.test != NO_ID && !count_test_run(&counter, &coverages[SIDE_NEW], i))
+            count_test_run(&counter, &coverages[SIDE_OLD], i);
     }
     VEC_EACH (list, retesting->lists)
         ids_normalise(list);
     for (Side side = SIDE_OLD; side < SIDES; side++)
-        exercise_free(&exercises[side]);
+        chain_coverage_free(&coverages[side]);
 }
 
 TestClass retesting_class(const Retesting *retesting, uint32_t test)

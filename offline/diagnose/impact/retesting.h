@@ -8,7 +8,7 @@
 #define OFFLINE_DIAGNOSE_IMPACT_RETESTING_H
 
 #include "offline/diagnose/coverage/nearest_tests.h"
-#include "offline/diagnose/impact/exercise.h"
+#include "offline/diagnose/impact/chain_coverage.h"
 #include "offline/diagnose/impact/revisions.h"
 #include "offline/select/selector.h"
 
@@ -18,8 +18,6 @@ typedef enum {
     TEST_OBSOLETE, /* it is marked so, or its program is gone */
     TEST_CLASS_LIMIT
 } TestClass;
-
-extern const char *const test_class_names[TEST_CLASS_LIMIT];
 
 typedef struct {
     Selector selector;

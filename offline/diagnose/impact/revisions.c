@@ -8,34 +8,34 @@ typedef struct {
     char *real_path, *root;
     RtsHash hash;
     uint64_t date_ns; /* of its latest recording */
-} Sighting;
+} RecordedVersion;
 
-typedef VEC(Sighting) Sightings;
+typedef VEC(RecordedVersion) RecordedVersions;
 
-static void note_module(Sightings *sightings, Map *known, const Recording *recording,
+static void note_module(RecordedVersions *versions, Map *known, const Recording *recording,
                         const RecordedModule *module)
 {
     uint64_t key = hash_text(module->real_path).low;
     size_t index = map_get(known, key, module->hash.low) - 1;
-    if (index >= sightings->count) {
-        index = sightings->count;
-        VEC_PUSH(*sightings, (Sighting){copy_text(module->real_path), copy_text(recording->root),
-                                        module->hash, 0});
-        map_put(known, key, module->hash.low, sightings->count);
+    if (index >= versions->count) {
+        index = versions->count;
+        VEC_PUSH(*versions, (RecordedVersion){copy_text(module->real_path),
+                                              copy_text(recording->root), module->hash, 0});
+        map_put(known, key, module->hash.low, versions->count);
     }
-    Sighting *sighting = &sightings->items[index];
-    sighting->date_ns = greater(sighting->date_ns, recording->date_ns);
+    RecordedVersion *version = &versions->items[index];
+    version->date_ns = greater(version->date_ns, recording->date_ns);
 }
 
-static int compare_sightings(const void *left, const void *right)
+static int compare_versions(const void *left, const void *right)
 {
-    const Sighting *a = left, *b = right;
+    const RecordedVersion *a = left, *b = right;
     int order = strcmp(a->real_path, b->real_path);
     return order ? order : compare_numbers(b->date_ns, a->date_ns);
 }
 
 /* By path, and then the latest first. */
-static bool list_sightings(Sightings *sightings, const Store *store, Error *error)
+static bool list_versions(RecordedVersions *versions, const Store *store, Error *error)
 {
     Texts folders;
     Map known = {0};
@@ -46,22 +46,22 @@ static bool list_sightings(Sightings *sightings, const Store *store, Error *erro
         VEC_EACH (module, recording.modules)
             if (is_listed && (module->flags & RTS_MODULE_PROJECT) &&
                 recording.verdict != VERDICT_OBSOLETE)
-                note_module(sightings, &known, &recording, module);
+                note_module(versions, &known, &recording, module);
         recording_free(&recording);
     }
-    VEC_SORT(*sightings, compare_sightings);
+    VEC_SORT(*versions, compare_versions);
     texts_free(&folders);
     map_free(&known);
     return is_listed;
 }
 
-static void sightings_free(Sightings *sightings)
+static void versions_free(RecordedVersions *versions)
 {
-    VEC_EACH (sighting, *sightings) {
-        free(sighting->real_path);
-        free(sighting->root);
+    VEC_EACH (version, *versions) {
+        free(version->real_path);
+        free(version->root);
     }
-    free(sightings->items);
+    free(versions->items);
 }
 
 static const char *keep(Revisions *revisions, const char *text)
@@ -70,12 +70,12 @@ static const char *keep(Revisions *revisions, const char *text)
     return revisions->texts.items[revisions->texts.count - 1];
 }
 
-static bool is_version_of(const Sighting *sighting, const Origin *origin)
+static bool is_version_of(const RecordedVersion *version, const Origin *origin)
 {
     char *given = path_resolve(origin->path),
-         *recorded = path_join(origin->root, sighting->real_path);
+         *recorded = path_join(origin->root, version->real_path);
     bool is_version =
-        rts_same_hash(sighting->hash, origin->binary->hash) || strcmp(given, recorded) == 0;
+        rts_same_hash(version->hash, origin->binary->hash) || strcmp(given, recorded) == 0;
     free(given);
     free(recorded);
     return is_version;
@@ -92,35 +92,35 @@ bool revisions_of_files(Revisions *revisions, const Store *store, char *const pa
             return FAIL(error, "%s", binary->problem);
         revision.origins[side] = (Origin){binary, binary->path, store->root, store->root};
     }
-    Sightings sightings = {0};
-    list_sightings(&sightings, store, &(Error){0});
-    VEC_EACH (sighting, sightings)
+    RecordedVersions versions = {0};
+    list_versions(&versions, store, &(Error){0});
+    VEC_EACH (version, versions)
         for (Origin *origin = revision.origins; origin < revision.origins + SIDES; origin++) {
-            if (rts_same_hash(sighting->hash, origin->binary->hash))
-                origin->recorded_root = keep(revisions, sighting->root);
-            if (is_version_of(sighting, origin) &&
-                !texts_include(&revision.recorded_paths, sighting->real_path))
-                VEC_PUSH(revision.recorded_paths, copy_text(sighting->real_path));
+            if (rts_same_hash(version->hash, origin->binary->hash))
+                origin->recorded_root = keep(revisions, version->root);
+            if (is_version_of(version, origin) &&
+                !texts_include(&revision.recorded_paths, version->real_path))
+                VEC_PUSH(revision.recorded_paths, copy_text(version->real_path));
         }
     VEC_PUSH(revisions->all, revision);
-    sightings_free(&sightings);
+    versions_free(&versions);
     return true;
 }
 
 /* Tells whether the version is another than the disk's. */
-static bool add_if_replaced(Revisions *revisions, const Sighting *sighting)
+static bool add_if_replaced(Revisions *revisions, const RecordedVersion *version)
 {
     const Store *store = revisions->store;
-    char *path = path_join(store->root, sighting->real_path);
+    char *path = path_join(store->root, version->real_path);
     RtsHash now;
-    bool is_replaced = hash_file(path, &now) && !rts_same_hash(now, sighting->hash);
+    bool is_replaced = hash_file(path, &now) && !rts_same_hash(now, version->hash);
     if (is_replaced) {
-        const char *name = keep(revisions, sighting->real_path);
-        RecordedModule module = {name, name, sighting->hash, RTS_MODULE_PROJECT};
+        const char *name = keep(revisions, version->real_path);
+        RecordedModule module = {name, name, version->hash, RTS_MODULE_PROJECT};
         Revision revision = {.origins = {{recorded_binary(&revisions->binaries, store, &module),
-                                          name, keep(revisions, sighting->root), store->root},
+                                          name, keep(revisions, version->root), store->root},
                                          {binaries_open(&revisions->binaries, path, NULL), name,
-                                          keep(revisions, sighting->root), store->root}}};
+                                          keep(revisions, version->root), store->root}}};
         VEC_PUSH(revision.recorded_paths, copy_text(name));
         VEC_PUSH(revisions->all, revision);
     }
@@ -131,14 +131,14 @@ static bool add_if_replaced(Revisions *revisions, const Sighting *sighting)
 bool revisions_of_store(Revisions *revisions, const Store *store, Error *error)
 {
     *revisions = (Revisions){.store = store};
-    Sightings sightings = {0};
-    bool is_listed = list_sightings(&sightings, store, error);
+    RecordedVersions versions = {0};
+    bool is_listed = list_versions(&versions, store, error);
     const char *settled = "";
-    VEC_EACH (sighting, sightings)
-        if (is_listed && strcmp(sighting->real_path, settled) != 0 &&
-            add_if_replaced(revisions, sighting))
-            settled = sighting->real_path;
-    sightings_free(&sightings);
+    VEC_EACH (version, versions)
+        if (is_listed && strcmp(version->real_path, settled) != 0 &&
+            add_if_replaced(revisions, version))
+            settled = version->real_path;
+    versions_free(&versions);
     return is_listed;
 }
 
@@ -153,12 +153,12 @@ void revisions_free(Revisions *revisions)
 
 Texts recorded_binary_paths(const Store *store)
 {
-    Sightings sightings = {0};
+    RecordedVersions versions = {0};
     Texts paths = {0};
-    list_sightings(&sightings, store, &(Error){0});
-    VEC_EACH (sighting, sightings)
-        if (sighting == sightings.items || strcmp(sighting->real_path, sighting[-1].real_path) != 0)
-            VEC_PUSH(paths, path_join(store->root, sighting->real_path));
-    sightings_free(&sightings);
+    list_versions(&versions, store, &(Error){0});
+    VEC_EACH (version, versions)
+        if (version == versions.items || strcmp(version->real_path, version[-1].real_path) != 0)
+            VEC_PUSH(paths, path_join(store->root, version->real_path));
+    versions_free(&versions);
     return paths;
 }

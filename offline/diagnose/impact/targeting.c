@@ -1,7 +1,7 @@
 #include "offline/diagnose/impact/targeting.h"
 
 #include "offline/diagnose/impact/associations.h"
-#include "offline/diagnose/impact/exercise.h"
+#include "offline/diagnose/impact/chain_coverage.h"
 
 const char *const targeting_names[TARGETING_NONE] = {"chains", "points"};
 
@@ -9,7 +9,7 @@ const char *const targeting_names[TARGETING_NONE] = {"chains", "points"};
 typedef struct {
     Origin origins[SIDES];
     Ids tests;
-} Rebuild;
+} TestedRevision;
 
 typedef struct {
     bool is_judged, is_unknown;
@@ -21,11 +21,11 @@ typedef struct {
     Decisions *decisions;
     Targeting targeting;
     Finding *findings; /* by test */
-    VEC(Rebuild) rebuilds;
-    Map rebuild_of_binaries;
+    VEC(TestedRevision) revisions;
+    Map revision_of_binaries;
     Texts texts;
     /* Of the test that is being judged. */
-    const Exercise *exercise;
+    const ChainCoverage *coverage;
     Finding *finding;
 } Targeter;
 
@@ -45,26 +45,26 @@ static const char *keep(Targeter *targeter, const char *text)
     return targeter->texts.items[targeter->texts.count - 1];
 }
 
-static void note_rebuild(Targeter *targeter, uint32_t test, Origin older)
+static void note_revision(Targeter *targeter, uint32_t test, Origin older)
 {
     FileCache *file_cache = targeter->file_cache;
     Origin newer = older;
     newer.binary =
         binaries_open(&file_cache->binaries, file_cache_file(file_cache, older.path)->path, NULL);
     uintptr_t number =
-        map_get(&targeter->rebuild_of_binaries, (uintptr_t)older.binary, (uintptr_t)newer.binary);
-    if (number == 0 || number > targeter->rebuilds.count) {
+        map_get(&targeter->revision_of_binaries, (uintptr_t)older.binary, (uintptr_t)newer.binary);
+    if (number == 0 || number > targeter->revisions.count) {
         older.path = newer.path = keep(targeter, older.path);
         older.recorded_root = newer.recorded_root = keep(targeter, older.recorded_root);
-        VEC_PUSH(targeter->rebuilds, (Rebuild){.origins = {older, newer}});
-        number = targeter->rebuilds.count;
-        map_put(&targeter->rebuild_of_binaries, (uintptr_t)older.binary, (uintptr_t)newer.binary,
+        VEC_PUSH(targeter->revisions, (TestedRevision){.origins = {older, newer}});
+        number = targeter->revisions.count;
+        map_put(&targeter->revision_of_binaries, (uintptr_t)older.binary, (uintptr_t)newer.binary,
                 number);
     }
-    VEC_PUSH(targeter->rebuilds.items[number - 1].tests, test);
+    VEC_PUSH(targeter->revisions.items[number - 1].tests, test);
 }
 
-static void list_rebuilds(Targeter *targeter, uint32_t test)
+static void list_revisions(Targeter *targeter, uint32_t test)
 {
     const Decision *decision = &targeter->decisions->items[test];
     Inspection inspection = {0};
@@ -73,13 +73,13 @@ static void list_rebuilds(Targeter *targeter, uint32_t test)
          (inspection.recording.recorded & RTS_RECORD_DEF_USE)))
         VEC_EACH (origin, inspection.origins)
             if (origin->binary && texts_include(&decision->changed_binaries, origin->path))
-                note_rebuild(targeter, test, *origin);
+                note_revision(targeter, test, *origin);
     inspection_close(&inspection);
 }
 
 static void add_reason(Targeter *targeter, ReasonKind kind, const char *subject, NodeId node)
 {
-    const Program *program = program_on(targeter->exercise->comparison, SIDE_OLD);
+    const Program *program = program_on(targeter->coverage->comparison, SIDE_OLD);
     const Origin *origin = &program->options.origin;
     if (targeter->finding->reasons.count == 0)
         reasons_add(&targeter->finding->reasons,
@@ -99,10 +99,10 @@ static void note_chain(void *targeter, const NodePair *pair, LineId use, const C
 
 static void note_nearest_point(Targeter *targeter)
 {
-    const Comparison *comparison = targeter->exercise->comparison;
+    const Comparison *comparison = targeter->coverage->comparison;
     NodeId nearest = NO_ID;
     uint32_t least = UINT32_MAX;
-    VEC_EACH (node, targeter->exercise->observation.nodes) {
+    VEC_EACH (node, targeter->coverage->observation.nodes) {
         Reach reach = comparison_reach(comparison, SIDE_OLD, *node);
         if (reach.pass && reach.distance < least &&
             node_is_statement(program_on(comparison, SIDE_OLD), *node)) {
@@ -114,54 +114,54 @@ static void note_nearest_point(Targeter *targeter)
         add_reason(targeter, REASON_AFFECTED_POINT, NULL, nearest);
 }
 
-static void judge_test(Targeter *targeter, Exercise *exercise, uint32_t test)
+static void judge_test(Targeter *targeter, ChainCoverage *coverage, uint32_t test)
 {
     Run run = {0};
-    targeter->exercise = exercise;
+    targeter->coverage = coverage;
     targeter->finding = &targeter->findings[test];
     if (inspect(targeter, test, &run.inspection))
         VEC_EACH (origin, run.inspection.origins)
-            VEC_PUSH(run.builds, origin->binary ? site_table_build(exercise->observation.site_table,
+            VEC_PUSH(run.builds, origin->binary ? site_table_build(coverage->observation.site_table,
                                                                    origin, NULL)
                                                 : NULL);
     targeter->finding->is_judged = true;
-    if (!observation_load(&exercise->observation, &run))
+    if (!observation_load(&coverage->observation, &run))
         targeter->finding->is_unknown = true;
     else if (targeter->targeting == TARGETING_CHAINS)
-        exercise_visit(exercise, note_chain, targeter);
+        chain_coverage_visit(coverage, note_chain, targeter);
     else
         note_nearest_point(targeter);
     run_close(&run);
 }
 
-static void judge_rebuild(Targeter *targeter, const Rebuild *rebuild)
+static void judge_revision(Targeter *targeter, const TestedRevision *revision)
 {
     Scope scope = {.root = targeter->file_cache->store->root};
     SiteTable older;
-    SourceLines new_lines;
+    SourceLines newer_lines;
     Comparison comparison;
     ChainTable affected, deleted;
     site_table_init(&older, &scope);
-    source_lines_init(&new_lines, &scope);
-    chain_table_init(&affected, &new_lines, FACT_IMPACT);
+    source_lines_init(&newer_lines, &scope);
+    chain_table_init(&affected, &newer_lines, FACT_IMPACT);
     chain_table_init(&deleted, &older.lines, FACT_NONE);
-    if (comparison_make(&comparison, rebuild->origins, &older.lines, &new_lines, &(Error){0})) {
+    if (comparison_make(&comparison, revision->origins, &older.lines, &newer_lines, &(Error){0})) {
         if (targeter->targeting == TARGETING_CHAINS)
             find_associations(&comparison, &affected, &deleted);
-        Exercise exercise;
-        exercise_init(&exercise, &comparison, SIDE_OLD, &older, &affected, &deleted);
-        VEC_EACH (test, rebuild->tests)
-            judge_test(targeter, &exercise, *test);
-        targeter->exercise = NULL;
-        exercise_free(&exercise);
+        ChainCoverage coverage;
+        chain_coverage_init(&coverage, &comparison, SIDE_OLD, &older, &affected, &deleted);
+        VEC_EACH (test, revision->tests)
+            judge_test(targeter, &coverage, *test);
+        targeter->coverage = NULL;
+        chain_coverage_free(&coverage);
     } else {
-        VEC_EACH (test, rebuild->tests)
+        VEC_EACH (test, revision->tests)
             targeter->findings[*test].is_unknown = true;
     }
     chain_table_free(&affected);
     chain_table_free(&deleted);
     comparison_free(&comparison);
-    source_lines_free(&new_lines);
+    source_lines_free(&newer_lines);
     site_table_free(&older);
 }
 
@@ -181,10 +181,10 @@ void target_decisions(Selector *selector, Decisions *decisions, Targeting target
     Targeter targeter = {&selector->file_cache, decisions, targeting,
                          .findings = allocate(decisions->count, sizeof(Finding))};
     for (uint32_t test = 0; test < decisions->count; test++)
-        list_rebuilds(&targeter, test);
-    VEC_EACH (rebuild, targeter.rebuilds) {
-        judge_rebuild(&targeter, rebuild);
-        free(rebuild->tests.items);
+        list_revisions(&targeter, test);
+    VEC_EACH (revision, targeter.revisions) {
+        judge_revision(&targeter, revision);
+        free(revision->tests.items);
     }
     for (uint32_t test = 0; test < decisions->count; test++) {
         Finding *finding = &targeter.findings[test];
@@ -194,7 +194,7 @@ void target_decisions(Selector *selector, Decisions *decisions, Targeting target
             reasons_free(&finding->reasons);
     }
     free(targeter.findings);
-    free(targeter.rebuilds.items);
-    map_free(&targeter.rebuild_of_binaries);
+    free(targeter.revisions.items);
+    map_free(&targeter.revision_of_binaries);
     texts_free(&targeter.texts);
 }

@@ -4,29 +4,88 @@
 
 #include "offline/diagnose/localize/formula.h"
 
-/* Fitted to the demangler's seeded faults and rounded; see docs/localization.md. Each multiplies a
- * value from 0 to 1. */
-static const struct {
-    double ochiai, in_all_failures, best_part, works, nearness, in_slices;
-} weight = {6, 3, 3, 2, 1.5, 0.5};
+/* What a signal may look at, to judge one line. */
+typedef struct {
+    const Spectra *spectra;
+    const Evidence *evidence;
+    const double *best_parts; /* by line */
+    const Suspect *line;
+} Candidate;
 
-/* Not fitted: a test that has stopped passing runs its cause among the changes, so this outweighs
- * all but the widest differences in the spectra. */
-static const double change_weight = 10;
+typedef struct {
+    double (*value)(const Candidate *candidate); /* from 0 to 1 */
+    double weight;
+    bool is_optional; /* it is left out if no line of a failing test has it */
+} Signal;
+
+/* These two also judge edges and chains. */
+enum {
+    OCHIAI_WEIGHT = 6,
+    ALL_FAILURES_WEIGHT = 3
+};
 
 static double ochiai(const Spectra *spectra, SuspectKind kind, const Suspect *suspect)
 {
     return formula_score(FORMULA_OCHIAI, spectra, kind, suspect);
 }
 
-static double weigh_counts(const Spectra *spectra, SuspectKind kind, const Suspect *suspect)
+static bool is_in_all_failures(const Spectra *spectra, SuspectKind kind, const Suspect *suspect)
 {
-    return weight.ochiai * ochiai(spectra, kind, suspect) +
-           weight.in_all_failures * (suspect->failed == spectra->failing[kind]);
+    return suspect->failed == spectra->failing[kind];
 }
 
-/* For each line, the best among itself, the edges that leave it and the chains with an end on it.
- */
+static const LineEvidence *facts_of(const Candidate *candidate)
+{
+    return &candidate->evidence->lines.items[candidate->line->at.use];
+}
+
+static double ochiai_signal(const Candidate *candidate)
+{
+    return ochiai(candidate->spectra, SUSPECT_LINE, candidate->line);
+}
+
+static double all_failures_signal(const Candidate *candidate)
+{
+    return is_in_all_failures(candidate->spectra, SUSPECT_LINE, candidate->line);
+}
+
+static double best_part_signal(const Candidate *candidate)
+{
+    return candidate->best_parts[candidate->line->at.use];
+}
+
+static double work_signal(const Candidate *candidate)
+{
+    return facts_of(candidate)->does_work;
+}
+
+/* Mostly for being close to the failures, and partly for being in their slices at all. */
+static double slice_signal(const Candidate *candidate)
+{
+    const LineEvidence *facts = facts_of(candidate);
+    return (0.75 * facts->proximity + 0.25 * facts->slices) / fmax(candidate->evidence->sliced, 1);
+}
+
+static double change_signal(const Candidate *candidate)
+{
+    return facts_of(candidate)->has_changed;
+}
+
+/* A line's score is the weighted mean of these. The weights are fitted to the demangler's seeded
+ * faults and rounded; see docs/localization.md. */
+static const Signal signals[] = {
+    {ochiai_signal, .weight = OCHIAI_WEIGHT},
+    {all_failures_signal, .weight = ALL_FAILURES_WEIGHT},
+    {best_part_signal, .weight = 3},
+    {work_signal, .weight = 2},
+    {slice_signal, .weight = 2},
+    /* Not fitted: a test that has stopped passing runs its cause among the changes, so this
+     * outweighs all but the widest differences in the spectra. */
+    {change_signal, .weight = 10, .is_optional = true},
+};
+
+/* For each line, the best Ochiai score among itself, the edges that leave it and the chains with
+ * an end on it. */
 static double *best_parts(const Spectra *spectra, size_t line_count)
 {
     double *best = allocate(line_count, sizeof *best);
@@ -40,23 +99,29 @@ static double *best_parts(const Spectra *spectra, size_t line_count)
     return best;
 }
 
+/* Adds the signal to the score of each line that a failing test covers. Returns the weight that it
+ * counts with. */
+static double add_signal(Suspects *lines, const Signal *signal, Candidate candidate)
+{
+    bool counts = !signal->is_optional;
+    VEC_EACH (line, *lines) {
+        candidate.line = line;
+        double value = line->failed ? signal->value(&candidate) : 0;
+        line->score += signal->weight * value;
+        counts |= value > 0;
+    }
+    return counts ? signal->weight : 0;
+}
+
 static void score_lines(Spectra *spectra, const Evidence *evidence)
 {
-    double *best = best_parts(spectra, evidence->lines.count), sliced = fmax(evidence->sliced, 1);
-    bool has_changes = false;
-    VEC_EACH (line, spectra->of[SUSPECT_LINE])
-        has_changes |= line->failed && evidence->lines.items[line->at.use].has_changed;
-    double most = weight.ochiai + weight.in_all_failures + weight.best_part + weight.works +
-                  weight.nearness + weight.in_slices + change_weight * has_changes;
-    VEC_EACH (line, spectra->of[SUSPECT_LINE]) {
-        const LineEvidence *facts = &evidence->lines.items[line->at.use];
-        double sum =
-            weigh_counts(spectra, SUSPECT_LINE, line) + weight.best_part * best[line->at.use] +
-            weight.works * facts->does_work +
-            (weight.nearness * facts->nearness + weight.in_slices * facts->slices) / sliced +
-            change_weight * facts->has_changed;
-        line->score = line->failed ? sum / most : 0;
-    }
+    Suspects *lines = &spectra->of[SUSPECT_LINE];
+    double *best = best_parts(spectra, evidence->lines.count), total_weight = 0;
+    Candidate candidate = {.spectra = spectra, .evidence = evidence, .best_parts = best};
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        total_weight += add_signal(lines, &signals[i], candidate);
+    VEC_EACH (line, *lines)
+        line->score /= total_weight;
     free(best);
 }
 
@@ -67,8 +132,9 @@ void blend_scores(Spectra *spectra, const Evidence *evidence)
     for (SuspectKind kind = SUSPECT_EDGE; kind < SUSPECT_KIND_LIMIT; kind++) {
         VEC_EACH (part, spectra->of[kind]) {
             LineId other = kind == SUSPECT_CHAIN ? part->at.definition : part->at.to;
-            double own =
-                weigh_counts(spectra, kind, part) / (weight.ochiai + weight.in_all_failures);
+            double own = (OCHIAI_WEIGHT * ochiai(spectra, kind, part) +
+                          ALL_FAILURES_WEIGHT * is_in_all_failures(spectra, kind, part)) /
+                         (OCHIAI_WEIGHT + ALL_FAILURES_WEIGHT);
             part->score = own / 2 + (lines[part->at.use].score + lines[other].score) / 4;
         }
     }

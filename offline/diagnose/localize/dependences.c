@@ -2,8 +2,8 @@
 
 typedef struct {
     SiteId source;
-    uint32_t next; /* plus one */
-} Arrow;
+    uint32_t next; /* the next that enters the same function or block, plus one */
+} Entrance;
 
 typedef struct {
     Dependences *dependences;
@@ -11,8 +11,8 @@ typedef struct {
     ControlCache *cache;
     bool *has_run;
     /* The edges that no function's own graph shows, listed by the function or block entered. */
-    VEC(Arrow) arrows;
-    Map first_arrow;
+    VEC(Entrance) entrances;
+    Map first_entrance; /* by the address of a ControlGraph or a BasicBlock, plus one */
 } Finder;
 
 void control_cache_free(ControlCache *cache)
@@ -42,10 +42,11 @@ static const ControlGraph *graph_of(const Finder *finder, SiteId id)
     return graph;
 }
 
-static void add_arrow(Finder *finder, const void *entered, SiteId source)
+static void add_entrance(Finder *finder, const void *entered, SiteId source)
 {
-    VEC_PUSH(finder->arrows, (Arrow){source, map_get(&finder->first_arrow, (uintptr_t)entered, 0)});
-    map_put(&finder->first_arrow, (uintptr_t)entered, 0, finder->arrows.count);
+    VEC_PUSH(finder->entrances,
+             (Entrance){source, map_get(&finder->first_entrance, (uintptr_t)entered, 0)});
+    map_put(&finder->first_entrance, (uintptr_t)entered, 0, finder->entrances.count);
 }
 
 static void note_edge(Finder *finder, SiteId from, SiteId to, RtsEdgeKind kind)
@@ -54,17 +55,18 @@ static void note_edge(Finder *finder, SiteId from, SiteId to, RtsEdgeKind kind)
     if (!graph)
         return;
     if (kind == RTS_EDGE_CALL || kind == RTS_EDGE_INDIRECT_CALL || graph != graph_of(finder, from))
-        add_arrow(finder, graph, from);
+        add_entrance(finder, graph, from);
     else if (kind == RTS_EDGE_INDIRECT_JUMP)
-        add_arrow(finder, control_block_at(graph, finder->site_table->sites.items[to].address),
-                  from);
+        add_entrance(finder, control_block_at(graph, finder->site_table->sites.items[to].address),
+                     from);
 }
 
-static void follow_arrows(Finder *finder, SiteId site, const void *entered)
+static void follow_entrances(Finder *finder, SiteId site, const void *entered)
 {
-    for (uint32_t i = map_get(&finder->first_arrow, (uintptr_t)entered, 0);
-         i > 0 && i <= finder->arrows.count; i = finder->arrows.items[i - 1].next)
-        VEC_PUSH(finder->dependences->all, (Dependence){site, finder->arrows.items[i - 1].source});
+    for (uint32_t i = map_get(&finder->first_entrance, (uintptr_t)entered, 0);
+         i > 0 && i <= finder->entrances.count; i = finder->entrances.items[i - 1].next)
+        VEC_PUSH(finder->dependences->all,
+                 (Dependence){site, finder->entrances.items[i - 1].source});
 }
 
 static void add_control(Finder *finder, SiteId id)
@@ -79,9 +81,9 @@ static void add_control(Finder *finder, SiteId id)
         if (branch && finder->has_run[branch])
             VEC_PUSH(finder->dependences->all, (Dependence){id, branch});
     }
-    follow_arrows(finder, id, block);
+    follow_entrances(finder, id, block);
     if (block->depends_on_entry)
-        follow_arrows(finder, id, graph);
+        follow_entrances(finder, id, graph);
 }
 
 static int compare_sites(const void *left, const void *right)
@@ -127,8 +129,8 @@ void dependences_find(Dependences *dependences, SiteTable *site_table, ControlCa
         add_control(&finder, *site);
     index_by_site(dependences);
     free(finder.has_run);
-    free(finder.arrows.items);
-    map_free(&finder.first_arrow);
+    free(finder.entrances.items);
+    map_free(&finder.first_entrance);
     free(sites.items);
 }
 

@@ -20,7 +20,7 @@ void evidence_add_failure(Evidence *evidence, SiteTable *site_table, const Run *
             continue;
         line->distance = lesser(distances[id] - 1, line->slices ? line->distance : UINT32_MAX);
         line->slices++;
-        line->nearness += 1.0 / distances[id];
+        line->proximity += 1.0 / distances[id];
     }
     free(distances);
     dependences_free(&dependences);

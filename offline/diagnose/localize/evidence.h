@@ -2,12 +2,12 @@
 #ifndef OFFLINE_DIAGNOSE_LOCALIZE_EVIDENCE_H
 #define OFFLINE_DIAGNOSE_LOCALIZE_EVIDENCE_H
 
-#include "offline/diagnose/localize/slice.h"
+#include "offline/diagnose/localize/failure_slice.h"
 
 typedef struct {
     /* Sums over the failing tests that were sliced. */
-    uint32_t slices;
-    double nearness;
+    uint32_t slices;   /* 1 for each whose slice has the line */
+    double proximity;  /* 1 / (1 + distance) for each of those */
     uint32_t distance; /* the least, if it is in any slice */
     bool has_changed;
     bool does_work; /* more than entering, leaving or jumping */

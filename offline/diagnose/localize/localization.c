@@ -71,6 +71,14 @@ static void mark_changes(Localization *localization)
     free(lines.items);
 }
 
+static void gather_evidence(Localization *localization)
+{
+    slice_failures(localization);
+    if (!localization->options->ignores_history)
+        mark_changes(localization);
+    evidence_find_work(&localization->evidence, &localization->site_table);
+}
+
 static int compare_suspects(const void *left, const void *right, void *lines)
 {
     const Suspect *a = *(const Suspect *const *)left, *b = *(const Suspect *const *)right;
@@ -120,17 +128,15 @@ bool localize(Localization *localization, const Store *store, const LocalizeOpti
     *localization = (Localization){.options = options};
     site_table_init(&localization->site_table, &options->scope);
     spectra_init(&localization->spectra, &localization->site_table);
-    if (!test_runs_list(&localization->test_runs, store, &localization->site_table, error))
+    if (!test_runs_list(&localization->test_runs, store, &localization->site_table, TARGET_FAILING,
+                        error))
         return false;
     take_spectra(localization);
     if (localization->spectra.failing[SUSPECT_LINE] == 0)
         return true;
     if (!check_lines(localization, error))
         return false;
-    slice_failures(localization);
-    if (!options->ignores_history)
-        mark_changes(localization);
-    evidence_find_work(&localization->evidence, &localization->site_table);
+    gather_evidence(localization);
     if (options->formula == FORMULA_COMBINED)
         blend_scores(&localization->spectra, &localization->evidence);
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)

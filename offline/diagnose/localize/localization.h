@@ -1,4 +1,25 @@
-/* Ranks the lines, edges and chains that a store's failing tests cover. */
+/* Fault localization: ranks the lines, edges and chains that a store's failing tests cover.
+ *
+ * localize() runs these stages:
+ *
+ *   spectra.h   counts the failing and passing tests that cover each suspect; chain_builder.h
+ *               finds a test's chains
+ *   evidence.h  gathers other facts about each line: how close it is to a failure (symptoms.h,
+ *               dependences.h, failure_slice.h), and whether it has changed (history.h)
+ *   blend.h     weighs all those signals into the default score; or else
+ *   formula.h   scores by the counts alone, as --formula asks
+ *
+ * To add a ranking signal:
+ *
+ *   1. Give LineEvidence in evidence.h a field for its fact, unless the counts are all it needs.
+ *   2. Fill that in from gather_evidence() in localization.c. A fact about each failing test
+ *      belongs in evidence_add_failure(), which has the test's run and its dependences.
+ *   3. In blend.c, write a function that turns it into a value from 0 to 1, and add that to the
+ *      table `signals` with a weight. Edges and chains inherit it from their lines.
+ *   4. Measure it with tests/bench/localization_study.py.
+ *
+ * A new formula is a constant in formula.h, with a name and a case in formula.c.
+ */
 #ifndef OFFLINE_DIAGNOSE_LOCALIZE_LOCALIZATION_H
 #define OFFLINE_DIAGNOSE_LOCALIZE_LOCALIZATION_H
 

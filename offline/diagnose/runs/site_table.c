@@ -1,5 +1,7 @@
 #include "offline/diagnose/runs/site_table.h"
 
+#include <assert.h>
+
 void site_table_init(SiteTable *site_table, const Scope *scope)
 {
     *site_table = (SiteTable){0};
@@ -79,11 +81,12 @@ SiteId site_table_site(SiteTable *site_table, Build *build, uint64_t address)
     return *site;
 }
 
-void site_table_pair(SiteTable *site_table, Build *older, uint64_t old_address,
+void site_table_pair(SiteTable *site_table, Build *older, uint64_t older_address,
                      uint64_t target_address)
 {
-    if (holds(older, old_address) && !older->sites[old_address - older->code.start])
-        older->sites[old_address - older->code.start] =
+    assert(older->target != older);
+    if (holds(older, older_address) && !older->sites[older_address - older->code.start])
+        older->sites[older_address - older->code.start] =
             site_table_site(site_table, older->target, target_address);
 }
 

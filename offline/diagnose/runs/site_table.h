@@ -1,4 +1,4 @@
-/* Numbers for the instructions and source lines of one build, which all tests share.
+/* Numbers for the instructions and source lines of the target build, which all tests share.
  *
  * The site table owns its builds and lines, and borrows the binaries and the scope. Number 0 is no
  * site, and no line.
@@ -13,10 +13,10 @@
 
 typedef uint32_t SiteId;
 
-/* A binary of that build, or another version of one. */
+/* One version of a binary: the target, or another that some test ran. */
 typedef struct Build {
     Origin origin;
-    struct Build *target; /* that build's version; itself if it is that */
+    struct Build *target; /* itself, if it is the target */
     Range code;
     /* For each byte of the code. */
     SiteId *sites;
@@ -40,16 +40,16 @@ typedef struct {
 void site_table_init(SiteTable *site_table, const Scope *scope);
 void site_table_free(SiteTable *site_table);
 
-/* `target` is NULL for a binary of the site table's own build. */
+/* `target` is NULL for a version that is to be a target itself. */
 Build *site_table_build(SiteTable *site_table, const Origin *origin, Build *target);
 
-/* In another version than that, only what site_table_pair has paired has a site. Sites and
+/* In a version that is no target, only what site_table_pair has paired has a site. Sites and
  * lines move when one is added. */
 SiteId site_table_site(SiteTable *site_table, Build *build, uint64_t address);
-void site_table_pair(SiteTable *site_table, Build *older, uint64_t old_address,
+void site_table_pair(SiteTable *site_table, Build *older, uint64_t older_address,
                      uint64_t target_address);
 
-/* Without making one. */
+/* An address's site, or 0 if it has none yet. */
 SiteId build_known_site(const Build *build, uint64_t address);
 
 /* The instruction after the one at `address`; beyond all code if that is none. */
@@ -62,7 +62,7 @@ static inline LineId site_table_line(const SiteTable *site_table, SiteId site)
     return site_table->lines.items[line].is_in_scope ? line : 0;
 }
 
-/* One test, with a build for each of its modules; NULL for those of the system. */
+/* A TestRun that is loaded, with a build for each of its modules; NULL for those of the system. */
 typedef struct {
     Inspection inspection;
     VEC(Build *) builds;

@@ -32,9 +32,10 @@ static int compare_test_runs(const void *left, const void *right)
     return order ? order : strcmp(a->name, b->name);
 }
 
-bool test_runs_list(TestRuns *test_runs, const Store *store, SiteTable *site_table, Error *error)
+bool test_runs_list(TestRuns *test_runs, const Store *store, SiteTable *site_table,
+                    TargetChoice choice, Error *error)
 {
-    *test_runs = (TestRuns){.store = store, .site_table = site_table};
+    *test_runs = (TestRuns){.store = store, .site_table = site_table, .choice = choice};
     Texts folders;
     bool is_listed = store_list_tests(store, &folders, error);
     for (size_t i = 0; is_listed && i < folders.count; i++) {
@@ -68,7 +69,7 @@ void test_runs_free(TestRuns *test_runs)
 static Build *choose_target(TestRuns *test_runs, const Origin *origin, const RecordedModule *module,
                             bool has_failed)
 {
-    if (test_runs->keeps_recorded)
+    if (test_runs->choice == TARGET_RECORDED)
         return site_table_build(test_runs->site_table, origin, NULL);
     char *path = path_join(test_runs->store->root, module->real_path);
     RtsHash now;
@@ -77,8 +78,8 @@ static Build *choose_target(TestRuns *test_runs, const Origin *origin, const Rec
     if (has_failed) {
         test_runs->has_disk_moved_on |= !is_same;
     } else if (is_there && !is_same && !test_runs->has_disk_moved_on) {
-        Binary *present = binaries_open(&test_runs->binaries, path, NULL);
-        target.binary = present->problem ? origin->binary : present;
+        Binary *on_disk = binaries_open(&test_runs->binaries, path, NULL);
+        target.binary = on_disk->problem ? origin->binary : on_disk;
     }
     free(path);
     return site_table_build(test_runs->site_table, &target, NULL);
@@ -126,7 +127,7 @@ static bool fits_failing_build(TestRuns *test_runs, const Build *target)
 static bool find_builds(TestRuns *test_runs, TestRun *test_run, Run *run)
 {
     const Recording *recording = &run->inspection.recording;
-    bool has_failed = test_run->status == RUN_STATUS_FAILED && !test_runs->prefers_disk,
+    bool has_failed = test_run->status == RUN_STATUS_FAILED && test_runs->choice == TARGET_FAILING,
          fits = true;
     for (size_t i = 0; i < recording->modules.count; i++) {
         const Origin *origin = &run->inspection.origins.items[i];
@@ -153,7 +154,7 @@ static bool find_builds(TestRuns *test_runs, TestRun *test_run, Run *run)
 bool test_run_open(TestRuns *test_runs, TestRun *test_run, Run *run)
 {
     *run = (Run){0};
-    if (test_run->status > RUN_STATUS_PASSED)
+    if (!test_run_counts(test_run))
         return false;
     if (!inspection_open(&run->inspection, test_runs->store, &test_runs->binaries, test_run->folder,
                          &(Error){0}))
@@ -161,7 +162,7 @@ bool test_run_open(TestRuns *test_runs, TestRun *test_run, Run *run)
     else if (!find_builds(test_runs, test_run, run) ||
              !mapping_carry_over(&test_runs->mapping, test_runs->site_table, run))
         test_run->status = RUN_STATUS_OTHER_BUILD;
-    return test_run->status <= RUN_STATUS_PASSED;
+    return test_run_counts(test_run);
 }
 
 void run_close(Run *run)

@@ -50,11 +50,13 @@ json_t *page_impact(const Impact *impact)
         json_array_append_new(lines, line);
     }
     char *summary = impact_summary(impact);
-    json_t *view = checked(json_pack(
-        "{ss so so so so so}", "summary", summary, "notes", json_texts(&impact->notes), "untested",
-        untested, "affected", affected, "lines", lines, "edits", json_edits(&sources, impact)));
+    Texts notes = impact_notes(impact);
+    json_t *view = checked(json_pack("{ss so so so so so}", "summary", summary, "notes",
+                                     json_texts(&notes), "untested", untested, "affected", affected,
+                                     "lines", lines, "edits", json_edits(&sources, impact)));
     json_object_set_new(view, "files", page_files(&sources));
     free(summary);
+    texts_free(&notes);
     free(is_listed);
     sources_free(&sources);
     return view;

@@ -1,4 +1,9 @@
-/* The HTML report: one file, which holds its data as JSON and the scripts that show it. */
+/* The HTML report: one file, which holds its data as JSON and the scripts that show it.
+ *
+ * Each view has a C file here that makes its data, and a script of the same name in assets/ that
+ * draws it. Start at page.c, which builds the assets into the program, and at assets/main.js, which
+ * lists the views. Text from a user's files only ever enters the page as text nodes.
+ */
 #ifndef OFFLINE_REPORT_HTML_PAGE_H
 #define OFFLINE_REPORT_HTML_PAGE_H
 

@@ -1,6 +1,6 @@
-/* Draws the old and the new control-flow graph around the instruction where they part. */
+/* Draws the old and the new control-flow graph around the instruction where they diverge. */
 /* global element, drawing, arrowHead */
-/* exported partingFigure */
+/* exported divergenceFigure */
 "use strict";
 
 const BLOCK_WIDTH = 230;
@@ -58,9 +58,9 @@ function drawGraph(graph, label) {
                    ...shapes);
 }
 
-function partingFigure(parting) {
+function divergenceFigure(divergence) {
     const half = (title, graph) => graph && element(
         "figure", {}, element("figcaption", {}, element("b", {}, title), ` ${graph.place}`),
         drawGraph(graph, title));
-    return element("div", {class: "parting"}, half("Old", parting.old), half("New", parting.new));
+    return element("div", {class: "divergence"}, half("Old", divergence.old), half("New", divergence.new));
 }

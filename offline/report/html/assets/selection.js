@@ -1,5 +1,5 @@
 /* Which tests to rerun, and why. */
-/* global element, plural, listBox, partingFigure */
+/* global element, plural, listBox, divergenceFigure */
 /* exported selectionView */
 "use strict";
 
@@ -13,7 +13,7 @@ function selectionView(data) {
         detail.replaceChildren(
             element("h2", {}, `${test.name} is ${test.selected ? "" : "not "}selected`),
             element("ul", {}, ...test.reasons.map(reason => element("li", {}, `It ${reason}.`))),
-            ...test.partings.map(number => partingFigure(data.partings[number])));
+            ...test.divergences.map(number => divergenceFigure(data.divergences[number])));
     }
 
     function describe(test) {

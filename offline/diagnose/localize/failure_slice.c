@@ -1,4 +1,4 @@
-#include "offline/diagnose/localize/slice.h"
+#include "offline/diagnose/localize/failure_slice.h"
 
 enum {
     /* An exit status is known to be wrong, but most of the output may be right. */

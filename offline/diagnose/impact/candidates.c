@@ -1,4 +1,4 @@
-#include "offline/diagnose/impact/suspects.h"
+#include "offline/diagnose/impact/candidates.h"
 
 #include "offline/base/hash.h"
 
@@ -11,7 +11,7 @@ static void add_line(const Comparison *comparison, Side side, NodeId node, Bits 
         bits_add(there, partner);
 }
 
-/* The same in both builds if the access may touch the same things. */
+/* The same in both builds if the access may reach the same things. */
 static uint64_t target_signature(const Analysis *analysis, AccessId id, Targets *targets)
 {
     uint64_t sum = 0;
@@ -40,7 +40,7 @@ static bool has_same_accesses(const Comparison *comparison, Side side, NodeId no
     return here.count == there.count;
 }
 
-static void add_readers(Comparison *comparison, Side side, AccessId write, SuspectLines *lines)
+static void add_readers(Comparison *comparison, Side side, AccessId write, CandidateLines *lines)
 {
     Analysis *analysis = &comparison->versions[side].analysis;
     const Alocs *alocs = &analysis->alocs;
@@ -85,7 +85,7 @@ static bool has_other_paths(const Comparison *comparison, Side side)
     return program->call_edges.count != other->call_edges.count;
 }
 
-static void find_on_side(Comparison *comparison, Side side, SuspectLines *lines)
+static void find_on_side(Comparison *comparison, Side side, CandidateLines *lines)
 {
     const Program *program = program_on(comparison, side);
     bool is_all_reshaped = has_other_paths(comparison, side);
@@ -109,11 +109,11 @@ static void find_on_side(Comparison *comparison, Side side, SuspectLines *lines)
     free(targets.items);
 }
 
-void find_suspect_lines(Comparison *comparison, SuspectLines lines[SIDES])
+void find_candidate_lines(Comparison *comparison, CandidateLines lines[SIDES])
 {
     for (Side side = SIDE_OLD; side < SIDES; side++)
-        lines[side] = (SuspectLines){bits_new(comparison->partners[side].line_count),
-                                     bits_new(comparison->partners[side].line_count)};
+        lines[side] = (CandidateLines){bits_new(comparison->partners[side].line_count),
+                                       bits_new(comparison->partners[side].line_count)};
     for (Side side = SIDE_OLD; side < SIDES; side++)
         find_on_side(comparison, side, lines);
 }
