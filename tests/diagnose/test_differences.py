@@ -179,3 +179,18 @@ def test_the_reduced_program_prints_what_changed(project, kind):
         }}""", "3", "4", f"{compiler} -g")
     project.rts("differences", "old", "t", "-o", "small")
     assert project.run("./old").stdout != project.run("./t").stdout == project.run("./small").stdout
+
+
+def test_a_tail_call_may_become_a_plain_jump(project):
+    """The two jumps have one fingerprint, so they are partners, though only one is a call."""
+    build_both(project, """#include <stdio.h>
+        int shown;
+        void show(void) { printf("%d\\n", shown); }
+        __attribute__((naked)) void relay(void) { __asm__("%{disp32%} jmp @; over: ret" : :); }
+        int main(void)
+        {
+            shown = sizeof "@" + "@"[0];    /* 1 */
+            relay();
+            return 0;
+        }""", "show", "over", "gcc -g")
+    assert 1 in numbered(project, project.json("differences", "old", "t")["direct"])

@@ -23,8 +23,9 @@ static void add_older_point(Delta *delta, PointId id)
     if (node == NO_ID)
         return;
     Pass pass = graph_slice_reach(&older->affected, id).pass;
-    const Call *call =
-        is_actual ? &delta->program->calls.items[delta->program->nodes.items[node].call] : NULL;
+    /* A tail call's partner may be a plain jump. */
+    CallId partner = is_actual ? delta->program->nodes.items[node].call : NO_ID;
+    const Call *call = partner == NO_ID ? NULL : &delta->program->calls.items[partner];
     graph_slice_add(
         &delta->kept,
         call && call->library ? sdg_value(delta->sdg, node) : sdg_point(delta->sdg, node), pass);
