@@ -1,5 +1,6 @@
 #include "offline/diagnose/localize/changes.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "offline/binary/line_diff.h"
@@ -64,6 +65,7 @@ void changes_find(SiteTable *site_table, Build *build, Binary *earlier, Ids *lin
         FunctionCode newer_code = read_function(&newer, symbol),
                      older_code = read_function(&older, earlier_function(&newer, &older, symbol));
         Ids changed = line_diff_changed(&older_code.fragments, &newer_code.fragments);
+        assert(changed.count <= newer_code.addresses.count);
         VEC_EACH (fragment, changed) {
             uint64_t address =
                 newer_code.addresses.items[newer_code.fragments.spans.items[*fragment].first];
