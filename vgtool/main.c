@@ -48,7 +48,7 @@ enum {
 static void start_test(void)
 {
     session_start();
-    program_note_start(!options.resume);
+    program_note_start();
     variables_start();
     /* A static program without symbols does not show which variables it asks for. */
     if (!modules_have_loader() && !known_functions_see_getenv())
@@ -56,7 +56,10 @@ static void start_test(void)
     /* Valgrind has searched for the program, as execvp would. */
     if (!VG_(strchr)(VG_(args_the_exename), '/'))
         variables_ask("PATH", sizeof "PATH" - 1);
-    interpreters_start();
+    const HChar *const *command = program_command();
+    interpreters_start(&program_interpreter, modules_program() ? modules_program()->real_path : "",
+                       command + 1, VG_(sizeXA)(VG_(args_for_client)));
+    interpreters_note_open(&program_interpreter, 0);
     session_leave_if_unrecordable();
 }
 
@@ -97,7 +100,7 @@ static void start(void)
         shadow_init();
     events_register(options.server_socket ? serve_tests : NULL);
     if (options.server_socket)
-        program_note_start(False);
+        program_note_start();
     else
         start_test();
 }

@@ -5,7 +5,7 @@
 #include "pub_tool_vki.h"
 #include "pub_tool_vkiscnums.h"
 
-#include "vgtool/core/core.h"
+#include "vgtool/base/system_call.h"
 
 GenericCall arch_generic_call(UInt number, const UWord *arguments)
 {
@@ -32,5 +32,5 @@ Bool arch_call_sets_thread_pointer(UInt number, const UWord *arguments)
 
 void arch_set_thread_pointer(void *block)
 {
-    CORE_SYSTEM_CALL(__NR_arch_prctl, VKI_ARCH_SET_FS, (UWord)block);
+    SYSTEM_CALL(__NR_arch_prctl, VKI_ARCH_SET_FS, (UWord)block);
 }

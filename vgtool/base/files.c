@@ -5,7 +5,7 @@
 #include "pub_tool_vkiscnums.h"
 
 #include "vgtool/base/memory.h"
-#include "vgtool/core/core.h"
+#include "vgtool/base/system_call.h"
 
 enum {
     MAX_TRANSFER_BYTES = 1 << 30
@@ -30,7 +30,7 @@ Bool files_is_link(const HChar *path)
 
 Bool files_permit(const HChar *path, UInt permissions)
 {
-    return CORE_SYSTEM_CALL(__NR_faccessat, VKI_AT_FDCWD, (UWord)path, permissions) == 0;
+    return SYSTEM_CALL(__NR_faccessat, VKI_AT_FDCWD, (UWord)path, permissions) == 0;
 }
 
 const HChar *files_start_folder(void)
@@ -114,8 +114,13 @@ HChar *files_link_text(const HChar *path)
 
 HChar *files_path_of(Int fd)
 {
-    HChar *link = fd == VKI_AT_FDCWD ? memory_format("/proc/thread-self/cwd")
-                                     : memory_format("/proc/thread-self/fd/%d", fd);
+    return files_path_in(FILES_OWN_PROC_FOLDER, fd);
+}
+
+HChar *files_path_in(const HChar *proc_folder, Int fd)
+{
+    HChar *link = fd == VKI_AT_FDCWD ? memory_format("%s/cwd", proc_folder)
+                                     : memory_format("%s/fd/%d", proc_folder, fd);
     HChar *path = files_link_text(link);
     VG_(free)(link);
     if (path && path[0] != '/') {
@@ -125,9 +130,19 @@ HChar *files_path_of(Int fd)
     return path;
 }
 
+HChar *files_standard_input(void)
+{
+    HChar *path = files_path_of(0);
+    struct vg_stat status;
+    if (path && files_stat(path, &status) && VKI_S_ISREG(status.mode))
+        return path;
+    VG_(free)(path);
+    return NULL;
+}
+
 Int files_flags_of(Int fd)
 {
-    return (Int)CORE_SYSTEM_CALL(__NR_fcntl, fd, VKI_F_GETFL);
+    return (Int)SYSTEM_CALL(__NR_fcntl, fd, VKI_F_GETFL);
 }
 
 HChar *files_real_path(const HChar *path)
@@ -173,4 +188,23 @@ const HChar *files_below(const HChar *folder, const HChar *path)
     SizeT length = VG_STREQ(folder, "/") ? 0 : VG_(strlen)(folder);
     return VG_(strncmp)(folder, path, length) == 0 && path[length] == '/' ? path + length + 1
                                                                           : NULL;
+}
+
+Bool files_make_folder(const HChar *path)
+{
+    Word result = SYSTEM_CALL(__NR_mkdirat, VKI_AT_FDCWD, (UWord)path, 0777);
+    return result == 0 || result == -VKI_EEXIST;
+}
+
+void files_remove_folder(const HChar *path)
+{
+    enum {
+        REMOVE_FOLDER = 0x200 /* AT_REMOVEDIR */
+    };
+    SYSTEM_CALL(__NR_unlinkat, VKI_AT_FDCWD, (UWord)path, REMOVE_FOLDER);
+}
+
+Bool files_link(const HChar *from, const HChar *to)
+{
+    return SYSTEM_CALL(__NR_linkat, VKI_AT_FDCWD, (UWord)from, VKI_AT_FDCWD, (UWord)to) == 0;
 }

@@ -14,6 +14,8 @@ enum {
     OPEN_PATH_ONLY = 010000000  /* O_PATH */
 };
 
+#define FILES_OWN_PROC_FOLDER "/proc/thread-self"
+
 Bool files_stat(const HChar *path, struct vg_stat *status);
 Bool files_is_folder(const HChar *path);
 Bool files_is_link(const HChar *path);
@@ -49,6 +51,12 @@ HChar *files_link_text(const HChar *path);
 /* The path of an open file, or of the current folder for VKI_AT_FDCWD; NULL if it has none. */
 HChar *files_path_of(Int fd);
 
+/* The same in the thread that has this folder in /proc. */
+HChar *files_path_in(const HChar *proc_folder, Int fd);
+
+/* The path of the regular file on standard input, or NULL. */
+HChar *files_standard_input(void);
+
 /* The O_ flags of an open file; negative if it is not open. */
 Int files_flags_of(Int fd);
 
@@ -62,5 +70,11 @@ HChar *files_join(const HChar *folder, const HChar *path);
 /* What follows `folder` in `path` ("." for the folder itself), pointing into `path`; NULL if
  * `path` lies elsewhere. */
 const HChar *files_below(const HChar *folder, const HChar *path);
+
+Bool files_make_folder(const HChar *path);
+void files_remove_folder(const HChar *path);
+
+/* Makes a hard link; False if `to` exists. */
+Bool files_link(const HChar *from, const HChar *to);
 
 #endif

@@ -12,12 +12,6 @@
 /* Zeroed, and never freed. */
 void *memory_permanent(SizeT bytes);
 
-/* Zeroed pages that cost nothing until they are touched; never freed. */
-void *memory_pages(SizeT bytes);
-
-/* The same, but forks share them; NULL if that fails. */
-void *memory_shared_pages(SizeT bytes);
-
 /* An empty array; the caller frees it with VG_(deleteXA). */
 XArray *memory_array(SizeT element_bytes);
 

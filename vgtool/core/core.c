@@ -1,3 +1,4 @@
+#include "vgtool/base/system_call.h"
 #include "vgtool/core/core.h"
 
 #include "pub_tool_libcfile.h"
@@ -49,7 +50,7 @@ void core_follow_exec(Bool follow)
     VG_(clo_trace_children_skip_by_arg) = NULL;
 }
 
-Word core_system_call(const UWord number_and_arguments[7])
+Word system_call(const UWord number_and_arguments[7])
 {
     const UWord *word = number_and_arguments;
     SysRes result =
@@ -61,7 +62,7 @@ Int core_fork(ThreadId thread)
 {
     is_forking = True;
     VG_(do_atfork_pre)(thread);
-    Int child = (Int)CORE_SYSTEM_CALL(__NR_clone, VKI_SIGCHLD);
+    Int child = (Int)SYSTEM_CALL(__NR_clone, VKI_SIGCHLD);
     (child == 0 ? VG_(do_atfork_child) : VG_(do_atfork_parent))(thread);
     is_forking = False;
     return child;
@@ -80,7 +81,7 @@ static Bool replace_descriptor(Int own, Int source)
     enum {
         CLOSE_ON_EXEC = 02000000
     };
-    return CORE_SYSTEM_CALL(__NR_dup3, source, own, CLOSE_ON_EXEC) == own;
+    return SYSTEM_CALL(__NR_dup3, source, own, CLOSE_ON_EXEC) == own;
 }
 
 void core_log_to_standard_error(void)
@@ -97,7 +98,7 @@ Bool core_extend_stack(ThreadId thread, Addr lowest)
 
 static Bool replace_file(Int own, const void *bytes, SizeT length)
 {
-    Int file = (Int)CORE_SYSTEM_CALL(__NR_memfd_create, (UWord) "rtscov");
+    Int file = (Int)SYSTEM_CALL(__NR_memfd_create, (UWord) "rtscov");
     Bool is_replaced = file >= 0 && VG_(write)(file, bytes, (Int)length) == (Int)length &&
                        replace_descriptor(own, file);
     VG_(close)(file);
@@ -110,25 +111,6 @@ Bool core_describe_client(const HChar *command, SizeT command_bytes, UWord *vect
     VG_(client_auxv) = vector;
     return replace_file(VG_(cl_cmdline_fd), command, command_bytes) &&
            replace_file(VG_(cl_auxv_fd), vector, vector_bytes);
-}
-
-Bool core_make_folder(const HChar *path)
-{
-    Word result = CORE_SYSTEM_CALL(__NR_mkdirat, VKI_AT_FDCWD, (UWord)path, 0777);
-    return result == 0 || result == -VKI_EEXIST;
-}
-
-void core_remove_folder(const HChar *path)
-{
-    enum {
-        REMOVE_FOLDER = 0x200 /* AT_REMOVEDIR */
-    };
-    CORE_SYSTEM_CALL(__NR_unlinkat, VKI_AT_FDCWD, (UWord)path, REMOVE_FOLDER);
-}
-
-Bool core_link(const HChar *from, const HChar *to)
-{
-    return CORE_SYSTEM_CALL(__NR_linkat, VKI_AT_FDCWD, (UWord)from, VKI_AT_FDCWD, (UWord)to) == 0;
 }
 
 /* The core's debug-information reader is most of Valgrind's start-up, and 3.19's aborts on clang's

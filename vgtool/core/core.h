@@ -36,10 +36,6 @@ void core_follow_exec(Bool follow);
 /* Runs VEX, with the instrument hook and the probes. */
 VexTranslateResult core_translate(VexTranslateArgs *request);
 
-/* Returns the result, or the negated error. Arguments that are left out are 0. */
-Word core_system_call(const UWord number_and_arguments[7]);
-#define CORE_SYSTEM_CALL(...) core_system_call((UWord[7]){__VA_ARGS__})
-
 /* As fork, before the client has run. The core carries on in both processes. */
 Int core_fork(ThreadId thread);
 
@@ -52,11 +48,5 @@ Bool core_extend_stack(ThreadId thread, Addr lowest);
 /* Sets what the client reads from its cmdline and auxv in /proc. The vector is the client's. */
 Bool core_describe_client(const HChar *command, SizeT command_bytes, UWord *vector,
                           SizeT vector_bytes);
-
-Bool core_make_folder(const HChar *path);
-void core_remove_folder(const HChar *path);
-
-/* Makes a hard link; False if `to` exists. */
-Bool core_link(const HChar *from, const HChar *to);
 
 #endif

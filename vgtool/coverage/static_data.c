@@ -1,3 +1,4 @@
+#include "vgtool/core/pages.h"
 #include "vgtool/coverage/static_data.h"
 
 #include "pub_tool_libcbase.h"
@@ -35,7 +36,7 @@ typedef struct {
 void static_data_init(void)
 {
     VG_(memset)(static_data_elsewhere, USED | POINTED, sizeof static_data_elsewhere);
-    static_data_page_offsets = memory_pages(PAGE_COUNT * sizeof(Word));
+    static_data_page_offsets = pages_private(PAGE_COUNT * sizeof(Word));
 }
 
 static SizeT image_bytes(const Module *module)
@@ -51,7 +52,7 @@ static Word *page_offset(Addr address)
 void static_data_watch(Module *module)
 {
     if (!module->data_marks) {
-        module->data_marks = memory_pages(image_bytes(module) + MAX_PROBED_BYTES);
+        module->data_marks = pages_private(image_bytes(module) + MAX_PROBED_BYTES);
     } else {
         /* Loaded again: what the first life wrote is gone. */
         for (SizeT at = 0; at < image_bytes(module); at++)

@@ -1,3 +1,4 @@
+#include "vgtool/core/pages.h"
 #include "vgtool/defuse/call_stack.h"
 
 #include "pub_tool_libcbase.h"
@@ -39,7 +40,7 @@ static Site sources_by_status[256];
 void call_stack_switch_thread(ThreadId thread)
 {
     if (!stacks)
-        stacks = memory_pages(VG_N_THREADS * sizeof *stacks);
+        stacks = pages_private(VG_N_THREADS * sizeof *stacks);
     if (stack)
         stack->owner = call_stack_owner;
     stack = &stacks[thread];

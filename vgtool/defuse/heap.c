@@ -1,3 +1,4 @@
+#include "vgtool/core/pages.h"
 #include "vgtool/defuse/heap.h"
 
 #include "pub_tool_hashtable.h"
@@ -31,7 +32,7 @@ static VgHashTable *live_blocks;
 void heap_switch_thread(ThreadId thread)
 {
     if (!calls) {
-        calls = memory_pages(VG_N_THREADS * sizeof *calls);
+        calls = pages_private(VG_N_THREADS * sizeof *calls);
         live_blocks = VG_(HT_construct)("rtscov.heap");
     }
     pending = &calls[thread];

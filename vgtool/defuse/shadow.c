@@ -1,3 +1,4 @@
+#include "vgtool/core/pages.h"
 #include "vgtool/defuse/shadow.h"
 
 #include "pub_tool_libcbase.h"
@@ -94,7 +95,7 @@ static void *take_memory(SizeT bytes)
     static UChar *batch;
     static SizeT used = BATCH_BYTES;
     if (used + bytes > BATCH_BYTES) {
-        batch = memory_pages(BATCH_BYTES);
+        batch = pages_private(BATCH_BYTES);
         used = 0;
     }
     used += bytes;

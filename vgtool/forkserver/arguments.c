@@ -1,3 +1,4 @@
+#include "vgtool/base/system_call.h"
 #include "vgtool/forkserver/arguments.h"
 
 #include "pub_tool_clientstate.h"
@@ -47,7 +48,7 @@ static Bool add_auxiliary_vector(Image *image, const UWord *entry)
         add_word(image, entry[0]);
         if (entry[0] == AT_RANDOM) {
             UChar random[RANDOM_BYTES];
-            if (CORE_SYSTEM_CALL(__NR_getrandom, (UWord)random, sizeof random) != sizeof random)
+            if (SYSTEM_CALL(__NR_getrandom, (UWord)random, sizeof random) != sizeof random)
                 return False;
             add_bytes(image, random, sizeof random);
         } else if (entry[0] == AT_PLATFORM || entry[0] == AT_BASE_PLATFORM ||

@@ -1,3 +1,4 @@
+#include "vgtool/base/system_call.h"
 #include "vgtool/forkserver/server.h"
 
 #include "pub_tool_clientstate.h"
@@ -39,7 +40,7 @@ static Bool receive_descriptors(Request *request)
                                  .msg_iovlen = 1,
                                  .msg_control = &control,
                                  .msg_controllen = sizeof control};
-    if (CORE_SYSTEM_CALL(__NR_recvmsg, options.server_socket, (UWord)&message) != 1 ||
+    if (SYSTEM_CALL(__NR_recvmsg, options.server_socket, (UWord)&message) != 1 ||
         control.header.cmsg_len != sizeof control)
         return False;
     VG_(memcpy)(request->descriptors, control.descriptors, sizeof control.descriptors);
@@ -57,8 +58,8 @@ static Bool receive_words(Request *request)
 
 static void reply(const Request *request, ServerReply message)
 {
-    CORE_SYSTEM_CALL(__NR_sendto, request->descriptors[SERVER_CONNECTION], (UWord)&message,
-                     sizeof message, SEND_WITHOUT_SIGNAL);
+    SYSTEM_CALL(__NR_sendto, request->descriptors[SERVER_CONNECTION], (UWord)&message,
+                sizeof message, SEND_WITHOUT_SIGNAL);
 }
 
 static void close_descriptors(const Request *request)
@@ -103,7 +104,7 @@ static void become_test(ThreadId thread, const Request *request)
             VG_(addToXA)(VG_(args_for_client), &word);
     for (Int stream = 0; stream < SERVER_STANDARD_STREAMS; stream++)
         VG_(dup2)(request->descriptors[stream], stream);
-    if (CORE_SYSTEM_CALL(__NR_setpgid, 0, 0) != 0 || !arguments_install(thread))
+    if (SYSTEM_CALL(__NR_setpgid, 0, 0) != 0 || !arguments_install(thread))
         VG_(exit)(UNFIT);
     core_log_to_standard_error();
     reply(request, (ServerReply){SERVER_STARTED, VG_(getpid)()});
@@ -120,8 +121,8 @@ static Int await_test(Int test, const Request *request, Int child_events)
                                        {request->descriptors[SERVER_CONNECTION], VKI_POLLIN, 0}};
         VG_(poll)(watched, 2, -1);
         if (watched[1].revents) {
-            CORE_SYSTEM_CALL(__NR_kill, -test, VKI_SIGKILL);
-            CORE_SYSTEM_CALL(__NR_kill, test, VKI_SIGKILL);
+            SYSTEM_CALL(__NR_kill, -test, VKI_SIGKILL);
+            SYSTEM_CALL(__NR_kill, test, VKI_SIGKILL);
             VG_(waitpid)(test, &status, 0);
             break;
         }
@@ -134,8 +135,8 @@ static Int await_test(Int test, const Request *request, Int child_events)
 void server_run(ThreadId thread)
 {
     UWord child_signal = 1UL << (VKI_SIGCHLD - 1);
-    Int child_events = (Int)CORE_SYSTEM_CALL(__NR_signalfd4, -1, (UWord)&child_signal,
-                                             sizeof child_signal, VKI_O_NONBLOCK);
+    Int child_events = (Int)SYSTEM_CALL(__NR_signalfd4, -1, (UWord)&child_signal,
+                                        sizeof child_signal, VKI_O_NONBLOCK);
     /* Options from a file or a variable may ask for anything, such as a log for each process. */
     if (child_events < 0 || VG_(args_for_valgrind_noexecpass) > 0 || !has_plain_program() ||
         !translations_share())

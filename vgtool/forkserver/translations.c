@@ -1,3 +1,4 @@
+#include "vgtool/core/pages.h"
 #include "vgtool/forkserver/translations.h"
 
 #include "pub_tool_libcbase.h"
@@ -105,7 +106,7 @@ VexTranslateResult translations_provide(VexTranslateArgs *request)
 
 Bool translations_share(void)
 {
-    mailbox = memory_shared_pages(sizeof *mailbox);
+    mailbox = pages_shared(sizeof *mailbox);
     return mailbox && is_ordinary(&first_request);
 }
 

@@ -5,9 +5,8 @@
 
 #include "vgtool/base/files.h"
 #include "vgtool/base/memory.h"
-#include "vgtool/core/client.h"
+#include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/inputs.h"
-#include "vgtool/process/modules.h"
 
 enum {
     LAST_STANDARD_STREAM = 2
@@ -29,15 +28,25 @@ static SizeT proc_link_length(const HChar *path)
     return 0;
 }
 
+/* `link` as the recorder must spell it to mean what the caller does by "self". */
+static HChar *in_callers_folder(const HChar *link)
+{
+    const HChar *rest = files_below("/proc/self", link);
+    rest = rest ? rest : files_below(FILES_OWN_PROC_FOLDER, link);
+    rest = rest ? rest : files_below("/dev", link);
+    return rest ? memory_format("%s/%s", caller_proc_folder(), rest) : memory_format("%s", link);
+}
+
 /* Where such a link leads, unless that is a pipe, a removed file or the like. */
 static HChar *behind_proc_link(const HChar *path, SizeT length)
 {
     HChar *link = memory_format("%s", path), *joined = NULL;
     link[length] = '\0';
-    HChar *text = files_link_text(link);
+    HChar *callers = in_callers_folder(link), *text = files_link_text(callers);
     if (text && text[0] == '/' && files_permit(text, PERMIT_LOOK))
         joined = files_join(text, path + length + (path[length] == '/'));
     VG_(free)(text);
+    VG_(free)(callers);
     VG_(free)(link);
     return joined;
 }
@@ -63,7 +72,8 @@ static void note_detours(const HChar *folder, const HChar *given)
  */
 static HChar *resolve(Int folder_fd, const HChar *given, Bool reopens)
 {
-    HChar *folder = given[0] == '/' ? memory_format("/") : files_path_of(folder_fd);
+    HChar *folder =
+        given[0] == '/' ? memory_format("/") : files_path_in(caller_proc_folder(), folder_fd);
     HChar *path = folder ? files_join(folder, given) : NULL, *behind = NULL;
     if (folder)
         note_detours(folder, given);
@@ -71,8 +81,8 @@ static HChar *resolve(Int folder_fd, const HChar *given, Bool reopens)
     if (!path)
         return NULL;
     SizeT length = proc_link_length(path);
-    if (VG_STREQ(path, "/proc/self/exe") && modules_program())
-        behind = memory_format("%s", modules_program()->real_path);
+    if (VG_STREQ(path, "/proc/self/exe") && caller_program())
+        behind = memory_format("%s", caller_program());
     else if (length > 0 &&
              (path[length] || !VG_(isdigit)(path[length - 1]) ||
               (reopens && VG_(strtoll10)(VG_(basename)(path), NULL) > LAST_STANDARD_STREAM)))
@@ -89,7 +99,7 @@ HChar *call_path_at(Int folder_fd, const HChar *path)
 
 Bool call_has_no_path(RtsFileArguments file, const UWord *arguments)
 {
-    const HChar *given = file.path ? client_string(arguments[file.path - 1]) : NULL;
+    const HChar *given = file.path ? caller_string(arguments[file.path - 1]) : NULL;
     return !given || !given[0];
 }
 
@@ -97,11 +107,11 @@ HChar *call_path(const RtsSyscall *call, RtsFileArguments file, const UWord *arg
 {
     Int fd = file.descriptor ? (Int)arguments[file.descriptor - 1] : VKI_AT_FDCWD;
     if (!call_has_no_path(file, arguments))
-        return resolve(fd, client_string(arguments[file.path - 1]),
+        return resolve(fd, caller_string(arguments[file.path - 1]),
                        call->effect != RTS_CALL_STATS && call->effect != RTS_CALL_READS_LINK &&
                            call->effect != RTS_CALL_READS_ATTRIBUTES &&
                            call->effect != RTS_CALL_EXECUTES);
-    HChar *path = fd == VKI_AT_FDCWD ? NULL : files_path_of(fd);
+    HChar *path = fd == VKI_AT_FDCWD ? NULL : files_path_in(caller_proc_folder(), fd);
     /* The kernel makes up a path for a file that has none. */
     if (path && call->effect != RTS_CALL_EXECUTES && !files_permit(path, PERMIT_LOOK) &&
         !files_is_link(path)) {

@@ -1,8 +1,6 @@
 #include "vgtool/inputs/changes.h"
 
-#include "pub_tool_libcassert.h"
 #include "pub_tool_mallocfree.h"
-#include "pub_tool_threadstate.h"
 
 #include "vgtool/base/memory.h"
 #include "vgtool/inputs/inputs.h"
@@ -14,21 +12,13 @@ typedef struct Change {
     struct Change *next;
 } Change;
 
-typedef struct {
-    Change *changes;
-    ULong time_ns;
-} Call;
+static PendingChanges *current;
 
-static Call *calls; /* by thread */
-static Call *current;
-
-void changes_begin(ThreadId thread)
+void changes_begin(PendingChanges *pending)
 {
-    if (!calls)
-        calls = memory_permanent(VG_N_THREADS * sizeof *calls);
     /* A call that a signal interrupted begins again without having ended. */
-    changes_end(thread, CALL_FAILED);
-    current = &calls[thread];
+    changes_end(pending, CALL_FAILED);
+    current = pending;
 }
 
 static void add(const HChar *path, void *model)
@@ -36,8 +26,8 @@ static void add(const HChar *path, void *model)
     Change *change = VG_(malloc)("rtscov.change", sizeof *change);
     *change = *(const Change *)model;
     change->path = memory_format("%s", path);
-    change->next = current->changes;
-    current->changes = change;
+    change->next = current->first;
+    current->first = change;
 }
 
 void changes_expect(RtsInputKind kind, const HChar *path, UInt detail)
@@ -52,22 +42,20 @@ void changes_expect_behind_link(RtsInputKind kind, const HChar *path, UInt detai
 
 void changes_date(void)
 {
-    if (current->changes)
+    if (current->first)
         current->time_ns = inputs_clock_ns();
 }
 
-void changes_end(ThreadId thread, CallOutcome outcome)
+void changes_end(PendingChanges *pending, CallOutcome outcome)
 {
-    tl_assert(calls && thread < VG_N_THREADS);
-    Call *call = &calls[thread];
-    for (Change *change; (change = call->changes);) {
+    for (Change *change; (change = pending->first);) {
         /* An exchange removes and creates the same path, and leaves it there. */
-        ULong time_ns = call->time_ns + (change->kind != RTS_INPUT_REMOVED);
+        ULong time_ns = pending->time_ns + (change->kind != RTS_INPUT_REMOVED);
         if (outcome == CALL_SUCCEEDED)
             inputs_note_change(change->kind, change->path, change->detail, time_ns);
         else if (outcome == CALL_REFUSED)
             inputs_note_change(RTS_INPUT_UPDATED, change->path, RTS_UPDATED_STATUS, time_ns);
-        call->changes = change->next;
+        pending->first = change->next;
         VG_(free)(change->path);
         VG_(free)(change);
     }

@@ -11,8 +11,14 @@
 
 #include "vgtool/trace/trace_format.h"
 
-/* The functions below speak of this thread's call, until the next thread begins one. */
-void changes_begin(ThreadId thread);
+/* Those of one thread's call. Zeroed, it has none. */
+typedef struct {
+    struct Change *first;
+    ULong time_ns;
+} PendingChanges;
+
+/* The functions below add to `pending`, until another call begins. */
+void changes_begin(PendingChanges *pending);
 
 /* To the folder entry itself. `detail` is the high half of the input's digest. */
 void changes_expect(RtsInputKind kind, const HChar *path, UInt detail);
@@ -29,6 +35,6 @@ typedef enum {
     CALL_REFUSED /* with ENOSYS, so a native run may well succeed */
 } CallOutcome;
 
-void changes_end(ThreadId thread, CallOutcome outcome);
+void changes_end(PendingChanges *pending, CallOutcome outcome);
 
 #endif

@@ -1,19 +1,17 @@
+#include "vgtool/base/system_call.h"
+#include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/file_calls.h"
 
 #include "pub_tool_libcbase.h"
-#include "pub_tool_machine.h"
 #include "pub_tool_mallocfree.h"
 #include "pub_tool_vkiscnums.h"
 
 #include "vgtool/base/files.h"
 #include "vgtool/base/memory.h"
-#include "vgtool/core/client.h"
-#include "vgtool/core/core.h"
 #include "vgtool/inputs/call_paths.h"
 #include "vgtool/inputs/changes.h"
 #include "vgtool/inputs/hidden_files.h"
 #include "vgtool/inputs/inputs.h"
-#include "vgtool/process/modules.h"
 
 enum {
     LINK_FOLLOWS = 0x400, /* AT_SYMLINK_FOLLOW */
@@ -56,7 +54,7 @@ static void note_output(const HChar *path, Bool exists, Bool truncates)
         changes_expect_behind_link(RTS_INPUT_UPDATED, path, 0);
 }
 
-static void note_open(ThreadId thread, const HChar *path, UWord flags)
+static void note_open(const HChar *path, UWord flags)
 {
     struct vg_stat status;
     Bool exists = files_stat(path, &status), is_file = exists && VKI_S_ISREG(status.mode);
@@ -76,7 +74,7 @@ static void note_open(ThreadId thread, const HChar *path, UWord flags)
         if (!creates || (reads && !truncates))
             inputs_note_look(path);
         note_output(path, exists, truncates);
-    } else if (!modules_is_loader_at(VG_(get_IP)(thread)) || !modules_open(path)) {
+    } else if (!caller_loads_module(path)) {
         inputs_note_read(path);
         if (writes)
             note_output(path, True, False);
@@ -94,15 +92,16 @@ static void note_way(const HChar *path)
     VG_(free)(prefix);
 }
 
-static void note_open_how(ThreadId thread, UInt number, const HChar *path, const OpenHow *how)
+static void note_open_how(UInt number, const HChar *path, Addr address)
 {
-    if (!how || client_readable_bytes((Addr)how, sizeof *how) < sizeof *how)
+    const OpenHow *how = caller_bytes(address, sizeof *how);
+    if (!how)
         return;
     if (how->resolve & RESOLVES_IN_ROOT)
         hidden_files_note_call(number);
     else if (how->resolve)
         note_way(path);
-    note_open(thread, path, how->flags);
+    note_open(path, how->flags);
 }
 
 static RtsEntryType entry_type(const HChar *path)
@@ -204,31 +203,25 @@ static void note_mode(const HChar *path, UWord mode)
 
 /* Opening a file for reading has accounted for its size, but opening it to append has not. stdio
  * asks for the status of each file that it writes, and tests that share a log do not depend on each
- * other for that. So only the project's own question counts. libc passes it on without a frame of
- * its own, which leaves the caller's address on top of the stack. */
-static Bool asks_size_of_output(ThreadId thread, Int fd)
+ * other for that. So only the project's own question counts. */
+static Bool asks_size_of_output(Int fd)
 {
-    Addr top = VG_(get_SP)(thread);
-    Bool by_project = modules_traced_at(VG_(get_IP)(thread)) ||
-                      (client_readable_bytes(top, sizeof(Addr)) == sizeof(Addr) &&
-                       modules_traced_at(*(const Addr *)top));
-    return by_project && fd >= FIRST_OWN_DESCRIPTOR &&
-           (files_flags_of(fd) & VKI_O_ACCMODE) == VKI_O_WRONLY;
+    return fd >= FIRST_OWN_DESCRIPTOR && caller_is_project_code() &&
+           (caller_flags_of(fd) & VKI_O_ACCMODE) == VKI_O_WRONLY;
 }
 
-static void note_one_path(ThreadId thread, UInt number, const HChar *path, UWord detail,
-                          Bool is_open)
+static void note_one_path(UInt number, const HChar *path, UWord detail, Bool is_open)
 {
     RtsCallEffect effect = rts_syscall(number)->effect;
     switch (effect) {
     case RTS_CALL_OPENS:
-        note_open(thread, path, detail);
+        note_open(path, detail);
         break;
     case RTS_CALL_OPENS_HOW:
-        note_open_how(thread, number, path, (const OpenHow *)detail);
+        note_open_how(number, path, detail);
         break;
     case RTS_CALL_CREATES:
-        note_open(thread, path, VKI_O_WRONLY | VKI_O_CREAT | VKI_O_TRUNC);
+        note_open(path, VKI_O_WRONLY | VKI_O_CREAT | VKI_O_TRUNC);
         break;
     case RTS_CALL_STATS:
         inputs_note_size(path);
@@ -275,15 +268,14 @@ static void note_one_path(ThreadId thread, UInt number, const HChar *path, UWord
     }
 }
 
-void file_calls_before(ThreadId thread, UInt number, const UWord *arguments)
+void file_calls_before(UInt number, const UWord *arguments)
 {
     const RtsSyscall *call = rts_syscall(number);
     if (!call->file.descriptor && !call->file.path)
         return;
     Bool is_open = call_has_no_path(call->file, arguments);
     if (is_open && call->effect == RTS_CALL_STATS &&
-        (!call->file.descriptor ||
-         !asks_size_of_output(thread, (Int)arguments[call->file.descriptor - 1])))
+        (!call->file.descriptor || !asks_size_of_output((Int)arguments[call->file.descriptor - 1])))
         return;
     UWord detail = call->detail ? arguments[call->detail - 1] : 0;
     HChar *path = call_path(call, call->file, arguments);
@@ -293,7 +285,7 @@ void file_calls_before(ThreadId thread, UInt number, const UWord *arguments)
     } else if (target && path && call->effect == RTS_CALL_RENAMES) {
         note_rename(path, target, detail);
     } else if (path) {
-        note_one_path(thread, number, path, detail, is_open);
+        note_one_path(number, path, detail, is_open);
         if (target)
             inputs_note_look(target);
     }
@@ -326,7 +318,7 @@ static void note_inherited(const HChar *name, void *unused)
 {
     Int fd = (Int)VG_(strtoll10)(name, NULL);
     HChar *path =
-        fd > 0 && CORE_SYSTEM_CALL(__NR_fcntl, fd, VKI_F_GETFD) == 0 ? files_path_of(fd) : NULL;
+        fd > 0 && SYSTEM_CALL(__NR_fcntl, fd, VKI_F_GETFD) == 0 ? files_path_of(fd) : NULL;
     struct vg_stat status;
     if (path && files_stat(path, &status) && VKI_S_ISREG(status.mode)) {
         Int mode = files_flags_of(fd) & VKI_O_ACCMODE;
@@ -341,4 +333,8 @@ static void note_inherited(const HChar *name, void *unused)
 void file_calls_note_inherited(void)
 {
     files_list("/proc/self/fd", note_inherited, NULL);
+    HChar *input = files_standard_input();
+    if (input)
+        inputs_note_read(input);
+    VG_(free)(input);
 }

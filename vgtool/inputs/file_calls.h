@@ -7,7 +7,7 @@
 #include "vgtool/trace/trace_format.h"
 
 /* The call must be a known one. Comes after changes_begin. */
-void file_calls_before(ThreadId thread, UInt number, const UWord *arguments);
+void file_calls_before(UInt number, const UWord *arguments);
 
 /* The call has failed for want of a permission. */
 void file_calls_note_denial(UInt number, const UWord *arguments);
@@ -15,7 +15,7 @@ void file_calls_note_denial(UInt number, const UWord *arguments);
 /* The call makes `path`, and fails if anything is there. */
 void file_calls_note_making(const HChar *path, RtsEntryType type);
 
-/* Notes the files that the test's first process was given open, but for its standard input. */
+/* Notes the files that the test's first process was given open. */
 void file_calls_note_inherited(void);
 
 #endif

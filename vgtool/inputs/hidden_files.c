@@ -1,6 +1,8 @@
+#include "vgtool/base/files.h"
+#include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/hidden_files.h"
 
-#include "pub_tool_libcfile.h"
+#include "pub_tool_mallocfree.h"
 
 #include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
@@ -33,10 +35,12 @@ void hidden_files_note_call(UInt number)
 void hidden_files_note_descriptor(RtsHidden how, UInt number, Int fd)
 {
     struct vg_stat status;
-    if (VG_(fstat)(fd, &status) == 0)
+    HChar *link = memory_format("%s/fd/%d", caller_proc_folder(), fd);
+    if (files_stat(link, &status))
         add(how, number, hash_bytes((ULong[]){status.dev, status.ino}, 2 * sizeof(ULong)).low);
     else if (how == RTS_HIDDEN_RECEIVED)
         hidden_files_note_call(number);
+    VG_(free)(link);
 }
 
 void hidden_files_encode(Encoder *encoder)

@@ -1,3 +1,4 @@
+#include "vgtool/base/system_call.h"
 #include "vgtool/inputs/inputs.h"
 
 #include "pub_tool_libcassert.h"
@@ -10,9 +11,8 @@
 #include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
 #include "vgtool/base/table.h"
-#include "vgtool/core/core.h"
 #include "vgtool/inputs/hidden_files.h"
-#include "vgtool/process/gaps.h"
+#include "vgtool/trace/gaps.h"
 #include "vgtool/trace/head.h"
 #include "vgtool/trace/store.h"
 
@@ -274,10 +274,10 @@ void inputs_note_attributes(const HChar *path)
     if (!files_permit(path, PERMIT_LOOK) || !is_first_use(path, RTS_INPUT_ATTRIBUTES))
         return;
     RtsHash digest = {0, 0};
-    Word length = CORE_SYSTEM_CALL(__NR_listxattr, (UWord)path, (UWord)names, sizeof names);
+    Word length = SYSTEM_CALL(__NR_listxattr, (UWord)path, (UWord)names, sizeof names);
     for (const HChar *name = names; name - names < length; name += VG_(strlen)(name) + 1) {
         Word size =
-            CORE_SYSTEM_CALL(__NR_getxattr, (UWord)path, (UWord)name, (UWord)value, sizeof value);
+            SYSTEM_CALL(__NR_getxattr, (UWord)path, (UWord)name, (UWord)value, sizeof value);
         rts_add_attribute(&digest, hash_string(name), hash_bytes(value, VG_MAX(size, 0)));
     }
     add(RTS_INPUT_ATTRIBUTES, path, digest);

@@ -1,28 +1,18 @@
+#include "vgtool/base/system_call.h"
 #include "vgtool/inputs/interpreters.h"
 
-#include "pub_tool_clientstate.h"
 #include "pub_tool_libcbase.h"
 #include "pub_tool_mallocfree.h"
 #include "pub_tool_vkiscnums.h"
 
 #include "vgtool/base/files.h"
 #include "vgtool/base/memory.h"
-#include "vgtool/core/core.h"
-#include "vgtool/inputs/scripts.h"
 #include "vgtool/inputs/variables.h"
-#include "vgtool/process/modules.h"
 
 enum {
     MAX_SCRIPT_BYTES = 32 << 20,
     PREVIEW_BYTES = 256
 };
-
-typedef enum {
-    NOT_AN_INTERPRETER,
-    BY_SCRIPT,
-    BY_ARGUMENTS, /* printenv NAME */
-    PRINTS_ALL    /* env, unless it starts a program */
-} Syntax;
 
 static const struct {
     ScriptKind kind;
@@ -35,38 +25,34 @@ static const struct {
     {SCRIPT_PROGRAM, "awk"},   {SCRIPT_PROGRAM, "mawk"},   {SCRIPT_PROGRAM, "gawk"},
     {SCRIPT_PROGRAM, "expect"}};
 
-static Syntax syntax;
-static ScriptKind kind;
-static XArray *piped; /* the unfinished last line from standard input */
-
-static void scan(const HChar *text)
+static void scan(const Interpreter *interpreter, const HChar *text)
 {
-    if (syntax == BY_SCRIPT)
-        scripts_scan(kind, text);
-    else if (syntax == BY_ARGUMENTS && text[0] != '-')
+    if (interpreter->syntax == NAMES_IN_SCRIPT)
+        scripts_scan(interpreter->kind, text);
+    else if (interpreter->syntax == NAMES_IN_ARGUMENTS && text[0] != '-')
         variables_ask(text, VG_(strlen)(text));
 }
 
 /* False if it is a regular file, but no text. */
-static Bool scan_file(Int fd)
+static Bool scan_file(const Interpreter *interpreter, Int fd)
 {
     struct vg_stat status;
     HChar preview[PREVIEW_BYTES + 1] = {0};
     if (VG_(fstat)(fd, &status) != 0 || !VKI_S_ISREG(status.mode))
         return True;
-    if (CORE_SYSTEM_CALL(__NR_pread64, fd, (UWord)preview, PREVIEW_BYTES, 0) >
+    if (SYSTEM_CALL(__NR_pread64, fd, (UWord)preview, PREVIEW_BYTES, 0) >
         (Word)VG_(strlen)(preview))
         return False;
     SizeT size = VG_MIN(status.size, MAX_SCRIPT_BYTES);
     HChar *text = VG_(calloc)("rtscov.script", size + 1, 1);
-    CORE_SYSTEM_CALL(__NR_pread64, fd, (UWord)text, size, 0);
-    scan(text);
+    SYSTEM_CALL(__NR_pread64, fd, (UWord)text, size, 0);
+    scan(interpreter, text);
     VG_(free)(text);
     return True;
 }
 
 /* Python runs a/__pycache__/b.cpython-311.pyc without opening a/b.py. */
-static void scan_source_of_bytecode(Int bytecode)
+static void scan_source_of_bytecode(const Interpreter *interpreter, Int bytecode)
 {
     HChar *path = files_path_of(bytecode);
     HChar *cache = path ? VG_(strstr)(path, "/__pycache__/") : NULL;
@@ -76,7 +62,7 @@ static void scan_source_of_bytecode(Int bytecode)
         HChar *source = memory_format("%s/%s.py", path, name);
         Int fd = files_open(source);
         if (fd >= 0) {
-            scan_file(fd);
+            scan_file(interpreter, fd);
             VG_(close)(fd);
         }
         VG_(free)(source);
@@ -84,61 +70,59 @@ static void scan_source_of_bytecode(Int bytecode)
     VG_(free)(path);
 }
 
-void interpreters_note_open(Int fd)
+void interpreters_note_open(const Interpreter *interpreter, Int fd)
 {
-    if (syntax == BY_SCRIPT && !scan_file(fd))
-        scan_source_of_bytecode(fd);
+    if (interpreter->syntax == NAMES_IN_SCRIPT && !scan_file(interpreter, fd))
+        scan_source_of_bytecode(interpreter, fd);
 }
 
-void interpreters_note_input(const HChar *bytes, SizeT length)
+void interpreters_note_input(Interpreter *interpreter, const HChar *bytes, SizeT length)
 {
-    if (syntax != BY_SCRIPT)
+    if (interpreter->syntax != NAMES_IN_SCRIPT)
         return;
-    piped = piped ? piped : memory_array(1);
+    interpreter->piped = interpreter->piped ? interpreter->piped : memory_array(1);
     SizeT whole = length;
     while (whole > 0 && bytes[whole - 1] != '\n')
         whole--;
-    if (whole > 0 || length == 0 || VG_(sizeXA)(piped) > MAX_SCRIPT_BYTES) {
-        VG_(addBytesToXA)(piped, bytes, (Word)whole);
-        VG_(addToXA)(piped, "");
-        scan(VG_(indexXA)(piped, 0));
-        VG_(dropTailXA)(piped, VG_(sizeXA)(piped));
+    if (whole > 0 || length == 0 || VG_(sizeXA)(interpreter->piped) > MAX_SCRIPT_BYTES) {
+        VG_(addBytesToXA)(interpreter->piped, bytes, (Word)whole);
+        VG_(addToXA)(interpreter->piped, "");
+        scan(interpreter, VG_(indexXA)(interpreter->piped, 0));
+        VG_(dropTailXA)(interpreter->piped, VG_(sizeXA)(interpreter->piped));
     }
-    VG_(addBytesToXA)(piped, bytes + whole, (Word)(length - whole));
+    VG_(addBytesToXA)(interpreter->piped, bytes + whole, (Word)(length - whole));
 }
 
 /* A version may follow the name, as in python3.11. */
-static Bool is_called(const HChar *name)
+static Bool is_called(const HChar *own, const HChar *name)
 {
-    const HChar *own = modules_program() ? VG_(basename)(modules_program()->real_path) : "";
     SizeT length = VG_(strcspn)(own, "0123456789-");
     return length == VG_(strlen)(name) && VG_STREQN(length, own, name);
 }
 
-void interpreters_start(void)
+void interpreters_start(Interpreter *interpreter, const HChar *real_path,
+                        const HChar *const *arguments, Word count)
 {
-    syntax = is_called("env")        ? PRINTS_ALL
-             : is_called("printenv") ? BY_ARGUMENTS
-                                     : NOT_AN_INTERPRETER;
+    const HChar *own = VG_(basename)(real_path);
+    interpreter->syntax = is_called(own, "env")        ? PRINTS_ALL
+                          : is_called(own, "printenv") ? NAMES_IN_ARGUMENTS
+                                                       : NOT_AN_INTERPRETER;
     for (UInt i = 0; i < sizeof interpreters / sizeof *interpreters; i++) {
-        if (is_called(interpreters[i].name)) {
-            syntax = BY_SCRIPT;
-            kind = interpreters[i].kind;
+        if (is_called(own, interpreters[i].name)) {
+            interpreter->syntax = NAMES_IN_SCRIPT;
+            interpreter->kind = interpreters[i].kind;
         }
     }
-    Word count = VG_(sizeXA)(VG_(args_for_client));
     for (Word i = 0; i < count; i++)
-        scan(*(const HChar **)VG_(indexXA)(VG_(args_for_client), i));
-    if (syntax == BY_ARGUMENTS && count == 0)
+        scan(interpreter, arguments[i]);
+    if (interpreter->syntax == NAMES_IN_ARGUMENTS && count == 0)
         variables_ask_all();
-    if (syntax == BY_SCRIPT) {
-        scripts_ask_for_implied(kind);
-        interpreters_note_open(0);
-    }
+    if (interpreter->syntax == NAMES_IN_SCRIPT)
+        scripts_ask_for_implied(interpreter->kind);
 }
 
-void interpreters_note_exit(void)
+void interpreters_note_exit(const Interpreter *interpreter)
 {
-    if (syntax == PRINTS_ALL)
+    if (interpreter->syntax == PRINTS_ALL)
         variables_ask_all();
 }

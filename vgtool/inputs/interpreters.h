@@ -9,17 +9,35 @@
 #define VGTOOL_INPUTS_INTERPRETERS_H
 
 #include "pub_tool_basics.h"
+#include "pub_tool_xarray.h"
 
-/* Call once the program is known. The others do nothing unless that is an interpreter. */
-void interpreters_start(void);
+#include "vgtool/inputs/scripts.h"
 
-/* The client has opened a file. Its offset and its locks stay as they are. */
-void interpreters_note_open(Int fd);
+typedef enum {
+    NOT_AN_INTERPRETER,
+    NAMES_IN_SCRIPT,
+    NAMES_IN_ARGUMENTS, /* printenv NAME */
+    PRINTS_ALL          /* env, unless it starts a program */
+} Syntax;
 
-/* The client has read these bytes from standard input, which may be a script; none at its end. */
-void interpreters_note_input(const HChar *bytes, SizeT length);
+/* One program image. Zeroed, it is no interpreter, and the functions below do nothing. */
+typedef struct {
+    Syntax syntax;
+    ScriptKind kind;
+    XArray *piped; /* the unfinished last line from standard input; may be NULL */
+} Interpreter;
+
+/* `arguments` leaves out the program's own name. The caller then notes its standard input. */
+void interpreters_start(Interpreter *interpreter, const HChar *real_path,
+                        const HChar *const *arguments, Word count);
+
+/* It has opened a file, which the recorder has as `fd`. The offset and locks stay as they are. */
+void interpreters_note_open(const Interpreter *interpreter, Int fd);
+
+/* It has read these bytes from standard input, which may be a script; none at its end. */
+void interpreters_note_input(Interpreter *interpreter, const HChar *bytes, SizeT length);
 
 /* The image is ending, and not by exec. */
-void interpreters_note_exit(void);
+void interpreters_note_exit(const Interpreter *interpreter);
 
 #endif

@@ -1,35 +1,33 @@
+#include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/sockets.h"
 
 #include "pub_tool_libcbase.h"
 #include "pub_tool_mallocfree.h"
 #include "pub_tool_vki.h"
 
-#include "vgtool/core/client.h"
 #include "vgtool/inputs/call_paths.h"
 #include "vgtool/inputs/file_calls.h"
 #include "vgtool/inputs/hidden_files.h"
 #include "vgtool/inputs/inputs.h"
 
 enum {
-    MAX_MESSAGES = 1024 /* that the kernel takes in one call */
+    /* The kernel takes no more in one call. */
+    MAX_MESSAGES = 1024,
+    MAX_CONTROL_BYTES = 1 << 20
 };
 
-static Bool is_readable(const void *start, SizeT length)
-{
-    return client_readable_bytes((Addr)start, length) == length;
-}
-
 /* An address need not end in a NUL. One that starts with a NUL is abstract, and names no file. */
-static void note_address(const void *start, UInt length, Bool binds)
+static void note_address(Addr start, UInt length, Bool binds)
 {
     struct {
         struct vki_sockaddr_un address;
         HChar end;
     } copy = {0};
     length = VG_MIN(length, sizeof copy.address);
-    if (!start || !is_readable(start, length))
+    const void *given = start ? caller_bytes(start, length) : NULL;
+    if (!given)
         return;
-    VG_(memcpy)(&copy, start, length);
+    VG_(memcpy)(&copy, given, length);
     if (copy.address.sun_family != VKI_AF_UNIX || !copy.address.sun_path[0])
         return;
     HChar *path = call_path_at(VKI_AT_FDCWD, copy.address.sun_path);
@@ -42,9 +40,9 @@ static void note_address(const void *start, UInt length, Bool binds)
 
 static void note_descriptors(const struct vki_msghdr *message, RtsHidden how, UInt number)
 {
-    const UChar *control = message->msg_control;
-    SizeT size = control ? client_readable_bytes((Addr)control, message->msg_controllen) : 0;
-    for (SizeT at = 0; at + sizeof(struct vki_cmsghdr) <= size;) {
+    SizeT size = VG_MIN(message->msg_controllen, MAX_CONTROL_BYTES);
+    const UChar *control = size ? caller_bytes((Addr)message->msg_control, size) : NULL;
+    for (SizeT at = 0; control && at + sizeof(struct vki_cmsghdr) <= size;) {
         const struct vki_cmsghdr *header = (const void *)(control + at);
         if (header->cmsg_len < sizeof *header || header->cmsg_len > size - at)
             return;
@@ -59,11 +57,12 @@ static void note_descriptors(const struct vki_msghdr *message, RtsHidden how, UI
 static void note_messages(UWord array, UInt count, RtsHidden how, UInt number)
 {
     for (UInt i = 0; i < VG_MIN(count, MAX_MESSAGES); i++) {
-        const struct vki_msghdr *message = (const void *)(array + i * sizeof(struct vki_mmsghdr));
-        if (!is_readable(message, sizeof *message))
+        const struct vki_msghdr *message =
+            caller_bytes(array + i * sizeof(struct vki_mmsghdr), sizeof *message);
+        if (!message)
             return;
         if (how == RTS_HIDDEN_SENT)
-            note_address(message->msg_name, message->msg_namelen, False);
+            note_address((Addr)message->msg_name, message->msg_namelen, False);
         note_descriptors(message, how, number);
     }
 }
@@ -72,7 +71,7 @@ void sockets_before_call(UInt number, const UWord *arguments)
 {
     const RtsSyscall *call = rts_syscall(number);
     if (call->effect == RTS_CALL_BINDS || call->effect == RTS_CALL_CONNECTS)
-        note_address((const void *)arguments[call->detail - 1], arguments[call->detail],
+        note_address(arguments[call->detail - 1], arguments[call->detail],
                      call->effect == RTS_CALL_BINDS);
     else if (call->effect == RTS_CALL_SENDS || call->effect == RTS_CALL_SENDS_MANY)
         note_messages(arguments[call->detail - 1],

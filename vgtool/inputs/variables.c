@@ -1,3 +1,4 @@
+#include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/variables.h"
 
 #include "pub_tool_libcbase.h"
@@ -8,7 +9,6 @@
 #include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
 #include "vgtool/base/table.h"
-#include "vgtool/core/client.h"
 #include "vgtool/inputs/variable_value.h"
 #include "vgtool/options.h"
 #include "vgtool/trace/store.h"
@@ -129,7 +129,7 @@ static void ask(const HChar *name, SizeT length)
 
 void variables_ask(const HChar *name, SizeT length)
 {
-    if (length > 0)
+    if (length > 0 && !caller_has_changed_variable(name, length))
         ask(name, length);
 }
 
@@ -180,10 +180,10 @@ HChar *variables_option_for_exec(Addr vector)
     VG_(xaprintf)(option, "--own-variables=");
     for (Word i = 0; i < VG_(sizeXA)(own_keys); i++)
         VG_(xaprintf)(option, "%llx,", *(const ULong *)VG_(indexXA)(own_keys, i));
-    for (; client_readable_bytes(vector, sizeof(Addr)) == sizeof(Addr) && *(const Addr *)vector;
-         vector += sizeof(Addr))
-        if (client_string(*(const Addr *)vector))
-            compare_entry(option, *(const HChar **)vector, &passed);
+    for (const Addr *entry; (entry = caller_bytes(vector, sizeof *entry)) && *entry;
+         vector += sizeof *entry)
+        if (caller_string(*entry))
+            compare_entry(option, caller_string(*entry), &passed);
     for (const Variable *variable = inherited; variable; variable = variable->next)
         if (!table_get(&passed, (UWord)variable, 0))
             list_name(option, variable->name);

@@ -1,10 +1,10 @@
+#include "vgtool/inputs/lookups.h"
+#include "vgtool/libc/ifuncs.h"
 #include "vgtool/libc/known_functions.h"
 
 #include "pub_tool_libcbase.h"
 #include "pub_tool_mallocfree.h"
 
-#include "vgtool/base/elf_functions.h"
-#include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
 #include "vgtool/base/table.h"
 #include "vgtool/core/client.h"
@@ -59,8 +59,7 @@ static const KnownFunction by_name[] = {
     {"sigaltstack", KNOWN_GAP, RTS_GAP_STACK_ROOM},
 };
 
-static Table entries, known_lookups;
-static XArray *lookups;
+static Table entries;
 static Bool has_getenv;
 
 static void ignore(Module *module, Span code, IgnoredAccesses accesses)
@@ -71,14 +70,14 @@ static void ignore(Module *module, Span code, IgnoredAccesses accesses)
         VG_(bindRangeMap)(module->ignored, code.start, code.end - 1, accesses);
 }
 
-static void add_implementations(Module *module, const ElfFunctions *functions,
-                                const Elf64_Sym *resolver, const StringModel *model)
+static void add_implementations(Module *module, const Ifuncs *ifuncs, const Elf64_Sym *resolver,
+                                const StringModel *model)
 {
     enum {
         MAX_IMPLEMENTATIONS = 16
     };
     Span found[MAX_IMPLEMENTATIONS];
-    UInt count = elf_functions_chosen_by(functions, resolver, found, MAX_IMPLEMENTATIONS);
+    UInt count = ifuncs_chosen_by(ifuncs, resolver, found, MAX_IMPLEMENTATIONS);
     KnownFunction *known = memory_permanent(sizeof *known);
     *known = (KnownFunction){NULL, KNOWN_STRING, (UWord)model};
     for (UInt i = 0; i < count; i++) {
@@ -89,15 +88,17 @@ static void add_implementations(Module *module, const ElfFunctions *functions,
 
 void known_functions_find(Module *module, const ElfFile *file)
 {
-    ElfFunctions functions;
-    elf_functions_open(&functions, file);
-    for (UWord i = 0; i < functions.symbol_count; i++) {
-        const Elf64_Sym *symbol = &functions.symbols[i];
-        const HChar *name = elf_functions_name(&functions, symbol);
+    ElfSymbols symbols;
+    elf_symbols_read(&symbols, file);
+    Ifuncs ifuncs;
+    ifuncs_open(&ifuncs, file, &symbols);
+    for (UWord i = 0; i < symbols.count; i++) {
+        const Elf64_Sym *symbol = &symbols.items[i];
+        const HChar *name = elf_symbols_name(&symbols, symbol);
         UInt type = symbol->st_shndx == SHN_UNDEF ? STT_NOTYPE : ELF64_ST_TYPE(symbol->st_info);
         const StringModel *model = type == STT_GNU_IFUNC ? string_model_named(name) : NULL;
         if (model)
-            add_implementations(module, &functions, symbol, model);
+            add_implementations(module, &ifuncs, symbol, model);
         if (type == STT_FUNC && VG_STREQ(name, "_dl_relocate_static_pie"))
             ignore(module, (Span){symbol->st_value, symbol->st_value + symbol->st_size},
                    IGNORE_ALL);
@@ -106,7 +107,8 @@ void known_functions_find(Module *module, const ElfFile *file)
             if (name[0] == by_name[k].name[0] && VG_STREQ(name, by_name[k].name))
                 *table_slot(&entries, (UWord)module, symbol->st_value) = (UWord)&by_name[k];
     }
-    elf_functions_close(&functions);
+    ifuncs_close(&ifuncs);
+    elf_symbols_free(&symbols);
 }
 
 Bool known_functions_see_getenv(void)
@@ -124,13 +126,8 @@ static void look_up(Addr name, Addr version)
 {
     read_string(name);
     read_string(version);
-    if (!client_string(name))
-        return;
-    RtsHash hash = hash_string(client_string(name));
-    if (!lookups)
-        lookups = memory_array(sizeof hash);
-    if ((*table_slot(&known_lookups, hash.high | 1, hash.low))++ == 0)
-        VG_(addToXA)(lookups, &hash);
+    if (client_string(name))
+        lookups_note(client_string(name));
 }
 
 static void compare_strings(const StringModel *model, Addr stack_pointer, Addr first, Addr second,
@@ -174,11 +171,4 @@ IgnoredAccesses known_functions_ignored_at(const Module *module, Addr address)
     if (module->ignored)
         VG_(lookupRangeMap)(&first, &last, &accesses, module->ignored, address - module->bias);
     return accesses;
-}
-
-void known_functions_encode_lookups(Encoder *encoder)
-{
-    for (Word i = 0; lookups && i < VG_(sizeXA)(lookups); i++)
-        encode_hash(encoder, *(const RtsHash *)VG_(indexXA)(lookups, i));
-    encoder_end_section(encoder, RTS_SECTION_LOOKUPS);
 }

@@ -28,7 +28,4 @@ typedef enum {
 /* Which accesses through pointers do not count, for the instruction at `address`. */
 IgnoredAccesses known_functions_ignored_at(const Module *module, Addr address);
 
-/* The hashes of the names that were passed to dlsym. */
-void known_functions_encode_lookups(Encoder *encoder);
-
 #endif

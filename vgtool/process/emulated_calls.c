@@ -14,6 +14,7 @@
 #include "vgtool/inputs/variables.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/modules.h"
+#include "vgtool/process/program.h"
 #include "vgtool/trace/store.h"
 
 /* The kernel's values, which Valgrind's headers lack. */
@@ -131,7 +132,7 @@ static void check_process_file(const HChar *path)
 
 static void check_opened_file(const HChar *path, Int fd)
 {
-    interpreters_note_open(fd);
+    interpreters_note_open(&program_interpreter, fd);
     if (!path || !files_below("/proc", path))
         return;
     const HChar *name = VG_(basename)(path);

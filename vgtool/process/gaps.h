@@ -1,13 +1,9 @@
-/* What this process did that its trace cannot account for. Selection then refuses to skip the test.
- */
+/* The gaps of this process's trace; see trace/gaps.h. */
 #ifndef VGTOOL_PROCESS_GAPS_H
 #define VGTOOL_PROCESS_GAPS_H
 
 #include "vgtool/instrument/ir.h"
-#include "vgtool/trace/trace_format.h"
-
-/* `gap` is an RTS_GAP_ bit. */
-void gaps_note(UWord gap);
+#include "vgtool/trace/gaps.h"
 
 /* Emits a call of gaps_note. */
 void gaps_instrument(IRSB *out, UInt gap);

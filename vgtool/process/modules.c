@@ -1,3 +1,4 @@
+#include "vgtool/inputs/executables.h"
 #include "vgtool/process/modules.h"
 
 #include "pub_tool_aspacemgr.h"
@@ -53,29 +54,16 @@ static Bool hash_module(const Module *module, Int fd, RtsHash *hash)
                                               : store_hash_file(fd, hash);
 }
 
-/* Conda, Spack, Nix and a compiler in /opt keep these outside the system's folders. */
-static Bool is_compiler_runtime(const HChar *name)
-{
-    static const HChar *const runtimes[] = {
-        "libgcc_s.so",    "libstdc++.so", "libc++.so", "libc++abi.so", "libunwind.so.1",
-        "libatomic.so",   "libgomp.so",   "libomp.so", "libubsan.so",  "libgfortran.so",
-        "libquadmath.so", "libc.so.6",    "libm.so.6", "libmvec.so.1"};
-    for (UInt i = 0; i < sizeof runtimes / sizeof *runtimes; i++)
-        if (VG_STREQN(VG_(strlen)(runtimes[i]), name, runtimes[i]))
-            return True;
-    return False;
-}
-
 static void classify(Module *module)
 {
     const HChar *name = VG_(basename)(module->real_path);
-    module->is_loader = VG_STREQN(9, name, "ld-linux-") || VG_STREQN(5, name, "ld-2.");
+    module->is_loader = executable_is_loader(module->real_path);
     module->is_valgrinds = VG_STREQN(10, name, "vgpreload_");
     if (module->is_loader || module->is_valgrinds)
         return;
     if (!modules_program())
         module->flags |= RTS_MODULE_PROGRAM;
-    if (!store_is_system_path(module->real_path) && !is_compiler_runtime(name))
+    if (executable_is_projects(module->real_path))
         module->flags |= RTS_MODULE_PROJECT;
 }
 

@@ -1,3 +1,4 @@
+#include "vgtool/inputs/executables.h"
 #include "vgtool/process/program.h"
 
 #include "pub_tool_aspacehl.h"
@@ -7,17 +8,14 @@
 #include "pub_tool_libcproc.h"
 #include "pub_tool_mallocfree.h"
 
-#include "vgtool/base/elf_functions.h"
+#include "vgtool/base/elf_symbols.h"
 #include "vgtool/base/files.h"
 #include "vgtool/base/memory.h"
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/process/gaps.h"
 #include "vgtool/process/modules.h"
 
-enum {
-    MAX_SCRIPT_DEPTH = 5,
-    SHEBANG_BYTES = 256
-};
+Interpreter program_interpreter;
 
 static HChar *from_start_folder(const HChar *path)
 {
@@ -48,18 +46,6 @@ HChar *program_path(void)
     return found ? found : from_start_folder(name);
 }
 
-static HChar *interpreter_of(const HChar *script)
-{
-    HChar line[SHEBANG_BYTES + 1] = {0}, *rest;
-    Int fd = files_open(script);
-    if (fd < 0)
-        return NULL;
-    VG_(read)(fd, line, SHEBANG_BYTES);
-    VG_(close)(fd);
-    const HChar *name = VG_STREQN(2, line, "#!") ? VG_(strtok_r)(line + 2, " \t\n", &rest) : NULL;
-    return name ? from_start_folder(name) : NULL;
-}
-
 /* Opens the program under the name it was asked for, which may be a link that later moves. */
 static void open_program(void)
 {
@@ -67,24 +53,15 @@ static void open_program(void)
     inputs_note_look(path);
     for (Int depth = 0; path && depth < MAX_SCRIPT_DEPTH && !modules_open(path); depth++) {
         inputs_note_read(path);
-        HChar *script = path;
-        path = interpreter_of(script);
-        VG_(free)(script);
+        HChar *interpreter = executable_interpreter(path);
+        VG_(free)(path);
+        path = interpreter ? from_start_folder(interpreter) : NULL;
+        VG_(free)(interpreter);
     }
     VG_(free)(path);
 }
 
-HChar *program_input_file(void)
-{
-    HChar *path = files_path_of(0);
-    struct vg_stat status;
-    if (path && files_stat(path, &status) && VKI_S_ISREG(status.mode))
-        return path;
-    VG_(free)(path);
-    return NULL;
-}
-
-void program_note_start(Bool first_process)
+void program_note_start(void)
 {
     open_program();
     Int count;
@@ -96,26 +73,14 @@ void program_note_start(Bool first_process)
             gaps_note(RTS_GAP_UNREADABLE_FILE);
     }
     VG_(free)(starts);
-    HChar *input = first_process ? program_input_file() : NULL;
-    if (input)
-        inputs_note_read(input);
-    VG_(free)(input);
 }
 
-/* These claim most of the address space, or need to be the first library loaded. */
 static Bool has_sanitizer(const ElfFile *file)
 {
-    static const HChar *const entries[] = {"__asan_init", "__lsan_init", "__msan_init",
-                                           "__tsan_init"};
-    ElfFunctions functions;
-    elf_functions_open(&functions, file);
-    Bool found = False;
-    for (UWord i = 0; i < functions.symbol_count; i++) {
-        const HChar *name = elf_functions_name(&functions, &functions.symbols[i]);
-        for (UInt k = 0; name[0] == '_' && k < sizeof entries / sizeof *entries; k++)
-            found |= VG_STREQ(name, entries[k]);
-    }
-    elf_functions_close(&functions);
+    ElfSymbols symbols;
+    elf_symbols_read(&symbols, file);
+    Bool found = elf_symbols_have_sanitizer(&symbols);
+    elf_symbols_free(&symbols);
     return found;
 }
 
@@ -139,13 +104,17 @@ UInt program_obstacle(const HChar *path)
     return gap;
 }
 
-void program_run_natively(const HChar *path)
+const HChar *const *program_command(void)
 {
     XArray *words = memory_array(sizeof(HChar *));
     VG_(addToXA)(words, &VG_(args_the_exename));
     for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
         VG_(addToXA)(words, VG_(indexXA)(VG_(args_for_client), i));
     VG_(addToXA)(words, &(HChar *){NULL});
-    VG_(execv)(path, VG_(indexXA)(words, 0));
-    VG_(deleteXA)(words);
+    return VG_(indexXA)(words, 0);
+}
+
+void program_run_natively(const HChar *path)
+{
+    VG_(execv)(path, (const HChar **)program_command());
 }

@@ -1,3 +1,4 @@
+#include "vgtool/inputs/lookups.h"
 #include "vgtool/process/session.h"
 
 #include "pub_tool_clientstate.h"
@@ -21,7 +22,6 @@
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/inputs/interpreters.h"
 #include "vgtool/inputs/variables.h"
-#include "vgtool/libc/known_functions.h"
 #include "vgtool/options.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/gaps.h"
@@ -130,7 +130,7 @@ void session_start(void)
     }
     run = derive_id(inputs_clock_ns(), VG_(getpid)());
     process = RTS_FIRST_PROCESS;
-    test_key = head_write(run);
+    test_key = head_write(run, program_command());
 }
 
 static RtsLocation place_of_failure(RtsEnd end, Int value)
@@ -175,7 +175,7 @@ static Bool save_trace(const HChar *path, RtsEnd end, Int value)
     encode_process(&encoder, end, value);
     modules_encode(&encoder);
     inputs_encode(&encoder);
-    known_functions_encode_lookups(&encoder);
+    lookups_encode(&encoder);
     differences_encode(&encoder);
     variables_encode(&encoder);
     edges_encode(&encoder);
@@ -193,7 +193,7 @@ void session_finish(RtsEnd end, Int value)
     if (should_share_memory && end != RTS_END_EXEC)
         differences_note(RTS_DIFFERENCE_VFORK, 0, 0);
     if (end != RTS_END_EXEC)
-        interpreters_note_exit();
+        interpreters_note_exit(&program_interpreter);
     modules_note_overwritten();
     HChar *path = trace_path();
     if (!modules_are_stored() || !save_trace(path, end, value))

@@ -1,20 +1,21 @@
 #include "vgtool/arch.h"
+#include "vgtool/base/memory.h"
+#include "vgtool/inputs/calls.h"
+#include "vgtool/process/caller.h"
+#include "vgtool/process/program.h"
 #include "vgtool/process/syscalls.h"
 
 #include "pub_tool_basics.h"
 #include "pub_tool_machine.h"
 #include "pub_tool_mallocfree.h"
+#include "pub_tool_threadstate.h"
 #include "pub_tool_tooliface.h"
 #include "pub_tool_vki.h"
 #include "pub_tool_vkiscnums.h"
 
 #include "vgtool/core/client.h"
 #include "vgtool/inputs/call_paths.h"
-#include "vgtool/inputs/changes.h"
-#include "vgtool/inputs/file_calls.h"
-#include "vgtool/inputs/hidden_files.h"
 #include "vgtool/inputs/interpreters.h"
-#include "vgtool/inputs/sockets.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/emulated_calls.h"
 #include "vgtool/process/events.h"
@@ -48,37 +49,12 @@ static void note_exec(const RtsSyscall *call, const UWord *arguments)
     VG_(free)(path);
 }
 
-static void note_files_before(ThreadId thread, UInt number, const UWord *arguments)
+static PendingChanges *changes_of(ThreadId thread)
 {
-    const RtsSyscall *call = rts_syscall(number);
-    changes_begin(thread);
-    if (!call) {
-        hidden_files_note_call(number);
-        return;
-    }
-    file_calls_before(thread, number, arguments);
-    sockets_before_call(number, arguments);
-    changes_date();
-    if (call->effect == RTS_CALL_EXECUTES)
-        note_exec(call, arguments);
-}
-
-static void note_files_after(ThreadId thread, UInt number, const UWord *arguments, SysRes result)
-{
-    const RtsSyscall *call = rts_syscall(number);
-    UWord error = sr_isError(result) ? sr_Err(result) : 0;
-    CallOutcome outcome = !error                ? CALL_SUCCEEDED
-                          : error == VKI_ENOSYS ? CALL_REFUSED
-                                                : CALL_FAILED;
-    changes_end(thread, outcome);
-    if (!call)
-        return;
-    if (call->effect == RTS_CALL_HIDES_FILES && outcome != CALL_FAILED)
-        hidden_files_note_call(number);
-    if (outcome == CALL_SUCCEEDED)
-        sockets_after_success(number, arguments, sr_Res(result));
-    else if (error == VKI_EACCES || error == VKI_EPERM || error == VKI_EROFS)
-        file_calls_note_denial(number, arguments);
+    static PendingChanges *by_thread;
+    if (!by_thread)
+        by_thread = memory_permanent(VG_N_THREADS * sizeof *by_thread);
+    return &by_thread[thread];
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): Valgrind fixes the signature
@@ -89,7 +65,10 @@ static void before_call(ThreadId thread, UInt number, UWord *arguments, UInt cou
     events_before_system_call(generic.number, generic.arguments);
     if (generic.number == __NR_clone)
         session_before_clone((generic.arguments[0] & VKI_CLONE_VM) != 0);
-    note_files_before(thread, number, arguments);
+    caller_switch_thread(thread);
+    calls_note_start(changes_of(thread), number, arguments);
+    if (rts_syscall(number) && rts_syscall(number)->effect == RTS_CALL_EXECUTES)
+        note_exec(rts_syscall(number), arguments);
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): Valgrind fixes the signature
@@ -97,13 +76,14 @@ static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt coun
 {
     (void)count;
     emulated_calls_check(number, arguments, result);
-    note_files_after(thread, number, arguments, result);
+    caller_switch_thread(thread);
+    calls_note_end(changes_of(thread), number, arguments, sr_Res(result), sr_Err(result));
     if (number == __NR_execve || number == __NR_execveat)
         session_exec_failed();
     else if (sr_isError(result))
         session_fork_failed();
     else if (number == __NR_read && arguments[0] == 0)
-        interpreters_note_input((const HChar *)arguments[1], sr_Res(result));
+        interpreters_note_input(&program_interpreter, (const HChar *)arguments[1], sr_Res(result));
     else if (number == __NR_mmap && modules_is_loader_at(VG_(get_IP)(thread)))
         modules_note_mapping(sr_Res(result));
     else if (arch_call_sets_thread_pointer(number, arguments))

@@ -4,7 +4,6 @@
 #include "pub_tool_mallocfree.h"
 
 #include "vgtool/base/files.h"
-#include "vgtool/core/core.h"
 
 typedef struct {
     const HChar *from, *to; /* files are removed if `to` is NULL */
@@ -29,8 +28,8 @@ Bool earlier_run_replace(const HChar *folder, Encoder *new_head)
     HChar *kept_head = files_join(kept, RTS_HEAD_NAME);
     struct vg_stat status;
     /* If a run is kept already, none has passed since. */
-    Bool keeps = files_stat(head, &status) && !files_is_link(kept) && core_make_folder(kept) &&
-                 core_link(head, kept_head);
+    Bool keeps = files_stat(head, &status) && !files_is_link(kept) && files_make_folder(kept) &&
+                 files_link(head, kept_head);
     Bool is_saved = encoder_save(new_head, head);
     if (is_saved)
         files_list(folder, move_file, &(Move){folder, keeps ? kept : NULL, True});
@@ -44,6 +43,6 @@ void earlier_run_forget(const HChar *folder)
 {
     HChar *kept = files_join(folder, RTS_EARLIER_FOLDER);
     if (!files_is_link(kept) && files_list(kept, move_file, &(Move){kept, NULL, False}))
-        core_remove_folder(kept);
+        files_remove_folder(kept);
     VG_(free)(kept);
 }

@@ -1,4 +1,3 @@
-#include "vgtool/arch.h"
 #include "vgtool/trace/encoder.h"
 
 #include "pub_tool_libcassert.h"
@@ -8,32 +7,9 @@
 #include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
 #include "vgtool/trace/store.h"
+#include "vgtool/trace/zlib_support.h"
 
 #include <zlib.h>
-
-/* The static zlib refers to these three from libc. */
-void *malloc(SizeT bytes)
-{
-    return VG_(malloc)("rtscov.zlib", bytes);
-}
-
-void free(void *block)
-{
-    VG_(free)(block);
-}
-
-void __stack_chk_fail(void)
-{
-    VG_(tool_panic)("stack corrupted in zlib");
-}
-
-/* zlib is built with the stack protector, which reads its canary through the thread pointer.
- * Valgrind leaves that unset in every thread. */
-static void provide_stack_canary(void)
-{
-    static UWord thread_block[8];
-    arch_set_thread_pointer(thread_block);
-}
 
 static void append_number(XArray *bytes, ULong value)
 {
@@ -95,7 +71,7 @@ void encode_range(Encoder *encoder, RtsLocation start, ULong length)
 static void append_compressed(XArray *file, UChar *bytes, Word length)
 {
     static z_stream stream;
-    provide_stack_canary();
+    zlib_prepare();
     if (!stream.state) {
         Int status = deflateInit(&stream, Z_DEFAULT_COMPRESSION);
         tl_assert(status == Z_OK);

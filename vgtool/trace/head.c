@@ -1,6 +1,5 @@
 #include "vgtool/trace/head.h"
 
-#include "pub_tool_clientstate.h"
 #include "pub_tool_libcassert.h"
 #include "pub_tool_libcbase.h"
 #include "pub_tool_libcprint.h"
@@ -10,29 +9,21 @@
 #include "vgtool/base/files.h"
 #include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
-#include "vgtool/core/core.h"
 #include "vgtool/inputs/file_calls.h"
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/inputs/settings.h"
 #include "vgtool/options.h"
-#include "vgtool/process/program.h"
 #include "vgtool/trace/earlier_run.h"
 #include "vgtool/trace/encoder.h"
 #include "vgtool/trace/store.h"
 
 static struct vg_stat head_status; /* zero until it is known */
 
-static const HChar *client_argument(Word index)
-{
-    return *(const HChar **)VG_(indexXA)(VG_(args_for_client), index);
-}
-
-static const HChar *name_from_command(void)
+static const HChar *name_from_command(const HChar *const *words)
 {
     XArray *name = memory_array(1);
-    VG_(xaprintf)(name, "%s", VG_(args_the_exename));
-    for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
-        VG_(xaprintf)(name, " %s", client_argument(i));
+    for (Word i = 0; words[i]; i++)
+        VG_(xaprintf)(name, "%s%s", i ? " " : "", words[i]);
     VG_(addToXA)(name, "");
     HChar *text = VG_(indexXA)(name, 0);
     for (HChar *newline = text; (newline = VG_(strchr)(newline, '\n'));)
@@ -43,7 +34,7 @@ static const HChar *name_from_command(void)
 /* A command line says nothing of the folder or the input, so two tests may have the same one. */
 static void warn_of_namesake(const HChar *name, const HChar *start)
 {
-    HChar *input = program_input_file(), *portable = input ? store_portable_path(input) : NULL;
+    HChar *input = files_standard_input(), *portable = input ? store_portable_path(input) : NULL;
     RtsHash parts[] = {hash_string(start), hash_string(portable ? portable : "")};
     RtsHash origin = hash_bytes(parts, sizeof parts), key = hash_string(name), earlier;
     if (store_recall(key, &earlier) && !rts_same_hash(earlier, origin))
@@ -81,9 +72,9 @@ Bool head_is_older_than(const struct vg_stat *file)
            is_after_head(file->ctime, file->ctime_nsec);
 }
 
-const HChar *head_write(ULong run)
+const HChar *head_write(ULong run, const HChar *const *words)
 {
-    const HChar *command = name_from_command();
+    const HChar *command = name_from_command(words);
     const HChar *name = options.test_name ? options.test_name : command;
     HChar *start = store_portable_path(files_start_folder());
 
@@ -99,17 +90,19 @@ const HChar *head_write(ULong run)
     encode_string(&encoder, store_project_root());
     encode_string(&encoder, start);
     encode_string(&encoder, options.definition ? options.definition : "");
-    encode_number(&encoder, VG_(sizeXA)(VG_(args_for_client)) + 1);
-    encode_string(&encoder, VG_(args_the_exename));
-    for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
-        encode_string(&encoder, client_argument(i));
+    Word count = 0;
+    while (words[count])
+        count++;
+    encode_number(&encoder, count);
+    for (Word i = 0; i < count; i++)
+        encode_string(&encoder, words[i]);
     settings_apply(&encoder);
     encoder_end_section(&encoder, RTS_SECTION_TEST);
 
     RtsHash hash = hash_string(name);
     const HChar *key = memory_format(RTS_HASH_FORMAT, (ULong)hash.high, (ULong)hash.low);
     HChar *folder = memory_format("%s/" RTS_TESTS_FOLDER "/%s", store_folder(), key);
-    if (!core_make_folder(folder) || !earlier_run_replace(folder, &encoder)) {
+    if (!files_make_folder(folder) || !earlier_run_replace(folder, &encoder)) {
         VG_(fmsg)("rtscov cannot write in %s: " STORE_ADVICE "\n", folder);
         VG_(exit)(2);
     }

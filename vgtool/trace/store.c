@@ -9,7 +9,6 @@
 #include "vgtool/base/files.h"
 #include "vgtool/base/hash.h"
 #include "vgtool/base/memory.h"
-#include "vgtool/core/core.h"
 
 enum {
     /* Smaller files are quicker to hash than to look up. */
@@ -38,10 +37,10 @@ static void make_folders(HChar *path)
 {
     for (HChar *slash = path; (slash = VG_(strchr)(slash + 1, '/'));) {
         *slash = '\0';
-        core_make_folder(path);
+        files_make_folder(path);
         *slash = '/';
     }
-    core_make_folder(path);
+    files_make_folder(path);
 }
 
 static void create_layout(void)

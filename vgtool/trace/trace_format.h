@@ -18,6 +18,8 @@
 
 #define RTS_STORE_NAME ".rts"
 #define RTS_STORE_VARIABLE "RTS_STORE"
+#define RTS_TRACER_HIDDEN_PREFIX                                                                   \
+    "RTSCOV_HIDDEN_" /* keeps LD_PRELOAD and its like from the tracer */
 #define RTS_SETTINGS_NAME ".rtscov.conf"
 #define RTS_TESTS_FOLDER "tests"
 #define RTS_OBJECTS_FOLDER "objects"
@@ -83,12 +85,14 @@ typedef enum {
     RTS_SECTION_DIFFERENCES,
     RTS_SECTION_VARIABLES,
     RTS_SECTION_HIDDEN_FILES,
+    RTS_SECTION_ASSUMED_CODE,
     RTS_SECTION_LIMIT
 } RtsSection;
 
 enum {
     RTS_RECORD_DEF_USE = 1,
-    RTS_RECORD_PATHS = 2
+    RTS_RECORD_PATHS = 2,
+    RTS_RECORD_NATIVE = 4 /* by the tracer: code, but no edges and no data */
 };
 
 typedef enum {
@@ -129,6 +133,18 @@ typedef enum {
     RTS_DIFFERENCE_THREADS,        /* it started one, and they take turns */
     RTS_DIFFERENCE_LIMIT
 } RtsDifference;
+
+/* In a native recording, the detail of an RTS_DIFFERENCE_TRACING: why tracing cannot vouch for the
+ * test. Each may also have changed how the test ran. */
+typedef enum {
+    RTS_OBSTACLE_FORBIDDEN, /* the system refused ptrace or seccomp */
+    RTS_OBSTACLE_PTRACE,    /* the test used it, as a debugger does */
+    RTS_OBSTACLE_SECCOMP,   /* the test installed a filter of its own */
+    RTS_OBSTACLE_SET_ID,
+    RTS_OBSTACLE_FOREIGN,      /* a program or a system call of another processor */
+    RTS_OBSTACLE_OUT_OF_REACH, /* the tracer could not read or write a process */
+    RTS_OBSTACLE_LIMIT
+} RtsTraceObstacle;
 
 /* The gap that a difference makes. One of alignment concerns only its own function, and
  * thread schedules are outside the promise. */
