@@ -20,6 +20,7 @@ EXTRA_DIST = README.md bootstrap docs .ci .clang-format .clang-tidy .eslintrc.js
 include vgtool/local.am
 include dwarf/local.am
 include offline/local.am
+include offline/record/tracer/local.am
 include tests/local.am
 include tests/fuzz/local.am
 include packaging/local.am

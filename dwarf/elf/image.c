@@ -186,6 +186,12 @@ uint64_t image_dynamic_value(const Image *image, int64_t tag)
     return 0;
 }
 
+bool section_is_stubs(const Section *section)
+{
+    return section && (strcmp(section->name, ".plt") == 0 || strcmp(section->name, ".iplt") == 0 ||
+                       strncmp(section->name, ".plt.", 5) == 0);
+}
+
 const Section *image_section_named(const Image *image, const char *name)
 {
     for (size_t i = 0; i < image->sections.count; i++)

@@ -131,6 +131,9 @@ uint64_t image_dynamic_value(const Image *image, int64_t tag);
 
 const Section *image_section_named(const Image *image, const char *name);
 
+/* Whether it holds procedure-linkage stubs. It may be NULL. */
+bool section_is_stubs(const Section *section);
+
 /* The file's bytes from an address to the end of its segment; none where the file has none. */
 Bytes image_bytes_at(const Image *image, uint64_t address);
 

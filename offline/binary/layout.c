@@ -216,12 +216,6 @@ bool section_is_code(const Section *section)
     return section && (section->flags & SHF_EXECINSTR);
 }
 
-bool section_is_stubs(const Section *section)
-{
-    return section && (strcmp(section->name, ".plt") == 0 || strcmp(section->name, ".iplt") == 0 ||
-                       strncmp(section->name, ".plt.", 5) == 0);
-}
-
 static bool is_function_array(const Section *section)
 {
     return section->type == SHT_INIT_ARRAY || section->type == SHT_FINI_ARRAY ||

@@ -49,7 +49,6 @@ bool symbol_is_exported(const Symbol *symbol);
 bool symbol_is_virtual_table(const Symbol *object);
 
 bool section_is_code(const Section *section);
-bool section_is_stubs(const Section *section);
 
 /* Tables for the loader and the unwinder, which selection compares by meaning. */
 bool section_is_metadata(const Section *section);

@@ -84,7 +84,8 @@ static uint32_t merge_module(Recording *recording, const RecordedModule *module)
 static bool read_modules(Recording *recording, RecordedProcess *process, Error *error)
 {
     Bytes bytes = container_section(&process->trace, RTS_SECTION_MODULES);
-    bytes.overrun |= bytes.size == 0;
+    /* The tracer knows of none if it could not trace. */
+    bytes.overrun |= bytes.size == 0 && !(recording->recorded & RTS_RECORD_NATIVE);
     while (has_more(&bytes)) {
         uint64_t number = take_below(&bytes, MAX_MODULE_NUMBER);
         RecordedModule module = {.flags = take_number(&bytes)};
@@ -251,8 +252,26 @@ void recording_free(Recording *recording)
     container_close(&recording->head);
 }
 
+static const char *tracing_obstacle(const Recording *recording)
+{
+    static const char *const phrases[RTS_OBSTACLE_LIMIT] = {
+        [RTS_OBSTACLE_FORBIDDEN] = ("could not be traced: that takes Linux 5.3, leave to use ptrace "
+                                    "and seccomp, and no other tracer"),
+        [RTS_OBSTACLE_PTRACE] = "uses ptrace, as a debugger does, so it cannot be traced itself",
+        [RTS_OBSTACLE_SECCOMP] = "installs a seccomp filter, which can hide its calls from tracing",
+        [RTS_OBSTACLE_SET_ID] = "runs a set-id program, which has no privileges while it is traced",
+        [RTS_OBSTACLE_FOREIGN] = ("runs code that is not " ABI_NAME ", which cannot be traced"),
+        [RTS_OBSTACLE_OUT_OF_REACH] = "has a process whose memory the tracer may not use"};
+    VEC_EACH (difference, recording->differences)
+        if (difference->cause == RTS_DIFFERENCE_TRACING && difference->detail < RTS_OBSTACLE_LIMIT)
+            return phrases[difference->detail];
+    return NULL;
+}
+
 const char *recording_obstacle(const Recording *recording)
 {
+    if ((recording->recorded & RTS_RECORD_NATIVE) && tracing_obstacle(recording))
+        return tracing_obstacle(recording);
     unsigned conditional =
         RTS_GAP_GENERATED_CODE | RTS_GAP_CPU_DISPATCH | RTS_GAP_STACK_ROOM | RTS_GAP_EMULATION;
     if (recording->gaps & RTS_GAP_SANITIZER)

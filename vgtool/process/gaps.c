@@ -5,11 +5,6 @@
 
 #include "vgtool/process/differences.h"
 
-enum {
-    SHALLOW_STACK_BYTES = 256 << 10,
-    AMPLE_STACK_BYTES = 4 << 20
-};
-
 static UInt gaps;
 static Addr stack_top;
 
@@ -25,7 +20,7 @@ void gaps_instrument(IRSB *out, UInt gap)
 
 void gaps_note_thread(ThreadId thread)
 {
-    if (stack_top || VG_(thread_get_stack_size)(thread) < AMPLE_STACK_BYTES)
+    if (stack_top || VG_(thread_get_stack_size)(thread) < RTS_AMPLE_STACK_BYTES)
         gaps |= RTS_GAP_STACK_ROOM;
     else
         stack_top = VG_(thread_get_stack_max)(thread);
@@ -36,5 +31,5 @@ UInt gaps_noted(void)
     /* Valgrind maps the stack only as far as it has grown. */
     const NSegment *stack = stack_top ? VG_(am_find_nsegment)(stack_top) : NULL;
     return gaps | differences_as_gaps() |
-           (stack && stack_top - stack->start < SHALLOW_STACK_BYTES ? 0 : RTS_GAP_STACK_ROOM);
+           (stack && stack_top - stack->start < RTS_SHALLOW_STACK_BYTES ? 0 : RTS_GAP_STACK_ROOM);
 }

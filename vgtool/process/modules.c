@@ -308,13 +308,6 @@ RtsLocation modules_locate(Addr address)
     return module ? module_location(module, address) : 0;
 }
 
-static void encode_path(Encoder *encoder, const HChar *path)
-{
-    HChar *portable = store_portable_path(path);
-    encode_string(encoder, portable);
-    VG_(free)(portable);
-}
-
 void modules_encode(Encoder *encoder)
 {
     for (const Module *module = first; module; module = module->next) {

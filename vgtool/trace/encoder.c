@@ -44,6 +44,13 @@ void encode_string(Encoder *encoder, const HChar *text)
     VG_(addBytesToXA)(encoder->section, text, (Word)VG_(strlen)(text) + 1);
 }
 
+void encode_path(Encoder *encoder, const HChar *path)
+{
+    HChar *portable = store_portable_path(path);
+    encode_string(encoder, portable);
+    VG_(free)(portable);
+}
+
 void encode_hash(Encoder *encoder, RtsHash hash)
 {
     VG_(addBytesToXA)(encoder->section, &hash, sizeof hash);

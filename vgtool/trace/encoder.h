@@ -20,6 +20,9 @@ void encode_signed(Encoder *encoder, Long value);
 void encode_string(Encoder *encoder, const HChar *text);
 void encode_hash(Encoder *encoder, RtsHash hash);
 
+/* An absolute path, as store_portable_path gives it. */
+void encode_path(Encoder *encoder, const HChar *path);
+
 /* Adds to a section of ranges. Starts must not decrease; ranges that touch are merged. */
 void encode_range(Encoder *encoder, RtsLocation start, ULong length);
 

@@ -24,6 +24,7 @@
 #define RTS_TESTS_FOLDER "tests"
 #define RTS_OBJECTS_FOLDER "objects"
 #define RTS_CACHE_FOLDER "cache"
+#define RTS_BLOCKS_PREFIX "blocks-" /* in the cache, before a test's key */
 #define RTS_HEAD_NAME "test"
 #define RTS_RUN_PREFIX_FORMAT "%016llx-"
 #define RTS_TRACE_NAME_FORMAT RTS_RUN_PREFIX_FORMAT "%016llx.trace" /* run, process */
@@ -105,6 +106,12 @@ typedef enum {
     RTS_END_SIGNAL,
     RTS_END_EXEC
 } RtsEnd;
+
+/* A stack of the first size, with the second to grow into, is in no danger. */
+enum {
+    RTS_SHALLOW_STACK_BYTES = 256 << 10,
+    RTS_AMPLE_STACK_BYTES = 4 << 20
+};
 
 /* What a process did that its trace cannot account for. */
 enum {

@@ -1,0 +1,13 @@
+/* Keeps the code in a process's memory as code.h says it should be. */
+#ifndef OFFLINE_RECORD_TRACER_PATCHING_H
+#define OFFLINE_RECORD_TRACER_PATCHING_H
+
+#include "offline/record/tracer/tasks.h"
+
+/* Writes the breakpoints into a mapping in which nothing has run yet. */
+bool patching_arm(const Task *task, Mapping *mapping);
+
+/* Gives back the bytes of all that has been released since. Other threads may be running there. */
+bool patching_catch_up(const Task *task, Mapping *mapping);
+
+#endif

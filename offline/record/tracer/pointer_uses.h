@@ -1,0 +1,20 @@
+/* What the code that follows does with a pointer, as far as a short search shows.
+ *
+ * The search follows the pointer through registers, stack slots and global variables, along all
+ * branches and into direct calls. It does not follow it into other memory.
+ */
+#ifndef OFFLINE_RECORD_TRACER_POINTER_USES_H
+#define OFFLINE_RECORD_TRACER_POINTER_USES_H
+
+#include "offline/binary/effect.h"
+
+enum {
+    POINTER_READ = 1,   /* what it points to is read, or handed to a function such as memcmp */
+    POINTER_STORED = 2, /* in memory other than the stack */
+    POINTER_LOST = 4    /* it is returned, or goes to unknown code, or the search ran out */
+};
+
+/* Returns those bits. At `address` the pointer is in `reg`, or else where `store` has written. */
+unsigned pointer_uses(const Image *image, uint64_t address, int reg, const Effect *store);
+
+#endif

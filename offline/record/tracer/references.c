@@ -1,0 +1,145 @@
+#include "offline/record/tracer/references.h"
+
+#include <string.h>
+
+#include "offline/binary/effect.h"
+#include "offline/record/tracer/pointer_uses.h"
+#include "vgtool/inputs/variables.h"
+
+enum {
+    MAX_ENTRY_INSTRUCTIONS = 32,
+    ENVIRONMENT_ARGUMENT = 2
+};
+
+static bool is_environ(const Symbol *symbol)
+{
+    return symbol && strcmp(symbol->name + strspn(symbol->name, "_"), "environ") == 0;
+}
+
+/* The address of `environ` in a static program; otherwise 0. */
+static uint64_t own_environ(const TracedCode *code)
+{
+    static const TracedCode *known;
+    static uint64_t address;
+    if (code != known) {
+        known = code;
+        address = 0;
+        for (size_t i = 0; !code->image.interpreter[0] && i < code->image.symbols.count; i++)
+            if (is_environ(&code->image.symbols.items[i]))
+                address = code->image.symbols.items[i].start;
+    }
+    return address;
+}
+
+/* In a static program: getenv and setenv have hooks, and the others look for no name. */
+static bool is_libcs_own(const TracedCode *code, uint64_t address)
+{
+    const ArmedFunction *function = code_function_at(code, address);
+    const char *name = function && function->name ? function->name : "";
+    return (name[0] == '_' && name[1] != 'Z') || strncmp(name, "exec", strlen("exec")) == 0 ||
+           strstr(" getenv setenv unsetenv putenv clearenv do_system spawn_process ", name);
+}
+
+/* Passing the environment on to another program asks for nothing. */
+static void check_environ(const TracedCode *code, uint64_t address, bool is_through_slot)
+{
+    Effect effect;
+    effect_decode(&code->image, address, &effect);
+    bool is_loaded = !is_through_slot && effect.operation == OPERATION_COPY &&
+                     effect.reads_memory && effect.to.kind == OPERAND_REGISTER;
+    bool is_replaced =
+        !is_through_slot && effect.operation == OPERATION_COPY && effect.writes_memory;
+    if (is_loaded ? pointer_uses(&code->image, address + effect.length, effect.to.reg, NULL) &
+                        (POINTER_READ | POINTER_STORED | POINTER_LOST)
+                  : !is_replaced)
+        variables_ask_all();
+}
+
+static bool leads_to_reading(const TracedCode *code, const Effect *effect)
+{
+    uint64_t next = effect->address + effect->length;
+    if (effect->flow != FLOW_NEXT)
+        return false;
+    if (effect->to.kind == OPERAND_REGISTER && effect->to.reg != NO_REGISTER)
+        return pointer_uses(&code->image, next, effect->to.reg, NULL) & POINTER_READ;
+    return effect->writes_memory &&
+           (pointer_uses(&code->image, next, NO_REGISTER, effect) & POINTER_READ);
+}
+
+static void check_code_address(TracedCode *code, uint64_t address, uint64_t target, bool is_certain)
+{
+    const ArmedFunction *function = code_function_at(code, target);
+    Effect effect;
+    effect_decode(&code->image, address, &effect);
+    bool is_accessed =
+        (effect.reads_memory || effect.writes_memory) && (uint64_t)effect.displacement == target;
+    if (function && function->start != target) {
+        if (is_certain || is_accessed || leads_to_reading(code, &effect))
+            code_assume_function(code, target);
+    } else if (function ? is_accessed || leads_to_reading(code, &effect)
+                        : is_certain && target == code->span.end && !is_accessed &&
+                              !image_section_at(&code->image, target)) {
+        /* The second is `etext`, which is good for little but bounding a walk over the code. */
+        code_give_up(code);
+    }
+}
+
+/* The function that a relocated word leads to; or 0. */
+static uint64_t function_behind(const TracedCode *code, const Relocation *relocation)
+{
+    uint64_t target = relocation->kind == RELOCATION_RELATIVE ? relocation->addend
+                      : relocation->kind == RELOCATION_SYMBOL && relocation->symbol->is_defined
+                          ? relocation->symbol->start
+                          : 0;
+    const ArmedFunction *function = code_function_at(code, target);
+    return function && function->start == target ? target : 0;
+}
+
+void references_check(TracedCode *code, uint64_t address, uint64_t target, bool is_certain)
+{
+    if (code->is_given_up)
+        return;
+    if (target >= code->span.start && target <= code->span.end) {
+        check_code_address(code, address, target, is_certain);
+        return;
+    }
+    const Relocation *relocation = image_relocation_at(&code->image, target);
+    if (relocation && is_environ(relocation->symbol)) {
+        check_environ(code, address, relocation->kind != RELOCATION_COPY);
+    } else if (target == own_environ(code) && !is_libcs_own(code, address)) {
+        check_environ(code, address, false);
+    } else if (relocation && function_behind(code, relocation)) {
+        Effect effect;
+        effect_decode(&code->image, address, &effect);
+        if (effect.reads_memory && leads_to_reading(code, &effect))
+            code_give_up(code);
+    }
+}
+
+/* A stripped program has no name for main, but its first block hands main to the C library. */
+static uint64_t find_main(const TracedCode *code)
+{
+    VEC_EACH (function, code->functions)
+        if (function->name && strcmp(function->name, "main") == 0)
+            return function->start;
+    Effect effect = {.address = code->image.entry};
+    uint64_t found = 0;
+    for (int i = 0; i < MAX_ENTRY_INSTRUCTIONS; i++) {
+        effect_decode(&code->image, effect.address + effect.length, &effect);
+        if (effect.flow != FLOW_NEXT && effect.flow != FLOW_PADDING)
+            break;
+        if (effect.to.kind == OPERAND_REGISTER && effect.to.reg == argument_registers[0])
+            found = effect.from.kind == OPERAND_CONSTANT ? effect.constant : effect.displacement;
+    }
+    const Relocation *slot = image_relocation_at(&code->image, found);
+    return slot ? function_behind(code, slot) : found;
+}
+
+void references_check_main(TracedCode *code)
+{
+    uint64_t start = find_main(code);
+    if (code_function_at(code, start) &&
+        (pointer_uses(&code->image, start, argument_registers[ENVIRONMENT_ARGUMENT], NULL) &
+         (POINTER_READ | POINTER_STORED)))
+        variables_ask_all();
+}

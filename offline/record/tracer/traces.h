@@ -1,0 +1,28 @@
+/* What is known of the test as a whole, and the traces that say so.
+ *
+ * A test has one trace for each different list of modules that has project code in it, since
+ * selection checks how each list would load. One more has the remaining system modules. The first
+ * trace also has the inputs and the test's end, and names the others as its children.
+ */
+#ifndef OFFLINE_RECORD_TRACER_TRACES_H
+#define OFFLINE_RECORD_TRACER_TRACES_H
+
+#include "offline/record/tracer/modules.h"
+
+/* Writes the head of the test `command`, which ends in NULL. Exits with a message if it cannot. */
+void traces_start(const char *const *command);
+
+void traces_note_obstacle(RtsTraceObstacle obstacle);
+bool traces_have_gap(unsigned gap);
+
+/* A process is getting a signal at a link-time address in a project file, or else `file` is NULL.
+ */
+void traces_note_signal(pid_t process, int signal, const ModuleFile *file, uint64_t address);
+
+/* The test's first process has ended. */
+void traces_note_end(RtsEnd end, int value, pid_t process);
+
+/* If that fails, or the end is not known, the recording stays incomplete. */
+void traces_write(void);
+
+#endif
