@@ -29,6 +29,8 @@ Bool options_read(const HChar *argument)
         options.test_name = value;
     } else if ((value = value_of(argument, "--record="))) {
         Int record = rts_parse_record_list(value);
+        if (VG_(strstr)(value, "native"))
+            VG_(fmsg_bad_option)(argument, "Use `rts-offline record --record native` for that.\n");
         if (record < 0)
             VG_(fmsg_bad_option)(argument, "Give edges, def-use or paths, with commas between.\n");
         options.record = record;

@@ -1,5 +1,6 @@
 #include "offline/base/files.h"
 
+#include <ftw.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -152,6 +153,28 @@ bool folder_make(const char *path, Error *error)
     if (mkdir(path, 0777) != 0 && errno != EEXIST)
         return FAIL(error, "cannot create %s: %s", path, strerror(errno));
     return file_is_real_folder(path) || FAIL(error, "%s should be a folder, and no link", path);
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
+{
+    (void)status, (void)type, (void)walk;
+    return remove(path);
+}
+
+void folder_remove(const char *path)
+{
+    enum {
+        OPEN_FOLDERS = 8
+    };
+    nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+}
+
+bool folder_has(const char *folder, const char *name)
+{
+    char *path = path_join(folder, name);
+    bool is_there = access(path, F_OK) == 0;
+    free(path);
+    return is_there;
 }
 
 static int compare_names(const void *left, const void *right)

@@ -43,6 +43,11 @@ bool file_is_real_folder(const char *path);
 /* Fails if something other than a real folder is there. */
 bool folder_make(const char *path, Error *error);
 
+/* Removes it with all that it holds, as far as that can be done. It follows no link. */
+void folder_remove(const char *path);
+
+bool folder_has(const char *folder, const char *name);
+
 /* The names in a folder, sorted, without "." and "..". */
 bool folder_list(const char *path, Texts *names, Error *error);
 

@@ -61,6 +61,8 @@ bool job_enter(const Job *job)
         else
             unsetenv(*entry);
     }
+    if (job->before_exec)
+        job->before_exec();
     return chdir(job->folder) == 0;
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     /* It writes into pipes, and lasts until all its processes have closed them. Otherwise it writes
      * into files, and ends with its first process. */
     bool awaits_output;
+    void (*before_exec)(void); /* called in the job's process, with its environment; or NULL */
 } Job;
 
 typedef struct {

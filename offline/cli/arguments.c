@@ -4,7 +4,10 @@
 #include <string.h>
 
 #include "offline/cli/suggestion.h"
+#include "offline/record/recorder.h"
 #include "offline/report/trace.h"
+
+#define SECONDS "a positive number of seconds"
 
 typedef enum {
     OPTION_HELP = 'h',
@@ -43,7 +46,7 @@ static const Option options[] = {
     {"name", OPTION_NAME, true, TAKES_NAME},
     {"jobs", OPTION_JOBS, true, TAKES_RUNNING},
     {"timeout", OPTION_TIMEOUT, true, TAKES_RUNNING},
-    {"record", OPTION_RECORD, true, TAKES_RUNNING},
+    {"record", OPTION_RECORD, true, TAKES_RECORD},
     {"algorithm", OPTION_ALGORITHM, true, TAKES_ALGORITHM},
     {"map", OPTION_MAP, true, TAKES_MAP},
     {"junit", OPTION_JUNIT, true, TAKES_JUNIT},
@@ -78,6 +81,13 @@ static bool parse_shard(const char *value, Shard *shard)
            shard->count <= MAX_SHARDS;
 }
 
+static bool parse_seconds(const char *value, double *seconds)
+{
+    char *end;
+    *seconds = strtod(value, &end);
+    return !*end && *seconds > 0;
+}
+
 static bool read_algorithm(Arguments *arguments, const char *value)
 {
     arguments->targeting = index_among(targeting_names, TARGETING_NONE, value);
@@ -105,12 +115,12 @@ static const char *apply_value(Arguments *arguments, int id, char *value)
         return *end || arguments->parallel - 1 >= MAX_PARALLEL ? "a whole number from 1 to 4096"
                                                                : NULL;
     case OPTION_TIMEOUT:
-        arguments->timeout_seconds = strtod(value, &end);
-        return *end || !(arguments->timeout_seconds > 0) ? "a positive number of seconds" : NULL;
+        return parse_seconds(value, &arguments->timeout_seconds) ? NULL : SECONDS;
     case OPTION_RECORD:
         arguments->record_list = value;
-        return rts_parse_record_list(value) < 0 ? "edges, def-use or paths, with commas between"
-                                                : NULL;
+        return strcmp(value, RECORD_NATIVE) == 0 || rts_parse_record_list(value) >= 0
+                   ? NULL
+                   : "edges, def-use or paths, with commas between, or native by itself";
     case OPTION_ALGORITHM:
         return read_algorithm(arguments, value)
                    ? NULL
@@ -279,6 +289,13 @@ bool arguments_choose(const Arguments *arguments, const char *name, const char *
     return FAIL(error, "--%s takes %s, not \"%s\"", name, count ? list : "nothing", value);
 }
 
+bool arguments_seconds(const Arguments *arguments, const char *name, double *seconds, Error *error)
+{
+    const char *value = arguments_value(arguments, name);
+    return !value || parse_seconds(value, seconds) ||
+           FAIL(error, "--%s takes " SECONDS ", not \"%s\"", name, value);
+}
+
 static unsigned group_of_format(Format format)
 {
     return format == FORMAT_NUL || format_is_filter(format) ? TAKES_FILTERS
@@ -296,7 +313,7 @@ bool arguments_check(const Arguments *arguments, unsigned takes, Error *error)
     if (group_of_format(arguments->format) & ~takes)
         return FAIL(error, "%s does not print %s; see `rts-offline %s --help`", arguments->command,
                     format_names[arguments->format], arguments->command);
-    if (arguments->shard.count > 0 && !arguments->suite.runner)
+    if (arguments->shard.count > 0 && !arguments->suite.runner && !(takes & FINDS_SUITE))
         return FAIL(error, "--shard splits a suite; give one, such as --tests FILE");
     if (arguments->operand_count > 0 && !(takes & TAKES_OPERANDS))
         return FAIL(error, "%s takes no operand, such as \"%s\"; see `rts-offline %s --help`",

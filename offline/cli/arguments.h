@@ -22,7 +22,9 @@ enum {
     TAKES_SHARD = 512,
     TAKES_FILTERS = 1024, /* these three are formats */
     TAKES_SARIF = 2048,
-    TAKES_LCOV = 4096
+    TAKES_LCOV = 4096,
+    TAKES_RECORD = 8192,
+    FINDS_SUITE = 16384 /* it has one even if none is given */
 };
 
 /* An option that a command defines, and checks, for itself. A list ends with a NULL name. */
@@ -44,6 +46,7 @@ typedef struct {
     Shard shard;
     Format format;
     bool records, skips_build, wants_help, wants_version;
+    bool bounds_old_builds; /* see select/renewal.h */
     size_t parallel;
     double timeout_seconds;
     Algorithm algorithm;
@@ -70,6 +73,9 @@ const char *arguments_value(const Arguments *arguments, const char *name);
 /* Sets `choice` to the index of the option's value among `words`, if the option was given. */
 bool arguments_choose(const Arguments *arguments, const char *name, const char *const *words,
                       size_t count, size_t *choice, Error *error);
+
+/* Sets `seconds` to the option's value, if it was given. */
+bool arguments_seconds(const Arguments *arguments, const char *name, double *seconds, Error *error);
 
 /* Fails on an option or operand outside the groups in `takes`. */
 bool arguments_check(const Arguments *arguments, unsigned takes, Error *error);

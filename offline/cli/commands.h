@@ -31,13 +31,14 @@ typedef struct {
 } Command;
 
 extern const Command record_command, select_command, run_command, explain_command, show_command;
+extern const Command test_command;
 extern const Command status_command, mark_command, merge_command, gc_command, verify_command;
 extern const Command localize_command, report_command;
 extern const Command chains_command, coverage_command, integrate_command, anomalies_command;
 extern const Command impact_command, differences_command, watch_command;
 
 /* As recorder_open, and warns if Valgrind is of another version. */
-bool open_recorder(Recorder *recorder, Error *error);
+bool open_recorder(Recorder *recorder, const Store *store, const char *list, Error *error);
 
 /* The folder of the one test that the operands name, for the caller to free; or NULL. */
 char *named_test_folder(const Arguments *arguments, const Store *store, Error *error);

@@ -9,11 +9,11 @@
 #include "offline/store/settings.h"
 
 static const Command *const commands[] = {
-    &record_command,    &select_command,    &run_command,    &explain_command,
-    &localize_command,  &report_command,    &chains_command, &coverage_command,
-    &integrate_command, &anomalies_command, &impact_command, &differences_command,
-    &watch_command,     &show_command,      &status_command, &mark_command,
-    &merge_command,     &gc_command,        &verify_command};
+    &test_command,        &record_command,    &select_command,    &run_command,
+    &explain_command,     &localize_command,  &report_command,    &chains_command,
+    &coverage_command,    &integrate_command, &anomalies_command, &impact_command,
+    &differences_command, &watch_command,     &show_command,      &status_command,
+    &mark_command,        &merge_command,     &gc_command,        &verify_command};
 
 static void print_help(FILE *stream)
 {
@@ -25,10 +25,11 @@ static void print_help(FILE *stream)
     fputs("\n`rts-offline help COMMAND`, or its --help, describes a command. Each takes --store "
           "DIR for\n"
           "the recordings: by default $RTS_STORE, or the nearest .rts at or above this folder.\n\n"
-          "example:\n"
-          "  valgrind --tool=rtscov ./test    # record\n"
-          "  $EDITOR src.c && make            # rebuild in place\n"
-          "  rts-offline select               # print the tests to rerun\n",
+          "examples:\n"
+          "  make && rts-offline test         # run the tests that the change can affect\n"
+          "  valgrind --tool=rtscov ./test    # or record one test yourself,\n"
+          "  $EDITOR src.c && make            # rebuild in place,\n"
+          "  rts-offline select               # and print the tests to rerun\n",
           stream);
 }
 

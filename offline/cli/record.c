@@ -6,9 +6,9 @@
 #include "offline/report/messages.h"
 #include "offline/report/progress.h"
 
-bool open_recorder(Recorder *recorder, Error *error)
+bool open_recorder(Recorder *recorder, const Store *store, const char *list, Error *error)
 {
-    if (!recorder_open(recorder, error))
+    if (!recorder_open(recorder, store, list, error))
         return false;
     char *warning = recorder_version_warning(recorder);
     if (warning)
@@ -70,9 +70,10 @@ static Status record_suite(const Suite *suite, const Arguments *arguments, const
                            Error *error)
 {
     Plan plan = {0};
-    Recorder recorder = {.store = store, .list = arguments->record_list};
+    Recorder recorder = {0};
     bool has_suite = arguments->suite.runner != NULL;
-    bool is_done = store_check_recordable(store, error) && open_recorder(&recorder, error);
+    bool is_done = store_check_recordable(store, error) &&
+                   open_recorder(&recorder, store, arguments->record_list, error);
     if (is_done) {
         declared_inputs_print(store);
         plan_all(&plan, suite, store, arguments->shard);
@@ -117,7 +118,7 @@ static Status run_record(const Arguments *arguments, const Store *store, Error *
 const Command record_command = {
     .name = "record",
     .summary = "record one test, or a suite",
-    .takes = TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_NAME | TAKES_OPERANDS,
+    .takes = TAKES_SUITE | TAKES_SHARD | TAKES_RUNNING | TAKES_RECORD | TAKES_NAME | TAKES_OPERANDS,
     .run = run_record,
     .help =
         "usage: rts-offline record [--name NAME] [OPTION...] -- COMMAND...\n"
@@ -128,7 +129,9 @@ const Command record_command = {
         "  --name NAME      the test's name; by default its command line\n"
         "  -j, --jobs N     record N tests at once\n"
         "  --timeout S      stop a test after S seconds, whatever its suite says\n"
-        "  --record LIST    any of edges, def-use (the default) and paths\n" SUITE_OPTIONS "\n"
+        "  --record LIST    any of edges, def-use (the default) and paths\n"
+        "  --record native  without Valgrind, at about native speed; no def-use "
+        "pairs\n" SUITE_OPTIONS "\n"
         "examples:\n"
         "  rts-offline record --name parser -- ./test_parser --quick\n"
         "  rts-offline record --ctest build -j 8 --record edges\n",

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "offline/report/messages.h"
+#include "offline/select/renewal.h"
 
 bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
 {
@@ -55,8 +56,16 @@ static void plan_shard(Selection *selection, const Arguments *arguments, const S
 {
     bool *members = shard_members(store, &selection->suite, arguments->shard, arguments->records);
     timings_read(&selection->native_runs, store, NATIVE_RUNS_NAME);
+    const char *list = arguments->record_list;
+    bool is_traced = list && strcmp(list, RECORD_NATIVE) == 0;
+    if (list && !is_traced)
+        renew_native_recordings(store, &selection->suite, &selection->decisions);
+    if (arguments->bounds_old_builds)
+        renew_old_builds(store, &selection->suite, &selection->native_runs, &selection->decisions);
     plan_init(&selection->plan, &selection->suite);
     schedule(&selection->plan, &selection->decisions, members, &selection->native_runs);
+    if (is_traced)
+        spare_futile_tracing(store, &selection->decisions, &selection->plan);
     reselection_init(&selection->reselection, &selection->selector, &selection->suite,
                      &selection->decisions);
     size_t kept = 0;

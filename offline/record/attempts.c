@@ -11,6 +11,11 @@
 #include "offline/store/native_runs.h"
 #include "offline/store/verdicts.h"
 
+static bool runs_only_once(const RunOptions *options)
+{
+    return options->keeps_terminal || options->deadline > 0;
+}
+
 /* Where it is plain beforehand that the native verdict will count, that run goes first: a second
  * run meets what the first has left behind, and a cleanup finds nothing to remove. */
 void attempts_init(Attempts *attempts, const Plan *plan, size_t index, const RunOptions *options)
@@ -29,8 +34,10 @@ void attempts_init(Attempts *attempts, const Plan *plan, size_t index, const Run
     attempts->start = options->keeps_terminal ? START_PLAIN : START_SILENT;
     attempts->earlier_run = is_known ? earlier.run : 0;
     attempts->earlier_list = is_known ? (int)earlier.recorded : -1;
+    attempts->is_traced = recorder_traces(options->recorder, attempts->earlier_list);
+    attempts->limit_seconds = plan->entries[index].limit_seconds;
     attempts->runs_natively =
-        !options->keeps_terminal &&
+        !attempts->is_traced && !runs_only_once(options) &&
         (native_run_has_failed(options->store, options->native_runs, test->name) ||
          (is_known && !test->is_setup && recording_may_differ_natively(&earlier)));
     recording_free(&earlier);
@@ -45,6 +52,15 @@ void attempts_free(Attempts *attempts)
     free(attempts->setups.items);
     free(attempts->warning);
     free(attempts->obstacle);
+}
+
+static double seconds_left(const Attempts *attempts)
+{
+    static const double least = 1e-3;
+    double left = attempts->options->deadline - now_seconds();
+    if (attempts->limit_seconds > 0 && attempts->limit_seconds < left)
+        return attempts->limit_seconds;
+    return left > least ? left : least;
 }
 
 bool attempts_fill_job(const Attempts *attempts, Job *job)
@@ -64,9 +80,11 @@ bool attempts_fill_job(const Attempts *attempts, Job *job)
     job->awaits_output = test->rules.awaits_output;
     if (attempts->runs_natively)
         return false;
+    if (options->deadline > 0)
+        job->timeout_seconds = seconds_left(attempts);
     recorder_wrap(options->recorder, attempts->suite, test, attempts->earlier_list, attempts->start,
                   job);
-    return attempts->start == START_SILENT;
+    return !attempts->is_traced && attempts->start == START_SILENT;
 }
 
 static void conclude(Attempts *attempts, Outcome *outcome)
@@ -76,13 +94,14 @@ static void conclude(Attempts *attempts, Outcome *outcome)
     attempts->final = outcome;
 }
 
-static bool explain_no_recording(const TestCase *test, const JobResult *result, Error *error)
+static bool explain_no_recording(const Attempts *attempts, const JobResult *result, Error *error)
 {
     char *said = output_end(result);
     for (size_t length = strlen(said); length > 0 && said[length - 1] == '\n';)
         said[--length] = '\0';
-    error_set(error, "Valgrind left no recording of \"%s\"%s%s", test->name, said[0] ? ":\n" : "",
-              said);
+    error_set(error, "%s left no recording of \"%s\"%s%s",
+              attempts->is_traced ? "the tracer" : "Valgrind", attempts->test->name,
+              said[0] ? ":\n" : "", said);
     free(said);
     return false;
 }
@@ -138,9 +157,9 @@ static bool settle(Attempts *attempts, Error *error)
 }
 
 /* Writes down what the traces cannot tell. A single command has the recorder's own rules. */
-static bool store_verdict(const Attempts *attempts, const Recording *recording, Error *error)
+static bool store_verdict(const Attempts *attempts, const Recording *recording, Verdict verdict,
+                          Error *error)
 {
-    Verdict verdict = attempts->recorded.verdict;
     if (verdict == VERDICT_TIMED_OUT)
         return recording_mark_timed_out(recording, attempts->folder, error);
     return (attempts->options->keeps_terminal && verdict == recording->verdict) ||
@@ -151,10 +170,10 @@ static bool take_recording(Attempts *attempts, const Recording *recording, Error
 {
     Verdict verdict = attempts->recorded.verdict;
     const TestCase *test = attempts->test;
-    if (!store_verdict(attempts, recording, error))
+    if (!store_verdict(attempts, recording, verdict, error))
         return false;
     bool needs_native =
-        !attempts->options->keeps_terminal &&
+        !runs_only_once(attempts->options) &&
         (attempts->start == START_IN_SHELL || confirmation_is_needed(test, recording, verdict));
     /* A fixture whose server is still running is not set up a second time. */
     if (needs_native && test->is_setup && verdict == VERDICT_PASSED &&
@@ -176,14 +195,73 @@ static bool finish_recorded(Attempts *attempts, const JobResult *result, Error *
     attempts->is_to_record = false;
     if (load_fresh(attempts, &recording))
         is_well = take_recording(attempts, &recording, error);
-    else if (result->timed_out && attempts->native.test)
+    else if (result->timed_out && (attempts->native.test || attempts->options->deadline > 0))
         is_well = settle(attempts, error);
     else if (result->timed_out && !attempts->options->keeps_terminal)
         attempts->runs_natively = true;
     else if (attempts->start != START_IN_SHELL)
         attempts->start = attempts->start == START_SILENT ? START_BARE : START_IN_SHELL;
     else
-        is_well = explain_no_recording(attempts->test, result, error);
+        is_well = explain_no_recording(attempts, result, error);
+    recording_free(&recording);
+    return is_well;
+}
+
+static void note_native_run(Attempts *attempts, const Outcome *outcome)
+{
+    Error problem;
+    attempts->has_native_time = true;
+    if (!native_run_note(attempts->options->store, attempts->options->native_runs,
+                         attempts->test->name, outcome->seconds, outcome_has_failed(outcome),
+                         &problem))
+        attempts->lost_verdict =
+            format_text("the store will not remember which tests failed: %s", problem.message);
+}
+
+/* The recording takes the verdict of `outcome`, which is the traced run's or the untraced one's. */
+static bool settle_traced(Attempts *attempts, Outcome *outcome, const Recording *recording,
+                          Error *error)
+{
+    bool is_stored = store_verdict(attempts, recording, outcome->verdict, error);
+    const char *obstacle = recording_obstacle(recording);
+    attempts->obstacle = obstacle ? copy_text(obstacle) : NULL;
+    attempts->is_incomplete =
+        !obstacle && !outcome_has_failed(outcome) && attempts_left_incomplete(attempts);
+    conclude(attempts, outcome);
+    return is_stored;
+}
+
+static bool finish_traced(Attempts *attempts, const JobResult *result, Error *error)
+{
+    Outcome *outcome = &attempts->recorded;
+    bool is_alone = attempts->options->keeps_terminal;
+    Recording recording;
+    bool is_fresh = load_fresh(attempts, &recording), is_well = true;
+    if (!is_fresh && !result->timed_out) {
+        is_well = explain_no_recording(attempts, result, error);
+    } else if (is_fresh && !is_alone && tracing_needs_confirmation(&recording, outcome)) {
+        attempts->runs_natively = true;
+    } else {
+        /* A command by itself is in no suite, whose next run could take a failure back. */
+        if (!is_alone || !outcome_has_failed(outcome))
+            note_native_run(attempts, outcome);
+        if (is_fresh)
+            is_well = settle_traced(attempts, outcome, &recording, error);
+        else
+            conclude(attempts, outcome);
+    }
+    recording_free(&recording);
+    return is_well;
+}
+
+static bool finish_untraced(Attempts *attempts, Error *error)
+{
+    Recording recording;
+    bool is_well = true;
+    if (load_fresh(attempts, &recording))
+        is_well = settle_traced(attempts, &attempts->native, &recording, error);
+    else
+        conclude(attempts, &attempts->native);
     recording_free(&recording);
     return is_well;
 }
@@ -221,17 +299,6 @@ static bool start_afresh(Attempts *attempts)
     return attempts->has_started_afresh;
 }
 
-static void note_native_run(Attempts *attempts, const Outcome *outcome)
-{
-    Error problem;
-    attempts->has_native_time = true;
-    if (!native_run_note(attempts->options->store, attempts->options->native_runs,
-                         attempts->test->name, outcome->seconds, outcome_has_failed(outcome),
-                         &problem))
-        attempts->lost_verdict =
-            format_text("the store will not remember which tests failed: %s", problem.message);
-}
-
 static bool finish_native(Attempts *attempts, Error *error)
 {
     Outcome *outcome = &attempts->native;
@@ -241,7 +308,7 @@ static bool finish_native(Attempts *attempts, Error *error)
         return true;
     note_native_run(attempts, outcome);
     if (attempts->recorded.test)
-        return settle(attempts, error);
+        return attempts->is_traced ? finish_untraced(attempts, error) : settle(attempts, error);
     /* A fixture that is up is not set up again; its recording can wait for the next run. */
     if (attempts->is_to_record && (!outcome->test->is_setup || outcome_has_failed(outcome)))
         attempts->runs_natively = false;
@@ -265,6 +332,8 @@ bool attempts_take_result(Attempts *attempts, const JobResult *result, Error *er
                          .wait_status = result->wait_status,
                          .seconds = result->seconds,
                          .output = judgement.verdict >= VERDICT_FAILED ? output_end(result) : NULL};
-    return attempts->runs_natively ? finish_native(attempts, error)
-                                   : finish_recorded(attempts, result, error);
+    if (attempts->runs_natively)
+        return finish_native(attempts, error);
+    return attempts->is_traced ? finish_traced(attempts, result, error)
+                               : finish_recorded(attempts, result, error);
 }

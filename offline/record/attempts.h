@@ -1,8 +1,11 @@
 /* The runs that it takes to give one test its verdict and its recording.
  *
- * A test that is not stale runs once, natively. A stale one is recorded, and also run natively
- * where that could end otherwise; see confirmation.h. The native verdict then counts, and the
- * recording is marked if the two differ. For a test that makes a folder and uses long double:
+ * A test that is not stale runs once, natively. So does one that goes to the tracer, unless tracing
+ * has disturbed it: then an untraced run has the last word.
+ *
+ * One that goes to Valgrind is also run natively where that could end otherwise; see
+ * confirmation.h. The native verdict then counts, and the recording is marked if the two differ.
+ * For a test that makes a folder and uses long double:
  *
  *   1. under Valgrind    passes, but met a known difference
  *   2. natively          fails, since the folder exists; leftovers.h removes it
@@ -27,6 +30,8 @@ typedef struct {
     char *folder;       /* in the store */
     bool is_to_record;  /* and that has not been done */
     bool runs_natively; /* in the job that is next, or under way */
+    bool is_traced;
+    double limit_seconds;
     RecorderStart start;
     uint64_t earlier_run; /* which the new recording replaces; or 0 */
     int earlier_list;

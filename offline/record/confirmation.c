@@ -1,9 +1,15 @@
 #include "offline/record/confirmation.h"
 
+#include <sys/wait.h>
 #include <string.h>
 
 #include "offline/store/differences.h"
 #include "offline/store/verdicts.h"
+
+enum {
+    CANNOT_EXECUTE_STATUS = 126,
+    NOT_FOUND_STATUS = 127
+};
 
 /* The inner Valgrind cannot work under the recorder, and a script may overlook that. */
 static bool runs_valgrind(const Recording *recording)
@@ -45,4 +51,30 @@ bool confirmation_store(const Recording *recording, const char *folder, Verdict 
     return recording_set_mismatch(
         recording, folder,
         native == VERDICT_SKIPPED ? MISMATCH_SKIPPED_NATIVELY : MISMATCH_SKIPPED_RECORDED, error);
+}
+
+bool tracing_has_disturbed(const Recording *recording)
+{
+    /* A tracer that could not even attach writes its trace at once, with no binary in it. */
+    if (recording->modules.count == 0 && recording_seconds(recording) == 0)
+        return false;
+    VEC_EACH (difference, recording->differences)
+        if (recording->recorded & RTS_RECORD_NATIVE && difference->cause == RTS_DIFFERENCE_TRACING)
+            return true;
+    return false;
+}
+
+/* The tracer ends as a shell does if it cannot start the program. That must not pass for a failure
+ * that was expected. */
+static bool may_not_have_started(const Outcome *traced)
+{
+    int status = WIFEXITED(traced->wait_status) ? WEXITSTATUS(traced->wait_status) : 0;
+    return traced->test->rules.must_start &&
+           (status == CANNOT_EXECUTE_STATUS || status == NOT_FOUND_STATUS);
+}
+
+bool tracing_needs_confirmation(const Recording *recording, const Outcome *traced)
+{
+    return tracing_has_disturbed(recording) ||
+           (!outcome_has_failed(traced) && may_not_have_started(traced));
 }

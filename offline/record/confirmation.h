@@ -6,6 +6,7 @@
 #ifndef OFFLINE_RECORD_CONFIRMATION_H
 #define OFFLINE_RECORD_CONFIRMATION_H
 
+#include "offline/record/outcome.h"
 #include "offline/store/recording.h"
 #include "offline/suite/suite.h"
 
@@ -15,5 +16,11 @@ bool confirmation_is_needed(const TestCase *test, const Recording *recording, Ve
 /* Writes into the test's folder how its two runs compare. */
 bool confirmation_store(const Recording *recording, const char *folder, Verdict recorded,
                         Verdict native, Error *error);
+
+/* Whether this is a native recording of a test that may have run otherwise for being traced. */
+bool tracing_has_disturbed(const Recording *recording);
+
+/* Whether a traced run, which is otherwise the native run, needs an untraced one after it. */
+bool tracing_needs_confirmation(const Recording *recording, const Outcome *traced);
 
 #endif

@@ -45,6 +45,9 @@ static char *why_not_runnable(const Executor *executor, size_t index)
     }
     if (!why && !file_is_folder(test->folder))
         why = format_text("it was not run, since its folder %s is missing", test->folder);
+    double deadline = executor->options->deadline;
+    if (!why && deadline > 0 && executor->plan->entries[index].is_stale && now_seconds() > deadline)
+        why = copy_text("it was not run, since the time was up");
     return why;
 }
 
@@ -126,7 +129,7 @@ bool run_plan(const Plan *plan, const RunOptions *options, Error *error)
     bool is_run =
         jobs_run(&(Jobs){.next = next, .finished = finished, .context = &executor}, error);
     fork_servers_free(&executor.servers);
-    if (is_run)
+    if (is_run && options->obstructed)
         report_incomplete(&executor);
     if (executor.has_run_natively)
         timings_write(options->native_runs, options->store, NATIVE_RUNS_NAME, true);

@@ -4,6 +4,7 @@
  *   queue.h          which may start now, given dependencies, locks and processors
  *   attempts.h       how often one test runs, in which way, and which verdict counts
  *   recorder.h       the command line that records a test; fork_servers.h makes that quicker
+ *   rerecording.h    the extra runs under Valgrind that follow a failure
  *   judge.h          a finished process's verdict, by the rules of the test's own runner
  *   outcome.h        what the caller hears of each test
  */
@@ -24,9 +25,13 @@ typedef struct {
     bool keeps_terminal;      /* the one test gets our input and output, and never runs twice */
     const Recorder *recorder; /* an open one, for the stale tests; NULL runs all natively */
 
+    /* By now_seconds; 0 for none. With one, a stale test runs only under the recorder, and with no
+     * other time limit. It is not started after that time, and stopped at it. */
+    double deadline;
+
     /* Hears of each test as it ends. The outcome lasts for the call. */
     void (*ended)(void *context, const Outcome *outcome);
-    /* Hears, after all have ended, of each whose recording is still incomplete. */
+    /* Hears, after all have ended, of each whose recording is still incomplete. May be NULL. */
     void (*obstructed)(void *context, const TestCase *test, const char *obstacle);
     void *context;
 } RunOptions;

@@ -1,5 +1,6 @@
 #include "offline/record/recorder.h"
 
+#include <unistd.h>
 #include <string.h>
 
 #include "config.h"
@@ -8,6 +9,7 @@
 #include "offline/suite/definition.h"
 
 #define TOOL_FILE "rtscov-" VALGRIND_PLATFORM
+#define TRACER_FILE "rtscov-trace"
 #define NAME_OPTION "--test-name="
 #define DEFINITION_OPTION "--definition="
 
@@ -24,17 +26,31 @@ static char *find_launcher(const char *tool_folder)
     return launcher;
 }
 
-static char *folder_if_tool_in(const char *folder)
+/* What was built or installed with this program comes before any other. NULL if there is none. */
+static char *find_own_program(const char *name)
 {
-    char *real = path_resolve(folder), *path = path_join(real, TOOL_FILE),
-         *tool = program_find(path);
-    if (!tool) {
+    char *self = path_resolve("/proc/self/exe");
+    *strrchr(self, '/') = '\0';
+    char *in_build = path_join(self, "valgrind-lib"),
+         *in_prefix = path_join(self, "../libexec/" PACKAGE);
+    const char *places[] = {in_build, in_prefix, INSTALLED_TOOL_FOLDER, getenv("VALGRIND_LIB")};
+    char *found = NULL;
+    for (size_t i = 0; !found && i < COUNT_OF(places) && places[i]; i++) {
+        char *real = path_resolve(places[i]), *path = path_join(real, name);
+        found = program_find(path);
         free(real);
-        real = NULL;
+        free(path);
     }
-    free(path);
-    free(tool);
-    return real;
+    free(self);
+    free(in_build);
+    free(in_prefix);
+    return found;
+}
+
+static bool explain_missing(const char *name, Error *error)
+{
+    return FAIL(error, "cannot find %s; run `make install`, or set VALGRIND_LIB to its folder",
+                name);
 }
 
 /* Debian's valgrind is a shell script around valgrind.bin. It would give the test another
@@ -52,31 +68,38 @@ static char *find_valgrind(void)
     return inner;
 }
 
-/* The tool that was built or installed with this program comes before any other. */
-bool recorder_open(Recorder *recorder, Error *error)
+static bool is_native(const char *list)
 {
+    return list && strcmp(list, RECORD_NATIVE) == 0;
+}
+
+bool recorder_open(Recorder *recorder, const Store *store, const char *list, Error *error)
+{
+    *recorder = (Recorder){.store = store, .list = list, .tracer = find_own_program(TRACER_FILE)};
+    if (is_native(list))
+        return recorder->tracer || explain_missing(TRACER_FILE, error);
     recorder->valgrind = find_valgrind();
     if (!recorder->valgrind)
         return FAIL(error, "valgrind is not on PATH; install the valgrind package");
-    char *self = path_resolve("/proc/self/exe");
-    *strrchr(self, '/') = '\0';
-    char *in_build = path_join(self, "valgrind-lib"),
-         *in_prefix = path_join(self, "../libexec/" PACKAGE);
-    const char *places[] = {in_build, in_prefix, INSTALLED_TOOL_FOLDER, getenv("VALGRIND_LIB")};
-    char *found = NULL;
-    for (size_t i = 0; !found && i < COUNT_OF(places) && places[i]; i++)
-        found = folder_if_tool_in(places[i]);
-    free(self);
-    free(in_build);
-    free(in_prefix);
-    recorder->tool_folder = found;
-    recorder->launcher = found ? find_launcher(found) : NULL;
-    return found || FAIL(error, "cannot find " TOOL_FILE
-                                "; run `make install`, or set VALGRIND_LIB to its folder");
+    recorder->tool_folder = find_own_program(TOOL_FILE);
+    if (!recorder->tool_folder)
+        return explain_missing(TOOL_FILE, error);
+    *strrchr(recorder->tool_folder, '/') = '\0';
+    recorder->launcher = find_launcher(recorder->tool_folder);
+    return true;
+}
+
+bool recorder_traces(const Recorder *recorder, int earlier_list)
+{
+    if (recorder->list)
+        return is_native(recorder->list);
+    return recorder->keeps_earlier_list && recorder->tracer && earlier_list >= 0 &&
+           earlier_list & RTS_RECORD_NATIVE;
 }
 
 void recorder_close(Recorder *recorder)
 {
+    free(recorder->tracer);
     free(recorder->valgrind);
     free(recorder->tool_folder);
     free(recorder->launcher);
@@ -86,6 +109,8 @@ void recorder_close(Recorder *recorder)
 char *recorder_version_warning(const Recorder *recorder)
 {
     static const char prefix[] = "valgrind-";
+    if (!recorder->valgrind)
+        return NULL;
     Texts environment = {0};
     VEC_PUSH(environment, copy_text("VALGRIND_LIB"));
     Invocation invocation = {(const char *[]){recorder->valgrind, "--version", NULL}, ".",
@@ -127,24 +152,45 @@ static char *own_variables_option(const TestCase *test)
     return option;
 }
 
-void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase *test,
-                   int earlier_list, RecorderStart start, Job *job)
+/* The options that both recorders take. */
+static void describe_test(const Recorder *recorder, const Suite *suite, const TestCase *test,
+                          Texts *command)
+{
+    VEC_PUSH(*command, format_text("--store=%s", recorder->store->folder));
+    VEC_PUSH(*command, format_text(NAME_OPTION "%s", test->name));
+    char *definition = definition_of(recorder->store, suite, test);
+    if (definition)
+        VEC_PUSH(*command, format_text(DEFINITION_OPTION "%s", definition));
+    if (test->environment.count + test->runner_environment.count > 0)
+        VEC_PUSH(*command, own_variables_option(test));
+    free(definition);
+}
+
+/* The tracer is a dynamic program, on which the test's LD_PRELOAD would act. It takes the prefix
+ * off again, and so each variable keeps its place. */
+static void hide_loader_variables(void)
+{
+    static const char *const starts[] = {"LD_", "GLIBC_TUNABLES=", RTS_TRACER_HIDDEN_PREFIX};
+    for (char **entry = environ; *entry; entry++) {
+        bool is_hidden = false;
+        for (size_t i = 0; i < COUNT_OF(starts); i++)
+            is_hidden |= strncmp(*entry, starts[i], strlen(starts[i])) == 0;
+        if (is_hidden)
+            *entry = format_text(RTS_TRACER_HIDDEN_PREFIX "%s", *entry);
+    }
+}
+
+static Texts valgrind_command(const Recorder *recorder, const Suite *suite, const TestCase *test,
+                              int earlier_list, RecorderStart start)
 {
     Texts command = {0};
     VEC_PUSH(command, copy_text(recorder->valgrind));
     VEC_PUSH(command, copy_text("--tool=rtscov"));
     if (start == START_SILENT || start == START_BARE)
         VEC_PUSH(command, copy_text("--log-fd=-1"));
-    if (start >= START_BARE)
+    if (start == START_BARE || start == START_IN_SHELL)
         VEC_PUSH(command, copy_text("--command-line-only=yes"));
-    VEC_PUSH(command, format_text("--store=%s", recorder->store->folder));
-    VEC_PUSH(command, format_text(NAME_OPTION "%s", test->name));
-    char *definition = definition_of(recorder->store, suite, test);
-    if (definition)
-        VEC_PUSH(command, format_text(DEFINITION_OPTION "%s", definition));
-    if (test->environment.count + test->runner_environment.count > 0)
-        VEC_PUSH(command, own_variables_option(test));
-    free(definition);
+    describe_test(recorder, suite, test, &command);
     if (recorder->list)
         VEC_PUSH(command, format_text("--record=%s", recorder->list));
     else if (recorder->keeps_earlier_list && earlier_list >= 0)
@@ -155,9 +201,24 @@ void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase 
     static const char *const shell[] = {"/bin/sh", "-c", "exec \"$@\"", "sh"};
     for (size_t i = 0; start == START_IN_SHELL && i < COUNT_OF(shell); i++)
         VEC_PUSH(command, copy_text(shell[i]));
+    return command;
+}
+
+void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase *test,
+                   int earlier_list, RecorderStart start, Job *job)
+{
+    Texts command = {0};
+    if (recorder_traces(recorder, earlier_list)) {
+        VEC_PUSH(command, copy_text(recorder->tracer));
+        describe_test(recorder, suite, test, &command);
+        VEC_PUSH(command, copy_text("--"));
+        job->before_exec = hide_loader_variables;
+    } else {
+        command = valgrind_command(recorder, suite, test, earlier_list, start);
+        VEC_PUSH(job->environment, format_text("VALGRIND_LIB=%s", recorder->tool_folder));
+    }
     VEC_EACH (word, job->command)
         VEC_PUSH(command, *word);
     free(job->command.items);
     job->command = command;
-    VEC_PUSH(job->environment, format_text("VALGRIND_LIB=%s", recorder->tool_folder));
 }

@@ -1,4 +1,4 @@
-/* Valgrind's command line for recording a test. */
+/* The command line that records a test: Valgrind's, or the tracer's for a native run. */
 #ifndef OFFLINE_RECORD_RECORDER_H
 #define OFFLINE_RECORD_RECORDER_H
 
@@ -7,23 +7,32 @@
 #include "offline/store/store.h"
 #include "offline/suite/suite.h"
 
-/* Borrows the store and the list. */
+/* The list for --record that means the tracer. */
+#define RECORD_NATIVE "native"
+
+/* Borrows the store and the list. Zeroed, it may only be closed. */
 typedef struct {
     const Store *store;
     const char *list;        /* for --record; NULL for the default */
-    bool keeps_earlier_list; /* the default is what the test's last recording had */
-    char *valgrind;          /* set by recorder_open */
-    char *tool_folder;       /* the same */
-    char *launcher;          /* the same; NULL if no test is to be forked from a server */
+    bool keeps_earlier_list; /* set it to make the default what the test's last recording had */
+    char *tracer;            /* NULL if it is missing */
+    char *valgrind;          /* this and the next two are NULL if the list is RECORD_NATIVE */
+    char *tool_folder;
+    char *launcher; /* NULL if no test is to be forked from a server */
 } Recorder;
 
-/* Fails if Valgrind or the tool is missing. Close it either way. */
-bool recorder_open(Recorder *recorder, Error *error);
+/* Fails if a program that the list needs is missing. Close it either way. */
+bool recorder_open(Recorder *recorder, const Store *store, const char *list, Error *error);
 void recorder_close(Recorder *recorder);
 
 /* For the caller to free; NULL unless the tool was built for another version of Valgrind. */
 char *recorder_version_warning(const Recorder *recorder);
 
+/* Whether a test goes to the tracer. `earlier_list` has the RTS_RECORD_ bits of its last recording,
+ * or is -1. */
+bool recorder_traces(const Recorder *recorder, int earlier_list);
+
+/* How Valgrind is started. */
 typedef enum {
     START_PLAIN,
     /* Valgrind says nothing. Its messages are no part of the test's output, and its own copy of
@@ -37,8 +46,7 @@ typedef enum {
     START_IN_SHELL
 } RecorderStart;
 
-/* Makes a job that would run the test natively record it instead. `earlier_list` has the
- * RTS_RECORD_ bits of the test's last recording, or is -1. */
+/* Makes a job that would run the test natively record it instead. */
 void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase *test,
                    int earlier_list, RecorderStart start, Job *job);
 

@@ -3,15 +3,46 @@
 #include <stdarg.h>
 
 #include "offline/store/settings.h"
+#include "offline/suite/shell.h"
+
+__attribute__((format(printf, 2, 0))) static void print_line(const char *start, const char *format,
+                                                             va_list values)
+{
+    fputs(start, stderr);
+    vfprintf(stderr, format, values);
+    fputc('\n', stderr);
+}
 
 void warning_print(const char *format, ...)
 {
     va_list values;
     va_start(values, format);
-    fputs("rts-offline: warning: ", stderr);
-    vfprintf(stderr, format, values);
-    fputc('\n', stderr);
+    print_line("rts-offline: warning: ", format, values);
     va_end(values);
+}
+
+void note_print(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    print_line("note: ", format, values);
+    va_end(values);
+}
+
+void found_suite_print(const SuiteSource *source)
+{
+    char *word = shell_word(source->path);
+    fprintf(stderr, "testing --%s %s\n", source->runner->option, word);
+    free(word);
+}
+
+void repeats_print(size_t count)
+{
+    if (count > 0)
+        note_print(
+            "%zu test%s had already passed on this build; `rts-offline test` remembers that, "
+            "and run does not",
+            count, plural_ending(count));
 }
 
 void warnings_print(const Texts *warnings)

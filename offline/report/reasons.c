@@ -23,6 +23,9 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_COPY_LOST] =
         "has a damaged recording: the copy of {subject} is lost ({other}); record it again",
     [REASON_NOT_RECORDED] = "has not been recorded",
+    [REASON_ONLY_NATIVE] = "has only a native recording",
+    [REASON_OLD_BUILD] =
+        "is unaffected, but keeps one old build of {subject} too many in the store",
     [REASON_OTHER_COMMAND] = "was recorded with another command or folder",
     [REASON_OTHER_RULES] = "was recorded with another environment, time limit or rule for passing",
     [REASON_FOLDER_MISSING] = "cannot start, since its folder {subject} is missing",

@@ -9,4 +9,15 @@
 void savings_print(const Decisions *decisions, const Plan *plan, const Timings *native_runs,
                    size_t parallel);
 
+/* In seconds. */
+typedef struct {
+    double total;       /* of the whole command, the two below included */
+    double bookkeeping; /* selecting and tidying, which a run of no test costs too */
+    double localizing;
+} Costs;
+
+/* Prints the same net of all costs: the native time of the whole suite, less the total. */
+void net_savings_print(const Decisions *decisions, const Plan *plan, const Timings *native_runs,
+                       size_t parallel, const Costs *costs);
+
 #endif

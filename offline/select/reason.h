@@ -20,6 +20,8 @@ typedef enum {
     REASON_DAMAGED,
     REASON_COPY_LOST,
     REASON_NOT_RECORDED,
+    REASON_ONLY_NATIVE, /* this and the next come from renewal.h */
+    REASON_OLD_BUILD,
     REASON_OTHER_COMMAND,
     REASON_OTHER_RULES,
     REASON_FOLDER_MISSING,

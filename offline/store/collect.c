@@ -6,6 +6,7 @@
 
 #include "offline/base/map.h"
 #include "offline/store/earlier.h"
+#include "offline/store/hash_cache.h"
 #include "offline/store/maintenance.h"
 #include "offline/store/verdicts.h"
 
@@ -45,35 +46,45 @@ static bool sweep(const char *folder, Keeps *keeps, const void *context, Collect
     return is_swept;
 }
 
-static bool keeps_young(const char *path, const struct stat *status, const void *context)
-{
-    (void)path, (void)context;
-    return is_young(status->st_mtime);
-}
-
 static bool keeps_own(const char *path, const struct stat *status, const void *recording)
 {
     return recording_owns_file(recording, basename(path)) || is_young(status->st_mtime);
 }
 
 typedef struct {
-    Map paths;
-    time_t since; /* a later copy may be for a recording that was not yet listed */
+    const Store *store;
+    bool is_tidying;
+    struct timespec since; /* a later file may be for a recording that was not yet listed */
+    Map paths;             /* of copies */
+    Map contents;          /* the hashes of all binaries and inputs */
 } Needed;
+
+static bool is_new(const Needed *needed, const struct stat *status)
+{
+    return status->st_mtime != needed->since.tv_sec
+               ? status->st_mtime > needed->since.tv_sec
+               : needed->is_tidying && status->st_mtim.tv_nsec >= needed->since.tv_nsec;
+}
 
 static bool keeps_needed(const char *path, const struct stat *status, const void *context)
 {
     const Needed *needed = context;
-    return map_get_text(&needed->paths, path) || status->st_mtime > needed->since;
+    return map_get_text(&needed->paths, path) || is_new(needed, status);
 }
 
 static void need_binaries(const Store *store, const Recording *recording, Needed *needed)
 {
     VEC_EACH (module, recording->modules) {
+        if (!map_add(&needed->contents, module->hash.high, module->hash.low) &&
+            !(module->flags & RTS_MODULE_PROJECT))
+            continue;
         char *path = store_object_path(store, module->hash);
         map_put_text(&needed->paths, path, 1);
         free(path);
     }
+    VEC_EACH (input, recording->inputs)
+        if (input->kind == RTS_INPUT_CONTENT)
+            map_add(&needed->contents, input->digest.high, input->digest.low);
 }
 
 static bool keeps_nothing(const char *path, const struct stat *status, const void *context)
@@ -106,8 +117,10 @@ static bool sweep_test(const Store *store, const char *folder, Needed *needed, C
                     sweep(folder, keeps_own, &recording, collected, error) &&
                     (!file_is_real_folder(folder) ||
                      sweep_earlier(store, folder, recording.verdict, needed, collected, error));
-    collected->spared_binaries |= recording.verdict == VERDICT_INCOMPLETE &&
-                                  is_young((time_t)(recording.date_ns / 1000000000));
+    collected->spared_binaries |=
+        recording.verdict == VERDICT_INCOMPLETE &&
+        !(needed->is_tidying && recording_has_runner_verdict(&recording, folder)) &&
+        is_young((time_t)(recording.date_ns / 1000000000));
     need_binaries(store, &recording, needed);
     recording_free(&recording);
     return is_swept;
@@ -131,7 +144,7 @@ static bool move_copy(const char *path, bool aside)
     return is_moved;
 }
 
-static bool is_copy(const char *path, const struct stat *status)
+static bool is_named_by_hash(const char *path, const struct stat *status)
 {
     return S_ISREG(status->st_mode) && strlen(basename(path)) == 2 * sizeof(RtsHash);
 }
@@ -145,7 +158,7 @@ static bool set_unneeded_aside(const char *objects, const Needed *needed, Texts 
     for (size_t i = 0; is_done && i < names.count; i++) {
         char *path = path_join(objects, names.items[i]);
         struct stat status;
-        if (lstat(path, &status) == 0 && is_copy(path, &status) &&
+        if (lstat(path, &status) == 0 && is_named_by_hash(path, &status) &&
             !keeps_needed(path, &status, needed)) {
             /* On a full disk even a new name may not fit, and that is when gc is wanted. */
             is_done = move_copy(path, true) || errno == ENOENT ||
@@ -162,7 +175,7 @@ static bool set_unneeded_aside(const char *objects, const Needed *needed, Texts 
 /* Whatever is in the folder under a copy's name by now, a recorder may have put there. */
 static bool keeps_copies(const char *path, const struct stat *status, const void *needed)
 {
-    return is_copy(path, status) || keeps_needed(path, status, needed);
+    return is_named_by_hash(path, status) || keeps_needed(path, status, needed);
 }
 
 /* A recorder that began after the tests were read may rely on a copy that nothing needed then. It
@@ -183,18 +196,50 @@ static bool sweep_objects(const Store *store, Needed *needed, Collected *collect
     return is_swept;
 }
 
+/* The tracer's hint for a test lasts as long as the test. */
+static bool keeps_in_cache(const char *path, const struct stat *status, const void *context)
+{
+    const Needed *needed = context;
+    const char *name = basename(path);
+    if (strncmp(name, RTS_BLOCKS_PREFIX, strlen(RTS_BLOCKS_PREFIX)) != 0)
+        return is_young(status->st_mtime) || (needed->is_tidying && is_named_by_hash(path, status));
+    char *tests = path_join(needed->store->folder, RTS_TESTS_FOLDER);
+    bool has_test = folder_has(tests, name + strlen(RTS_BLOCKS_PREFIX));
+    free(tests);
+    return has_test;
+}
+
+static bool collect(Needed *needed, Collected *collected, Error *error)
+{
+    const Store *store = needed->store;
+    char *cache = path_join(store->folder, RTS_CACHE_FOLDER);
+    bool is_swept = store_check_writable(store, error) &&
+                    sweep_tests(store, needed, collected, error) &&
+                    sweep(cache, keeps_in_cache, needed, collected, error) &&
+                    (collected->spared_binaries || sweep_objects(store, needed, collected, error));
+    if (is_swept && needed->is_tidying)
+        hash_cache_prune(store, &needed->contents);
+    free(cache);
+    map_free(&needed->paths);
+    map_free(&needed->contents);
+    return is_swept;
+}
+
 bool store_collect(const Store *store, Collected *collected, Error *error)
 {
     *collected = (Collected){0};
     int lock = store_lock(store);
-    Needed needed = {.since = time(NULL)};
-    char *cache = path_join(store->folder, RTS_CACHE_FOLDER);
-    bool is_swept = store_check_writable(store, error) &&
-                    sweep_tests(store, &needed, collected, error) &&
-                    sweep(cache, keeps_young, NULL, collected, error) &&
-                    (collected->spared_binaries || sweep_objects(store, &needed, collected, error));
+    bool is_swept =
+        collect(&(Needed){.store = store, .since.tv_sec = time(NULL)}, collected, error);
     store_unlock(lock);
-    free(cache);
-    map_free(&needed.paths);
+    return is_swept;
+}
+
+bool store_tidy(const Store *store, struct timespec since, Error *error)
+{
+    int lock = store_lock(store);
+    bool is_swept = collect(&(Needed){.store = store, .is_tidying = true, .since = since},
+                            &(Collected){0}, error);
+    store_unlock(lock);
     return is_swept;
 }

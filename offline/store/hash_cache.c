@@ -1,5 +1,6 @@
 #include "offline/store/hash_cache.h"
 
+#include <unistd.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -8,7 +9,11 @@
 
 enum {
     /* A smaller file takes a millisecond or two, which is not worth a change to the store. */
-    MIN_CACHED_BYTES = 8 << 20
+    MIN_CACHED_BYTES = 8 << 20,
+    /* One content may be that of a binary, of its copy in the store and of an installed copy. */
+    KEPT_PER_CONTENT = 3,
+    /* For the new builds of binaries whose tests were all left out. */
+    KEPT_UNRECORDED = 8
 };
 
 /* An entry is the hash, then the hash of that, so that a damaged entry is only a miss. */
@@ -46,4 +51,52 @@ bool hash_cache_file(const Store *store, const char *path, RtsHash *hash)
     free(entry_path);
     free(folder);
     return is_hashed;
+}
+
+typedef struct {
+    char *path;
+    RtsHash content; /* zero unless a recording has it */
+    struct timespec written;
+} Entry;
+
+static int latest_first(const void *left, const void *right)
+{
+    const struct timespec *a = &((const Entry *)left)->written,
+                          *b = &((const Entry *)right)->written;
+    return a->tv_sec != b->tv_sec ? compare_numbers(b->tv_sec, a->tv_sec)
+                                  : compare_numbers(b->tv_nsec, a->tv_nsec);
+}
+
+void hash_cache_prune(const Store *store, const Map *contents)
+{
+    char *folder = path_join(store->folder, RTS_CACHE_FOLDER);
+    Texts names = {0};
+    if (file_is_real_folder(folder))
+        folder_list(folder, &names, &(Error){0});
+    VEC(Entry) entries = {0};
+    VEC_EACH (name, names) {
+        char *path = path_join(folder, *name);
+        struct stat status;
+        RtsHash content;
+        if (strlen(*name) != 2 * sizeof(RtsHash) || lstat(path, &status) != 0) {
+            free(path);
+            continue;
+        }
+        bool is_recorded = recall(path, &content) && map_get(contents, content.high, content.low);
+        VEC_PUSH(entries, (Entry){path, is_recorded ? content : (RtsHash){0}, status.st_mtim});
+    }
+    VEC_SORT(entries, latest_first);
+    Map counts = {0};
+    VEC_EACH (entry, entries) {
+        RtsHash content = entry->content;
+        size_t count = map_get(&counts, content.high, content.low) + 1;
+        map_put(&counts, content.high, content.low, count);
+        if (count > (content.high || content.low ? KEPT_PER_CONTENT : KEPT_UNRECORDED))
+            unlink(entry->path);
+        free(entry->path);
+    }
+    map_free(&counts);
+    free(entries.items);
+    texts_free(&names);
+    free(folder);
 }

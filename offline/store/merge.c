@@ -7,6 +7,7 @@
 #include "offline/store/limits.h"
 #include "offline/store/native_runs.h"
 #include "offline/store/maintenance.h"
+#include "offline/store/suite_lists.h"
 #include "offline/store/verdicts.h"
 
 static bool copy_file(const char *from, const char *to, uint64_t max_bytes, Error *error)
@@ -142,17 +143,37 @@ static bool merge_test(const Store *store, const Store *source, const char *from
     return is_merged;
 }
 
+static bool merge_folders(const Store *store, const Store *source, const Texts *folders,
+                          Merged *merged, Error *error)
+{
+    Map done = {0};
+    bool is_merged = true;
+    for (size_t i = 0; is_merged && i < folders->count; i++)
+        is_merged = merge_test(store, source, folders->items[i], &done, merged, error);
+    map_free(&done);
+    return is_merged;
+}
+
 bool store_merge(const Store *store, const Store *source, Merged *merged, Error *error)
 {
     Texts folders;
-    Map done = {0};
     bool is_merged = store_list_tests(source, &folders, error) && store_create(store, error);
     int lock = store_lock(store);
-    for (size_t i = 0; is_merged && i < folders.count; i++)
-        is_merged = merge_test(store, source, folders.items[i], &done, merged, error);
-    is_merged = is_merged && native_runs_merge(store, source, error);
+    is_merged = is_merged && merge_folders(store, source, &folders, merged, error) &&
+                native_runs_merge(store, source, error) && suite_lists_merge(store, source, error);
     store_unlock(lock);
     texts_free(&folders);
-    map_free(&done);
+    return is_merged;
+}
+
+bool store_merge_tests(const Store *store, const Store *source, const Texts *names, Error *error)
+{
+    Texts folders = {0};
+    VEC_EACH (name, *names)
+        VEC_PUSH(folders, store_test_folder(source, *name));
+    int lock = store_lock(store);
+    bool is_merged = merge_folders(store, source, &folders, &(Merged){0}, error);
+    store_unlock(lock);
+    texts_free(&folders);
     return is_merged;
 }

@@ -10,8 +10,8 @@
 #include "offline/store/limits.h"
 
 #define HOW_TO_RECORD                                                                              \
-    "record tests first, with `valgrind --tool=rtscov ./test` or `rts-offline record --tests "     \
-    "FILE`"
+    "record tests first, with `rts-offline test`, `rts-offline record --tests FILE` or `valgrind " \
+    "--tool=rtscov ./test`"
 
 static const char *const parts[] = {RTS_OBJECTS_FOLDER, RTS_CACHE_FOLDER, RTS_TESTS_FOLDER};
 
@@ -168,7 +168,20 @@ static char *hashed_path(const Store *store, const char *part, RtsHash hash)
 
 char *store_test_folder(const Store *store, const char *name)
 {
-    return hashed_path(store, RTS_TESTS_FOLDER, hash_text(name));
+    return store_folder_of_key(store, hash_text(name));
+}
+
+char *store_folder_of_key(const Store *store, RtsHash hash_of_name)
+{
+    return hashed_path(store, RTS_TESTS_FOLDER, hash_of_name);
+}
+
+bool store_load_test(const Store *store, const char *name, Recording *recording)
+{
+    char *folder = store_test_folder(store, name);
+    bool is_loaded = recording_load(recording, folder, &(Error){0});
+    free(folder);
+    return is_loaded;
 }
 
 char *store_object_path(const Store *store, RtsHash hash)

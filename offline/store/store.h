@@ -14,7 +14,7 @@
 #define OFFLINE_STORE_STORE_H
 
 #include "offline/base/files.h"
-#include "vgtool/trace/trace_format.h"
+#include "offline/store/recording.h"
 
 typedef struct {
     char *folder;  /* absolute; it need not exist */
@@ -44,6 +44,11 @@ void store_unlock(int lock);
 bool store_list_tests(const Store *store, Texts *folders, Error *error);
 
 char *store_test_folder(const Store *store, const char *name);
+char *store_folder_of_key(const Store *store, RtsHash hash_of_name);
+
+/* As recording_load, by the test's name. Free the recording either way. */
+bool store_load_test(const Store *store, const char *name, Recording *recording);
+
 bool store_holds_test(const char *folder);
 char *store_object_path(const Store *store, RtsHash hash);
 

@@ -46,8 +46,9 @@ bool timings_write(const Timings *timings, const Store *store, const char *file,
     size_t size;
     FILE *stream = checked(open_memstream(&text, &size));
     VEC_EACH (timing, timings->all)
-        fprintf(stream, "%" PRIx64 " %" PRIx64 " %.17g %d\n", timing->name.high, timing->name.low,
-                timing->seconds, timing->has_failed);
+        if (!timing->is_removed)
+            fprintf(stream, "%" PRIx64 " %" PRIx64 " %.17g %d\n", timing->name.high,
+                    timing->name.low, timing->seconds, timing->has_failed);
     fclose(stream);
     char *path = path_join(store->folder, file),
          *draft = format_text("%s.new-%ld", path, (long)getpid());
@@ -69,12 +70,18 @@ void timings_free(Timings *timings)
 const Timing *timings_get(const Timings *timings, const char *name)
 {
     size_t known = map_get_text(&timings->by_name, name);
-    return known ? &timings->all.items[known - 1] : NULL;
+    return known && !timings->all.items[known - 1].is_removed ? &timings->all.items[known - 1]
+                                                              : NULL;
 }
 
 void timings_set(Timings *timings, const char *name, double seconds, bool has_failed)
 {
-    put(timings, (Timing){hash_text(name), seconds, has_failed});
+    put(timings, (Timing){.name = hash_text(name), .seconds = seconds, .has_failed = has_failed});
+}
+
+void timings_remove(Timings *timings, RtsHash name)
+{
+    put(timings, (Timing){.name = name, .is_removed = true});
 }
 
 bool timings_add_missing(Timings *timings, const Timings *more)

@@ -13,7 +13,7 @@
 typedef struct {
     RtsHash name;
     double seconds;
-    bool has_failed;
+    bool has_failed, is_removed;
 } Timing;
 
 typedef struct {
@@ -31,6 +31,7 @@ void timings_free(Timings *timings);
 /* NULL if it has none. Lasts until the next timings_set. */
 const Timing *timings_get(const Timings *timings, const char *name);
 void timings_set(Timings *timings, const char *name, double seconds, bool has_failed);
+void timings_remove(Timings *timings, RtsHash name);
 
 /* Copies the entries of `more` for the tests that have none. False if there were no such. */
 bool timings_add_missing(Timings *timings, const Timings *more);

@@ -148,6 +148,14 @@ const char *recording_mismatch(const Recording *recording, const char *folder)
     return mismatch < MISMATCH_LIMIT ? mismatches[mismatch].phrase : NULL;
 }
 
+bool recording_has_runner_verdict(const Recording *recording, const char *folder)
+{
+    char *path = run_file(recording, folder, RTS_VERDICT_SUFFIX);
+    bool has_one = access(path, F_OK) == 0;
+    free(path);
+    return has_one;
+}
+
 bool verdicts_are_from_suite(const char *folder)
 {
     Texts names = {0};

@@ -33,6 +33,9 @@ bool recording_set_mismatch(const Recording *recording, const char *folder, Mism
 /* The mismatch that was set, as a static phrase after "it"; or NULL. */
 const char *recording_mismatch(const Recording *recording, const char *folder);
 
+/* Whether a runner has seen this run end. */
+bool recording_has_runner_verdict(const Recording *recording, const char *folder);
+
 /* Whether the test in `folder` was recorded from a suite, whose runner always leaves a verdict. */
 bool verdicts_are_from_suite(const char *folder);
 

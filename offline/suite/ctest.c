@@ -12,6 +12,8 @@
 #include "offline/suite/filter_syntax.h"
 #include "offline/suite/readers.h"
 
+#define MARKER "CTestTestfile.cmake"
+
 typedef struct {
     Suite *suite;
     const char *build;
@@ -239,12 +241,17 @@ static bool add_tests(Reader *reader, const json_t *tests, Error *error)
     return is_acyclic;
 }
 
+bool is_ctest_build(const char *folder)
+{
+    return folder_has(folder, MARKER);
+}
+
 bool read_ctest(Suite *suite, const SuiteSource *source, Error *error)
 {
     const char *configuration = getenv("CMAKE_CONFIG_TYPE");
     Reader reader = {suite, source->path,
                      .configuration = configuration && configuration[0] ? configuration : NULL};
-    bool is_read = check_build_folder(source->path, "CTestTestfile.cmake",
+    bool is_read = check_build_folder(source->path, MARKER,
                                       "CMake has configured, with enable_testing()", error) &&
                    ctest_custom_begin(&reader.custom, suite, source->path, error);
     const char *words[] = {"ctest", "--show-only=json-v1", reader.configuration ? "-C" : NULL,

@@ -116,14 +116,12 @@ static RtsHash hash_needs(const Store *store, const Suite *suite, const TestCase
     RtsHash sum = {0, 0};
     Map known = {0};
     VEC_EACH (dependency, test->dependencies) {
-        if (dependency->kind < DEPENDENCY_NEEDS)
+        if (!dependency_is_required(dependency))
             continue;
-        char *folder = store_test_folder(store, suite->items[dependency->other].name);
         Recording recording;
-        if (recording_load(&recording, folder, &(Error){0}))
+        if (store_load_test(store, suite->items[dependency->other].name, &recording))
             add_recording(&sum, &known, &recording);
         recording_free(&recording);
-        free(folder);
     }
     map_free(&known);
     return sum;
@@ -199,13 +197,11 @@ const char *definition_runner_name(const Recording *recording)
 
 static bool is_held_for_another(const Store *store, const TestCase *test)
 {
-    char *folder = store_test_folder(store, test->name);
     Recording recording;
     bool is_held =
-        recording_load(&recording, folder, &(Error){0}) && recording.command.count > 0 &&
+        store_load_test(store, test->name, &recording) && recording.command.count > 0 &&
         strcmp(basename(recording.command.items[0]), basename(test->command.items[0])) != 0;
     recording_free(&recording);
-    free(folder);
     return is_held;
 }
 

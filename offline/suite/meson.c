@@ -1,8 +1,11 @@
 /* Meson suites, as Meson's test harness sees them. */
 #include <string.h>
 
+#include "offline/base/jobs.h"
 #include "offline/suite/readers.h"
 #include "offline/suite/shell.h"
+
+#define MARKER "meson-info"
 
 /* Introspection leaves out much, and evaluates each environment against an empty one. So this asks
  * Meson's own test harness how it would run each test, and prints that.
@@ -47,13 +50,15 @@ static const char describe[] =
     "print(json.dumps({'version': coredata.version, 'tests': rows}))\n";
 
 /* As `meson test` does: not all test programs are built by default. */
-static bool build_tests(const SuiteSource *source, Error *error)
+static bool build_tests(Suite *suite, const SuiteSource *source, Error *error)
 {
     const char *ninja = getenv("NINJA");
     const char *words[] = {ninja ? ninja : "ninja", "all", "meson-test-prereq", NULL};
     FileContent answer;
+    double start = now_seconds();
     bool is_built =
         program_capture(&(Invocation){.words = words, .folder = source->path}, &answer, error);
+    suite->build_seconds += now_seconds() - start;
     free(answer.bytes);
     return is_built;
 }
@@ -117,10 +122,15 @@ static TestCase *add_test(Suite *suite, const char *build, const json_t *entry, 
     return test;
 }
 
+bool is_meson_build(const char *folder)
+{
+    return folder_has(folder, MARKER);
+}
+
 bool read_meson(Suite *suite, const SuiteSource *source, Error *error)
 {
-    if (!check_build_folder(source->path, "meson-info", "`meson setup` has made", error) ||
-        (source->build_jobs > 0 && !build_tests(source, error)))
+    if (!check_build_folder(source->path, MARKER, "`meson setup` has made", error) ||
+        (source->build_jobs > 0 && !build_tests(suite, source, error)))
         return false;
     const char *python[] = {"meson", "runpython", "-c", describe, NULL};
     json_t *answer = capture_json(&(Invocation){.words = python, .folder = source->path}, error);

@@ -1,18 +1,14 @@
 #include "offline/suite/readers.h"
 
 #include <errno.h>
-#include <ftw.h>
 #include <string.h>
 #include <unistd.h>
 
 bool check_build_folder(const char *folder, const char *marker, const char *system, Error *error)
 {
-    char *path = path_join(folder, marker);
-    bool is_there = access(path, F_OK) == 0;
-    free(path);
     if (!file_is_folder(folder))
         return FAIL(error, "there is no folder %s", folder);
-    return is_there ||
+    return folder_has(folder, marker) ||
            FAIL(error, "%s has no %s; give a build folder that %s", folder, marker, system);
 }
 
@@ -56,19 +52,10 @@ char *temporary_folder_make(Error *error)
     return NULL;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-    (void)status, (void)type, (void)walk;
-    return remove(path);
-}
-
 void temporary_folder_remove(char *folder)
 {
-    enum {
-        OPEN_FOLDERS = 8
-    };
     if (folder)
-        nftw(folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+        folder_remove(folder);
     free(folder);
 }
 

@@ -14,6 +14,10 @@ enum {
 
 SuiteReader read_tests_file, read_ctest, read_meson, read_automake, read_gtest, read_catch2;
 
+bool is_ctest_build(const char *folder);
+bool is_meson_build(const char *folder);
+bool is_automake_build(const char *folder);
+
 /* Fails unless `folder` holds `marker`, as the build folders of that `system` do. */
 bool check_build_folder(const char *folder, const char *marker, const char *system, Error *error);
 

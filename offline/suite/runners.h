@@ -5,7 +5,7 @@
  *  1. Write a SuiteReader, and declare it in readers.h. meson.c is a short one for a build folder;
  *     frameworks.c has those for a program with cases.
  *  2. Add a row to `test_runners` in runners.c. The option, --help, the manual pages and the
- * shell's completion all come from that.
+ * shell's completion all come from that, and so does what `test` looks for.
  *  3. If its verdict is in a test's output and not in the exit status, add a Protocol in suite.h,
  *     and judge it in record/judge.c.
  *  4. If `select --format` is to print its filter, spell names for it in filter_syntax.h, and add a
@@ -32,6 +32,7 @@ typedef bool SuiteReader(Suite *suite, const SuiteSource *source, Error *error);
 struct TestRunner {
     const char *option, *operand, *description; /* for --help */
     SuiteReader *read;
+    bool (*is_build_folder)(const char *folder); /* for discovery.h; may be NULL */
     bool has_cases; /* its tests are one program's cases, whose names another program may share */
 };
 

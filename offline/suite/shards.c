@@ -13,12 +13,10 @@ static Timings recorded_times(const Store *store, const Suite *suite)
 {
     Timings times = {0};
     VEC_EACH (test, *suite) {
-        char *folder = store_test_folder(store, test->name);
         Recording recording;
-        if (recording_load(&recording, folder, &(Error){0}) && recording_seconds(&recording) > 0)
+        if (store_load_test(store, test->name, &recording) && recording_seconds(&recording) > 0)
             timings_set(&times, test->name, recording_seconds(&recording), false);
         recording_free(&recording);
-        free(folder);
     }
     return times;
 }

@@ -60,3 +60,11 @@ char *shell_quote(const char *text)
     *out = '\'';
     return word;
 }
+
+char *shell_word(const char *text)
+{
+    const char *at = text;
+    while (*at && is_literal(*at))
+        at++;
+    return *at || at == text ? shell_quote(text) : copy_text(text);
+}

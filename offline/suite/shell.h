@@ -12,4 +12,7 @@ Texts shell_command_words(const char *command);
 /* `text` as one literal word of a shell command, for the caller to free. */
 char *shell_quote(const char *text);
 
+/* The same, but in quotes only if it needs them. */
+char *shell_word(const char *text);
+
 #endif

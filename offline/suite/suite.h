@@ -89,6 +89,7 @@ typedef struct {
     Texts closing_steps;
     char *steps_folder;
     bool has_failed_step;
+    double build_seconds; /* spent on building while it was read, as its own runner would too */
 } Suite;
 
 /* Appends a test with no command and the recorder's own rules. The result lasts until the next. */

@@ -13,7 +13,8 @@ def test_a_staged_install_records_and_uninstalls(project, tmp_path):
     del project.environment["VALGRIND_LIB"]
     shown = project.run([program, "record", "--name=test", "--", "sh", "-c", "echo $VALGRIND_LIB"])
     assert shown.stdout == f"{program.parent.parent}/libexec/rtscov\n"
-    assert project.json("select")["unaffected"] == ["test"]
+    project.run([program, "record", "--name=traced", "--record=native", "--", "/bin/true"])
+    assert project.json("select")["unaffected"] == ["test", "traced"]
 
     for pattern in ("man1/rts-offline-select.1", "man1/rtscov.1", "completions/rts-offline.bash",
                     "libexec/rtscov/rtscov-launch"):

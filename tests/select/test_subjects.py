@@ -192,3 +192,20 @@ def test_history_replay_catches_an_unsafe_selector(history, tmp_path):
     result = run_script("replay_history.py", *history, status=1, RTS_BUILD=str(tmp_path))
     assert replayed_counts(result)[-1] == [7, 0, 2, 2]
     assert "MISSED twice" in result.stderr
+
+
+def test_history_replay_with_a_store_that_stays_current(history):
+    result = run_script("replay_history.py", *history, "--keep-current")
+    rows = [row.split("|")[2:-1] for row in result.stdout.partition("\n\n")[0].splitlines()[2:]]
+    assert [[int(cell) for cell in row[:4]] for row in rows] == [
+        [2, 2, 2, 0], [2, 0, 0, 0], [2, 1, 1, 0], [3, 1, 1, 0], [9, 4, 4, 0]]
+    assert "| rerunning each test whose binaries changed |" in result.stdout
+
+
+def test_history_replay_catches_a_test_command_that_runs_too_little(history, tmp_path):
+    command = tmp_path / "rts-offline"
+    command.write_text("""#!/bin/sh\nfor last; do :; done; echo '<testsuite/>' > "$last"\n""")
+    command.chmod(0o755)
+    result = run_script("replay_history.py", *history, "--keep-current", status=1,
+                        RTS_BUILD=str(tmp_path))
+    assert "MISSED twice\n" in result.stderr
