@@ -11,6 +11,7 @@ from pathlib import Path
 BUILD = Path(os.environ.get("RTS_BUILD", "build")).resolve()
 TOOL = BUILD / "rts-offline"
 VALGRIND = ["valgrind", "--tool=rtscov"]
+TRACER = BUILD / "valgrind-lib/rtscov-trace"
 # `make check-all` tries every combination where `make check` tries a sample.
 IS_EXHAUSTIVE = bool(os.environ.get("RTS_EXHAUSTIVE"))
 

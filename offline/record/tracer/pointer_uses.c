@@ -77,20 +77,34 @@ static void branch_to(Search *search, Holders holders, uint64_t address)
     search->waiting[search->waiting_count++] = holders;
 }
 
+/* By its start, and without the prefixes of the C library's aliases. */
 static bool is_among(const char *name, const char *const *names)
 {
+    name += strspn(name, "_");
+    name += strncmp(name, "new_", strlen("new_")) == 0 ? strlen("new_") : 0;
+    name += strncmp(name, "libc_", strlen("libc_")) == 0 ? strlen("libc_") : 0;
     while (*names && strncmp(name, *names, strlen(*names)) != 0)
         names++;
     return *names;
 }
 
+/* Of the function that a slot leads to. In a static program, that is its resolver's. */
+static const char *import_name(const Image *image, uint64_t slot)
+{
+    const Relocation *relocation = image_relocation_at(image, slot);
+    if (relocation && relocation->kind == RELOCATION_RESOLVED)
+        VEC_EACH (symbol, image->symbols)
+            if (symbol->type == STT_GNU_IFUNC && symbol->start == relocation->addend)
+                return symbol->name;
+    return relocation && relocation->symbol ? relocation->symbol->name : "";
+}
+
 static void call_import(Search *search, const Holders *holders, uint64_t slot)
 {
-    static const char *const readers[] = {"mem", "__mem", "bcmp", "crc32", "adler32", NULL};
+    static const char *const readers[] = {"mem", "bcmp", "crc32", "adler32", NULL};
     static const char *const writers[] = {"fwrite", "write", "pwrite", NULL};
     static const char *const starters[] = {"exec", "fexec", "posix_spawn", NULL};
-    const Relocation *relocation = image_relocation_at(search->image, slot);
-    const char *name = relocation && relocation->symbol ? relocation->symbol->name : "";
+    const char *name = import_name(search->image, slot);
     /* Later registers may hold the pointer only because nothing has replaced it. */
     bool is_buffer = holds(holders, argument_registers[0]) || holds(holders, argument_registers[1]);
     if (is_buffer && (is_among(name, readers) || is_among(name, writers)))

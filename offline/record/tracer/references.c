@@ -84,13 +84,17 @@ static void check_code_address(TracedCode *code, uint64_t address, uint64_t targ
     }
 }
 
-/* The function that a relocated word leads to; or 0. */
-static uint64_t function_behind(const TracedCode *code, const Relocation *relocation)
+/* The function that the word at `slot` points to at first; or 0. */
+static uint64_t function_behind(const TracedCode *code, uint64_t slot)
 {
-    uint64_t target = relocation->kind == RELOCATION_RELATIVE ? relocation->addend
-                      : relocation->kind == RELOCATION_SYMBOL && relocation->symbol->is_defined
-                          ? relocation->symbol->start
-                          : 0;
+    const Relocation *relocation = image_relocation_at(&code->image, slot);
+    uint64_t target = 0;
+    if (relocation && relocation->kind == RELOCATION_RELATIVE)
+        target = relocation->addend;
+    else if (relocation && relocation->kind == RELOCATION_SYMBOL && relocation->symbol->is_defined)
+        target = relocation->symbol->start;
+    else if (!relocation && code->image.is_fixed)
+        image_read(&code->image, slot, &target, sizeof target);
     const ArmedFunction *function = code_function_at(code, target);
     return function && function->start == target ? target : 0;
 }
@@ -108,7 +112,7 @@ void references_check(TracedCode *code, uint64_t address, uint64_t target, bool 
         check_environ(code, address, relocation->kind != RELOCATION_COPY);
     } else if (target == own_environ(code) && !is_libcs_own(code, address)) {
         check_environ(code, address, false);
-    } else if (relocation && function_behind(code, relocation)) {
+    } else if (function_behind(code, target)) {
         Effect effect;
         effect_decode(&code->image, address, &effect);
         if (effect.reads_memory && leads_to_reading(code, &effect))
@@ -131,8 +135,7 @@ static uint64_t find_main(const TracedCode *code)
         if (effect.to.kind == OPERAND_REGISTER && effect.to.reg == argument_registers[0])
             found = effect.from.kind == OPERAND_CONSTANT ? effect.constant : effect.displacement;
     }
-    const Relocation *slot = image_relocation_at(&code->image, found);
-    return slot ? function_behind(code, slot) : found;
+    return code_function_at(code, found) ? found : function_behind(code, found);
 }
 
 void references_check_main(TracedCode *code)
