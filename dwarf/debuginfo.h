@@ -72,6 +72,9 @@ bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
  * description of a call. */
 bool debuginfo_is_optimised(DebugInfo *info, uint64_t pc);
 
+/* Whether it has local variables there, and nothing shows that. */
+bool debuginfo_is_unoptimised(DebugInfo *info, uint64_t pc);
+
 /* Memory at `offset` from where a pointer points. The pointer is held in a register, in a frame
  * slot or in static storage. A variable that is itself addressed from the register, as in a
  * realigned frame, is named directly. */

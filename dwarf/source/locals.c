@@ -333,6 +333,15 @@ bool debuginfo_is_optimised(DebugInfo *info, uint64_t pc)
     return is_shown;
 }
 
+bool debuginfo_is_unoptimised(DebugInfo *info, uint64_t pc)
+{
+    Unit *unit;
+    bool has_variables = false;
+    for (const Scope *scope = scope_at(info, pc, &unit); scope; scope = scope->parent)
+        has_variables |= scope->variables != NULL;
+    return has_variables && !debuginfo_is_optimised(info, pc);
+}
+
 const char *debuginfo_name_through_register(DebugInfo *info, uint64_t pc, unsigned reg,
                                             int64_t offset, uint64_t size)
 {

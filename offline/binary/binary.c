@@ -36,6 +36,9 @@ void binaries_free(Binaries *binaries)
         Binary *binary = *each;
         if (binary->debug_info)
             debuginfo_close(binary->debug_info);
+        code_index_free(&binary->code_index);
+        data_blocks_free(&binary->data_blocks);
+        data_blocks_free(&binary->exported_blocks);
         layout_free(&binary->layout);
         layout_free(&binary->exports);
         map_free(&binary->dynamic_names);
@@ -82,6 +85,23 @@ const Layout *binary_exports(Binary *binary)
     if (!binary->exports.image)
         layout_build(&binary->exports, &binary->image, false);
     return &binary->exports;
+}
+
+CodeIndex *binary_code_index(Binary *binary)
+{
+    if (!binary->code_index.starts.bits)
+        code_index_build(&binary->code_index, binary_layout(binary));
+    return &binary->code_index;
+}
+
+const DataBlocks *binary_data_blocks(Binary *binary, bool use_local_names)
+{
+    use_local_names &= binary->image.symbols.count > 0;
+    DataBlocks *data = use_local_names ? &binary->data_blocks : &binary->exported_blocks;
+    if (!data->layout)
+        data_blocks_build(data, use_local_names ? binary_layout(binary) : binary_exports(binary),
+                          binary_code_index(binary));
+    return data;
 }
 
 const Symbol *binary_mentions(Binary *binary, const char *name)

@@ -4,6 +4,7 @@
 
 #include "dwarf/debuginfo.h"
 #include "offline/base/files.h"
+#include "offline/binary/inference/data_blocks.h"
 #include "offline/binary/layout.h"
 #include "vgtool/trace/trace_format.h"
 
@@ -18,6 +19,8 @@ typedef struct {
     DebugInfo *debug_info;
     Layout layout, exports;
     Map dynamic_names;
+    CodeIndex code_index;
+    DataBlocks data_blocks, exported_blocks;
 } Binary;
 
 typedef struct {
@@ -39,6 +42,10 @@ DebugInfo *binary_debug_info(Binary *binary);
 /* The layout by all symbols, and by dynamic symbols alone. */
 const Layout *binary_layout(Binary *binary);
 const Layout *binary_exports(Binary *binary);
+
+/* For native recordings; see inference/. The flag is as for layout_build. */
+CodeIndex *binary_code_index(Binary *binary);
+const DataBlocks *binary_data_blocks(Binary *binary, bool use_local_names);
 
 /* A dynamic symbol of that name, defined here or not; NULL if there is none. */
 const Symbol *binary_mentions(Binary *binary, const char *name);

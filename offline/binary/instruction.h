@@ -77,6 +77,9 @@ uint64_t instruction_shape_hash(const Instruction *instruction);
 /* Whether the function that holds `address` starts by setting up a frame pointer. */
 bool instruction_has_frame_pointer(const Image *image, uint64_t address);
 
+/* Whether linkers fill the gaps in code with this byte. */
+bool instruction_is_filler(uint8_t byte);
+
 /* If a linkage stub starts at `address`, the slot that it jumps through; otherwise 0. */
 uint64_t instruction_stub_slot(const Image *image, uint64_t address);
 

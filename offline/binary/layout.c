@@ -10,7 +10,7 @@ enum {
     AMBIGUOUS = 1 /* in labels_by_name, in place of a pointer: several labels have that name */
 };
 
-static RtsHash name_key(const char *name)
+RtsHash layout_name_key(const char *name)
 {
     size_t length = strcspn(name, "@");
     for (size_t end = length; end > 0 && isdigit((unsigned char)name[end - 1]);) {
@@ -71,7 +71,7 @@ static void collect_labels(Layout *layout, const Symbols *symbols)
             VEC_PUSH(layout->labels, *symbol);
     extents_sort(EXTENTS(layout->labels));
     VEC_EACH (label, layout->labels) {
-        RtsHash key = name_key(label->name);
+        RtsHash key = layout_name_key(label->name);
         bool is_known = map_get(&layout->labels_by_name, key.high, key.low);
         map_put(&layout->labels_by_name, key.high, key.low,
                 is_known ? AMBIGUOUS : (uintptr_t)label);
@@ -160,6 +160,16 @@ bool layout_has_bare_label(const Layout *layout, uint64_t address)
     return false;
 }
 
+bool layout_has_function_label(const Layout *layout, uint64_t address)
+{
+    size_t count;
+    const Symbol *labels = symbols_at(layout->labels.items, layout->labels.count, address, &count);
+    for (size_t i = 0; i < count; i++)
+        if (labels[i].type == STT_FUNC || labels[i].type == STT_GNU_IFUNC)
+            return true;
+    return false;
+}
+
 const Symbol *layout_exports_at(const Layout *layout, uint64_t address, size_t *count)
 {
     return symbols_at(layout->exports.items, layout->exports.count, address, count);
@@ -167,8 +177,13 @@ const Symbol *layout_exports_at(const Layout *layout, uint64_t address, size_t *
 
 static uintptr_t find_name(const Layout *layout, const char *name)
 {
-    RtsHash key = name_key(name);
+    RtsHash key = layout_name_key(name);
     return map_get(&layout->labels_by_name, key.high, key.low);
+}
+
+bool layout_has_name(const Layout *layout, const char *name)
+{
+    return find_name(layout, name) != 0;
 }
 
 const Symbol *layout_only_label_named(const Layout *layout, const char *name)
@@ -185,7 +200,7 @@ bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_
     for (size_t i = 0; i < a_count; i++)
         for (size_t k = 0; k < b_count; k++)
             if (strcmp(a_labels[i].name, b_labels[k].name) == 0 ||
-                rts_same_hash(name_key(a_labels[i].name), name_key(b_labels[k].name)))
+                rts_same_hash(layout_name_key(a_labels[i].name), layout_name_key(b_labels[k].name)))
                 return true;
     return false;
 }
@@ -216,7 +231,7 @@ bool section_is_code(const Section *section)
     return section && (section->flags & SHF_EXECINSTR);
 }
 
-static bool is_function_array(const Section *section)
+bool section_is_function_array(const Section *section)
 {
     return section->type == SHT_INIT_ARRAY || section->type == SHT_FINI_ARRAY ||
            section->type == SHT_PREINIT_ARRAY;
@@ -230,7 +245,12 @@ bool section_is_metadata(const Section *section)
         if (strcmp(section->name, names[i]) == 0)
             return true;
     return section->type != SHT_PROGBITS && section->type != SHT_NOBITS &&
-           !is_function_array(section);
+           !section_is_function_array(section);
+}
+
+bool section_is_data(const Section *section)
+{
+    return section && !section_is_code(section) && !section_is_metadata(section);
 }
 
 bool section_is_set(const Section *section)
@@ -247,6 +267,21 @@ bool section_is_set(const Section *section)
             return false;
     }
     return true;
+}
+
+bool could_be_address(const Image *image, uint64_t number)
+{
+    enum {
+        END_SLACK = 64 /* the linker's end markers are rounded up */
+    };
+    return number >= image->segments.items[0].start &&
+           number <= image->segments.items[image->segments.count - 1].end + END_SLACK;
+}
+
+bool is_text_byte(uint8_t byte)
+{
+    bool is_control = (byte >= '\a' && byte <= '\r') || byte == '\033';
+    return is_control || (byte >= ' ' && byte < 0xF5 && byte != 0x7F);
 }
 
 uint64_t stored_address(const Image *image, uint64_t address)

@@ -3,6 +3,7 @@
 #define OFFLINE_BINARY_LAYOUT_H
 
 #include "dwarf/elf/image.h"
+#include "offline/base/hash.h"
 #include "offline/base/map.h"
 #include "offline/base/ranges.h"
 
@@ -28,8 +29,12 @@ const Symbol *layout_label_at(const Layout *layout, uint64_t address);
 /* Whether a label without a size marks an address, other than the token __dso_handle. */
 bool layout_has_bare_label(const Layout *layout, uint64_t address);
 
+bool layout_has_function_label(const Layout *layout, uint64_t address);
+
 /* Names compare without the numbers that compilers append to tell statics apart. */
 
+RtsHash layout_name_key(const char *name);
+bool layout_has_name(const Layout *layout, const char *name);
 const Symbol *layout_only_label_named(const Layout *layout, const char *name);
 bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b);
 
@@ -49,12 +54,20 @@ bool symbol_is_exported(const Symbol *symbol);
 bool symbol_is_virtual_table(const Symbol *object);
 
 bool section_is_code(const Section *section);
+bool section_is_data(const Section *section);
+bool section_is_function_array(const Section *section);
 
 /* Tables for the loader and the unwinder, which selection compares by meaning. */
 bool section_is_metadata(const Section *section);
 
 /* An array that the linker gathers from many objects, and that code walks from end to end. */
 bool section_is_set(const Section *section);
+
+/* Whether a number lies in the image, or just past it. */
+bool could_be_address(const Image *image, uint64_t number);
+
+/* Whether a string literal is likely to hold the byte. */
+bool is_text_byte(uint8_t byte);
 
 /* The address in a word of the image once it is loaded; 0 if there is none in this binary. */
 uint64_t stored_address(const Image *image, uint64_t address);

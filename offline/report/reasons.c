@@ -97,6 +97,7 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_HANDLER_CHANGED] = "unwound through {code}, whose exception handling changed",
     [REASON_REFERENCE_CHANGED] =
         "ran {code}, where an address or the size of what it bounds changed",
+    [REASON_READS_UNBOUNDED] = "ran {code}, which may read any data of a binary that changed",
     [REASON_DATA_CHANGED] = "read {data}, which changed",
     [REASON_THREAD_DATA_CHANGED] = "used thread-local data that changed",
     [REASON_SHARING_CHANGED] =
@@ -104,6 +105,15 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_AFFECTED_CHAIN] = "covers an affected chain of {subject} at {code}",
     [REASON_AFFECTED_POINT] = "ran {code}, which the change affects",
 };
+
+/* Each takes the place of a sentence's first word, where the reason is assumed. */
+static const struct {
+    const char *seen, *assumed;
+} verbs[] = {{"ran ", "may have run "},
+             {"read ", "may have read "},
+             {"used ", "may have used "},
+             {"unwound ", "may have unwound "},
+             {"took ", "may have taken "}};
 
 static const char *const load_properties[LOAD_LIMIT] = {
     [LOAD_LINKING] = "the kind of linking",
@@ -205,28 +215,28 @@ static void print_code(FILE *stream, const char *before, const Origin *origin, c
     free(phrase);
 }
 
-static bool is_field(const char *text, const char *field)
+static bool starts_with(const char *text, const char *start)
 {
-    return strncmp(text, field, strlen(field)) == 0;
+    return strncmp(text, start, strlen(start)) == 0;
 }
 
 /* `field` starts with a name in braces. */
 static void print_field(FILE *stream, const char *field, const Reason *reason, const Origin *origin)
 {
-    if (is_field(field, "{subject}"))
+    if (starts_with(field, "{subject}"))
         fputs(reason->subject, stream);
-    else if (is_field(field, "{other}"))
+    else if (starts_with(field, "{other}"))
         fputs(reason->other, stream);
-    else if (is_field(field, "{code}"))
+    else if (starts_with(field, "{code}"))
         print_code(stream, "", origin, reason);
-    else if (is_field(field, "{data}"))
+    else if (starts_with(field, "{data}"))
         print_data(stream, origin, reason->data);
-    else if (is_field(field, "{property}"))
+    else if (starts_with(field, "{property}"))
         fputs(load_properties[reason->property], stream);
-    else if (is_field(field, "{signal}"))
+    else if (starts_with(field, "{signal}"))
         fprintf(stream, "signal %d (%s)", reason->number, strsignal(reason->number));
     else {
-        assert(is_field(field, "{number}"));
+        assert(starts_with(field, "{number}"));
         fprintf(stream, "%d", reason->number);
     }
 }
@@ -238,6 +248,13 @@ static char *sentence_for(const Reason *reason, const Origin *origin)
     char *text;
     size_t size;
     FILE *stream = checked(open_memstream(&text, &size));
+    for (size_t i = 0; reason->is_assumed && i < COUNT_OF(verbs); i++) {
+        if (starts_with(sentence, verbs[i].seen)) {
+            fputs(verbs[i].assumed, stream);
+            sentence += strlen(verbs[i].seen);
+            break;
+        }
+    }
     for (const char *at = sentence; *at; at++) {
         if (*at == '{') {
             print_field(stream, at, reason, origin);

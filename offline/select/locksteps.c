@@ -29,7 +29,7 @@ static bool attribution_finds_more(Lockstep *locksteps, size_t count, Attributio
 {
     for (size_t i = 0; i < count; i++) {
         attribution_run(&locksteps[i], pass);
-        if (pass == ATTRIBUTE_ALL)
+        if (pass == ATTRIBUTE_ALL && !locksteps[i].coverage->is_native)
             walk_link_computed_jumps(&locksteps[i]);
         if (advance(locksteps, count))
             return true;

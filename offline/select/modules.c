@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "offline/binary/inference/inference.h"
 #include "offline/binary/recorded.h"
 #include "offline/select/diff/roots.h"
 #include "offline/select/fastpath/fast_path.h"
@@ -77,7 +78,9 @@ static void credit_copies(FileCache *file_cache, const Recording *recording,
         if (program->problem)
             reasons_add_subject(library->reasons, REASON_CANNOT_ANALYSE, program->problem);
         else
-            roots_credit_copies(library, &program->image, is_project ? &coverages->items[i] : NULL);
+            roots_credit_copies(library, &program->image,
+                                is_project && !recording_is_native(recording) ? &coverages->items[i]
+                                                                              : NULL);
     }
 }
 
@@ -141,6 +144,39 @@ static void walk_single_case(ModuleComparer *comparer, const Recording *recordin
     reasons_free(&found);
 }
 
+/* The caller frees it. */
+static InferredModule *list_for_inference(ModuleComparer *comparer, const Recording *recording,
+                                          const ModuleState *modules)
+{
+    FileCache *file_cache = comparer->file_cache;
+    InferredModule *inferred = allocate(recording->modules.count, sizeof *inferred);
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        const ModuleState *module = &modules[i];
+        Binary *binary = module->pair ? module->pair->old_binary
+                         : module->file
+                             ? binaries_open(&file_cache->binaries, module->file->path, NULL)
+                             : NULL;
+        if (binary && !binary->problem)
+            inferred[i] = (InferredModule){.binary = binary,
+                                           .is_wanted = module->needs_lockstep,
+                                           .uses_local_names = !module->pair ||
+                                                               module->pair->older.has_local_names};
+    }
+    return inferred;
+}
+
+/* A native recording shows only which code ran, and not even all of that. */
+static void mark_assumed(Reasons *reasons, const Coverages *coverages,
+                         const InferredModule *modules)
+{
+    VEC_EACH (reason, *reasons) {
+        reason->is_assumed = reason_is_about_use(reason);
+        for (size_t i = 0; i < coverages->count; i++)
+            reason->is_assumed |= reason->code && reason->binary == modules[i].binary &&
+                                  ranges_has(&coverages->items[i].assumed, reason->code);
+    }
+}
+
 static void compare_coverage(ModuleComparer *comparer, Recording *recording, ModuleState *modules,
                              Reasons *reasons)
 {
@@ -148,19 +184,30 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
     Error error;
     bool is_loaded = coverage_load_ranges(recording, &coverages, &error);
     bool must_walk = unseen_code_request_locksteps(recording, modules);
+    InferredModule *inferred = NULL;
+    if (is_loaded && recording_is_native(recording)) {
+        inferred = list_for_inference(comparer, recording, modules);
+        coverage_infer_data(&coverages, inferred, recording);
+    }
     /* The coarse algorithms are meant to select more than is needed. */
     bool is_decided = is_loaded && !must_walk && reasons->count == 0 &&
                       comparer->algorithm >= ALGORITHM_FULL &&
                       fast_path_decide(recording, &coverages, modules, reasons);
     if (!is_decided) {
         comparer->walked_tests++;
-        if (!is_loaded || !coverage_load_edges(recording, &coverages, &error))
+        is_loaded = is_loaded && coverage_load_edges(recording, &coverages, &error);
+        if (is_loaded && inferred)
+            coverage_infer_edges(&coverages, inferred);
+        if (!is_loaded)
             reasons_add_subject(reasons, REASON_DAMAGED, error.message);
         else if (runs_single_case(recording))
             walk_single_case(comparer, recording, &coverages, modules, reasons);
         else
             walk_modules(comparer, recording, &coverages, modules, false, reasons);
     }
+    if (inferred)
+        mark_assumed(reasons, &coverages, inferred);
+    free(inferred);
     coverage_free(&coverages);
 }
 

@@ -72,6 +72,23 @@ bool reason_is_from_lockstep(const Reason *reason)
     return reason->kind >= REASON_CODE_CHANGED && reason->kind <= REASON_SHARING_CHANGED;
 }
 
+bool reason_is_about_use(const Reason *reason)
+{
+    switch (reason->kind) {
+    case REASON_DATA_CHANGED:
+    case REASON_THREAD_DATA_CHANGED:
+    case REASON_SHARING_CHANGED:
+    case REASON_HANDLER_CHANGED:
+    case REASON_CODE_MAY_DIFFER:
+    case REASON_SYMBOL_VALUE_CHANGED:
+    case REASON_SYMBOL_SOURCE_CHANGED:
+    case REASON_OTHER_SYMBOL:
+        return true;
+    default:
+        return false;
+    }
+}
+
 bool reason_is_failure(const Reason *reason)
 {
     return reason->kind <= REASON_TIMED_OUT;

@@ -78,6 +78,7 @@ typedef enum {
     REASON_FRAME_CHANGED,
     REASON_HANDLER_CHANGED,
     REASON_REFERENCE_CHANGED,
+    REASON_READS_UNBOUNDED,
     REASON_DATA_CHANGED,
     REASON_THREAD_DATA_CHANGED,
     REASON_SHARING_CHANGED,
@@ -114,7 +115,8 @@ typedef struct {
     const char *other;   /* a second one */
     int number;          /* an exit status or a signal */
     LoadProperty property;
-    Binary *binary; /* the recorded binary that `code` and `data` are addresses in, or NULL */
+    bool is_assumed; /* the recording does not show that the test did this, only that it could */
+    Binary *binary;  /* the recorded binary that `code` and `data` are addresses in, or NULL */
     const char *binary_path; /* where that binary was, as recorded */
     uint64_t code, data;     /* 0 if the reason names none */
     Binary *new_binary;      /* where `new_code` stands in for `code`, or NULL */
@@ -139,6 +141,9 @@ void reasons_free(Reasons *reasons);
 /* Whether following the test through two builds gave it. The first other reason is never dropped.
  */
 bool reason_is_from_lockstep(const Reason *reason);
+
+/* Whether it says that the test used data, or took an edge, and not only that it ran some code. */
+bool reason_is_about_use(const Reason *reason);
 
 /* Whether it says that the test's last run did not pass. */
 bool reason_is_failure(const Reason *reason);

@@ -53,6 +53,7 @@ static RtsLocation read_module_ranges(Bytes *section, RtsLocation end, uint32_t 
 static Ranges *ranges_for(Coverage *coverage, RtsSection section)
 {
     return section == RTS_SECTION_CODE           ? &coverage->code
+           : section == RTS_SECTION_ASSUMED_CODE ? &coverage->assumed
            : section == RTS_SECTION_INITIAL_DATA ? &coverage->initial
                                                  : &coverage->pointed;
 }
@@ -129,6 +130,7 @@ static bool read_section(Reader *reader, RtsSection section, Error *error)
 static void normalise_ranges(Coverage *coverage)
 {
     ranges_normalise(&coverage->code);
+    ranges_normalise(&coverage->assumed);
     ranges_normalise(&coverage->initial);
     ranges_normalise(&coverage->pointed);
 }
@@ -137,10 +139,12 @@ bool coverage_load_ranges(Recording *recording, Coverages *coverages, Error *err
 {
     *coverages = (Coverages){0};
     for (size_t i = 0; i < recording->modules.count; i++)
-        VEC_PUSH(*coverages, (Coverage){.module = i + 1});
+        VEC_PUSH(*coverages,
+                 (Coverage){.module = i + 1, .is_native = recording_is_native(recording)});
     VEC_EACH (process, recording->processes) {
         Reader reader = {.process = process, .coverages = coverages};
         if (!read_section(&reader, RTS_SECTION_CODE, error) ||
+            !read_section(&reader, RTS_SECTION_ASSUMED_CODE, error) ||
             !read_section(&reader, RTS_SECTION_INITIAL_DATA, error) ||
             !read_section(&reader, RTS_SECTION_POINTED_DATA, error))
             return false;
@@ -165,8 +169,8 @@ bool coverage_load_edges(Recording *recording, Coverages *coverages, Error *erro
         }
     }
     VEC_EACH (coverage, *coverages) {
-        coverage->has_paths = has_paths;
-        coverage->is_one_process = tracing_processes == 1;
+        coverage->has_paths = has_paths && !coverage->is_native;
+        coverage->is_one_process = tracing_processes == 1 && !coverage->is_native;
     }
     coverage_finish(coverages);
     return true;
@@ -238,6 +242,7 @@ static void merge_arrivals(Coverage *coverage)
 void coverage_finish(Coverages *coverages)
 {
     VEC_EACH (coverage, *coverages) {
+        coverage->arrivals.count = 0;
         normalise_ranges(coverage);
         merge_edges(coverage);
     }
@@ -260,6 +265,7 @@ void coverage_free(Coverages *coverages)
 {
     VEC_EACH (coverage, *coverages) {
         free(coverage->code.items);
+        free(coverage->assumed.items);
         free(coverage->initial.items);
         free(coverage->pointed.items);
         free(coverage->edges.items);

@@ -40,7 +40,12 @@ typedef struct {
     VEC(Arrival) arrivals;   /* sorted */
     VEC(PathStep) steps;
     bool has_paths;
-    bool is_one_process;
+    bool is_one_process; /* and its edges are those that it took */
+
+    /* A native recording has only these and `code`; binary/inference/ adds the rest. */
+    bool is_native;
+    Ranges assumed;          /* the part of `code` that was counted without being seen */
+    uint64_t unbounded_site; /* code that may read any data at all; 0 if there is none */
 } Coverage;
 
 typedef VEC(Coverage) Coverages;

@@ -98,6 +98,12 @@ void recording_free(Recording *recording);
 /* What keeps the recording from ever sparing its test, as a phrase after "it"; or NULL. */
 const char *recording_obstacle(const Recording *recording);
 
+/* Whether it is of a run without Valgrind, and so has no edges, data or pairs. */
+static inline bool recording_is_native(const Recording *recording)
+{
+    return recording->recorded & RTS_RECORD_NATIVE;
+}
+
 double recording_seconds(const Recording *recording);
 
 /* A location of `process`'s trace in the Recording's numbering; 0 if its module is not listed. */

@@ -323,6 +323,14 @@ bool instruction_has_frame_pointer(const Image *image, uint64_t address)
     return memcmp(start + skipped, prologue, sizeof prologue) == 0;
 }
 
+bool instruction_is_filler(uint8_t byte)
+{
+    enum {
+        INT3 = 0xCC
+    };
+    return byte == 0 || byte == INT3;
+}
+
 /* mold's stubs pass their number to the lazy binder in r11, which no call preserves. */
 static bool numbers_stub(const Image *image, const Instruction *instruction)
 {

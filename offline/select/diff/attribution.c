@@ -3,6 +3,8 @@
 #include <assert.h>
 
 #include "dwarf/support/extent.h"
+#include "offline/select/diff/assumed_code.h"
+#include "offline/select/diff/assumed_data.h"
 #include "offline/select/diff/contents.h"
 #include "offline/select/diff/tables.h"
 #include "offline/select/diff/text.h"
@@ -25,6 +27,8 @@ uint64_t attribution_limit(const Lockstep *lockstep, size_t index)
 {
     const Layout *older = &lockstep->pair->older;
     uint64_t address = lockstep->pointer_pairs.items[index].at.older;
+    if (lockstep->coverage->is_native)
+        return assumed_data_limit(lockstep, address);
     const Section *section = image_section_at(older->image, address);
     const Symbol *object = layout_object_after(older, address);
     size_t next = pointer_pair_above(lockstep, address);
@@ -175,13 +179,20 @@ static void attribute_unclaimed(Lockstep *lockstep, const Ranges *claimed)
 void attribution_run(Lockstep *lockstep, AttributionPass pass)
 {
     assert(lockstep->examined == lockstep->pointer_pairs.count);
+    VEC_SORT(lockstep->pointer_pairs, compare_pointer_pairs);
+    if (lockstep->coverage->is_native) {
+        if (pass == ATTRIBUTE_ALL)
+            assumed_data_compare_rest(lockstep);
+        else if (pass == ATTRIBUTE_FINAL)
+            assumed_code_link_rest(lockstep);
+        return;
+    }
+
     Reasons *reasons = lockstep->reasons, premature = {0};
     size_t certain_pieces = lockstep->pieces.count;
     bool compared_thread_block = lockstep->compared_thread_block;
     if (pass != ATTRIBUTE_FINAL)
         lockstep->reasons = &premature;
-    VEC_SORT(lockstep->pointer_pairs, compare_pointer_pairs);
-
     for (size_t i = 0; i < lockstep->examined; i++)
         if (lockstep->pointer_pairs.items[i].target == TARGET_OFFSETS)
             tables_pair_offsets(lockstep, lockstep->pointer_pairs.items[i].at,

@@ -179,6 +179,14 @@ BuildPair *build_pair_new(Binary *older, Binary *newer)
     return pair;
 }
 
+bool build_pair_has_same_bytes(const BuildPair *pair, Range range, uint64_t shift)
+{
+    Bytes before = image_bytes_at(pair->older.image, range.start);
+    Bytes after = image_bytes_at(pair->newer.image, range.start + shift);
+    size_t size = range.end - range.start;
+    return before.size >= size && after.size >= size && memcmp(before.data, after.data, size) == 0;
+}
+
 const Registration *build_pair_registration(BuildPair *pair)
 {
     if (!pair->registration)
@@ -194,8 +202,18 @@ Equivalence *build_pair_equivalence(BuildPair *pair)
     return pair->equivalence;
 }
 
+const Counterparts *build_pair_counterparts(BuildPair *pair)
+{
+    bool has_names = pair->older.has_local_names;
+    if (!pair->counterparts.older)
+        counterparts_find(&pair->counterparts, binary_data_blocks(pair->old_binary, has_names),
+                          binary_data_blocks(pair->new_binary, has_names));
+    return &pair->counterparts;
+}
+
 void build_pair_free(BuildPair *pair)
 {
+    counterparts_free(&pair->counterparts);
     equivalence_free(pair->equivalence);
     registration_free(pair->registration);
     layout_free(&pair->older);

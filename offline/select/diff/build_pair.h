@@ -6,6 +6,7 @@
 
 #include "offline/binary/binary.h"
 #include "offline/binary/layout.h"
+#include "offline/select/diff/counterparts.h"
 #include "offline/select/diff/intersection.h"
 #include "offline/select/diff/registration.h"
 #include "offline/select/fastpath/equivalence.h"
@@ -28,6 +29,7 @@ typedef struct {
     Map offset_uses;            /* by old instruction: the OffsetUse that has been shown for it */
     Registration *registration; /* made on first use */
     Equivalence *equivalence;   /* likewise */
+    Counterparts counterparts;  /* likewise */
 } BuildPair;
 
 BuildPair *build_pair_new(Binary *older, Binary *newer);
@@ -42,8 +44,12 @@ typedef struct {
 BuildPair *build_pairs_get(BuildPairs *pairs, Binary *older, Binary *newer);
 void build_pairs_free(BuildPairs *pairs);
 
+/* Whether the old bytes in `range` are equal to the new ones that lie `shift` further on. */
+bool build_pair_has_same_bytes(const BuildPair *pair, Range range, uint64_t shift);
+
 const Registration *build_pair_registration(BuildPair *pair);
 Equivalence *build_pair_equivalence(BuildPair *pair);
+const Counterparts *build_pair_counterparts(BuildPair *pair);
 
 /* What another module's reference would get from this one; copies do not count. */
 const Symbol *definition_in(const Layout *layout, const Symbol *reference);

@@ -130,8 +130,10 @@ static uint64_t first_used_difference(Lockstep *lockstep, Range used, uint64_t s
         return contents_first_difference(lockstep, used, shift);
     /* A write to a constant faults, which a death test may count on. */
     Range window = used, written;
-    if (is_certain && is_writable && !image_is_writable(older, used.start) &&
-        ranges_next_outside(&lockstep->initial, &window, &written))
+    bool was_constant = is_certain && is_writable && !image_is_writable(older, used.start);
+    if (was_constant && lockstep->coverage->is_native)
+        return used.start;
+    if (was_constant && ranges_next_outside(&lockstep->initial, &window, &written))
         return written.start;
     for (Range initial; ranges_next_inside(&lockstep->initial, &used, &initial);) {
         uint64_t difference = contents_first_difference(lockstep, initial, shift);

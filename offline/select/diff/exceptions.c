@@ -26,7 +26,11 @@ static bool pair_handlers(Lockstep *lockstep, AddressPair call, const Handler *o
             !pair_optional(lockstep, (AddressPair){older->clauses[i].type, newer->clauses[i].type},
                            call.older))
             return false;
-    walk_link(lockstep, (AddressPair){older->landing_pad, newer->landing_pad});
+    AddressPair pad = {older->landing_pad, newer->landing_pad};
+    if (lockstep->coverage->is_native)
+        walk_link_if_run(lockstep, pad);
+    else
+        walk_link(lockstep, pad);
     return true;
 }
 
@@ -64,8 +68,21 @@ static void compare_at_traps(Lockstep *lockstep, const Vertex *vertex)
             compare_at(lockstep, (AddressPair){older.address, newer.address});
 }
 
+static bool may_handle_signals(Binary *binary)
+{
+    static const char *const installers[] = {"sigaction",   "signal",        "sigset",
+                                             "sysv_signal", "__sysv_signal", "bsd_signal"};
+    for (size_t i = 0; i < COUNT_OF(installers); i++)
+        if (binary_mentions(binary, installers[i]))
+            return true;
+    return !binary->image.interpreter[0] && binary->image.entry;
+}
+
 bool exceptions_may_come_from_trap(const Lockstep *lockstep)
 {
+    if (lockstep->coverage->is_native)
+        return may_handle_signals(lockstep->pair->old_binary);
+
     const Layout *layout = &lockstep->pair->older;
     VEC_EACH (arrival, lockstep->coverage->arrivals) {
         const FunctionRange *function = arrival->kinds & 1U << RTS_EDGE_ENTRY
@@ -80,6 +97,11 @@ bool exceptions_may_come_from_trap(const Lockstep *lockstep)
     return false;
 }
 
+static bool is_whole_in(const FunctionRange *replacement, const Vertex *vertex)
+{
+    return vertex->start.newer >= replacement->start && vertex->start.newer < replacement->end;
+}
+
 void exceptions_compare(Lockstep *lockstep, const Vertex *vertex)
 {
     bool is_call = vertex->kind == VERTEX_CALL || vertex->kind == VERTEX_INDIRECT_CALL;
@@ -89,6 +111,11 @@ void exceptions_compare(Lockstep *lockstep, const Vertex *vertex)
     const FunctionRange *function =
         image_function_at(lockstep->pair->older.image, vertex->site.older);
     if (function && !was_unwound(lockstep, function))
+        return;
+    const FunctionRange *replacement =
+        image_function_at(lockstep->pair->newer.image, vertex->site.newer);
+    if (function && replacement && !function->handlers && !replacement->handlers &&
+        is_whole_in(replacement, vertex))
         return;
     if (is_call)
         compare_at(lockstep, vertex->site);

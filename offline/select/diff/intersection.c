@@ -12,15 +12,6 @@ enum {
     WORK_PER_CODE_BYTE = 8
 };
 
-bool could_be_address(const Image *image, uint64_t number)
-{
-    enum {
-        END_SLACK = 64 /* the linker's end markers are rounded up */
-    };
-    return number >= image->segments.items[0].start &&
-           number <= image->segments.items[image->segments.count - 1].end + END_SLACK;
-}
-
 static bool is_stub(const Image *image, uint64_t address)
 {
     return section_is_stubs(image_section_at(image, address));

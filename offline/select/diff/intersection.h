@@ -13,6 +13,7 @@
 
 #include "offline/binary/binary.h"
 #include "offline/binary/instruction.h"
+#include "offline/binary/layout.h"
 
 typedef uint32_t VertexId;
 
@@ -94,8 +95,5 @@ bool intersection_frame_object(const Intersection *graph, const Instruction *old
 /* How many old branches, jumps and calls are paired with several new ones among these vertices, or
  * among all if `ids` is NULL: Rothermel and Harrold's multiply-visited vertices. */
 size_t intersection_multiply_visited(const Intersection *graph, const VertexId *ids, size_t count);
-
-/* Whether a number lies in the image, or just past it. */
-bool could_be_address(const Image *image, uint64_t number);
 
 #endif

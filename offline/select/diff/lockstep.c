@@ -10,6 +10,11 @@ Lockstep lockstep_new(BuildPair *pair, const Coverage *coverage, const char *pat
                          .has_stack_to_spare = options & LOCKSTEP_STACK_TO_SPARE,
                          .trusts_registration = options & LOCKSTEP_TRUST_REGISTRATION,
                          .reasons = reasons};
+    if (coverage->is_native) {
+        ranges_add(&lockstep.initial, 0, UINT64_MAX);
+        ranges_add(&lockstep.pointed, 0, UINT64_MAX);
+        return lockstep;
+    }
     VEC_EACH (range, coverage->initial)
         VEC_PUSH(lockstep.initial, *range);
     VEC_EACH (range, coverage->pointed)
@@ -20,10 +25,11 @@ Lockstep lockstep_new(BuildPair *pair, const Coverage *coverage, const char *pat
 void lockstep_free(Lockstep *lockstep)
 {
     void *arrays[] = {
-        lockstep->visited.items, lockstep->is_visited.items, lockstep->functions.items,
-        lockstep->rejects.items, lockstep->links.items,      lockstep->pointer_pairs.items,
-        lockstep->initial.items, lockstep->pointed.items,    lockstep->claimed.items,
-        lockstep->settled.items, lockstep->pieces.items,     lockstep->thread_pieces.items};
+        lockstep->visited.items,     lockstep->is_visited.items, lockstep->functions.items,
+        lockstep->rejects.items,     lockstep->links.items,      lockstep->pointer_pairs.items,
+        lockstep->initial.items,     lockstep->pointed.items,    lockstep->claimed.items,
+        lockstep->settled.items,     lockstep->pieces.items,     lockstep->thread_pieces.items,
+        lockstep->excused_code.items};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         free(arrays[i]);
     map_free(&lockstep->known_functions);
@@ -33,6 +39,7 @@ void lockstep_free(Lockstep *lockstep)
     map_free(&lockstep->known_pointer_pairs);
     map_free(&lockstep->known_accesses);
     map_free(&lockstep->known_tables);
+    map_free(&lockstep->compared_blocks);
 }
 
 static Reason reason_here(const Lockstep *lockstep, ReasonKind kind)

@@ -110,18 +110,22 @@ typedef struct Lockstep {
     VEC(Link) links;
     Map first_link;
     const Ranges *unchecked_code; /* need not be walked; NULL for none */
+    Ranges excused_code;          /* nor this, which has been compared otherwise */
 
     VEC(PointerPair) pointer_pairs; /* the first `examined` have been examined */
     size_t examined;
-    Map known_pointer_pairs, known_accesses, known_tables;
-    Ranges initial, pointed; /* the coverage's, and what was read from copies of it */
-    Ranges claimed;          /* has a pointer pair that leads to it */
-    Ranges settled;          /* table entries, which are compared as addresses */
+    Map known_pointer_pairs, known_accesses, known_tables, compared_blocks;
+    Ranges initial,
+        pointed;    /* the coverage's, and what was read from copies of it; see lockstep_new */
+    Ranges claimed; /* has a pointer pair that leads to it */
+    Ranges settled; /* table entries, which are compared as addresses */
     Pieces pieces, thread_pieces;
     bool compared_thread_block, may_throw_from_trap;
 } Lockstep;
 
 /* `options` are LOCKSTEP_ bits. Pass all of a test's walks to locksteps_join before any other use.
+ * For a native recording `initial` and `pointed` hold every address, and assumed_data.h says what
+ * to compare.
  */
 Lockstep lockstep_new(BuildPair *pair, const Coverage *coverage, const char *path, unsigned options,
                       Reasons *reasons);

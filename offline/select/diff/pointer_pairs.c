@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <string.h>
 
+#include "offline/select/diff/assumed_data.h"
 #include "offline/select/diff/contents.h"
 #include "offline/select/diff/numbers.h"
 #include "offline/select/diff/tables.h"
@@ -227,6 +228,8 @@ static void examine_unnamed(Lockstep *lockstep, PointerPair *pointer_pair)
                                 shift_of(at));
         ranges_add(&lockstep->claimed, at.older, at.older + TLS_ARGUMENT_BYTES);
         pointer_pair->target = TARGET_TABLE;
+    } else if (lockstep->coverage->is_native) {
+        assumed_data_examine_unnamed(lockstep, pointer_pair);
     } else {
         pointer_pair->target = tables_examine(lockstep, pointer_pair);
     }
@@ -251,9 +254,10 @@ static void examine(Lockstep *lockstep, PointerPair *pointer_pair)
         keeps_name(pair, pointer_pair->at.older, shift_of(pointer_pair->at));
     /* A word that points at itself and is not followed, like __dso_handle, is only a token. */
     const Relocation *there = image_relocation_at(pair->newer.image, pointer_pair->at.newer);
-    bool is_token = pointer_pair->slot == pointer_pair->at.older && there &&
-                    there->addend == pointer_pair->at.newer && !object &&
-                    !ranges_has(&lockstep->pointed, pointer_pair->at.older);
+    bool is_token =
+        pointer_pair->slot == pointer_pair->at.older && there &&
+        there->addend == pointer_pair->at.newer && !object &&
+        (lockstep->coverage->is_native || !ranges_has(&lockstep->pointed, pointer_pair->at.older));
     if (explain_by_section(lockstep, pointer_pair) || is_token) {
         pointer_pair->target = TARGET_NOTHING;
         pointer_pair->is_explained = true;
@@ -277,6 +281,8 @@ bool pointer_pairs_advance(Lockstep *lockstep)
         PointerPair pointer_pair = lockstep->pointer_pairs.items[lockstep->examined];
         if (pointer_pair.origin != PAIR_BOUND)
             examine(lockstep, &pointer_pair);
+        if (pointer_pair.origin != PAIR_BOUND && lockstep->coverage->is_native)
+            assumed_data_examine_reach(lockstep, &pointer_pair);
         lockstep->pointer_pairs.items[lockstep->examined] = pointer_pair;
         if (pointer_pair.target == TARGET_OBJECT && !pointer_pair_is_acceptable(&pointer_pair))
             pointer_pairs_report(lockstep, &pointer_pair);

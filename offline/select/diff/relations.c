@@ -38,7 +38,8 @@ static void check_numbers_at_bounds(Lockstep *lockstep)
         if (pointer_pair_may_be_number(pointer_pair) && at != pointer_pair->at.newer && section &&
             section->start == at && (section->flags & SHF_WRITE) && !section_is_set(section) &&
             !section_is_metadata(section) && !layout_object_at(older, at) &&
-            !ranges_meet(&lockstep->pointed, at - 1, attribution_limit(lockstep, i)))
+            (lockstep->coverage->is_native ||
+             !ranges_meet(&lockstep->pointed, at - 1, attribution_limit(lockstep, i))))
             pointer_pairs_report(lockstep, pointer_pair);
     }
 }

@@ -119,8 +119,10 @@ static void pair_used_exports(Lockstep *lockstep)
         for (size_t i = 0; i < count; i++)
             pair_export(lockstep, &exports[i]);
     }
+    const Coverage *coverage = lockstep->coverage;
+    const Ranges *used = coverage->is_native ? &coverage->pointed : &lockstep->pointed;
     VEC_EACH (symbol, older->exports)
-        if (symbol->type != STT_FUNC && ranges_meet(&lockstep->pointed, symbol->start, symbol->end))
+        if (symbol->type != STT_FUNC && ranges_meet(used, symbol->start, symbol->end))
             pair_export(lockstep, symbol);
 }
 
@@ -150,6 +152,8 @@ void roots_add(Lockstep *lockstep)
         reasons_add_subject(lockstep->reasons, REASON_NEVER_STARTED, lockstep->path);
         return;
     }
+    if (lockstep->coverage->unbounded_site)
+        lockstep_report(lockstep, REASON_READS_UNBOUNDED, lockstep->coverage->unbounded_site, 0);
     if (lockstep->is_program && !older->is_fixed && !older->interpreter[0])
         count_relocated_as_read(lockstep);
     if (lockstep->is_program)

@@ -2,12 +2,6 @@
 
 #include <string.h>
 
-static bool is_text_byte(uint8_t byte)
-{
-    bool is_control = (byte >= '\a' && byte <= '\r') || byte == '\033';
-    return is_control || (byte >= ' ' && byte < 0xF5 && byte != 0x7F);
-}
-
 static Bytes unnamed_constant_bytes(const Layout *layout, uint64_t address)
 {
     const Section *section = image_section_at(layout->image, address);

@@ -4,6 +4,7 @@
 
 #include "dwarf/support/extent.h"
 #include "offline/binary/effect.h"
+#include "offline/binary/inference/closure.h"
 #include "offline/select/diff/contents.h"
 #include "offline/select/diff/exceptions.h"
 #include "offline/select/diff/pointer_pairs.h"
@@ -25,24 +26,38 @@ static void visit_function(Lockstep *lockstep, VertexId id)
     visit(lockstep, id);
 }
 
+static bool add_link(Lockstep *lockstep, AddressPair at, bool starts_activation)
+{
+    uint32_t first = map_get(&lockstep->first_link, at.older, 0);
+    for (uint32_t i = first; i; i = lockstep->links.items[i - 1].next)
+        if (lockstep->links.items[i - 1].at.newer == at.newer)
+            return false;
+    VEC_PUSH(lockstep->links, (Link){at, first});
+    map_put(&lockstep->first_link, at.older, 0, lockstep->links.count);
+
+    VertexId id = intersection_vertex(&lockstep->pair->graph, at);
+    if (starts_activation)
+        visit_function(lockstep, id);
+    else
+        visit(lockstep, id);
+    return true;
+}
+
 void walk_link(Lockstep *lockstep, AddressPair at)
 {
     const Image *older = lockstep->pair->older.image;
     unsigned arrivals = coverage_arrivals_at(lockstep->coverage, at.older);
     /* Stubs are not traced, so any whose address is taken may have run. */
-    if (!arrivals && !section_is_stubs(image_section_at(older, at.older)))
-        return;
-    uint32_t first = map_get(&lockstep->first_link, at.older, 0);
-    for (uint32_t i = first; i; i = lockstep->links.items[i - 1].next)
-        if (lockstep->links.items[i - 1].at.newer == at.newer)
-            return;
-    VEC_PUSH(lockstep->links, (Link){at, first});
-    map_put(&lockstep->first_link, at.older, 0, lockstep->links.count);
-    VertexId id = intersection_vertex(&lockstep->pair->graph, at);
-    if (arrivals == 1U << RTS_EDGE_INDIRECT_JUMP && !image_starts_function(older, at.older))
-        visit(lockstep, id);
-    else
-        visit_function(lockstep, id);
+    if (arrivals || section_is_stubs(image_section_at(older, at.older)))
+        add_link(lockstep, at,
+                 arrivals != 1U << RTS_EDGE_INDIRECT_JUMP ||
+                     image_starts_function(older, at.older));
+}
+
+bool walk_link_if_run(Lockstep *lockstep, AddressPair at)
+{
+    return ranges_has(&lockstep->coverage->code, at.older) &&
+           add_link(lockstep, at, image_starts_function(lockstep->pair->older.image, at.older));
 }
 
 void walk_enter(Lockstep *lockstep, AddressPair at)
@@ -181,7 +196,10 @@ static void follow_reference(Lockstep *lockstep, const Vertex *vertex, Reference
         contents_compare_always(
             lockstep, (Range){reference.value.older, reference.value.older + reference.size},
             shift_of(reference.value));
-    else
+    else if (!lockstep->coverage->is_native || reference.kind == FIELD_ACCESS ||
+             reference.kind == FIELD_THREAD_LOCAL ||
+             !closure_is_empty_table(lockstep->pair->older.image, reference.site,
+                                     reference.value.older))
         walk_reference(lockstep, reference);
 }
 
@@ -287,16 +305,24 @@ void walk_link_computed_jumps(Lockstep *lockstep)
     }
 }
 
-/* 0 if the walk has been through all the code that ran. */
-static uint64_t first_not_walked(const Lockstep *lockstep)
+static void mark(uint8_t *is_walked, Range bounds, const Ranges *ranges)
+{
+    for (Range window = bounds, part; ranges && ranges_next_inside(ranges, &window, &part);)
+        memset(is_walked + (part.start - bounds.start), true, part.end - part.start);
+}
+
+Ranges walk_missed_code(const Lockstep *lockstep)
 {
     const Ranges *code = &lockstep->coverage->code;
     const Image *image = lockstep->pair->older.image;
+    Ranges missed = {0};
     if (code->count == 0)
-        return 0;
-    uint64_t base = code->items[0].start, end = code->items[code->count - 1].end, missed = 0;
-    if (!image_bytes_at(image, base).size || !image_bytes_at(image, end - 1).size)
-        return base;
+        return missed;
+    uint64_t base = code->items[0].start, end = code->items[code->count - 1].end;
+    if (!image_bytes_at(image, base).size || !image_bytes_at(image, end - 1).size) {
+        ranges_add(&missed, base, base + 1);
+        return missed;
+    }
     uint8_t *is_walked = allocate(end - base, 1);
     VEC_EACH (id, lockstep->visited) {
         const Vertex *vertex = lockstep_vertex(lockstep, *id);
@@ -304,19 +330,23 @@ static uint64_t first_not_walked(const Lockstep *lockstep)
         if (vertex->kind != VERTEX_REJECT && from < to)
             memset(is_walked + (from - base), true, to - from);
     }
-    for (Range window = {base, end}, part;
-         lockstep->unchecked_code && ranges_next_inside(lockstep->unchecked_code, &window, &part);)
-        memset(is_walked + (part.start - base), true, part.end - part.start);
+    mark(is_walked, (Range){base, end}, lockstep->unchecked_code);
+    mark(is_walked, (Range){base, end}, &lockstep->excused_code);
     VEC_EACH (range, *code) {
-        const uint8_t *gap =
-            memchr(is_walked + (range->start - base), false, range->end - range->start);
-        missed = missed || !gap ? missed : base + (gap - is_walked);
+        const uint8_t *at = is_walked + (range->start - base),
+                      *stop = is_walked + (range->end - base);
+        for (const uint8_t *gap; (gap = memchr(at, false, stop - at));) {
+            at = memchr(gap, true, stop - gap);
+            at = at ? at : stop;
+            ranges_add(&missed, base + (gap - is_walked), base + (at - is_walked));
+        }
     }
     free(is_walked);
     return missed;
 }
 
-void walk_check_complete(Lockstep *lockstep)
+/* 0 if there is none. */
+static uint64_t first_unpaired_arrival(const Lockstep *lockstep)
 {
     VEC_EACH (arrival, lockstep->coverage->arrivals) {
         /* longjmp comes back to where setjmp has returned before. */
@@ -324,12 +354,19 @@ void walk_check_complete(Lockstep *lockstep)
                        !(arrival->kinds & 1U << RTS_EDGE_INDIRECT_CALL);
         bool is_excused =
             lockstep->unchecked_code && ranges_has(lockstep->unchecked_code, arrival->start);
-        if (!resumes && !is_excused && !map_get(&lockstep->first_link, arrival->start, 0)) {
-            lockstep_report(lockstep, REASON_CODE_UNPAIRED, arrival->start, 0);
-            return;
-        }
+        if (!resumes && !is_excused && !map_get(&lockstep->first_link, arrival->start, 0))
+            return arrival->start;
     }
-    uint64_t missed = first_not_walked(lockstep);
-    if (missed)
-        lockstep_report(lockstep, REASON_CODE_UNPAIRED, missed, 0);
+    return 0;
+}
+
+void walk_check_complete(Lockstep *lockstep)
+{
+    /* The arrivals of a native recording are only possible ones. */
+    uint64_t unpaired = lockstep->coverage->is_native ? 0 : first_unpaired_arrival(lockstep);
+    Ranges missed = walk_missed_code(lockstep);
+    if (unpaired || missed.count > 0)
+        lockstep_report(lockstep, REASON_CODE_UNPAIRED, unpaired ? unpaired : missed.items->start,
+                        0);
+    free(missed.items);
 }

@@ -21,6 +21,9 @@ void walk_steps(Lockstep *lockstep, Intersection *graph, VertexId from, bool unc
 /* Pairs two code addresses, and walks on from them if the test arrived there. */
 void walk_link(Lockstep *lockstep, AddressPair at);
 
+/* The same wherever the test ran the old one. Tells whether that is a new pair. */
+bool walk_link_if_run(Lockstep *lockstep, AddressPair at);
+
 /* The same for a function that the test may have called directly. */
 void walk_enter(Lockstep *lockstep, AddressPair at);
 
@@ -32,6 +35,9 @@ bool walk_advance(Lockstep *lockstep);
 
 /* Pairs the targets of jumps that were computed from another label of their function. */
 void walk_link_computed_jumps(Lockstep *lockstep);
+
+/* The code that ran and that the walk has not reached. The caller frees `items`. */
+Ranges walk_missed_code(const Lockstep *lockstep);
 
 /* Reports code that ran and that the walk never reached. */
 void walk_check_complete(Lockstep *lockstep);

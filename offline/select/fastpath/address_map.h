@@ -31,9 +31,4 @@ bool address_map_agree(const AddressMap *address_map, AddressPair at);
  * Code adds distances to labels, and the sum might land in a piece that has moved otherwise. */
 bool address_map_agree_as_pointer(const AddressMap *address_map, uint64_t site, AddressPair at);
 
-static inline bool section_is_data(const Section *section)
-{
-    return section && !section_is_code(section) && !section_is_metadata(section);
-}
-
 #endif

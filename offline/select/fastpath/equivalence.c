@@ -3,12 +3,15 @@
 #include <string.h>
 
 #include "offline/select/fastpath/data_equivalence.h"
+#include "offline/select/fastpath/handler_equivalence.h"
 
 struct Equivalence {
     bool is_usable;
     AddressMap address_map;
     DataEquivalence data;
-    AddressBits code; /* the instructions that have been found to be equivalent */
+    bool has_compared_handlers;
+    Ranges other_handlers; /* see handler_equivalence.h */
+    AddressBits code;      /* the instructions that have been found to be equivalent */
 };
 
 static bool has_equivalent_field(Equivalence *equivalence, uint64_t site, const Field *older,
@@ -109,6 +112,7 @@ void equivalence_free(Equivalence *equivalence)
     if (!equivalence)
         return;
     free(equivalence->code.bits);
+    free(equivalence->other_handlers.items);
     data_equivalence_free(&equivalence->data);
     address_map_free(&equivalence->address_map);
     free(equivalence);
@@ -143,6 +147,17 @@ static bool is_equivalent_but_for(Equivalence *equivalence, Range range,
     return first_inequivalent(equivalence, range) == range.end;
 }
 
+static bool unwinds_equivalently(Equivalence *equivalence, const Coverage *coverage)
+{
+    if (!equivalence->has_compared_handlers)
+        equivalence->other_handlers = handlers_not_equivalent(&equivalence->address_map);
+    equivalence->has_compared_handlers = true;
+    VEC_EACH (function, equivalence->other_handlers)
+        if (ranges_meet(&coverage->code, function->start, function->end))
+            return false;
+    return true;
+}
+
 bool equivalence_covers(Equivalence *equivalence, const Coverage *coverage,
                         const FunctionRange **but_for)
 {
@@ -155,6 +170,9 @@ bool equivalence_covers(Equivalence *equivalence, const Coverage *coverage,
             !is_equivalent_but_for(equivalence, *range, &excepted))
             return false;
     *but_for = excepted;
+    if (coverage->is_native &&
+        (coverage->unbounded_site || (!excepted && !unwinds_equivalently(equivalence, coverage))))
+        return false;
     return data_equivalence_holds_all(&equivalence->data, &coverage->initial) &&
            data_equivalence_holds_all(&equivalence->data, &coverage->pointed);
 }

@@ -1,0 +1,146 @@
+#include "offline/binary/inference/inference.h"
+
+#include "dwarf/support/extent.h"
+#include "offline/base/hash.h"
+#include "offline/binary/inference/closure.h"
+#include "offline/binary/recorded.h"
+
+static bool is_used_elsewhere(const Symbol *symbol, size_t own, const InferredModule *modules,
+                              const Recording *recording)
+{
+    for (size_t i = 0; i < recording->modules.count; i++)
+        if (i != own && (!modules[i].binary || binary_mentions(modules[i].binary, symbol->name)))
+            return true;
+    VEC_EACH (lookup, recording->lookups)
+        if (rts_same_hash(*lookup, hash_text(symbol->name)))
+            return true;
+    return false;
+}
+
+void coverage_infer_data(Coverages *coverages, const InferredModule *modules,
+                         const Recording *recording)
+{
+    for (size_t i = 0; i < coverages->count; i++) {
+        if (!coverages->items[i].is_native || !modules[i].is_wanted)
+            continue;
+        UsedExports used = {0};
+        VEC_EACH (symbol, binary_exports(modules[i].binary)->exports)
+            if (symbol->type != STT_FUNC && symbol->type != STT_GNU_IFUNC && !symbol->is_absolute &&
+                is_used_elsewhere(symbol, i, modules, recording))
+                VEC_PUSH(used, symbol);
+        closure_find(&coverages->items[i], modules[i].binary, modules[i].uses_local_names, &used);
+        free(used.items);
+    }
+}
+
+/* Stubs are not traced, so any may have run. */
+static void add_edge(Coverage *coverage, const Image *image, uint64_t from, RtsEdgeKind kind,
+                     uint64_t to)
+{
+    if (ranges_has(&coverage->code, to) ||
+        (kind <= RTS_EDGE_CALL && section_is_stubs(image_section_at(image, to))))
+        VEC_PUSH(coverage->edges, (CoveredEdge){from, kind, rts_location(coverage->module, to),
+                                                .is_repeated = true});
+}
+
+static void add_transfer(Coverage *coverage, const Image *image, const ControlTransfer *transfer)
+{
+    uint64_t site = transfer->site, next = site + transfer->length;
+    if (transfer->flow == FLOW_BRANCH) {
+        add_edge(coverage, image, site, RTS_EDGE_TAKEN, transfer->target);
+        add_edge(coverage, image, site, RTS_EDGE_NOT_TAKEN, next);
+    } else if (transfer->flow == FLOW_JUMP) {
+        add_edge(coverage, image, site, RTS_EDGE_JUMP, transfer->target);
+    } else if (transfer->flow != FLOW_INDIRECT_JUMP) {
+        if (transfer->flow == FLOW_CALL)
+            add_edge(coverage, image, site, RTS_EDGE_CALL, transfer->target);
+        /* A call that never returns may be the last thing in its function. */
+        if (!image_starts_function(image, next))
+            add_edge(coverage, image, 0, RTS_EDGE_RETURN, next);
+    }
+}
+
+/* From each indirect jump in the function that names the table. */
+static void add_cases(Coverage *coverage, const CodeIndex *code, const DataBlocks *data,
+                      const DataBlock *table)
+{
+    const Image *image = data->layout->image;
+    const FunctionRange *function = image_function_at(image, table->table_site);
+    for (size_t i = function ? extents_from(EXTENTS(code->transfers), function->start) : SIZE_MAX;
+         i < code->transfers.count && code->transfers.items[i].site < function->end; i++) {
+        const ControlTransfer *jump = &code->transfers.items[i];
+        if (jump->flow != FLOW_INDIRECT_JUMP || !ranges_has(&coverage->code, jump->site))
+            continue;
+        for (uint64_t at = table->start; at < table->end; at += table->entry_bytes)
+            add_edge(coverage, image, jump->site, RTS_EDGE_INDIRECT_JUMP,
+                     data_table_target(data, table, at));
+    }
+}
+
+static void add_entry(Coverage *coverage, const CodeIndex *code, const DataBlocks *data,
+                      uint64_t address)
+{
+    if (code_index_starts_instruction(code, address) && !data_block_at(data, address))
+        add_edge(coverage, data->layout->image, 0, RTS_EDGE_ENTRY, address);
+}
+
+static void add_edges(Coverage *coverage, const CodeIndex *code, const DataBlocks *data)
+{
+    const Image *image = data->layout->image;
+    VEC_EACH (range, coverage->code) {
+        for (size_t i = extents_from(EXTENTS(code->transfers), range->start);
+             i < code->transfers.count && code->transfers.items[i].site < range->end; i++)
+            add_transfer(coverage, image, &code->transfers.items[i]);
+        for (size_t i = extents_from(EXTENTS(code->named), range->start);
+             i < code->named.count && code->named.items[i].site < range->end; i++)
+            if (code->named.items[i].kind != NAMED_ACCESS)
+                add_entry(coverage, code, data, code->named.items[i].address);
+    }
+    VEC_EACH (block, data->blocks)
+        if (block->kind == BLOCK_JUMP_TABLE &&
+            ranges_meet(&coverage->pointed, block->start, block->end))
+            add_cases(coverage, code, data, block);
+    VEC_EACH (pointer, data->pointers)
+        add_entry(coverage, code, data, pointer->target);
+    VEC_EACH (symbol, data->layout->exports)
+        add_entry(coverage, code, data, symbol->start);
+    VEC_EACH (relocation, image->relocations)
+        if (relocation->kind == RELOCATION_RESOLVED)
+            add_entry(coverage, code, data, relocation->addend);
+    add_entry(coverage, code, data, image->entry);
+    add_entry(coverage, code, data, image_dynamic_value(image, DT_INIT));
+    add_entry(coverage, code, data, image_dynamic_value(image, DT_FINI));
+}
+
+void coverage_infer_edges(Coverages *coverages, const InferredModule *modules)
+{
+    if (coverages->count == 0 || !coverages->items->is_native)
+        return;
+    for (size_t i = 0; i < coverages->count; i++)
+        if (modules[i].is_wanted)
+            add_edges(&coverages->items[i], binary_code_index(modules[i].binary),
+                      binary_data_blocks(modules[i].binary, modules[i].uses_local_names));
+    coverage_finish(coverages);
+}
+
+bool coverage_load_complete(Recording *recording, const Store *store, Binaries *binaries,
+                            Coverages *coverages, Error *error)
+{
+    if (!coverage_load(recording, coverages, error))
+        return false;
+    if (!recording_is_native(recording))
+        return true;
+    InferredModule *modules = allocate(recording->modules.count, sizeof *modules);
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        const RecordedModule *module = &recording->modules.items[i];
+        Binary *binary =
+            module->flags & RTS_MODULE_PROJECT ? recorded_binary(binaries, store, module) : NULL;
+        if (binary && !binary->problem)
+            modules[i] =
+                (InferredModule){.binary = binary, .is_wanted = true, .uses_local_names = true};
+    }
+    coverage_infer_data(coverages, modules, recording);
+    coverage_infer_edges(coverages, modules);
+    free(modules);
+    return true;
+}

@@ -1,0 +1,171 @@
+#include "offline/binary/inference/reach.h"
+
+#include "dwarf/support/extent.h"
+
+enum {
+    /* An index is mostly lowered, as in table[c - 'a'], so the array lies above the address. */
+    NEAR_ABOVE_BYTES = 1024,
+    NEAR_BELOW_BYTES = 256
+};
+
+static bool starts_function(const Layout *layout, uint64_t address)
+{
+    return image_starts_function(layout->image, address) ||
+           layout_has_function_label(layout, address) ||
+           section_is_stubs(image_section_at(layout->image, address));
+}
+
+/* Assembly keeps tables among its code, where often no symbol bounds them. */
+static Range code_read_at(const Layout *layout, const Section *section, uint64_t address,
+                          AddressUse use)
+{
+    const Image *image = layout->image;
+    const FunctionRange *function = image_function_at(image, address);
+    if (use != ADDRESS_INDEXED && (function || starts_function(layout, address)))
+        return (Range){0, 0};
+    if (function)
+        return (Range){function->start, function->end};
+    size_t next = extents_from(EXTENTS(image->functions), address);
+    Range range = {address, next < image->functions.count
+                                ? lesser(image->functions.items[next].start, section->end)
+                                : section->end};
+    for (size_t i = extents_from(EXTENTS(layout->labels), address + 1);
+         i < layout->labels.count && layout->labels.items[i].start < range.end; i++)
+        if (layout->labels.items[i].type == STT_FUNC)
+            range.end = layout->labels.items[i].start;
+    return range;
+}
+
+static bool may_continue_array(const DataBlock *block)
+{
+    return block->kind == BLOCK_OTHER || block->kind == BLOCK_CONSTANT ||
+           block->kind == BLOCK_ZEROS;
+}
+
+/* A table that starts with a small number reads as a short string. */
+static bool may_be_cut_short(const DataBlock *block)
+{
+    return may_continue_array(block) ||
+           (block->kind == BLOCK_STRING && block->start % sizeof(int32_t) == 0 &&
+            block->used_end - block->start < sizeof(int16_t) &&
+            block->end - block->start >= sizeof(int32_t));
+}
+
+/* Other code may point into an array that has no name, and so cut it into several blocks. */
+static Range span_of_unnamed(const DataBlocks *data, const DataBlock *holder)
+{
+    const DataBlock *first = holder, *last = holder;
+    const DataBlock *end = data->blocks.items + data->blocks.count;
+    while (first > data->blocks.items && first[-1].end == first->start &&
+           may_continue_array(&first[-1]) &&
+           (first[-1].kind == BLOCK_OTHER || holder->kind != BLOCK_STRING))
+        first--;
+    while (may_be_cut_short(holder) && last + 1 < end && last[1].start == last->end &&
+           (may_continue_array(&last[1]) ||
+            (last[1].kind == BLOCK_STRING && last->used_end == last->end)))
+        last++;
+    return (Range){first->start, last->end};
+}
+
+static Range adjacent_to(const DataBlocks *data, const DataBlock *holder, uint64_t address)
+{
+    const Image *image = data->layout->image;
+    Range range = !holder ? (Range){address, address}
+                  : holder->name || data_block_is_table(holder)
+                      ? (Range){holder->start, holder->end}
+                      : span_of_unnamed(data, holder);
+    const DataBlock *below = data_block_at(data, address - 1);
+    if (below && (below->kind == BLOCK_OBJECT || below->kind == BLOCK_OTHER))
+        range.start = lesser(range.start, below->start);
+    /* The source itself may count from 1, by a pointer just below its array. */
+    size_t above = extents_from(EXTENTS(data->blocks), address + 1);
+    bool is_inside = !holder || holder->kind == BLOCK_ZEROS ||
+                     (holder->name && address > holder->start &&
+                      !symbol_is_virtual_table(layout_object_at(data->layout, address)));
+    if (is_inside && above < data->blocks.count && data->blocks.items[above].name &&
+        data->blocks.items[above].start - address <= NEAR_BELOW_BYTES)
+        range.end = data->blocks.items[above].end;
+    for (uint64_t at = address - 1; at != address + 1; at++) {
+        const Section *section = image_section_at(image, at);
+        if (section_is_set(section) && section->type == SHT_PROGBITS)
+            range = (Range){lesser(range.start, section->start), greater(range.end, section->end)};
+    }
+    return range;
+}
+
+/* As `__start_set` and `__stop_set` do. */
+static bool bounds_set(const Image *image, uint64_t address)
+{
+    const Section *below = image_section_at(image, address - 1),
+                  *above = image_section_at(image, address);
+    return below != above && ((section_is_set(below) && below->type == SHT_PROGBITS) ||
+                              (section_is_set(above) && above->type == SHT_PROGBITS));
+}
+
+static ReachScope scope_of(const DataBlocks *data, const DataBlock *holder, uint64_t address,
+                           AddressUse use)
+{
+    const Image *image = data->layout->image;
+    bool is_at_start = holder && holder->start == address && holder->kind != BLOCK_ZEROS;
+    if (use == ADDRESS_HANDED_ON || bounds_set(image, address) ||
+        (is_at_start && data_block_is_table(holder)))
+        return SCOPE_ADJACENT;
+    /* Without PIE, most constants outside the file are just numbers. */
+    if (image->is_fixed && !could_be_address(image, address))
+        return use == ADDRESS_INDEXED ? SCOPE_ANYWHERE : SCOPE_ADJACENT;
+    if (use == ADDRESS_LOST) {
+        bool is_literal = holder && (holder->kind == BLOCK_STRING || holder->kind == BLOCK_ZEROS);
+        bool is_class = holder && holder->name &&
+                        symbol_is_virtual_table(layout_object_at(data->layout, address));
+        if (is_at_start || is_class || starts_function(data->layout, address))
+            return SCOPE_ADJACENT;
+        return is_literal ? SCOPE_NEAR : SCOPE_ANYWHERE;
+    }
+    /* Any pointer into data without a name starts a block, since it cuts one. */
+    bool is_sure_start = is_at_start && data->has_variable_names &&
+                         (holder->kind != BLOCK_OTHER || !image->is_fixed);
+    return is_sure_start ? SCOPE_NEAR : SCOPE_ANYWHERE;
+}
+
+Reach reach_of(const DataBlocks *data, uint64_t address, AddressUse use)
+{
+    const Section *section = image_section_at(data->layout->image, address);
+    Reach reach = {.holder = data_block_at(data, address)};
+    reach.scope = scope_of(data, reach.holder, address, use);
+    bool is_code = section_is_code(section) && !reach.holder;
+    if (is_code)
+        reach.code = code_read_at(data->layout, section, address, use);
+    if (!is_code || reach.scope != SCOPE_ADJACENT)
+        reach.adjacent = adjacent_to(data, reach.holder, address);
+    Range around = reach.adjacent;
+    if (reach.scope != SCOPE_ADJACENT)
+        around = (Range){lesser(around.start, address - lesser(address, NEAR_BELOW_BYTES)),
+                         greater(around.end, address + NEAR_ABOVE_BYTES)};
+    reach.includes_near_strings = use >= ADDRESS_ADDED_TO && (reach.scope == SCOPE_ANYWHERE ||
+                                                              !reach.holder || !reach.holder->name);
+    size_t first = extents_position(EXTENTS(data->blocks), around.start);
+    reach.first = data->blocks.items + first;
+    reach.end =
+        data->blocks.items + greater(first, extents_from(EXTENTS(data->blocks), around.end));
+    return reach;
+}
+
+bool reach_includes(const Reach *reach, const DataBlock *block)
+{
+    if (block == reach->holder)
+        return true;
+    if (data_block_is_table(block) || block->kind == BLOCK_ZEROS)
+        return false;
+    if (block->start < reach->adjacent.end && block->end > reach->adjacent.start)
+        return true;
+    return block->kind == BLOCK_STRING ? reach->includes_near_strings
+                                       : block->kind != BLOCK_CONSTANT;
+}
+
+bool scope_includes(ReachScope scope, const DataBlock *block)
+{
+    if (scope == SCOPE_ADJACENT || block->kind == BLOCK_ZEROS || data_block_is_table(block))
+        return false;
+    return !block->is_referenced ||
+           (scope == SCOPE_ANYWHERE && (block->kind == BLOCK_OBJECT || block->kind == BLOCK_OTHER));
+}
