@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -53,22 +54,50 @@ static void send(const Running *job, int signal)
     kill(job->has_own_group ? -job->pid : job->pid, signal);
 }
 
+/* As putenv for NAME=VALUE, and as unsetenv for NAME. */
+static void apply_entry(Texts *entries, const char *entry)
+{
+    size_t length = strcspn(entry, "="), kept = 0;
+    bool is_to_add = entry[length] == '=';
+    VEC_EACH (each, *entries) {
+        if (strncmp(*each, entry, length) != 0 || (*each)[length] != '=') {
+            entries->items[kept++] = *each;
+            continue;
+        }
+        free(*each);
+        if (is_to_add)
+            entries->items[kept++] = copy_text(entry);
+        is_to_add = false;
+    }
+    entries->count = kept;
+    if (is_to_add)
+        VEC_PUSH(*entries, copy_text(entry));
+}
+
+/* Ends with NULL. */
+static Texts environment_of(const Job *job)
+{
+    Texts entries = {0};
+    for (char **entry = environ; entry && *entry; entry++)
+        VEC_PUSH(entries, copy_text(*entry));
+    VEC_EACH (entry, job->environment)
+        apply_entry(&entries, *entry);
+    if (job->adjust_environment)
+        job->adjust_environment(&entries);
+    VEC_PUSH(entries, NULL);
+    return entries;
+}
+
 bool job_enter(const Job *job)
 {
-    VEC_EACH (entry, job->environment) {
-        if (strchr(*entry, '='))
-            putenv(*entry);
-        else
-            unsetenv(*entry);
-    }
-    if (job->before_exec)
-        job->before_exec();
+    environ = environment_of(job).items;
     return chdir(job->folder) == 0;
 }
 
-/* `outlets` are for standard output and error, or -1. A failure's errno goes into `report`. */
-static void become_job(const JobPool *pool, const Job *job, bool has_own_group, const int *outlets,
-                       int report)
+/* `outlets` are for standard output and error, or -1. A failure's errno goes into `report`. This
+ * runs after vfork, and so may only make system calls. */
+static _Noreturn void become_job(const JobPool *pool, const Job *job, bool has_own_group,
+                                 const int *outlets, int report)
 {
     if (has_own_group)
         setpgid(0, 0);
@@ -78,12 +107,28 @@ static void become_job(const JobPool *pool, const Job *job, bool has_own_group, 
         dup2(outlets[0], STDOUT_FILENO);
         dup2(outlets[outlets[1] >= 0], STDERR_FILENO);
     }
-    char **command = job->command.items;
-    if (job_enter(job))
-        execvp(command[0], command);
+    if (chdir(job->folder) == 0)
+        execvp(job->command.items[0], job->command.items);
     int cause = errno;
-    fprintf(stderr, "cannot run %s in %s: %s\n", command[0], job->folder, strerror(cause));
     _exit(write(report, &cause, sizeof cause) == sizeof cause ? CANNOT_RUN_STATUS : EXIT_FAILURE);
+}
+
+/* fork would copy the page tables of all that selection has read, which can take longer than a
+ * short test does. posix_spawn would not search the job's PATH, or run a script that has no #!. */
+static pid_t start_process(const JobPool *pool, const Job *job, bool has_own_group,
+                           const int *outlets, int report)
+{
+    Texts environment = environment_of(job);
+    char **own = environ;
+    environ = environment.items;
+    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
+    pid_t pid = vfork();
+    if (pid == 0)
+        become_job(pool, job, has_own_group, outlets, report);
+    /* NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
+    environ = own;
+    texts_free(&environment);
+    return pid;
 }
 
 static bool open_pipe(int *ends, Error *error)
@@ -136,14 +181,15 @@ static bool spawn(const JobPool *pool, Job *job, const int *outlets, Running *ru
         return false;
     VEC_PUSH(job->command, NULL);
     fflush(NULL);
-    running->pid = fork();
-    if (running->pid == 0)
-        become_job(pool, job, running->has_own_group, outlets, report[1]);
+    running->pid = start_process(pool, job, running->has_own_group, outlets, report[1]);
     bool is_forked = running->pid > 0 || FAIL(error, "cannot start a process: %s", strerror(errno));
     close(report[1]);
     int cause;
-    if (read(report[0], &cause, sizeof cause) == sizeof cause)
+    if (read(report[0], &cause, sizeof cause) == sizeof cause) {
         running->result.start_error = cause;
+        dprintf(outlets[0] >= 0 ? outlets[outlets[1] >= 0] : STDERR_FILENO,
+                "cannot run %s in %s: %s\n", job->command.items[0], job->folder, strerror(cause));
+    }
     close(report[0]);
     return is_forked;
 }
@@ -228,8 +274,12 @@ static bool finish(JobPool *pool, Running *job, Error *error)
 
 static bool attend(JobPool *pool, Running *job, Error *error)
 {
-    job->has_exited =
-        job->has_exited || waitpid(job->pid, &job->result.wait_status, WNOHANG) == job->pid;
+    struct rusage usage;
+    if (!job->has_exited &&
+        wait4(job->pid, &job->result.wait_status, WNOHANG, &usage) == job->pid) {
+        job->has_exited = true;
+        job->result.waits = usage.ru_nvcsw;
+    }
     if (!drain(&job->streams[0], error) || !drain(&job->streams[1], error))
         return false;
     if (!has_ended(job))

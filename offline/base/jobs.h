@@ -22,7 +22,8 @@ typedef struct {
     /* It writes into pipes, and lasts until all its processes have closed them. Otherwise it writes
      * into files, and ends with its first process. */
     bool awaits_output;
-    void (*before_exec)(void); /* called in the job's process, with its environment; or NULL */
+    /* May change the whole environment that the job is about to get; or NULL. */
+    void (*adjust_environment)(Texts *entries);
 } Job;
 
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
     int start_error; /* an errno value if the program could not be started, or 0 */
     bool timed_out;
     double seconds;
+    long waits;            /* how often its processes slept or were stopped */
     FILE *output, *errors; /* rewound; NULL unless captured. Closed after the callback. */
 } JobResult;
 

@@ -207,13 +207,12 @@ static bool finish_recorded(Attempts *attempts, const JobResult *result, Error *
     return is_well;
 }
 
-static void note_native_run(Attempts *attempts, const Outcome *outcome)
+static void note_native_run(Attempts *attempts, const Outcome *outcome, double seconds)
 {
     Error problem;
     attempts->has_native_time = true;
     if (!native_run_note(attempts->options->store, attempts->options->native_runs,
-                         attempts->test->name, outcome->seconds, outcome_has_failed(outcome),
-                         &problem))
+                         attempts->test->name, seconds, outcome_has_failed(outcome), &problem))
         attempts->lost_verdict =
             format_text("the store will not remember which tests failed: %s", problem.message);
 }
@@ -225,10 +224,20 @@ static bool settle_traced(Attempts *attempts, Outcome *outcome, const Recording 
     bool is_stored = store_verdict(attempts, recording, outcome->verdict, error);
     const char *obstacle = recording_obstacle(recording);
     attempts->obstacle = obstacle ? copy_text(obstacle) : NULL;
-    attempts->is_incomplete =
-        !obstacle && !outcome_has_failed(outcome) && attempts_left_incomplete(attempts);
+    attempts->is_incomplete = !obstacle && !outcome_has_failed(outcome) && !recording->is_whole &&
+                              attempts_left_incomplete(attempts);
     conclude(attempts, outcome);
     return is_stored;
+}
+
+/* An estimate of the time that a traced run would have taken without the tracer. A test of a
+ * millisecond spends most of its traced time stopped, and to leave it out saves none of that. Each
+ * wait is taken for a stop, so that the error is on the side of claiming too little. */
+static double untraced_seconds(const JobResult *result)
+{
+    static const double seconds_per_stop = 50e-6, least_share = 0.1;
+    double rest = result->seconds - (double)result->waits * seconds_per_stop;
+    return rest > result->seconds * least_share ? rest : result->seconds * least_share;
 }
 
 static bool finish_traced(Attempts *attempts, const JobResult *result, Error *error)
@@ -244,7 +253,7 @@ static bool finish_traced(Attempts *attempts, const JobResult *result, Error *er
     } else {
         /* A command by itself is in no suite, whose next run could take a failure back. */
         if (!is_alone || !outcome_has_failed(outcome))
-            note_native_run(attempts, outcome);
+            note_native_run(attempts, outcome, untraced_seconds(result));
         if (is_fresh)
             is_well = settle_traced(attempts, outcome, &recording, error);
         else
@@ -306,7 +315,7 @@ static bool finish_native(Attempts *attempts, Error *error)
         !outcome_has_failed(&attempts->recorded) && !attempts->has_started_afresh &&
         start_afresh(attempts))
         return true;
-    note_native_run(attempts, outcome);
+    note_native_run(attempts, outcome, outcome->seconds);
     if (attempts->recorded.test)
         return attempts->is_traced ? finish_untraced(attempts, error) : settle(attempts, error);
     /* A fixture that is up is not set up again; its recording can wait for the next run. */

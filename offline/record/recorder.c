@@ -1,6 +1,5 @@
 #include "offline/record/recorder.h"
 
-#include <unistd.h>
 #include <string.h>
 
 #include "config.h"
@@ -168,15 +167,18 @@ static void describe_test(const Recorder *recorder, const Suite *suite, const Te
 
 /* The tracer is a dynamic program, on which the test's LD_PRELOAD would act. It takes the prefix
  * off again, and so each variable keeps its place. */
-static void hide_loader_variables(void)
+static void hide_loader_variables(Texts *entries)
 {
     static const char *const starts[] = {"LD_", "GLIBC_TUNABLES=", RTS_TRACER_HIDDEN_PREFIX};
-    for (char **entry = environ; *entry; entry++) {
+    VEC_EACH (entry, *entries) {
         bool is_hidden = false;
         for (size_t i = 0; i < COUNT_OF(starts); i++)
             is_hidden |= strncmp(*entry, starts[i], strlen(starts[i])) == 0;
-        if (is_hidden)
-            *entry = format_text(RTS_TRACER_HIDDEN_PREFIX "%s", *entry);
+        if (!is_hidden)
+            continue;
+        char *hidden = format_text(RTS_TRACER_HIDDEN_PREFIX "%s", *entry);
+        free(*entry);
+        *entry = hidden;
     }
 }
 
@@ -212,7 +214,7 @@ void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase 
         VEC_PUSH(command, copy_text(recorder->tracer));
         describe_test(recorder, suite, test, &command);
         VEC_PUSH(command, copy_text("--"));
-        job->before_exec = hide_loader_variables;
+        job->adjust_environment = hide_loader_variables;
     } else {
         command = valgrind_command(recorder, suite, test, earlier_list, start);
         VEC_PUSH(job->environment, format_text("VALGRIND_LIB=%s", recorder->tool_folder));
