@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "offline/record/confirmation.h"
 #include "offline/record/judge.h"
@@ -236,7 +237,11 @@ static bool settle_traced(Attempts *attempts, Outcome *outcome, const Recording 
 static double untraced_seconds(const JobResult *result)
 {
     static const double seconds_per_stop = 50e-6, least_share = 0.1;
-    double rest = result->seconds - (double)result->waits * seconds_per_stop;
+    /* On a busy machine, each stop also sends the test to the back of the run queue. */
+    double load = 0, cores = (double)sysconf(_SC_NPROCESSORS_ONLN);
+    getloadavg(&load, 1);
+    double stops = (double)result->waits * (load > cores ? load / cores : 1);
+    double rest = result->seconds - stops * seconds_per_stop;
     return rest > result->seconds * least_share ? rest : result->seconds * least_share;
 }
 
