@@ -120,6 +120,16 @@ static void report_incomplete(const Executor *executor)
     }
 }
 
+/* Another shard may have added its own tests to the file meanwhile. */
+static void save_times(const RunOptions *options)
+{
+    Timings stored;
+    timings_read(&stored, options->store, NATIVE_RUNS_NAME);
+    timings_add_missing(options->native_runs, &stored);
+    timings_write(options->native_runs, options->store, NATIVE_RUNS_NAME, true);
+    timings_free(&stored);
+}
+
 bool run_plan(const Plan *plan, const RunOptions *options, Error *error)
 {
     Executor executor = {
@@ -132,7 +142,7 @@ bool run_plan(const Plan *plan, const RunOptions *options, Error *error)
     if (is_run && options->obstructed)
         report_incomplete(&executor);
     if (executor.has_run_natively)
-        timings_write(options->native_runs, options->store, NATIVE_RUNS_NAME, true);
+        save_times(options);
     queue_free(&executor.queue);
     for (size_t i = 0; i < plan->suite->count; i++)
         attempts_free(&executor.tests[i]);
