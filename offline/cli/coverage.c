@@ -2,6 +2,7 @@
 #include "offline/report/report.h"
 #include "offline/report/coverage.h"
 #include "offline/report/blind_spots.h"
+#include "offline/report/native.h"
 
 typedef struct {
     size_t criterion, by_function, top;
@@ -12,7 +13,13 @@ static bool check_recordings(const Adequacy *adequacy, const Options *options, E
 {
     if (adequacy->counted_tests == 0)
         return true;
-    if (options->criterion > CRITERION_EDGES && adequacy->tests_with_pairs == 0)
+    if (!adequacy_measures(adequacy, options->criterion) && adequacy->native_tests > 0)
+        return FAIL(
+            error,
+            "%s needs def-use pairs, which native recordings lack; get them with " EXACT_COMMAND
+            ", or give --criterion all-nodes",
+            criterion_names[options->criterion]);
+    if (!adequacy_measures(adequacy, options->criterion))
         return FAIL(error,
                     "%s needs tests that were recorded with def-use; record again, or give "
                     "--criterion all-edges",
@@ -21,7 +28,7 @@ static bool check_recordings(const Adequacy *adequacy, const Options *options, E
            FAIL(error, "all-du-paths needs tests that were recorded with --record def-use,paths");
 }
 
-static Status print(const Adequacy *adequacy, const Options *options, Format format)
+static Status print(const Adequacy *adequacy, const Options *options, Format format, Error *error)
 {
     Tallies tallies;
     Texts notes = adequacy_notes(adequacy);
@@ -33,8 +40,11 @@ static Status print(const Adequacy *adequacy, const Options *options, Format for
     else
         coverage_print_text(&tallies, options->criterion, options->by_function, options->top);
     notes_print(&notes);
-    Status status = threshold_check(options->threshold, tallies.totals[options->criterion],
-                                    criterion_names[options->criterion]);
+    Tally tally = tallies.totals[options->criterion];
+    const char *name = criterion_names[options->criterion];
+    Status status = check_gate_is_settled(options->threshold, tally, name, error)
+                        ? threshold_check(options->threshold, tally, name)
+                        : STATUS_ERROR;
     tallies_free(&tallies);
     texts_free(&notes);
     return status;
@@ -53,9 +63,14 @@ static Status run_coverage(const Arguments *arguments, const Store *store, Error
                                         &options.by_function, error) &&
                        top_read(arguments, DEFAULT_TOP, &options.top, error) &&
                        threshold_read(arguments, &options.threshold, error) &&
-                       adequacy_measure(&adequacy, store, &scope, error) &&
-                       check_recordings(&adequacy, &options, error);
-    Status status = is_measured ? print(&adequacy, &options, arguments->format) : STATUS_ERROR;
+                       adequacy_measure(&adequacy, store, &scope, error);
+    /* A gate must mean the same whatever the store holds. */
+    if (adequacy.native_tests > 0 && !adequacy_measures(&adequacy, options.criterion) &&
+        !arguments_value(arguments, "criterion") && !arguments_value(arguments, "fail-under"))
+        options.criterion = CRITERION_NODES;
+    Status status = is_measured && check_recordings(&adequacy, &options, error)
+                        ? print(&adequacy, &options, arguments->format, error)
+                        : STATUS_ERROR;
     if (status == STATUS_DONE && options.threshold > 0 &&
         !blind_spots_check(&adequacy.blind_spots, options.criterion > CRITERION_EDGES,
                            arguments_value(arguments, "allow-unmeasured"), error))
@@ -83,7 +98,7 @@ const Command coverage_command = {
         "usage: rts-offline coverage [OPTION...]\n"
         "\n"
         "Measures the recordings against the binaries on the disk, and names the nearest test\n"
-        "for each chain that none covers.\n"
+        "for each chain that none covers. With only native recordings, it measures all-nodes.\n"
         "\n"
         "  --criterion C    all-uses by default, or all-nodes, all-edges, all-defs, all-c-uses,\n"
         "                   all-p-uses, all-c-uses/some-p-uses, all-p-uses/some-c-uses or "

@@ -1,6 +1,7 @@
 #include "offline/cli/options.h"
 #include "offline/report/impact.h"
 #include "offline/report/blind_spots.h"
+#include "offline/report/native.h"
 
 enum {
     /* Code review sites take some thousands of results. */
@@ -9,9 +10,12 @@ enum {
 
 static bool check_gate(const Impact *impact, const Arguments *arguments, Error *error)
 {
-    return !arguments_value(arguments, "fail-under") || impact->has_pairs ||
-           impact->chains.count == 0 ||
-           FAIL(error, "--fail-under needs tests that were recorded with def-use on OLD or NEW");
+    if (!arguments_value(arguments, "fail-under") || impact->has_pairs || impact->chains.count == 0)
+        return true;
+    bool has_native =
+        impact->has_tests && retesting_count(&impact->retesting, impact->retesting.native) > 0;
+    return FAIL(error, "--fail-under needs tests that were recorded with def-use on OLD or NEW%s",
+                has_native ? ", and not natively; " EXACT_COMMAND " records them" : "");
 }
 
 static void print(const Impact *impact, Format format, size_t top)
@@ -45,7 +49,8 @@ static Status run_impact(const Arguments *arguments, const Store *store, Error *
         if (threshold > 0)
             impact_check_scope(&impact);
         print(&impact, arguments->format, top);
-        status = threshold_check(threshold, impact.tested, "affected chains");
+        if (check_gate_is_settled(threshold, impact.tested, "affected chains", error))
+            status = threshold_check(threshold, impact.tested, "affected chains");
         if (status == STATUS_DONE && threshold > 0 &&
             !blind_spots_check(&impact.blind_spots, true,
                                arguments_value(arguments, "allow-unmeasured"), error))

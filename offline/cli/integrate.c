@@ -1,6 +1,7 @@
 #include "offline/cli/subject.h"
 #include "offline/report/report.h"
 #include "offline/report/integration.h"
+#include "offline/report/native.h"
 
 static bool read_edges(const Arguments *arguments, const Program *program, IntegrationEdges *edges,
                        Error *error)
@@ -35,7 +36,10 @@ static void run_steps(Subject *subject, const Arguments *arguments, const Store 
         list_covered_chains(&subject->analysis, &test_runs, &covered);
     Integration integration = {&subject->analysis.program, edges, &steps, &inputs,
                                has_tests ? &covered : NULL};
-    if (!has_tests)
+    size_t native = test_runs_count_native(&test_runs);
+    note_native(native, has_tests ? "what they cover is left out" : "coverage is not shown",
+                &subject->notes);
+    if (!has_tests && native == 0)
         VEC_PUSH(subject->notes,
                  copy_text("no def-use recording fits this binary, so coverage is not shown"));
     if (arguments->format == FORMAT_JSON)

@@ -1,7 +1,19 @@
 #include <stdio.h>
 
 #include "offline/cli/commands.h"
+#include "offline/report/native.h"
 #include "offline/report/trace.h"
+
+static void note_missing_parts(const Inspection *inspection, unsigned parts)
+{
+    fflush(stdout);
+    if (inspection->is_native && (parts & (1U << PART_EDGES | 1U << PART_PAIRS | 1U << PART_DATA)))
+        fputs("this recording is native, so it has no edges, pairs or data; " EXACT_COMMAND
+              " records them\n",
+              stderr);
+    else if ((parts >> PART_PAIRS & 1) && !(inspection->recording.recorded & RTS_RECORD_DEF_USE))
+        fputs("this recording has no pairs; record with --record=def-use to get them\n", stderr);
+}
 
 static Status run_show(const Arguments *arguments, const Store *store, Error *error)
 {
@@ -14,9 +26,7 @@ static Status run_show(const Arguments *arguments, const Store *store, Error *er
     if (is_open) {
         unsigned parts = arguments->parts ? arguments->parts : ~0U;
         trace_print(&inspection, parts, arguments->format == FORMAT_JSON);
-        if ((parts >> PART_PAIRS & 1) && !(inspection.recording.recorded & RTS_RECORD_DEF_USE))
-            fputs("this recording has no pairs; record with --record=def-use to get them\n",
-                  stderr);
+        note_missing_parts(&inspection, parts);
     }
     inspection_close(&inspection);
     binaries_free(&binaries);
@@ -32,7 +42,8 @@ const Command show_command = {
     .help =
         "usage: rts-offline show [OPTION...] TEST\n"
         "\n"
-        "Prints the parts named, or all of them.\n"
+        "Prints the parts named, or all of them. A native recording has no edges, pairs or data,\n"
+        "and marks the code that was assumed to run and not seen.\n"
         "\n"
         "  --functions      the functions entered, and whether once or more\n"
         "  --lines          the source lines executed\n"

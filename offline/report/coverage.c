@@ -4,6 +4,7 @@
 
 #include "offline/report/chains.h"
 #include "offline/report/blind_spots.h"
+#include "offline/report/native.h"
 #include "offline/report/report.h"
 
 typedef struct {
@@ -27,11 +28,14 @@ Texts adequacy_notes(const Adequacy *adequacy)
         VEC_PUSH(notes,
                  format_text("left out %zu test%s skipped, obsolete or without a usable trace",
                              unusable, unusable == 1 ? " that is" : "s that are"));
-    if (adequacy->tests_with_pairs < adequacy->counted_tests)
+    size_t with_edges_alone =
+        adequacy->counted_tests - adequacy->tests_with_pairs - adequacy->native_tests;
+    note_native(adequacy->native_tests,
+                "only the code that was seen to run counts, with the edges that it proves", &notes);
+    if (with_edges_alone > 0)
         VEC_PUSH(notes, format_text("%zu of %zu tests were recorded without def-use, and count "
                                     "for nodes and edges alone",
-                                    adequacy->counted_tests - adequacy->tests_with_pairs,
-                                    adequacy->counted_tests));
+                                    with_edges_alone, adequacy->counted_tests));
     if (adequacy->unforeseen)
         VEC_PUSH(notes, format_text("the tests ran %zu chain%s that the static analysis did not "
                                     "foresee; they are counted",
@@ -70,6 +74,34 @@ static void print_tally(Tally tally)
            tally.total);
 }
 
+static void end_row(Tally tally)
+{
+    if (tally.unsure > 0)
+        printf(" (and %zu unsure)", tally.unsure);
+    putchar('\n');
+}
+
+static void print_criterion(const Tallies *tallies, Criterion criterion)
+{
+    const Adequacy *adequacy = tallies->adequacy;
+    if (!adequacy_measures(adequacy, criterion)) {
+        printf("%-28s%s\n", "  not measured", criterion_names[criterion]);
+        return;
+    }
+    print_tally(tallies->totals[criterion]);
+    printf("%s%s", criterion_names[criterion],
+           criterion != CRITERION_DU_PATHS                        ? ""
+           : adequacy->tests_with_paths < adequacy->counted_tests ? " (needs --record paths)"
+           : tallies->bounded_paths                               ? " (an upper bound)"
+                                                                  : "");
+    end_row(tallies->totals[criterion]);
+}
+
+static const char *shortfall_label(Certainty certainty)
+{
+    return certainty == COVERED_MAYBE ? "unsure: " : "not covered: ";
+}
+
 static void print_uncovered(void *context, LineId use, const ChainEntry *entry)
 {
     Printer *printer = context;
@@ -79,7 +111,8 @@ static void print_uncovered(void *context, LineId use, const ChainEntry *entry)
         return;
     Chain chain = chain_table_chain(&adequacy->chains, use, entry);
     Nearest nearest = nearest_tests_find(&adequacy->nearest_tests, use, entry);
-    chain_print_text(adequacy->chains.lines, &chain, "not covered: ");
+    chain_print_text(adequacy->chains.lines, &chain,
+                     shortfall_label(adequacy_of_chain(adequacy, use, entry)));
     if (nearest.nearness != NEAR_NONE) {
         char *phrase = nearest_phrase(nearest, test_name(adequacy, nearest.test));
         printf("; %s", phrase);
@@ -119,7 +152,8 @@ static void print_missed(Printer *printer)
         const Place *place = place_of(adequacy, requirement->line);
         if (printer->listed++ >= printer->top)
             continue;
-        printf("%s:%u: not covered: ", place->file, place->line);
+        printf("%s:%u: %s", place->file, place->line,
+               shortfall_label(adequacy_of_requirement(adequacy, requirement)));
         if (requirement->variable) {
             printf("a path of %s", requirement->variable);
             print_other_line(stdout, " from ", place_of(adequacy, requirement->from), place);
@@ -140,23 +174,17 @@ void coverage_print_text(const Tallies *tallies, Criterion criterion, bool by_fu
 {
     const Adequacy *adequacy = tallies->adequacy;
     Printer printer = {tallies, adequacy, criterion, .top = top};
-    for (Criterion each = 0; each < CRITERION_LIMIT; each++) {
-        print_tally(tallies->totals[each]);
-        printf("%s%s\n", criterion_names[each],
-               each != CRITERION_DU_PATHS                             ? ""
-               : adequacy->tests_with_paths < adequacy->counted_tests ? " (needs --record paths)"
-               : tallies->bounded_paths                               ? " (an upper bound)"
-                                                                      : "");
-    }
+    for (Criterion each = 0; each < CRITERION_LIMIT; each++)
+        print_criterion(tallies, each);
     printf("\n%s by %s:\n", criterion_names[criterion], by_function ? "function" : "file");
     VEC_EACH (part, by_function ? tallies->functions : tallies->files) {
         const Place *place = place_of(adequacy, part->line);
         print_tally(part->tallies[criterion]);
         if (by_function)
-            printf("%s (%s:%u)\n", place->function ? place->function : "?", place->file,
-                   place->line);
+            printf("%s (%s:%u)", place->function ? place->function : "?", place->file, place->line);
         else
-            puts(place->file);
+            fputs(place->file, stdout);
+        end_row(part->tallies[criterion]);
     }
     if (tallies->totals[criterion].covered < tallies->totals[criterion].total)
         putchar('\n');
@@ -167,13 +195,16 @@ void coverage_print_text(const Tallies *tallies, Criterion criterion, bool by_fu
         printf("and %zu more; --top 0 lists all\n", printer.listed - top);
 }
 
-json_t *json_tallies(const Tally tallies[CRITERION_LIMIT])
+json_t *json_tallies(const Adequacy *adequacy, const Tally tallies[CRITERION_LIMIT])
 {
     json_t *object = checked(json_object());
     for (Criterion each = 0; each < CRITERION_LIMIT; each++)
-        json_object_set_new(object, criterion_names[each],
-                            json_pack("{sI sI}", "covered", (json_int_t)tallies[each].covered,
-                                      "total", (json_int_t)tallies[each].total));
+        json_object_set_new(
+            object, criterion_names[each],
+            json_pack("{sI sI so* so*}", "covered", (json_int_t)tallies[each].covered, "total",
+                      (json_int_t)tallies[each].total, "unsure",
+                      tallies[each].unsure ? json_integer((json_int_t)tallies[each].unsure) : NULL,
+                      "measured", adequacy_measures(adequacy, each) ? NULL : json_false()));
     return object;
 }
 
@@ -184,7 +215,7 @@ static json_t *json_parts(const Adequacy *adequacy, const Parts *parts, bool are
         const Place *place = place_of(adequacy, part->line);
         json_t *object =
             are_files ? json_pack("{so}", "file", json_text(place->file)) : json_line_place(place);
-        json_object_set_new(object, "criteria", json_tallies(part->tallies));
+        json_object_set_new(object, "criteria", json_tallies(adequacy, part->tallies));
         json_array_append_new(array, object);
     }
     return array;
@@ -198,10 +229,12 @@ static json_t *json_missed(const Adequacy *adequacy, Criterion criterion)
         const Requirement *each = &adequacy->requirements.all.items[*id];
         json_array_append_new(
             array,
-            json_pack("{so so* so* so*}", "at", json_line_place(place_of(adequacy, each->line)),
-                      "to", each->to ? json_line_place(place_of(adequacy, each->to)) : NULL,
-                      "variable", each->variable ? json_text(each->variable) : NULL, "def",
-                      each->variable ? json_line_place(place_of(adequacy, each->from)) : NULL));
+            json_pack(
+                "{so so* so* so* so*}", "at", json_line_place(place_of(adequacy, each->line)), "to",
+                each->to ? json_line_place(place_of(adequacy, each->to)) : NULL, "variable",
+                each->variable ? json_text(each->variable) : NULL, "def",
+                each->variable ? json_line_place(place_of(adequacy, each->from)) : NULL, "unsure",
+                adequacy_of_requirement(adequacy, each) == COVERED_MAYBE ? json_true() : NULL));
     }
     free(missed.items);
     return array;
@@ -218,9 +251,10 @@ static void stream_entry(void *context, LineId use, const ChainEntry *entry)
                           ? (Nearest){NEAR_BOTH, entry->first_test}
                           : nearest_tests_find(&adequacy->nearest_tests, use, entry);
     char *more = format_text(
-        ",\"%s\":%s", chain_is_covered(entry) ? "test" : "nearest",
+        ",\"%s\":%s%s", chain_is_covered(entry) ? "test" : "nearest",
         stream_text(&printer->stream,
-                    nearest.nearness == NEAR_NONE ? NULL : test_name(adequacy, nearest.test)));
+                    nearest.nearness == NEAR_NONE ? NULL : test_name(adequacy, nearest.test)),
+        adequacy_of_chain(adequacy, use, entry) == COVERED_MAYBE ? ",\"unsure\":true" : "");
     stream_chain(&printer->stream, &adequacy->chains, use, entry, more);
     free(more);
 }
@@ -237,10 +271,10 @@ void coverage_print_json(const Tallies *tallies, Criterion criterion)
         json_pack(
             "{ss sf sI so so sI sI so so so}", "criterion", criterion_names[criterion], "percent",
             tally_percent(tallies->totals[criterion]), "tests", (json_int_t)adequacy->counted_tests,
-            "notes", json_texts(&notes), "criteria", json_tallies(tallies->totals), "bounded_paths",
-            (json_int_t)tallies->bounded_paths, "unforeseen", (json_int_t)adequacy->unforeseen,
-            "files", json_parts(adequacy, &tallies->files, true), "functions",
-            json_parts(adequacy, &tallies->functions, false), "missed",
+            "notes", json_texts(&notes), "criteria", json_tallies(adequacy, tallies->totals),
+            "bounded_paths", (json_int_t)tallies->bounded_paths, "unforeseen",
+            (json_int_t)adequacy->unforeseen, "files", json_parts(adequacy, &tallies->files, true),
+            "functions", json_parts(adequacy, &tallies->functions, false), "missed",
             json_missed(adequacy, criterion)));
     stream_open(&printer.stream, report);
     for (int pass = 0; pass < 2; pass++) {

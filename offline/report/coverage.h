@@ -19,6 +19,6 @@ Texts adequacy_notes(const Adequacy *adequacy);
 char *nearest_phrase(Nearest nearest, const char *test_name);
 
 /* A new object with a member for each criterion. */
-json_t *json_tallies(const Tally tallies[CRITERION_LIMIT]);
+json_t *json_tallies(const Adequacy *adequacy, const Tally tallies[CRITERION_LIMIT]);
 
 #endif

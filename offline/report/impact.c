@@ -2,6 +2,7 @@
 
 #include "offline/report/sarif.h"
 #include "offline/report/blind_spots.h"
+#include "offline/report/native.h"
 #include "offline/report/report.h"
 #include "offline/report/coverage.h"
 
@@ -45,8 +46,12 @@ char *edit_phrase(const Edit *edit)
 
 static void add_test_notes(const Impact *impact, Texts *notes)
 {
-    size_t older = retesting_count(&impact->retesting, SIDE_OLD);
-    if (!impact->has_pairs && impact->chains.count > 0)
+    const Retesting *retesting = &impact->retesting;
+    size_t older = retesting_count(retesting, retesting->counts[SIDE_OLD]),
+           native = retesting_count(retesting, retesting->native);
+    if (impact->chains.count > 0)
+        note_native(native, "which chains are covered there is not known", notes);
+    if (!impact->has_pairs && impact->chains.count > 0 && native == 0)
         VEC_PUSH(*notes, copy_text("no test was recorded with def-use in either build, so "
                                    "what they cover is not known"));
     if (older > 0)
@@ -80,7 +85,10 @@ void impact_print_notes(const Impact *impact)
 char *impact_summary(const Impact *impact)
 {
     size_t count = impact->chains.count;
-    char *untested = format_text(", %zu of them untested", count - impact->tested.covered),
+    size_t unsure = impact->tested.unsure;
+    char *untested = format_text(unsure ? ", %zu of them untested and %zu unsure"
+                                        : ", %zu of them untested",
+                                 count - impact->tested.covered - unsure, unsure),
          *summary =
              format_text("%zu affected chain%s (%zu new, %zu value, %zu path)%s; %zu deleted",
                          count, plural_ending(count), impact->by_cause[CAUSE_NEW],
@@ -105,6 +113,8 @@ static void print_names(FILE *stream, const Impact *impact, const Ids *tests, si
 
 char *impact_tests_phrase(const Impact *impact, const AffectedChain *chain)
 {
+    if (chain->native_test != NO_ID)
+        return native_test_phrase(retesting_name(&impact->retesting, chain->native_test));
     if (!chain->tests) {
         Nearest nearest = nearest_to(impact, chain);
         return impact->has_pairs && nearest.nearness != NEAR_NONE
@@ -120,19 +130,14 @@ char *impact_tests_phrase(const Impact *impact, const AffectedChain *chain)
     return checked(text);
 }
 
-static bool is_untested(const Impact *impact, const AffectedChain *chain)
-{
-    return impact->has_pairs && !chain->tests;
-}
-
 static char *sentence_for(const Impact *impact, const AffectedChain *chain)
 {
     Chain ends = chain_table_chain(&impact->affected, chain->use, &chain->entry);
     char *phrase = chain_phrase(impact_lines(impact), &ends),
          *tests = impact_tests_phrase(impact, chain);
     char *sentence = format_text(
-        "%s: %s [%s]%s%s", is_untested(impact, chain) ? "changed but untested" : "affected", phrase,
-        cause_names[chain->entry.impact.cause], tests[0] ? "; " : "", tests);
+        "%s: %s [%s]%s%s", impact_is_untested(impact, chain) ? "changed but untested" : "affected",
+        phrase, cause_names[chain->entry.impact.cause], tests[0] ? "; " : "", tests);
     free(phrase);
     free(tests);
     return sentence;
@@ -172,7 +177,7 @@ static void print_chains(const Impact *impact, bool wants_untested, size_t top, 
 {
     size_t listed = 0;
     VEC_EACH (chain, impact->chains) {
-        if (is_untested(impact, chain) != wants_untested || listed++ >= top)
+        if (impact_is_untested(impact, chain) != wants_untested || listed++ >= top)
             continue;
         const Place *use = &impact_lines(impact)->items[chain->use].place;
         char *sentence = sentence_for(impact, chain);
@@ -301,6 +306,8 @@ static void stream_affected(JsonStream *stream, const Impact *impact)
         rewind(members);
         fprintf(members, ",\"cause\":\"%s\",\"distance\":%u",
                 cause_names[chain->entry.impact.cause], chain->entry.impact.distance);
+        if (chain->native_test != NO_ID)
+            fputs_unlocked(",\"unsure\":true", members);
         if (impact->has_pairs)
             stream_tests(stream, members, impact, chain);
         fputc('\0', members);
@@ -356,7 +363,7 @@ static void add_result(json_t *log, const Impact *impact, const AffectedChain *c
                           *source_lines_place(impact_lines(impact), ends.use),
                           steps,
                           step_count};
-    if (is_untested(impact, chain)) {
+    if (impact_is_untested(impact, chain)) {
         result.rule = "untested";
         result.rule_description = "A change affects a def-use chain that no test covers.";
         result.level = "warning";
@@ -370,7 +377,7 @@ void impact_print_sarif(const Impact *impact, size_t top)
     json_t *log = sarif_log(impact->revisions->store->root);
     size_t listed[2] = {0};
     VEC_EACH (chain, impact->chains)
-        if (listed[is_untested(impact, chain)]++ < top)
+        if (listed[impact_is_untested(impact, chain)]++ < top)
             add_result(log, impact, chain);
     json_print(log);
 }

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "offline/report/json.h"
+#include "offline/report/native.h"
 #include "offline/report/trace.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
     Verdict verdict;
     double seconds;
     time_t date;
+    const char *kind;
 } Row;
 
 static int compare_rows(const void *left, const void *right)
@@ -25,11 +27,12 @@ static void print_row(const Row *row, json_t *tests)
     if (gmtime_r(&row->date, &parts))
         strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", &parts);
     if (tests)
-        json_array_append_new(tests, json_pack("{so ss ss sf}", "name", json_text(row->name),
+        json_array_append_new(tests, json_pack("{so ss ss sf ss}", "name", json_text(row->name),
                                                "verdict", verdict_name(row->verdict), "recorded",
-                                               date, "seconds", row->seconds));
+                                               date, "seconds", row->seconds, "kind", row->kind));
     else
-        printf("%-11s %s %8.2f s  %s\n", verdict_name(row->verdict), date, row->seconds, row->name);
+        printf("%-11s %s %-13s %8.2f s  %s\n", verdict_name(row->verdict), date, row->kind,
+               row->seconds, row->name);
 }
 
 bool status_print(const Store *store, bool as_json, Error *error)
@@ -41,9 +44,10 @@ bool status_print(const Store *store, bool as_json, Error *error)
         Recording recording;
         is_read = recording_load(&recording, folders.items[i], error);
         if (is_read)
-            VEC_PUSH(rows, (Row){copy_text(recording.name), recording.verdict,
-                                 recording_seconds(&recording),
-                                 (time_t)(recording.date_ns / 1000000000)});
+            VEC_PUSH(rows,
+                     (Row){copy_text(recording.name), recording.verdict,
+                           recording_seconds(&recording), (time_t)(recording.date_ns / 1000000000),
+                           recording_kind_name(recording.recorded)});
         recording_free(&recording);
     }
     VEC_SORT(rows, compare_rows);

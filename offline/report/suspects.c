@@ -4,6 +4,7 @@
 
 #include "offline/report/report.h"
 #include "offline/report/chains.h"
+#include "offline/report/native.h"
 #include "offline/report/reasons.h"
 
 enum {
@@ -71,15 +72,29 @@ static void note_left_out(const TestRuns *test_runs, RunStatus status, const cha
 
 static void note_pairs(const Spectra *spectra, Texts *notes)
 {
-    size_t lacking = spectra->failing[SUSPECT_LINE] - spectra->failing[SUSPECT_CHAIN] +
-                     spectra->passing[SUSPECT_LINE] - spectra->passing[SUSPECT_CHAIN];
-    if (lacking > 0)
+    size_t lacking = spectra->failing[SUSPECT_EDGE] - spectra->failing[SUSPECT_CHAIN] +
+                     spectra->passing[SUSPECT_EDGE] - spectra->passing[SUSPECT_CHAIN];
+    if (lacking > 0 && spectra->failing[SUSPECT_EDGE] > 0)
         VEC_PUSH(*notes,
                  format_text("%zu recording%s no def-use pairs, so %s; record with "
                              "--record=def-use to get chains",
                              lacking, lacking == 1 ? " has" : "s have",
                              spectra->failing[SUSPECT_CHAIN] ? "chains are counted over the others"
                                                              : "only lines and edges are ranked"));
+}
+
+static void note_native_tests(const Spectra *spectra, Texts *notes)
+{
+    size_t native = spectra->failing[SUSPECT_LINE] - spectra->failing[SUSPECT_EDGE] +
+                    spectra->passing[SUSPECT_LINE] - spectra->passing[SUSPECT_EDGE];
+    note_native(native,
+                spectra->failing[SUSPECT_EDGE] ? "edges and chains are counted over the others"
+                                               : "only lines are ranked",
+                notes);
+    if (spectra->with_assumed_lines > 0)
+        VEC_PUSH(*notes, format_text("for %u of those, the counts take in lines that were assumed "
+                                     "to run; `rts-offline show --lines TEST` marks them",
+                                     spectra->with_assumed_lines));
 }
 
 Texts localization_notes(const Localization *localization)
@@ -104,6 +119,7 @@ Texts localization_notes(const Localization *localization)
     note_left_out(test_runs, RUN_STATUS_NO_TRACE, "with no usable trace", &notes);
     note_left_out(test_runs, RUN_STATUS_DAMAGED, "with damage; see `rts-offline verify`", &notes);
     note_pairs(spectra, &notes);
+    note_native_tests(spectra, &notes);
     size_t carried = 0;
     VEC_EACH (test_run, test_runs->all)
         carried += test_run_counts(test_run) && test_run->is_carried_over;

@@ -6,6 +6,7 @@
 
 #include "offline/diagnose/runs/variables.h"
 #include "offline/report/json.h"
+#include "offline/report/native.h"
 #include "offline/report/reasons.h"
 #include "offline/store/differences.h"
 
@@ -54,32 +55,50 @@ static json_t *json_location(const Rows *rows, RtsLocation location)
     return json_place(&place);
 }
 
+static const char *assumed_mark(bool is_assumed)
+{
+    return is_assumed ? " (assumed)" : "";
+}
+
+static void add_code_row(Rows *rows, json_t *row, bool is_assumed)
+{
+    if (rows->inspection->is_native)
+        json_object_set_new(row, "assumed", json_boolean(is_assumed));
+    json_array_append_new(rows->array, row);
+}
+
 static void add_functions(Rows *rows)
 {
+    bool is_native = rows->inspection->is_native;
     FunctionRuns runs = inspection_functions(rows->inspection);
     VEC_EACH (run, runs) {
         Place place = inspection_place(rows->inspection, run->start);
         const char *name = place.inlined_into ? place.inlined_into : place.function;
         if (rows->array)
-            json_array_append_new(rows->array,
-                                  json_pack("{so so sb}", "name", json_text(name), "start",
-                                            json_place(&place), "repeated", run->is_repeated));
+            add_code_row(rows,
+                         json_pack("{so so so}", "name", json_text(name), "start",
+                                   json_place(&place), "repeated",
+                                   is_native ? json_null() : json_boolean(run->is_repeated)),
+                         run->is_assumed);
         else
-            add_text(rows, "%s %s, %s", position(rows, run->start), name ? name : "(unnamed)",
-                     run->is_repeated ? "more than once" : "once");
+            add_text(rows, "%s %s%s", position(rows, run->start), name ? name : "(unnamed)",
+                     is_native          ? assumed_mark(run->is_assumed)
+                     : run->is_repeated ? ", more than once"
+                                        : ", once");
     }
     free(runs.items);
 }
 
 static void add_lines(Rows *rows)
 {
-    Places lines = inspection_lines(rows->inspection);
+    LineRuns lines = inspection_lines(rows->inspection);
     VEC_EACH (line, lines) {
+        const Place *place = &line->place;
         if (rows->array)
-            json_array_append_new(rows->array, json_place(line));
+            add_code_row(rows, json_place(place), line->is_assumed);
         else
-            add_text(rows, "%s:%u %s", line->file, line->line,
-                     line->function ? line->function : "");
+            add_text(rows, "%s:%u %s%s", place->file, place->line,
+                     place->function ? place->function : "", assumed_mark(line->is_assumed));
     }
     free(lines.items);
 }
@@ -212,11 +231,12 @@ static json_t *json_heading(const Inspection *inspection)
     Place last = inspection_place(inspection, recording->last_place);
     json_object_update_new(
         report,
-        json_pack("{so ss si si so so sI so*}", "name", json_text(recording->name), "verdict",
+        json_pack("{so ss si si so so sI so* ss}", "name", json_text(recording->name), "verdict",
                   verdict_name(recording->verdict), "status", recording->status, "signal",
                   recording->signal, "command", command, "folder", json_text(recording->folder),
                   "processes", (json_int_t)recording->processes.count, "last_place",
-                  recording->last_place ? json_place(&last) : NULL));
+                  recording->last_place ? json_place(&last) : NULL, "kind",
+                  recording_kind_name(recording->recorded)));
     return report;
 }
 
@@ -236,7 +256,8 @@ static void print_heading(const Inspection *inspection)
     printf("\ncommand:");
     VEC_EACH (word, recording->command)
         printf(" %s", *word);
-    printf("\nfolder:  %s\n", recording->folder);
+    printf("\nfolder:  %s\nkind:    %s\n", recording->folder,
+           recording_kind_name(recording->recorded));
 }
 
 void trace_print(const Inspection *inspection, unsigned parts, bool as_json)

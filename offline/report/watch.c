@@ -34,7 +34,12 @@ void watch_print_round(const Store *store, const Impact *impact, const NewAnomal
             i += anomaly_print_text(&found->anomalies, i, lines, true);
     }
     impact_print_notes(impact);
-    fprintf(stderr, "selected %zu of %zu; untested chains: %zu; new anomalies: %zu\n", selected,
-            decisions->count, impact->has_pairs ? impact->tested.total - impact->tested.covered : 0,
-            anomalies);
+    Tally tested = impact->tested;
+    fprintf(stderr, "selected %zu of %zu; untested chains: ", selected, decisions->count);
+    if (impact->has_pairs || tested.total == 0)
+        fprintf(stderr, "%s%zu", tested.unsure ? "at least " : "",
+                tested.total - tested.covered - tested.unsure);
+    else
+        fputs("not known", stderr);
+    fprintf(stderr, "; new anomalies: %zu\n", anomalies);
 }

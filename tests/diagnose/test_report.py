@@ -219,3 +219,16 @@ def test_impact_leads_with_what_is_untested(project, browser):
     assert page.texts(".remark") == [f"covered by {MARKUP}"] and page.all("img") == []
     assert browser.get_log("browser") == []
     assert "impact" not in project.json("report", "--no-static")
+
+
+def test_native_recordings_show_blocks_and_no_figure_for_chains(project, browser):
+    project.build(PROGRAM)
+    project.record({"small": "./t 4"}, "edges")
+    nodes = project.json("coverage", "--criterion=all-nodes")["criteria"]["all-nodes"]
+    project.record({"small": "./t 4"}, "native")
+    page = Page(browser, project)
+    show(page, "Coverage")
+    assert f"cover {nodes['covered']} of {nodes['total']} blocks" in page.texts("body")[0]
+    assert "all-usesnot measured" in page.texts(".criteria")[0]
+    assert "--record=def-use" in page.texts(".notes")[0]
+    assert browser.get_log("browser") == []

@@ -33,6 +33,28 @@ uint32_t adequacy_defined(const Adequacy *adequacy, const ChainEntry *entry)
     return number ? number - 1 : entry->variable;
 }
 
+static Certainty certainty_between(const Adequacy *adequacy, LineId definition, LineId use)
+{
+    return nearest_tests_find_native(&adequacy->nearest_tests, definition, use) == NO_ID
+               ? COVERED_NO
+               : COVERED_MAYBE;
+}
+
+Certainty adequacy_of_chain(const Adequacy *adequacy, LineId use, const ChainEntry *entry)
+{
+    return chain_is_covered(entry) ? COVERED_YES
+                                   : certainty_between(adequacy, entry->definition, use);
+}
+
+Certainty adequacy_of_requirement(const Adequacy *adequacy, const Requirement *requirement)
+{
+    if (requirement->is_covered)
+        return COVERED_YES;
+    if (requirement->criterion == CRITERION_DU_PATHS)
+        return certainty_between(adequacy, requirement->from, requirement->line);
+    return requirement->is_possible ? COVERED_MAYBE : COVERED_NO;
+}
+
 static void note_pair(void *context, const NodePair *pair)
 {
     Measurement *measurement = context;
@@ -125,7 +147,7 @@ static void count_run(Measurement *measurement, const Run *run)
     if (!observation_load(observation, run))
         return;
     VEC_EACH (node, observation->nodes)
-        nearest_tests_note_line(&adequacy->nearest_tests,
+        nearest_tests_note_node(&adequacy->nearest_tests, observation, *node,
                                 measurement->analysis.program.nodes.items[*node].line,
                                 measurement->test);
     graph_requirements_cover(&measurement->graph, &adequacy->requirements, observation);
@@ -151,6 +173,7 @@ static void note_targets(Measurement *measurement, const Run *run)
     Adequacy *adequacy = measurement->adequacy;
     unsigned recorded = run->inspection.recording.recorded;
     adequacy->counted_tests++;
+    adequacy->native_tests += run->inspection.is_native;
     adequacy->tests_with_pairs += (recorded & RTS_RECORD_DEF_USE) != 0;
     adequacy->tests_with_paths += (recorded & RTS_RECORD_DEF_USE) && (recorded & RTS_RECORD_PATHS);
     VEC_EACH (build, run->builds)

@@ -5,6 +5,7 @@
  * could affect it.
  *
  *   observation.h    what one test did, in terms of the lifted program
+ *   proven_edges.h   the edges that the blocks of a native recording prove
  *   requirements.h   nodes and edges; du_paths.h has paths, and dataflow/chains the chains
  *   tallies.h        the counts for each criterion, file and function
  *   nearest_tests.h  the test to adapt for an uncovered chain
@@ -27,7 +28,7 @@ typedef struct {
     NearestTests nearest_tests;
     Bits *has_code; /* by line */
     size_t line_limit;
-    size_t counted_tests, tests_with_pairs, tests_with_paths;
+    size_t counted_tests, tests_with_pairs, tests_with_paths, native_tests;
     size_t unforeseen; /* covered chains that the static analysis lacks */
     size_t optimised_functions;
     Texts skipped; /* the error for each binary that could not be analysed */
@@ -37,6 +38,16 @@ typedef struct {
 /* Fails if there is no recording, or no binary with debug information. Free it either way. */
 bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope, Error *error);
 void adequacy_free(Adequacy *adequacy);
+
+Certainty adequacy_of_chain(const Adequacy *adequacy, LineId use, const ChainEntry *entry);
+Certainty adequacy_of_requirement(const Adequacy *adequacy, const Requirement *requirement);
+
+/* False if the criterion is about chains, and tests count but none of them has def-use pairs. */
+static inline bool adequacy_measures(const Adequacy *adequacy, Criterion criterion)
+{
+    return criterion <= CRITERION_EDGES || adequacy->tests_with_pairs > 0 ||
+           adequacy->counted_tests == 0;
+}
 
 /* The number of the name by which a chain's definition knows its variable. The chain has the name
  * at its use, so one write through a pointer starts chains of many names. */

@@ -22,12 +22,25 @@ extern const char *const criterion_names[CRITERION_LIMIT];
 
 typedef struct {
     size_t covered, total;
+    size_t unsure; /* not among those covered, but a test with a native recording may cover them */
 } Tally;
+
+typedef enum {
+    COVERED_NO,
+    COVERED_MAYBE,
+    COVERED_YES
+} Certainty;
 
 static inline void tally_count(Tally *tally, bool is_covered)
 {
     tally->total++;
     tally->covered += is_covered;
+}
+
+static inline void tally_add(Tally *tally, Certainty certainty)
+{
+    tally_count(tally, certainty == COVERED_YES);
+    tally->unsure += certainty == COVERED_MAYBE;
 }
 
 /* 100 if there is nothing to cover. */

@@ -13,14 +13,23 @@ static Bits *new_set(NearestTests *nearest_tests)
     return nearest_tests->owned.items[nearest_tests->owned.count - 1];
 }
 
-void nearest_tests_note_line(NearestTests *nearest_tests, LineId line, uint32_t test)
+static void add_test(NearestTests *nearest_tests, TestsByLine *sets, LineId line, uint32_t test)
 {
     assert(test < nearest_tests->test_count);
-    while (nearest_tests->by_line.count <= line)
-        VEC_PUSH(nearest_tests->by_line, NULL);
-    if (!nearest_tests->by_line.items[line])
-        nearest_tests->by_line.items[line] = new_set(nearest_tests);
-    bits_add(nearest_tests->by_line.items[line], test);
+    while (sets->count <= line)
+        VEC_PUSH(*sets, NULL);
+    if (!sets->items[line])
+        sets->items[line] = new_set(nearest_tests);
+    bits_add(sets->items[line], test);
+}
+
+void nearest_tests_note_node(NearestTests *nearest_tests, const Observation *observation,
+                             NodeId node, LineId line, uint32_t test)
+{
+    if (bits_have(observation->seen, node))
+        add_test(nearest_tests, &nearest_tests->by_line, line, test);
+    if (observation->is_native)
+        add_test(nearest_tests, &nearest_tests->native_by_line, line, test);
 }
 
 static Bits *tests_of_definition(const NearestTests *nearest_tests, const ChainEntry *entry)
@@ -46,6 +55,7 @@ void nearest_tests_free(NearestTests *nearest_tests)
         free(*set);
     free(nearest_tests->owned.items);
     free(nearest_tests->by_line.items);
+    free(nearest_tests->native_by_line.items);
     map_free(&nearest_tests->by_definition);
 }
 
@@ -65,6 +75,14 @@ static uint32_t first_in_both(const NearestTests *nearest_tests, const Bits *a, 
         if (a[i] & b[i])
             return i * WORD_BITS + __builtin_ctzll(a[i] & b[i]);
     return NO_ID;
+}
+
+uint32_t nearest_tests_find_native(const NearestTests *nearest_tests, LineId definition, LineId use)
+{
+    const TestsByLine *sets = &nearest_tests->native_by_line;
+    return greater(definition, use) < sets->count
+               ? first_in_both(nearest_tests, sets->items[definition], sets->items[use])
+               : NO_ID;
 }
 
 Nearest nearest_tests_find(const NearestTests *nearest_tests, LineId use, const ChainEntry *entry)

@@ -2,6 +2,8 @@
 
 #include <assert.h>
 
+#include "offline/diagnose/coverage/proven_edges.h"
+
 enum {
     FEW_PAIRS = 16
 };
@@ -17,6 +19,8 @@ void observation_init(Observation *observation, Analysis *analysis, SiteTable *s
     *observation = (Observation){.analysis = analysis,
                                  .site_table = site_table,
                                  .ran = bits_new(program->nodes.count),
+                                 .seen = bits_new(program->nodes.count),
+                                 .edges_possible = bits_new(program->edges.count),
                                  .edges_taken = bits_new(program->edges.count),
                                  .call_edges_taken = bits_new(program->call_edges.count),
                                  .knows_producers = bits_new(program->nodes.count),
@@ -28,6 +32,8 @@ void observation_free(Observation *observation)
 {
     free(observation->node_of_site.items);
     free(observation->ran);
+    free(observation->seen);
+    free(observation->edges_possible);
     free(observation->edges_taken);
     free(observation->call_edges_taken);
     free(observation->nodes.items);
@@ -59,9 +65,11 @@ static NodeId node_at(Observation *observation, RtsLocation location)
                : NO_ID;
 }
 
-static void note_node(Observation *observation, NodeId id)
+static void note_node(Observation *observation, NodeId id, bool is_seen)
 {
     const Program *program = program_of(observation);
+    if (id != NO_ID && is_seen)
+        bits_add(observation->seen, id);
     if (id == NO_ID || bits_have(observation->ran, id))
         return;
     bits_add(observation->ran, id);
@@ -146,6 +154,8 @@ static void forget(Observation *observation)
     observation->pairs.count = observation->nodes.count = 0;
     observation->build = NULL;
     bits_clear(observation->ran, program->nodes.count);
+    bits_clear(observation->seen, program->nodes.count);
+    bits_clear(observation->edges_possible, program->edges.count);
     bits_clear(observation->edges_taken, program->edges.count);
     bits_clear(observation->call_edges_taken, program->call_edges.count);
 }
@@ -166,7 +176,11 @@ bool observation_load(Observation *observation, const Run *run)
     VEC_EACH (range, observation->coverage->code)
         for (uint64_t at = range->start; at < range->end;
              at = build_next((Build *)observation->build, at))
-            note_node(observation, observation_node(observation, at));
+            note_node(observation, observation_node(observation, at),
+                      inspection_has_seen(&run->inspection, observation->coverage->module, at));
+    observation->is_native = run->inspection.is_native;
+    if (observation->is_native)
+        proven_edges_find(observation);
     VEC_EACH (edge, observation->coverage->edges)
         note_edge(observation, edge);
     VEC_EACH (pair, run->inspection.pairs)

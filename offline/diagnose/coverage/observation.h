@@ -19,6 +19,10 @@ typedef struct {
     const Coverage *coverage;
     Bits *ran, *edges_taken, *call_edges_taken;
     Ids nodes; /* those that ran */
+    /* For a native recording, `ran` and `nodes` take in assumed code, and `edges_taken` has only
+     * what is proven. */
+    bool is_native;
+    Bits *seen, *edges_possible;
     VEC(ObservedPair) pairs;
     Span *pairs_at; /* by node */
     bool has_pairs;

@@ -85,18 +85,21 @@ void graph_requirements_list(GraphRequirements *graph, Requirements *requirement
     }
 }
 
-static void cover(const Listings *listed, const Bits *done, Requirements *requirements)
+static void cover(const Listings *listed, const Bits *done, const Bits *possible,
+                  Requirements *requirements)
 {
-    VEC_EACH (each, *listed)
+    VEC_EACH (each, *listed) {
         requirements->all.items[each->item].is_covered |= bits_have(done, each->key);
+        requirements->all.items[each->item].is_possible |= bits_have(possible, each->key);
+    }
 }
 
 void graph_requirements_cover(const GraphRequirements *graph, Requirements *requirements,
                               const Observation *observation)
 {
-    cover(&graph->nodes, observation->ran, requirements);
-    cover(&graph->entries, observation->ran, requirements);
-    cover(&graph->edges, observation->edges_taken, requirements);
+    cover(&graph->nodes, observation->seen, observation->ran, requirements);
+    cover(&graph->entries, observation->seen, observation->ran, requirements);
+    cover(&graph->edges, observation->edges_taken, observation->edges_possible, requirements);
 }
 
 void graph_requirements_free(GraphRequirements *graph)

@@ -16,6 +16,7 @@ typedef struct {
     const char *variable; /* a du-path's, and its definition; otherwise NULL */
     LineId from;
     bool is_covered;
+    bool is_possible;    /* a native recording does not rule out this node or edge */
     bool is_upper_bound; /* it counts as covered on less than proof */
 } Requirement;
 

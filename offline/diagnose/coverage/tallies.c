@@ -15,7 +15,8 @@ enum {
     HAS_C_USE = 1,
     HAS_P_USE = 2,
     IS_COVERED = 4,
-    IS_COUNTED = 8
+    IS_COUNTED = 8,
+    MAY_BE_COVERED = 16
 };
 
 typedef Tally LineTallies[CRITERION_LIMIT];
@@ -34,20 +35,21 @@ static void add_traits(Tallies *tallies, const ChainEntry *entry, uintptr_t trai
                 entry->definition, known | traits);
 }
 
-static void count_chain(Tallies *tallies, Tally *at_use, const ChainEntry *entry)
+static void count_chain(Tallies *tallies, Tally *at_use, LineId use, const ChainEntry *entry)
 {
     bool is_predicate = entry->to != NO_ID;
-    tally_count(&at_use[CRITERION_USES], chain_is_covered(entry));
-    tally_count(&at_use[is_predicate ? CRITERION_P_USES : CRITERION_C_USES],
-                chain_is_covered(entry));
-    tally_count(&at_use[is_predicate ? CRITERION_P_SOME_C : CRITERION_C_SOME_P],
-                chain_is_covered(entry));
+    Certainty certainty = adequacy_of_chain(tallies->adequacy, use, entry);
+    tally_add(&at_use[CRITERION_USES], certainty);
+    tally_add(&at_use[is_predicate ? CRITERION_P_USES : CRITERION_C_USES], certainty);
+    tally_add(&at_use[is_predicate ? CRITERION_P_SOME_C : CRITERION_C_SOME_P], certainty);
     if (entry->kind != CHAIN_PRIVATE) {
-        tally_count(&at_use[CRITERION_DU_PATHS], chain_is_covered(entry));
+        tally_add(&at_use[CRITERION_DU_PATHS], certainty);
         tallies->bounded_paths++;
     }
     add_traits(tallies, entry,
-               (is_predicate ? HAS_P_USE : HAS_C_USE) | (chain_is_covered(entry) ? IS_COVERED : 0));
+               (is_predicate ? HAS_P_USE : HAS_C_USE) |
+                   (certainty == COVERED_YES ? IS_COVERED : 0) |
+                   (certainty == COVERED_MAYBE ? MAY_BE_COVERED : 0));
 }
 
 static void count_definition(Tallies *tallies, Tally *at_definition, const ChainEntry *entry)
@@ -56,17 +58,21 @@ static void count_definition(Tallies *tallies, Tally *at_definition, const Chain
     if (traits & IS_COUNTED)
         return;
     add_traits(tallies, entry, IS_COUNTED);
-    tally_count(&at_definition[CRITERION_DEFS], traits & IS_COVERED);
+    Certainty certainty = traits & IS_COVERED       ? COVERED_YES
+                          : traits & MAY_BE_COVERED ? COVERED_MAYBE
+                                                    : COVERED_NO;
+    tally_add(&at_definition[CRITERION_DEFS], certainty);
     if (!(traits & HAS_C_USE))
-        tally_count(&at_definition[CRITERION_C_SOME_P], traits & IS_COVERED);
+        tally_add(&at_definition[CRITERION_C_SOME_P], certainty);
     if (!(traits & HAS_P_USE))
-        tally_count(&at_definition[CRITERION_P_SOME_C], traits & IS_COVERED);
+        tally_add(&at_definition[CRITERION_P_SOME_C], certainty);
 }
 
 static void add_tallies(Tally *sum, const Tally *more)
 {
     for (Criterion i = 0; i < CRITERION_LIMIT; i++)
-        sum[i] = (Tally){sum[i].covered + more[i].covered, sum[i].total + more[i].total};
+        sum[i] = (Tally){sum[i].covered + more[i].covered, sum[i].total + more[i].total,
+                         sum[i].unsure + more[i].unsure};
 }
 
 static Tally *part_for(Parts *parts, Map *known, LineId line, const char *file,
@@ -106,12 +112,13 @@ void tallies_count(Tallies *tallies, const Adequacy *adequacy)
     LineTallies *by_line = allocate(adequacy->site_table.lines.count, sizeof *by_line);
     for (LineId use = 0; use < adequacy->chains.by_use.count; use++)
         VEC_EACH (entry, adequacy->chains.by_use.items[use])
-            count_chain(tallies, by_line[use], entry);
+            count_chain(tallies, by_line[use], use, entry);
     VEC_EACH (entries, adequacy->chains.by_use)
         VEC_EACH (entry, *entries)
             count_definition(tallies, by_line[entry->definition], entry);
     VEC_EACH (requirement, adequacy->requirements.all) {
-        tally_count(&by_line[requirement->line][requirement->criterion], requirement->is_covered);
+        tally_add(&by_line[requirement->line][requirement->criterion],
+                  adequacy_of_requirement(adequacy, requirement));
         tallies->bounded_paths += requirement->is_upper_bound;
     }
     sum_lines(tallies, by_line);

@@ -25,9 +25,14 @@ static void list_chain(void *context, LineId use, const ChainEntry *entry)
 {
     Impact *impact = context;
     const Ids *tests = retesting_covering(&impact->retesting, use, entry);
-    VEC_PUSH(impact->chains, (AffectedChain){use, *entry, tests});
+    uint32_t native_test =
+        tests ? NO_ID
+              : nearest_tests_find_native(&impact->retesting.nearest_tests, entry->definition, use);
+    VEC_PUSH(impact->chains, (AffectedChain){use, *entry, tests, native_test});
     impact->by_cause[entry->impact.cause]++;
-    tally_count(&impact->tested, tests != NULL);
+    tally_add(&impact->tested, tests                  ? COVERED_YES
+                               : native_test != NO_ID ? COVERED_MAYBE
+                                                      : COVERED_NO);
 }
 
 /* Those at one distance stay in the order of the source. */
@@ -82,8 +87,9 @@ static bool add_slices(Impact *impact, Sdg *sdg, size_t wanted)
     for (size_t i = 0; i < impact->chains.count && wanted > 0; i++) {
         const AffectedChain *chain = &impact->chains.items[i];
         LineId ends[] = {chain->entry.definition, chain->use};
-        wanted -= !chain->tests;
-        for (size_t k = 0; !chain->tests && k < COUNT_OF(ends); k++) {
+        bool is_untested = impact_is_untested(impact, chain);
+        wanted -= is_untested;
+        for (size_t k = 0; is_untested && k < COUNT_OF(ends); k++) {
             if (!map_get(&impact->slices, ends[k], 0) && lists_count(&nodes_by_line, ends[k]) > 0)
                 slice_line(impact, sdg, &nodes_by_line, ends[k]);
             is_complete &= map_get(&impact->slices, ends[k], 0) != 0;
@@ -123,9 +129,9 @@ static bool analyse(Impact *impact, size_t sliced, Error *error)
     }
     impact->binary_spots = impact->blind_spots.all.count;
     order_chains(impact);
-    impact->has_pairs = impact->has_tests && retesting_count(&impact->retesting, SIDE_OLD) +
-                                                     retesting_count(&impact->retesting, SIDE_NEW) >
-                                                 0;
+    for (Side side = SIDE_OLD; impact->has_tests && side < SIDES; side++)
+        impact->has_pairs |=
+            retesting_count(&impact->retesting, impact->retesting.counts[side]) > 0;
     /* Only the last pair of builds is still in memory. */
     for (size_t i = analysed.count; impact->has_pairs && i-- > 0;)
         if ((analysed.items[i] == count - 1 ||

@@ -22,7 +22,8 @@
 typedef struct {
     LineId use;
     ChainEntry entry;
-    const Ids *tests; /* those that cover it, or NULL */
+    const Ids *tests;     /* those that cover it, or NULL */
+    uint32_t native_test; /* if none does, one with a native recording that may; or NO_ID */
 } AffectedChain;
 
 /* Over every binary that has changed. It borrows the revisions and the scope, owns the rest, and
@@ -58,6 +59,12 @@ void impact_check_scope(Impact *impact);
 /* The lines that decide whether the chain's ends run, and on what values, within their functions.
  * In the order of the source; empty if it was not prepared. The caller frees `items`. */
 Ids impact_slice(const Impact *impact, const AffectedChain *chain);
+
+/* Whether it is known that no test covers the chain. */
+static inline bool impact_is_untested(const Impact *impact, const AffectedChain *chain)
+{
+    return impact->has_pairs && !chain->tests && chain->native_test == NO_ID;
+}
 
 static inline const SourceLines *impact_lines(const Impact *impact)
 {

@@ -45,6 +45,7 @@ bool retesting_open(Retesting *retesting, const Revisions *revisions, SiteTable 
     nearest_tests_init(&retesting->nearest_tests, retesting->decisions.count);
     for (Side side = SIDE_OLD; side < SIDES; side++)
         retesting->counts[side] = bits_new(retesting->decisions.count);
+    retesting->native = bits_new(retesting->decisions.count);
     return true;
 }
 
@@ -56,6 +57,7 @@ void retesting_free(Retesting *retesting)
     map_free(&retesting->lists_by_chain);
     nearest_tests_free(&retesting->nearest_tests);
     free(retesting->numbers.items);
+    free(retesting->native);
     for (Side side = SIDE_OLD; side < SIDES; side++) {
         free(retesting->counts[side]);
         test_runs_free(&retesting->test_runs[side]);
@@ -107,8 +109,11 @@ static bool count_test_run(Counter *counter, ChainCoverage *coverage, size_t ind
             LineId line = chain_coverage_newer_line(
                 coverage, observation->analysis->program.nodes.items[*node].line);
             if (line != NO_ID)
-                nearest_tests_note_line(&retesting->nearest_tests, line, counter->test);
+                nearest_tests_note_node(&retesting->nearest_tests, observation, *node, line,
+                                        counter->test);
         }
+        if (observation->is_native)
+            bits_add(retesting->native, counter->test);
         if (observation->has_pairs) {
             bits_add(retesting->counts[coverage->side], counter->test);
             chain_coverage_visit(coverage, note_chain, counter);
@@ -147,10 +152,10 @@ TestClass retesting_class(const Retesting *retesting, uint32_t test)
                                         : TEST_REUSABLE;
 }
 
-size_t retesting_count(const Retesting *retesting, Side side)
+size_t retesting_count(const Retesting *retesting, const Bits *tests)
 {
     size_t count = 0;
-    BITS_EACH (test, retesting->counts[side], retesting->decisions.count)
+    BITS_EACH (test, tests, retesting->decisions.count)
         count++;
     return count;
 }

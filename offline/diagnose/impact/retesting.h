@@ -28,6 +28,7 @@ typedef struct {
     Map lists_by_chain;
     VEC(Ids) lists;
     Bits *counts[SIDES]; /* the tests whose pairs were counted in each build */
+    Bits *native;        /* those that ran a changed binary, and have only a native recording */
 } Retesting;
 
 /* Fails if nothing is recorded. Free it either way. */
@@ -40,8 +41,8 @@ void retesting_add(Retesting *retesting, Comparison *comparison, ChainTable *aff
 
 TestClass retesting_class(const Retesting *retesting, uint32_t test);
 
-/* How many tests had pairs for the old build or the new. */
-size_t retesting_count(const Retesting *retesting, Side side);
+/* How many tests one of its sets has. */
+size_t retesting_count(const Retesting *retesting, const Bits *tests);
 
 /* The tests that cover an affected chain, or NULL. */
 const Ids *retesting_covering(const Retesting *retesting, LineId use, const ChainEntry *entry);

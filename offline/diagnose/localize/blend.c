@@ -24,9 +24,24 @@ enum {
     ALL_FAILURES_WEIGHT = 3
 };
 
+/* `on_line` tests ran a part's line, and `without` of them cannot show whether they covered the
+ * part. They are taken to have done so as often as the others, or always if there are no others. */
+static double estimate(uint32_t covering, uint32_t on_line, uint32_t without)
+{
+    uint32_t others = on_line - without;
+    return covering + without * (others ? fmin((double)covering / others, 1) : 1);
+}
+
+/* Over all the tests. Counted over a few exact recordings alone, a chain that only the failing one
+ * covers would score 1, though a hundred passing tests with native recordings ran its line. */
 static double ochiai(const Spectra *spectra, SuspectKind kind, const Suspect *suspect)
 {
-    return formula_score(FORMULA_OCHIAI, spectra, kind, suspect);
+    if (suspect->failed == 0)
+        return 0;
+    const Suspect *line = &spectra->of[SUSPECT_LINE].items[suspect->at.use];
+    double failed = estimate(suspect->failed, line->failed, line->failed_without[kind]),
+           passed = estimate(suspect->passed, line->passed, line->passed_without[kind]);
+    return formula_ochiai(failed, passed, spectra->failing[SUSPECT_LINE]);
 }
 
 static bool is_in_all_failures(const Spectra *spectra, SuspectKind kind, const Suspect *suspect)

@@ -1,5 +1,7 @@
 #include "offline/diagnose/localize/dependences.h"
 
+#include "offline/diagnose/localize/native_calls.h"
+
 typedef struct {
     SiteId source;
     uint32_t next; /* the next that enters the same function or block, plus one */
@@ -114,6 +116,13 @@ void dependences_find(Dependences *dependences, SiteTable *site_table, ControlCa
             note_edge(&finder, edge->from ? from : 0, run_site(site_table, run, edge->to),
                       edge->kind);
         }
+        NativeCalls calls = native_calls_find(run, coverage->module - 1);
+        VEC_EACH (call, calls)
+            if (call->to && ranges_has(&coverage->code, rts_location_offset(call->to)))
+                note_edge(&finder,
+                          run_site(site_table, run, rts_location(coverage->module, call->from)),
+                          run_site(site_table, run, call->to), call->kind);
+        free(calls.items);
     }
     VEC_EACH (pair, run->inspection.pairs) {
         Dependence data = {run_site(site_table, run, pair->use),

@@ -4,6 +4,11 @@
 
 const char *const formula_names[] = {"default", "taha", "ochiai", "tarantula", "dstar", "op2"};
 
+double formula_ochiai(double failed, double passed, double failing)
+{
+    return failed / sqrt(failing * (failed + passed));
+}
+
 double formula_score(Formula formula, const Spectra *spectra, SuspectKind kind,
                      const Suspect *suspect)
 {
@@ -22,6 +27,6 @@ double formula_score(Formula formula, const Spectra *spectra, SuspectKind kind,
     case FORMULA_OP2:
         return failed - passed / (passing + 1);
     default:
-        return failed / sqrt(failing * (failed + passed));
+        return formula_ochiai(failed, passed, failing);
     }
 }

@@ -16,6 +16,8 @@ typedef enum {
 
 extern const char *const formula_names[FORMULA_LIMIT];
 
+double formula_ochiai(double failed, double passed, double failing);
+
 /* 0 for a suspect that no failing test covers. */
 double formula_score(Formula formula, const Spectra *spectra, SuspectKind kind,
                      const Suspect *suspect);

@@ -21,7 +21,7 @@ static void take_spectra(Localization *localization)
         if (test_run_open(test_runs, test_run, &run)) {
             spectra_cover(spectra, &run, &covered);
             spectra_add(spectra, &covered, test_run - test_runs->all.items,
-                        test_run->status == RUN_STATUS_FAILED, test_run->has_pairs);
+                        test_run->status == RUN_STATUS_FAILED);
         }
         run_close(&run);
     }
@@ -51,9 +51,12 @@ static int compare_names(const void *left, const void *right)
 static void slice_failures(Localization *localization)
 {
     VEC(TestRun *) failing = {0};
-    bool wants_pairs = localization->spectra.failing[SUSPECT_CHAIN] > 0;
+    /* Only the fullest recordings: what is missing from another's slice tells nothing. */
+    bool wants_pairs = localization->spectra.failing[SUSPECT_CHAIN] > 0,
+         wants_native = localization->spectra.failing[SUSPECT_EDGE] == 0;
     VEC_EACH (test_run, localization->test_runs.all)
-        if (test_run->status == RUN_STATUS_FAILED && test_run->has_pairs == wants_pairs)
+        if (test_run->status == RUN_STATUS_FAILED && test_run->has_pairs == wants_pairs &&
+            test_run->is_native == wants_native)
             VEC_PUSH(failing, test_run);
     VEC_SORT(failing, compare_names);
     size_t sample = lesser(failing.count, MAX_SLICED_TESTS);

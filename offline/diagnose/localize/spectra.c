@@ -24,6 +24,18 @@ static void cover_lines(Spectra *spectra, const Run *run, Ids *ids)
         VEC_PUSH(*lines, (Suspect){.at = {.use = lines->count, .to = NO_ID}});
 }
 
+static bool has_assumed_lines(const SiteTable *site_table, const Run *run)
+{
+    for (size_t i = 0; i < run->builds.count; i++) {
+        Build *build = run->builds.items[i];
+        VEC_EACH (range, run->inspection.coverages.items[i].assumed)
+            for (uint64_t at = range->start; build && at < range->end; at = build_next(build, at))
+                if (site_table_line(site_table, build_known_site(build, at)))
+                    return true;
+    }
+    return false;
+}
+
 static bool is_decision(RtsEdgeKind kind)
 {
     return kind == RTS_EDGE_TAKEN || kind == RTS_EDGE_NOT_TAKEN || kind == RTS_EDGE_INDIRECT_JUMP ||
@@ -67,26 +79,32 @@ void spectra_cover(Spectra *spectra, const Run *run, Covered *covered)
                            run_site(site_table, run, edge->to), &covered->of[SUSPECT_EDGE]);
     cover_chains(spectra, run, &covered->of[SUSPECT_CHAIN]);
     cover_lines(spectra, run, &covered->of[SUSPECT_LINE]);
+    covered->shows[SUSPECT_LINE] = true;
+    covered->shows[SUSPECT_EDGE] = !run->inspection.is_native;
+    covered->shows[SUSPECT_CHAIN] = run->inspection.recording.recorded & RTS_RECORD_DEF_USE;
+    covered->has_assumed_lines = has_assumed_lines(site_table, run);
 }
 
-static void count(Suspect *suspect, uint32_t test, bool has_failed)
+static void count(Suspect *suspect, const Covered *covered, uint32_t test, bool has_failed)
 {
     if (suspect->last_test == test + 1 || !(has_failed || suspect->failed))
         return;
     suspect->last_test = test + 1;
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
+        (has_failed ? suspect->failed_without : suspect->passed_without)[kind] +=
+            !covered->shows[kind];
     if (++*(has_failed ? &suspect->failed : &suspect->passed) <= MAX_NAMED_TESTS)
         VEC_PUSH(suspect->tests, test);
 }
 
-void spectra_add(Spectra *spectra, const Covered *covered, uint32_t test, bool has_failed,
-                 bool has_pairs)
+void spectra_add(Spectra *spectra, const Covered *covered, uint32_t test, bool has_failed)
 {
     assert(!has_failed || spectra->passing[SUSPECT_LINE] == 0);
+    spectra->with_assumed_lines += covered->has_assumed_lines;
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++) {
-        (has_failed ? spectra->failing : spectra->passing)[kind] +=
-            kind != SUSPECT_CHAIN || has_pairs;
+        (has_failed ? spectra->failing : spectra->passing)[kind] += covered->shows[kind];
         VEC_EACH (id, covered->of[kind])
-            count(&spectra->of[kind].items[*id], test, has_failed);
+            count(&spectra->of[kind].items[*id], covered, test, has_failed);
     }
 }
 

@@ -2,6 +2,8 @@
 
 #include <fnmatch.h>
 
+#include "offline/diagnose/localize/native_calls.h"
+
 /* Symbols, as the linker knows them. These are called only once an assertion has failed. */
 static const char *const failure_reporters[] = {
     "__assert*fail",     "_ZN*7testing8internal12AssertHelper*",
@@ -59,24 +61,39 @@ static bool is_transfer(RtsEdgeKind kind)
     return kind >= RTS_EDGE_JUMP && kind <= RTS_EDGE_INDIRECT_CALL;
 }
 
-static void find_calls(SiteTable *site_table, Build *build, const Coverage *coverage,
+static void judge_call(SiteTable *site_table, const Run *run, const Coverage *coverage,
+                       uint64_t address, Symptoms *assertions, Symptoms *output)
+{
+    Build *build = run->builds.items[coverage->module - 1];
+    SiteId site = site_table_site(site_table, build, address);
+    if (!site)
+        return;
+    const Layout *layout = binary_layout(build->origin.binary);
+    Instruction call;
+    instruction_decode(layout->image, address, &call);
+    const char *name = callee_name(layout, &call);
+    bool has_returned = run->inspection.is_native
+                            ? ranges_has(&coverage->code, address + call.length)
+                            : coverage_return_to(coverage, address + call.length) != NULL;
+    bool is_stuck = (call.flow == FLOW_CALL || call.flow == FLOW_INDIRECT_CALL) && !has_returned;
+    if (IS_AMONG(name, failure_reporters) || (is_stuck && IS_AMONG(name, judges))) {
+        if (inspection_has_seen(&run->inspection, coverage->module, address))
+            VEC_PUSH(*assertions, (Symptom){SYMPTOM_ASSERTION, site});
+    } else if (IS_AMONG(name, writers)) {
+        VEC_PUSH(*output, (Symptom){SYMPTOM_OUTPUT, site});
+    }
+}
+
+static void find_calls(SiteTable *site_table, const Run *run, const Coverage *coverage,
                        Symptoms *assertions, Symptoms *output)
 {
-    const Layout *layout = binary_layout(build->origin.binary);
-    VEC_EACH (edge, coverage->edges) {
-        SiteId site = is_transfer(edge->kind) ? site_table_site(site_table, build, edge->from) : 0;
-        if (!site)
-            continue;
-        Instruction call;
-        instruction_decode(layout->image, edge->from, &call);
-        const char *name = callee_name(layout, &call);
-        bool is_stuck = (call.flow == FLOW_CALL || call.flow == FLOW_INDIRECT_CALL) &&
-                        !coverage_return_to(coverage, edge->from + call.length);
-        if (IS_AMONG(name, failure_reporters) || (is_stuck && IS_AMONG(name, judges)))
-            VEC_PUSH(*assertions, (Symptom){SYMPTOM_ASSERTION, site});
-        else if (IS_AMONG(name, writers))
-            VEC_PUSH(*output, (Symptom){SYMPTOM_OUTPUT, site});
-    }
+    VEC_EACH (edge, coverage->edges)
+        if (is_transfer(edge->kind))
+            judge_call(site_table, run, coverage, edge->from, assertions, output);
+    NativeCalls calls = native_calls_find(run, coverage->module - 1);
+    VEC_EACH (call, calls)
+        judge_call(site_table, run, coverage, call->from, assertions, output);
+    free(calls.items);
 }
 
 static void find_ends(SiteTable *site_table, const Run *run, bool by_signal, Symptoms *symptoms)
@@ -97,8 +114,7 @@ Symptoms symptoms_find(SiteTable *site_table, const Run *run)
     Symptoms symptoms = {0}, output = {0};
     for (size_t i = 0; i < run->builds.count; i++)
         if (run->builds.items[i])
-            find_calls(site_table, run->builds.items[i], &run->inspection.coverages.items[i],
-                       &symptoms, &output);
+            find_calls(site_table, run, &run->inspection.coverages.items[i], &symptoms, &output);
     find_ends(site_table, run, true, &symptoms);
     if (symptoms.count == 0) {
         find_ends(site_table, run, false, &symptoms);

@@ -15,6 +15,9 @@ typedef struct {
     Coverages coverages;
     Pairs pairs;
     VEC(Origin) origins; /* one for each module */
+    /* A native recording has no edges, pairs or data, and none are inferred for it here. Its
+     * assumed code takes in what a fatal signal may have cut off. */
+    bool is_native;
 } Inspection;
 
 /* Fails on any damage. Close it either way. */
@@ -26,14 +29,27 @@ void inspection_close(Inspection *inspection);
 const Origin *inspection_origin(const Inspection *inspection, RtsLocation location);
 Place inspection_place(const Inspection *inspection, RtsLocation location);
 
-typedef VEC(Place) Places;
+/* For an address in that module's code. */
+static inline bool inspection_has_seen(const Inspection *inspection, uint32_t module,
+                                       uint64_t address)
+{
+    return !ranges_has(&inspection->coverages.items[module - 1].assumed, address);
+}
+
+typedef struct {
+    Place place;
+    bool is_assumed; /* none of its code was seen */
+} LineRun;
+
+typedef VEC(LineRun) LineRuns;
 
 /* The source lines that ran, sorted, each once. The caller frees `items`. */
-Places inspection_lines(const Inspection *inspection);
+LineRuns inspection_lines(const Inspection *inspection);
 
 typedef struct {
     RtsLocation start;
-    bool is_repeated;
+    bool is_repeated; /* a native recording does not know */
+    bool is_assumed;
 } FunctionRun;
 
 typedef VEC(FunctionRun) FunctionRuns;

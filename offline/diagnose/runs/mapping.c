@@ -1,5 +1,6 @@
 #include "offline/diagnose/runs/mapping.h"
 
+#include "offline/binary/inference/inference.h"
 #include "offline/select/locksteps.h"
 #include "offline/select/single_case.h"
 
@@ -59,23 +60,31 @@ static void pair_visited(Mapping *mapping, SiteTable *site_table, Build *build,
     }
 }
 
-bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, const Run *run)
+/* NULL if the module needs no mapping. */
+static BuildPair *pair_for(Mapping *mapping, const Build *build)
+{
+    return build && build != build->target ? build_pairs_get(&mapping->pairs, build->origin.binary,
+                                                             build->target->origin.binary)
+                                           : NULL;
+}
+
+static bool walk(Mapping *mapping, SiteTable *site_table, const Run *run,
+                 const Coverages *coverages)
 {
     const Recording *recording = &run->inspection.recording;
     VEC(Lockstep) locksteps = {0};
     Reasons reasons = {0};
     for (size_t i = 0; i < run->builds.count; i++) {
         const Build *build = run->builds.items[i];
-        if (!build || build == build->target)
+        BuildPair *pair = pair_for(mapping, build);
+        if (!pair)
             continue;
         bool is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM;
         /* The failing case may well be a new one. */
         unsigned options = LOCKSTEP_STACK_TO_SPARE | (is_program ? LOCKSTEP_PROGRAM : 0) |
                            (runs_single_case(recording) ? LOCKSTEP_TRUST_REGISTRATION : 0);
-        BuildPair *pair =
-            build_pairs_get(&mapping->pairs, build->origin.binary, build->target->origin.binary);
-        VEC_PUSH(locksteps, lockstep_new(pair, &run->inspection.coverages.items[i],
-                                         build->origin.path, options, &reasons));
+        VEC_PUSH(locksteps,
+                 lockstep_new(pair, &coverages->items[i], build->origin.path, options, &reasons));
     }
     locksteps_join(locksteps.items, locksteps.count);
     locksteps_run(locksteps.items, locksteps.count, ALGORITHM_PATH);
@@ -89,6 +98,36 @@ bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, const Run *run)
     free(locksteps.items);
     reasons_free(&reasons);
     return is_unaffected;
+}
+
+/* The walk needs all the edges and data that the test may have used. Those are no evidence that it
+ * did, so they go into a coverage of their own. */
+static bool walk_native(Mapping *mapping, SiteTable *site_table, Run *run)
+{
+    Recording *recording = &run->inspection.recording;
+    InferredModule *modules = allocate(run->builds.count, sizeof *modules);
+    for (size_t i = 0; i < run->builds.count; i++) {
+        const BuildPair *pair = pair_for(mapping, run->builds.items[i]);
+        modules[i] = (InferredModule){.binary = run->inspection.origins.items[i].binary,
+                                      .is_wanted = pair != NULL,
+                                      .uses_local_names = !pair || pair->older.has_local_names};
+    }
+    Coverages coverages;
+    bool is_unaffected = coverage_load(recording, &coverages, &(Error){0});
+    if (is_unaffected) {
+        coverage_infer_data(&coverages, modules, recording);
+        coverage_infer_edges(&coverages, modules);
+        is_unaffected = walk(mapping, site_table, run, &coverages);
+    }
+    coverage_free(&coverages);
+    free(modules);
+    return is_unaffected;
+}
+
+bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, Run *run)
+{
+    return run->inspection.is_native ? walk_native(mapping, site_table, run)
+                                     : walk(mapping, site_table, run, &run->inspection.coverages);
 }
 
 void mapping_free(Mapping *mapping)

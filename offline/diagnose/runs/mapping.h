@@ -13,7 +13,7 @@ typedef struct {
 
 /* Gives sites to all that the test ran in other versions of the binaries. False if it could behave
  * differently in the target build, and so is no evidence about that. */
-bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, const Run *run);
+bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, Run *run);
 void mapping_free(Mapping *mapping);
 
 #endif

@@ -6,12 +6,14 @@
 
 static RunStatus status_of(const Recording *recording)
 {
+    /* The tracer goes on without tracing, so it may have missed anything. */
+    unsigned blinding = RTS_GAP_SANITIZER | RTS_GAP_UNDECODED_INSTRUCTION |
+                        (recording_is_native(recording) ? RTS_GAP_UNTRACED_PROGRAM : 0);
     switch (recording->verdict) {
     case VERDICT_PASSED:
     case VERDICT_FAILED:
     case VERDICT_TIMED_OUT:
-        if (recording->processes.count == 0 ||
-            recording->gaps & (RTS_GAP_SANITIZER | RTS_GAP_UNDECODED_INSTRUCTION))
+        if (recording->processes.count == 0 || recording->gaps & blinding)
             return RUN_STATUS_NO_TRACE;
         return recording->verdict == VERDICT_PASSED ? RUN_STATUS_PASSED : RUN_STATUS_FAILED;
     case VERDICT_DAMAGED:
@@ -45,7 +47,8 @@ bool test_runs_list(TestRuns *test_runs, const Store *store, SiteTable *site_tab
             VEC_PUSH(test_runs->all,
                      (TestRun){copy_text(recording.name), copy_text(folders.items[i]),
                                recording.date_ns, status_of(&recording),
-                               recording.recorded & RTS_RECORD_DEF_USE, false});
+                               recording.recorded & RTS_RECORD_DEF_USE,
+                               recording_is_native(&recording), false});
         recording_free(&recording);
     }
     VEC_SORT(test_runs->all, compare_test_runs);
@@ -169,6 +172,14 @@ void run_close(Run *run)
 {
     inspection_close(&run->inspection);
     free(run->builds.items);
+}
+
+size_t test_runs_count_native(const TestRuns *test_runs)
+{
+    size_t count = 0;
+    VEC_EACH (test_run, test_runs->all)
+        count += test_run_counts(test_run) && test_run->is_native;
+    return count;
 }
 
 size_t test_runs_count(const TestRuns *test_runs, RunStatus status)

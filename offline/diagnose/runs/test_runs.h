@@ -28,7 +28,7 @@ typedef struct {
     char *name, *folder;
     uint64_t date_ns;
     RunStatus status;
-    bool has_pairs;
+    bool has_pairs, is_native;
     bool is_carried_over; /* from another build */
 } TestRun;
 
@@ -74,5 +74,8 @@ bool test_run_open(TestRuns *test_runs, TestRun *test_run, Run *run);
 void run_close(Run *run);
 
 size_t test_runs_count(const TestRuns *test_runs, RunStatus status);
+
+/* How many of those that count have a native recording. */
+size_t test_runs_count_native(const TestRuns *test_runs);
 
 #endif

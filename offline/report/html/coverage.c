@@ -13,8 +13,11 @@ static void add_chain(void *context, LineId use, const ChainEntry *entry)
 {
     Builder *builder = context;
     const Adequacy *adequacy = builder->adequacy;
-    tally_count(&builder->by_line[use], chain_is_covered(entry));
-    if (chain_is_covered(entry) || json_array_size(builder->uncovered) == MAX_LISTED)
+    Certainty certainty = adequacy_of_chain(adequacy, use, entry);
+    if (certainty == COVERED_MAYBE || !adequacy_measures(adequacy, CRITERION_USES))
+        return;
+    tally_count(&builder->by_line[use], certainty == COVERED_YES);
+    if (certainty == COVERED_YES || json_array_size(builder->uncovered) == MAX_LISTED)
         return;
     json_t *chain = page_chain(&builder->sources, &adequacy->chains, use, entry);
     Nearest nearest = nearest_tests_find(&adequacy->nearest_tests, use, entry);
@@ -26,7 +29,7 @@ static void add_chain(void *context, LineId use, const ChainEntry *entry)
     json_array_append_new(builder->uncovered, chain);
 }
 
-/* [file, line, covered, total] for each line with a use. */
+/* [file, line, covered, total] for each line with a use; chains that are unsure are left out. */
 static json_t *json_lines(Builder *builder)
 {
     const SourceLines *lines = &builder->adequacy->site_table.lines;
@@ -51,7 +54,7 @@ static json_t *json_parts(Builder *builder, const Parts *parts)
         json_array_append_new(
             array, json_pack("{so so so}", "use", page_line(&builder->sources, lines, part->line),
                              "function", json_text(lines->items[part->line].place.function),
-                             "criteria", json_tallies(part->tallies)));
+                             "criteria", json_tallies(builder->adequacy, part->tallies)));
     return array;
 }
 
@@ -65,11 +68,11 @@ json_t *page_coverage(const Adequacy *adequacy)
     Texts notes = adequacy_notes(adequacy);
     tallies_count(&tallies, adequacy);
     chain_table_visit(&adequacy->chains, add_chain, &builder);
-    json_t *view =
-        checked(json_pack("{so so so so so so}", "notes", json_texts(&notes), "criteria",
-                          json_tallies(tallies.totals), "uncovered", builder.uncovered, "lines",
-                          json_lines(&builder), "by_file", json_parts(&builder, &tallies.files),
-                          "by_function", json_parts(&builder, &tallies.functions)));
+    json_t *view = checked(json_pack("{so so so so so so}", "notes", json_texts(&notes), "criteria",
+                                     json_tallies(adequacy, tallies.totals), "uncovered",
+                                     builder.uncovered, "lines", json_lines(&builder), "by_file",
+                                     json_parts(&builder, &tallies.files), "by_function",
+                                     json_parts(&builder, &tallies.functions)));
     json_object_set_new(view, "files", page_files(&builder.sources));
     tallies_free(&tallies);
     texts_free(&notes);

@@ -7,7 +7,7 @@ static json_t *json_affected(Sources *sources, const Impact *impact, const Affec
     json_t *object = page_chain(sources, &impact->affected, chain->use, &chain->entry),
            *slice = json_array();
     char *remark = impact_tests_phrase(impact, chain);
-    Ids lines = chain->tests ? (Ids){0} : impact_slice(impact, chain);
+    Ids lines = impact_is_untested(impact, chain) ? impact_slice(impact, chain) : (Ids){0};
     VEC_EACH (line, lines)
         json_array_append_new(slice, page_line(sources, impact_lines(impact), *line));
     json_object_update_new(object,
@@ -39,7 +39,7 @@ json_t *page_impact(const Impact *impact)
     json_t *affected = json_array(), *untested = json_array(), *lines = json_array();
     Bits *is_listed = bits_new(impact_lines(impact)->count);
     VEC_EACH (chain, impact->chains) {
-        json_t *list = impact->has_pairs && !chain->tests ? untested : affected;
+        json_t *list = impact_is_untested(impact, chain) ? untested : affected;
         if (json_array_size(list) < MAX_LISTED)
             json_array_append_new(list, json_affected(&sources, impact, chain));
         if (bits_have(is_listed, chain->use))
