@@ -127,6 +127,14 @@ PROGRAMS = {
             memcpy(start, "\\xB8\\x09\\0\\0\\0\\xC3", 6);
             printf("%d\\n", chosen()); }""",
     "has no child of ours": 'int main(void) { printf("%d\\n", waitpid(-1, NULL, __WALL)); }',
+    "processors": """int count(void) { cpu_set_t set; sched_getaffinity(0, sizeof set, &set); return CPU_COUNT(&set); }
+        int main(void) {
+            for (int round = 0; round < 3; round++) {
+                for (int i = 0; i < 3000; i++) access("missing", F_OK);
+                if (fork() == 0) _exit(count());
+                int status; wait(&status);
+                printf("%d %d\\n", status, count());
+            } }""",
     "descriptors": 'int main(void) { printf("%d\\n", open("/dev/null", O_RDONLY)); }',
     "sees no debugger": """int main(void) {
         char line[256];

@@ -77,23 +77,33 @@ void encode_range(Encoder *encoder, RtsLocation start, ULong length)
 
 static void append_compressed(XArray *file, UChar *bytes, Word length)
 {
-    static z_stream stream;
+    /* Clearing zlib's usual tables takes longer than packing a small section. */
+    enum {
+        SMALL_WINDOW_BITS = 12,
+        SMALL_MEMORY_LEVEL = 4,
+        USUAL_MEMORY_LEVEL = 8
+    };
+    static z_stream streams[2];
+    Bool is_small = length <= 1 << SMALL_WINDOW_BITS;
+    z_stream *stream = &streams[is_small];
     zlib_prepare();
-    if (!stream.state) {
-        Int status = deflateInit(&stream, Z_DEFAULT_COMPRESSION);
+    if (!stream->state) {
+        Int status = deflateInit2(
+            stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, is_small ? SMALL_WINDOW_BITS : MAX_WBITS,
+            is_small ? SMALL_MEMORY_LEVEL : USUAL_MEMORY_LEVEL, Z_DEFAULT_STRATEGY);
         tl_assert(status == Z_OK);
     }
-    deflateReset(&stream);
-    uLong bound = deflateBound(&stream, length);
+    deflateReset(stream);
+    uLong bound = deflateBound(stream, length);
     UChar *packed = VG_(malloc)("rtscov.packed", bound);
-    stream.next_in = bytes;
-    stream.avail_in = length;
-    stream.next_out = packed;
-    stream.avail_out = bound;
-    Int status = deflate(&stream, Z_FINISH);
+    stream->next_in = bytes;
+    stream->avail_in = length;
+    stream->next_out = packed;
+    stream->avail_out = bound;
+    Int status = deflate(stream, Z_FINISH);
     tl_assert(status == Z_STREAM_END);
-    append_number(file, stream.total_out);
-    VG_(addBytesToXA)(file, packed, (Word)stream.total_out);
+    append_number(file, stream->total_out);
+    VG_(addBytesToXA)(file, packed, (Word)stream->total_out);
     VG_(free)(packed);
 }
 

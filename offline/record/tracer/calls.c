@@ -6,6 +6,7 @@
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
 
+#include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/caller.h"
 #include "offline/record/tracer/exec.h"
 #include "offline/record/tracer/hooks.h"
@@ -50,6 +51,10 @@ static bool note_start(Task *task)
     case SYS_rt_sigprocmask:
     case SYS_rt_sigreturn:
         return task->space->has_project_code && signals_note_call(task);
+    case SYS_sched_getaffinity:
+    case SYS_sched_setaffinity:
+        affinity_release(call->number == SYS_sched_setaffinity);
+        return true;
     case SYS_sigaltstack:
         gaps_note(RTS_GAP_STACK_ROOM);
         return false;

@@ -12,7 +12,7 @@
 enum {
     TRAP_NS = 10000,
     /* Carrying over is worth its loss of precision above both of these. */
-    MIN_TRAPS = 200,
+    MIN_TRAPS = 64,
     MAX_TRAP_SHARE_PERCENT = 3,
     MAX_GENERATIONS = 15
 };
@@ -141,10 +141,10 @@ void carry_over_save(uint64_t duration_ns)
             list_blocks(file, &listed);
     }
     header.first_traps = blocks ? header.first_traps : traps;
-    if (header.first_traps < MIN_TRAPS ||
-        header.first_traps * 100ULL * TRAP_NS < MAX_TRAP_SHARE_PERCENT * duration_ns) {
-        unlink(path);
-    } else if (listed.count > 0) {
+    /* A file system may write a file out at once if it is renamed over another. */
+    unlink(path);
+    if (listed.count > 0 && header.first_traps >= MIN_TRAPS &&
+        header.first_traps * 100ULL * TRAP_NS >= MAX_TRAP_SHARE_PERCENT * duration_ns) {
         size_t size = sizeof header + listed.count * sizeof *listed.items;
         Header *file = allocate(size, 1);
         *file = header;

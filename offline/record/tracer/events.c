@@ -7,20 +7,35 @@
 #include <sys/ptrace.h>
 #include <sys/wait.h>
 
+#include "offline/record/tracer/affinity.h"
+
 static VEC(Event) kept;
+
+/* Whether the next end may be that of the test's last process. */
+static bool may_be_last(void)
+{
+    for (size_t i = 1; i < tasks_count(); i++)
+        if (tasks_at(i)->process != tasks_at(0)->process)
+            return false;
+    return true;
+}
 
 static bool wait_for_any(Event *event)
 {
     siginfo_t info;
-    while (waitid(P_ALL, 0, &info, WEXITED | WNOWAIT | __WALL) != 0)
+    int peeks = may_be_last() ? WNOWAIT : 0;
+    while (waitid(P_ALL, 0, &info, WEXITED | __WALL | peeks) != 0) {
         if (errno != EINTR)
             return false;
+        affinity_note_wait(false);
+    }
+    affinity_note_wait(true);
     *event = (Event){info.si_pid,
                      info.si_code == CLD_TRAPPED  ? EVENT_STOPPED
                      : info.si_code == CLD_EXITED ? EVENT_EXITED
                                                   : EVENT_KILLED,
                      info.si_status};
-    if (event->kind == EVENT_STOPPED)
+    if (peeks && event->kind == EVENT_STOPPED)
         waitid(P_PID, event->thread, &info, WSTOPPED | WNOHANG | __WALL);
     return true;
 }

@@ -14,7 +14,7 @@ typedef struct {
     int value;
 } Event;
 
-/* False when no thread is left. The parent of one that has ended hears of it only after
+/* False when no thread is left. The parent of the last process hears of its end only after
  * events_reap. */
 bool events_next(Event *event);
 void events_reap(const Event *event);

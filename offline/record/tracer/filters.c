@@ -84,6 +84,7 @@ static void write_test_rule(Rule *rule, uint32_t number, Range text)
         decide_if(rule, number == SYS_statx ? 2 : 3, BPF_JSET, AT_EMPTY_PATH, PASS);
         decide(rule, STOP);
     } else if (!call || number == SYS_ptrace || number == SYS_seccomp ||
+               number == SYS_sched_getaffinity || number == SYS_sched_setaffinity ||
                (call->effect != RTS_CALL_NO_FILES &&
                 (call->effect != RTS_CALL_STATS || call->file.path))) {
         decide(rule, STOP);

@@ -18,6 +18,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/exec.h"
 #include "offline/record/tracer/filters.h"
 #include "offline/record/tracer/tool_library.h"
@@ -146,10 +147,12 @@ int main(int count, char **arguments)
     exec_start(environ);
     if (!strchr(command[0], '/'))
         variables_ask("PATH", strlen("PATH"));
+    affinity_start();
     if (start_tracer()) {
         /* If this fails, the tracer finds out when it hears of an exec but not of its start. */
         filters_install_for_test();
     } else {
+        affinity_cancel();
         traces_note_obstacle(RTS_OBSTACLE_FORBIDDEN);
         traces_write();
     }

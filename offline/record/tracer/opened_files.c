@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/caller.h"
 #include "offline/record/tracer/loading.h"
 #include "vgtool/inputs/call_paths.h"
@@ -43,6 +44,7 @@ static pid_t owner_of_status(const Task *task, const char *path)
  * opens a copy that names no tracer. */
 static bool divert_status(Task *task, pid_t owner, unsigned path_argument)
 {
+    affinity_release(false);
     char *status = task_status(owner), *label = strstr(status, "TracerPid:\t");
     char *path = NULL;
     task->stand_in = label ? memfd_create("status", MFD_CLOEXEC) : 0;

@@ -5,6 +5,7 @@
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
 
+#include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/calls.h"
 #include "offline/record/tracer/events.h"
 #include "offline/record/tracer/exec.h"
@@ -60,6 +61,9 @@ static void take_clone(const Task *parent)
     task_inherit(child, parent, flags);
     if (parent->space->has_project_code && (flags & (CLONE_VM | CLONE_VFORK)) == CLONE_VM)
         gaps_note(RTS_GAP_STACK_ROOM);
+    if (flags & CLONE_THREAD)
+        affinity_release(false);
+    affinity_note_new_task(child->thread);
     if (child->has_stopped)
         task_resume(child, 0);
 }
@@ -144,6 +148,7 @@ static void take_end(Task *task, const Event *event)
 
 void tracer_run(void)
 {
+    affinity_start_timer();
     for (Event event; tasks_count() > 0 && events_next(&event);) {
         Task *task = tasks_find(event.thread);
         if (event.kind != EVENT_STOPPED) {

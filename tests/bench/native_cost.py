@@ -1,0 +1,162 @@
+"""What `--record native` costs in wall time, beside running without a recorder.
+
+The ways take turns, and each figure is a median. Run it on an idle machine: a traced test and its
+tracer wait for each other, which other work distorts. The exit status is 1 if tracing changes an
+output.
+"""
+import argparse
+import os
+import shlex
+import statistics
+import time
+from pathlib import Path
+from typing import Callable, Sequence
+
+import demangler
+import duktape
+import rts
+import sqlite
+import workloads
+from commands import absolute_path, exit_with, positive, progress, run
+from markdown import table
+from native import write_tests
+from recording_cost import built
+from subject import TESTS_FILE, Subject
+
+PARTS = ("long", "shell", "suite")
+TRACER = (rts.BUILD / "valgrind-lib/rtscov-trace", f"--store={rts.STORE}", "--test-name=test")
+ROUNDS = {("duktape", "O0"): 150, ("duktape", "O2"): 500,
+          ("sqlite", "O0"): 100, ("sqlite", "O2"): 200}
+STARTS = 300
+SUITE_TESTS = 500
+SUITE_EDITS = {"demangler": ("cp-demangle.c", "\nd_name (struct d_info *di"),
+               "duktape": ("duktape.c", "duk_bi_date_timeval_to_parts(duk_double_t d")}
+
+Row = list[object]
+
+
+def timed(way: Callable[[], object]) -> float:
+    start = time.monotonic()
+    way()
+    return time.monotonic() - start
+
+
+def libtool_project(subject: Subject, folder: Path) -> None:
+    """The subject as an uninstalled shared library, and its driver behind libtool's wrapper."""
+    subject.lay_out(folder)
+    library = [Path(source).with_suffix(".lo").name for source in subject.sources
+               if source != "driver.c"]
+    for source in subject.sources:
+        run(["libtool", "--tag=CC", "--mode=compile", "gcc", "-g", "-O2", *subject.flags, "-c",
+             source], folder)
+    link = ["libtool", "--tag=CC", "--mode=link", "gcc", "-o"]
+    run([*link, "libsubject.la", "-rpath", "/usr/local/lib", *library], folder)
+    run([*link, subject.binary, "driver.lo", "libsubject.la"], folder)
+
+
+def grow_function(path: Path, start: str, turn: int) -> None:
+    """Adds a statement to the function, so that all code after it moves."""
+    text = path.read_text(encoding="latin-1")
+    brace = text.index("{", text.rindex(start)) + 1
+    path.write_text(f"{text[:brace]} volatile int added{turn} = {turn};{text[brace:]}",
+                    encoding="latin-1")
+
+
+class Study:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+        self.work: Path = options.work / "cost"
+        self.sources: Path = options.work / "sources"
+        self.outputs_agree = True
+
+    def scaled(self, count: int) -> int:
+        return max(1, round(count * self.options.scale))
+
+    def one_test(self, title: str, command: Sequence[str], folder: Path) -> Row:
+        """Each recording is a first one, with nothing carried over."""
+        progress(f"timing {title}")
+        outputs: set[str] = set()
+        turns = []
+        for _ in range(1 + self.options.repeats):
+            for path in folder.glob(f"{rts.STORE}/cache/blocks-*"):
+                path.unlink()
+            turns.append([timed(lambda: outputs.add(run([*start, *command], folder).stdout))
+                          for start in ((), TRACER)])
+        plain, traced = map(statistics.median, zip(*turns[1:]))
+        self.outputs_agree &= len(outputs) == 1
+        return [title, f"{plain:.2f}", f"{traced:.2f}", f"**{traced / plain:.2f}**"]
+
+    def long(self) -> None:
+        rows = [self.one_test(
+            f"{subject.name} -{level}",
+            [subject.binary,
+             workloads.argument(subject.name, self.scaled(ROUNDS[subject.name, level]))],
+            built(subject, self.work, f"-{level}"))
+            for subject in (duktape.load(), sqlite.load(self.sources)) for level in ("O0", "O2")]
+        print(table([["CPU-bound test", "untraced, s", "traced, s", "ratio"], *rows]), flush=True)
+
+    def shell(self) -> None:
+        subject = demangler.load(self.sources).with_tests(self.scaled(STARTS))
+        folder = self.work / "libtool"
+        libtool_project(subject, folder)
+        (folder / "test.sh").write_text("".join(f"{shlex.join(test.words)}\n"
+                                                for test in subject.tests))
+        row = self.one_test(f"{len(subject.tests)} starts through libtool's wrapper",
+                            ["sh", "test.sh"], folder)
+        print(table([["shell test", "untraced, s", "traced, s", "ratio"], row]), flush=True)
+
+    def suite_row(self, subject: Subject) -> Row:
+        folder = self.work / f"{subject.name}-edited"
+        subject.lay_out(folder)
+        write_tests(folder / TESTS_FILE, subject.tests)
+        source, function = SUITE_EDITS[subject.name]
+        (edited,) = [name for name in subject.sources if name.endswith(source)]
+        suite = ["--tests", TESTS_FILE, "-j", "1"]
+
+        def command(store: str, *words: str) -> Callable[[], object]:
+            return lambda: run([rts.PROGRAM, *words, "--store", store, *suite], folder, (0, 1))
+
+        def untraced() -> None:
+            for test in subject.tests:
+                os.waitpid(os.posix_spawn(
+                    folder / test.words[0], test.words, os.environ,
+                    file_actions=[(os.POSIX_SPAWN_OPEN, fd, os.devnull, os.O_WRONLY, 0)
+                                  for fd in (1, 2)]), 0)
+
+        progress(f"timing {len(subject.tests)} tests of {subject.name}")
+        ways = [untraced, command("native", "record", "--record", "native"),
+                command("edges", "record", "--record", "edges")]
+        turns = []
+        for turn in range(1 + self.options.repeats):
+            grow_function(folder / edited, function, turn)
+            subject.build(folder, ["gcc", "-g", "-O0"], [edited] if turn else None)
+            turns.append([timed(way) for way in ways])
+        plain, again, edges = map(statistics.median, zip(*turns[1:]))
+        return [f"{len(subject.tests)} tests of {subject.name}", f"{plain:.2f}",
+                f"{turns[0][1]:.2f}", f"{again:.2f}", f"{edges:.2f}", f"**{again / edges:.2f}**",
+                f"**{again / plain:.1f}**"]
+
+    def suite(self) -> None:
+        rows = [self.suite_row(subject.with_tests(self.scaled(SUITE_TESTS)))
+                for subject in (demangler.load(self.sources), duktape.load())]
+        print(table([["short tests", "untraced, s", "native, first, s", "native, after an edit, s",
+                      "edges, s", "over edges", "over untraced"], *rows]), flush=True)
+
+
+def main() -> bool:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--work", type=absolute_path, required=True, metavar="DIR",
+                        help="where to build and record")
+    parser.add_argument("--part", choices=PARTS, action="append", help="measure only this")
+    parser.add_argument("--repeats", type=positive, default=5, metavar="N",
+                        help="of each measurement (default: 5)")
+    parser.add_argument("--scale", type=float, default=1, metavar="X",
+                        help="multiplies the length of the runs and of the suites (default: 1)")
+    study = Study(parser.parse_args())
+    for part in study.options.part or PARTS:
+        getattr(study, part)()
+    return study.outputs_agree
+
+
+if __name__ == "__main__":
+    exit_with(main)
