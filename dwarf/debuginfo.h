@@ -1,4 +1,5 @@
-/* Source-level names for the addresses and storage locations of one ELF file.
+/* Source-level names for the addresses and storage locations of one ELF file. This is the entry to
+ * source/; start there at handle.h. elf/image.h is the entry to elf/.
  *
  * Addresses are link-time virtual addresses. Debug information is read on demand, one
  * compilation unit at a time. Every string handed out belongs to the handle and lives until

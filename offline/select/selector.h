@@ -5,9 +5,9 @@
  *
  *     always_selected.h    did its last run pass, and can it start?
  *     modules.h            would it do the same in the binaries that are there now? By their
- * hashes, then by fastpath/, and failing that by diff/ and algorithms/ inputs/              are its
- * files and variables as it found them? ties/                does it depend on a test that is
- * selected?
+ *                          hashes, then by fastpath/, and failing that by diff/ and algorithms/
+ *     inputs/              are its files and variables as it found them?
+ *     ties/                does it depend on a test that is selected?
  *
  * The answer is a Decision, with Reasons. schedule.h orders the selected tests, and reselection.h
  * looks again once they have run.

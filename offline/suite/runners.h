@@ -5,7 +5,7 @@
  *  1. Write a SuiteReader, and declare it in readers.h. meson.c is a short one for a build folder;
  *     frameworks.c has those for a program with cases.
  *  2. Add a row to `test_runners` in runners.c. The option, --help, the manual pages and the
- * shell's completion all come from that, and so does what `test` looks for.
+ *     shell's completion all come from that, and so does what `test` looks for.
  *  3. If its verdict is in a test's output and not in the exit status, add a Protocol in suite.h,
  *     and judge it in record/judge.c.
  *  4. If `select --format` is to print its filter, spell names for it in filter_syntax.h, and add a

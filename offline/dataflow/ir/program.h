@@ -6,9 +6,9 @@
  *
  *     int f(int *p) { int n = 1; *p = n; }
  *
- *     movl $1, -4(%rbp)      n is *private*: a register, or a frame slot whose address is never
- * taken movl -4(%rbp), %edx    reading that is an Input, which knows its reaching definitions movl
- * %edx, (%rax)      all other memory is *shared*, lies in Objects, and this is an Access
+ *     movl $1, -4(%rbp)      n is *private*: a register, or a slot whose address is never taken
+ *     movl -4(%rbp), %edx    reading that is an Input, which knows its reaching definitions
+ *     movl %edx, (%rax)      all other memory is *shared*, lies in Objects, and this is an Access
  *
  * Which objects an access reaches is left to pointsto/, for which the lifter makes *pointer
  * variables* and Constraints between them. solvers/ then links the accesses.

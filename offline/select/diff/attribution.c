@@ -79,8 +79,7 @@ static bool may_read_backwards(const Lockstep *lockstep, AddressPair lower, Addr
 /* A literal is read from where a pointer into it starts, in either direction:
  *
  *     ("ab0x" + 2)[-1]    reads below its pointer pair
- *     "\1\2abc"[3]        reads past the pointer pair of "abc", which the linker has merged into
- * its tail
+ *     "\1\2abc"[3]        reads past that of "abc", which the linker has merged into its tail
  */
 static void compare_rest_of_literal(Lockstep *lockstep, size_t index, uint64_t limit)
 {

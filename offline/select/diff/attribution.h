@@ -3,8 +3,8 @@
  *     0x2000  "usage\0"      <- pointer pair      a string goes as far as its terminator
  *     0x2008  1.0, 2.5       <- pointer pair      other data goes up to the next pointer pair
  *     0x2018  "error\0"      <- pointer pair
- *     0x2020  int t[4]                            read, though no pointer pair claims it: those on
- * both 0x2030  "done\0"       <- pointer pair      sides are tried, and its name
+ *     0x2020  int t[4]                            read, though no pointer pair claims it, so
+ *     0x2030  "done\0"       <- pointer pair      those on both sides are tried, and its name
  *
  * The answer depends on all the other pointer pairs, so this runs once nothing else is pending.
  */

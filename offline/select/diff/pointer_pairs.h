@@ -9,18 +9,20 @@
  *
  *     source                  pointer pair      it is
  *     table[i]                (0x110, 0x150)    explained: both are the start of `table`
- *     table[i - 1]            (0x10c, 0x14c)    explained: it has moved as `before` and `table`
- * have table[i - 1] becomes    (0x10c, 0x148)    not explained, so it selects the test table[i - 2]
+ *     table[i - 1]            (0x10c, 0x14c)    explained: it has moved as its neighbours have
+ *     table[i - 1] becomes    (0x10c, 0x148)    not explained, so it selects the test
+ *     table[i - 2]
  *
  * In the last, the compiler has folded the constant into the address. No instruction differs in
  * anything else, and the test read nothing at 0x10c, so equal bytes would prove nothing. Hence each
  * pointer pair must be *explained*: it has moved just as its object, a neighbour, its string or its
  * section has. Examining it finds that out, and three more things for relations.h to check:
  *
- *     target           `table + 8` is in no object, but may end one: two pointer pairs that may
- * bound one thing must keep their distance has_identity     `p == table` must give the same answer,
- * so no other old address may be paired with 0x150. A pointer into padding has none is_end_marker
- * `__stop_set` ends a section, and has nothing to do with what follows that
+ *     target           `table + 8` is in no object, but may end one: two pointer pairs that
+ *                      may bound one thing must keep their distance
+ *     has_identity     `p == table` must give the same answer, so no other old address may be
+ *                      paired with 0x150. A pointer into padding has none
+ *     is_end_marker    `__stop_set` ends a section, and has nothing to do with what follows that
  */
 #ifndef OFFLINE_SELECT_DIFF_POINTER_PAIRS_H
 #define OFFLINE_SELECT_DIFF_POINTER_PAIRS_H

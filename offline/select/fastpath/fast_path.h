@@ -5,10 +5,10 @@
  * longer:
  *
  *     old                 new                 address map     equivalent?
- *     1100  parse         1100  parse         + 0             yes: its `call 1300` is now `call
- * 1310` 1200  print         1200  print         + 0, then + 16  up to the edit, and after it 1300
- * lookup        1310  lookup        + 16            yes 2000  .rodata       2000  .rodata       + 0
- * each byte that is equal
+ *     1100  parse         1100  parse         + 0             yes: `call 1300` is now `call 1310`
+ *     1200  print         1200  print         + 0, then + 16  up to the edit, and after it
+ *     1300  lookup        1310  lookup        + 16            yes
+ *     2000  .rodata       2000  .rodata       + 0             each byte that is equal
  *
  * address_map.h guesses the third column, and equivalence.h checks it, which gives the fourth. A
  * test whose ranges lie within what is equivalent is not selected. One that also ran into the edit
