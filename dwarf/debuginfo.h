@@ -29,10 +29,10 @@ typedef struct {
 DebugInfo *debuginfo_open(const char *path, const char *original_path);
 void debuginfo_close(DebugInfo *info);
 
-/* Fills `chain` with the place of the instruction at `pc`, then with each call site it was
+/* Fills `places` with the place of the instruction at `pc`, then with each call site it was
  * inlined into, outwards. Returns how many places it wrote, at most `capacity`; 0 if
  * nothing is known. An instruction without a line takes the next or nearest in its function. */
-size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *chain, size_t capacity);
+size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *places, size_t capacity);
 
 /* The project's root, without links, and where that was when the binary was recorded. */
 typedef struct {

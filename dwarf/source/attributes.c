@@ -92,31 +92,31 @@ static EntryRef read_reference(Attribute attribute, EntryRef from)
     }
 }
 
-static Value read_expression(Attribute attribute)
+static AttributeValue read_expression(Attribute attribute)
 {
     Session *session = attribute.session;
     Dwarf_Block copy = {0}, *block;
     if (attribute.form == DW_FORM_exprloc) {
         if (!di_succeeded(session, dwarf_formexprloc(attribute.handle, &copy.bl_len, &copy.bl_data,
                                                      &session->error)))
-            return (Value){0};
+            return (AttributeValue){0};
     } else {
         if (!di_succeeded(session, dwarf_formblock(attribute.handle, &block, &session->error)))
-            return (Value){0};
+            return (AttributeValue){0};
         copy = *block;
         dwarf_dealloc(session->debug, block, DW_DLA_BLOCK);
     }
-    return (Value){.kind = VALUE_EXPRESSION,
-                   .expression = {.data = copy.bl_data, .size = copy.bl_len}};
+    return (AttributeValue){.kind = ATTRIBUTE_EXPRESSION,
+                            .expression = {.data = copy.bl_data, .size = copy.bl_len}};
 }
 
-static Value read_number(Attribute attribute, ValueKind kind, NumberReader *reader)
+static AttributeValue read_number(Attribute attribute, AttributeKind kind, NumberReader *reader)
 {
     Dwarf_Unsigned number;
     if (!di_succeeded(attribute.session,
                       reader(attribute.handle, &number, &attribute.session->error)))
-        return (Value){0};
-    return (Value){.kind = kind, .number = number};
+        return (AttributeValue){0};
+    return (AttributeValue){.kind = kind, .number = number};
 }
 
 static int read_signed(Dwarf_Attribute handle, Dwarf_Unsigned *number, Dwarf_Error *error)
@@ -124,7 +124,7 @@ static int read_signed(Dwarf_Attribute handle, Dwarf_Unsigned *number, Dwarf_Err
     return dwarf_formsdata(handle, (Dwarf_Signed *)number, error);
 }
 
-static Value read_value(Attribute attribute)
+static AttributeValue read_value(Attribute attribute)
 {
     switch (attribute.form) {
     case DW_FORM_data1:
@@ -132,24 +132,24 @@ static Value read_value(Attribute attribute)
     case DW_FORM_data4:
     case DW_FORM_data8:
     case DW_FORM_udata:
-        return read_number(attribute, VALUE_CONSTANT, dwarf_formudata);
+        return read_number(attribute, ATTRIBUTE_CONSTANT, dwarf_formudata);
     case DW_FORM_sdata:
     case DW_FORM_implicit_const:
-        return read_number(attribute, VALUE_CONSTANT, read_signed);
+        return read_number(attribute, ATTRIBUTE_CONSTANT, read_signed);
     case DW_FORM_addr:
-        return read_number(attribute, VALUE_ADDRESS, dwarf_formaddr);
+        return read_number(attribute, ATTRIBUTE_ADDRESS, dwarf_formaddr);
     case DW_FORM_addrx:
     case DW_FORM_addrx1:
     case DW_FORM_addrx2:
     case DW_FORM_addrx3:
     case DW_FORM_addrx4:
     case DW_FORM_GNU_addr_index:
-        return read_number(attribute, VALUE_ADDRESS_INDEX, dwarf_get_debug_addr_index);
+        return read_number(attribute, ATTRIBUTE_ADDRESS_INDEX, dwarf_get_debug_addr_index);
     case DW_FORM_sec_offset:
-        return read_number(attribute, VALUE_SECTION_OFFSET, dwarf_global_formref);
+        return read_number(attribute, ATTRIBUTE_SECTION_OFFSET, dwarf_global_formref);
     case DW_FORM_loclistx:
     case DW_FORM_rnglistx:
-        return read_number(attribute, VALUE_LIST_INDEX, dwarf_formudata);
+        return read_number(attribute, ATTRIBUTE_LIST_INDEX, dwarf_formudata);
     case DW_FORM_exprloc:
     case DW_FORM_block:
     case DW_FORM_block1:
@@ -157,11 +157,11 @@ static Value read_value(Attribute attribute)
     case DW_FORM_block4:
         return read_expression(attribute);
     default:
-        return (Value){.kind = VALUE_OTHER};
+        return (AttributeValue){.kind = ATTRIBUTE_OTHER};
     }
 }
 
-static Value *value_field(Entry *entry, unsigned name)
+static AttributeValue *value_field(Entry *entry, unsigned name)
 {
     switch (name) {
     case DW_AT_low_pc:
@@ -218,7 +218,7 @@ static Value *value_field(Entry *entry, unsigned name)
 
 static void store_attribute(Attribute attribute, unsigned name, Entry *entry)
 {
-    Value *field;
+    AttributeValue *field;
     switch (name) {
     case DW_AT_name:
         entry->name = read_string(attribute);

@@ -128,7 +128,7 @@ bool di_entry_read_with_origins(EntryRef ref, Entry *entry)
             entry->linkage_name = origin.linkage_name;
         if (!entry->type.file)
             entry->type = origin.type;
-        if (entry->decl_line.kind == VALUE_ABSENT)
+        if (entry->decl_line.kind == ATTRIBUTE_ABSENT)
             entry->decl_line = origin.decl_line;
     }
     return true;

@@ -38,21 +38,21 @@ typedef struct {
 } EntryRef;
 
 typedef enum {
-    VALUE_ABSENT,
-    VALUE_CONSTANT,
-    VALUE_ADDRESS,
-    VALUE_ADDRESS_INDEX,
-    VALUE_SECTION_OFFSET,
-    VALUE_LIST_INDEX,
-    VALUE_EXPRESSION,
-    VALUE_OTHER
-} ValueKind;
+    ATTRIBUTE_ABSENT,
+    ATTRIBUTE_CONSTANT,
+    ATTRIBUTE_ADDRESS,
+    ATTRIBUTE_ADDRESS_INDEX,
+    ATTRIBUTE_SECTION_OFFSET,
+    ATTRIBUTE_LIST_INDEX,
+    ATTRIBUTE_EXPRESSION,
+    ATTRIBUTE_OTHER
+} AttributeKind;
 
 typedef struct {
-    ValueKind kind;
+    AttributeKind kind;
     uint64_t number;
     Bytes expression;
-} Value;
+} AttributeValue;
 
 typedef struct {
     EntryRef self;
@@ -63,14 +63,15 @@ typedef struct {
     EntryRef signature; /* the definition, in a type unit */
     bool is_declaration;
 
-    Value low_pc, high_pc, ranges, location, frame_base;
-    Value call_file, call_line, decl_line;
-    Value encoding, byte_size, count, upper_bound;
-    Value member_location, bit_size, bit_offset, data_bit_offset;
+    AttributeValue low_pc, high_pc, ranges, location, frame_base;
+    AttributeValue call_file, call_line, decl_line;
+    AttributeValue encoding, byte_size, count, upper_bound;
+    AttributeValue member_location, bit_size, bit_offset, data_bit_offset;
 
     /* Only in the root of a unit. */
     const char *comp_dir, *dwo_name, *producer;
-    Value language, line_table, dwo_id, addr_base, rnglists_base, loclists_base, gnu_ranges_base;
+    AttributeValue language, line_table, dwo_id, addr_base, rnglists_base, loclists_base,
+        gnu_ranges_base;
 } Entry;
 
 typedef struct {

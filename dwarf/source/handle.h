@@ -20,7 +20,7 @@ struct DebugInfo {
 
     bool is_indexed; /* the rest is set by di_index */
     Spans code, image;
-    Symbols symbols;
+    SourceSymbols symbols;
     Units units;
     Frames frames;
 

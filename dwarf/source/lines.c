@@ -4,7 +4,7 @@
 
 typedef struct {
     uint64_t address;
-    SourceLine source;
+    FileLine source;
 } Row;
 
 static const Row first_row = {.source = {.file = 1, .line = 1}};
@@ -25,7 +25,7 @@ static void emit_row(Machine *machine)
         machine->in_sequence = true;
         machine->is_live = di_spans_find(machine->code, machine->row.address) != NULL;
     } else if (machine->is_live && machine->previous.address < machine->row.address) {
-        SourceLine *source = di_alloc(machine->arena, 1, sizeof *source);
+        FileLine *source = di_alloc(machine->arena, 1, sizeof *source);
         if (source) {
             *source = machine->previous.source;
             di_spans_add(machine->arena, &machine->rows, machine->previous.address,

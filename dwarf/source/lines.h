@@ -11,10 +11,10 @@
 typedef struct {
     unsigned file; /* for di_line_file */
     unsigned line; /* 0 for code that belongs to no one line */
-} SourceLine;
+} FileLine;
 
 typedef struct {
-    Spans rows; /* of SourceLine */
+    Spans rows; /* of FileLine */
     Paths files;
 } LineTable;
 

@@ -10,9 +10,9 @@ typedef struct {
     DebugInfo *info;
     uint64_t pc;
     Position position; /* the register or frame slot asked about */
-    Access access;     /* to that slot, or else through the pointer there */
+    Portion access;    /* to that slot, or else through the pointer there */
 
-    const Scope *scope; /* the one that is being searched */
+    const LexicalScope *scope; /* the one that is being searched */
     const Home *frame_base;
     bool has_cfa_rule;
     CfaRule cfa_rule;
@@ -90,7 +90,7 @@ static bool spell_part(Query *query, Variable *variable, const Home *home, uint6
     if (!start_name_at(query, variable, home, offset))
         return false;
     di_spell_part(&query->text, variable->type,
-                  (Access){home->piece_offset + offset, query->access.size});
+                  (Portion){home->piece_offset + offset, query->access.size});
     return true;
 }
 
@@ -115,7 +115,7 @@ static bool match_register(Query *query, Variable *variable, const Home *home)
     if (!is_in_register(query, home) || !start_name(query, variable))
         return false;
     di_spell_part(&query->text, variable->type,
-                  (Access){home->piece_offset, size_of(variable, home)});
+                  (Portion){home->piece_offset, size_of(variable, home)});
     return true;
 }
 
@@ -172,7 +172,7 @@ static bool match_derived_pointer(Query *query, Variable *variable, const Home *
     if (!pointer)
         return false;
     const Type *target = di_type(&query->info->arena, pointer->target);
-    Access access = {query->access.offset - home->position.offset, query->access.size};
+    Portion access = {query->access.offset - home->position.offset, query->access.size};
     if (access.offset >= target->size)
         return false;
     di_spell_target(&query->text, pointer->kind, target, access);
@@ -191,7 +191,7 @@ static bool match_pointer_in_slot(Query *query, Variable *variable, const Home *
         return false;
     /* A variable-length array, or an object passed or returned by hidden reference. */
     di_spell_target(&query->text, TYPE_REFERENCE, variable->type,
-                    (Access){home->piece_offset + query->access.offset, query->access.size});
+                    (Portion){home->piece_offset + query->access.offset, query->access.size});
     return true;
 }
 
@@ -213,7 +213,7 @@ static bool match_declaration(Query *query, Variable *variable, const Home *home
     return true;
 }
 
-static const Home *find_frame_base(const Query *query, Unit *unit, const Scope *scope)
+static const Home *find_frame_base(const Query *query, Unit *unit, const LexicalScope *scope)
 {
     if (!scope->frame_base)
         return NULL;
@@ -224,7 +224,7 @@ static const Home *find_frame_base(const Query *query, Unit *unit, const Scope *
     return NULL;
 }
 
-static bool search_scopes(Query *query, Unit *unit, const Scope *scope, Matcher *matches)
+static bool search_scopes(Query *query, Unit *unit, const LexicalScope *scope, Matcher *matches)
 {
     for (; scope; scope = scope->parent) {
         query->scope = scope;
@@ -240,7 +240,7 @@ static bool search_scopes(Query *query, Unit *unit, const Scope *scope, Matcher 
 }
 
 /* NULL if there is none. */
-static const Scope *scope_at(DebugInfo *info, uint64_t pc, Unit **unit)
+static const LexicalScope *scope_at(DebugInfo *info, uint64_t pc, Unit **unit)
 {
     di_index(info);
     *unit = di_spans_find(&info->units.by_address, pc);
@@ -252,7 +252,7 @@ static const char *answer(Query query, Matcher *const *matchers)
 {
     DebugInfo *info = query.info;
     Unit *unit;
-    const Scope *scope = scope_at(info, query.pc, &unit);
+    const LexicalScope *scope = scope_at(info, query.pc, &unit);
     if (!scope)
         return NULL;
     query.frame_base = find_frame_base(&query, unit, scope);
@@ -262,7 +262,7 @@ static const char *answer(Query query, Matcher *const *matchers)
     return NULL;
 }
 
-static const char *find_name(DebugInfo *info, uint64_t pc, Position position, Access access,
+static const char *find_name(DebugInfo *info, uint64_t pc, Position position, Portion access,
                              Matcher *const *matchers)
 {
     return answer((Query){.info = info, .pc = pc, .position = position, .access = access},
@@ -277,14 +277,14 @@ static Position register_position(unsigned reg)
 const char *debuginfo_name_register(DebugInfo *info, uint64_t pc, unsigned reg)
 {
     static Matcher *const matchers[] = {match_register, NULL};
-    return find_name(info, pc, register_position(reg), (Access){0}, matchers);
+    return find_name(info, pc, register_position(reg), (Portion){0}, matchers);
 }
 
 const char *debuginfo_name_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
                                       uint64_t size)
 {
     static Matcher *const matchers[] = {match_memory, NULL};
-    return find_name(info, pc, (Position){BASE_CFA, cfa_offset}, (Access){0, size}, matchers);
+    return find_name(info, pc, (Position){BASE_CFA, cfa_offset}, (Portion){0, size}, matchers);
 }
 
 bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
@@ -314,7 +314,7 @@ static bool has_left_frame(DebugInfo *info, Unit *unit, Variable *variable)
         int base = homes->items[i].position.base;
         bool is_preserved = abi_is_callee_saved(base);
         if (homes->items[i].holding == HELD_AS_VALUE && base >= 0 &&
-            (!is_preserved || variable->location.kind != VALUE_EXPRESSION))
+            (!is_preserved || variable->location.kind != ATTRIBUTE_EXPRESSION))
             return true;
     }
     return false;
@@ -324,7 +324,7 @@ bool debuginfo_is_optimised(DebugInfo *info, uint64_t pc)
 {
     Unit *unit;
     bool is_shown = false;
-    for (const Scope *scope = scope_at(info, pc, &unit); scope; scope = scope->parent) {
+    for (const LexicalScope *scope = scope_at(info, pc, &unit); scope; scope = scope->parent) {
         for (Variable *variable = scope->variables; variable; variable = variable->next)
             is_shown = is_shown || has_left_frame(info, unit, variable);
         if (!is_shown && !scope->parent)
@@ -347,17 +347,17 @@ const char *debuginfo_name_through_register(DebugInfo *info, uint64_t pc, unsign
 {
     static Matcher *const matchers[] = {match_pointer_in_register, match_memory,
                                         match_derived_pointer, NULL};
-    return find_name(info, pc, register_position(reg), (Access){offset, size}, matchers);
+    return find_name(info, pc, register_position(reg), (Portion){offset, size}, matchers);
 }
 
 const char *debuginfo_name_through_frame_slot(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
                                               int64_t offset, uint64_t size)
 {
     static Matcher *const matchers[] = {match_pointer_in_slot, NULL};
-    return find_name(info, pc, (Position){BASE_CFA, cfa_offset}, (Access){offset, size}, matchers);
+    return find_name(info, pc, (Position){BASE_CFA, cfa_offset}, (Portion){offset, size}, matchers);
 }
 
-static Declaration find_declaration(DebugInfo *info, uint64_t pc, Position position, Access access)
+static Declaration find_declaration(DebugInfo *info, uint64_t pc, Position position, Portion access)
 {
     static Matcher *const matchers[] = {match_declaration, NULL};
     Declaration declared = {0};
@@ -370,11 +370,11 @@ static Declaration find_declaration(DebugInfo *info, uint64_t pc, Position posit
 
 Declaration debuginfo_declared_in_register(DebugInfo *info, uint64_t pc, unsigned reg)
 {
-    return find_declaration(info, pc, register_position(reg), (Access){0});
+    return find_declaration(info, pc, register_position(reg), (Portion){0});
 }
 
 Declaration debuginfo_declared_in_frame(DebugInfo *info, uint64_t pc, int base, int64_t offset)
 {
     return find_declaration(info, pc, (Position){base == FROM_CFA ? BASE_CFA : base, offset},
-                            (Access){0, 1});
+                            (Portion){0, 1});
 }

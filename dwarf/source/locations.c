@@ -150,14 +150,14 @@ static void decode_expression(uint64_t low, uint64_t high, Bytes code, void *con
     }
 }
 
-Homes di_decode_location(Arena *arena, ListContext *lists, Value location)
+Homes di_decode_location(Arena *arena, ListContext *lists, AttributeValue location)
 {
     Decoder decoder = {.arena = arena, .lists = lists};
     di_visit_locations(lists, location, decode_expression, &decoder);
     return decoder.homes;
 }
 
-bool di_location_is_part(Value location, uint64_t *offset)
+bool di_location_is_part(AttributeValue location, uint64_t *offset)
 {
     Bytes code = location.expression;
     if (di_take_unsigned(&code, 1) != DW_OP_fbreg)
@@ -167,7 +167,7 @@ bool di_location_is_part(Value location, uint64_t *offset)
            !(code.size == 1 && code.data[0] == DW_OP_deref);
 }
 
-bool di_location_is_static(Value location)
+bool di_location_is_static(AttributeValue location)
 {
     Bytes code = location.expression;
     uint64_t operation;

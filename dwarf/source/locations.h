@@ -35,13 +35,13 @@ typedef struct {
 typedef ARRAY_OF(Home) Homes;
 
 /* The result lives in the arena. */
-Homes di_decode_location(Arena *arena, ListContext *lists, Value location);
+Homes di_decode_location(Arena *arena, ListContext *lists, AttributeValue location);
 
 /* Whether a location is worked out from a frame slot, as that of a member or a bit-field is. If so,
  * sets `offset` to the slot's from the frame base. */
-bool di_location_is_part(Value location, uint64_t *offset);
+bool di_location_is_part(AttributeValue location, uint64_t *offset);
 
 /* Tells cheaply whether a location starts from a fixed address. */
-bool di_location_is_static(Value location);
+bool di_location_is_static(AttributeValue location);
 
 #endif

@@ -22,7 +22,7 @@ const char *debuginfo_name_part(DebugInfo *info, const char *name, const Type *t
         return NULL;
     Text text;
     start_text(&text, name);
-    di_spell_part(&text, type ? type : &unknown, (Access){offset, size});
+    di_spell_part(&text, type ? type : &unknown, (Portion){offset, size});
     return di_text_keep(&info->arena, &info->spellings, &text);
 }
 
@@ -34,7 +34,7 @@ const char *debuginfo_name_target(DebugInfo *info, const Pointer *pointer, int64
     Text text;
     start_text(&text, pointer->name);
     di_spell_target(&text, pointer->is_reference ? TYPE_REFERENCE : TYPE_POINTER, pointer->target,
-                    (Access){offset, size});
+                    (Portion){offset, size});
     return di_text_keep(&info->arena, &info->spellings, &text);
 }
 

@@ -52,7 +52,7 @@ static void gather_evidence(const Visit *node, void *context)
     Entry entry;
     di_visit_read(node, &entry);
     evidence->has_types = entry.type.file || node->tag == DW_TAG_formal_parameter;
-    evidence->has_frames |= entry.frame_base.kind != VALUE_ABSENT;
+    evidence->has_frames |= entry.frame_base.kind != ATTRIBUTE_ABSENT;
     di_walk_on(node, gather_evidence, context);
 }
 
@@ -90,7 +90,7 @@ static bool is_detailed(DebugInfo *info, EntryRef root)
 /* After link-time optimisation, a function's code and its declaration are in different units. */
 static EntryRef declaring_unit(const Unit *unit, uint64_t pc)
 {
-    const Scope *scope = di_spans_find(&unit->scopes.innermost, pc);
+    const LexicalScope *scope = di_spans_find(&unit->scopes.innermost, pc);
     while (scope && scope->parent)
         scope = scope->parent;
     Entry function, root;
@@ -136,7 +136,7 @@ void debuginfo_visit_functions(DebugInfo *info, FunctionVisitor *visit, void *co
     di_index(info);
     for (size_t i = 0; i < info->symbols.functions.count; i++) {
         const Span *span = &info->symbols.functions.items[i];
-        Symbol *symbol = span->value;
+        SourceSymbol *symbol = span->value;
         if (span->low == symbol->address)
             visit(&(FunctionSymbol){symbol->address, symbol->linkage_name,
                                     di_symbol_name(&info->arena, symbol), symbol->source_file},

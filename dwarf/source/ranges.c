@@ -44,10 +44,10 @@ uint64_t di_indexed_address(const ListContext *lists, uint64_t index)
     return di_take_unsigned(&slot, ADDRESS_SIZE);
 }
 
-static uint64_t address_of(const ListContext *lists, Value value)
+static uint64_t address_of(const ListContext *lists, AttributeValue value)
 {
-    return value.kind == VALUE_ADDRESS_INDEX ? di_indexed_address(lists, value.number)
-                                             : value.number;
+    return value.kind == ATTRIBUTE_ADDRESS_INDEX ? di_indexed_address(lists, value.number)
+                                                 : value.number;
 }
 
 ListContext di_list_context(ListSections sections, const UnitHeader *header, const Entry *root)
@@ -169,15 +169,16 @@ static bool read_coded_entry(ListReader *reader)
     }
 }
 
-static Bytes find_list(const ListContext *lists, Bytes section, uint64_t base, Value value)
+static Bytes find_list(const ListContext *lists, Bytes section, uint64_t base, AttributeValue value)
 {
-    if (value.kind == VALUE_LIST_INDEX) {
+    if (value.kind == ATTRIBUTE_LIST_INDEX) {
         Bytes slot = di_bytes_from(section, base + value.number * lists->offset_size);
         uint64_t offset = di_take_unsigned(&slot, lists->offset_size);
         return slot.overrun ? slot : di_bytes_from(section, base + offset);
     }
     /* Before DWARF 4 a section offset was written as a constant. */
-    if (value.kind == VALUE_SECTION_OFFSET || (value.kind == VALUE_CONSTANT && lists->version < 4))
+    if (value.kind == ATTRIBUTE_SECTION_OFFSET ||
+        (value.kind == ATTRIBUTE_CONSTANT && lists->version < 4))
         return di_bytes_from(section, value.number + (lists->version < 5 ? base : 0));
     return (Bytes){0};
 }
@@ -194,21 +195,22 @@ static void read_list(ListReader reader)
 
 void di_visit_ranges(ListContext *lists, const Entry *entry, RangeVisitor *visit, void *context)
 {
-    if (entry->ranges.kind != VALUE_ABSENT) {
+    if (entry->ranges.kind != ATTRIBUTE_ABSENT) {
         Bytes list = find_list(lists, lists->sections.ranges, lists->ranges_base, entry->ranges);
         read_list((ListReader){.lists = lists, .bytes = list, .visit = visit, .context = context});
         return;
     }
     uint64_t low = address_of(lists, entry->low_pc);
-    uint64_t high = entry->high_pc.kind == VALUE_CONSTANT ? low + entry->high_pc.number
-                                                          : address_of(lists, entry->high_pc);
+    uint64_t high = entry->high_pc.kind == ATTRIBUTE_CONSTANT ? low + entry->high_pc.number
+                                                              : address_of(lists, entry->high_pc);
     if (low < high)
         visit(low, high, (Bytes){0}, context);
 }
 
-void di_visit_locations(ListContext *lists, Value location, RangeVisitor *visit, void *context)
+void di_visit_locations(ListContext *lists, AttributeValue location, RangeVisitor *visit,
+                        void *context)
 {
-    if (location.kind == VALUE_EXPRESSION) {
+    if (location.kind == ATTRIBUTE_EXPRESSION) {
         visit(0, UINT64_MAX, location.expression, context);
         return;
     }

@@ -38,6 +38,7 @@ uint64_t di_indexed_address(const ListContext *lists, uint64_t index);
 void di_visit_ranges(ListContext *lists, const Entry *entry, RangeVisitor *visit, void *context);
 
 /* Visits each expression of a location attribute. A lone expression holds at every address. */
-void di_visit_locations(ListContext *lists, Value location, RangeVisitor *visit, void *context);
+void di_visit_locations(ListContext *lists, AttributeValue location, RangeVisitor *visit,
+                        void *context);
 
 #endif

@@ -7,13 +7,13 @@ typedef struct {
     ListContext *lists;
     const Spans *code;
     Scopes *scopes;
-    Scope *scope; /* NULL outside live code */
+    LexicalScope *scope; /* NULL outside live code */
     bool in_function;
 } Walk;
 
 static void visit_entry(const Visit *node, void *context);
 
-static Variable *new_variable(Arena *arena, EntryRef ref, Value location)
+static Variable *new_variable(Arena *arena, EntryRef ref, AttributeValue location)
 {
     Variable *variable = di_alloc(arena, 1, sizeof *variable);
     if (variable)
@@ -26,7 +26,7 @@ static void visit_variable(const Visit *node, const Walk *walk)
     Entry entry;
     di_visit_read(node, &entry);
     bool is_static = di_location_is_static(entry.location);
-    if (entry.location.kind == VALUE_ABSENT || !(is_static || walk->scope))
+    if (entry.location.kind == ATTRIBUTE_ABSENT || !(is_static || walk->scope))
         return;
     Variable *variable = new_variable(walk->arena, node->ref, entry.location);
     if (!variable)
@@ -50,26 +50,26 @@ static void add_range(uint64_t low, uint64_t high, Bytes expression, void *conte
 }
 
 /* Returns the scope of the entry's children. */
-static Scope *enter_scope(const Visit *node, Walk walk)
+static LexicalScope *enter_scope(const Visit *node, Walk walk)
 {
-    Scope *parent = node->tag == DW_TAG_subprogram ? NULL : walk.scope;
+    LexicalScope *parent = node->tag == DW_TAG_subprogram ? NULL : walk.scope;
     if (!parent && node->tag != DW_TAG_subprogram)
         return NULL;
     Entry entry;
     di_visit_read(node, &entry);
-    if (entry.ranges.kind == VALUE_ABSENT && entry.high_pc.kind == VALUE_ABSENT)
+    if (entry.ranges.kind == ATTRIBUTE_ABSENT && entry.high_pc.kind == ATTRIBUTE_ABSENT)
         return node->tag == DW_TAG_lexical_block ? parent : NULL;
 
-    Scope *scope = di_alloc(walk.arena, 1, sizeof *scope);
+    LexicalScope *scope = di_alloc(walk.arena, 1, sizeof *scope);
     if (!scope)
         return NULL;
-    *scope =
-        (Scope){.parent = parent,
-                .function = parent && node->tag == DW_TAG_lexical_block ? parent->function : scope,
-                .frame_base = parent ? parent->frame_base
-                                     : new_variable(walk.arena, node->ref, entry.frame_base),
-                .ref = node->ref,
-                .call_site = {(unsigned)entry.call_file.number, (unsigned)entry.call_line.number}};
+    *scope = (LexicalScope){
+        .parent = parent,
+        .function = parent && node->tag == DW_TAG_lexical_block ? parent->function : scope,
+        .frame_base =
+            parent ? parent->frame_base : new_variable(walk.arena, node->ref, entry.frame_base),
+        .ref = node->ref,
+        .call_site = {(unsigned)entry.call_file.number, (unsigned)entry.call_line.number}};
     size_t spans_before = walk.scopes->innermost.count;
     walk.scope = scope;
     di_visit_ranges(walk.lists, &entry, add_range, &walk);
@@ -118,7 +118,7 @@ Scopes di_scopes_read(Arena *arena, EntryRef root, ListContext *lists, const Spa
     return scopes;
 }
 
-const char *di_function_name(Arena *arena, Scope *function)
+const char *di_function_name(Arena *arena, LexicalScope *function)
 {
     Entry entry;
     if (!function->has_name && di_entry_read_with_origins(function->ref, &entry))

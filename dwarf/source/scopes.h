@@ -10,7 +10,7 @@
 typedef struct Variable {
     struct Variable *next; /* in its scope */
     EntryRef ref;
-    Value location;
+    AttributeValue location;
     bool is_static, is_parameter;
 
     bool has_homes;
@@ -21,19 +21,19 @@ typedef struct Variable {
     unsigned line;
 } Variable;
 
-typedef struct Scope {
-    struct Scope *parent;   /* NULL for a function that is not inlined */
-    struct Scope *function; /* the nearest function or inlined call; may be this scope */
-    Variable *variables;    /* the last declared comes first */
-    Variable *frame_base;   /* only its location counts */
+typedef struct LexicalScope {
+    struct LexicalScope *parent;   /* NULL for a function that is not inlined */
+    struct LexicalScope *function; /* the nearest function or inlined call; may be this scope */
+    Variable *variables;           /* the last declared comes first */
+    Variable *frame_base;          /* only its location counts */
     EntryRef ref;
-    SourceLine call_site; /* of an inlined call */
+    FileLine call_site; /* of an inlined call */
     bool has_name;
     const char *name; /* use di_function_name */
-} Scope;
+} LexicalScope;
 
 typedef struct {
-    Spans innermost; /* of Scope */
+    Spans innermost; /* of LexicalScope */
     ARRAY_OF(Variable *) statics;
 } Scopes;
 
@@ -41,7 +41,7 @@ typedef struct {
 Scopes di_scopes_read(Arena *arena, EntryRef root, ListContext *lists, const Spans *code);
 
 /* NULL if unknown. */
-const char *di_function_name(Arena *arena, Scope *function);
+const char *di_function_name(Arena *arena, LexicalScope *function);
 
 const Homes *di_variable_homes(Arena *arena, ListContext *lists, Variable *variable);
 

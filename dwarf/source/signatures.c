@@ -57,7 +57,7 @@ Signature debuginfo_signature_of(DebugInfo *info, const Type *function)
 /* Without optimisation only an array or a record that lies behind a pointer has no fixed home. */
 static bool shows_optimisation(DebugInfo *info, Variable *variable)
 {
-    if (variable->location.kind == VALUE_EXPRESSION)
+    if (variable->location.kind == ATTRIBUTE_EXPRESSION)
         return false;
     di_variable_describe(&info->arena, variable);
     return !type_is_array(variable->type) && !type_is_record(variable->type);
@@ -67,7 +67,7 @@ Signature debuginfo_signature_at(DebugInfo *info, uint64_t pc)
 {
     di_index(info);
     Unit *unit = di_spans_find(&info->units.by_address, pc);
-    const Scope *scope =
+    const LexicalScope *scope =
         unit ? di_spans_find(&di_unit_scopes(&info->units, unit)->innermost, pc) : NULL;
     while (scope && scope->parent)
         scope = scope->parent;

@@ -20,12 +20,12 @@ typedef struct {
 
 typedef struct {
     const Member *member; /* the first of those that fit best */
-    Access access;        /* relative to that member */
+    Portion access;       /* relative to that member */
     Fit fit;
     bool is_tied;
 } Choice;
 
-static Fit fit_of(Search *search, const Type *type, Access access);
+static Fit fit_of(Search *search, const Type *type, Portion access);
 
 static bool is_pointer(const Type *type)
 {
@@ -33,7 +33,7 @@ static bool is_pointer(const Type *type)
 }
 
 /* Returns false if the access spans elements. */
-static bool narrow_to_element(const Type *element, Access *access)
+static bool narrow_to_element(const Type *element, Portion *access)
 {
     if (!element->size)
         return false;
@@ -41,14 +41,14 @@ static bool narrow_to_element(const Type *element, Access *access)
     return access->size <= element->size - access->offset;
 }
 
-static Fit fit_member(Search *search, const Member *member, Access *access)
+static Fit fit_member(Search *search, const Member *member, Portion *access)
 {
     bool starts_before = access->offset < member->offset;
     if (starts_before) {
         uint64_t gap = member->offset - access->offset;
         if (gap >= access->size)
             return FIT_PADDING;
-        *access = (Access){0, access->size - gap};
+        *access = (Portion){0, access->size - gap};
     } else {
         access->offset -= member->offset;
     }
@@ -61,7 +61,7 @@ static Fit fit_member(Search *search, const Member *member, Access *access)
     return fit == FIT_EXACT && overhangs ? FIT_LOOSE : fit;
 }
 
-static Choice choose_member(Search *search, const Type *record, Access access)
+static Choice choose_member(Search *search, const Type *record, Portion access)
 {
     Choice best = {.fit = FIT_PADDING};
     for (size_t i = 0; i < record->members.count; i++) {
@@ -75,7 +75,7 @@ static Choice choose_member(Search *search, const Type *record, Access access)
     return best;
 }
 
-static Fit fit_of(Search *search, const Type *type, Access access)
+static Fit fit_of(Search *search, const Type *type, Portion access)
 {
     if (search->steps_left <= 0 || search->depth >= MAX_DEPTH)
         return FIT_LOOSE;
@@ -97,7 +97,7 @@ static Fit fit_of(Search *search, const Type *type, Access access)
 
 /* Appends the way down from `type`, and returns the type where it ends if the access starts there.
  */
-static const Type *descend(Text *text, const Type *type, Access access, bool wants_pointer)
+static const Type *descend(Text *text, const Type *type, Portion access, bool wants_pointer)
 {
     Search search = {.wants_pointer = wants_pointer, .steps_left = MAX_STEPS};
     bool is_anonymous = false;
@@ -128,19 +128,19 @@ static const Type *descend(Text *text, const Type *type, Access access, bool wan
     return NULL;
 }
 
-void di_spell_part(Text *text, const Type *type, Access access)
+void di_spell_part(Text *text, const Type *type, Portion access)
 {
     descend(text, type, access, false);
 }
 
 const Type *di_spell_pointer(Text *text, const Type *type, uint64_t offset)
 {
-    type = descend(text, type, (Access){offset, POINTER_SIZE}, true);
+    type = descend(text, type, (Portion){offset, POINTER_SIZE}, true);
     return type && is_pointer(type) ? type : NULL;
 }
 
 /* Tells an access to the target itself from one to a neighbour in an array. */
-static bool is_within(const Type *target, Access access)
+static bool is_within(const Type *target, Portion access)
 {
     if ((int64_t)access.offset < 0)
         return false;
@@ -162,7 +162,7 @@ static void wrap(Text *text, const char *before, const char *after)
     di_text_add(text, after);
 }
 
-static void spell_neighbour(Text *text, const Type *target, Access access)
+static void spell_neighbour(Text *text, const Type *target, Portion access)
 {
     di_text_add(text, "[]");
     int64_t size = (int64_t)target->size;
@@ -174,7 +174,7 @@ static void spell_neighbour(Text *text, const Type *target, Access access)
         di_spell_part(text, target, access);
 }
 
-void di_spell_target(Text *text, TypeKind pointer_kind, const Type *target, Access access)
+void di_spell_target(Text *text, TypeKind pointer_kind, const Type *target, Portion access)
 {
     if (!is_within(target, access)) {
         if (pointer_kind == TYPE_POINTER)

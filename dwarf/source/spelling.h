@@ -10,12 +10,12 @@
 
 typedef struct {
     uint64_t offset, size;
-} Access;
+} Portion;
 
 /* In each function, `text` holds the expression so far. */
 
 /* Narrows an object to the part that is accessed: `.x`, `[]`, `[].len`. */
-void di_spell_part(Text *text, const Type *type, Access access);
+void di_spell_part(Text *text, const Type *type, Portion access);
 
 /* Narrows an object to the pointer or reference at `offset` in it, and returns that one's type.
  * Returns NULL if there is none. */
@@ -23,6 +23,6 @@ const Type *di_spell_pointer(Text *text, const Type *type, uint64_t offset);
 
 /* Rewrites `text`, which spells a pointer or reference, to spell the access to its target.
  * The offset wraps around for an access before the target. */
-void di_spell_target(Text *text, TypeKind pointer_kind, const Type *target, Access access);
+void di_spell_target(Text *text, TypeKind pointer_kind, const Type *target, Portion access);
 
 #endif

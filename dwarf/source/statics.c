@@ -24,7 +24,7 @@ static uint64_t stored_size(DebugInfo *info, const Variable *variable, const Hom
     if (home->piece_size)
         return home->piece_size;
     /* The symbol also covers a flexible array, and a class that only another unit defines. */
-    const Symbol *symbol = di_spans_find(&info->symbols.objects, home->position.offset);
+    const SourceSymbol *symbol = di_spans_find(&info->symbols.objects, home->position.offset);
     bool is_uncertain = !variable->type->size || variable->type->is_open_ended;
     return is_uncertain && symbol && symbol->address == home->position.offset
                ? symbol->size
@@ -61,14 +61,14 @@ static const Storage *find_in_unit(DebugInfo *info, Unit *unit, uint64_t address
     return di_spans_find(&unit->storage, address);
 }
 
-static bool is_likely_owner(const Unit *unit, const Symbol *symbol)
+static bool is_likely_owner(const Unit *unit, const SourceSymbol *symbol)
 {
     if (symbol && symbol->source_file && unit->name)
         return strcmp(di_path_base(unit->name), di_path_base(symbol->source_file)) == 0;
     return unit->has_scopes;
 }
 
-static Unit *find_owner(DebugInfo *info, const Symbol *symbol, uint64_t address)
+static Unit *find_owner(DebugInfo *info, const SourceSymbol *symbol, uint64_t address)
 {
     for (int likely_only = 1; likely_only >= 0; likely_only--) {
         for (size_t i = 0; i < info->units.all.count; i++) {
@@ -81,7 +81,7 @@ static Unit *find_owner(DebugInfo *info, const Symbol *symbol, uint64_t address)
     return NULL;
 }
 
-static const Storage *find_storage(DebugInfo *info, const Symbol *symbol, uint64_t address)
+static const Storage *find_storage(DebugInfo *info, const SourceSymbol *symbol, uint64_t address)
 {
     if (!symbol && (info->symbols.has_locals || !di_spans_find(&info->image, address)))
         return NULL;
@@ -98,14 +98,14 @@ static const Storage *find_storage(DebugInfo *info, const Symbol *symbol, uint64
 const char *debuginfo_name_static(DebugInfo *info, uint64_t address, uint64_t size)
 {
     di_index(info);
-    Symbol *symbol = di_spans_find(&info->symbols.objects, address);
+    SourceSymbol *symbol = di_spans_find(&info->symbols.objects, address);
     const Storage *storage = find_storage(info, symbol, address);
     if (!storage)
         return di_symbol_name(&info->arena, symbol);
     Text text;
     di_text_clear(&text);
     di_text_add(&text, storage->variable->name);
-    di_spell_part(&text, storage->variable->type, (Access){address - storage->origin, size});
+    di_spell_part(&text, storage->variable->type, (Portion){address - storage->origin, size});
     return di_text_keep(&info->arena, &info->spellings, &text);
 }
 
@@ -113,7 +113,7 @@ const char *debuginfo_name_through_static(DebugInfo *info, uint64_t address, int
                                           uint64_t size)
 {
     di_index(info);
-    Symbol *symbol = di_spans_find(&info->symbols.objects, address);
+    SourceSymbol *symbol = di_spans_find(&info->symbols.objects, address);
     const Storage *storage = find_storage(info, symbol, address);
     const Type *pointer = &(Type){.kind = TYPE_POINTER};
     Text text;
@@ -128,14 +128,14 @@ const char *debuginfo_name_through_static(DebugInfo *info, uint64_t address, int
     if (!pointer || !text.length)
         return NULL;
     di_spell_target(&text, pointer->kind, di_type(&info->arena, pointer->target),
-                    (Access){offset, size});
+                    (Portion){offset, size});
     return di_text_keep(&info->arena, &info->spellings, &text);
 }
 
 Declaration debuginfo_declared_static(DebugInfo *info, uint64_t address)
 {
     di_index(info);
-    Symbol *symbol = di_spans_find(&info->symbols.objects, address);
+    SourceSymbol *symbol = di_spans_find(&info->symbols.objects, address);
     const Storage *storage = find_storage(info, symbol, address);
     if (storage)
         return di_declaration(storage->variable, storage->start - storage->origin, storage->size,

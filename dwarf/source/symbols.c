@@ -30,7 +30,7 @@ static void extend_unsized(Spans *functions, const Spans *code)
 {
     for (size_t i = 0; i < functions->count; i++) {
         Span *span = &functions->items[i];
-        if (((const Symbol *)span->value)->size || !di_spans_find(code, span->low))
+        if (((const SourceSymbol *)span->value)->size || !di_spans_find(code, span->low))
             continue;
         span->high = code->items[di_spans_position(code, span->low)].high;
         if (i + 1 < functions->count && span[1].low < span->high)
@@ -38,9 +38,9 @@ static void extend_unsized(Spans *functions, const Spans *code)
     }
 }
 
-static void add_symbol(Arena *arena, Symbols *symbols, Symbol description)
+static void add_symbol(Arena *arena, SourceSymbols *symbols, SourceSymbol description)
 {
-    Symbol *symbol = di_alloc(arena, 1, sizeof *symbol);
+    SourceSymbol *symbol = di_alloc(arena, 1, sizeof *symbol);
     if (!symbol)
         return;
     *symbol = description;
@@ -50,7 +50,7 @@ static void add_symbol(Arena *arena, Symbols *symbols, Symbol description)
 }
 
 /* Local symbols come first in a table, so of two aliases the global one wins. */
-static void read_table(Arena *arena, const Table *table, Symbols *symbols)
+static void read_table(Arena *arena, const Table *table, SourceSymbols *symbols)
 {
     const char *source_file = NULL;
     GElf_Sym entry;
@@ -66,17 +66,17 @@ static void read_table(Arena *arena, const Table *table, Symbols *symbols)
             continue;
         symbols->has_locals |= is_local && source_file;
         add_symbol(arena, symbols,
-                   (Symbol){.address = entry.st_value,
-                            .size = entry.st_size,
-                            .linkage_name = name,
-                            .source_file = is_local ? source_file : NULL,
-                            .is_function = is_function});
+                   (SourceSymbol){.address = entry.st_value,
+                                  .size = entry.st_size,
+                                  .linkage_name = name,
+                                  .source_file = is_local ? source_file : NULL,
+                                  .is_function = is_function});
     }
 }
 
-Symbols di_symbols_read(Arena *arena, Elf *binary, Elf *separate, const Spans *code)
+SourceSymbols di_symbols_read(Arena *arena, Elf *binary, Elf *separate, const Spans *code)
 {
-    Symbols symbols = {0};
+    SourceSymbols symbols = {0};
     Table table;
     if (find_table(separate, SHT_SYMTAB, &table) || find_table(binary, SHT_SYMTAB, &table) ||
         find_table(binary, SHT_DYNSYM, &table))
@@ -99,7 +99,7 @@ static const char *skip_function_prefix(const char *name)
     return is_suffix ? name : dot + 1;
 }
 
-const char *di_symbol_name(Arena *arena, Symbol *symbol)
+const char *di_symbol_name(Arena *arena, SourceSymbol *symbol)
 {
     if (!symbol)
         return NULL;

@@ -11,19 +11,19 @@ typedef struct {
     const char *source_file; /* of a local symbol, as the table gives it; otherwise NULL */
     const char *name;        /* use di_symbol_name */
     bool is_function;
-} Symbol;
+} SourceSymbol;
 
 typedef struct {
-    Spans functions, objects; /* of Symbol */
+    Spans functions, objects; /* of SourceSymbol */
     bool has_locals;          /* then storage without a symbol is not a variable */
-} Symbols;
+} SourceSymbols;
 
 /* Reads the fullest table of either file. `separate` may be NULL. `code` is where the binary
  * has instructions. */
-Symbols di_symbols_read(Arena *arena, Elf *binary, Elf *separate, const Spans *code);
+SourceSymbols di_symbols_read(Arena *arena, Elf *binary, Elf *separate, const Spans *code);
 
 /* The name in the source: demangled, and without what compilers add to clones and to static
  * locals. NULL if `symbol` is. */
-const char *di_symbol_name(Arena *arena, Symbol *symbol);
+const char *di_symbol_name(Arena *arena, SourceSymbol *symbol);
 
 #endif

@@ -15,9 +15,9 @@ typedef struct {
 
 static const Type *load_type(Arena *arena, EntryRef ref, int depth);
 
-static uint64_t constant_or_zero(Value value)
+static uint64_t constant_or_zero(AttributeValue value)
 {
-    return value.kind == VALUE_CONSTANT ? value.number : 0;
+    return value.kind == ATTRIBUTE_CONSTANT ? value.number : 0;
 }
 
 static void add_dimension(const Visit *node, void *context)
@@ -27,17 +27,17 @@ static void add_dimension(const Visit *node, void *context)
         return;
     Entry range;
     di_visit_read(node, &range);
-    array->size *= range.upper_bound.kind == VALUE_CONSTANT ? range.upper_bound.number + 1
-                                                            : constant_or_zero(range.count);
+    array->size *= range.upper_bound.kind == ATTRIBUTE_CONSTANT ? range.upper_bound.number + 1
+                                                                : constant_or_zero(range.count);
     array->dimensions++;
 }
 
 /* Fails for a virtual base class, whose place is only known at run time. */
-static bool member_offset(Value location, uint64_t *offset)
+static bool member_offset(AttributeValue location, uint64_t *offset)
 {
     *offset = location.number;
-    if (location.kind != VALUE_EXPRESSION)
-        return location.kind == VALUE_CONSTANT || location.kind == VALUE_ABSENT;
+    if (location.kind != ATTRIBUTE_EXPRESSION)
+        return location.kind == ATTRIBUTE_CONSTANT || location.kind == ATTRIBUTE_ABSENT;
     Bytes code = location.expression;
     if (di_take_unsigned(&code, 1) != DW_OP_plus_uconst)
         return false;
@@ -49,7 +49,7 @@ static void place_bit_field(const Entry *entry, Member *member)
 {
     uint64_t bits = entry->bit_size.number;
     uint64_t first_bit = 8 * member->offset + entry->data_bit_offset.number;
-    if (entry->bit_offset.kind == VALUE_CONSTANT) {
+    if (entry->bit_offset.kind == ATTRIBUTE_CONSTANT) {
         /* The older form counts from the most significant bit of a storage unit. */
         uint64_t unit = entry->byte_size.number ? entry->byte_size.number : member->size;
         first_bit += 8 * unit - entry->bit_offset.number - bits;
@@ -71,7 +71,7 @@ static void add_member(const Visit *node, void *context)
         return;
     member.type = load_type(builder->arena, entry.type, builder->depth + 1);
     member.size = member.type->size;
-    if (entry.bit_size.kind == VALUE_CONSTANT)
+    if (entry.bit_size.kind == ATTRIBUTE_CONSTANT)
         place_bit_field(&entry, &member);
     (void)ARRAY_PUSH(builder->arena, &builder->type->members, member);
 }

@@ -83,7 +83,7 @@ void di_units_close(Units *units)
 
 const LineTable *di_unit_lines(Units *units, Unit *unit)
 {
-    if (!unit->has_lines && unit->line_table.kind != VALUE_ABSENT)
+    if (!unit->has_lines && unit->line_table.kind != ATTRIBUTE_ABSENT)
         unit->lines = di_lines_read(units->arena, &units->line_sections, unit->line_table.number,
                                     unit->comp_dir, units->code);
     unit->has_lines = true;

@@ -10,7 +10,7 @@
 typedef struct {
     UnitHeader header;
     const char *name, *comp_dir; /* may be NULL */
-    Value line_table;
+    AttributeValue line_table;
     ListContext lists;
 
     /* These are set by di_unit_scopes. */
