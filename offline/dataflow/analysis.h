@@ -6,10 +6,10 @@
  *     pointsto/  finds what each pointer may point to                    points_to.h
  *     solvers/   divides memory into a-locs, and follows definitions     demand.h
  *     sdg/       adds control dependence, for slicing                    sdg.h
- *     chains/    turns pairs of instructions into def-use chains of the source
+ *     chains/    turns def-use pairs into chains of the source           chain.h
  *
  * The lifter itself links registers and private frame slots. analysis_reaching answers for all
- * other memory: it asks a solver, and then drops the pairs that types (pointsto/aliasing.h), the
+ * other memory: it asks a solver, and then drops the pairs that types (solvers/aliasing.h), the
  * calling context (solvers/contexts.h) or a strong update (solvers/strong_update.h) rule out.
  *
  * An Analysis owns all its parts.
@@ -17,7 +17,7 @@
 #ifndef OFFLINE_DATAFLOW_ANALYSIS_H
 #define OFFLINE_DATAFLOW_ANALYSIS_H
 
-#include "offline/dataflow/pointsto/aliasing.h"
+#include "offline/dataflow/solvers/aliasing.h"
 #include "offline/dataflow/solvers/demand.h"
 
 typedef struct {

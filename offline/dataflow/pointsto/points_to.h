@@ -1,4 +1,4 @@
-/* Which memory an access through a pointer may reach. Start here; aliasing.h refines it by types.
+/* Which memory an access through a pointer may reach. Start here.
  *
  * This is Andersen's analysis, with offsets. It ignores the order of statements and the calling
  * context, and grows a set of targets for each pointer variable until all constraints hold:
@@ -12,7 +12,7 @@
  * one object become ANY_OFFSET. And when one pointer may lead to too many objects, they become a
  * *group*, named by its *leader*: a pointer to any of them is from then on a pointer to all.
  *
- * A PointsTo owns its arrays.
+ * solvers/aliasing.h later refines the result by types. A PointsTo owns its arrays.
  */
 #ifndef OFFLINE_DATAFLOW_POINTSTO_POINTS_TO_H
 #define OFFLINE_DATAFLOW_POINTSTO_POINTS_TO_H

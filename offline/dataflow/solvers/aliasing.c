@@ -1,4 +1,4 @@
-#include "offline/dataflow/pointsto/aliasing.h"
+#include "offline/dataflow/solvers/aliasing.h"
 
 #include "offline/base/hash.h"
 

@@ -4,8 +4,8 @@
  * records that start alike and are cast to each other, but not for every cast that C allows. It
  * owns its arrays, and borrows the a-locs.
  */
-#ifndef OFFLINE_DATAFLOW_POINTSTO_ALIASING_H
-#define OFFLINE_DATAFLOW_POINTSTO_ALIASING_H
+#ifndef OFFLINE_DATAFLOW_SOLVERS_ALIASING_H
+#define OFFLINE_DATAFLOW_SOLVERS_ALIASING_H
 
 #include "offline/dataflow/solvers/alocs.h"
 
