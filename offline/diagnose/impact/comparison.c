@@ -199,9 +199,12 @@ void comparison_free(Comparison *comparison)
     }
 }
 
+/* A tail call's partner may be a plain jump, which has no arguments. */
 static Reach reach_argument(const Version *version, NodeId call, int port)
 {
-    if (call == NO_ID || !version->sdg.pdgs[node_function(version->sdg.program, call)].summary)
+    const Program *program = version->sdg.program;
+    if (call == NO_ID || program->nodes.items[call].call == NO_ID ||
+        !version->sdg.pdgs[node_function(program, call)].summary)
         return (Reach){0};
     return graph_slice_reach(&version->affected, version->sdg.of_node[call] + port_slot(port));
 }
