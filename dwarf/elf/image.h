@@ -1,4 +1,5 @@
-/* An ELF file as the loader sees it, at link-time addresses.
+/* An ELF file as the loader sees it, at link-time addresses. This is the entry to elf/:
+ * image_open runs the steps of tables.h, and handlers.h reads a function's exception table.
  *
  * An Image borrows the file's bytes, which must outlive it, and owns everything else that it
  * points to. Nothing in the file is trusted. It does not change after image_open.
@@ -12,6 +13,7 @@
 
 #include "dwarf/support/arena.h"
 #include "dwarf/support/bytes.h"
+#include "dwarf/support/extent.h"
 
 typedef struct {
     uint64_t start, end;
@@ -74,6 +76,12 @@ typedef struct {
     uint64_t handlers;               /* its exception table, or 0 */
     uint64_t personality;            /* the routine, or the slot that points to it; or 0 */
 } FunctionRange;
+
+ASSERT_EXTENT(Segment);
+ASSERT_EXTENT(Section);
+ASSERT_EXTENT(Symbol);
+ASSERT_EXTENT(Relocation);
+ASSERT_EXTENT(FunctionRange);
 
 typedef struct {
     int64_t tag;

@@ -1,9 +1,15 @@
-/* Sorted arrays of any struct that begins with `uint64_t start, end`. */
+/* Sorted arrays of extents. An extent is any struct that begins with `uint64_t start, end`; put
+ * ASSERT_EXTENT beside each such type. extents_from reads only `start`. */
 #ifndef DWARF_SUPPORT_EXTENT_H
 #define DWARF_SUPPORT_EXTENT_H
 
 #include <stddef.h>
 #include <stdint.h>
+
+#define ASSERT_EXTENT(Type)                                                                        \
+    _Static_assert(offsetof(Type, start) == 0 && offsetof(Type, end) == sizeof(uint64_t) &&        \
+                       sizeof((Type){0}.end) == sizeof(uint64_t),                                  \
+                   #Type " must begin with uint64_t start, end")
 
 /* By start, then the longest first. */
 void extents_sort(void *items, size_t count, size_t item_size);

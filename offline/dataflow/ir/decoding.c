@@ -9,6 +9,8 @@ typedef struct {
     bool is_cold_part; /* the compiler split it off a function, which jumps to it */
 } CodeRange;
 
+ASSERT_EXTENT(CodeRange);
+
 typedef VEC(CodeRange) CodeRanges;
 
 /* Symbols cover code without unwind tables, and those cover a stripped file. */

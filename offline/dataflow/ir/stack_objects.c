@@ -152,6 +152,8 @@ typedef struct {
     bool is_taken;
 } Extent;
 
+ASSERT_EXTENT(Extent);
+
 typedef VEC(Extent) Extents;
 
 static void add_variable(const Program *program, NodeId node, int64_t slot, Extents *extents,
