@@ -16,10 +16,10 @@ typedef struct DwarfFile {
     Package *package;             /* where its type units are, if not in itself; or NULL */
     size_t broken_walks;          /* how often libdwarf could not get to the next entry */
     Memo types;                   /* by di_entry_key; filled by types.c */
-    Memo containers, detail;      /* by that of a unit's root; filled by names.c and obstacles.c */
+    Memo containers, detail;      /* by a unit root's key; filled by names.c and obstacles.c */
 } DwarfFile;
 
-/* A .dwp file, and those of its type units that have been opened. Set `arena` and `elf`. */
+/* A .dwp file, and those of its type units that have been opened. It is part of SplitFiles. */
 struct Package {
     Arena *arena;
     Elf *elf; /* owned; may be NULL */

@@ -1,8 +1,9 @@
 /* What a DebugInfo holds, for the files that answer its queries: places.c, locals.c, statics.c,
  * members.c, signatures.c, obstacles.c and finder.c.
  *
- * They stand on units (lines, scopes, types and locations, read from entries through a libdwarf
- * session), on frames and on symbols. Names with the prefix di_ are private to this folder. */
+ * They stand on three things: the compilation units (units.h), whose lines, scopes, types and
+ * locations are read from entries.h; the call frame information (cfa.h); and the symbol tables
+ * (symbols.h). Names with the prefix di_ are private to this folder. */
 #ifndef DWARF_SOURCE_HANDLE_H
 #define DWARF_SOURCE_HANDLE_H
 

@@ -1,5 +1,9 @@
-/* Memory that is released all at once. A zeroed Arena is empty and ready.
- * Every function here returns NULL or false when memory runs out. */
+/* support/ has what elf/ and source/ share: memory (here), bounded reading (bytes.h) and sorted
+ * address ranges (extent.h). Each header stands alone.
+ *
+ * An Arena is memory that is released all at once. Zeroed, it is empty and ready. Every function
+ * here returns NULL or false when memory runs out.
+ */
 #ifndef DWARF_SUPPORT_ARENA_H
 #define DWARF_SUPPORT_ARENA_H
 

@@ -1,13 +1,13 @@
-/* offline/base has what knows nothing of tests or binaries. Start here and at error.h, which every
- * other file uses. Then:
+/* offline/base has what knows nothing of tests or binaries. Start here and at error.h, which the
+ * whole program uses. Then:
  *
  *   map.h, lists.h, bits.h, ranges.h, address_bits.h    containers
+ *   components.h, alignment.h                           Tarjan's algorithm; common subsequences
  *   files.h, lines.h, hash.h                            files and their contents
  *   jobs.h, programs.h, lookahead.h                     processes and threads
  *
  * This file has growing arrays, and allocation that cannot fail: with no memory left the program
- * says so and exits with status 2, which is the one exit outside cli/. Results are the caller's to
- * free.
+ * says so and exits with status 2. Results are the caller's to free.
  */
 #ifndef OFFLINE_BASE_MEMORY_H
 #define OFFLINE_BASE_MEMORY_H

@@ -2,14 +2,14 @@
  * a Suite (suite.h). Reading one may run its build system or its test program. Start here.
  *
  * To add a runner:
- *  1. Write a SuiteReader, and declare it in readers.h. meson.c is a short one for a build folder;
- *     frameworks.c has those for a program with cases.
+ *  1. Write a SuiteReader, declare it in readers.h, and list its file in local.am. meson.c is a
+ *     short one for a build folder; frameworks.c has those for a program with cases.
  *  2. Add a row to `test_runners` in runners.c. The option, --help, the manual pages and the
  *     shell's completion all come from that, and so does what `test` looks for.
  *  3. If its verdict is in a test's output and not in the exit status, add a Protocol in suite.h,
  *     and judge it in record/judge.c.
- *  4. If `select --format` is to print its filter, spell names for it in filter_syntax.h, and add a
- *     Format in report/filter.h.
+ *  4. If `select --format` is to print its filter, spell names for it in filter_syntax.h, add a
+ *     Format in report/filter.h, print it in filter.c, and name it in the help of cli/select.c.
  *  5. Compare our verdicts with the runner's own in tests/suites/, and add it to docs/suites.md.
  */
 #ifndef OFFLINE_SUITE_RUNNERS_H

@@ -33,7 +33,7 @@ typedef struct TracedBlock {
     Edge *edges;
     Memo repeated_targets;                   /* of an indirect exit whose Edge nothing needs */
     UInt memo_count;                         /* so many Memos follow each edge, for the p-uses */
-    UInt first_local_pair, local_pair_count; /* pairs.c's */
+    UInt first_local_pair, local_pair_count; /* defuse/pairs.c's */
     struct TracedBlock *next;
 } TracedBlock;
 

@@ -1,7 +1,7 @@
 /* defuse/ records def-use pairs; start here. Each byte of memory (shadow.h) and each register
  * remembers the instruction that last wrote it, as a number from sites.h. A read pairs that number
- * with its own (pairs.h), unless a memo.h says that it has before. call_stack.h and heap.h say when
- * storage starts a new life.
+ * with its own (pairs.h), unless its Memo (memo.h) says that it has done so before. call_stack.h
+ * and heap.h say when storage starts a new life.
  *
  * This file instruments one block. The caller walks the block and calls these in order.
  */

@@ -1,9 +1,12 @@
 /* forkserver/ spares short tests Valgrind's start-up and most of its translating; start here.
  *
- * A started recorder that forks one test after another; see server_protocol.h.
+ * The server is a started recorder that forks one test after another. It stops before the program's
+ * first instruction, which is the dynamic loader's. Each test runs the whole start-up itself, with
+ * its own arguments and input, and inherits only Valgrind's work.
  *
- * It stops before the program's first instruction, which is the dynamic loader's. Each test runs
- * the whole start-up itself, with its own arguments and input, and inherits only Valgrind's work.
+ *   server_protocol.h    how it is asked for a test
+ *   arguments.h          gives the forked program its arguments
+ *   translations.h       the translated code that later tests inherit
  */
 #ifndef VGTOOL_FORKSERVER_SERVER_H
 #define VGTOOL_FORKSERVER_SERVER_H

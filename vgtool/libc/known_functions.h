@@ -1,9 +1,9 @@
 /* libc/ is what the recorder knows of the C library; start here. string_models.h says what string
  * functions read, and inquiries.h what questions such as getenv make the test depend on.
  *
- * The library functions that the recorder treats by what they mean: string functions, allocators,
- * the dynamic loader's, and inquiries about the surroundings. They are found by symbol, and
- * observed, never replaced.
+ * This file lists the functions that the recorder treats by what they mean: string functions,
+ * allocators, the dynamic loader's, and inquiries about the surroundings. They are found by symbol,
+ * and observed, never replaced.
  */
 #ifndef VGTOOL_LIBC_KNOWN_FUNCTIONS_H
 #define VGTOOL_LIBC_KNOWN_FUNCTIONS_H

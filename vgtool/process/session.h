@@ -1,11 +1,10 @@
 /* process/ follows the test's processes: their start, forks, execs and end (start here), their
  * modules, system calls and other events, and what they meet that Valgrind does differently.
  *
- * A test's recording over all its processes.
- *
- * The first process writes the test's head when it starts. Each program image writes one trace when
- * it exits or execs, naming the processes that it forked and the image that follows it. A run is
- * complete when every trace so named exists, so a kill at any point leaves it incomplete.
+ * This file keeps one recording going over all those processes. The first writes the test's head
+ * when it starts. Each program image writes one trace when it exits or execs, naming the processes
+ * that it forked and the image that follows it. A recording is complete when every trace so named
+ * exists, so a kill at any point leaves it incomplete.
  */
 #ifndef VGTOOL_PROCESS_SESSION_H
 #define VGTOOL_PROCESS_SESSION_H

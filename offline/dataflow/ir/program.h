@@ -10,6 +10,9 @@
  *     movl -4(%rbp), %edx    reading that is an Input, which knows its reaching definitions
  *     movl %edx, (%rax)      all other memory is *shared*, lies in Objects, and this is an Access
  *
+ * A *slot* is a place in the frame. A *port* is where an argument or a result is passed: a
+ * register, or a word on the stack.
+ *
  * Which objects an access reaches is left to pointsto/, for which the lifter makes *pointer
  * variables* and Constraints between them. solvers/ then links the accesses.
  *

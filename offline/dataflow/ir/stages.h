@@ -19,7 +19,8 @@ Callee callee_through_slot(const Program *program, uint64_t slot);
 /* jump_tables.c: by node, the nodes that an indirect jump can go to. */
 Lists find_jump_targets(Program *program);
 
-/* graph.c: blocks, edges and calls. Direct calls get their call edges. */
+/* graph.c: blocks, edges and calls. Direct calls get their call edges. It starts from
+ * what exploration.h finds. */
 void build_graphs(Program *program);
 void index_edges(Program *program);
 
@@ -30,8 +31,10 @@ typedef struct {
 
 typedef VEC(TakenAddress) TakenAddresses;
 
-/* stack_objects.c: where the stack pointer is. The order has each block after its dominators. */
+/* stack_objects.c: a function's blocks, each after its dominators. */
 Ids order_blocks(const Program *program, FunctionId function);
+
+/* Sets each node's `stack` and `frame`, given that order. */
 void measure_frame(Program *program, const Ids *order);
 
 /* Where in the frame the stack or frame pointer points before a node; NO_SLOT for any other. */
@@ -81,7 +84,7 @@ static inline Term object_term(const Program *program, ObjectId object)
     return (Term){program->objects.items[object].address, 0};
 }
 
-/* calls.c: indirect calls, synthetic callers and the call graph. */
+/* calls.c: the call edges of indirect calls, and those of synthetic_callers.c. */
 void resolve_calls(Program *program);
 
 /* call_graph.c: `callees_first`, and which functions are recursive. */

@@ -3,7 +3,8 @@
  *
  * Its vertices are *points*. A function has one for each instruction, and a *formal* for each
  * *slot* by which something comes in or goes out. Each call has an *actual* for each slot. Shared
- * memory is passed in slots too, as if by hidden parameters: see channels.h.
+ * memory is passed in slots too, as if by hidden parameters: see channels.h. These slots are
+ * positions in a list of parameters, and have nothing to do with the frame's.
  *
  *     int first(int a, int b) { return a; }      x = first(y, z);
  *

@@ -1,5 +1,7 @@
 /* Tells apart, by their types, accesses that the points-to analysis leaves in one place.
  *
+ *     p->count = 1;  return q->next;      no pair, even if both lie in one collapsed a-loc
+ *
  * Members of records meet if they have the same name and offset, or share a union. That holds for
  * records that start alike and are cast to each other, but not for every cast that C allows. It
  * owns its arrays, and borrows the a-locs.

@@ -10,7 +10,8 @@
 
 #include "offline/dataflow/solvers/alocs.h"
 
-/* The calls that have been integrated. No path goes through the others. The owner may add more. */
+/* `integrate` joins a program's functions one call at a time. These are the calls that it has
+ * *opened* so far; no path goes through a *closed* one. The owner may open more between queries. */
 typedef struct {
     Bits *is_open; /* by call edge */
     Ids opened;    /* in order */

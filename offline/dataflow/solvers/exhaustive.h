@@ -32,13 +32,14 @@ bool exhaustive_next_batch(Exhaustive *solver);
 /* Solves the batch from nothing. */
 void exhaustive_solve(Exhaustive *solver);
 
-/* Goes on from the last solution, after calls in one function have been opened. */
+/* Goes on from the last solution, after calls in one function have been opened. Only that
+ * benchmark uses it; it is here because it needs the solver's state. */
 void exhaustive_update(Exhaustive *solver, FunctionId caller);
 
 typedef void PairVisitor(void *context, OccurrenceId definition, OccurrenceId use);
 
-/* `admits` must judge alike the uses of an a-loc that are of one class, and is asked once for all.
- */
+/* Drops pairs. Uses of an a-loc that are of one class must get the same answer from `admits`,
+ * which is asked about only one of them. */
 typedef struct {
     uint32_t (*class_of)(void *context, OccurrenceId use); /* NO_ID if it is like no other */
     bool (*admits)(void *context, OccurrenceId definition, OccurrenceId use);
