@@ -6,11 +6,11 @@
  *   instrument/block.h         block.c, opcode.c: what each instruction reads, writes and decides
  *   instrument/probe.h         probes.S, the machine code, and vex_hooks.c, which gets it into VEX
  *   process/long_double.h      long_double.c
+ *   base/files.h               open_flags.h
  *   inputs/syscall_table.h     syscall_rows.h: every system call by number
  *
  * Outside amd64/, a __NR_ name may be used only if AArch64 has that call too. A port must also look
- * at what is still outside: the values of two O_ flags in base/files.h, the SSE control word in
- * process/differences.c, and glibc's function for CPUID in libc/known_functions.c.
+ * at glibc's function for CPUID in libc/known_functions.c.
  */
 #ifndef VGTOOL_ARCH_H
 #define VGTOOL_ARCH_H

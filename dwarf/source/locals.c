@@ -337,7 +337,7 @@ bool debuginfo_is_unoptimised(DebugInfo *info, uint64_t pc)
 {
     Unit *unit;
     bool has_variables = false;
-    for (const Scope *scope = scope_at(info, pc, &unit); scope; scope = scope->parent)
+    for (const LexicalScope *scope = scope_at(info, pc, &unit); scope; scope = scope->parent)
         has_variables |= scope->variables != NULL;
     return has_variables && !debuginfo_is_optimised(info, pc);
 }

@@ -5,11 +5,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "dwarf/support/extent.h"
 #include "offline/base/memory.h"
 
 typedef struct {
     uint64_t start, end; /* `end` is exclusive */
 } Range;
+ASSERT_EXTENT(Range);
 
 typedef VEC(Range) Ranges;
 

@@ -7,6 +7,7 @@
 #ifndef OFFLINE_BINARY_CONTROL_H
 #define OFFLINE_BINARY_CONTROL_H
 
+#include "dwarf/support/extent.h"
 #include "offline/base/lists.h"
 #include "offline/binary/instruction.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     Ids outcomes;              /* for each of those: by which of its successors */
     bool depends_on_entry;     /* it can run just because the function was entered */
 } BasicBlock;
+ASSERT_EXTENT(BasicBlock);
 
 /* Sorted. Owns its arrays. */
 typedef VEC(BasicBlock) ControlGraph;

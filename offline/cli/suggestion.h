@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-/* Set `typed`, and zero the rest. It borrows the words. */
+/* Start one as `{.typed = word}`. It borrows the words. */
 typedef struct {
     const char *typed;
     const char *best; /* NULL while nothing has come near */

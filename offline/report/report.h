@@ -1,5 +1,6 @@
 /* All that the commands print: text, JSON, SARIF, lcov and JUnit. The analyses hand over data, and
- * the words for it are chosen here. Only an error is worded where it arises; see base/error.h.
+ * the words for it are chosen here. Errors (base/error.h), and warnings about a suite, a test or a
+ * store, are worded where they arise.
  *
  * Start at the file that is named after the command or its result, such as selection.h, coverage.h
  * or localization.h. Those share json.h, sarif.h, chains.h for chains, reasons.h for places and

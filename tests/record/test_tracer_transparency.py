@@ -97,7 +97,8 @@ PROGRAMS = {
             unsigned sum = 0;
             for (int i = 0; i < count; i++) sum = sum * 31 + bytes[i];
             return sum; }
-        int main(void) { printf("%x\\n", hash((void *)hash, 8)); printf("%x\\n", hash((void *)other, 9)); }""",
+        int main(void) { printf("%x\\n", hash((void *)hash, 8)); printf("%x\\n",
+            hash((void *)other, 9)); }""",
     "copies a function": """int main(void) {
         unsigned char copy[64];
         memcpy(copy, (void *)other, 8 + sink);
@@ -112,7 +113,8 @@ PROGRAMS = {
             printf("%x\\n", sum); }""",
     "table inside a function": r"""
         __asm__(".text; .type look, @function; look: .cfi_startproc; lea 1f(%rip), %rax;"
-                "movzbl (%rax, %rdi), %eax; ret; 1: .byte 5, 6, 7; .cfi_endproc; .size look, . - look");
+                "movzbl (%rax, %rdi), %eax; ret; 1: .byte 5, 6, 7; .cfi_endproc;"
+                ".size look, . - look");
         int look(long index);
         int main(void) { printf("%d\n", look(2)); }""",
     "table between functions": r"""
@@ -127,7 +129,8 @@ PROGRAMS = {
             memcpy(start, "\\xB8\\x09\\0\\0\\0\\xC3", 6);
             printf("%d\\n", chosen()); }""",
     "has no child of ours": 'int main(void) { printf("%d\\n", waitpid(-1, NULL, __WALL)); }',
-    "processors": """int count(void) { cpu_set_t set; sched_getaffinity(0, sizeof set, &set); return CPU_COUNT(&set); }
+    "processors": """int count(void) { cpu_set_t set; sched_getaffinity(0, sizeof set, &set);
+        return CPU_COUNT(&set); }
         int main(void) {
             for (int round = 0; round < 3; round++) {
                 for (int i = 0; i < 3000; i++) access("missing", F_OK);
@@ -159,11 +162,14 @@ PROGRAMS = {
     "vfork and a failed spawn": """int main(void) {
         pid_t child = vfork();
         if (child == 0) { fresh(); _exit(0); }
-        printf("%d %d\\n", sink, posix_spawn(&child, "missing", NULL, NULL, (char *[]){0}, NULL)); }""",
-    "exec by a thread": """void *work(void *unused) { execlp("echo", "echo", "hello", NULL); return 0; }
+        printf("%d %d\\n", sink, posix_spawn(&child, "missing", NULL, NULL, (char *[]){0}, NULL));
+            }""",
+    "exec by a thread": """void *work(void *unused) { execlp("echo", "echo", "hello", NULL);
+        return 0; }
         int main(void) { pthread_t thread; pthread_create(&thread, NULL, work, NULL); pause(); }""",
     "first thread ends first": """void *work(void *unused) { usleep(20000); fresh(); exit(5); }
-        int main(void) { pthread_t thread; pthread_create(&thread, NULL, work, NULL); pthread_exit(0); }""",
+        int main(void) { pthread_t thread; pthread_create(&thread, NULL, work, NULL);
+            pthread_exit(0); }""",
     "variables": """int main(void) {
         setenv("MINE", "1", 0); setenv("MINE", "2", 0); setenv("LC_ALL", "x", 1);
         char name[16];
@@ -218,7 +224,8 @@ def test_threads_race_through_new_code(project):
             pthread_barrier_init(&start, NULL, 6);
             for (long i = 0; i < 6; i++) pthread_create(&threads[i], NULL, work, (void *)i);
             if (fork() == 0) _exit(f299(f7(1)) == 0);
-            for (int i = 0; i < 6; i++) {{ void *x; pthread_join(threads[i], &x); printf("%p\\n", x); }}
+            for (int i = 0; i < 6; i++) {{ void *x; pthread_join(threads[i], &x); printf("%p\\n",
+                x); }}
             int status; wait(&status); return status; }}""", "gcc -O1 -w -fwrapv -pthread")
     for _ in range(5):
         project.run("rm -rf .rts")

@@ -7,12 +7,7 @@
 #include "pub_tool_basics.h"
 #include "pub_tool_libcfile.h"
 
-/* Flags that not every Valgrind's headers have. */
-enum {
-    OPEN_FOLDER_ONLY = 0200000, /* O_DIRECTORY, which is part of O_TMPFILE */
-    OPEN_NO_FOLLOW = 0400000,   /* O_NOFOLLOW */
-    OPEN_PATH_ONLY = 010000000  /* O_PATH */
-};
+#include "vgtool/amd64/open_flags.h"
 
 #define FILES_OWN_PROC_FOLDER "/proc/thread-self"
 

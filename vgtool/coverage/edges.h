@@ -7,6 +7,7 @@
 #define VGTOOL_COVERAGE_EDGES_H
 
 #include "vgtool/defuse/memo.h"
+#include "vgtool/instrument/probe.h"
 #include "vgtool/instrument/thread_state.h"
 #include "vgtool/process/modules.h"
 #include "vgtool/trace/encoder.h"
@@ -19,6 +20,7 @@ typedef struct Edge {
     struct Edge *next;
     const struct Edge *also_counted; /* the other way of a branch, if `count` has both */
 } Edge;
+PROBES_NEED_FIRST(Edge, count);
 
 static inline ULong edge_times(const Edge *edge)
 {
@@ -36,6 +38,7 @@ typedef struct TracedBlock {
     UInt first_local_pair, local_pair_count; /* defuse/pairs.c's */
     struct TracedBlock *next;
 } TracedBlock;
+PROBES_NEED_FIRST(TracedBlock, arrivals);
 
 /* Those that this process has, in the order of their translation. */
 const TracedBlock *edges_first_block(void);

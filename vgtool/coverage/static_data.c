@@ -32,6 +32,7 @@ typedef struct {
     UInt size;
     Addr start;
 } FixedAccess;
+PROBES_NEED_FIRST(FixedAccess, has_run);
 
 void static_data_init(void)
 {

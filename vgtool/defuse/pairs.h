@@ -9,6 +9,7 @@
 
 #include "vgtool/coverage/edges.h"
 #include "vgtool/defuse/sites.h"
+#include "vgtool/instrument/probe.h"
 
 typedef struct {
     Site site;
@@ -20,6 +21,7 @@ typedef struct {
     Memo memo; /* first, for the probe */
     Use use;
 } KnownUse;
+PROBES_NEED_FIRST(KnownUse, memo);
 
 /* A p-use between its probe and the end of its block. */
 typedef struct {

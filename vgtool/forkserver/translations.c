@@ -73,10 +73,10 @@ static void report(const Module *module, const VexGuestExtents *extents)
     Addr address = extents->base[0];
     if (mailbox->used + size > REPORT_BYTES || client_readable_bytes(address, length) < length)
         return;
-    Report *new = (Report *)(mailbox->reports + mailbox->used);
-    *new = (Report){size, length, module->number, module->hash, module->bias, address};
-    VG_(memcpy)(new->code, (const void *)address, length);
-    VG_(memcpy)(new->code + length, module->real_path, path_bytes);
+    Report *entry = (Report *)(mailbox->reports + mailbox->used);
+    *entry = (Report){size, length, module->number, module->hash, module->bias, address};
+    VG_(memcpy)(entry->code, (const void *)address, length);
+    VG_(memcpy)(entry->code + length, module->real_path, path_bytes);
     /* The test may be killed between the two. */
     __atomic_store_n(&mailbox->used, mailbox->used + size, __ATOMIC_RELEASE);
 }
@@ -134,11 +134,11 @@ static void keep(const Module *module, const Report *reported)
     if (result.status != VexTransOK || compared_bytes(&extents) != reported->code_bytes)
         return;
     SizeT size = sizeof(Kept) + reported->code_bytes + host_bytes;
-    Kept *new = memory_permanent(size);
-    *new = (Kept){module->bias, traced, extents, result, host_bytes};
-    VG_(memcpy)(new->code, reported->code, reported->code_bytes);
-    VG_(memcpy)(new->code + reported->code_bytes, request.host_bytes, host_bytes);
-    *table_slot(&kept, (UWord)module, reported->address) = (UWord) new;
+    Kept *translation = memory_permanent(size);
+    *translation = (Kept){module->bias, traced, extents, result, host_bytes};
+    VG_(memcpy)(translation->code, reported->code, reported->code_bytes);
+    VG_(memcpy)(translation->code + reported->code_bytes, request.host_bytes, host_bytes);
+    *table_slot(&kept, (UWord)module, reported->address) = (UWord)translation;
     kept_bytes += size;
 }
 

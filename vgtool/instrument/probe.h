@@ -30,6 +30,10 @@
 #include "vgtool/instrument/ir.h"
 #include "vgtool/instrument/probe_layout.h"
 
+/* A probe finds this member at the address of the whole. */
+#define PROBES_NEED_FIRST(Type, member)                                                            \
+    _Static_assert(__builtin_offsetof(Type, member) == 0, #member " must come first")
+
 typedef struct ProbeTemplate ProbeTemplate;
 
 typedef struct {

@@ -1,13 +1,9 @@
 #include "vgtool/process/differences.h"
 
+#include "vgtool/arch.h"
 #include "vgtool/base/memory.h"
 #include "vgtool/base/table.h"
 #include "vgtool/core/client.h"
-
-enum {
-    FLOAT_MODE_BITS = 0xFFC0,
-    DEFAULT_FLOAT_MODE = 0x1F80
-};
 
 typedef struct Difference {
     RtsDifference cause;

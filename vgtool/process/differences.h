@@ -13,7 +13,7 @@ void differences_note(UWord cause, UWord detail, RtsLocation place);
 /* Emits a call of differences_note. */
 void differences_instrument(IRSB *out, RtsDifference cause, RtsLocation place);
 
-/* Emits a check of the SSE control word that is about to be loaded from `address`. */
+/* Emits a check of the floating-point control word that is about to be loaded from `address`. */
 void differences_instrument_float_mode(IRSB *out, IRExpr *address, RtsLocation place);
 
 /* The program has set its thread pointer. */

@@ -19,6 +19,7 @@
 #define OFFLINE_RECORD_TRACER_CODE_H
 
 #include "dwarf/elf/image.h"
+#include "dwarf/support/extent.h"
 #include "offline/base/bits.h"
 #include "offline/base/ranges.h"
 
@@ -26,6 +27,7 @@ typedef struct {
     uint64_t start, end;
     const char *name; /* NULL if it has none */
 } ArmedFunction;
+ASSERT_EXTENT(ArmedFunction);
 
 typedef struct {
     Image image;

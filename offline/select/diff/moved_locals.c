@@ -89,6 +89,7 @@ typedef struct {
     size_t rank;         /* in the order of the walk, in which definitions come before their uses */
     const Vertex *vertex;
 } Site;
+ASSERT_EXTENT(Site);
 
 typedef VEC(Site) Sites;
 
