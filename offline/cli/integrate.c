@@ -37,7 +37,8 @@ static void run_steps(Subject *subject, const Arguments *arguments, const Store 
     Integration integration = {&subject->analysis.program, edges, &steps, &inputs,
                                has_tests ? &covered : NULL};
     size_t native = test_runs_count_native(&test_runs);
-    note_native(native, has_tests ? "what they cover is left out" : "coverage is not shown",
+    note_native(native,
+                has_tests ? "more chains may be covered than are shown" : "coverage is not shown",
                 &subject->notes);
     if (!has_tests && native == 0)
         VEC_PUSH(subject->notes,

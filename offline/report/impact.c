@@ -50,7 +50,7 @@ static void add_test_notes(const Impact *impact, Texts *notes)
     size_t older = retesting_count(retesting, retesting->counts[SIDE_OLD]),
            native = retesting_count(retesting, retesting->native);
     if (impact->chains.count > 0)
-        note_native(native, "which chains are covered there is not known", notes);
+        note_native(native, "it is not known for certain which chains are covered", notes);
     if (!impact->has_pairs && impact->chains.count > 0 && native == 0)
         VEC_PUSH(*notes, copy_text("no test was recorded with def-use in either build, so "
                                    "what they cover is not known"));
