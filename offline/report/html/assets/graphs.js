@@ -62,5 +62,6 @@ function divergenceFigure(divergence) {
     const half = (title, graph) => graph && element(
         "figure", {}, element("figcaption", {}, element("b", {}, title), ` ${graph.place}`),
         drawGraph(graph, title));
-    return element("div", {class: "divergence"}, half("Old", divergence.old), half("New", divergence.new));
+    return element("div", {class: "divergence"},
+                   half("Old", divergence.old), half("New", divergence.new));
 }
