@@ -41,8 +41,9 @@ static void add(Rule *rule, Step step)
 
 static void load_half(Rule *rule, unsigned argument, bool is_high)
 {
-    add(rule, (Step)BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
-                             offsetof(struct seccomp_data, args) + 8 * argument + 4 * is_high));
+    add(rule, (Step)BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args) +
+                                                           sizeof(uint64_t) * argument +
+                                                           sizeof(uint32_t) * is_high));
 }
 
 static void decide(Rule *rule, uint32_t action)
@@ -100,16 +101,15 @@ static void write_project_rule(Rule *rule, uint32_t number, Range text)
 
     if (number == SYS_rt_sigaction || number == SYS_rt_sigprocmask) {
         stop_unless_null(rule, 1);
-    } else if (number == SYS_rt_sigreturn || number == SYS_sigaltstack) {
+    } else if (number == SYS_rt_sigreturn || number == SYS_sigaltstack ||
+               (number == SYS_mprotect && text.start >> 32 != text.end >> 32)) {
         decide(rule, STOP);
     } else if (number == SYS_lseek || number == SYS_fstat || number == SYS_newfstatat ||
                number == SYS_statx) {
         decide_if(rule, 0, BPF_JGE, FIRST_OWN_DESCRIPTOR, STOP);
-    } else if (number == SYS_mprotect && text.start >> 32 == text.end >> 32) {
+    } else if (number == SYS_mprotect) {
         decide_if(rule, 0, BPF_JGE, (uint32_t)text.end, PASS);
         decide_if(rule, 0, BPF_JGE, (uint32_t)text.start / ARCH_PAGE_BYTES * ARCH_PAGE_BYTES, STOP);
-    } else if (number == SYS_mprotect) {
-        decide(rule, STOP);
     }
 }
 

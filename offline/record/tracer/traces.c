@@ -169,8 +169,8 @@ static Modules project_modules(const LinkMap *map)
         has_project |= each->module->file->is_project;
         VEC_PUSH(modules, NULL);
     }
-    for (size_t i = modules.count; i-- > 0; map = map->earlier)
-        modules.items[i] = map->module;
+    for (size_t i = modules.count; map; map = map->earlier)
+        modules.items[--i] = map->module;
     modules.count = has_project ? modules.count : 0;
     return modules;
 }

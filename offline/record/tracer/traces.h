@@ -20,7 +20,7 @@ bool traces_have_gap(unsigned gap);
 void traces_note_signal(pid_t process, int signal, const ModuleFile *file, uint64_t address);
 
 /* The test's first process has ended. */
-void traces_note_end(RtsEnd end, int value, pid_t process);
+void traces_note_end(RtsEnd how, int value, pid_t process);
 
 /* If that fails, or the end is not known, the recording stays incomplete. */
 void traces_write(void);

@@ -59,6 +59,13 @@ typedef struct {
     uint64_t address; /* of `start` */
 } Emitter;
 
+static Emitter emitter_for(uint8_t *room, uint64_t address)
+{
+    Emitter out = {.address = address};
+    out.start = out.at = room;
+    return out;
+}
+
 static void emit(Emitter *out, const void *bytes, size_t size)
 {
     memcpy(out->at, bytes, size);
@@ -174,7 +181,7 @@ bool arch_build_hook(const HookSite *site, uint8_t stub[ARCH_STUB_BYTES],
     };
     if (site->stub - site->function + ARCH_HOOK_REACH > 2ULL * ARCH_HOOK_REACH)
         return false;
-    Emitter out = {stub, stub, site->stub};
+    Emitter out = emitter_for(stub, site->stub);
     emit_report(&out, site);
     size_t moved = 0;
     for (size_t length; moved < ARCH_JUMP_BYTES; moved += length)
@@ -184,7 +191,7 @@ bool arch_build_hook(const HookSite *site, uint8_t stub[ARCH_STUB_BYTES],
     EMIT(&out, JMP);
     emit_offset_to(&out, site->function + moved);
 
-    out = (Emitter){jump, jump, site->function};
+    out = emitter_for(jump, site->function);
     EMIT(&out, JMP);
     emit_offset_to(&out, site->stub);
     return true;
