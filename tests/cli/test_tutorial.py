@@ -13,8 +13,9 @@ STEP = re.compile(r"^    \$ (.*)\n((?:    (?!\$ ).*\n)*)(?:    \$ echo \$\?\n   
 
 
 def comparable(output):
-    """Without what depends on the machine: times, the order that they give the tests, and how
-    many places the loader looks in."""
+    """Without what depends on the machine: times, what follows from them, the order that they
+    give the tests, and how many places the loader looks in."""
+    output = re.sub(r"(; left out \d+).*", r"\1", output)
     output = re.sub(r"\d+\.\d\d s\b|\d+ paths", "some", output)
     lines = re.sub(r"^\[\d+/", "[n/", output, flags=re.M).splitlines()
     return sorted(lines) if "[1/" in output else lines
@@ -26,7 +27,7 @@ def test_the_tutorial(project):
     for name, text in FILE.findall(PAGE):
         project.write(name, text)
     steps = STEP.findall(PAGE)
-    assert any("localize" in command for command, _, _ in steps)
+    assert any(": #1 " in shown for _, shown, _ in steps)
     for command, shown, status in steps:
         printed = project.run(f"{command} 2>&1", status=int(status or 0)).stdout
         printed = printed.replace(str(project.root.resolve()), "/home/you/days")
