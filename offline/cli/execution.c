@@ -7,8 +7,7 @@ void execution_init(Execution *execution, Selection *selection, const Arguments 
     *execution = (Execution){.selection = selection,
                              .arguments = arguments,
                              .store = store,
-                             .verdicts = allocate(count, sizeof(Verdict)),
-                             .has_failed = allocate(count, sizeof(bool))};
+                             .verdicts = allocate(count, sizeof(Verdict))};
     for (size_t i = 0; i < count; i++)
         execution->verdicts[i] = VERDICT_LIMIT;
     progress_init(&execution->progress, selection->plan.order.count);
@@ -18,7 +17,6 @@ void execution_free(Execution *execution)
 {
     junit_free(&execution->junit);
     free(execution->verdicts);
-    free(execution->has_failed);
 }
 
 static void note_outcome(void *context, const Outcome *outcome)
@@ -27,7 +25,6 @@ static void note_outcome(void *context, const Outcome *outcome)
     size_t index = outcome->test - execution->selection->suite.items;
     bool is_repeat = execution->hides_repeats && execution->verdicts[index] != VERDICT_LIMIT;
     execution->verdicts[index] = outcome->verdict;
-    execution->has_failed[index] |= outcome_has_failed(outcome);
     if (is_repeat && !outcome_has_failed(outcome))
         return;
     execution->progress.total += is_repeat;

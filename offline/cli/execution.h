@@ -15,7 +15,6 @@ typedef struct {
     Progress progress;
     Junit junit;
     Verdict *verdicts;  /* by the suite's index; VERDICT_LIMIT for a test that has not run */
-    bool *has_failed;   /* likewise, in any of its runs */
     bool hides_repeats; /* a test that passes once more is not told of */
 } Execution;
 

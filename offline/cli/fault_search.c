@@ -46,9 +46,8 @@ static void print_suspects(const Store *store)
 void fault_search(const Execution *execution, double seconds)
 {
     const Selection *selection = execution->selection;
-    RerecordingChoice choice =
-        rerecordings_choose(execution->store, &selection->suite, execution->has_failed,
-                            &selection->native_runs, seconds);
+    RerecordingChoice choice = rerecordings_choose(
+        execution->store, &selection->suite, execution->verdicts, &selection->native_runs, seconds);
     if (choice.failing == 0 && choice.too_slow > 0)
         rerecording_print_too_slow(seconds);
     if (choice.failing > 0 ? record_exactly(execution, &choice, seconds) : choice.too_slow > 0)

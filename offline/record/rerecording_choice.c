@@ -29,6 +29,7 @@ typedef VEC(Candidate) Candidates;
 typedef struct {
     const Store *store;
     const Suite *suite;
+    const Verdict *verdicts;
     const Timings *native_runs;
     Profile failing[MAX_FAILING];
     RerecordingChoice choice;
@@ -121,11 +122,11 @@ static void consider_failing(Chooser *chooser, Candidate candidate, double *seco
              (Rerecording){.test = candidate.test, .verdict = verdict, .limit_seconds = limit});
 }
 
-static void choose_failing(Chooser *chooser, const bool *has_failed, double seconds)
+static void choose_failing(Chooser *chooser, double seconds)
 {
     Candidates candidates = {0};
     for (size_t i = 0; i < chooser->suite->count; i++)
-        if (has_failed[i])
+        if (chooser->verdicts[i] == VERDICT_FAILED || chooser->verdicts[i] == VERDICT_TIMED_OUT)
             VEC_PUSH(candidates, candidate_for(chooser, &chooser->suite->items[i]));
     VEC_SORT(candidates, best_first);
     VEC_EACH (candidate, candidates)
@@ -181,7 +182,10 @@ static Candidates rank_passing(const Chooser *chooser, Map *read)
             double each = similarity(&profile, &chooser->failing[i]);
             candidate.similarity = each > candidate.similarity ? each : candidate.similarity;
         }
-        if (candidate.similarity > 0)
+        /* One that was selected with the failing ones may have their code linked into its own
+         * binary. It comes after those that are known to share some. */
+        if (is_eligible && (candidate.similarity > 0 ||
+                            chooser->verdicts[test - chooser->suite->items] == VERDICT_PASSED))
             VEC_PUSH(candidates, candidate);
         note_read_paths(&profile.recording, read);
         profile_free(&profile);
@@ -215,11 +219,12 @@ static void choose_passing(Chooser *chooser, double seconds)
 }
 
 RerecordingChoice rerecordings_choose(const Store *store, const Suite *suite,
-                                      const bool *has_failed, const Timings *native_runs,
+                                      const Verdict *verdicts, const Timings *native_runs,
                                       double seconds)
 {
-    Chooser chooser = {.store = store, .suite = suite, .native_runs = native_runs};
-    choose_failing(&chooser, has_failed, seconds);
+    Chooser chooser = {
+        .store = store, .suite = suite, .verdicts = verdicts, .native_runs = native_runs};
+    choose_failing(&chooser, seconds);
     if (chooser.choice.failing > 0)
         choose_passing(&chooser, seconds / PASSING_SHARE);
     for (size_t i = 0; i < chooser.choice.failing; i++)

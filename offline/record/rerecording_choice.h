@@ -15,10 +15,10 @@ typedef struct {
     size_t too_slow;  /* failing tests that would not end in time, and are not among them */
 } RerecordingChoice;
 
-/* `has_failed` is by the suite's index. A test that ran none of the project's binaries is of no
- * use, and does not count. */
+/* `verdicts` are those of the run, by the suite's index, and VERDICT_LIMIT for a test that was left
+ * out. A test that ran none of the project's binaries is of no use, and does not count. */
 RerecordingChoice rerecordings_choose(const Store *store, const Suite *suite,
-                                      const bool *has_failed, const Timings *native_runs,
+                                      const Verdict *verdicts, const Timings *native_runs,
                                       double seconds);
 
 #endif

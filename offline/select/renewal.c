@@ -55,11 +55,13 @@ static void note_old_builds(const Recording *recording, Decision *decision, OldB
             !texts_include(&decision->changed_binaries, module->path))
             continue;
         uint64_t path = hash_text(module->path).low;
-        if (!map_get(numbers, path, module->hash.low)) {
+        size_t index = map_get(numbers, path, module->hash.low) - 1;
+        if (index >= builds->count) {
+            index = builds->count;
             VEC_PUSH(*builds, (OldBuild){.path = copy_text(module->path)});
             map_put(numbers, path, module->hash.low, builds->count);
         }
-        VEC_PUSH(builds->items[map_get(numbers, path, module->hash.low) - 1].tests, decision);
+        VEC_PUSH(builds->items[index].tests, decision);
     }
 }
 

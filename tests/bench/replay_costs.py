@@ -4,6 +4,7 @@ The store starts empty and is never touched but by `test`. After each call, ever
 rtscov, one at a time: that gives the truth, and the times to compare with.
 """
 import json
+import math
 import shlex
 import time
 from dataclasses import astuple, dataclass
@@ -112,8 +113,8 @@ class CostReplay:
         self._before = outcomes
         files = (self._clone / rts.STORE).rglob("*")
         return Cost(len(tests), len(has_failed), len(changed), len(self.missed), test_seconds,
-                    sum(seconds[name] for name in has_failed),
-                    sum(seconds[name] for name in by_hash), sum(seconds.values()),
+                    math.fsum(seconds[name] for name in has_failed),
+                    math.fsum(seconds[name] for name in by_hash), sum(seconds.values()),
                     sum(path.stat().st_size for path in files if path.is_file()))
 
 

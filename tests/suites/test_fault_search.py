@@ -50,6 +50,14 @@ def test_the_first_suspect_is_printed_and_the_recordings_stay_for_localize(proje
     assert "ran 2 of 3" in project.rts("test", *SUITE).stderr
 
 
+def test_a_passing_test_with_a_binary_of_its_own_is_recorded_too(project):
+    project.build(PROGRAM)
+    project.build(PROGRAM + "int more;", name="other")
+    project.write("tests", "fails\t./t 1 3\npasses\t./other 1 2\nunrelated\t/bin/true\n")
+    project.rts("test", *SUITE, status=1)
+    assert with_pairs(project) == {"fails", "passes"}
+
+
 def test_no_localize_starts_no_valgrind(project):
     break_it(project, "fails\techo >> log; ./t 11 33\n")
     result = project.rts("test", *SUITE, "--no-localize", status=1)
