@@ -48,9 +48,12 @@ void fault_search(const Execution *execution, double seconds)
     const Selection *selection = execution->selection;
     RerecordingChoice choice = rerecordings_choose(
         execution->store, &selection->suite, execution->verdicts, &selection->native_runs, seconds);
-    if (choice.failing == 0 && choice.too_slow > 0)
-        rerecording_print_too_slow(seconds);
-    if (choice.failing > 0 ? record_exactly(execution, &choice, seconds) : choice.too_slow > 0)
+    if (choice.failing > 0) {
+        if (record_exactly(execution, &choice, seconds))
+            print_suspects(execution->store);
+    } else if (choice.too_slow + choice.timed_out > 0) {
+        rerecording_print_too_slow(&choice, seconds);
         print_suspects(execution->store);
+    }
     free(choice.all.items);
 }

@@ -36,7 +36,6 @@ void attempts_init(Attempts *attempts, const Plan *plan, size_t index, const Run
     attempts->earlier_run = is_known ? earlier.run : 0;
     attempts->earlier_list = is_known ? (int)earlier.recorded : -1;
     attempts->is_traced = recorder_traces(options->recorder, attempts->earlier_list);
-    attempts->limit_seconds = plan->entries[index].limit_seconds;
     attempts->runs_natively =
         !attempts->is_traced && !runs_only_once(options) &&
         (native_run_has_failed(options->store, options->native_runs, test->name) ||
@@ -59,8 +58,6 @@ static double seconds_left(const Attempts *attempts)
 {
     static const double least = 1e-3;
     double left = attempts->options->deadline - now_seconds();
-    if (attempts->limit_seconds > 0 && attempts->limit_seconds < left)
-        return attempts->limit_seconds;
     return left > least ? left : least;
 }
 

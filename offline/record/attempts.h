@@ -31,7 +31,6 @@ typedef struct {
     bool is_to_record;  /* and that has not been done */
     bool runs_natively; /* in the job that is next, or under way */
     bool is_traced;
-    double limit_seconds;
     RecorderStart start;
     uint64_t earlier_run; /* which the new recording replaces; or 0 */
     int earlier_list;

@@ -8,7 +8,6 @@ typedef struct {
     VEC(Dependency) dependencies; /* the suite's, and any that the caller adds */
     bool is_stale;                /* it is recorded, if the run records at all */
     bool is_planned;
-    double limit_seconds; /* for its recorded run, if that is to end before the deadline; or 0 */
 } PlanEntry;
 
 typedef struct {

@@ -105,9 +105,7 @@ static void plan_rerecordings(Plan *plan, const Suite *suite, const Rerecordings
 {
     plan_init(plan, suite);
     VEC_EACH (each, *rerecordings) {
-        PlanEntry *entry = &plan->entries[each->test - suite->items];
-        entry->is_stale = true;
-        entry->limit_seconds = each->limit_seconds;
+        plan->entries[each->test - suite->items].is_stale = true;
         plan_add(plan, each->test - suite->items);
     }
     plan_add_cleanups(plan);

@@ -18,8 +18,7 @@ typedef enum {
 
 typedef struct {
     const TestCase *test;
-    Verdict verdict;      /* of its native run */
-    double limit_seconds; /* for one that timed out, and would again; or 0 */
+    Verdict verdict; /* of its native run: passed or failed */
     RerecordingResult result;
 } Rerecording;
 

@@ -5,10 +5,8 @@
 enum {
     MAX_FAILING = 3,
     MAX_PASSING = 8,
-    SLOWDOWN = 30, /* with def-use pairs; see docs/cost.md */
-    /* Passing tests get this part of the time, and so does each test that hangs. */
-    PASSING_SHARE = 2,
-    HANGING_SHARE = 4
+    SLOWDOWN = 30,    /* with def-use pairs; see docs/cost.md */
+    PASSING_SHARE = 2 /* passing tests get at most this part of the time */
 };
 
 #define STARTING_SECONDS 0.5
@@ -108,18 +106,15 @@ static void consider_failing(Chooser *chooser, Candidate candidate, double *seco
     Profile *profile = &chooser->failing[choice->failing];
     bool is_of_use = profile_load(profile, chooser->store, candidate.test);
     Verdict verdict = profile->recording.verdict;
-    is_of_use &= verdict == VERDICT_FAILED || verdict == VERDICT_TIMED_OUT;
-    double limit = verdict == VERDICT_TIMED_OUT ? *seconds / HANGING_SHARE : 0;
-    double cost = limit > 0 ? limit : candidate.seconds;
-    if (!is_of_use || cost > *seconds) {
-        choice->too_slow += is_of_use;
+    if (!is_of_use || verdict != VERDICT_FAILED || candidate.seconds > *seconds) {
+        choice->too_slow += is_of_use && verdict == VERDICT_FAILED;
+        choice->timed_out += is_of_use && verdict == VERDICT_TIMED_OUT;
         profile_free(profile);
         return;
     }
-    *seconds -= cost;
+    *seconds -= candidate.seconds;
     choice->failing++;
-    VEC_PUSH(choice->all,
-             (Rerecording){.test = candidate.test, .verdict = verdict, .limit_seconds = limit});
+    VEC_PUSH(choice->all, (Rerecording){.test = candidate.test, .verdict = verdict});
 }
 
 static void choose_failing(Chooser *chooser, double seconds)

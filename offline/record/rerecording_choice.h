@@ -13,6 +13,7 @@ typedef struct {
     Rerecordings all; /* the failing ones first; the caller frees its items */
     size_t failing;   /* how many of those */
     size_t too_slow;  /* failing tests that would not end in time, and are not among them */
+    size_t timed_out; /* likewise: under Valgrind they might never get to where they hang */
 } RerecordingChoice;
 
 /* `verdicts` are those of the run, by the suite's index, and VERDICT_LIMIT for a test that was left

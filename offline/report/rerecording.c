@@ -25,9 +25,12 @@ void rerecording_print_results(const RerecordingChoice *choice)
     }
 }
 
-void rerecording_print_too_slow(double seconds)
+void rerecording_print_too_slow(const RerecordingChoice *choice, double seconds)
 {
-    fprintf(stderr, ONLY_NATIVE "Valgrind would need over %g s; see --budget\n", seconds);
+    if (choice->too_slow == 0)
+        fputs(ONLY_NATIVE "a test that timed out would do so under Valgrind too\n", stderr);
+    else
+        fprintf(stderr, ONLY_NATIVE "Valgrind would need over %g s; see --budget\n", seconds);
 }
 
 void rerecording_print_impossible(const Error *why)

@@ -95,3 +95,13 @@ def test_tidying_spares_the_binary_of_a_test_that_is_still_running(project):
     slow.communicate()
     assert recorded_verdicts(project) == {"./slow": "passed", "./t 0": "passed"}
     project.rts("verify")
+
+
+def test_a_damaged_list_of_tests_costs_no_recording_of_the_suite(project):
+    project.write("tests", "/bin/true\n")
+    project.rts("test", *SUITE)
+    (listing,) = project.root.glob(".rts/suite-*")
+    listing.write_bytes(listing.read_bytes().replace(b" 0\n", b" 99\n") + b"../.. \xff -1\n1 2 9")
+    project.write("tests", "/bin/true\n/bin/true 2\n")
+    assert "warning" not in project.rts("test", *SUITE).stderr
+    assert len(recorded_verdicts(project)) == 2

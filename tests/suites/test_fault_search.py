@@ -1,7 +1,8 @@
 """After a failure, `test` records a few tests under Valgrind and prints the first suspects."""
 import pytest
 
-from suites import recorded_verdicts
+from project import TOOL, wait_until
+from suites import junit_verdicts, recorded_verdicts
 
 PROGRAM = r"""
 #include <stdlib.h>
@@ -82,15 +83,16 @@ def test_a_passing_test_that_feeds_another_is_not_run_again(project):
     assert (project.root / "made").read_text() == "x\n"
 
 
-def test_a_test_that_hangs_is_stopped_in_time(project):
+def test_a_test_that_hangs_does_not_run_again(project):
     suspect = break_it(project, "hangs\t./t h 0\nquick\t./t 1 2\n")
-    result = project.rts("test", *SUITE, "--timeout=0.5", "--budget=8", status=1)
+    result = project.rts("test", *SUITE, "--timeout=2", status=1)
+    assert "alone, since a test that timed out" in result.stderr and with_pairs(project) == set()
     assert suspect in result.stdout and recorded_verdicts(project)["hangs"] == "failed"
 
 
 @pytest.mark.parametrize("budget, command, message", [
     (0.1, "./t 11 33", "since Valgrind would need over 0.1 s"),
-    (3, "./t v 1 || sleep 60; ./t 11 33", '"fails" did not end in time under Valgrind')])
+    (6, "./t v 1 || sleep 60; ./t 11 33", '"fails" did not end in time under Valgrind')])
 def test_the_budget_holds_and_the_native_recordings_serve(project, budget, command, message):
     suspect = break_it(project, f"fails\t{command}\nother\t./t 1 2\n")
     result = project.rts("test", *SUITE, f"--budget={budget}", status=1)
@@ -108,4 +110,15 @@ def test_what_a_killed_search_left_behind_is_removed(project):
     break_it(project, "fails\t./t 11 33\n")
     project.write(".rts-scratch-abcdef/tests/file", "")
     project.rts("test", *SUITE, status=1)
+    assert not list(project.root.glob(".rts?*"))
+
+
+def test_an_interrupt_of_the_search_keeps_the_status_and_the_report(project):
+    break_it(project, "fails\t./t v 1 || { touch started; sleep 60; }; ./t 11 33\n")
+    run = project.start([TOOL, "test", *SUITE, "--junit=out.xml", "--budget=100"])
+    wait_until((project.root / "started").exists)
+    run.terminate()
+    assert "gave up looking for the fault" in run.communicate()[1] and run.returncode == 1
+    assert junit_verdicts(project.root / "out.xml") == recorded_verdicts(project)
+    assert recorded_verdicts(project) == {"fails": "failed"}
     assert not list(project.root.glob(".rts?*"))

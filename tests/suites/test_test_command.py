@@ -130,7 +130,7 @@ def test_verdicts_are_those_of_ctest_and_each_test_runs_once(project):
 
 def test_the_time_limit_of_the_command_line(built):
     built.write("tests", "late\tsleep 60\n")
-    assert ran(built, *SUITE, "--timeout=0.2", status=1) == {"late": "failed"}
+    assert ran(built, *SUITE, "--timeout=1", status=1) == {"late": "failed"}
     assert "timed out" in built.reasons(*SUITE)["late"][0]
 
 
