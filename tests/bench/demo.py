@@ -17,7 +17,7 @@ from commands import BenchError, absolute_path, exit_with, option_parser, positi
 from subject import TESTS_FILE, Subject, read_source
 
 TEST_COUNT = 150
-MAX_LINES = 20
+MAX_LINES = 12
 FIRST_LINES = 4
 # The line that prints a lambda's number, as in {lambda(int)#1}.
 EDITED_LINE = re.compile(r'"\)#"\);\n(.*\.num \+ 1\);)')
@@ -29,7 +29,7 @@ def say(heading: str) -> None:
     print(f"\n{heading}", flush=True)
 
 
-def type_in(folder: Path, command: str, status: int = 0, last_lines: int = 2) -> str:
+def type_in(folder: Path, command: str, status: int = 0) -> str:
     """Shows a command, runs it as a user would, and shows and returns its output."""
     print(f"   $ {command}", flush=True)
     variables = dict(os.environ, PATH=f"{rts.BUILD}{os.pathsep}{os.environ['PATH']}",
@@ -41,8 +41,10 @@ def type_in(folder: Path, command: str, status: int = 0, last_lines: int = 2) ->
     if result.returncode != status:
         raise BenchError(f"the command ended with status {result.returncode}\n{result.stdout}")
     lines = result.stdout.splitlines()
-    if len(lines) > MAX_LINES:
-        lines[FIRST_LINES:-last_lines] = ["..."]
+    ending = next((i for i, line in enumerate(lines) if line.startswith("looking for the fault")),
+                  len(lines) - 2)
+    if ending > MAX_LINES:
+        lines[FIRST_LINES:ending] = ["..."]
     print("".join(f"   {line}\n" for line in lines), end="", flush=True)
     return result.stdout
 
@@ -76,7 +78,7 @@ def demonstrate(subject: Subject, folder: Path, jobs: int) -> bool:
     type_in(folder, build)
 
     say("3. Run the tests that the edit can affect. They fail, so it looks for the fault.")
-    said = type_in(folder, test, status=1, last_lines=16)
+    said = type_in(folder, test, status=1)
     ran = re.findall(r"^\[\d+/\d+\] \w+: (\S+)", said, re.M)
     spared = [each.name for each in subject.tests if each.name not in ran]
 
