@@ -125,8 +125,9 @@ static bool has_script_argument(const char *const *arguments, size_t count)
     bool has_script = false;
     for (size_t i = 0; i < count; i++) {
         const char *word = arguments[i];
-        if (strcmp(word, "-") == 0 || strcmp(word, "-s") == 0 || strcmp(word, "-f-") == 0 ||
-            strcmp(word, "/dev/stdin") == 0)
+        /* After the script's name, a shell's -s is the script's own option. */
+        if (strcmp(word, "-") == 0 || (strcmp(word, "-s") == 0 && !has_script) ||
+            strcmp(word, "-f-") == 0 || strcmp(word, "/dev/stdin") == 0)
             return false;
         has_script |=
             word[0] != '-' && word[0] != '+' &&
