@@ -99,6 +99,7 @@ static const char *const sentences[REASON_LIMIT] = {
         "ran {code}, where an address or the size of what it bounds changed",
     [REASON_READS_UNBOUNDED] = "ran {code}, which may read any data of a binary that changed",
     [REASON_DATA_CHANGED] = "read {data}, which changed",
+    [REASON_DATA_UNMATCHED] = "read {data}, which has changed, grown or gone",
     [REASON_THREAD_DATA_CHANGED] = "used thread-local data that changed",
     [REASON_SHARING_CHANGED] =
         "used {data}, and its uses no longer lead to one object of their own",

@@ -76,6 +76,7 @@ bool reason_is_about_use(const Reason *reason)
 {
     switch (reason->kind) {
     case REASON_DATA_CHANGED:
+    case REASON_DATA_UNMATCHED:
     case REASON_THREAD_DATA_CHANGED:
     case REASON_SHARING_CHANGED:
     case REASON_HANDLER_CHANGED:

@@ -80,6 +80,7 @@ typedef enum {
     REASON_REFERENCE_CHANGED,
     REASON_READS_UNBOUNDED,
     REASON_DATA_CHANGED,
+    REASON_DATA_UNMATCHED,
     REASON_THREAD_DATA_CHANGED,
     REASON_SHARING_CHANGED,
     /* From the algorithms that are not safe. */

@@ -51,9 +51,12 @@ def parse_options() -> argparse.Namespace:
                              "$NEW_TOOLS (default: gcc,clang)")
     parser.add_argument("--linkers", type=some_of(LINKERS), default="bfd", metavar="LIST",
                         help=f"of {', '.join(LINKERS)} (default: bfd)")
-    parser.add_argument("--record", default="edges", metavar="LIST",
-                        help="as for rts-offline record (default: edges)")
-    return parser.parse_args()
+    parser.add_argument("--record", action="append", metavar="LIST",
+                        help="as for rts-offline record; repeat it to study several recorders "
+                             "(default: edges, and native)")
+    options = parser.parse_args()
+    options.record = options.record or ["edges", "native"]
+    return options
 
 
 def try_program(options: argparse.Namespace, judge: Judge, generator: str, number: int) -> Findings:
@@ -65,8 +68,8 @@ def try_program(options: argparse.Namespace, judge: Judge, generator: str, numbe
     return judge.try_edits(generator, name, versions, options.per_program)
 
 
-def study(options: argparse.Namespace, pool: Executor) -> bool:
-    judge = Judge(options.work / "differential", options.record, key_of(rts.program_keys()))
+def study(options: argparse.Namespace, record: str, pool: Executor) -> bool:
+    judge = Judge(options.work / "differential", record, key_of(rts.program_keys()))
     trials: list[Trial] = []
     faults: list[str] = []
     for number in itertools.count():
@@ -77,12 +80,12 @@ def study(options: argparse.Namespace, pool: Executor) -> bool:
             faults += findings.faults
             for fault in findings.faults:
                 progress(fault)
-        progress(f"[{len(trials)}/{options.edits}] {len(faults)} faults")
+        progress(f"{record} [{len(trials)}/{options.edits}] {len(faults)} faults")
         if len(trials) >= options.edits:
             break
         if len(trials) == before:
             raise BenchError("no edit compiles to another binary")
-    print(report.render(trials), end="")
+    print(f"### --record {record}\n\n{report.render(trials)}")
     could_miss = (any(trial.changed for trial in trials)
                   and any(trial.selected < trial.tests for trial in trials))
     if not could_miss:
@@ -93,7 +96,7 @@ def study(options: argparse.Namespace, pool: Executor) -> bool:
 def main() -> bool:
     options = parse_options()
     with workers(options.jobs) as pool:
-        return study(options, pool)
+        return all([study(options, record, pool) for record in options.record])
 
 
 if __name__ == "__main__":

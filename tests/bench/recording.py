@@ -23,7 +23,10 @@ class Recording:
             progress(f"{builds.name}: recording {len(builds.subject.tests)} tests")
             shutil.rmtree(self._selections, ignore_errors=True)
             rts.record(builds.original, TESTS_FILE, jobs, "--record", "def-use,paths")
-            if tests := rts.select(builds.original).tests:
+            rts.record(builds.original, TESTS_FILE, jobs, "--record", "native",
+                       store=rts.NATIVE_STORE)
+            if tests := (rts.select(builds.original).tests
+                         or rts.select(builds.original, store=rts.NATIVE_STORE).tests):
                 raise BenchError(f"{len(tests)} tests are selected in {builds.original}, "
                                  "although nothing changed")
             self._selections.mkdir()
@@ -47,9 +50,9 @@ class Recording:
     def tests_entering(self, functions: set[str]) -> set[str]:
         return {test for test, names in self._entered.items() if not functions.isdisjoint(names)}
 
-    def select(self, mutant: Mutant, algorithm: str) -> rts.Selection:
+    def select(self, mutant: Mutant, algorithm: str, store: str = rts.STORE) -> rts.Selection:
         folder = self._builds.folder(mutant)
         options = ["--algorithm", algorithm, "--map", f"{BINARY_FOLDER}={folder / BINARY_FOLDER}"]
         return rts.Selection(**remembered(
-            self._selections / f"{folder.name}-{algorithm}.json",
-            lambda: asdict(rts.select(self._builds.original, *options))))
+            self._selections / f"{folder.name}-{algorithm}-{store}.json",
+            lambda: asdict(rts.select(self._builds.original, *options, store=store))))

@@ -14,6 +14,7 @@ PROGRAM = BUILD / "rts-offline"
 ALGORITHMS = ("rh", "partial", "full", "valid", "path")
 UNSAFE_ALGORITHMS = ("chains", "points")
 STORE = ".rts"
+NATIVE_STORE = "native.rts"  # beside it, where a study uses both recorders
 
 
 @dataclass(frozen=True)
@@ -32,19 +33,25 @@ def program_keys() -> list[str]:
     return [file_key(path) for path in [PROGRAM, *sorted(BUILD.glob("valgrind-lib/rtscov-*"))]]
 
 
-def offline(folder: Path, command: str, *options: str | Path) -> str:
-    return run([PROGRAM, command, "--store", STORE, *options], folder).stdout
+def offline(folder: Path, command: str, *options: str | Path, store: str = STORE) -> str:
+    return run([PROGRAM, command, "--store", store, *options], folder).stdout
 
 
-def record(folder: Path, tests_file: str | Path, jobs: int, *options: str) -> None:
+def record(folder: Path, tests_file: str | Path, jobs: int, *options: str,
+           store: str = STORE) -> None:
     """Records into a new store. Tests may fail."""
-    shutil.rmtree(folder / STORE, ignore_errors=True)
-    run([PROGRAM, "record", "--store", STORE, "--tests", tests_file, "-j", str(jobs), *options],
+    shutil.rmtree(folder / store, ignore_errors=True)
+    record_again(folder, tests_file, jobs, *options, store=store)
+
+
+def record_again(folder: Path, tests_file: str | Path, jobs: int, *options: str,
+                 store: str = STORE) -> None:
+    run([PROGRAM, "record", "--store", store, "--tests", tests_file, "-j", str(jobs), *options],
         folder, statuses=(0, 1))
 
 
-def select(folder: Path, *options: str | Path) -> Selection:
+def select(folder: Path, *options: str | Path, store: str = STORE) -> Selection:
     start = time.monotonic()
-    report = json.loads(offline(folder, "select", "--format", "json", *options))
+    report = json.loads(offline(folder, "select", "--format", "json", *options, store=store))
     return Selection({test["name"]: test["reasons"] for test in report["selected"]},
                      report["multiply_visited"], round(time.monotonic() - start, 3))

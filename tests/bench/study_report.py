@@ -5,9 +5,10 @@ from typing import Callable, Iterable
 from markdown import columns_table
 from mutations import CODE_MUTATIONS, MUTATIONS
 from rts import ALGORITHMS, UNSAFE_ALGORITHMS
-from trial import BEST, Trial
+from trial import BEST, NATIVE, Trial
 
 MAX_LINE_RATIO = 1.05
+MAX_NATIVE_RATIO = 1.1
 
 # For each column's heading, the number of tests in the suite and the trials.
 Columns = dict[str, tuple[int, list[Trial]]]
@@ -80,6 +81,20 @@ def _static_data(suite_size: int, trials: list[Trial]) -> Figures:
             f"selected by `{BEST}`": _selected(trials)}
 
 
+def _native(_: int, trials: list[Trial]) -> Figures:
+    def ratio(some: list[Trial]) -> str:
+        return _ratio(sum(trial.native_selected for trial in some), _selected(some))
+
+    code = [trial for trial in trials if trial.mutant.kind in CODE_MUTATIONS]
+    return {"**runs missed**": sum(len(trial.missed.get(NATIVE, [])) for trial in trials),
+            "runs selected": sum(trial.native_selected for trial in trials),
+            f"**ratio to exact recordings, code mutants** (target: at most {MAX_NATIVE_RATIO})":
+                ratio(code),
+            "... other mutants": ratio([trial for trial in trials if trial not in code]),
+            "median seconds for `select`":
+                f"{statistics.median(trial.seconds[NATIVE] for trial in trials):.2f}"}
+
+
 def _unsafe(suite_size: int, trials: list[Trial]) -> Figures:
     trials = [trial for trial in trials if trial.unsafe]
     figures: Figures = {
@@ -105,6 +120,7 @@ SECTIONS: dict[str, Callable[[int, list[Trial]], Figures]] = {
     "All mutants": _safety,
     "Mutants of executable lines, against gcov": _precision,
     "Mutants of tables and static initialisers, which have no executable line": _static_data,
+    "From native recordings": _native,
     "The algorithms that are not safe": _unsafe,
     "Ratio to the line, by kind (and number of mutants)": _kinds}
 

@@ -11,6 +11,7 @@ from mutants import Mutant
 from recording import Recording
 
 BEST = rts.ALGORITHMS[-1]
+NATIVE = "native"
 PLACE = re.compile(r"[\w.-]+:\d+")
 KEPT_REASONS = 5
 
@@ -36,6 +37,7 @@ class Trial:
     excess_from_allocation: int | None
     commonest_reasons: dict[str, int]
     unsafe: dict[str, dict[str, int]]  # selected and missed, by algorithm; empty if not tried
+    native_selected: int  # from native recordings; `missed` and `seconds` have them as NATIVE
 
 
 def _blames_allocation(reasons: list[str], reallocated: set[str]) -> bool:
@@ -51,6 +53,8 @@ def judge(mutant: Mutant, builds: Builds, recording: Recording, coverage: Covera
     tests = {name: selection.tests for name, selection in selections.items()}
     unsafe = {name: recording.select(mutant, name).tests
               for name in rts.UNSAFE_ALGORITHMS if tries_unsafe}
+    native = recording.select(mutant, BEST, rts.NATIVE_STORE)
+    safe = {**tests, NATIVE: native.tests}
     reasons = selections[BEST].reasons
     on_line = coverage.of_line(mutant.file, mutant.line)
     has_line = on_line is not None
@@ -61,12 +65,12 @@ def judge(mutant: Mutant, builds: Builds, recording: Recording, coverage: Covera
         subject=builds.subject.name, level=builds.level, mutant=mutant,
         original_folder=str(builds.original), mutant_folder=str(builds.folder(mutant)),
         changed=len(changed),
-        missed={name: sorted(changed - tests[name]) for name in tests if changed - tests[name]},
+        missed={name: sorted(changed - safe[name]) for name in safe if changed - safe[name]},
         selected={name: len(tests[name]) for name in tests},
         out_of_order=[finer for coarser, finer in itertools.pairwise(tests)
                       if not tests[finer] <= tests[coarser]],
         multiply_visited={name: each.multiply_visited for name, each in selections.items()},
-        seconds={name: each.seconds for name, each in selections.items()},
+        seconds={name: each.seconds for name, each in {**selections, NATIVE: native}.items()},
         on_line=None if on_line is None else len(on_line),
         in_function=len(coverage.of_function(mutant.file, mutant.line)) if has_line else None,
         in_machine_functions=len(recording.tests_entering(set(code["functions"]))),
@@ -75,4 +79,5 @@ def judge(mutant: Mutant, builds: Builds, recording: Recording, coverage: Covera
         commonest_reasons=dict(Counter(itertools.chain(*reasons.values()))
                                .most_common(KEPT_REASONS)),
         unsafe={name: {"selected": len(chosen), "missed": len(changed - chosen)}
-                for name, chosen in unsafe.items()})
+                for name, chosen in unsafe.items()},
+        native_selected=len(native.tests))

@@ -3,6 +3,8 @@ import pytest
 
 from project import BUILD
 
+pytestmark = pytest.mark.exact_only
+
 ALGORITHMS = ["rh", "partial", "full", "valid", "path"]
 PROGRAM = r"""
 #include <stdio.h>

@@ -6,9 +6,10 @@ import shutil
 import pytest
 
 from compilers import spelt_out
-from edits import HARMLESS, MAIN, PARTS, PRELUDE
+from edits import CODE_EDITS, HARMLESS, MAIN, PARTS, PRELUDE
 from project import IS_EXHAUSTIVE, Project
 
+NATIVE_STORE = "--store=native.rts"
 ALL = " ".join(part.name for part in PARTS)
 # With the parts that its flags bear on most, or none if others come close. `make check-all` edits
 # every part in every build.
@@ -76,6 +77,7 @@ class Program(Project):
         self.link(self.names)
         self.record({f"{part.name} {n}": f"./t {PARTS.index(part)} {n}"
                      for part in parts_of(flags) for n in range(part.cases)})
+        self.rts("record", "--tests=tests.txt", "--record=native", NATIVE_STORE)
 
     def compile(self, name, source, output=None):
         self.write(f"{name}.c", PRELUDE + source)
@@ -98,6 +100,12 @@ class Program(Project):
 
     def has(self, flag):
         return flag in self.flags.split()
+
+    def is_precise_natively(self, edit=None):
+        """A native recording takes whole objects, and their neighbours, as read. So edits to data
+        may select more, as may anything that moves data in a stripped or a static file."""
+        is_opaque = self.has("-s") or self.has("-static") or self.has("-static-pie")
+        return not is_opaque and (edit is None or edit.name in CODE_EDITS)
 
     def cannot_tell_apart(self, edit):
         """The limits of precision that docs/selection.md lists."""
@@ -129,11 +137,15 @@ def test_edits_select_those_who_can_see_them(program, part):
         assert program.changed_natively() == tests(edit.changes), edit
         reasons = program.reasons()
         assert tests(edit.changes) <= set(reasons), edit
+        natively = program.reasons(NATIVE_STORE)
+        assert tests(edit.changes) <= set(natively), edit
         if program.cannot_tell_apart(edit):
             continue
         # An optimiser may share instructions between the cases of one part.
         allowed = [*edit.changes, *edit.also] if program.has("-O0") else range(part.cases)
         assert set(reasons) <= tests(allowed), (edit, reasons)
+        if program.is_precise_natively(edit):
+            assert set(natively) <= tests(allowed), (edit, natively)
 
 
 @on_each_build("kind", harmless_for)
@@ -143,6 +155,9 @@ def test_harmless_edits_select_nothing(program, kind):
     assert rewrite(source) != source
     program.build_with(name, rewrite(source))
     assert not program.changed_natively()
+    if kind in ("comments", "renames", "unused code", "reordered functions") or \
+            (kind == "unused code and data" and program.is_precise_natively()):
+        assert program.reasons(NATIVE_STORE) == {}
     reasons = program.reasons()
     if program.has("-s") and program.has("-no-pie") and kind == "unused code and data":
         assert_only_doubts_about_bounds(reasons)

@@ -30,7 +30,7 @@ def check_out(top, sources, build, store):
         top.write(f"{sources}/{name}", text)
     top.environment["SHARED_FILE"] = str(top.write("shared/file", "shared"))
     top.run(["cmake", "-S", sources, "-B", build])
-    project = Project(top.root / build)
+    project = Project(top.root / build, top.recorder)
     if store:
         project.environment["RTS_STORE"] = str(top.root / store)
     return project
@@ -40,7 +40,7 @@ def check_out(top, sources, build, store):
 def test_a_second_checkout_is_judged_by_its_own_files(project, layout):
     first, second = LAYOUTS[layout]
     main, pull = check_out(project, *first), check_out(project, *second)
-    main.rts("record", "--ctest=.", "--record=edges")
+    main.rts("record", "--ctest=.", "--record", main.recorder)
     if not first[2]:
         shutil.copytree(main.root / ".rts", pull.root / ".rts")
 
@@ -73,7 +73,7 @@ def test_another_folder_of_one_checkout_is_no_second_checkout(project):
         project.write(f"{folder}/data", "a")
     project.write("unrelated/other", "")
     project.environment["RTS_STORE"] = str(project.root.parent / "store")
-    project.valgrind("/bin/cat data")
+    project.record_one("/bin/cat data")
     project.write("data", "edited")
     for folder in "build", "unrelated", "..":
         assert project.rts("select", folder=folder).stdout == "/bin/cat data\n"
@@ -83,14 +83,14 @@ def test_the_sources_are_no_second_checkout_of_their_build_folder(project):
     project.write("src/CMakeLists.txt", CMAKE)
     project.run("cmake -S src -B build; echo a > src/copied; cp src/copied build")
     project.environment["RTS_STORE"] = str(project.root / "build/.rts")
-    project.valgrind("/bin/cat copied", folder="build")
+    project.record_one("/bin/cat copied", folder="build")
     project.write("build/copied", "edited")
     assert project.rts("select", folder="src").stdout == "/bin/cat copied\n"
 
 
 @pytest.mark.parametrize("store", [".rts", "build/.rts"])
-def test_whatever_names_the_old_checkout_selects(tmp_path, store):
-    main = Project(tmp_path / "main")
+def test_whatever_names_the_old_checkout_selects(tmp_path, recorder, store):
+    main = Project(tmp_path / "main", recorder)
     main.write("data/x", "a\n")
     main.write("script", f'read x < "{main.root}/data/x"; echo $x')
     main.write("variable", f'top={main.root}; read x < $top/data/x; echo $x')
@@ -99,7 +99,7 @@ def test_whatever_names_the_old_checkout_selects(tmp_path, store):
     main.write("tests", "".join(f"{name}\t/bin/sh {name}\n"
                                 for name in ("script", "variable", "harmless")) +
                f"link\tcd link && read x < x && echo $x\ncommand\t/bin/cat {main.root}/data/x\n")
-    main.rts("record", "--tests=tests", "--record=edges", f"--store={store}")
+    main.rts("record", "--tests=tests", "--record", main.recorder, f"--store={store}")
     shutil.copytree(main.root, tmp_path / "pull", symlinks=True)
     pull = Project(tmp_path / "pull")
     main.write("data/x", "edited\n")

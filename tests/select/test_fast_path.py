@@ -1,8 +1,8 @@
-"""Decisions without a replay: they must be taken where they can, and never hide a change.
+"""Decisions by the fast path: they must be taken where they can, and never hide a change.
 
 One program has a case for each edit, and -DEDIT=N applies edit N. Most edits keep the sizes and the
-order of all data, so that the builds are alike but for the edit. Many keep every byte that their
-case runs or reads.
+order of all data, so that the builds are equivalent but for the edit. Many keep every byte that
+their case runs or reads.
 """
 import shutil
 
@@ -86,8 +86,10 @@ int (*const cases[])(void) = {
 int main(int argc, char **argv) { printf("%d\n", cases[atoi(argv[1])]()); }
 """
 CASES = PROGRAM.split("cases[])(void) = {")[1].split("}")[0].replace(",", " ").split()
-# Nothing shows where this one's distance starts, so it needs a replay once its code has moved.
+# Nothing shows where this one's distance starts, so it needs a walk once its code has moved.
 IN_DOUBT = {"stale_distance"}
+# Nor does a native recording show what these read, since they compute addresses.
+IN_DOUBT_NATIVELY = {"stale_entry", "stale_label", "stale_base"}
 # These concern the loader, and so all tests.
 GLOBAL_EDITS = {"thread_local", "import", "constructor"}
 
@@ -97,26 +99,27 @@ def build(project, edit):
 
 
 @pytest.fixture(scope="module")
-def recorded(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("shortcuts"))
+def recorded(tmp_path_factory, recorder):
+    project = Project(tmp_path_factory.mktemp("fast_path"), recorder)
     build(project, -1)
     project.record({name: f"./t {number}" for number, name in enumerate(CASES)})
     yield project
     shutil.rmtree(project.root)
 
 
-@pytest.mark.xdist_group("shortcuts")
+@pytest.mark.xdist_group("fast_path")
 @pytest.mark.parametrize("case", CASES)
-def test_each_edit_selects_what_a_replay_selects(recorded, case):
+def test_each_edit_selects_what_a_walk_selects(recorded, case):
     build(recorded, CASES.index(case))
     assert recorded.changed_natively() == {case}
-    quick, replayed = recorded.json("select"), recorded.json("select", "--algorithm=partial")
+    quick, walked = recorded.json("select"), recorded.json("select", "--algorithm=partial")
     assert case in [test["name"] for test in quick["selected"]]
-    assert replayed["replayed"] == len(CASES) or case == "import"
-    assert [test for test in replayed["selected"] if test in quick["selected"]] == quick["selected"]
+    assert walked["replayed"] == len(CASES) or case == "import"
+    assert [test for test in walked["selected"] if test in quick["selected"]] == quick["selected"]
     if case not in GLOBAL_EDITS:
-        assert {test["name"] for test in quick["selected"]} <= IN_DOUBT | {case}
-        assert quick["replayed"] <= len(IN_DOUBT | {case})
+        in_doubt = IN_DOUBT | {case} | (IN_DOUBT_NATIVELY if recorded.is_native else set())
+        assert {test["name"] for test in quick["selected"]} <= in_doubt
+        assert quick["replayed"] <= len(in_doubt) or (recorded.is_native and case in IN_DOUBT)
 
 
 SWITCH = r"""
@@ -135,7 +138,7 @@ int main(int argc, char **argv) {
 """
 
 
-def test_only_those_who_reach_an_edit_in_a_shared_function_are_replayed(project):
+def test_only_those_who_reach_an_edit_in_a_shared_function_are_walked(project):
     project.build(SWITCH)
     project.record(["./t 1", "./t 2", "./t 3"])
     project.build(SWITCH.replace("n *= 3;", "n *= 3; n -= argc;"))
@@ -144,7 +147,7 @@ def test_only_those_who_reach_an_edit_in_a_shared_function_are_replayed(project)
 
 
 @pytest.mark.parametrize("flags", ["gcc -g -O2", "gcc -g -no-pie", "clang -g -fuse-ld=lld"])
-def test_a_changed_constant_needs_no_replay(project, flags):
+def test_a_changed_constant_needs_no_walk(project, flags):
     source = "__attribute__((noinline)) int f(int n) { return n - 2; }\n" \
              "int main(int argc, char **argv) { return argc > 1 ? f(argc) : 0; }"
     project.build(source, flags)
@@ -154,7 +157,7 @@ def test_a_changed_constant_needs_no_replay(project, flags):
     assert project.json("select")["replayed"] == 0
 
 
-def test_reordered_and_added_functions_need_no_replay(project):
+def test_reordered_and_added_functions_need_no_walk(project):
     first, second = "int f(int n) { return n - 1; }\n", "int g(int n) { return 2 * n - 2; }\n"
     main = "int main(int argc, char **argv) { return f(argc) + g(argc); }"
     project.build(first + second + main)
@@ -164,7 +167,7 @@ def test_reordered_and_added_functions_need_no_replay(project):
     assert project.json("select")["replayed"] == 0
 
 
-def test_two_functions_that_become_one_are_not_alike(project):
+def test_two_functions_that_become_one_are_not_equivalent(project):
     main = "int (*volatile p)(void) = f, (*volatile q)(void) = g; int main(void) { return p == q; }"
     project.build("int f(void) { return 1; } int g(void) { return 1; }" + main)
     project.record(["./t"])

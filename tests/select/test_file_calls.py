@@ -1,11 +1,12 @@
 """Each kind of system call that names a file, or hides one, judged by native runs."""
 import os
+import shlex
 import socket
 import subprocess
 
 import pytest
 
-from project import VALGRIND, Project
+from project import Project
 
 HEADERS = "errno.h fcntl.h stdio.h stdlib.h string.h sys/inotify.h sys/socket.h sys/stat.h " \
     "sys/syscall.h sys/un.h sys/wait.h sys/xattr.h unistd.h"
@@ -112,8 +113,8 @@ def lay_out(project, number):
 
 
 @pytest.fixture(scope="module")
-def recorded(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("calls"))
+def recorded(tmp_path_factory, recorder):
+    project = Project(tmp_path_factory.mktemp("calls"), recorder)
     project.build(program(expression for expression, _ in CALLS.values()), "gcc -w")
     for number in range(len(CALLS)):
         lay_out(project, number)
@@ -169,7 +170,7 @@ def test_a_descriptor_from_outside_always_selects(project):
     ours, theirs = socket.socketpair()
     with ours, theirs, open(project.write("a", "a")) as file:
         socket.send_fds(ours, [b"."], [file.fileno()])
-        assert project.valgrind("./t 0", stdin=theirs).stdout == "97\n"
+        assert project.record_one("./t 0", stdin=theirs).stdout == "97\n"
     assert project.reasons() == {
         "./t 0": ["received a descriptor from outside the test, by recvmsg"]}
 
@@ -177,7 +178,8 @@ def test_a_descriptor_from_outside_always_selects(project):
 def test_a_file_that_the_test_is_given_open(project):
     project.build(program(["first(5)"]), "gcc -w")
     project.write("a", "a")
-    assert project.run(" ".join(VALGRIND) + " ./t 0 5< a").stdout == "97\n"
+    recorder = shlex.join(map(str, project.recorder_command()))
+    assert project.run(f"{recorder} ./t 0 5< a").stdout == "97\n"
     assert project.select() == []
     project.write("a", "b")
     assert project.reasons() == {"./t 0": ["read a, which changed"]}

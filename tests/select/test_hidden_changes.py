@@ -277,7 +277,7 @@ def test_the_test_is_selected(project, case, flags):
 ])
 def test_changes_to_files_that_are_easy_to_miss(project, prepare, command, change):
     project.run(prepare)
-    before = project.valgrind(f"sh -c '{command}'", "--test-name=test", "--record=edges").stdout
+    before = project.record_one(f"sh -c '{command}'", "--test-name=test").stdout
     assert project.select() == [] or command.startswith("mv")
     project.run(change)
     assert project.select() == ["test"]
@@ -327,7 +327,7 @@ def test_recording_keeps_a_programs_file_locks(project):
             wait(&status);
             return WEXITSTATUS(status);
         }""")
-    assert project.valgrind("./t", status=None).returncode == 0
+    assert project.record_one("./t", status=None).returncode == 0
 
 
 NUMBERS = r"""

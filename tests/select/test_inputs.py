@@ -40,8 +40,8 @@ def lay_out(project):
 
 
 @pytest.fixture(scope="module")
-def recorded(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("inputs"))
+def recorded(tmp_path_factory, recorder):
+    project = Project(tmp_path_factory.mktemp("inputs"), recorder)
     project.build(READER)
     lay_out(project)
     project.record(COMMANDS)
@@ -73,14 +73,14 @@ def test_files(recorded, change, expected, because):
 
 def test_a_file_that_is_read_and_then_overwritten_is_an_input(project):
     project.write("counter", "1")
-    project.valgrind("sh -c 'read n < counter; echo 1$n > counter'", "--test-name=test")
+    project.record_one("sh -c 'read n < counter; echo 1$n > counter'", "--test-name=test")
     assert project.reasons() == {"test": ["read counter, which changed"]}
 
 
 def test_a_file_on_standard_input(project):
     project.build(READER)
     with open(project.write("input", "one")) as file:
-        project.valgrind("./t", stdin=file)
+        project.record_one("./t", stdin=file)
     assert project.select() == []
     project.write("input", "two")
     assert project.select() == ["./t"]
@@ -98,7 +98,7 @@ def test_a_script_that_the_project_interprets(project):
 @pytest.mark.parametrize("command", ["echo hello", "env echo hello"])
 def test_a_program_that_appears_earlier_on_path(project, command):
     project.environment["PATH"] = f"{project.root}/bin:{project.environment['PATH']}"
-    project.valgrind(command)
+    project.record_one(command)
     assert project.select() == []
     project.write("bin/echo", "#!/bin/sh\n").chmod(0o755)
     assert project.reasons() == {command: ["looked for bin/echo, which now exists"]}
@@ -115,20 +115,21 @@ def test_generated_code(project):
             return ((int (*)(void))memcpy(page, "\x31\xc0\xc3", 3))();
         }"""
     project.build(source)
-    project.record(["./t", "./t generate"], "def-use,paths")
+    project.record(["./t", "./t generate"], None if project.is_native else "def-use,paths")
     assert project.select() == []
     project.build(source.replace("return 1", "return 2"))
     assert project.reasons() == {
         "./t generate": ["ran generated code, which cannot be compared, and t changed"]}
 
 
+@pytest.mark.exact_only
 def test_an_instruction_that_valgrind_cannot_decode(project):
     project.build(r"""
         #include <signal.h>
         #include <unistd.h>
         static void fall_back(int number) { _exit(0); }
         int main(void) { signal(SIGILL, fall_back); __asm__("vpxord %zmm0, %zmm0, %zmm0"); }""")
-    project.valgrind("./t")
+    project.record_one("./t")
     assert project.reasons() == {"./t": ["reached an instruction that Valgrind cannot decode"]}
 
 
@@ -160,6 +161,7 @@ def test_a_binary_that_a_test_looks_at_and_runs_counts_by_what_ran(project):
     assert project.select() == ["only looks"]
 
 
+@pytest.mark.native_when_exhaustive
 def test_a_large_file_is_hashed_once(project):
     project.run("truncate -s 9M large")
     wait_until(lambda: time.time() - (project.root / "large").stat().st_ctime > 4)

@@ -56,8 +56,8 @@ SOURCES = {"lib.c": LIBRARY, "plugin.c": PLUGIN, "t.c": PROGRAM}
 class Linked(Project):
     """Builds again only what an edit bears on."""
 
-    def __init__(self, root, flags):
-        super().__init__(root)
+    def __init__(self, root, flags, recorder):
+        super().__init__(root, recorder)
         shared = flags.replace("-fno-pie -no-pie", "") + " -shared -fPIC -fsemantic-interposition"
         self.recipes = {
             "lib.c": f"{shared} lib.c -o libx.so", "plugin.c": f"{shared} plugin.c -o plugin.so",
@@ -85,9 +85,9 @@ class Linked(Project):
                *["gcc -g -O2 -fuse-ld=mold"] * IS_EXHAUSTIVE,
                "new-gcc -g -O2 -mtls-dialect=gnu2 -fuse-ld=mold",
                "new-clang -g -O2 -mtls-dialect=gnu2 -fuse-ld=lld"])])
-def recorded(request, tmp_path_factory):
-    project = Linked(tmp_path_factory.mktemp("link"), spelt_out(request.param))
-    project.record(TESTS, "def-use")
+def recorded(request, tmp_path_factory, recorder):
+    project = Linked(tmp_path_factory.mktemp("link"), spelt_out(request.param), recorder)
+    project.record(TESTS, None if project.is_native else "def-use")
     return project
 
 
@@ -120,7 +120,8 @@ def linked(recorded):
 def test_edits_across_modules(linked, file, old, new, expected):
     linked.edit(file, old, new)
     linked.rebuild()
-    linked.expect_selection(expected)
+    # Natively, all that the program imports counts as read.
+    linked.expect_selection(expected, assumed=TESTS if old in ("setting = 7", '"hello"') else ())
 
 
 def test_a_function_renamed_in_both_modules_selects_nothing(linked):
@@ -256,6 +257,7 @@ int main(int, char **argv) { tests[argv[1][0] - '0'](); }
 """
 
 
+@pytest.mark.native_when_exhaustive
 @pytest.mark.parametrize("flags", [
     "g++ -O2 -fno-pie -no-pie", "clang++ -g -O2", *["g++ -g", "g++ -O1 -static"] * IS_EXHAUSTIVE,
     "new-clang++ -g -O2 -fuse-ld=mold"])
@@ -266,7 +268,8 @@ def test_virtual_tables_and_exceptions(project, flags):
     flags += " -include standard.h"
     project.build(CPP, flags)
     project.record(dict(zip(["none", "apple", "pear", "error", "sides", "colour", "string"],
-                            (f"./t {n}" for n in range(7)))), "def-use")
+                            (f"./t {n}" for n in range(7)))),
+                   None if project.is_native else "def-use")
     for old, new, expected in [
         ("catch (Apple &)", "catch (Pear &)", ["apple", "pear"]),
         ('"the fruit");', '"the fruit"); std::putchar(33);', ["apple"]),
@@ -283,4 +286,7 @@ def test_virtual_tables_and_exceptions(project, flags):
         assert changed == set(expected), old
         # noexcept changes the code that the compiler emits for its caller.
         also = {"none"} if "noexcept" in new else set()
+        # Natively, an exception may have passed any call, and neighbouring data may have been read.
+        if project.is_native:
+            also |= {"catch (Apple &)": {"none"}, '"literal"': {"colour"}}.get(old, set())
         assert changed <= set(reasons) <= changed | also, (old, reasons)

@@ -221,10 +221,12 @@ def test_a_file_that_is_embedded_in_a_library(project, way):
     project.build(PRELUDE + EMBEDDED, f"gcc -fPIC -Wl,--no-as-needed -DGET={way}")
     embed("hello")
     project.record(["./t size", "./t distance", "./t first", "./t none"])
+    # Natively, the whole file counts as read by each test that imports or looks up its labels.
+    assumed = set(project.commands) if project.is_native else set()
     for text, changed in ("hello, you", {"./t size", "./t distance"}), ("jello", {"./t first"}):
         embed(text)
         assert project.changed_natively() == changed
-        assert changed <= set(project.reasons()) <= changed | {"./t first"}
+        assert changed <= set(project.reasons()) <= changed | {"./t first"} | assumed
     embed("hello", "int added = 4; int unused(void) { return added; }")
     project.expect_selection([])
 

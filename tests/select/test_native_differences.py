@@ -1,6 +1,8 @@
 """What Valgrind does otherwise than the machine, after which a native run may take other code."""
 import pytest
 
+pytestmark = pytest.mark.exact_only
+
 DISPATCH = r"""
 #include <stdio.h>
 __attribute__((target("avx512f"), noinline)) int wide(int n) { return n + 1; }

@@ -49,8 +49,8 @@ def test_googletest(project, compiler):
     # Optimised, another initialiser in the same file gets other registers, and that selects.
     cases = GTEST.replace("std::string ", "std::string_view ") if "-O2" in compiler else GTEST
     build(project, compiler, "-lgtest_main -lgtest", cases)
-    project.rts("record", *suite, "--record=edges", "-j2")
-    project.valgrind("./t", "--record=edges")
+    project.rts("record", *suite, "--record", project.recorder, "-j2")
+    project.record_one("./t")
 
     project.edit("t.cc", "// room", "TEST(Plain, New) { EXPECT_EQ(one(), 1); }\n")
     project.rebuild()
@@ -75,7 +75,7 @@ def test_googletest(project, compiler):
 def test_other_start_up_code_is_not_trusted(project, compiler, old, new):
     build(project, compiler, "-lgtest_main -lgtest", GTEST)
     project.write(".rtscov.conf", TRUST)
-    project.rts("record", "--gtest=t", "--record=edges", "-j2")
+    project.rts("record", "--gtest=t", "--record", project.recorder, "-j2")
     project.edit("t.cc", old, new)
     project.edit("t.cc", "// room", "TEST(Plain, New) {}")
     project.rebuild()
@@ -91,7 +91,7 @@ def test_catch2(project, compiler):
     is_version_2 = os.path.exists("/usr/include/catch2/catch.hpp")
     build(project, compiler, "-lCatch2WithMain" if is_version_2 else "-lCatch2Main -lCatch2",
           CATCH2)
-    project.rts("record", *suite, "--record=edges", "-j2")
+    project.rts("record", *suite, "--record", project.recorder, "-j2")
     project.edit("t.cc", "one() == 101", "one() == 100")
     project.edit("t.cc", "// room", 'TEST_CASE("new") { CHECK(one() == 101); }')
     project.rebuild()

@@ -5,7 +5,7 @@ import pytest
 def test_named_variables(project):
     project.write(".rtscov.conf", "# the mode\r\nenv MODE\r\nenv UNSET\nenv LD_LIBRARY_PATH\n")
     project.environment.update(MODE="a secret value", OTHER="1")
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     project.environment["OTHER"] = "2"
     assert project.select() == []
     for name in "MODE", "UNSET", "LD_LIBRARY_PATH":
@@ -22,7 +22,7 @@ def test_patterns_add_and_ignore_inputs(project):
     project.write(".rtscov.conf", "input ./schema/*.sql\ninput later.txt\nignore *.log\n")
     project.write("schema/deep/a [1].sql", "a")
     project.write("logs/run.log", "1")
-    project.valgrind("/bin/cat logs/run.log", "--test-name=test")
+    project.record_one("/bin/cat logs/run.log", "--test-name=test")
     project.run("echo 2 > logs/run.log; touch schema/notes.txt")
     assert project.select() == []
     for change, undo, path in [("touch schema/b.sql", "rm schema/b.sql", "schema/b.sql"),
@@ -69,7 +69,7 @@ def test_record_says_how_it_has_read_them(project):
 def test_two_stars_stand_for_whole_folders(project):
     lay_out_schema(project)
     project.write(".rtscov.conf", "input schema/**/b.sql")
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     project.write("schema/deep/club.sql", "1")
     assert project.select() == []
     project.write("schema/b.sql", "1")
@@ -80,7 +80,7 @@ def test_an_input_pattern_follows_links_but_not_in_circles(project):
     lay_out_schema(project)
     project.run("mkdir data; ln -s ../schema data/tables; ln -s .. schema/deep/up")
     project.write(".rtscov.conf", "input data/*.sql")
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     assert project.select() == []
     project.write("schema/a.sql", "2")
     assert project.select() == ["/bin/true"]
@@ -91,7 +91,7 @@ def test_an_input_pattern_follows_links_but_not_in_circles(project):
 def test_spellings_of_a_variable(project, line):
     (project.root / ".rtscov.conf").write_text(line, encoding="utf-8")
     project.environment["TZ"] = "UTC0"
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     assert project.select() == []
     project.environment["TZ"] = "JST-9"
     assert project.reasons() == {
@@ -103,11 +103,11 @@ def test_spellings_of_a_variable(project, line):
     'input "schema', 'input "a" "b"', "ignore-env", "ignore-env A B", "Input schema"])
 def test_a_bad_setting_is_an_error_before_anything_is_recorded(project, line):
     lay_out_schema(project)
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     project.write(".rtscov.conf", f"env A\n\n{line}\n")
     assert ".rtscov.conf:3: " in project.rts("select", status=2).stderr
     assert ".rtscov.conf:3: " in project.rts("record", "--tests", "tests.txt", status=2).stderr
-    assert ".rtscov.conf:3: " in project.valgrind("/bin/touch ran", status=2).stderr
+    assert ".rtscov.conf:3: " in project.record_one("/bin/touch ran", status=2).stderr
     assert not (project.root / "ran").exists()
     project.run("rm .rtscov.conf")
     assert project.json("select")["unaffected"] == ["/bin/true"]
@@ -137,7 +137,7 @@ def test_a_doubtful_pattern_gives_a_warning_unless_it_is_quoted(project, keyword
 def test_odd_names_that_exist_need_no_quotes(project):
     project.write("my data/a[1]#2.txt", "1")
     project.write(".rtscov.conf", "input my data/a[1]#2.txt")
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     assert project.rts("select").stderr == "selected 0 of 1 test\n"
     project.write("my data/a[1]#2.txt", "2")
     assert project.select() == ["/bin/true"]
@@ -145,8 +145,8 @@ def test_odd_names_that_exist_need_no_quotes(project):
 
 def test_ignoring_a_folder_with_all_in_it(project):
     lay_out_schema(project)
-    project.valgrind("/bin/cat schema/deep/er/b.sql", "--test-name=deep")
-    project.valgrind("/bin/cat schema/a.sql", "--test-name=shallow")
+    project.record_one("/bin/cat schema/deep/er/b.sql", "--test-name=deep")
+    project.record_one("/bin/cat schema/a.sql", "--test-name=shallow")
     project.run("echo 2 | tee schema/a.sql schema/deep/er/b.sql")
     project.write(".rtscov.conf", "ignore schema/deep/ # generated")
     assert project.select() == ["shallow"]
@@ -154,14 +154,14 @@ def test_ignoring_a_folder_with_all_in_it(project):
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-32"])
 def test_settings_that_the_recorder_cannot_read_are_an_error(project, encoding):
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     (project.root / ".rtscov.conf").write_text("env A", encoding=encoding)
-    for result in project.rts("select", status=2), project.valgrind("/bin/true", status=2):
+    for result in project.rts("select", status=2), project.record_one("/bin/true", status=2):
         assert ".rtscov.conf:1: " in result.stderr and "save it as UTF-8" in result.stderr
 
 
 @pytest.mark.parametrize("command", ["mkdir .rtscov.conf", "ln -s gone .rtscov.conf"])
 def test_settings_that_are_no_file_are_an_error(project, command):
-    project.valgrind("/bin/true")
+    project.record_one("/bin/true")
     project.run(command)
     assert ".rtscov.conf" in project.rts("select", status=2).stderr

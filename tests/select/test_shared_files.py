@@ -81,12 +81,12 @@ def define(project, tests):
 
 def record(project, tests):
     define(project, tests)
-    project.rts("record", *SUITE, "--record=edges")
+    project.rts("record", *SUITE, "--record", project.recorder)
 
 
 def copy_of(project, name):
     shutil.copytree(project.root, project.root.parent / name)
-    return Project(project.root.parent / name)
+    return Project(project.root.parent / name, project.recorder)
 
 
 def run(project, *options):
@@ -138,7 +138,7 @@ def test_a_selected_reader_gets_its_writers_also_in_a_filter(suite):
                 "enable_testing()\n" + "".join(
                     f"add_test({name} ./t {name} {words})\n" for name, words in tests.items()))
     suite.run("cmake .")
-    suite.rts("record", "--ctest=.", "--record=edges")
+    suite.rts("record", "--ctest=.", "--record", suite.recorder)
     suite.write("edits/check", "has:db")
     assert suite.select("--ctest=.") == ["check"]
     pattern = filter_for(suite, "ctest", "--ctest=.")
@@ -168,7 +168,7 @@ def test_an_output_from_before_its_writer_was_recorded_elsewhere(suite):
     suite.run("touch -d '1 hour ago' db")
     other = copy_of(suite, "other")
     other.write("one", "edited\t./t edited write:db:a\n")
-    other.rts("record", "--tests=one", "--record=edges")
+    other.rts("record", "--tests=one", "--record", other.recorder)
     suite.rts("merge", other.root / ".rts")
     assert "older than the recording" in suite.reasons(*SUITE)["check"][0]
     assert run(suite)["check"] == "failed"

@@ -37,10 +37,10 @@ CHANGES = {"getenv": ("MODE", "2"), "secure": ("SECURE", "2"), "default": ("DEFA
            "walk": ("WALKED", "2"), "zone": ("TZ", "JST-9"), "locale": ("LC_ALL", "C.UTF-8")}
 
 
-def expect_only(project, test, name, value):
+def expect_only(project, test, name, value, assumed=()):
     original = dict(project.environment)
     project.environment[name] = value
-    project.expect_selection([test], f"`ignore-env {name}`")
+    project.expect_selection([test], f"`ignore-env {name}`", assumed)
     project.environment = original
 
 
@@ -51,19 +51,21 @@ def test_a_variable_that_the_program_or_libc_asks_for(project, flags, start):
     project.build(ASKS, f"{flags} -D_GNU_SOURCE")
     project.record({name: f"./t {name}" for name in [*CHANGES, "none"]})
     project.environment["UNRELATED"] = "1"
-    assert project.select() == []
+    # The native recorder does not see which names a walk over `environ` looks for.
+    assumed = ["walk"] if project.is_native else []
+    assert project.select() == assumed
     for test, (name, value) in CHANGES.items():
-        expect_only(project, test, name, value)
+        expect_only(project, test, name, value, assumed)
     for name in start:
         project.environment.pop(name)
-    assert project.select() == (["getenv", "walk", "zone"] if start else [])
+    assert project.select() == (["getenv", "walk", "zone"] if start else assumed)
 
 
 def test_a_static_program_without_symbols_depends_on_all(project):
     project.build(ASKS, "gcc -D_GNU_SOURCE -static -s")
     project.record({"direct": "./t getenv", "set": "MODE=1 ./t getenv"})
     assert project.select() == []
-    expect_only(project, "direct", "MODE", "2")
+    expect_only(project, "direct", "MODE", "2", assumed=["set"])
 
 
 SCRIPTS = {
@@ -136,7 +138,7 @@ def test_what_the_suite_sets_is_no_input(project):
         add_test(set {project.root}/t getenv)
         add_test(inherited {project.root}/t getenv)
         set_tests_properties(set PROPERTIES ENVIRONMENT MODE=1)""")
-    project.rts("record", "--ctest", "b")
+    project.rts("record", "--ctest", "b", "--record", project.recorder)
     assert project.select("--ctest", "b") == project.select() == []
     project.environment["MODE"] = "2"
     assert project.select("--ctest", "b") == project.select() == ["inherited"]
@@ -170,7 +172,7 @@ def test_another_search_path_for_programs(project, command):
 def test_ignore_env_and_that_no_value_is_kept(project):
     project.build(ASKS, "gcc -D_GNU_SOURCE")
     project.environment.update(MODE="a secret value", UNASKED="another")
-    project.valgrind("./t getenv")
+    project.record_one("./t getenv")
     kept = b"".join(body for path in project.root.glob(".rts/tests/*/*")
                     for body in sections_of(path).values())
     assert "MODE" in project.json("show", "--inputs", "./t getenv")["variables"]
@@ -185,7 +187,7 @@ def test_ignore_env_and_that_no_value_is_kept(project):
 def test_a_value_moves_with_the_checkout(project, tmp_path):
     project.build(ASKS, "gcc -D_GNU_SOURCE")
     project.environment["MODE"] = f"{project.root}/data"
-    project.valgrind("./t getenv")
+    project.record_one("./t getenv")
     moved = Project(shutil.move(project.root, tmp_path / "moved"))
     moved.environment["MODE"] = f"{moved.root}/data"
     assert moved.select() == []

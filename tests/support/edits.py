@@ -204,6 +204,11 @@ void run_line(int n) { if (n) where(); else putchar('w'); }""", [
     ]),
 ]
 
+# The edits that change no data, though they move it, and jump tables with it.
+CODE_EDITS = {"constant", "statement", "condition", "callee", "target's body", "one case",
+              "labels trade places", "callback", "handler", "exit handler", "after longjmp",
+              "computed goto", "number in code", "__LINE__"}
+
 MAIN = "".join(f"void run_{part.name}(int);\n" for part in PARTS) + """
 static void (*const parts[])(int) = {%s};
 int main(int argc, char **argv) {

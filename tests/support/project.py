@@ -24,7 +24,8 @@ def wait_until(condition):
 
 
 class Project:
-    def __init__(self, root):
+    def __init__(self, root, recorder="edges"):
+        self.recorder = recorder
         self.root = Path(root)
         self.root.mkdir(parents=True, exist_ok=True)
         self.environment = dict(os.environ, VALGRIND_LIB=str(BUILD / "valgrind-lib"), LC_ALL="C")
@@ -33,6 +34,10 @@ class Project:
             self.environment.pop(name, None)
         self.commands = {}
         self.outcomes = {}
+
+    @property
+    def is_native(self):
+        return self.recorder == "native"
 
     def write(self, name, text):
         path = self.root / name
@@ -79,6 +84,14 @@ class Project:
     def valgrind(self, command, *options, **keywords):
         return self.run([*VALGRIND, *options, *shlex.split(command)], **keywords)
 
+    def recorder_command(self, *options):
+        """What goes before a command to have the project's recorder run it."""
+        return [TRACER, *options, "--"] if self.is_native else \
+            [*VALGRIND, "--record=edges", *options]
+
+    def record_one(self, command, *options, **keywords):
+        return self.run([*self.recorder_command(*options), *shlex.split(command)], **keywords)
+
     def rts(self, *arguments, **keywords):
         return self.run([TOOL, *arguments], **keywords)
 
@@ -100,19 +113,21 @@ class Project:
                    for name, command in self.commands.items()}
         return {name: (result.returncode, result.stdout) for name, result in results.items()}
 
-    def record(self, commands, record="edges"):
+    def record(self, commands, record=None):
         """Records commands, or a dictionary of them by name, and notes what each does natively."""
         self.commands = commands if isinstance(commands, dict) else {c: c for c in commands}
         self.outcomes = self.run_natively()
         self.write("tests.txt", "".join(f"{n}\t{c}\n" for n, c in self.commands.items()))
-        self.rts("record", "--tests", "tests.txt", "--record", record)
+        self.rts("record", "--tests", "tests.txt", "--record", record or self.recorder)
 
     def changed_natively(self):
         return {name for name, now in self.run_natively().items() if now != self.outcomes[name]}
 
-    def expect_selection(self, expected, because=""):
-        """The tests in `expected` really behave differently now, and only they are selected."""
+    def expect_selection(self, expected, because="", assumed=()):
+        """The tests in `expected` really behave differently now, and only they are selected. From
+        a native recording those in `assumed` may be too, since it does not show what they read."""
         assert self.changed_natively() == set(expected)
         reasons = self.reasons()
-        assert set(reasons) == set(expected), reasons
-        assert all(because in " ".join(each) for each in reasons.values()), reasons
+        needless = set(assumed) if self.is_native else set()
+        assert set(expected) <= set(reasons) <= set(expected) | needless, reasons
+        assert all(because in " ".join(reasons[name]) for name in expected), reasons

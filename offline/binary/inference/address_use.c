@@ -12,6 +12,7 @@ enum {
 typedef struct {
     uint64_t address;
     Lanes holders;
+    Lanes loaded; /* computed from memory since the address was taken, and so no loop counter */
 } State;
 
 typedef struct {
@@ -19,6 +20,8 @@ typedef struct {
     VEC(State) queue;
     Map seen;
     AddressUse use;
+    Lanes loaded; /* for the states that are added next */
+    bool has_counter, survives_loop;
 } Search;
 
 static void note(Search *search, AddressUse use)
@@ -33,8 +36,15 @@ static void go_to(Search *search, uint64_t address, Lanes holders)
     /* A jump to a function's start may be one to its own cold part, which shares the registers. */
     if (leaves && (holders & ~scratch_lanes()))
         note(search, ADDRESS_LOST);
-    if (holders && !leaves && map_add(&search->seen, address, holders))
-        VEC_PUSH(search->queue, (State){address, holders});
+    if (!holders || leaves)
+        return;
+    /* Where paths meet, only what all of them have loaded counts. */
+    size_t known = map_get(&search->seen, address, holders);
+    Lanes before = known ? search->queue.items[known - 1].loaded : ~(Lanes)0;
+    if (known && !(before & ~search->loaded))
+        return;
+    VEC_PUSH(search->queue, (State){address, holders, before & search->loaded});
+    map_put(&search->seen, address, holders, search->queue.count);
 }
 
 static Lanes without_flags(Lanes lanes)
@@ -77,8 +87,12 @@ static void follow_flow(Search *search, const Effect *effect, Lanes holders)
         holders &= is_local_call ? ~register_lanes(result_registers[0]) : ~scratch_lanes();
     if (effect->flow == FLOW_INDIRECT_JUMP && holders)
         note(search, ADDRESS_LOST);
-    if (effect->flow == FLOW_BRANCH || effect->flow == FLOW_JUMP)
+    if (effect->flow == FLOW_BRANCH || effect->flow == FLOW_JUMP) {
+        search->survives_loop |= holders && (uint64_t)effect->constant <= effect->address &&
+                                 !image_starts_function(image, effect->constant) &&
+                                 !section_is_stubs(image_section_at(image, effect->constant));
         go_to(search, effect->constant, holders);
+    }
     if (effect->flow != FLOW_JUMP && effect->flow != FLOW_INDIRECT_JUMP &&
         effect->flow != FLOW_RETURN && effect->flow != FLOW_INVALID &&
         !image_starts_function(image, next))
@@ -91,10 +105,21 @@ static void step(Search *search, State state)
     effect_decode(search->image, state.address, &effect);
     Lanes addressing = register_lanes(effect.base) | register_lanes(effect.index);
     Lanes holders = state.holders & ~effect.writes;
-    if ((effect.reads_memory || effect.writes_memory) && (addressing & state.holders))
+    bool is_followed =
+        (effect.reads_memory || effect.writes_memory) && (addressing & state.holders);
+    bool is_sum = (effect.operation == OPERATION_ADD || effect.operation == OPERATION_ADDRESS) &&
+                  (effect.reads & state.holders);
+    if (is_followed)
         note(search, ADDRESS_INDEXED);
     else if (effect.flow != FLOW_PADDING && (effect.reads & state.holders))
         holders |= take(search, &effect);
+    Lanes others = is_followed ? addressing : is_sum ? without_flags(effect.reads) : 0;
+    search->has_counter |= (others & ~state.holders & ~state.loaded) != 0;
+    bool is_in_frame = effect.base == REGISTER_STACK || effect.base == REGISTER_FRAME;
+    bool loads = (effect.reads_memory && !is_in_frame) ||
+                 (effect.operation != OPERATION_ADD && (effect.reads & state.loaded));
+    search->loaded =
+        loads ? state.loaded | without_flags(effect.writes) : state.loaded & ~effect.writes;
     follow_flow(search, &effect, holders);
 }
 
@@ -102,16 +127,17 @@ AddressUse address_use(const Image *image, uint64_t site, uint64_t address)
 {
     Effect first;
     effect_decode(image, site, &first);
-    Search search = {.image = image};
+    Search search = {.image = image, .use = ADDRESS_HANDED_ON};
     bool is_displacement = (uint64_t)first.displacement == address;
     bool has_register = first.base != NO_REGISTER || first.index != NO_REGISTER;
-    if (is_displacement && first.operation != OPERATION_ADDRESS)
-        return ADDRESS_INDEXED;
-    if (is_displacement && has_register)
-        note(&search, ADDRESS_ADDED_TO);
+    if (is_displacement && (first.operation != OPERATION_ADDRESS || has_register))
+        return first.operation == OPERATION_ADDRESS && !could_be_address(image, address)
+                   ? ADDRESS_ADDED_TO
+                   : ADDRESS_FOLDABLE;
+
     follow_flow(&search, &first,
                 is_displacement ? without_flags(first.writes) : take(&search, &first));
-    for (size_t i = 0; i < search.queue.count && search.use != ADDRESS_INDEXED; i++) {
+    for (size_t i = 0; i < search.queue.count; i++) {
         if (i == MAX_STEPS) {
             note(&search, ADDRESS_LOST);
             break;
@@ -120,5 +146,5 @@ AddressUse address_use(const Image *image, uint64_t site, uint64_t address)
     }
     free(search.queue.items);
     map_free(&search.seen);
-    return search.use;
+    return search.has_counter && search.survives_loop ? ADDRESS_FOLDABLE : search.use;
 }

@@ -58,9 +58,9 @@ static void add_block(Closure *closure, const DataBlock *block)
     *is_reached = true;
 }
 
-static void add_pointer(Closure *closure, uint64_t address, AddressUse use)
+static void add_taken(Closure *closure, TakenAddress taken)
 {
-    Reach reach = reach_of(closure->data, address, use);
+    Reach reach = reach_of(closure->data, taken);
     for (const DataBlock *block = reach.first; block < reach.end; block++)
         if (reach_includes(&reach, block))
             add_block(closure, block);
@@ -74,12 +74,18 @@ static void add_pointer(Closure *closure, uint64_t address, AddressUse use)
             add_block(closure, block);
 }
 
+static void add_pointer(Closure *closure, uint64_t address, AddressUse use)
+{
+    add_taken(closure, (TakenAddress){.address = address, .use = use});
+}
+
 static void add_pointers_in(Closure *closure, Range range)
 {
     const DataBlocks *data = closure->data;
     for (size_t i = data_first_pointer(data, range.start);
          i < data->pointers.count && data->pointers.items[i].slot < range.end; i++)
-        add_pointer(closure, data->pointers.items[i].target, ADDRESS_HANDED_ON);
+        add_pointer(closure, data->pointers.items[i].target,
+                    data->pointers.items[i].is_by_name ? ADDRESS_BY_NAME : ADDRESS_HANDED_ON);
 }
 
 /* A table with a name may hold distances too. */
@@ -104,7 +110,7 @@ bool closure_is_empty_table(const Image *image, uint64_t site, uint64_t address)
         return false;
     const Section *data = image_section_named(image, ".data");
     return data && address - data->end < sizeof(uint64_t) &&
-           address_use(image, site, address) != ADDRESS_INDEXED;
+           address_use(image, site, address) < ADDRESS_INDEXED;
 }
 
 static void add_named(Closure *closure, NamedAddress *named)
@@ -117,14 +123,15 @@ static void add_named(Closure *closure, NamedAddress *named)
             closure->coverage->unbounded_site = named->site;
         if (closure_is_empty_table(closure->image, named->site, named->address))
             return;
-        add_pointer(closure, named->address, use_of(closure->binary, named));
+        add_taken(closure,
+                  (TakenAddress){named->address, named->site, use_of(closure->binary, named)});
         if (use_of(closure->binary, named) >= ADDRESS_ADDED_TO)
             add_named_offsets(closure, named);
         return;
     }
     /* The unwinder gets either a type, or a slot that points to one. */
     if (named->kind == NAMED_HANDLER)
-        add_pointer(closure, named->address, ADDRESS_HANDED_ON);
+        add_pointer(closure, named->address, ADDRESS_BY_NAME);
     Range bytes = {named->address,
                    named->address + (named->kind == NAMED_ACCESS ? named->size : sizeof(uint64_t))};
     if (named->kind == NAMED_ACCESS)
@@ -182,7 +189,8 @@ void closure_find(Coverage *coverage, Binary *binary, bool uses_local_names,
     add_pointers_in(&closure,
                     (Range){thread_block->start, thread_block->start + thread_block->bytes.size});
     VEC_EACH (symbol, *exports)
-        add_pointer(&closure, (*symbol)->start, ADDRESS_HANDED_ON);
+        add_pointer(&closure, (*symbol)->start,
+                    (*symbol)->start < (*symbol)->end ? ADDRESS_BY_NAME : ADDRESS_HANDED_ON);
     while (closure.pending.count > 0)
         follow_block(&closure, closure.pending.items[--closure.pending.count]);
 

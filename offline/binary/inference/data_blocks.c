@@ -7,7 +7,7 @@
 typedef struct {
     uint64_t address;
     uint16_t access_bytes; /* 0 for a pointer */
-    bool is_label;
+    bool is_label, is_unwinders;
 } Cut;
 
 typedef struct {
@@ -43,7 +43,7 @@ static void add_possible_pointers(DataBlocks *data, const Section *section)
         uint64_t word;
         memcpy(&word, bytes.data + at, sizeof word);
         if (could_be_address(image, word) && image_may_hold_address(image, section->start + at))
-            VEC_PUSH(data->pointers, (StoredPointer){section->start + at, word});
+            VEC_PUSH(data->pointers, (StoredPointer){.slot = section->start + at, .target = word});
     }
 }
 
@@ -58,8 +58,12 @@ static void list_pointers(DataBlocks *data)
     const Image *image = data->layout->image;
     VEC_EACH (relocation, image->relocations) {
         uint64_t target = stored_address(image, relocation->start);
+        const Symbol *symbol = relocation->symbol;
         if (target || relocation->kind == RELOCATION_RELATIVE)
-            VEC_PUSH(data->pointers, (StoredPointer){relocation->start, target});
+            VEC_PUSH(data->pointers,
+                     (StoredPointer){relocation->start, target,
+                                     .is_by_name = symbol && target >= symbol->start &&
+                                                   target < symbol->end});
     }
     VEC_EACH (section, image->sections)
         if (image->is_fixed && section_is_data(section) && section->type != SHT_NOBITS)
@@ -76,7 +80,9 @@ static void list_cuts(Builder *builder, const CodeIndex *code)
 {
     const DataBlocks *data = builder->data;
     VEC_EACH (named, code->named)
-        VEC_PUSH(builder->cuts, (Cut){.address = named->address, .access_bytes = named->size});
+        VEC_PUSH(builder->cuts, (Cut){.address = named->address,
+                                      .access_bytes = named->size,
+                                      .is_unwinders = named->kind == NAMED_HANDLER});
     VEC_EACH (pointer, data->pointers)
         VEC_PUSH(builder->cuts, (Cut){.address = pointer->target});
     VEC_EACH (label, data->layout->labels)
@@ -126,7 +132,7 @@ static uint64_t end_of_content(const Builder *builder, Range range)
 
 /* What all the cuts at one address say. */
 typedef struct {
-    bool has_pointer, has_label;
+    bool has_pointer, has_label, has_unwinder;
     uint16_t access_bytes;
 } CutsAt;
 
@@ -137,6 +143,7 @@ static CutsAt cuts_at(const Builder *builder, uint64_t address)
          i < builder->cuts.count && builder->cuts.items[i].address == address; i++) {
         const Cut *cut = &builder->cuts.items[i];
         at.has_label |= cut->is_label;
+        at.has_unwinder |= cut->is_unwinders;
         at.has_pointer |= !cut->is_label && cut->access_bytes == 0;
         at.access_bytes = greater(at.access_bytes, cut->access_bytes);
     }
@@ -159,6 +166,8 @@ static void add_unnamed(Builder *builder, Range range)
     }
     if (block.used_end == block.start)
         block.kind = BLOCK_ZEROS;
+    else if (cuts.has_unwinder && block.used_end <= block.start + sizeof(uint64_t))
+        block.kind = BLOCK_CONSTANT;
     else if (image_is_writable(builder->image, range.start) || cuts.has_label)
         block.kind = BLOCK_OTHER;
     else if (!cuts.has_pointer && block.used_end <= block.start + cuts.access_bytes)
@@ -245,6 +254,10 @@ static void add_section(Builder *builder, const Section *section)
                              .used_end = at,
                              .kind = BLOCK_OBJECT,
                              .name = object->name,
+                             .is_named_text =
+                                 object->start + 1 < at &&
+                                 end_of_text(builder, (Range){object->start, at}) == at - 1 &&
+                                 !byte_at(builder, at - 1),
                              .is_referenced = cuts.has_pointer || cuts.access_bytes > 0 ||
                                               is_reached_otherwise(layout, section, object)});
     }
@@ -254,7 +267,8 @@ static void add_section(Builder *builder, const Section *section)
 
 void data_blocks_build(DataBlocks *data, const Layout *layout, const CodeIndex *code)
 {
-    *data = (DataBlocks){.layout = layout, .has_variable_names = has_variable_names(layout)};
+    *data = (DataBlocks){
+        .layout = layout, .code = code, .has_variable_names = has_variable_names(layout)};
     Builder builder = {.data = data, .image = layout->image, .tables = tables_find(layout, code)};
     list_pointers(data);
     list_cuts(&builder, code);

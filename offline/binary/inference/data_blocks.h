@@ -19,7 +19,7 @@
 typedef enum {
     BLOCK_OBJECT,
     BLOCK_STRING,   /* one, and then only zeros */
-    BLOCK_CONSTANT, /* no pointer leads to it, and one access reads it all */
+    BLOCK_CONSTANT, /* one access reads it all, at a fixed address or by the unwinder */
     BLOCK_ZEROS,    /* padding that is pointed at, or an empty string */
     BLOCK_JUMP_TABLE,
     BLOCK_OFFSETS, /* a table of distances to data; see ../offset_table.h */
@@ -32,6 +32,7 @@ typedef struct {
     BlockKind kind;
     const char *name;    /* of an object; otherwise NULL */
     bool is_referenced;  /* something names its start */
+    bool is_named_text;  /* an object that holds one string */
     uint8_t entry_bytes; /* of a table */
     bool is_proven;      /* the code shows that this jump table holds nothing but targets */
     uint64_t table_site; /* an instruction that names this table */
@@ -40,11 +41,13 @@ typedef struct {
 /* A word of data that holds an address in the same binary, or without PIE may hold one. */
 typedef struct {
     uint64_t slot, target;
+    bool is_by_name; /* the loader fills it from a symbol that it points into */
 } StoredPointer;
 
-/* Owns its arrays, which are sorted, and borrows the layout. */
+/* Owns its arrays, which are sorted, and borrows the layout and the index. */
 typedef struct {
     const Layout *layout;
+    const CodeIndex *code;
     bool has_variable_names; /* the file has its local symbols */
     VEC(DataBlock) blocks;
     VEC(StoredPointer) pointers;

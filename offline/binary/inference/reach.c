@@ -21,7 +21,7 @@ static Range code_read_at(const Layout *layout, const Section *section, uint64_t
 {
     const Image *image = layout->image;
     const FunctionRange *function = image_function_at(image, address);
-    if (use != ADDRESS_INDEXED && (function || starts_function(layout, address)))
+    if (use < ADDRESS_INDEXED && (function || starts_function(layout, address)))
         return (Range){0, 0};
     if (function)
         return (Range){function->start, function->end};
@@ -67,6 +67,16 @@ static Range span_of_unnamed(const DataBlocks *data, const DataBlock *holder)
     return (Range){first->start, last->end};
 }
 
+/* The tables of C++ classes and their like. No source takes their ends, or indexes them. */
+static bool is_compilers_own(const DataBlock *object)
+{
+    static const char *const prefixes[] = {"_ZT", "_ZGV", "DW.ref."};
+    for (size_t i = 0; object->name && i < COUNT_OF(prefixes); i++)
+        if (strncmp(object->name, prefixes[i], strlen(prefixes[i])) == 0)
+            return true;
+    return false;
+}
+
 static Range adjacent_to(const DataBlocks *data, const DataBlock *holder, uint64_t address)
 {
     const Image *image = data->layout->image;
@@ -75,7 +85,7 @@ static Range adjacent_to(const DataBlocks *data, const DataBlock *holder, uint64
                       ? (Range){holder->start, holder->end}
                       : span_of_unnamed(data, holder);
     const DataBlock *below = data_block_at(data, address - 1);
-    if (below && (below->kind == BLOCK_OBJECT || below->kind == BLOCK_OTHER))
+    if (below && (below->kind == BLOCK_OTHER || (below->name && !is_compilers_own(below))))
         range.start = lesser(range.start, below->start);
     /* The source itself may count from 1, by a pointer just below its array. */
     size_t above = extents_from(EXTENTS(data->blocks), address + 1);
@@ -102,47 +112,78 @@ static bool bounds_set(const Image *image, uint64_t address)
                               (section_is_set(above) && above->type == SHT_PROGBITS));
 }
 
-static ReachScope scope_of(const DataBlocks *data, const DataBlock *holder, uint64_t address,
-                           AddressUse use)
+/* Whether the function that takes a pointer into the block takes its start as well. */
+static bool also_takes_start(const DataBlocks *data, const DataBlock *block, uint64_t site)
+{
+    const FunctionRange *function = image_function_at(data->layout->image, site);
+    const CodeIndex *code = data->code;
+    for (size_t i = function ? extents_from(EXTENTS(code->named), function->start) : SIZE_MAX;
+         i < code->named.count && code->named.items[i].site < function->end; i++)
+        if (code->named.items[i].address == block->start)
+            return true;
+    return false;
+}
+
+/* Whether there is a sign that a pointer is meant for the block that it lies in, so that it would
+ * be chance if it were folded from afar. Without PIE such folding is common, and less counts. */
+static bool is_meant_for(const DataBlocks *data, const DataBlock *holder, const TakenAddress *taken)
+{
+    bool is_fixed = data->layout->image->is_fixed;
+    if (!holder || holder->kind == BLOCK_ZEROS || !data->has_variable_names)
+        return false;
+    /* Any pointer into other data without a name starts a block, since it cuts one. */
+    if (holder->start == taken->address)
+        return holder->kind != BLOCK_OTHER || !is_fixed;
+    return !is_fixed &&
+           (is_compilers_own(holder) || (holder->kind == BLOCK_STRING && !holder->is_referenced) ||
+            also_takes_start(data, holder, taken->site));
+}
+
+static ReachScope scope_of(const DataBlocks *data, const DataBlock *holder,
+                           const TakenAddress *taken)
 {
     const Image *image = data->layout->image;
+    uint64_t address = taken->address;
     bool is_at_start = holder && holder->start == address && holder->kind != BLOCK_ZEROS;
-    if (use == ADDRESS_HANDED_ON || bounds_set(image, address) ||
+    if (taken->use <= ADDRESS_HANDED_ON || bounds_set(image, address) ||
         (is_at_start && data_block_is_table(holder)))
         return SCOPE_ADJACENT;
     /* Without PIE, most constants outside the file are just numbers. */
     if (image->is_fixed && !could_be_address(image, address))
-        return use == ADDRESS_INDEXED ? SCOPE_ANYWHERE : SCOPE_ADJACENT;
-    if (use == ADDRESS_LOST) {
-        bool is_literal = holder && (holder->kind == BLOCK_STRING || holder->kind == BLOCK_ZEROS);
-        bool is_class = holder && holder->name &&
-                        symbol_is_virtual_table(layout_object_at(data->layout, address));
-        if (is_at_start || is_class || starts_function(data->layout, address))
+        return taken->use == ADDRESS_FOLDABLE ? SCOPE_ANYWHERE : SCOPE_ADJACENT;
+    if (taken->use == ADDRESS_LOST) {
+        if (is_at_start || (holder && is_compilers_own(holder)) ||
+            starts_function(data->layout, address))
             return SCOPE_ADJACENT;
-        return is_literal ? SCOPE_NEAR : SCOPE_ANYWHERE;
+        if (holder && (holder->kind == BLOCK_STRING || holder->kind == BLOCK_ZEROS))
+            return SCOPE_NEAR;
     }
-    /* Any pointer into data without a name starts a block, since it cuts one. */
-    bool is_sure_start = is_at_start && data->has_variable_names &&
-                         (holder->kind != BLOCK_OTHER || !image->is_fixed);
-    return is_sure_start ? SCOPE_NEAR : SCOPE_ANYWHERE;
+    return taken->use != ADDRESS_FOLDABLE && is_meant_for(data, holder, taken) ? SCOPE_NEAR
+                                                                               : SCOPE_ANYWHERE;
 }
 
-Reach reach_of(const DataBlocks *data, uint64_t address, AddressUse use)
+Reach reach_of(const DataBlocks *data, TakenAddress taken)
 {
+    uint64_t address = taken.address;
+    AddressUse use = taken.use;
     const Section *section = image_section_at(data->layout->image, address);
     Reach reach = {.holder = data_block_at(data, address)};
-    reach.scope = scope_of(data, reach.holder, address, use);
+    reach.scope = scope_of(data, reach.holder, &taken);
     bool is_code = section_is_code(section) && !reach.holder;
     if (is_code)
         reach.code = code_read_at(data->layout, section, address, use);
-    if (!is_code || reach.scope != SCOPE_ADJACENT)
+    if (use == ADDRESS_BY_NAME && reach.holder &&
+        (reach.holder->name || reach.holder->kind == BLOCK_CONSTANT))
+        reach.adjacent = (Range){reach.holder->start, reach.holder->end};
+    else if (!is_code || reach.scope != SCOPE_ADJACENT)
         reach.adjacent = adjacent_to(data, reach.holder, address);
     Range around = reach.adjacent;
     if (reach.scope != SCOPE_ADJACENT)
         around = (Range){lesser(around.start, address - lesser(address, NEAR_BELOW_BYTES)),
                          greater(around.end, address + NEAR_ABOVE_BYTES)};
-    reach.includes_near_strings = use >= ADDRESS_ADDED_TO && (reach.scope == SCOPE_ANYWHERE ||
-                                                              !reach.holder || !reach.holder->name);
+    reach.is_stray = reach.scope == SCOPE_ANYWHERE && !is_meant_for(data, reach.holder, &taken);
+    reach.includes_near_strings =
+        use >= ADDRESS_ADDED_TO && (reach.is_stray || !reach.holder || !reach.holder->name);
     size_t first = extents_position(EXTENTS(data->blocks), around.start);
     reach.first = data->blocks.items + first;
     reach.end =
@@ -159,13 +200,15 @@ bool reach_includes(const Reach *reach, const DataBlock *block)
     if (block->start < reach->adjacent.end && block->end > reach->adjacent.start)
         return true;
     return block->kind == BLOCK_STRING ? reach->includes_near_strings
-                                       : block->kind != BLOCK_CONSTANT;
+                                       : block->kind != BLOCK_CONSTANT && !is_compilers_own(block);
 }
 
 bool scope_includes(ReachScope scope, const DataBlock *block)
 {
-    if (scope == SCOPE_ADJACENT || block->kind == BLOCK_ZEROS || data_block_is_table(block))
+    if (scope == SCOPE_ADJACENT || block->kind == BLOCK_ZEROS || data_block_is_table(block) ||
+        is_compilers_own(block))
         return false;
-    return !block->is_referenced ||
+    /* An index into text is not lowered so far. */
+    return (!block->is_referenced && !block->is_named_text) ||
            (scope == SCOPE_ANYWHERE && (block->kind == BLOCK_OBJECT || block->kind == BLOCK_OTHER));
 }

@@ -1,12 +1,14 @@
 /* The static data that may be read through one pointer.
  *
- *     int a[4], b[4], c[4];     a pointer to b        may be meant for
- *     sum(b)                    is handed on          b, and a, whose end it is
- *     b[i]                      is indexed            those, and what lies near: it may be c[i - 4]
- *     b[i + 1], c[i - 3]        is indexed inside b   anything: folded from afar, it would land so
+ * With `int a[4], b[4], c[4];` in that order, the address of b
  *
- * An address that is folded from afar seldom lands on the very start of a block. If it does, its
- * own array is still found, unless other code names that array's start.
+ *     in                              is              so it may be meant for
+ *     sum(b)                          handed on       b, and a, whose end it is
+ *     b[kind]                         indexed         those, and what lies near: it is also c - 4
+ *     for (i = k; ...) use(b[i])      foldable        any array: it is also far - 600
+ *
+ * An indexed address that lands inside something, and not at its start, counts as foldable too.
+ * address_use.h tells the three apart.
  */
 #ifndef OFFLINE_BINARY_INFERENCE_REACH_H
 #define OFFLINE_BINARY_INFERENCE_REACH_H
@@ -26,12 +28,18 @@ typedef struct {
     const DataBlock *first, *end; /* the blocks around that, of which reach_includes tells */
     Range adjacent;               /* all blocks that meet this are included */
     ReachScope scope;
+    bool is_stray; /* nothing suggests that it is meant for its holder */
     bool includes_near_strings;
     Range code; /* bytes of a code section that may be read as data; mostly none */
 } Reach;
 
-/* `use` is ADDRESS_HANDED_ON for a pointer that is stored in data. */
-Reach reach_of(const DataBlocks *data, uint64_t address, AddressUse use);
+typedef struct {
+    uint64_t address;
+    uint64_t site;  /* the instruction that takes it; 0 if none does */
+    AddressUse use; /* one that is stored in data counts as handed on */
+} TakenAddress;
+
+Reach reach_of(const DataBlocks *data, TakenAddress taken);
 
 /* For a block from `first` up to `end`. */
 bool reach_includes(const Reach *reach, const DataBlock *block);

@@ -3,9 +3,10 @@
 #include "dwarf/support/extent.h"
 #include "offline/select/diff/walk.h"
 
-/* The function around an address, or the gap between two that have unwind information. */
-static Range unit_around(const Image *image, uint64_t address)
+/* The function around an address, by unwind information or else by labels. */
+static Range unit_around(const Layout *layout, uint64_t address)
 {
+    const Image *image = layout->image;
     const FunctionRange *function = image_function_at(image, address);
     if (function)
         return (Range){function->start, function->end};
@@ -16,17 +17,40 @@ static Range unit_around(const Image *image, uint64_t address)
         gap.start = greater(gap.start, image->functions.items[next - 1].end);
     if (next < image->functions.count)
         gap.end = lesser(gap.end, image->functions.items[next].start);
+    for (size_t i = extents_from(EXTENTS(layout->labels), gap.start);
+         i < layout->labels.count && layout->labels.items[i].start < gap.end; i++) {
+        const Symbol *label = &layout->labels.items[i];
+        if (label->type == STT_FUNC)
+            *(label->start <= address ? &gap.start : &gap.end) = label->start;
+    }
     return gap;
 }
 
 void assumed_code_link_distances(Lockstep *lockstep, const PointerPair *pointer_pair)
 {
     const CodeIndex *code = binary_code_index(lockstep->pair->old_binary);
-    Range unit = unit_around(lockstep->pair->older.image, pointer_pair->at.older);
+    Range unit = unit_around(&lockstep->pair->older, pointer_pair->at.older);
     for (Range run; ranges_next_inside(&lockstep->coverage->code, &unit, &run);)
         for (uint64_t at = run.start; at < run.end; at++)
             if (code_index_starts_instruction(code, at))
                 walk_link_if_run(lockstep, (AddressPair){at, at + shift_of(pointer_pair->at)});
+}
+
+bool assumed_code_excuses(Lockstep *lockstep, const Vertex *reject)
+{
+    const BuildPair *pair = lockstep->pair;
+    AddressPair at = reject->site;
+    if (!ranges_has(&lockstep->coverage->assumed, at.older) || intersection_is_full(&pair->graph))
+        return false;
+    Instruction older, newer;
+    instruction_decode(pair->older.image, at.older, &older);
+    instruction_decode(pair->newer.image, at.newer, &newer);
+    Range bytes = {at.older, at.older + greater(older.length, 1)};
+    if (older.flow != FLOW_INVALID || newer.flow != FLOW_INVALID ||
+        !build_pair_has_same_bytes(pair, bytes, shift_of(at)))
+        return false;
+    ranges_insert(&lockstep->excused_code, reject->start.older, bytes.end);
+    return true;
 }
 
 /* Linkers fill gaps with no-operations, zeros or breakpoints. */
@@ -107,6 +131,6 @@ void assumed_code_link_rest(Lockstep *lockstep)
         for (Range window = *range, part;
              ranges_next_inside(&lockstep->coverage->assumed, &window, &part);)
             if (part.start >= linked_end && pair_part(lockstep, part))
-                linked_end = unit_around(lockstep->pair->older.image, part.start).end;
+                linked_end = unit_around(&lockstep->pair->older, part.start).end;
     free(missed.items);
 }

@@ -16,4 +16,8 @@ void assumed_code_link_rest(Lockstep *lockstep);
  * sum may be any instruction of that function which ran, so each must have kept its distance. */
 void assumed_code_link_distances(Lockstep *lockstep, const PointerPair *pointer_pair);
 
+/* Whether a reject is only where the walk has strayed into data, which has not changed. If so, the
+ * vertex counts as walked. */
+bool assumed_code_excuses(Lockstep *lockstep, const Vertex *reject);
+
 #endif

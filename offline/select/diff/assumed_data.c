@@ -52,16 +52,20 @@ static void pair_table(Lockstep *lockstep, const PointerPair *pointer_pair, cons
         compare_block(lockstep, table, (Range){table->start, table->end}, shift_of(at));
 }
 
+static bool is_literal(const DataBlocks *data, const DataBlock *block)
+{
+    return block->kind == BLOCK_STRING ||
+           (block->kind == BLOCK_ZEROS && !image_is_writable(data->layout->image, block->start));
+}
+
 /* A literal may have grown at either end, so the new one's bounds count too. */
 static Range extent_in_both(const Counterparts *counterparts, const DataBlock *block,
                             AddressPair at)
 {
-    const Image *image = counterparts->older->layout->image;
-    bool is_literal = block->kind == BLOCK_STRING ||
-                      (block->kind == BLOCK_ZEROS && !image_is_writable(image, block->start));
-    Range range = {block->start, is_literal ? greater(block->used_end, at.older) + 1 : block->end};
+    bool is_text = is_literal(counterparts->older, block);
+    Range range = {block->start, is_text ? greater(block->used_end, at.older) + 1 : block->end};
     const DataBlock *now = data_block_at(counterparts->newer, at.newer);
-    if (is_literal && now && !now->name && !data_block_is_table(now))
+    if (is_text && now && !now->name && !data_block_is_table(now))
         range.end = greater(range.end, now->used_end - shift_of(at));
     return range;
 }
@@ -112,16 +116,17 @@ void assumed_data_examine_unnamed(Lockstep *lockstep, PointerPair *pointer_pair)
     compare_block(lockstep, block, extent_in_both(counterparts, block, at), shift_of(at));
     /* Zeros look the same wherever they lie. */
     pointer_pair->is_explained |= !is_padding;
+    if (is_literal(older, block) && !is_padding)
+        pointer_pair->target = TARGET_TEXT;
     if (block->kind != BLOCK_STRING)
         return;
-    pointer_pair->target = TARGET_TEXT;
     if (has_left_twin(pair, block, below, shift_of(at)) ||
         has_left_twin(pair, block, data_block_at(older, block->end), shift_of(at)))
         pointer_pairs_report(lockstep, pointer_pair);
 }
 
 /* If the address is folded from this object, has the edit made it mean another, or another element?
- * Inside an object that is likely enough for any change of distance to count. */
+ * Without PIE, and inside another object, that is so likely that any change of distance counts. */
 static bool may_have_left(const Lockstep *lockstep, const Reach *reach, const DataBlock *object,
                           uint64_t shift)
 {
@@ -133,7 +138,7 @@ static bool may_have_left(const Lockstep *lockstep, const Reach *reach, const Da
     const DataBlock *there = data_block_at(pair->counterparts.newer, object->start + shift);
     bool is_replaced = there && there->name && there->start == object->start + shift &&
                        there->end == object->end + shift;
-    return (is_replaced || reach->scope == SCOPE_ANYWHERE) &&
+    return (is_replaced || (reach->is_stray && pair->older.image->is_fixed)) &&
            !layouts_share_name(&pair->older, object->start, &pair->newer, object->start + shift);
 }
 
@@ -143,7 +148,8 @@ void assumed_data_examine_reach(Lockstep *lockstep, const PointerPair *pointer_p
     const Counterparts *counterparts = build_pair_counterparts(lockstep->pair);
     AddressUse use = use_of(lockstep, pointer_pair);
     uint64_t shift = shift_of(pointer_pair->at);
-    Reach reach = reach_of(counterparts->older, pointer_pair->at.older, use);
+    Reach reach = reach_of(counterparts->older,
+                           (TakenAddress){pointer_pair->at.older, pointer_pair->site, use});
     /* Only the loader follows the pointers in its lists. */
     const Section *holder = image_section_at(image, pointer_pair->slot);
     if (reach.code.start < reach.code.end && (!holder || !section_is_function_array(holder)))
@@ -152,7 +158,8 @@ void assumed_data_examine_reach(Lockstep *lockstep, const PointerPair *pointer_p
         assumed_code_link_distances(lockstep, pointer_pair);
     for (const DataBlock *block = reach.first; reach.scope != SCOPE_ADJACENT && block < reach.end;
          block++)
-        if (block != reach.holder && block->name && may_have_left(lockstep, &reach, block, shift))
+        if (block != reach.holder && block->name && reach_includes(&reach, block) &&
+            may_have_left(lockstep, &reach, block, shift))
             pointer_pairs_report(lockstep, pointer_pair);
 }
 
@@ -161,6 +168,18 @@ static bool is_copy(const DataBlocks *data, const DataBlock *block)
 {
     const Relocation *relocation = image_relocation_at(data->layout->image, block->start);
     return relocation && relocation->kind == RELOCATION_COPY;
+}
+
+static void report_changed(Lockstep *lockstep, const DataBlock *block)
+{
+    const Symbol *namesake =
+        block->name ? layout_only_label_named(&lockstep->pair->newer, block->name) : NULL;
+    uint64_t difference =
+        namesake ? contents_first_difference(lockstep, (Range){block->start, block->end},
+                                             namesake->start - block->start)
+                 : 0;
+    lockstep_report(lockstep, difference ? REASON_DATA_CHANGED : REASON_DATA_UNMATCHED, 0,
+                    difference ? difference : block->start);
 }
 
 void assumed_data_compare_rest(Lockstep *lockstep)
@@ -181,7 +200,7 @@ void assumed_data_compare_rest(Lockstep *lockstep)
                 contents_compare_pointed(lockstep, (Range){block->start, block->used_end},
                                          now->start - block->start, false);
             else if (!is_copy(older, block))
-                lockstep_report(lockstep, REASON_DATA_CHANGED, 0, block->start);
+                report_changed(lockstep, block);
             ranges_add(&compared, block->start, block->end);
         }
     }

@@ -21,6 +21,9 @@ static bool ends_another_array(const Lockstep *lockstep, const PointerPair *poin
     if (!before || before->end != pointer_pair->at.older || symbol_is_virtual_table(before) ||
         before->is_copy || !is_pointed(lockstep, before))
         return false;
+    /* Any neighbour counts as used then, and most small ones are no arrays. */
+    if (lockstep->coverage->is_native && before->end - before->start <= sizeof(uint64_t))
+        return false;
     const Symbol *after = layout_object_before(&pair->newer, pointer_pair->at.newer);
     return after && after->end == pointer_pair->at.newer && !symbol_is_virtual_table(after) &&
            layouts_show_swap(&pair->older, before->start, &pair->newer, after->start);

@@ -209,7 +209,9 @@ static void explain_by_neighbours(Lockstep *lockstep, PointerPair *pointer_pair,
     const Symbol *after = layout_object_after(&pair->older, address);
     if (before && (!is_in_object || before->end == address) && has_moved_by(pair, before, shift)) {
         pointer_pair->is_explained = true;
-        if (before->end == address)
+        const Coverage *coverage = lockstep->coverage;
+        if (before->end == address &&
+            (!coverage->is_native || ranges_meet(&coverage->pointed, before->start, before->end)))
             reach(lockstep, before->start, before->end, shift);
     }
     pointer_pair->is_explained |= has_moved_by(pair, after, shift);

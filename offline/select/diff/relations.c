@@ -114,6 +114,11 @@ static bool may_bound(const Lockstep *lockstep, size_t lower_index, const Pointe
     if (lower->target == TARGET_OBJECT) {
         const Symbol *older = layout_object_at(&pair->older, lower->at.older);
         const Symbol *newer = layout_object_at(&pair->newer, lower->at.newer);
+        /* A class's table may grow, and natively all the pointers in it count, as to its neighbour.
+         */
+        if (lockstep->coverage->is_native && symbol_is_virtual_table(older) &&
+            upper->at.older == older->end)
+            return false;
         return lower->has_identity && newer && upper->at.older <= older->end &&
                upper->at.newer >= newer->start && upper->at.newer <= newer->end;
     }

@@ -5,6 +5,7 @@
 #include "dwarf/support/extent.h"
 #include "offline/binary/effect.h"
 #include "offline/binary/inference/closure.h"
+#include "offline/select/diff/assumed_code.h"
 #include "offline/select/diff/contents.h"
 #include "offline/select/diff/exceptions.h"
 #include "offline/select/diff/pointer_pairs.h"
@@ -251,7 +252,7 @@ static void follow(Lockstep *lockstep, VertexId id, Steps *steps)
 {
     Intersection *graph = &lockstep->pair->graph;
     Vertex vertex = *lockstep_vertex(lockstep, id);
-    if (vertex.kind == VERTEX_REJECT) {
+    if (vertex.kind == VERTEX_REJECT && !assumed_code_excuses(lockstep, &vertex)) {
         VEC_PUSH(lockstep->rejects, id);
         return;
     }

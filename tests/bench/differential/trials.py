@@ -25,9 +25,12 @@ outcomes() {{
         echo "$name $({{ $command; echo $?; }} 2>&1 </dev/null | cksum)"
     done <{tests_file}
 }}
+record() {{
+    rts-offline record --tests {tests_file} --record {record} >/dev/null 2>&1
+    [ $? -le 1 ] || exit 2
+}}
 {old}
 outcomes >before
-rts-offline record --tests {tests_file} --record {record} >/dev/null 2>&1 || exit 2
 {new}
 outcomes | grep -vxFf before | cut -d' ' -f1 | sort >changed
 rts-offline select --tests {tests_file} | sort >selected
@@ -67,47 +70,61 @@ class Judge:
             self.work / "selections" / self.selector_key / f"{key}.json",
             lambda: self._select(versions, candidates))
         findings = Findings([], [])
+        history = self._history(versions, candidates)
         if needless := in_original or in_rebuilt:
             findings.faults.append(self._keep(
-                name, f"{' '.join(needless)} SELECTED with nothing changed", versions, rebuilt,
-                "[ ! -s selected ]"))
+                name, f"{' '.join(needless)} SELECTED with nothing changed", versions, history,
+                rebuilt, "[ ! -s selected ]"))
         for number, (edit, selected) in enumerate(zip(edits, in_edits)):
             changed = native.changed(original.outcomes, edit.outcomes)
             if missed := changed.difference(selected):
                 versions.require_repeatable(original)
                 versions.require_repeatable(edit)
                 findings.faults.append(self._keep(
-                    f"{name}-{number}", f"{' '.join(sorted(missed))} MISSED", versions, edit,
-                    '[ -z "$(comm -23 changed selected)" ]'))
+                    f"{name}-{number}", f"{' '.join(sorted(missed))} MISSED", versions, history,
+                    edit, '[ -z "$(comm -23 changed selected)" ]'))
             findings.trials.append(Trial(generator, versions.kind, len(versions.tests),
                                          len(changed), len(selected), len(missed)))
         return findings
+
+    def _history(self, versions: Versions, candidates: list[Version]) -> list[Version]:
+        """The versions to record in turn. A native recording carries code over from the one
+        before, so every other program has had another version."""
+        has_past = self.record == "native" and int(versions.original.folder.name, 16) % 2
+        return [candidates[-1], versions.original] if has_past else [versions.original]
 
     def _select(self, versions: Versions, candidates: list[Version]) -> list[list[str]]:
         versions.require_repeatable(versions.original)
         with tempfile.TemporaryDirectory(dir=self.work) as scratch:
             folder = Path(scratch)
-            shutil.copytree(versions.original.folder / FOLDER, folder / FOLDER)
             native.write_tests(folder / TESTS_FILE, versions.tests)
-            rts.record(folder, TESTS_FILE, 1, "--record", self.record)
+            for version in self._history(versions, candidates):
+                _install(version, folder)
+                rts.record_again(folder, TESTS_FILE, 1, "--record", self.record)
             selections = []
-            # The new binaries take the place of the old, as they do in a user's build.
             for version in candidates:
-                shutil.rmtree(folder / FOLDER)
-                shutil.copytree(version.folder / FOLDER, folder / FOLDER)
+                _install(version, folder)
                 selections.append(sorted(rts.select(folder).tests))
             return selections
 
-    def _keep(self, name: str, fault: str, versions: Versions, edit: Version, verdict: str) -> str:
+    def _keep(self, name: str, fault: str, versions: Versions, history: list[Version],
+              edit: Version, verdict: str) -> str:
         """Writes a script that repeats the fault, and returns a line about it."""
         tests = "".join(f"{test.name}\t{shlex.join(test.words)}\n" for test in versions.tests)
-        script = self.work / "faults" / self.selector_key / f"{name}.sh"
+        recording = "\n".join(f"{_building(version)}\nrecord" for version in history)
+        script = self.work / "faults" / self.selector_key / f"{name}-{self.record}.sh"
         script.parent.mkdir(parents=True, exist_ok=True)
         script.write_text(REPEAT_SCRIPT.format(
             title=f"{fault} ({versions.kind})", binaries=FOLDER, tests_file=TESTS_FILE,
-            old=_writing(TESTS_FILE, tests) + _building(versions.original), new=_building(edit),
+            old=_writing(TESTS_FILE, tests) + recording, new=_building(edit),
             record=shlex.quote(self.record), verdict=verdict))
         return f"{fault} ({versions.kind}): sh {script}"
+
+
+def _install(version: Version, folder: Path) -> None:
+    """The new binaries take the place of the old, as they do in a user's build."""
+    shutil.rmtree(folder / FOLDER, ignore_errors=True)
+    shutil.copytree(version.folder / FOLDER, folder / FOLDER)
 
 
 def _writing(name: str, text: str) -> str:
