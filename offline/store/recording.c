@@ -255,13 +255,17 @@ void recording_free(Recording *recording)
 static const char *tracing_obstacle(const Recording *recording)
 {
     static const char *const phrases[RTS_OBSTACLE_LIMIT] = {
-        [RTS_OBSTACLE_FORBIDDEN] = ("could not be traced: that takes Linux 5.3, leave to use ptrace "
-                                    "and seccomp, and no other tracer"),
+        [RTS_OBSTACLE_FORBIDDEN] =
+            ("could not be traced: that takes Linux 5.3, leave to use ptrace "
+             "and seccomp, and no other tracer"),
         [RTS_OBSTACLE_PTRACE] = "uses ptrace, as a debugger does, so it cannot be traced itself",
         [RTS_OBSTACLE_SECCOMP] = "installs a seccomp filter, which can hide its calls from tracing",
         [RTS_OBSTACLE_SET_ID] = "runs a set-id program, which has no privileges while it is traced",
         [RTS_OBSTACLE_FOREIGN] = ("runs code that is not " ABI_NAME ", which cannot be traced"),
-        [RTS_OBSTACLE_OUT_OF_REACH] = "has a process whose memory the tracer may not use"};
+        [RTS_OBSTACLE_OUT_OF_REACH] = "has a process whose memory the tracer may not use",
+        [RTS_OBSTACLE_OWN_CODE] = "patches its own code, where tracing has put breakpoints",
+        [RTS_OBSTACLE_INTERRUPTED] = ("had a transfer cut short by a signal that it ignores, "
+                                      "which happens only while it is traced")};
     VEC_EACH (difference, recording->differences)
         if (difference->cause == RTS_DIFFERENCE_TRACING && difference->detail < RTS_OBSTACLE_LIMIT)
             return phrases[difference->detail];

@@ -129,15 +129,31 @@ def test_a_short_test_carries_its_blocks_over_for_a_while(project):
     assert not bytes_of(project, "t", "before") & addresses(store, CODE)["t"]
 
 
+def test_data_in_a_carried_function_does_not_split_the_next(project):
+    many_blocks(project, "before")
+    project.edit("t.c", "int main(void) {", r"""
+        __asm__(".text; .type look, @function; look: lea 1f(%rip), %rax; movzbl (%rax), %eax; ret;"
+                "1: .byte 0xB0; .size look, . - look;"
+                ".type next, @function; next: mov $7, %eax; ret; .size next, . - next");
+        int look(void), next(void);
+        int main(int count, char **words) {
+            printf("%d ", look() + (count > 1 ? next() : 0));""")
+    project.rebuild()
+    project.run([TRACER, "--test-name=t", "./t"])
+    traced = project.run([TRACER, "--test-name=t", "./t", "more"])
+    assert traced.stdout == project.run(["./t", "more"]).stdout
+
+
 def test_blocks_from_a_store_cannot_split_an_instruction(project):
     many_blocks(project, "before")
     expected = project.run([TRACER, "./t"]).stdout
     (hints,) = project.root.glob(".rts/cache/blocks-*")
     content = io.BytesIO(hints.read_bytes()[8:])
     header, blocks = content.read(8), list(struct.iter_unpack("III", content.read()))
-    for cut in range(1, 8):
+    for cut in range(8):
         body = header + b"".join(struct.pack("III", function, start + cut % 3, max(end - cut, 0))
                                  for function, start, end in blocks)
         hints.write_bytes(struct.pack("Q", xxhash.xxh3_128_intdigest(body) % 2**64) + body)
         assert project.run([TRACER, "./t"]).stdout == expected
-        assert addresses(project.root / ".rts", ASSUMED)["t"] & bytes_of(project, "t", "step7")
+        assumed = addresses(project.root / ".rts", ASSUMED)["t"]
+        assert cut > 0 or assumed & bytes_of(project, "t", "step7")

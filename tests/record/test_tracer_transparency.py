@@ -83,6 +83,14 @@ PROGRAMS = {
             signal(SIGTRAP, on_trap);
             sigaction(SIGUSR1, &action, NULL);
             raise(SIGUSR1); other(); show_trap_state(); }""",
+    "handler that interrupts sigsuspend": """void handle(int signal) { fresh(); }
+        int main(void) {
+            sigset_t others, one;
+            sigfillset(&others); sigdelset(&others, SIGUSR1);
+            sigemptyset(&one); sigaddset(&one, SIGUSR1);
+            signal(SIGTRAP, on_trap); signal(SIGUSR1, handle);
+            sigprocmask(SIG_BLOCK, &one, NULL);
+            raise(SIGUSR1); sigsuspend(&others); show_trap_state(); }""",
     "thread that blocks all": """void *work(void *unused) { fresh(); show_trap_state(); return 0; }
         int main(void) {
             sigset_t all, before;
@@ -252,6 +260,76 @@ def test_the_leak_checker_works(project, compiler, leaks):
     assert project.select() == ["./t"] * leaks
     project.environment["ASAN_OPTIONS"] = "detect_leaks=0"
     assert project.select() == ["./t"]
+
+
+def test_a_call_through_the_wrong_type_is_still_caught(project):
+    project.build("""
+        struct Table { void (*call)(int); };
+        void wide(long) {}
+        void right(int) {}
+        __attribute__((noinline)) void use(Table *table) { table->call(1); }
+        int main(int count, char **) {
+            use(new Table{count > 1 ? (void (*)(int))wide : right}); }""",
+                  "clang++ -O1 -fsanitize=undefined -fno-sanitize-recover=all")
+    assert project.run(["./t", "wrong"], status=1)
+    assert "incorrect function type" in project.run([TRACER, "--store=other", "./t", "wrong"],
+                                                    status=1).stderr
+    project.record(["./t"], "native")
+    project.environment["UNRELATED"] = "1"
+    project.expect_selection([])
+    project.edit("t.cc", "right(int) {}", "right(int) { __builtin_trap(); }")
+    project.rebuild()
+    project.expect_selection(["./t"])
+
+
+PATCH = r"""
+    #define PATCH "\xB8\x09\0\0\0\xC3"
+    int answer(void);
+    void protect(int how) { mprotect((void *)((long)answer & -4096), 4096, how); }
+"""
+BIG = "static char bytes[1 << 20]; int ends[2];"
+INTERRUPT = """if (fork() == 0) {
+        usleep(50000); kill(getppid(), SIGWINCH); usleep(50000);
+        close(ends[1]);
+        while (read(ends[0], bytes, sizeof bytes) > 0) continue;
+        _exit(0); }"""
+
+# Each passes untraced. With a cause, the tracer knows that it has disturbed the test.
+DELICATE = {
+    "reads a library's code": (None, "return *(unsigned char *)answer == 0xCC;"),
+    "patches a library and puts it back": (None, """char saved[6];
+        memcpy(saved, answer, 6); protect(7); memcpy(answer, PATCH, 6);
+        int patched = answer(); memcpy(answer, saved, 6); return patched + answer() != 10;"""),
+    "patches through /proc": (None, """pwrite(open("/proc/self/mem", O_RDWR), PATCH, 6,
+        (long)answer); return answer() != 9;"""),
+    "patches code that cannot run": ("patches its own code", """protect(3);
+        memcpy(dlsym(0, "answer"), PATCH, 6); protect(5); return answer() != 9;"""),
+    "puts back what it saved unseen": ("patches its own code", """char saved[6];
+        char *start = dlsym(0, "answer");
+        memcpy(saved, start, 6); protect(7); memcpy(start, saved, 6); return answer() != 1;"""),
+    "writes through an ignored signal": ("cut short", f"""{BIG} pipe(ends); {INTERRUPT}
+        return write(ends[1], bytes, sizeof bytes) != sizeof bytes;"""),
+    "is outlived after an obstacle": ("patches its own code", """protect(3);
+        memcpy(dlsym(0, "answer"), PATCH, 6); protect(5);
+        if (fork() == 0) close(1), close(2), usleep(500000), _exit(0);
+        return answer() != 9;"""),
+    "becomes another user": (None, """setuid(65534);
+        return !fopen("/proc/self/status", "r") || !fopen("/proc/self/status", "r");"""),
+}
+
+
+@pytest.mark.parametrize("name", DELICATE)
+def test_the_verdict_is_that_of_an_untraced_run(project, name):
+    cause, body = DELICATE[name]
+    project.write("answer.c", "int answer(void) { return 1; }")
+    project.run("gcc -shared -fPIC answer.c -o answer.so")
+    project.build(PRELUDE + PATCH + f"int main(void) {{ {body} }}", "gcc -w ./answer.so")
+    project.run(["./t"])
+    project.record(["./t"], "native")
+    (test,) = project.json("status")["tests"]
+    assert test["verdict"] == "passed"
+    reasons = project.reasons()
+    assert cause in reasons["./t"][0] if cause else reasons == {}
 
 
 def test_it_is_the_very_process_that_was_started(project):

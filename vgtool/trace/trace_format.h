@@ -150,6 +150,8 @@ typedef enum {
     RTS_OBSTACLE_SET_ID,
     RTS_OBSTACLE_FOREIGN,      /* a program or a system call of another processor */
     RTS_OBSTACLE_OUT_OF_REACH, /* the tracer could not read or write a process */
+    RTS_OBSTACLE_OWN_CODE,     /* the test patched its code while that had breakpoints */
+    RTS_OBSTACLE_INTERRUPTED,  /* a signal that it ignores cut a transfer short */
     RTS_OBSTACLE_LIMIT
 } RtsTraceObstacle;
 

@@ -27,6 +27,9 @@ void arch_set_result(pid_t thread, int64_t result);
 /* At the start of a system call: has the kernel leave it out. */
 void arch_skip_call(pid_t thread, int64_t result);
 
+/* At the end of `call`: has the thread make it once more. */
+void arch_repeat_call(pid_t thread, const CallState *call);
+
 /* The flags of the fork, vfork or clone that `state` shows. Not for clone3. */
 uint64_t arch_clone_flags(const CallState *state);
 
@@ -51,10 +54,15 @@ typedef struct {
     uint64_t reference; /* the fixed address in its memory operand; or 0 */
     uint64_t constant;  /* one that is wide enough to be an address; or 0 */
     bool is_padding;
+    bool is_signature; /* a jump over a function's type, which -fsanitize=function has callers read
+                        */
 } Skim;
 
 /* `bytes` lie at `address`. */
 Skim arch_skim(const uint8_t *bytes, size_t size, uint64_t address);
+
+/* Whether ARCH_SIGNATURE_BYTES of those skim as a signature. */
+bool arch_is_signature(const uint8_t *bytes, size_t size);
 
 /* A function that is to report the names that it is called with; see hooks.h. */
 typedef struct {

@@ -94,7 +94,7 @@ static void note_end(Task *task, int64_t result, bool is_error)
     } else if (call->number == SYS_rt_sigreturn) {
         signals_note_mask(task);
     } else {
-        opened_files_end(task);
+        opened_files_end(task, is_error);
         calls_note_end(&task->changes, call->number, call->arguments, is_error ? 0 : result,
                        is_error ? -result : 0);
     }

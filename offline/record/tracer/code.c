@@ -5,6 +5,7 @@
 
 #include "dwarf/support/extent.h"
 #include "offline/record/tracer/arch.h"
+#include "offline/record/tracer/imports.h"
 #include "offline/record/tracer/references.h"
 #include "vgtool/inputs/variables.h"
 #include "vgtool/trace/gaps.h"
@@ -64,9 +65,12 @@ uint64_t code_assume_instructions(TracedCode *code, uint64_t start, uint64_t end
     uint64_t at = start;
     for (Skim skim; at < end && (skim = skim_at(code, at)).length; at += skim.length)
         inspect(code, at, &skim);
+    /* Data among them may have put us out of step, and half an instruction must not be released. */
+    if (at != end)
+        return 0;
     release(code, (Range){start, at});
     ranges_add(&code->assumed, start, at);
-    return at < end ? 0 : at;
+    return at;
 }
 
 const ArmedFunction *code_function_at(const TracedCode *code, uint64_t address)
@@ -130,6 +134,10 @@ void code_note_trap(TracedCode *code, uint64_t address)
         if (!is_armed(code, address))
             release(code, (Range){address, address + 1});
     }
+    uint64_t before = address - ARCH_SIGNATURE_BYTES;
+    if (is_armed(code, before) &&
+        arch_is_signature(code->original + (before - code->span.start), ARCH_SIGNATURE_BYTES))
+        release_block(code, before);
     while (is_armed(code, address))
         address = release_block(code, address);
 }
@@ -146,13 +154,15 @@ static uint64_t first_to_run(const Image *image, bool is_program)
 void code_mark_start(TracedCode *code, bool is_program)
 {
     code->is_mapped = true;
+    if (code->has_image) {
+        imports_add_module(code);
+        references_check_entries(code, is_program);
+    }
     uint64_t start = code->has_image ? first_to_run(&code->image, is_program) : 0;
     if (code->is_given_up || !code_has_breakpoint(code, start))
         return;
     code->start_marker = start;
     code->armed[start - code->span.start] = ARCH_BREAKPOINT;
-    if (is_program)
-        references_check_main(code);
 }
 
 static void add_function(TracedCode *code, uint64_t start, uint64_t end)
@@ -191,7 +201,10 @@ static void arm_functions(TracedCode *code)
 {
     VEC_EACH (function, code->functions) {
         size_t first = function->start - code->span.start, end = function->end - code->span.start;
-        memset(code->armed + first, ARCH_BREAKPOINT, end - first);
+        /* A signature gets no breakpoint, and is released with the block that it jumps to. */
+        size_t kept =
+            arch_is_signature(code->original + first, end - first) ? ARCH_SIGNATURE_BYTES : 0;
+        memset(code->armed + first + kept, ARCH_BREAKPOINT, end - first - kept);
         for (; first < end && first % WORD_BITS; first++)
             bits_add(code->is_armed, first);
         for (; first + WORD_BITS <= end; first += WORD_BITS)

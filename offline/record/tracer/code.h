@@ -66,8 +66,8 @@ bool code_has_breakpoint(const TracedCode *code, uint64_t address);
 /* A thread has met one. */
 void code_note_trap(TracedCode *code, uint64_t address);
 
-/* These release code that is not known to have run. The first takes the instructions from `start`
- * that begin before `end`, and returns where they end; or 0 if they do not decode. */
+/* These release code that is not known to have run. The first returns `end`; or 0, and
+ * releases nothing, unless the instructions from `start` end just there. */
 uint64_t code_assume_instructions(TracedCode *code, uint64_t start, uint64_t end);
 void code_assume_function(TracedCode *code, uint64_t address);
 

@@ -8,6 +8,8 @@
 #include <sys/wait.h>
 
 #include "offline/record/tracer/affinity.h"
+#include "offline/record/tracer/orphans.h"
+#include "offline/record/tracer/traces.h"
 
 static VEC(Event) kept;
 
@@ -23,11 +25,12 @@ static bool may_be_last(void)
 static bool wait_for_any(Event *event)
 {
     siginfo_t info;
-    int peeks = may_be_last() ? WNOWAIT : 0;
+    int peeks = may_be_last() || traces_have_gap(RTS_GAP_UNTRACED_PROGRAM) ? WNOWAIT : 0;
     while (waitid(P_ALL, 0, &info, WEXITED | __WALL | peeks) != 0) {
         if (errno != EINTR)
             return false;
         affinity_note_wait(false);
+        orphans_end();
     }
     affinity_note_wait(true);
     *event = (Event){info.si_pid,
@@ -44,6 +47,12 @@ void events_reap(const Event *event)
 {
     siginfo_t info;
     waitid(P_PID, event->thread, &info, WEXITED | WNOHANG | __WALL);
+}
+
+bool events_may_come_from(pid_t thread)
+{
+    siginfo_t info;
+    return waitid(P_PID, thread, &info, WEXITED | WNOHANG | WNOWAIT | __WALL) == 0;
 }
 
 static Event take_kept(size_t index)

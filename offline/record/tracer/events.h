@@ -14,10 +14,13 @@ typedef struct {
     int value;
 } Event;
 
-/* False when no thread is left. The parent of the last process hears of its end only after
- * events_reap. */
+/* False when no thread is left. The parent of the last process, or of any after an obstacle, hears
+ * of its end only after events_reap. */
 bool events_next(Event *event);
 void events_reap(const Event *event);
+
+/* False if the thread is not traced, or has been reaped. */
+bool events_may_come_from(pid_t thread);
 
 /* Waits for one thread, and keeps the events of others for later. False if it has ended instead;
  * that event is kept too. */

@@ -156,7 +156,10 @@ static ModuleFile *find_program(Task *task)
     ModuleFile *file = modules_file(link);
     free(link);
     if (!file || !file->is_elf) {
-        traces_note_obstacle(file ? RTS_OBSTACLE_FOREIGN : RTS_OBSTACLE_OUT_OF_REACH);
+        if (file)
+            traces_note_obstacle(RTS_OBSTACLE_FOREIGN);
+        else
+            task_note_out_of_reach(task);
         return NULL;
     }
     if (needs_privileges(file))

@@ -5,7 +5,6 @@
 #include <sys/syscall.h>
 
 #include "offline/record/tracer/events.h"
-#include "offline/record/tracer/traces.h"
 #include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/lookups.h"
 #include "vgtool/inputs/variables.h"
@@ -97,8 +96,10 @@ void hooks_install(Task *task)
                 missing |= 1U << kind & ~mapping->hooks;
         /* Without getenv's hook all variables count, but nothing can stand in for dlsym's. */
         if (missing && !install_in(task, mapping, missing) && space->has_project_code)
-            traces_note_obstacle(RTS_OBSTACLE_OUT_OF_REACH);
+            task_note_out_of_reach(task);
         space->sees_getenv |= mapping->hooks >> HOOK_GETENV & 1;
+        if ((missing >> HOOK_GETENV & 1) && (space->sees_getenv || !task_is_killed(task)))
+            space->awaits_hooks = false;
     }
 }
 
@@ -126,6 +127,8 @@ void hooks_note_call(const Task *task)
         return;
     if (is_lookup(kind)) {
         lookups_note(name);
+        if (strcmp(name + strspn(name, "_"), "environ") == 0)
+            variables_ask_all();
         VEC_PUSH(asked_lookups, hash);
     } else if (!caller_has_changed_variable(name, strlen(name))) {
         variables_ask(name, strlen(name));

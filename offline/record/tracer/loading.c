@@ -46,6 +46,8 @@ void loading_start_image(Task *task, ModuleFile *program, uint64_t bias, uint64_
     /* A loader of the project's own, or another C library's, counts as a whole. */
     if (loader && loader->code && loader != program)
         code_give_up(loader->code);
+    space->awaits_hooks =
+        (loader && loader->is_loader) || program->hook_sites.sites[HOOK_GETENV].function;
     task->awaits_result = needs_preparing(program);
     if (task->awaits_result)
         VEC_PUSH(space->mappings, (Mapping){.file = program, .bias = bias});
@@ -92,19 +94,27 @@ static bool is_still_mapped(const Task *task, const Mapping *mapping)
            memcmp(first, ELFMAG, SELFMAG) == 0;
 }
 
-/* The test may be about to patch its own code, and must find it as it is in the file. */
+void loading_give_up(const Task *task, Mapping *mapping)
+{
+    TracedCode *code = mapping->file->code;
+    if (!code || !is_still_mapped(task, mapping))
+        return;
+    /* The filters let some calls pass that make code writable, but none that lets it run again. */
+    if ((!code->is_given_up || mapping->caught_up < code->released.count) &&
+        patching_finds_foreign_bytes(task, mapping))
+        traces_note_obstacle(RTS_OBSTACLE_OWN_CODE);
+    code_give_up(code);
+    if (!patching_catch_up(task, mapping))
+        task_note_out_of_reach(task);
+}
+
 static void note_protection(const Task *task, uint64_t start, uint64_t length, uint64_t protection)
 {
     if ((protection & PROT_EXEC) && !loading_is_loader_at(task->space, task->call.pc))
         gaps_note(RTS_GAP_GENERATED_CODE);
-    VEC_EACH (mapping, task->space->mappings) {
-        if (!mapping->file->code || !overlaps(mapping, start, length) ||
-            !is_still_mapped(task, mapping))
-            continue;
-        code_give_up(mapping->file->code);
-        if (!patching_catch_up(task, mapping))
-            traces_note_obstacle(RTS_OBSTACLE_OUT_OF_REACH);
-    }
+    VEC_EACH (mapping, task->space->mappings)
+        if (overlaps(mapping, start, length))
+            loading_give_up(task, mapping);
 }
 
 /* The module whose code the loader is mapping; otherwise NULL. */
@@ -130,7 +140,7 @@ bool loading_note_call(Task *task)
     }
     const ModuleFile *file = arguments[3] & MAP_ANONYMOUS ? NULL : mapped_file(task);
     /* The path has led to another file since we read it. */
-    if (!file && !(arguments[3] & MAP_ANONYMOUS))
+    if (!file && !(arguments[3] & MAP_ANONYMOUS) && !task_is_killed(task))
         gaps_note(RTS_GAP_UNREADABLE_FILE);
     if (arguments[3] & MAP_FIXED)
         forget_mappings(task->space, arguments[0], arguments[1]);
@@ -158,7 +168,7 @@ static void prepare(Task *task, Mapping *mapping)
         code_mark_start(code, mapping->file->real_path == task->space->program);
     if (code && ((!task->space->has_project_code && !start_watching(task, mapping)) ||
                  !patching_arm(task, mapping)))
-        traces_note_obstacle(RTS_OBSTACLE_OUT_OF_REACH);
+        task_note_out_of_reach(task);
     hooks_install(task);
 }
 

@@ -22,6 +22,9 @@ bool loading_note_call(Task *task);
 /* At the end of such a call, or of an exec. */
 void loading_prepare(Task *task, int64_t result);
 
+/* The task may be about to read or patch that code, and must find it as it is in the file. */
+void loading_give_up(const Task *task, Mapping *mapping);
+
 /* If the image is an interpreter, shows it a file that it has opened. False unless that is a
  * regular file. */
 bool loading_show_to_interpreter(const AddressSpace *space, const char *path);

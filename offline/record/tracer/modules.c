@@ -56,9 +56,12 @@ static void read_symbols(ModuleFile *file, const ElfFile *elf)
     if (may_have_hooks)
         hook_sites_find(&file->hook_sites, elf, &symbols);
     file->has_sanitizer = strstr(name, "san.so") || elf_symbols_have_sanitizer(&symbols);
-    for (UWord i = 0; file->is_project && i < symbols.count; i++)
-        file->switches_stacks |=
-            strcmp(elf_symbols_name(&symbols, &symbols.items[i]), "makecontext") == 0;
+    for (UWord i = 0; file->is_project && i < symbols.count; i++) {
+        const char *symbol = elf_symbols_name(&symbols, &symbols.items[i]);
+        file->switches_stacks |= strcmp(symbol, "makecontext") == 0;
+        /* Valgrind can run this one, but it reads its options as the others do. */
+        file->has_sanitizer |= strcmp(symbol, "__ubsan_default_options") == 0;
+    }
     elf_symbols_free(&symbols);
 }
 

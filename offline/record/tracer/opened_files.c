@@ -69,7 +69,11 @@ bool opened_files_note(Task *task)
         pid_t owner = owner_of_status(task, given);
         if (fnmatch("*/environ", given, 0) == 0)
             note_environment(task->space);
-        return owner && tasks_find(owner) && divert_status(task, owner, call->file.path - 1);
+        if (fnmatch("*/mem", given, 0) == 0)
+            VEC_EACH (mapping, task->space->mappings)
+                loading_give_up(task, mapping);
+        return owner && tasks_find(owner) && !task->is_denied_stand_in &&
+               divert_status(task, owner, call->file.path - 1);
     }
     bool only_writes = call->effect == RTS_CALL_OPENS &&
                        (task->call.arguments[call->detail - 1] & O_ACCMODE) == O_WRONLY;
@@ -83,7 +87,7 @@ bool opened_files_note(Task *task)
     return false;
 }
 
-void opened_files_end(Task *task)
+void opened_files_end(Task *task, bool has_failed)
 {
     if (task->stand_in <= 0)
         return;
@@ -91,4 +95,8 @@ void opened_files_end(Task *task)
     arch_set_argument(task->thread, index, task->call.arguments[index]);
     close(task->stand_in);
     task->stand_in = 0;
+    /* A task that has become another user may not open our files, and gets the real one. */
+    task->is_denied_stand_in = has_failed;
+    if (has_failed)
+        arch_repeat_call(task->thread, &task->call);
 }

@@ -8,6 +8,6 @@
 /* At the start of a call that opens a file. Returns whether opened_files_end must follow its end.
  */
 bool opened_files_note(Task *task);
-void opened_files_end(Task *task);
+void opened_files_end(Task *task, bool has_failed);
 
 #endif

@@ -53,13 +53,27 @@ static bool write_operands(const Task *task, const Mapping *mapping, Range whole
     for (const Range *part = parts; part < parts + count; part++) {
         Skim skim = {.length = 1};
         for (uint64_t at = part->start; at < part->end && skim.length; at += skim.length) {
-            bytes[at - whole.start] = ARCH_BREAKPOINT;
             skim = arch_skim(code->original + (at - code->span.start), code->span.end - at, at);
+            if (!skim.is_signature)
+                bytes[at - whole.start] = ARCH_BREAKPOINT;
         }
     }
     bool is_written = write_code(task, mapping, whole, bytes);
     free(bytes);
     return is_written;
+}
+
+bool patching_finds_foreign_bytes(const Task *task, const Mapping *mapping)
+{
+    const TracedCode *code = mapping->file->code;
+    size_t size = code->span.end - code->span.start, i = 0;
+    uint8_t *bytes = allocate(size, 1);
+    size = task_read(task, code->span.start + mapping->bias, bytes, size);
+    while (i < size && (bytes[i] == code->original[i] || bytes[i] == ARCH_BREAKPOINT ||
+                        ranges_has(&code->hooked, code->span.start + i)))
+        i++;
+    free(bytes);
+    return i < size;
 }
 
 static int compare_starts(const void *a, const void *b)

@@ -10,4 +10,7 @@ bool patching_arm(const Task *task, Mapping *mapping);
 /* Gives back the bytes of all that has been released since. Other threads may be running there. */
 bool patching_catch_up(const Task *task, Mapping *mapping);
 
+/* Whether the test has written to the code: it has bytes that are neither ours nor the file's. */
+bool patching_finds_foreign_bytes(const Task *task, const Mapping *mapping);
+
 #endif

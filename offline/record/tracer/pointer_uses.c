@@ -8,7 +8,12 @@ enum {
     MAX_STEPS = 400,
     MAX_DEPTH = 3,
     MAX_SLOTS = 6,
-    MAX_BRANCHES = 64
+    MAX_BRANCHES = 64,
+    /* An argument that is not there is followed only until its register is overwritten. */
+    ARGUMENT_EFFORT = 8,
+    THIRD_ARGUMENT = 2,
+    MAX_STRUCTURE_BYTES = 256,
+    MAX_PROLOGUE_INSTRUCTIONS = 24
 };
 
 typedef struct {
@@ -20,15 +25,20 @@ typedef struct {
 typedef struct {
     uint64_t address;
     Lanes registers;
+    Lanes left_over; /* those of them that may hold it only because nothing has replaced it */
     Slot slots[MAX_SLOTS];
     unsigned slot_count, depth;
+    Slot taken; /* the latest place on the stack whose address was taken */
+    bool has_taken;
 } Holders;
 
 typedef struct {
     const Image *image;
-    Holders waiting[MAX_BRANCHES];
-    uint64_t begun[MAX_BRANCHES];
-    unsigned waiting_count, begun_count, steps, uses;
+    unsigned effort; /* multiplies the limits */
+    bool is_indirect, doubts_calls;
+    ImportVisitor *visit;
+    VEC(Holders) waiting, begun;
+    unsigned steps, uses;
 } Search;
 
 static bool holds(const Holders *holders, int reg)
@@ -64,17 +74,36 @@ static void note_store(Search *search, Holders *holders, const Effect *effect, b
         holders->slots[holders->slot_count++] = (Slot){effect->base, effect->displacement};
 }
 
+static bool is_only_left_over(const Holders *holders)
+{
+    return holders->slot_count == 0 && !(holders->registers & ~holders->left_over);
+}
+
+static void lose(Search *search, const Holders *holders)
+{
+    if (!is_only_left_over(holders) || search->doubts_calls)
+        search->uses |= POINTER_LOST;
+}
+
+static bool is_within(const Holders *some, const Holders *others)
+{
+    return !(some->registers & ~others->registers) &&
+           !(some->registers & ~some->left_over & others->left_over) &&
+           some->slot_count <= others->slot_count;
+}
+
 static void branch_to(Search *search, Holders holders, uint64_t address)
 {
-    for (unsigned i = 0; i < search->begun_count; i++)
-        if (search->begun[i] == address)
+    VEC_EACH (earlier, search->begun)
+        if (earlier->address == address && is_within(&holders, earlier))
             return;
-    if (search->begun_count == MAX_BRANCHES) {
-        search->uses |= POINTER_LOST;
+    if (search->begun.count == (size_t)MAX_BRANCHES * search->effort) {
+        lose(search, &holders);
         return;
     }
-    search->begun[search->begun_count++] = holders.address = address;
-    search->waiting[search->waiting_count++] = holders;
+    holders.address = address;
+    VEC_PUSH(search->begun, holders);
+    VEC_PUSH(search->waiting, holders);
 }
 
 /* By its start, and without the prefixes of the C library's aliases. */
@@ -109,8 +138,25 @@ static void call_import(Search *search, const Holders *holders, uint64_t slot)
     bool is_buffer = holds(holders, argument_registers[0]) || holds(holders, argument_registers[1]);
     if (is_buffer && (is_among(name, readers) || is_among(name, writers)))
         search->uses |= POINTER_READ;
+    else if (name[0] && is_only_left_over(holders) && search->visit)
+        search->visit(name);
     else if (!is_among(name, starters))
-        search->uses |= POINTER_LOST;
+        lose(search, holders);
+}
+
+/* Such a function saves all argument registers, and asks %al whether to save the vector ones. */
+static bool is_variadic(const Image *image, uint64_t function)
+{
+    Effect effect = {.address = function};
+    Lanes count = register_lanes(result_registers[0]);
+    for (int i = 0; i < MAX_PROLOGUE_INSTRUCTIONS; i++) {
+        effect_decode(image, effect.address + effect.length, &effect);
+        if (effect.operation == OPERATION_TEST && (effect.reads & count))
+            return true;
+        if ((effect.writes & count) || (effect.flow != FLOW_NEXT && effect.flow != FLOW_PADDING))
+            break;
+    }
+    return false;
 }
 
 static void enter(Search *search, const Holders *holders, const Effect *effect)
@@ -121,6 +167,7 @@ static void enter(Search *search, const Holders *holders, const Effect *effect)
     for (unsigned i = 0; i < holders->slot_count; i++)
         if (holders->slots[i].base == NO_REGISTER)
             callee.slots[callee.slot_count++] = holders->slots[i];
+    callee.left_over = holders->left_over & callee.registers;
     if (!callee.registers && !callee.slot_count)
         return;
     bool is_direct = effect->flow == FLOW_CALL || effect->flow == FLOW_JUMP;
@@ -128,10 +175,33 @@ static void enter(Search *search, const Holders *holders, const Effect *effect)
                     : section_is_stubs(image_section_at(search->image, effect->constant))
                         ? instruction_stub_slot(search->image, effect->constant)
                         : 0;
-    if (slot || !is_direct || callee.depth > MAX_DEPTH)
+    if (slot || !is_direct || callee.depth > MAX_DEPTH * search->effort)
         call_import(search, &callee, slot);
-    else
+    else if (!is_only_left_over(&callee) || !is_variadic(search->image, effect->constant))
         branch_to(search, callee, effect->constant);
+}
+
+/* It is pushed, or the address of a structure that may have it is taken. */
+static bool escapes_by_stack(Holders *holders, const Effect *effect)
+{
+    if (effect->operation == OPERATION_PUSH)
+        return (effect->reads & holders->registers & ~holders->left_over) ||
+               (effect->reads_memory && find_slot(holders, effect) < holders->slot_count);
+    bool is_top = effect->operation == OPERATION_COPY && effect->from.kind == OPERAND_REGISTER &&
+                  effect->from.reg == REGISTER_STACK;
+    if (is_top ? effect->to.reg != REGISTER_FRAME
+               : effect->operation == OPERATION_ADDRESS && is_slot(effect) &&
+                     effect->base != NO_REGISTER) {
+        holders->taken =
+            is_top ? (Slot){REGISTER_STACK, 0} : (Slot){effect->base, effect->displacement};
+        holders->has_taken = true;
+    }
+    for (unsigned i = 0; holders->has_taken && i < holders->slot_count; i++)
+        if (holders->slots[i].base == holders->taken.base &&
+            (uint64_t)(holders->slots[i].displacement - holders->taken.displacement) <
+                MAX_STRUCTURE_BYTES)
+            return true;
+    return false;
 }
 
 static void move_values(Search *search, Holders *holders, const Effect *effect)
@@ -160,6 +230,7 @@ static void move_values(Search *search, Holders *holders, const Effect *effect)
         break;
     }
     holders->registers &= ~effect->writes;
+    holders->left_over &= ~effect->writes;
     if (effect->writes_memory)
         note_store(search, holders, effect, is_pointer);
     else if (is_pointer && effect->to.kind == OPERAND_REGISTER && effect->to.reg != NO_REGISTER)
@@ -175,20 +246,37 @@ static bool tests_member_pointer(const Holders *holders, const Effect *effect)
            effect->to.kind == OPERAND_REGISTER && holds(holders, effect->to.reg);
 }
 
+/* The address has served its purpose then, and may stay in its register for long. */
+static void follow_what_is_behind(Search *search, Holders *holders, const Effect *effect)
+{
+    holders->left_over |= register_lanes(effect->base);
+    if (effect->operation == OPERATION_COPY && effect->reads_memory &&
+        effect->to.kind == OPERAND_REGISTER)
+        search->uses |= pointer_uses(search->image, holders->address, effect->to.reg, NULL);
+    else if (effect->reads_memory && effect->operation != OPERATION_COMPARE)
+        search->uses |= POINTER_LOST;
+}
+
 /* False at the end of the path. */
 static bool step(Search *search, Holders *holders)
 {
     Effect effect;
     effect_decode(search->image, holders->address, &effect);
     holders->address += effect.length;
-    if ((effect.reads_memory && (holds(holders, effect.base) || holds(holders, effect.index))) ||
-        (effect.operation == OPERATION_STRING && holds(holders, effect.from.reg)))
+    if (search->is_indirect && (effect.reads_memory || effect.writes_memory) &&
+        holds(holders, effect.base))
+        follow_what_is_behind(search, holders, &effect);
+    else if ((effect.reads_memory &&
+              (holds(holders, effect.base) || holds(holders, effect.index))) ||
+             (effect.operation == OPERATION_STRING && holds(holders, effect.from.reg)))
         search->uses |= POINTER_READ;
     switch (effect.flow) {
     case FLOW_NEXT:
         if (tests_member_pointer(holders, &effect))
             return false;
         move_values(search, holders, &effect);
+        if (search->visit && escapes_by_stack(holders, &effect))
+            search->uses |= POINTER_STORED;
         return true;
     case FLOW_PADDING:
         return true;
@@ -198,13 +286,14 @@ static bool step(Search *search, Holders *holders)
     case FLOW_JUMP:
         if (section_is_stubs(image_section_at(search->image, effect.constant)))
             enter(search, holders, &effect);
-        else
+        else if (!is_only_left_over(holders) || !is_variadic(search->image, effect.constant))
             branch_to(search, *holders, effect.constant);
         return false;
     case FLOW_CALL:
     case FLOW_INDIRECT_CALL:
         enter(search, holders, &effect);
         holders->registers &= ~scratch_lanes();
+        holders->left_over &= ~scratch_lanes();
         /* After a call that does not return comes other code. */
         return image_function_at(search->image, effect.address) ==
                image_function_at(search->image, holders->address);
@@ -212,23 +301,48 @@ static bool step(Search *search, Holders *holders)
         enter(search, holders, &effect);
         return false;
     default:
-        search->uses |= holds(holders, result_registers[0]) ? POINTER_LOST : 0;
+        if (holders->registers & ~holders->left_over & register_lanes(result_registers[0]))
+            search->uses |= POINTER_LOST;
         return false;
     }
 }
 
+static unsigned run(Search *search, Holders holders, uint64_t address)
+{
+    branch_to(search, holders, address);
+    while (search->waiting.count > 0) {
+        holders = search->waiting.items[--search->waiting.count];
+        while ((holders.registers || holders.slot_count) && step(search, &holders)) {
+            if (++search->steps >= MAX_STEPS * search->effort) {
+                lose(search, &holders);
+                break;
+            }
+        }
+    }
+    free(search->waiting.items);
+    free(search->begun.items);
+    return search->uses;
+}
+
 unsigned pointer_uses(const Image *image, uint64_t address, int reg, const Effect *store)
 {
-    Search search = {.image = image};
+    Search search = {.image = image, .effort = 1};
     Holders holders = {.registers = reg == NO_REGISTER ? 0 : register_lanes(reg)};
     if (store)
         note_store(&search, &holders, store, true);
-    branch_to(&search, holders, address);
-    while (search.waiting_count > 0) {
-        holders = search.waiting[--search.waiting_count];
-        while ((holders.registers || holders.slot_count) && step(&search, &holders))
-            if (++search.steps == MAX_STEPS)
-                return search.uses | POINTER_LOST;
-    }
-    return search.uses;
+    return run(&search, holders, address);
+}
+
+unsigned pointer_uses_behind(const Image *image, uint64_t address, int reg)
+{
+    return run(&(Search){.image = image, .effort = 1, .is_indirect = true},
+               (Holders){.registers = register_lanes(reg)}, address);
+}
+
+unsigned pointer_uses_of_argument(const Image *image, uint64_t function, bool doubts_calls,
+                                  ImportVisitor *visit)
+{
+    Search search = {image, ARGUMENT_EFFORT, .doubts_calls = doubts_calls, .visit = visit};
+    Lanes lanes = register_lanes(argument_registers[THIRD_ARGUMENT]);
+    return run(&search, (Holders){.registers = lanes, .left_over = lanes}, function);
 }

@@ -3,12 +3,12 @@
 #include <string.h>
 
 #include "offline/binary/effect.h"
+#include "offline/record/tracer/imports.h"
 #include "offline/record/tracer/pointer_uses.h"
 #include "vgtool/inputs/variables.h"
 
 enum {
-    MAX_ENTRY_INSTRUCTIONS = 32,
-    ENVIRONMENT_ARGUMENT = 2
+    MAX_ENTRY_INSTRUCTIONS = 32
 };
 
 static bool is_environ(const Symbol *symbol)
@@ -41,17 +41,23 @@ static bool is_libcs_own(const TracedCode *code, uint64_t address)
 }
 
 /* Passing the environment on to another program asks for nothing. */
-static void check_environ(const TracedCode *code, uint64_t address, bool is_through_slot)
+static void check_environ(const TracedCode *code, uint64_t address, uint64_t target,
+                          bool is_through_slot)
 {
     Effect effect;
     effect_decode(&code->image, address, &effect);
-    bool is_loaded = !is_through_slot && effect.operation == OPERATION_COPY &&
-                     effect.reads_memory && effect.to.kind == OPERAND_REGISTER;
-    bool is_replaced =
-        !is_through_slot && effect.operation == OPERATION_COPY && effect.writes_memory;
-    if (is_loaded ? pointer_uses(&code->image, address + effect.length, effect.to.reg, NULL) &
-                        (POINTER_READ | POINTER_STORED | POINTER_LOST)
-                  : !is_replaced)
+    uint64_t next = address + effect.length;
+    bool is_copy = effect.operation == OPERATION_COPY;
+    unsigned uses = POINTER_LOST;
+    if (is_copy && effect.reads_memory && effect.to.kind == OPERAND_REGISTER && !is_through_slot)
+        uses = pointer_uses(&code->image, next, effect.to.reg, NULL);
+    else if ((is_copy || effect.operation == OPERATION_ADDRESS) &&
+             effect.to.kind == OPERAND_REGISTER)
+        uses = pointer_uses_behind(&code->image, next, effect.to.reg);
+    else if (is_copy && effect.writes_memory && !is_through_slot &&
+             (uint64_t)effect.displacement == target)
+        uses = 0;
+    if (uses)
         variables_ask_all();
 }
 
@@ -99,6 +105,18 @@ static uint64_t function_behind(const TracedCode *code, uint64_t slot)
     return function && function->start == target ? target : 0;
 }
 
+static bool is_imported_function(const Relocation *relocation)
+{
+    return relocation && relocation->kind == RELOCATION_SYMBOL && !relocation->symbol->is_defined &&
+           (relocation->symbol->type == STT_FUNC || relocation->symbol->type == STT_NOTYPE);
+}
+
+static void give_up(TracedCode *code, uint64_t function)
+{
+    (void)function;
+    code_give_up(code);
+}
+
 void references_check(TracedCode *code, uint64_t address, uint64_t target, bool is_certain)
 {
     if (code->is_given_up)
@@ -109,13 +127,17 @@ void references_check(TracedCode *code, uint64_t address, uint64_t target, bool 
     }
     const Relocation *relocation = image_relocation_at(&code->image, target);
     if (relocation && is_environ(relocation->symbol)) {
-        check_environ(code, address, relocation->kind != RELOCATION_COPY);
+        check_environ(code, address, target, relocation->kind != RELOCATION_COPY);
     } else if (target == own_environ(code) && !is_libcs_own(code, address)) {
-        check_environ(code, address, false);
-    } else if (function_behind(code, target)) {
+        check_environ(code, address, target, false);
+    } else if (function_behind(code, target) || is_imported_function(relocation)) {
         Effect effect;
         effect_decode(&code->image, address, &effect);
-        if (effect.reads_memory && leads_to_reading(code, &effect))
+        if (!effect.reads_memory || !leads_to_reading(code, &effect))
+            return;
+        if (is_imported_function(relocation))
+            imports_note_use(relocation->symbol->name, give_up);
+        else
             code_give_up(code);
     }
 }
@@ -138,11 +160,40 @@ static uint64_t find_main(const TracedCode *code)
     return code_function_at(code, found) ? found : function_behind(code, found);
 }
 
-void references_check_main(TracedCode *code)
+static void note_import_with_variables(const char *name);
+
+static void check_main(TracedCode *code, uint64_t function)
 {
-    uint64_t start = find_main(code);
-    if (code_function_at(code, start) &&
-        (pointer_uses(&code->image, start, argument_registers[ENVIRONMENT_ARGUMENT], NULL) &
-         (POINTER_READ | POINTER_STORED)))
+    if (pointer_uses_of_argument(&code->image, function, true, note_import_with_variables))
         variables_ask_all();
+}
+
+/* Nearly every module has one that jumps through a pointer, with nothing to pass on. */
+static void check_constructor(TracedCode *code, uint64_t function)
+{
+    if (pointer_uses_of_argument(&code->image, function, false, note_import_with_variables))
+        variables_ask_all();
+}
+
+static void note_import_with_variables(const char *name)
+{
+    imports_note_use(name, check_constructor);
+}
+
+void references_check_entries(TracedCode *code, bool is_program)
+{
+    uint64_t start = is_program ? find_main(code) : 0;
+    if (code_function_at(code, start))
+        check_main(code, start);
+    else if (is_program)
+        imports_note_use("main", check_main);
+    VEC_EACH (section, code->image.sections) {
+        if (section->type != SHT_INIT_ARRAY && section->type != SHT_PREINIT_ARRAY)
+            continue;
+        size_t size = image_bytes_at(&code->image, section->start).size;
+        for (uint64_t slot = section->start; slot < lesser(section->end, section->start + size);
+             slot += sizeof slot)
+            if (function_behind(code, slot))
+                check_constructor(code, function_behind(code, slot));
+    }
 }

@@ -14,7 +14,7 @@
 /* The instruction at `address` names `target`. Unless `is_certain`, that may be a mere number. */
 void references_check(TracedCode *code, uint64_t address, uint64_t target, bool is_certain);
 
-/* Looks at what main does with its third argument. */
-void references_check_main(TracedCode *code);
+/* Looks at what its constructors, and a program's main, do with their third argument. */
+void references_check_entries(TracedCode *code, bool is_program);
 
 #endif

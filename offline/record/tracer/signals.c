@@ -6,14 +6,15 @@
 #include <sys/syscall.h>
 
 #include "offline/record/tracer/events.h"
+#include "offline/record/tracer/interruptions.h"
+#include "offline/record/tracer/loading.h"
 #include "offline/record/tracer/patching.h"
 #include "offline/record/tracer/traces.h"
 
 enum {
     DEFAULT_HANDLER = 0,
     IGNORING_HANDLER = 1,
-    LAST_SIGNAL = 64,
-    RESTART_UNLESS_HANDLED = 514 /* the kernel's ERESTARTNOHAND */
+    LAST_SIGNAL = 64
 };
 
 static uint64_t bit_of(uint64_t signal)
@@ -138,13 +139,40 @@ static bool take_breakpoint(const Task *task, const CallState *state)
         return false;
     uint8_t byte;
     if (mapping->caught_up == code->released.count && task_read(task, address, &byte, 1) == 1 &&
-        byte == ARCH_BREAKPOINT)
-        return false; /* the test has written it there */
-    if (!patching_catch_up(task, mapping) && kill(task->process, SIGKILL) == 0)
+        byte == ARCH_BREAKPOINT) {
+        /* The test has written it there, perhaps from a copy that it took of one of ours. */
+        if (code->is_given_up) {
+            traces_note_obstacle(RTS_OBSTACLE_OWN_CODE);
+            return false;
+        }
+        /* It was forked just before its parent caught up. */
+        mapping->caught_up = 0;
+    }
+    if (!patching_catch_up(task, mapping) && !task_is_killed(task) &&
+        kill(task->process, SIGKILL) == 0)
         traces_note_obstacle(RTS_OBSTACLE_OUT_OF_REACH);
+    /* What has just been released may read another module's code. */
+    VEC_EACH (other, task->space->mappings)
+        if (other->file->code && other->file->code->is_given_up &&
+            other->caught_up < other->file->code->released.count)
+            loading_give_up(task, other);
     arch_set_pc(task->thread, address);
     undo_trap_and_resume(task, state->stack_pointer, is_forced ? 0 : SIGTRAP);
     return true;
+}
+
+/* A handler starts with the mask of the call that it interrupts, as sigsuspend has one. */
+static void note_mask_of_call(Task *task, int signal, const CallState *state)
+{
+    if (!task->space->has_project_code || !state->is_in_call ||
+        !(state->number == SYS_rt_sigsuspend || state->number == SYS_ppoll ||
+          state->number == SYS_pselect6 || state->number == SYS_epoll_pwait ||
+          state->number == SYS_epoll_pwait2))
+        return;
+    char *status = task_status(task->thread);
+    if (status_number(status, "SigCgt:", 16) & bit_of(signal))
+        task->trap.is_blocked = status_number(status, "SigBlk:", 16) & bit_of(SIGTRAP);
+    free(status);
 }
 
 void signals_deliver(Task *task, int signal)
@@ -153,11 +181,9 @@ void signals_deliver(Task *task, int signal)
     if (!arch_read_state(task->thread, &state) ||
         (signal == SIGTRAP && take_breakpoint(task, &state)))
         return;
-    /* Only a traced thread is woken by a signal that it ignores. */
-    bool stops = signal == SIGSTOP || signal == SIGTSTP || signal == SIGTTIN || signal == SIGTTOU;
-    if (!stops && signal != SIGCONT && state.is_in_call && state.result == -EINTR &&
-        arch_call_never_restarts(state.number))
-        arch_set_result(task->thread, -RESTART_UNLESS_HANDLED);
+    if (state.is_in_call)
+        interruptions_undo(task, signal, &state);
+    note_mask_of_call(task, signal, &state);
 
     const Mapping *mapping = space_code_at(task->space, state.pc);
     traces_note_signal(task->process, signal, mapping ? mapping->file : NULL,

@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ptrace.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -122,7 +124,7 @@ size_t task_read(const Task *task, uint64_t address, void *bytes, size_t size)
     ssize_t count = process_vm_readv(task->thread, &(struct iovec){bytes, size}, 1,
                                      &(struct iovec){(void *)address, size}, 1, 0);
     if (count < 0 && errno != EFAULT && errno != ESRCH)
-        traces_note_obstacle(RTS_OBSTACLE_OUT_OF_REACH);
+        task_note_out_of_reach(task);
     return count < 0 ? 0 : count;
 }
 
@@ -146,15 +148,45 @@ uint64_t task_scratch(uint64_t stack_pointer, size_t size)
     return (stack_pointer - ARCH_RED_ZONE_BYTES - size) / STACK_ALIGNMENT * STACK_ALIGNMENT;
 }
 
-char *task_status(pid_t thread)
+bool task_is_killed(const Task *task)
+{
+    siginfo_t info;
+    return ptrace(PTRACE_GETSIGINFO, task->thread, 0, &info) == 0
+               ? info.si_code == (SIGTRAP | PTRACE_EVENT_EXIT << 8)
+               : errno == ESRCH;
+}
+
+void task_note_out_of_reach(const Task *task)
+{
+    if (!task_is_killed(task))
+        traces_note_obstacle(RTS_OBSTACLE_OUT_OF_REACH);
+}
+
+uint64_t task_clone_flags(const Task *task)
+{
+    CallState state = {0};
+    uint64_t flags = 0;
+    arch_read_state(task->thread, &state);
+    if (state.number != SYS_clone3)
+        return arch_clone_flags(&state);
+    task_read(task, state.arguments[0], &flags, sizeof flags);
+    return flags;
+}
+
+char *task_proc_text(pid_t thread, const char *name)
 {
     char *text = allocate(STATUS_BYTES + 1, 1);
-    int fd = open_in_proc(thread, "status", O_RDONLY);
+    int fd = open_in_proc(thread, name, O_RDONLY);
     if (fd >= 0 && read(fd, text, STATUS_BYTES) < 0)
         text[0] = '\0';
     if (fd >= 0)
         close(fd);
     return text;
+}
+
+char *task_status(pid_t thread)
+{
+    return task_proc_text(thread, "status");
 }
 
 uint64_t status_number(const char *status, const char *label, int base)

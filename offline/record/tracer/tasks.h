@@ -30,6 +30,7 @@ typedef struct {
     Interpreter interpreter;
     VEC(uint32_t) changed_variables; /* by arch_name_hash */
     bool has_project_code, has_sanitizer, sees_getenv;
+    bool awaits_hooks;     /* the C library has yet to get them, so the program has not begun */
     bool runs_its_input;   /* an interpreter whose script comes through a pipe */
     bool has_read_options; /* its sanitizer has */
 } AddressSpace;
@@ -58,7 +59,7 @@ typedef struct {
     PendingChanges changes;
     char *exec_path; /* of the program that its exec is about to load; may be NULL */
     int stand_in;    /* the file that its open was diverted to; or 0 */
-    bool is_leak_checker;
+    bool is_denied_stand_in, is_leak_checker;
 } Task;
 
 Task *tasks_find(pid_t thread);
@@ -86,7 +87,17 @@ bool task_write(const Task *task, uint64_t address, const void *bytes, size_t si
 /* Room on its stack that it does not use while it is stopped. */
 uint64_t task_scratch(uint64_t stack_pointer, size_t size);
 
-/* Its `status` file in /proc, for the caller to free; "" if it is gone. */
+/* Whether a task that we have not resumed has left its stop, as only a fatal signal makes it. */
+bool task_is_killed(const Task *task);
+
+/* Something could not be done to a stopped task. That is an obstacle, unless it has been killed. */
+void task_note_out_of_reach(const Task *task);
+
+/* The CLONE_ flags of the call that a stopped task is in, or was created by. */
+uint64_t task_clone_flags(const Task *task);
+
+/* One of its files in /proc, or `status`, for the caller to free; "" if it is gone. */
+char *task_proc_text(pid_t thread, const char *name);
 char *task_status(pid_t thread);
 
 /* The number after `label` in such a text; 0 if there is none. */

@@ -11,6 +11,7 @@
 #include "offline/record/tracer/exec.h"
 #include "offline/record/tracer/leak_checker.h"
 #include "offline/record/tracer/loading.h"
+#include "offline/record/tracer/orphans.h"
 #include "offline/record/tracer/signals.h"
 #include "offline/record/tracer/traces.h"
 #include "vgtool/trace/gaps.h"
@@ -38,25 +39,17 @@ void tracer_stop_at_exit(pid_t thread)
     ptrace(PTRACE_SETOPTIONS, thread, 0, (long)(OPTIONS | PTRACE_O_TRACEEXIT));
 }
 
-static uint64_t clone_flags(const Task *parent)
-{
-    CallState state = {0};
-    uint64_t flags = 0;
-    arch_read_state(parent->thread, &state);
-    if (state.number != SYS_clone3)
-        return arch_clone_flags(&state);
-    task_read(parent, state.arguments[0], &flags, sizeof flags);
-    return flags;
-}
-
 /* The child's first stop may come before this, or after. It waits for the later of the two. */
 static void take_clone(const Task *parent)
 {
     unsigned long thread;
     if (ptrace(PTRACE_GETEVENTMSG, parent->thread, 0, &thread) != 0)
         return;
-    uint64_t flags = clone_flags(parent);
+    uint64_t flags = task_clone_flags(parent);
     Task *child = tasks_find((pid_t)thread);
+    /* What a killed parent has told us may be of its exit. A killed child may be long gone. */
+    if (task_is_killed(parent) || (!child && !events_may_come_from((pid_t)thread)))
+        return;
     child = child ? child : tasks_add((pid_t)thread);
     task_inherit(child, parent, flags);
     if (parent->space->has_project_code && (flags & (CLONE_VM | CLONE_VFORK)) == CLONE_VM)
@@ -120,18 +113,6 @@ static void take_stop(Task *task, int signal, int cause)
     task_resume(task, 0);
 }
 
-/* A task that is killed as it forks never reports its child, which cannot run without that. */
-static void end_orphans(void)
-{
-    for (size_t i = 0; i < tasks_count(); i++)
-        if (tasks_at(i)->space)
-            return;
-    for (size_t i = 0; i < tasks_count(); i++) {
-        traces_note_obstacle(RTS_OBSTACLE_OUT_OF_REACH);
-        kill(tasks_at(i)->thread, SIGKILL);
-    }
-}
-
 static void take_end(Task *task, const Event *event)
 {
     if (event->thread == first_process) {
@@ -141,9 +122,11 @@ static void take_end(Task *task, const Event *event)
     }
     if (task->space)
         interpreters_note_exit(&task->space->interpreter);
+    if (task->space && task->space->awaits_hooks && event->kind == EVENT_KILLED)
+        task->space->sees_getenv = true;
     leak_checker_end(task);
     tasks_remove(task);
-    end_orphans();
+    orphans_end();
 }
 
 void tracer_run(void)
@@ -152,9 +135,12 @@ void tracer_run(void)
     for (Event event; tasks_count() > 0 && events_next(&event);) {
         Task *task = tasks_find(event.thread);
         if (event.kind != EVENT_STOPPED) {
+            /* The runner must hear of an obstacle now, whatever outlives the test. */
+            bool is_due =
+                event.thread == first_process && traces_have_gap(RTS_GAP_UNTRACED_PROGRAM);
             if (task)
                 take_end(task, &event);
-            if (tasks_count() == 0)
+            if (tasks_count() == 0 || is_due)
                 traces_write();
             events_reap(&event);
             continue;
@@ -165,5 +151,7 @@ void tracer_run(void)
             take_stop(task, event.value & 0xFF, event.value >> 8);
         else if (event.value >> 8 == PTRACE_EVENT_EXIT)
             ptrace(PTRACE_CONT, event.thread, 0, 0);
+        else
+            orphans_watch();
     }
 }

@@ -23,8 +23,20 @@ static bool is_pc_relative(const ZydisDecodedInstruction *info)
     return info->raw.disp.size == 32 && info->raw.modrm.mod == 0 && info->raw.modrm.rm == 5;
 }
 
+/* Clang up to 16 writes "v2", or at first "FT", and the offset of the type's description. */
+bool arch_is_signature(const uint8_t *bytes, size_t size)
+{
+    return size >= ARCH_SIGNATURE_BYTES &&
+           (memcmp(bytes, "\xEB\x06v2", 4) == 0 || memcmp(bytes, "\xEB\006FT", 4) == 0);
+}
+
 Skim arch_skim(const uint8_t *bytes, size_t size, uint64_t address)
 {
+    if (arch_is_signature(bytes, size))
+        return (Skim){.length = ARCH_SIGNATURE_BYTES,
+                      .ends_block = true,
+                      .follower = address + ARCH_SIGNATURE_BYTES,
+                      .is_signature = true};
     ZydisDecodedInstruction info;
     if (!decode(bytes, size, &info))
         return (Skim){0};

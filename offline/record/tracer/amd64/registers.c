@@ -51,6 +51,15 @@ void arch_skip_call(pid_t thread, int64_t result)
     arch_set_result(thread, result);
 }
 
+void arch_repeat_call(pid_t thread, const CallState *call)
+{
+    enum {
+        CALL_INSTRUCTION_BYTES = 2
+    };
+    arch_set_result(thread, (int64_t)call->number);
+    arch_set_pc(thread, call->pc - CALL_INSTRUCTION_BYTES);
+}
+
 uint64_t arch_clone_flags(const CallState *state)
 {
     return state->number == SYS_fork    ? SIGCHLD

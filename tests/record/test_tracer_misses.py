@@ -1,0 +1,104 @@
+"""What a test uses by a way that neither a breakpoint nor a hook shows must select it too."""
+import pytest
+
+PRELUDE = """
+    #define _GNU_SOURCE
+    #include <dlfcn.h>
+    #include <spawn.h>
+    #include <stdio.h>
+    #include <stdlib.h>
+    #include <string.h>
+    #include <unistd.h>
+    #define APART __attribute__((noinline))
+    #define WALK(list) for (char **e = list; *e; e++) if (!strncmp(*e, "MODE=", 5)) puts(*e)
+"""
+MAIN = "int main(int count, char **words, char **all)"
+
+# The program, and its library.
+WALKERS = {
+    "main hands them to a library": (
+        f"int run(int, char **, char **); {MAIN} {{ return run(count, words, all); }}",
+        "int run(int count, char **words, char **all) { WALK(all); return 0; }"),
+    "main hands them to a library alone": (
+        f"void run(char **); {MAIN} {{ run(all); return 0; }}",
+        "void run(char **all) { WALK(all); }"),
+    "main hands them on through a pointer": (
+        "int run(int count, char **words, char **all) { WALK(all); return 0; }"
+        "int (*volatile chosen)(int, char **, char **) = run;"
+        f"{MAIN} {{ return chosen(count, words, all); }}", ""),
+    "main hands them far down": (
+        "APART void f5(char **all) { WALK(all); }" + "".join(
+            f'APART void f{i}(char **all) {{ f{i + 1}(all); puts(""); }}' for i in (4, 3, 2, 1))
+        + f"{MAIN} {{ f1(all); }}", ""),
+    "main does much else first": (
+        f"volatile int sink; {MAIN} {{ {'if (sink) sink = rand();' * 150} WALK(all); }}", ""),
+    "main keeps them in a structure": (
+        "struct Setup { int count; char **all; };"
+        "APART void run(struct Setup *setup) { if (setup->count) WALK(setup->all); }"
+        f"{MAIN} {{ struct Setup setup = {{count, all}}; run(&setup); }}", ""),
+    "main is in a library": ("", f"{MAIN} {{ WALK(all); }}"),
+    "a constructor": (
+        "__attribute__((constructor)) void early(int count, char **words, char **all)"
+        "{ WALK(all); } int main(void) {}", ""),
+    "a library's constructor": (
+        "int main(void) {}",
+        "__attribute__((constructor)) void early(int count, char **words, char **all)"
+        "{ WALK(all); }"),
+    "environ by dlsym": (
+        'int main(void) { WALK(*(char ***)dlsym(RTLD_DEFAULT, "environ")); }', ""),
+    "environ through a pointer": (
+        "char ***volatile where = &environ; int main(void) { WALK(*where); }", ""),
+    "a library walks environ": (
+        "void run(void); int main(void) { run(); }", "void run(void) { WALK(environ); }"),
+}
+
+PASSERS = {
+    "main has two arguments": (
+        "int run(int, char **); int main(int count, char **words) { return run(count, words); }",
+        'int run(int count, char **words) { return printf("%d %s", count, *words) < 0; }'),
+    "main hands them to exec": (
+        f'{MAIN} {{ execve("/bin/true", words, all); }}', ""),
+    "a library hands environ to exec": (
+        "void run(char **); int main(int count, char **words) { run(words); }",
+        'void run(char **words) { execve("/bin/true", words, environ); }'),
+    "a library replaces environ": (
+        "void run(char **); int main(int count, char **words) { run(words); }",
+        'void run(char **words) { environ = words + 1; execv("/bin/true", words); }'),
+}
+
+BUILDS = ["gcc -O0", "gcc -O2 -s", "clang -O2 -fno-pie -no-pie"]
+
+
+def record_with_library(project, build, program, library):
+    project.write("library.c", PRELUDE + library)
+    project.run(f"{build.partition(' -fno-pie')[0]} -w -shared -fPIC library.c -o library.so")
+    project.build(PRELUDE + program, f"{build} -w -Wl,--no-as-needed ./library.so")
+    project.record(["./t"], "native")
+
+
+@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize("name", WALKERS)
+def test_a_walk_over_the_variables_asks_for_all(project, name, build):
+    record_with_library(project, build, *WALKERS[name])
+    project.environment["MODE"] = "fast"
+    project.expect_selection(["./t"])
+
+
+@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize("name", PASSERS)
+def test_passing_the_variables_on_asks_for_none(project, name, build):
+    record_with_library(project, build, *PASSERS[name])
+    project.environment["MODE"] = "fast"
+    project.expect_selection([])
+
+
+def test_code_that_runs_before_its_library_has_started(project):
+    project.write("late.c", 'int puts(const char *); void greet(void) { puts("hello"); }')
+    project.write("early.c", """void greet(void), exit(int);
+        __attribute__((constructor)) void early(void) { greet(); exit(0); }""")
+    project.run("gcc -shared -fPIC early.c -o early.so && gcc -shared -fPIC late.c -o late.so")
+    project.build("int main(void) {}", "gcc -Wl,--no-as-needed ./late.so ./early.so")
+    project.record(["./t"], "native")
+    project.edit("late.c", 'puts("hello")', 'puts("hello" + 1)')
+    project.run("gcc -shared -fPIC late.c -o late.so")
+    project.expect_selection(["./t"])
