@@ -17,6 +17,9 @@ from cache import file_key
 from commands import run
 from markdown import table
 
+# A test that tosses a coin repeats its output half the time.
+RETRIES_BEFORE_A_MISS = 12
+
 
 @dataclass(frozen=True)
 class Cost:
@@ -75,11 +78,12 @@ class CostReplay:
             outcome = "127:"
         return outcome, time.monotonic() - start
 
-    def _has_changed(self, test: native.Test, outcome: str) -> bool:
+    def _has_changed(self, test: native.Test, outcome: str, retries: int) -> bool:
         before = self._before.get(test.name)
         if before is None or _status(before) != _status(outcome):
             return True
-        if before != outcome and test.name not in self.unsteady and self._run(test)[0] != outcome:
+        if before != outcome and test.name not in self.unsteady and any(
+                self._run(test)[0] != outcome for _ in range(retries)):
             self.unsteady.add(test.name)
         return before != outcome and test.name not in self.unsteady
 
@@ -102,7 +106,9 @@ class CostReplay:
         outcomes, seconds = {}, {}
         for test in tests:
             outcomes[test.name], seconds[test.name] = self._run(test)
-        changed = {test.name for test in tests if self._has_changed(test, outcomes[test.name])}
+        changed = {test.name for test in tests
+                   if self._has_changed(test, outcomes[test.name],
+                                        1 if test.name in has_failed else RETRIES_BEFORE_A_MISS)}
         failing = {name for name in outcomes if _status(outcomes[name]) not in ("0", "77")}
         shown_green = {name for name in failing if not has_failed.get(name)}
         self.missed = sorted(changed.difference(has_failed) | shown_green)
