@@ -35,6 +35,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         BuildPair *pair = build_pair_new(binary, binary);
         explore(&pair->graph);
         build_pair_registration(pair);
+        build_pair_counterparts(pair);
         build_pair_free(pair);
     }
     binaries_free(&binaries);

@@ -39,9 +39,10 @@ static void go_to(Search *search, uint64_t address, Lanes holders)
     if (!holders || leaves)
         return;
     /* Where paths meet, only what all of them have loaded counts. */
-    size_t known = map_get(&search->seen, address, holders);
-    Lanes before = known ? search->queue.items[known - 1].loaded : ~(Lanes)0;
-    if (known && !(before & ~search->loaded))
+    size_t index = map_get(&search->seen, address, holders) - 1;
+    bool is_known = index < search->queue.count;
+    Lanes before = is_known ? search->queue.items[index].loaded : ~(Lanes)0;
+    if (is_known && !(before & ~search->loaded))
         return;
     VEC_PUSH(search->queue, (State){address, holders, before & search->loaded});
     map_put(&search->seen, address, holders, search->queue.count);

@@ -164,15 +164,15 @@ static void add_unnamed(Builder *builder, Range range)
         VEC_PUSH(builder->data->blocks, block);
         return;
     }
-    if (block.used_end == block.start)
+    bool is_literal = !image_is_writable(builder->image, range.start) && !cuts.has_label;
+    uint64_t size = block.used_end - block.start;
+    if (size == 0)
         block.kind = BLOCK_ZEROS;
-    else if (cuts.has_unwinder && block.used_end <= block.start + sizeof(uint64_t))
+    else if (cuts.has_unwinder ? size <= sizeof(uint64_t)
+                               : is_literal && !cuts.has_pointer && size <= cuts.access_bytes)
         block.kind = BLOCK_CONSTANT;
-    else if (image_is_writable(builder->image, range.start) || cuts.has_label)
-        block.kind = BLOCK_OTHER;
-    else if (!cuts.has_pointer && block.used_end <= block.start + cuts.access_bytes)
-        block.kind = BLOCK_CONSTANT;
-    else if (end_of_text(builder, range) == block.used_end && block.used_end < block.end)
+    else if (is_literal && end_of_text(builder, range) == block.used_end &&
+             block.used_end < block.end)
         block.kind = BLOCK_STRING;
     if (block.kind != BLOCK_ZEROS || block.is_referenced || cuts.has_label)
         VEC_PUSH(builder->data->blocks, block);

@@ -3,7 +3,6 @@
 #include "dwarf/support/extent.h"
 #include "offline/base/hash.h"
 #include "offline/binary/inference/closure.h"
-#include "offline/binary/recorded.h"
 
 static bool is_used_elsewhere(const Symbol *symbol, size_t own, const InferredModule *modules,
                               const Recording *recording)
@@ -121,26 +120,4 @@ void coverage_infer_edges(Coverages *coverages, const InferredModule *modules)
             add_edges(&coverages->items[i], binary_code_index(modules[i].binary),
                       binary_data_blocks(modules[i].binary, modules[i].uses_local_names));
     coverage_finish(coverages);
-}
-
-bool coverage_load_complete(Recording *recording, const Store *store, Binaries *binaries,
-                            Coverages *coverages, Error *error)
-{
-    if (!coverage_load(recording, coverages, error))
-        return false;
-    if (!recording_is_native(recording))
-        return true;
-    InferredModule *modules = allocate(recording->modules.count, sizeof *modules);
-    for (size_t i = 0; i < recording->modules.count; i++) {
-        const RecordedModule *module = &recording->modules.items[i];
-        Binary *binary =
-            module->flags & RTS_MODULE_PROJECT ? recorded_binary(binaries, store, module) : NULL;
-        if (binary && !binary->problem)
-            modules[i] =
-                (InferredModule){.binary = binary, .is_wanted = true, .uses_local_names = true};
-    }
-    coverage_infer_data(coverages, modules, recording);
-    coverage_infer_edges(coverages, modules);
-    free(modules);
-    return true;
 }

@@ -16,7 +16,6 @@
 
 #include "offline/binary/binary.h"
 #include "offline/store/coverage.h"
-#include "offline/store/store.h"
 
 /* One of a test's modules. */
 typedef struct {
@@ -31,10 +30,5 @@ typedef struct {
 void coverage_infer_data(Coverages *coverages, const InferredModule *modules,
                          const Recording *recording);
 void coverage_infer_edges(Coverages *coverages, const InferredModule *modules);
-
-/* coverage_load, and then both of those for each project module that the store has. Any export
- * counts as used. */
-bool coverage_load_complete(Recording *recording, const Store *store, Binaries *binaries,
-                            Coverages *coverages, Error *error);
 
 #endif

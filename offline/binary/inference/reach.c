@@ -152,7 +152,7 @@ static ReachScope scope_of(const DataBlocks *data, const DataBlock *holder,
     if (image->is_fixed && !could_be_address(image, address))
         return taken->use == ADDRESS_FOLDABLE ? SCOPE_ANYWHERE : SCOPE_ADJACENT;
     if (taken->use == ADDRESS_LOST) {
-        if (is_at_start || (holder && is_compilers_own(holder)) ||
+        if ((is_at_start && holder->kind == BLOCK_STRING) || (holder && is_compilers_own(holder)) ||
             starts_function(data->layout, address))
             return SCOPE_ADJACENT;
         if (holder && (holder->kind == BLOCK_STRING || holder->kind == BLOCK_ZEROS))

@@ -20,6 +20,7 @@
  *     pointer_pairs.h, contents.h     what each address leads to, and whether those bytes are equal
  *     attribution.h, relations.h      data without names; how the addresses relate to one another
  *
+ * assumed_data.h and assumed_code.h take over where a native recording shows too little.
  * The other files each treat one special case, and ../locksteps.c calls all this in order. A
  * Lockstep borrows the pair, the coverage, its peers and the reasons.
  */
