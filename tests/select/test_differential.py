@@ -40,8 +40,9 @@ def study(work, *options, status=0, build=rts.BUILD):
     return result
 
 
-def totals(result):
-    cells = re.search(r"^\| \*\*all\*\* (.*)", result.stdout, re.M)[1]
+def totals(result, record="edges"):
+    tables = result.stdout.partition(f"### --record {record}")[2]
+    cells = re.search(r"^\| \*\*all\*\* (.*)", tables, re.M)[1]
     return dict(zip(["edits", "changing", "runs", "changed", "selected", "missed"],
                     map(int, re.findall(r"\d+", cells.replace(",", "")))))
 
@@ -49,10 +50,10 @@ def totals(result):
 @pytest.mark.parametrize("generator", generators.DEFAULT)
 def test_slice(tmp_path, generator):
     edits = 128 if IS_EXHAUSTIVE else 16
-    found = totals(study(tmp_path, "--generators", generator, "--edits", str(edits),
-                         "--per-program", "8"))
-    assert found["edits"] >= edits and found["missed"] == 0
-    assert 0 < found["changed"] <= found["selected"] < found["runs"]
+    result = study(tmp_path, "--generators", generator, "--edits", str(edits), "--per-program", "8")
+    for found in totals(result), totals(result, "native"):
+        assert found["edits"] >= edits and found["missed"] == 0
+        assert 0 < found["changed"] <= found["selected"] < found["runs"]
 
 
 @pytest.mark.skipif(not os.environ.get("NEW_TOOLS"), reason="NEW_TOOLS is not set")

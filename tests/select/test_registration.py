@@ -69,6 +69,7 @@ def test_googletest(project, compiler):
     assert project.select(*suite) == ["Other.File", "Plain.New", "Plain.Two"]
 
 
+@pytest.mark.native_when_exhaustive
 @pytest.mark.parametrize("compiler, old, new", [
     ("g++ -g", '"hello"', '"hello!"'), *[("g++", '"hello"', '"hello!"')] * IS_EXHAUSTIVE,
     ("g++ -g -O2", "/* hook */", "static void SetUpTestSuite() { abort(); }")])
