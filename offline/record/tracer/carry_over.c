@@ -29,6 +29,7 @@ typedef struct {
 } Block;
 
 static char *path;
+static uint64_t duration_ns;
 static Header header;
 static const Block *blocks, *blocks_end;
 static Table first_blocks; /* by function */
@@ -129,7 +130,28 @@ static void list_blocks(const ModuleFile *file, Blocks *listed)
     }
 }
 
-void carry_over_save(uint64_t duration_ns)
+/* By processor time where that is known. A busy machine stretches a test's wall time most when it
+ * has many traps, which is just when they should be spared. */
+void carry_over_note_end(pid_t process, uint64_t wall_ns)
+{
+    enum {
+        FIELDS_BEFORE_TIMES = 11, /* after the name; see proc(5) */
+        TIME_FIELDS = 4
+    };
+    char line[1024] = {0}, *stat_path = format_text("/proc/%d/stat", process);
+    int fd = files_open(stat_path);
+    char *at = fd >= 0 && read(fd, line, sizeof line - 1) > 0 ? strrchr(line, ')') : NULL;
+    uint64_t ticks = 0;
+    for (int field = 0; field < FIELDS_BEFORE_TIMES + TIME_FIELDS && at; field++)
+        if ((at = strchr(at + 1, ' ')) && field >= FIELDS_BEFORE_TIMES)
+            ticks += strtoull(at, NULL, 10);
+    duration_ns = at ? lesser(wall_ns, ticks * 1000000000 / sysconf(_SC_CLK_TCK)) : wall_ns;
+    if (fd >= 0)
+        close(fd);
+    free(stat_path);
+}
+
+void carry_over_save(void)
 {
     Blocks listed = {0};
     uint64_t traps = 0;

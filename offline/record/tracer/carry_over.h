@@ -20,7 +20,10 @@ void carry_over_start(const char *key);
 /* Releases the blocks of a project file that has just been read. */
 void carry_over_apply(const ModuleFile *file);
 
+/* Its first process has ended, after so long. */
+void carry_over_note_end(pid_t process, uint64_t wall_ns);
+
 /* The test has passed. */
-void carry_over_save(uint64_t duration_ns);
+void carry_over_save(void);
 
 #endif

@@ -62,6 +62,7 @@ void traces_note_signal(pid_t process, int signal, const ModuleFile *file, uint6
 void traces_note_end(RtsEnd how, int value, pid_t process)
 {
     end_ns = inputs_clock_ns();
+    carry_over_note_end(process, end_ns - start_ns);
     end = how;
     end_value = value;
     if (how != RTS_END_SIGNAL || latest_signal.process != process || latest_signal.signal != value)
@@ -202,7 +203,7 @@ void traces_write(void)
     }
     if (end == RTS_END_EXIT && end_value == 0) {
         earlier_run_forget(folder);
-        carry_over_save(end_ns - start_ns);
+        carry_over_save();
     }
     VEC_EACH (list, lists)
         free(list->items);
