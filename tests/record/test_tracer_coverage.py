@@ -157,3 +157,19 @@ def test_blocks_from_a_store_cannot_split_an_instruction(project):
         assert project.run([TRACER, "./t"]).stdout == expected
         assumed = addresses(project.root / ".rts", ASSUMED)["t"]
         assert cut > 0 or assumed & bytes_of(project, "t", "step7")
+
+
+@pytest.mark.parametrize("ender", ["abort@PLT", "_ZSt20__throw_length_errorPKc@PLT", "own_end"])
+def test_what_follows_a_call_that_never_returns_reads_no_code(project, ender):
+    project.build(rf"""
+        #include <stdio.h>
+        __asm__(".text; own_end: .cfi_startproc; call abort@PLT; .cfi_endproc;"
+                "odd: .cfi_startproc; push %rbx; lea main(%rip), %rbx; test %edi, %edi; jz 1f;"
+                "call {ender}; mov (%rbx), %eax; 1: pop %rbx; ret; .cfi_endproc");
+        extern "C" void odd(int);
+        void unused() {{ puts("one"); }}
+        int main() {{ odd(0); }}""", "g++")
+    project.record(["./t"], "native")
+    project.edit("t.cc", "one", "two")
+    project.rebuild()
+    project.expect_selection([])

@@ -102,3 +102,14 @@ def test_code_that_runs_before_its_library_has_started(project):
     project.edit("late.c", 'puts("hello")', 'puts("hello" + 1)')
     project.run("gcc -shared -fPIC late.c -o late.so")
     project.expect_selection(["./t"])
+
+
+@pytest.mark.parametrize("use", ["cat own/l", "stat -Lc %s own/l", "own/l", "cat own/folder/f"])
+def test_a_link_that_the_test_points_at_one_file_after_another(project, use):
+    for name in "a", "b":
+        project.write(f"{name}/f", f"#!/bin/sh\necho {name}\n").chmod(0o755)
+    project.record({"both": "mkdir own; for each in a b; do ln -sf ../$each/f own/l; "
+                            f"ln -sfn ../$each own/folder; {use}; done; rm -r own"}, "native")
+    project.expect_selection([])
+    project.edit("b/f", "echo b", "echo changed")
+    project.expect_selection(["both"], "b/f")

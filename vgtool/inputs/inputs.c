@@ -29,6 +29,7 @@ enum {
     SIZED_LOOK = RTS_INPUT_LIMIT,
     WRITE_ACCESS,
     ROOM_TO_WRITE,
+    FOLLOWED, /* added to a sort */
 
     MAX_LINKS = 40,
     MAX_ATTRIBUTE_BYTES = 1 << 16 /* the kernel's limit, on a value and on the list of names */
@@ -37,6 +38,7 @@ enum {
 static Input *inputs;
 static Table noted;
 static UInt links_followed;
+static UWord links_made;
 
 ULong inputs_clock_ns(void)
 {
@@ -114,8 +116,12 @@ static HChar *through_first_link(const HChar *path, Bool follows_last)
     return next;
 }
 
-static void note_behind_link(const HChar *path, void (*note)(const HChar *))
+/* A path that has been used before may lead elsewhere once the test has made a link. */
+static void note_behind_link(const HChar *path, UInt sort, void (*note)(const HChar *))
 {
+    if (is_volatile(path) || *entry_for(path, FOLLOWED + sort) == links_made + 1)
+        return;
+    *entry_for(path, FOLLOWED + sort) = links_made + 1;
     HChar *next = through_first_link(path, True);
     links_followed++;
     if (next)
@@ -162,10 +168,8 @@ static void note_date(const HChar *path, const struct vg_stat *status)
     VG_(close)(fd);
 }
 
-static void note_status(const HChar *path, Bool size_matters)
+static void add_status(const HChar *path, Bool size_matters)
 {
-    if (!is_first_use(path, size_matters ? SIZED_LOOK : RTS_INPUT_PRESENT))
-        return;
     struct vg_stat status;
     Bool exists = files_stat(path, &status);
     RtsHash digest = {rts_file_class(exists ? status.mode : 0, files_is_link(path)),
@@ -175,7 +179,14 @@ static void note_status(const HChar *path, Bool size_matters)
     add(exists ? RTS_INPUT_PRESENT : RTS_INPUT_ABSENT, path, digest);
     if (digest.low != 0)
         note_date(path, &status);
-    note_behind_link(path, size_matters ? inputs_note_size : inputs_note_look);
+}
+
+static void note_status(const HChar *path, Bool size_matters)
+{
+    UInt sort = size_matters ? SIZED_LOOK : RTS_INPUT_PRESENT;
+    if (is_first_use(path, sort))
+        add_status(path, size_matters);
+    note_behind_link(path, sort, size_matters ? inputs_note_size : inputs_note_look);
 }
 
 void inputs_note_look(const HChar *path)
@@ -205,7 +216,7 @@ void inputs_note_access(const HChar *path, UInt permissions)
         note_permission(path, PERMIT_WRITE);
 }
 
-void inputs_note_read(const HChar *path)
+static void note_content(const HChar *path)
 {
     /* Opening and closing its own file would also release the process's locks on it. If it has only
      * added to that file, another test could have left something in it. */
@@ -229,7 +240,12 @@ void inputs_note_read(const HChar *path)
     else
         gaps_note(RTS_GAP_UNREADABLE_FILE);
     VG_(close)(fd);
-    note_behind_link(path, inputs_note_read);
+}
+
+void inputs_note_read(const HChar *path)
+{
+    note_content(path);
+    note_behind_link(path, RTS_INPUT_CONTENT, inputs_note_read);
 }
 
 typedef struct {
@@ -267,7 +283,7 @@ void inputs_note_link(const HChar *path)
     inputs_note_look(path);
 }
 
-void inputs_note_attributes(const HChar *path)
+static void note_attributes(const HChar *path)
 {
     static HChar names[MAX_ATTRIBUTE_BYTES], value[MAX_ATTRIBUTE_BYTES];
     inputs_note_look(path);
@@ -281,7 +297,12 @@ void inputs_note_attributes(const HChar *path)
         rts_add_attribute(&digest, hash_string(name), hash_bytes(value, VG_MAX(size, 0)));
     }
     add(RTS_INPUT_ATTRIBUTES, path, digest);
-    note_behind_link(path, inputs_note_attributes);
+}
+
+void inputs_note_attributes(const HChar *path)
+{
+    note_attributes(path);
+    note_behind_link(path, RTS_INPUT_ATTRIBUTES, inputs_note_attributes);
 }
 
 static void add_room(const HChar *path, void *digest)
@@ -322,6 +343,7 @@ void inputs_note_clearing(const HChar *path)
 void inputs_note_change(RtsInputKind kind, const HChar *path, UInt detail, ULong time_ns)
 {
     tl_assert(rts_input_is_change(kind));
+    links_made += kind == RTS_INPUT_CREATED && detail == RTS_ENTRY_LINK;
     Input *input = (Input *)*entry_for(path, kind);
     if (!input) {
         input = add(kind, path, (RtsHash){0, 0});

@@ -1,5 +1,6 @@
 #include "offline/record/tracer/pointer_uses.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 #include "offline/base/memory.h"
@@ -159,6 +160,16 @@ static bool is_variadic(const Image *image, uint64_t function)
     return false;
 }
 
+/* That which a call or a jump goes through, directly or by a stub; or 0. */
+static uint64_t slot_of_call(const Image *image, const Effect *effect)
+{
+    if (effect->flow != FLOW_CALL && effect->flow != FLOW_JUMP)
+        return effect->base == NO_REGISTER ? effect->displacement : 0;
+    return section_is_stubs(image_section_at(image, effect->constant))
+               ? instruction_stub_slot(image, effect->constant)
+               : 0;
+}
+
 static void enter(Search *search, const Holders *holders, const Effect *effect)
 {
     Holders callee = {.depth = holders->depth + 1};
@@ -171,10 +182,7 @@ static void enter(Search *search, const Holders *holders, const Effect *effect)
     if (!callee.registers && !callee.slot_count)
         return;
     bool is_direct = effect->flow == FLOW_CALL || effect->flow == FLOW_JUMP;
-    uint64_t slot = !is_direct ? (uint64_t)effect->displacement
-                    : section_is_stubs(image_section_at(search->image, effect->constant))
-                        ? instruction_stub_slot(search->image, effect->constant)
-                        : 0;
+    uint64_t slot = slot_of_call(search->image, effect);
     if (slot || !is_direct || callee.depth > MAX_DEPTH * search->effort)
         call_import(search, &callee, slot);
     else if (!is_only_left_over(&callee) || !is_variadic(search->image, effect->constant))
@@ -246,6 +254,42 @@ static bool tests_member_pointer(const Holders *holders, const Effect *effect)
            effect->to.kind == OPERAND_REGISTER && holds(holders, effect->to.reg);
 }
 
+static bool has_no_way_out(const Image *image, const FunctionRange *function)
+{
+    Effect effect = {.address = function->start};
+    for (int i = 0; i < MAX_STEPS; i++) {
+        if (effect.address + effect.length >= function->end)
+            return true;
+        effect_decode(image, effect.address + effect.length, &effect);
+        bool is_direct = effect.flow == FLOW_JUMP || effect.flow == FLOW_BRANCH;
+        if (is_direct ? image_function_at(image, effect.constant) != function
+                      : effect.flow == FLOW_RETURN || effect.flow == FLOW_INDIRECT_JUMP ||
+                            effect.flow == FLOW_INVALID)
+            break;
+    }
+    return false;
+}
+
+/* After a call that does not return comes other code, where the registers mean other things. */
+static bool may_return(const Image *image, const Effect *call)
+{
+    static const char *const enders[] = {"abort",         "assert_fail",    "stack_chk_fail",
+                                         "exit",          "longjmp",        "siglongjmp",
+                                         "cxa_throw",     "cxa_rethrow",    "cxa_bad_",
+                                         "Unwind_Resume", "ZSt9terminatev", NULL};
+    if (image_function_at(image, call->address) !=
+        image_function_at(image, call->address + call->length))
+        return false;
+    uint64_t slot = slot_of_call(image, call);
+    if (slot) {
+        const char *name = import_name(image, slot);
+        return !is_among(name, enders) && fnmatch("_ZSt*__throw_*", name, 0) != 0;
+    }
+    const FunctionRange *callee =
+        call->flow == FLOW_CALL ? image_function_at(image, call->constant) : NULL;
+    return !callee || !has_no_way_out(image, callee);
+}
+
 /* The address has served its purpose then, and may stay in its register for long. */
 static void follow_what_is_behind(Search *search, Holders *holders, const Effect *effect)
 {
@@ -294,9 +338,7 @@ static bool step(Search *search, Holders *holders)
         enter(search, holders, &effect);
         holders->registers &= ~scratch_lanes();
         holders->left_over &= ~scratch_lanes();
-        /* After a call that does not return comes other code. */
-        return image_function_at(search->image, effect.address) ==
-               image_function_at(search->image, holders->address);
+        return (holders->registers || holders->slot_count) && may_return(search->image, &effect);
     case FLOW_INDIRECT_JUMP:
         enter(search, holders, &effect);
         return false;
