@@ -170,3 +170,63 @@ def test_code_that_finds_all_data_from_its_own_address(project):
     project.record(["./t"])
     project.build(source.replace("= 1", "= 2"), "gcc -g -O1 -mcmodel=large")
     project.expect_selection(["./t"], "may read any data")
+
+
+@pytest.mark.parametrize("old, new", [("sin, 0", "tan, 0"), ("0, cos", "0, tan")])
+def test_a_table_of_library_functions_that_has_no_symbol(project, old, new):
+    source = """
+        double sin(double), cos(double), tan(double), (*volatile kept[])(double) = {sin, cos, tan};
+        int printf(const char *, ...);
+        __attribute__((noinline)) double call(long at) {
+            double (*const table[])(double) = {sin, 0, cos, sin};
+            return table[at](1);
+        }
+        int main(int argc, char **argv) { printf("%f %f", call(argc - 1), call(argc + 1)); }"""
+    flags = "clang -O2 -fno-pie -no-pie -lm"
+    project.build(source, flags)
+    project.record(["./t"])
+    project.build(source.replace(old, new), flags)
+    project.expect_selection(["./t"])
+
+
+@pytest.mark.parametrize("offset", [600, 10000000])
+def test_a_folded_address_that_is_only_computed_and_handed_on(project, offset):
+    source = FOLDED.replace("int get(long at) { return table[at - OFFSET]; }",
+                            "const int *get(long at) { return &table[at - OFFSET]; }")
+    source = source.replace("get(at));", "*get(at));")
+    flags = f"gcc -g -O2 -fno-pie -no-pie -DOFFSET={offset}"
+    project.build(source, flags)
+    project.record(["./t"])
+    project.build(source.replace("2, 3, 4", "2, 0, 4"), flags)
+    project.expect_selection(["./t"], "may have read table[]")
+
+
+@pytest.mark.parametrize("flags", ["gcc", "gcc -s -fno-pie -no-pie"])
+def test_the_end_of_the_last_array_in_code_without_unwind_information(project, flags):
+    """GCC's start-up code takes the same address, and means nothing by it."""
+    source = """
+        int printf(const char *, ...);
+        long items[4] = {1, 2, 3, 4};
+        void show(const long *from, const long *to) { printf("%ld", to - from); }
+        int main(void) { show(items, items + 4); }"""
+    flags += " -fno-asynchronous-unwind-tables"
+    project.build(source, flags)
+    project.record(["./t"])
+    project.build(source.replace("items + 4", "items + 3"), flags)
+    project.expect_selection(["./t"])
+
+
+def test_an_unchanged_distance_from_a_function_that_is_also_called_directly(project):
+    source = r"""
+        int printf(const char *, ...);
+        /* before */
+        int usual(void) { return 3; }
+        __asm__(".section .rodata\n .balign 4\n .type table, @object\n"
+                "table: .long usual - table\n .size table, 4\n .text");
+        extern const int table[] __attribute__((visibility("hidden")));
+        int main(void) { printf("%d %d", usual(), ((int (*)(void))((char *)table + *table))()); }"""
+    project.build(source, "gcc -g -fno-toplevel-reorder")
+    project.record(["./t"])
+    project.build(source.replace("/* before */", "int special(void) { return 4; }")
+                  .replace("usual - table", "special - table"), "gcc -g -fno-toplevel-reorder")
+    project.expect_selection(["./t"])

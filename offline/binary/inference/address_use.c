@@ -131,11 +131,12 @@ AddressUse address_use(const Image *image, uint64_t site, uint64_t address)
     Search search = {.image = image, .use = ADDRESS_HANDED_ON};
     bool is_displacement = (uint64_t)first.displacement == address;
     bool has_register = first.base != NO_REGISTER || first.index != NO_REGISTER;
-    if (is_displacement && (first.operation != OPERATION_ADDRESS || has_register))
-        return first.operation == OPERATION_ADDRESS && !could_be_address(image, address)
-                   ? ADDRESS_ADDED_TO
-                   : ADDRESS_FOLDABLE;
-
+    bool adds = first.operation == OPERATION_ADD || (is_displacement && has_register);
+    if ((is_displacement && first.operation != OPERATION_ADDRESS) ||
+        (adds && first.to.size == WORD_BYTES))
+        return ADDRESS_FOLDABLE;
+    if (adds)
+        note(&search, ADDRESS_ADDED_TO);
     follow_flow(&search, &first,
                 is_displacement ? without_flags(first.writes) : take(&search, &first));
     for (size_t i = 0; i < search.queue.count; i++) {

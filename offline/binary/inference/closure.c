@@ -104,13 +104,32 @@ static void add_named_offsets(Closure *closure, const NamedAddress *named)
             add_pointer(closure, target, ADDRESS_HANDED_ON);
 }
 
-bool closure_is_empty_table(const Image *image, uint64_t site, uint64_t address)
+bool closure_ends_data(const Image *image, uint64_t address)
 {
-    if (image_function_at(image, site))
-        return false;
     const Section *data = image_section_named(image, ".data");
-    return data && address - data->end < sizeof(uint64_t) &&
-           address_use(image, site, address) < ADDRESS_INDEXED;
+    return data && address - data->end < sizeof(uint64_t);
+}
+
+bool closure_is_empty_table(Binary *binary, uint64_t site, uint64_t address)
+{
+    enum {
+        FUNCTION_BYTES = 48
+    };
+    const Image *image = &binary->image;
+    if (image_function_at(image, site) || !closure_ends_data(image, address))
+        return false;
+    const Layout *layout = binary_layout(binary);
+    size_t above = extents_from(EXTENTS(layout->labels), site + 1);
+    if (above > 0 && binary_data_blocks(binary, true)->has_variable_names)
+        return strstr(layout->labels.items[above - 1].name, "register_tm_clones") != NULL;
+    /* Without names, it is known by taking that one address more than once. */
+    const CodeIndex *code = binary_code_index(binary);
+    size_t count = 0;
+    for (size_t i = extents_from(EXTENTS(code->named), site - FUNCTION_BYTES);
+         i < code->named.count && code->named.items[i].site < site + FUNCTION_BYTES; i++)
+        count +=
+            code->named.items[i].kind == NAMED_ADDRESS && code->named.items[i].address == address;
+    return count > 1 && address_use(image, site, address) < ADDRESS_INDEXED;
 }
 
 static void add_named(Closure *closure, NamedAddress *named)
@@ -121,7 +140,7 @@ static void add_named(Closure *closure, NamedAddress *named)
         if (named->address == named->site && !closure->image->is_fixed &&
             use_of(closure->binary, named) >= ADDRESS_ADDED_TO)
             closure->coverage->unbounded_site = named->site;
-        if (closure_is_empty_table(closure->image, named->site, named->address))
+        if (closure_is_empty_table(closure->binary, named->site, named->address))
             return;
         add_taken(closure,
                   (TakenAddress){named->address, named->site, use_of(closure->binary, named)});

@@ -17,6 +17,7 @@ AddressUse closure_use_at(Binary *binary, uint64_t site, uint64_t address);
 
 /* GCC's start-up code, which has no unwind information, takes the two ends of an empty table. They
  * lie wherever the writable data happens to end, and lead to nothing. */
-bool closure_is_empty_table(const Image *image, uint64_t site, uint64_t address);
+bool closure_is_empty_table(Binary *binary, uint64_t site, uint64_t address);
+bool closure_ends_data(const Image *image, uint64_t address);
 
 #endif

@@ -84,6 +84,11 @@ static Range adjacent_to(const DataBlocks *data, const DataBlock *holder, uint64
                   : holder->name || data_block_is_table(holder)
                       ? (Range){holder->start, holder->end}
                       : span_of_unnamed(data, holder);
+    /* A table may seem to end early, at an entry that leads nowhere. */
+    const DataBlock *rest =
+        holder && data_block_is_table(holder) ? data_block_at(data, holder->end) : NULL;
+    if (rest && !rest->name && !rest->is_referenced)
+        range.end = rest->end;
     const DataBlock *below = data_block_at(data, address - 1);
     if (below && (below->kind == BLOCK_OTHER || (below->name && !is_compilers_own(below))))
         range.start = lesser(range.start, below->start);
@@ -150,7 +155,7 @@ static ReachScope scope_of(const DataBlocks *data, const DataBlock *holder,
         return SCOPE_ADJACENT;
     /* Without PIE, most constants outside the file are just numbers. */
     if (image->is_fixed && !could_be_address(image, address))
-        return taken->use == ADDRESS_FOLDABLE ? SCOPE_ANYWHERE : SCOPE_ADJACENT;
+        return taken->use >= ADDRESS_INDEXED ? SCOPE_ANYWHERE : SCOPE_ADJACENT;
     if (taken->use == ADDRESS_LOST) {
         if ((is_at_start && holder->kind == BLOCK_STRING) || (holder && is_compilers_own(holder)) ||
             starts_function(data->layout, address))
@@ -158,8 +163,8 @@ static ReachScope scope_of(const DataBlocks *data, const DataBlock *holder,
         if (holder && (holder->kind == BLOCK_STRING || holder->kind == BLOCK_ZEROS))
             return SCOPE_NEAR;
     }
-    return taken->use != ADDRESS_FOLDABLE && is_meant_for(data, holder, taken) ? SCOPE_NEAR
-                                                                               : SCOPE_ANYWHERE;
+    bool is_foldable = taken->use >= (image->is_fixed ? ADDRESS_ADDED_TO : ADDRESS_FOLDABLE);
+    return !is_foldable && is_meant_for(data, holder, taken) ? SCOPE_NEAR : SCOPE_ANYWHERE;
 }
 
 Reach reach_of(const DataBlocks *data, TakenAddress taken)

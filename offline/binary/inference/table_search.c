@@ -72,10 +72,8 @@ static bool find_start(const Search *search, const NamedAddress *named, DataBloc
                          .table_site = named->site};
     if (image->is_fixed && jump_table_read(image, TABLE_ENTRY_ADDRESS, start, 0, &target) &&
         section_is_code(image_section_at(image, target))) {
-        /* Without symbols it may be a variable: an array of pointers to functions. */
-        bool is_likely = looks_like_jump_table(search, named, TABLE_ENTRY_ADDRESS);
         table->is_proven = jumps_through(image, named->site, start);
-        return is_likely || (table->is_proven && search->layout->has_local_names);
+        return looks_like_jump_table(search, named, TABLE_ENTRY_ADDRESS);
     }
     table->entry_bytes = TABLE_ENTRY_OFFSET;
     jump_table_read(image, TABLE_ENTRY_OFFSET, start, 0, &target);

@@ -142,6 +142,22 @@ static bool may_have_left(const Lockstep *lockstep, const Reach *reach, const Da
            !layouts_share_name(&pair->older, object->start, &pair->newer, object->start + shift);
 }
 
+/* A constant with a name may hold distances to code. Equal ones may lead elsewhere now. */
+static void link_distances_in(Lockstep *lockstep, const DataBlock *object, AddressPair base)
+{
+    BuildPair *pair = lockstep->pair;
+    for (uint64_t offset = 0; base.older + offset + TABLE_ENTRY_OFFSET <= object->end;
+         offset += TABLE_ENTRY_OFFSET) {
+        AddressPair target;
+        jump_table_read(pair->older.image, TABLE_ENTRY_OFFSET, base.older, offset, &target.older);
+        jump_table_read(pair->newer.image, TABLE_ENTRY_OFFSET, base.newer, offset, &target.newer);
+        if (code_index_starts_instruction(binary_code_index(pair->old_binary), target.older))
+            walk_link_if_run(lockstep, target);
+        else if (target.older != base.older)
+            break;
+    }
+}
+
 void assumed_data_examine_reach(Lockstep *lockstep, const PointerPair *pointer_pair)
 {
     const Image *image = lockstep->pair->older.image;
@@ -154,6 +170,9 @@ void assumed_data_examine_reach(Lockstep *lockstep, const PointerPair *pointer_p
     const Section *holder = image_section_at(image, pointer_pair->slot);
     if (reach.code.start < reach.code.end && (!holder || !section_is_function_array(holder)))
         contents_compare_pointed(lockstep, reach.code, shift, false);
+    if (reach.holder && reach.holder->name && !image_is_writable(image, reach.holder->start) &&
+        section_is_data(image_section_at(image, reach.holder->start)))
+        link_distances_in(lockstep, reach.holder, pointer_pair->at);
     if (use >= ADDRESS_ADDED_TO && pointer_pair->target == TARGET_CODE)
         assumed_code_link_distances(lockstep, pointer_pair);
     for (const DataBlock *block = reach.first; reach.scope != SCOPE_ADJACENT && block < reach.end;

@@ -191,16 +191,21 @@ void walk_reference(Lockstep *lockstep, Reference reference)
                           .origin = reference.kind == FIELD_NUMBER ? PAIR_NUMBER : PAIR_ADDRESS});
 }
 
+/* All of GCC's start-up code counts as run in a native recording, and not only the test below. */
+static bool takes_empty_table(BuildPair *pair, const Reference *reference)
+{
+    return (reference->kind == FIELD_ADDRESS || reference->kind == FIELD_NUMBER) &&
+           closure_is_empty_table(pair->old_binary, reference->site, reference->value.older) &&
+           closure_ends_data(pair->newer.image, reference->value.newer);
+}
+
 static void follow_reference(Lockstep *lockstep, const Vertex *vertex, Reference reference)
 {
     if (vertex->kind == VERTEX_STUB)
         contents_compare_always(
             lockstep, (Range){reference.value.older, reference.value.older + reference.size},
             shift_of(reference.value));
-    else if (!lockstep->coverage->is_native || reference.kind == FIELD_ACCESS ||
-             reference.kind == FIELD_THREAD_LOCAL ||
-             !closure_is_empty_table(lockstep->pair->older.image, reference.site,
-                                     reference.value.older))
+    else if (!lockstep->coverage->is_native || !takes_empty_table(lockstep->pair, &reference))
         walk_reference(lockstep, reference);
 }
 
