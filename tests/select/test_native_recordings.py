@@ -230,3 +230,18 @@ def test_an_unchanged_distance_from_a_function_that_is_also_called_directly(proj
     project.build(source.replace("/* before */", "int special(void) { return 4; }")
                   .replace("usual - table", "special - table"), "gcc -g -fno-toplevel-reorder")
     project.expect_selection(["./t"])
+
+
+@pytest.mark.parametrize("base", [".", "links"])
+@pytest.mark.parametrize("order, target", [("x = 5, y = 2", "x"), ("y = 2, x = 1", "y")])
+def test_a_table_of_distances_to_data(project, base, order, target):
+    source = r"""
+        int printf(const char *, ...);
+        const int first = 0, %s, last = 3, *others[] = {&x, &y};
+        __asm__(".section .rodata\n .balign 4\n links: .long %s - %s\n .text");
+        extern const int links[] __attribute__((visibility("hidden")));
+        int main(void) { printf("%%d", *(int *)((char *)links + *links)); }"""
+    project.build(source % ("x = 1, y = 2", "x", base), "gcc -g -fno-toplevel-reorder")
+    project.record(["./t"])
+    project.build(source % (order, target, base), "gcc -g -fno-toplevel-reorder")
+    project.expect_selection(["./t"])

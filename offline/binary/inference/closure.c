@@ -1,6 +1,7 @@
 #include "offline/binary/inference/closure.h"
 
 #include "dwarf/support/extent.h"
+#include "offline/binary/inference/distances.h"
 #include "offline/binary/inference/reach.h"
 #include "offline/binary/jump_table.h"
 #include "offline/binary/offset_table.h"
@@ -176,6 +177,12 @@ static void follow_block(Closure *closure, const DataBlock *block)
 {
     if (!data_block_is_table(block))
         add_pointers_in(closure, (Range){block->start, block->end});
+    for (DistanceBase base = 0; base < DISTANCES_LIMIT; base++)
+        if (distances_fill_block(closure->data, block, base))
+            for (uint64_t offset = 0; block->start + offset < block->used_end;
+                 offset += sizeof(int32_t))
+                add_pointer(closure, distance_target(closure->image, block->start, offset, base),
+                            ADDRESS_BY_NAME);
     for (uint64_t at = block->start; block->kind == BLOCK_OFFSETS && at < block->end;
          at += block->entry_bytes)
         add_pointer(closure, data_table_target(closure->data, block, at), ADDRESS_HANDED_ON);

@@ -2,6 +2,7 @@
 
 #include "dwarf/support/extent.h"
 #include "offline/binary/inference/closure.h"
+#include "offline/binary/inference/distances.h"
 #include "offline/binary/inference/reach.h"
 #include "offline/binary/jump_table.h"
 #include "offline/binary/offset_table.h"
@@ -158,6 +159,24 @@ static void link_distances_in(Lockstep *lockstep, const DataBlock *object, Addre
     }
 }
 
+static void pair_distances_to_data(Lockstep *lockstep, const DataBlock *block, uint64_t shift)
+{
+    const BuildPair *pair = lockstep->pair;
+    for (DistanceBase base = 0; base < DISTANCES_LIMIT; base++) {
+        if (!distances_fill_block(pair->counterparts.older, block, base))
+            continue;
+        for (uint64_t offset = 0; block->start + offset < block->used_end;
+             offset += sizeof(int32_t)) {
+            AddressPair target = {
+                distance_target(pair->older.image, block->start, offset, base),
+                distance_target(pair->newer.image, block->start + shift, offset, base)};
+            if (target.older)
+                pointer_pairs_add(lockstep,
+                                  (PointerPair){.at = target, .slot = block->start + offset});
+        }
+    }
+}
+
 void assumed_data_examine_reach(Lockstep *lockstep, const PointerPair *pointer_pair)
 {
     const Image *image = lockstep->pair->older.image;
@@ -170,6 +189,8 @@ void assumed_data_examine_reach(Lockstep *lockstep, const PointerPair *pointer_p
     const Section *holder = image_section_at(image, pointer_pair->slot);
     if (reach.code.start < reach.code.end && (!holder || !section_is_function_array(holder)))
         contents_compare_pointed(lockstep, reach.code, shift, false);
+    if (reach.holder)
+        pair_distances_to_data(lockstep, reach.holder, shift);
     if (reach.holder && reach.holder->name && !image_is_writable(image, reach.holder->start) &&
         section_is_data(image_section_at(image, reach.holder->start)))
         link_distances_in(lockstep, reach.holder, pointer_pair->at);
