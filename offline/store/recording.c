@@ -263,6 +263,7 @@ static const char *tracing_obstacle(const Recording *recording)
         [RTS_OBSTACLE_SET_ID] = "runs a set-id program, which has no privileges while it is traced",
         [RTS_OBSTACLE_FOREIGN] = ("runs code that is not " ABI_NAME ", which cannot be traced"),
         [RTS_OBSTACLE_OUT_OF_REACH] = "has a process whose memory the tracer may not use",
+        [RTS_OBSTACLE_TRAP_SIGNAL] = "has a handler for SIGTRAP, which breakpoints can disturb",
         [RTS_OBSTACLE_OWN_CODE] = "patches its own code, where tracing has put breakpoints",
         [RTS_OBSTACLE_INTERRUPTED] = ("had a transfer cut short by a signal that it ignores, "
                                       "which happens only while it is traced")};

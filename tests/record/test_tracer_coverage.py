@@ -159,13 +159,15 @@ def test_blocks_from_a_store_cannot_split_an_instruction(project):
         assert cut > 0 or assumed & bytes_of(project, "t", "step7")
 
 
-@pytest.mark.parametrize("ender", ["abort@PLT", "_ZSt20__throw_length_errorPKc@PLT", "own_end"])
-def test_what_follows_a_call_that_never_returns_reads_no_code(project, ender):
+@pytest.mark.parametrize("replaces", [
+    "call abort@PLT", "call _ZSt20__throw_length_errorPKc@PLT", "call own_end",
+    "mov %rsp, %rdi; mov %rbx, (%rsp); call time@PLT; mov (%rsp), %rbx"])
+def test_a_register_that_no_longer_has_a_functions_address_reads_no_code(project, replaces):
     project.build(rf"""
         #include <stdio.h>
         __asm__(".text; own_end: .cfi_startproc; call abort@PLT; .cfi_endproc;"
                 "odd: .cfi_startproc; push %rbx; lea main(%rip), %rbx; test %edi, %edi; jz 1f;"
-                "call {ender}; mov (%rbx), %eax; 1: pop %rbx; ret; .cfi_endproc");
+                "{replaces}; mov (%rbx), %eax; 1: pop %rbx; ret; .cfi_endproc");
         extern "C" void odd(int);
         void unused() {{ puts("one"); }}
         int main() {{ odd(0); }}""", "g++")

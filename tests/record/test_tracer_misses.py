@@ -1,4 +1,6 @@
 """What a test uses by a way that neither a breakpoint nor a hook shows must select it too."""
+import os
+
 import pytest
 
 PRELUDE = """
@@ -113,3 +115,44 @@ def test_a_link_that_the_test_points_at_one_file_after_another(project, use):
     project.expect_selection([])
     project.edit("b/f", "echo b", "echo changed")
     project.expect_selection(["both"], "b/f")
+
+
+RING = """
+    #include <fcntl.h>
+    #include <linux/io_uring.h>
+    #include <sys/mman.h>
+    #include <sys/syscall.h>
+    int main(int count, char **words) {
+        static char text[9];
+        struct io_uring_params p = {.flags = !strcmp(words[1], "polls") * IORING_SETUP_SQPOLL};
+        int ring = syscall(SYS_io_uring_setup, 4, &p);
+        if (ring < 0) return puts("no ring") < 0;
+        if (p.flags) return 0;
+        char *queues = mmap(0, 4096, 3, MAP_SHARED, ring, IORING_OFF_SQ_RING);
+        struct io_uring_sqe *entry = mmap(0, 4096, 3, MAP_SHARED, ring, IORING_OFF_SQES);
+        *entry = strcmp(words[1], "opens")
+            ? (struct io_uring_sqe){IORING_OP_READ, .fd = open("a", 0), .addr = (long)text,
+                                    .len = 8}
+            : (struct io_uring_sqe){IORING_OP_OPENAT, .fd = AT_FDCWD, .addr = (long)"b"};
+        *(int *)(queues + p.sq_off.tail) = 1;
+        syscall(SYS_io_uring_enter, ring, 1, 1, IORING_ENTER_GETEVENTS, 0, 0);
+        printf("%d %s", ((struct io_uring_cqe *)(queues + p.cq_off.cqes))->res, text);
+    }
+"""
+
+
+def test_io_uring_selects_only_if_it_may_name_a_file(project):
+    project.build(PRELUDE + RING, "gcc -w")
+    project.write("a", "one")
+    project.record(["./t reads", "./t opens", "./t polls"], "native")
+    if any("no ring" in output for _, output in project.outcomes.values()):
+        pytest.skip("io_uring is not allowed here")
+    assert project.outcomes["./t reads"] == (0, "3 one")
+    reasons = project.reasons()
+    assert "io_uring_enter" in reasons["./t opens"][0]
+    assert "io_uring_setup" in reasons["./t polls"][0]
+    # An older kernel lets no other process read a ring.
+    if tuple(map(int, os.uname().release.split(".")[:2])) >= (6, 10):
+        assert "./t reads" not in reasons
+    project.write("a", "two")
+    assert "./t reads" in project.reasons()

@@ -166,7 +166,8 @@ PROGRAMS = {
     "waits through an ignored signal": """int main(void) {
         struct epoll_event event;
         if (fork() == 0) { usleep(30000); _exit(0); }
-        printf("%d\\n", epoll_wait(epoll_create1(0), &event, 1, 150)); }""",
+        printf("%d\\n", epoll_wait(epoll_create1(0), &event, 1, 150));
+        wait(NULL); }""",
     "vfork and a failed spawn": """int main(void) {
         pid_t child = vfork();
         if (child == 0) { fresh(); _exit(0); }
@@ -240,6 +241,23 @@ def test_threads_race_through_new_code(project):
         assert assert_same_when_traced(project, "./t").returncode == 0
 
 
+def test_one_threads_breakpoints_do_not_hide_the_handler_from_another(project):
+    steps = "if (sink++ == -1) puts(0);" * 2000
+    project.build(PRELUDE + f"""
+        volatile int is_done;
+        void *work(void *unused) {{ mask_trap(SIG_BLOCK); {steps} is_done = 1; return 0; }}
+        int main(void) {{
+            pthread_t thread;
+            struct sigaction action;
+            int lost = 0;
+            signal(SIGTRAP, on_trap);
+            pthread_create(&thread, NULL, work, NULL);
+            do sigaction(SIGTRAP, NULL, &action), lost += action.sa_handler != on_trap;
+            while (!is_done);
+            printf("%d\\n", lost); }}""", "gcc -w -pthread")
+    assert assert_same_when_traced(project, "./t").stdout == "0\n"
+
+
 @pytest.mark.parametrize("leaks", [False, True])
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_the_leak_checker_works(project, compiler, leaks):
@@ -294,7 +312,8 @@ INTERRUPT = """if (fork() == 0) {
         while (read(ends[0], bytes, sizeof bytes) > 0) continue;
         _exit(0); }"""
 
-# Each passes untraced. With a cause, the tracer knows that it has disturbed the test.
+# Each passes untraced. With a cause, the tracer knows that it has disturbed the test; with an
+# empty one, that is up to a race.
 DELICATE = {
     "reads a library's code": (None, "return *(unsigned char *)answer == 0xCC;"),
     "patches a library and puts it back": (None, """char saved[6];
@@ -313,6 +332,12 @@ DELICATE = {
         memcpy(dlsym(0, "answer"), PATCH, 6); protect(5);
         if (fork() == 0) close(1), close(2), usleep(500000), _exit(0);
         return answer() != 9;"""),
+    "handles SIGTRAP beside a thread that blocks it": ("", """
+        void *work(void *unused) { mask_trap(SIG_BLOCK); %s exit(0); }
+        pthread_t thread;
+        signal(SIGTRAP, (void *)getpid);
+        pthread_create(&thread, NULL, work, NULL);
+        for (;;) raise(SIGTRAP);""" % ("if (sink++ == -1) puts(0);" * 1000)),
     "becomes another user": (None, """setuid(65534);
         return !fopen("/proc/self/status", "r") || !fopen("/proc/self/status", "r");"""),
 }
@@ -329,7 +354,8 @@ def test_the_verdict_is_that_of_an_untraced_run(project, name):
     (test,) = project.json("status")["tests"]
     assert test["verdict"] == "passed"
     reasons = project.reasons()
-    assert cause in reasons["./t"][0] if cause else reasons == {}
+    if cause != "":
+        assert cause in reasons["./t"][0] if cause else reasons == {}
 
 
 def test_it_is_the_very_process_that_was_started(project):

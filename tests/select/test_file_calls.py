@@ -159,7 +159,7 @@ def test_an_unknown_call_and_one_that_hides_files_always_select(project):
 
 def test_io_uring_always_selects(project):
     project.build(program(["tried(syscall(425, 1, (long[15]){0}))"]), "gcc -w")
-    project.record(["./t 0"])
+    project.record(["./t 0"], "edges")
     if project.outcomes["./t 0"][1] != "0\n":
         pytest.skip("io_uring is not allowed here")
     assert "called io_uring_setup" in project.reasons()["./t 0"][0]

@@ -152,6 +152,7 @@ typedef enum {
     RTS_OBSTACLE_OUT_OF_REACH, /* the tracer could not read or write a process */
     RTS_OBSTACLE_OWN_CODE,     /* the test patched its code while that had breakpoints */
     RTS_OBSTACLE_INTERRUPTED,  /* a signal that it ignores cut a transfer short */
+    RTS_OBSTACLE_TRAP_SIGNAL,  /* SIGTRAP ended a process that handles or ignores it */
     RTS_OBSTACLE_LIMIT
 } RtsTraceObstacle;
 

@@ -13,6 +13,7 @@
 #include "offline/record/tracer/leak_checker.h"
 #include "offline/record/tracer/loading.h"
 #include "offline/record/tracer/opened_files.h"
+#include "offline/record/tracer/rings.h"
 #include "offline/record/tracer/signals.h"
 #include "offline/record/tracer/traces.h"
 #include "vgtool/inputs/calls.h"
@@ -71,6 +72,11 @@ static bool note_start(Task *task)
         if (installs_filter(call))
             traces_note_obstacle(RTS_OBSTACLE_SECCOMP);
         return false;
+    case SYS_io_uring_setup:
+    case SYS_io_uring_enter:
+        if (rings_call_is_plain(task))
+            return false;
+        break;
     case SYS_execve:
     case SYS_execveat:
         loading_check_stack(task);
@@ -91,8 +97,8 @@ static void note_end(Task *task, int64_t result, bool is_error)
     const CallState *call = &task->call;
     if (call->number == SYS_mmap || is_exec(call->number)) {
         loading_prepare(task, result);
-    } else if (call->number == SYS_rt_sigreturn) {
-        signals_note_mask(task);
+    } else if (call->number == SYS_rt_sigreturn || call->number == SYS_rt_sigaction) {
+        signals_note_end(task, is_error);
     } else {
         opened_files_end(task, is_error);
         calls_note_end(&task->changes, call->number, call->arguments, is_error ? 0 : result,

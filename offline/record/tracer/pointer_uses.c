@@ -212,6 +212,18 @@ static bool escapes_by_stack(Holders *holders, const Effect *effect)
     return false;
 }
 
+/* With its address a slot can be overwritten unseen, as the next object's constructor does. */
+static void forget_taken_slot(Search *search, Holders *holders)
+{
+    Effect place = {.base = (int8_t)holders->taken.base,
+                    .index = NO_REGISTER,
+                    .displacement = holders->taken.displacement};
+    if (!holders->has_taken || find_slot(holders, &place) == holders->slot_count)
+        return;
+    search->uses |= POINTER_STORED;
+    note_store(search, holders, &place, false);
+}
+
 static void move_values(Search *search, Holders *holders, const Effect *effect)
 {
     bool from_slot = effect->reads_memory && find_slot(holders, effect) < holders->slot_count;
@@ -319,8 +331,9 @@ static bool step(Search *search, Holders *holders)
         if (tests_member_pointer(holders, &effect))
             return false;
         move_values(search, holders, &effect);
-        if (search->visit && escapes_by_stack(holders, &effect))
+        if (escapes_by_stack(holders, &effect) && search->visit)
             search->uses |= POINTER_STORED;
+        forget_taken_slot(search, holders);
         return true;
     case FLOW_PADDING:
         return true;

@@ -76,10 +76,11 @@ bool signals_note_call(Task *task)
     uint64_t set, signal = (uint32_t)arguments[0];
     switch (task->call.number) {
     case SYS_rt_sigaction:
+        task->former_handler = task->trap.action.handler;
         if (signal >= 1 && signal <= LAST_SIGNAL &&
             task_read(task, arguments[1], &action, sizeof action) == sizeof action)
             note_action(task, signal, &action);
-        return false;
+        return signal == SIGTRAP && arguments[2] && task->former_handler != DEFAULT_HANDLER;
     case SYS_rt_sigprocmask:
         if (arguments[3] != sizeof set ||
             task_read(task, arguments[1], &set, sizeof set) != sizeof set)
@@ -94,10 +95,15 @@ bool signals_note_call(Task *task)
     }
 }
 
-void signals_note_mask(Task *task)
+void signals_note_end(Task *task, bool has_failed)
 {
     uint64_t mask;
-    if (ptrace(PTRACE_GETSIGMASK, task->thread, sizeof mask, &mask) == 0)
+    /* Another thread may have met a breakpoint that we have yet to hear of. */
+    if (task->call.number == SYS_rt_sigaction && !has_failed)
+        task_write(task, task->call.arguments[2] + offsetof(SignalAction, handler),
+                   &task->former_handler, sizeof task->former_handler);
+    if (task->call.number == SYS_rt_sigreturn &&
+        ptrace(PTRACE_GETSIGMASK, task->thread, sizeof mask, &mask) == 0)
         task->trap.is_blocked = mask & bit_of(SIGTRAP);
 }
 
@@ -159,6 +165,13 @@ static bool take_breakpoint(const Task *task, const CallState *state)
     arch_set_pc(task->thread, address);
     undo_trap_and_resume(task, state->stack_pointer, is_forced ? 0 : SIGTRAP);
     return true;
+}
+
+void signals_note_death(const Task *task, int signal)
+{
+    /* Its own SIGTRAP may have come just after another thread's breakpoint had reset the action. */
+    if (signal == SIGTRAP && task->trap.action.handler != DEFAULT_HANDLER)
+        traces_note_obstacle(RTS_OBSTACLE_TRAP_SIGNAL);
 }
 
 /* A handler starts with the mask of the call that it interrupts, as sigsuspend has one. */

@@ -14,12 +14,15 @@
  */
 void signals_start_watching(Task *task, uint64_t stack_pointer);
 
-/* At the start of any call of such a task. Returns whether signals_note_mask must follow its end.
+/* At the start of any call of such a task. Returns whether signals_note_end must follow its end.
  */
 bool signals_note_call(Task *task);
-void signals_note_mask(Task *task);
+void signals_note_end(Task *task, bool has_failed);
 
 /* The task is about to get a signal. Resumes it. */
 void signals_deliver(Task *task, int signal);
+
+/* A signal has ended the task. */
+void signals_note_death(const Task *task, int signal);
 
 #endif

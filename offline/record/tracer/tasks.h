@@ -53,6 +53,7 @@ typedef struct {
     bool has_stopped;    /* it has had its first stop */
     bool has_project_filter;
     TrapSignal trap;
+    uint64_t former_handler; /* of SIGTRAP, before its latest sigaction */
 
     CallState call; /* the latest system call that stopped it */
     bool awaits_result;

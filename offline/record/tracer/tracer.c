@@ -124,6 +124,8 @@ static void take_end(Task *task, const Event *event)
         interpreters_note_exit(&task->space->interpreter);
     if (task->space && task->space->awaits_hooks && event->kind == EVENT_KILLED)
         task->space->sees_getenv = true;
+    if (event->kind == EVENT_KILLED)
+        signals_note_death(task, event->value);
     leak_checker_end(task);
     tasks_remove(task);
     orphans_end();
@@ -135,12 +137,11 @@ void tracer_run(void)
     for (Event event; tasks_count() > 0 && events_next(&event);) {
         Task *task = tasks_find(event.thread);
         if (event.kind != EVENT_STOPPED) {
-            /* The runner must hear of an obstacle now, whatever outlives the test. */
-            bool is_due =
-                event.thread == first_process && traces_have_gap(RTS_GAP_UNTRACED_PROGRAM);
+            bool is_first = event.thread == first_process;
             if (task)
                 take_end(task, &event);
-            if (tasks_count() == 0 || is_due)
+            /* The runner must hear of an obstacle now, whatever outlives the test. */
+            if (tasks_count() == 0 || (is_first && traces_have_gap(RTS_GAP_UNTRACED_PROGRAM)))
                 traces_write();
             events_reap(&event);
             continue;
