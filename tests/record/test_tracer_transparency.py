@@ -467,3 +467,13 @@ def test_it_needs_no_privileges(project):
                             user=65534, group=65534, stdin=subprocess.DEVNULL, capture_output=True)
     assert result.stdout.decode() == project.run(["./t"]).stdout
     assert project.select() == []
+
+
+def test_it_may_empty_a_library_that_it_has_used(project):
+    project.write("answer.c", "int answer(void) { return 1; }")
+    project.run("gcc -shared -fPIC answer.c -o original.so && cp original.so answer.so")
+    project.build("int answer(void); int main(void) { return answer() - 1; }",
+                  "gcc ./answer.so", name="first")
+    project.build('int puts(const char *); int main(int n, char **w) { puts(*w); }', "gcc -O2")
+    assert_same_when_traced(project, "sh", "-c",
+                            "cp original.so answer.so; ./first; : > answer.so; ./t; echo done")

@@ -1,5 +1,6 @@
 #include "offline/record/tracer/code.h"
 
+#include <signal.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
@@ -245,8 +246,24 @@ static void assume_the_rest(TracedCode *code)
             code_assume_function(code, symbol->start);
 }
 
+/* The test may cut a file short that we have mapped. If it was in use, modules.c notes a gap. */
+static void replace_lost_page(int signal, siginfo_t *info, void *context)
+{
+    (void)signal, (void)context;
+    char *page = (char *)info->si_addr - (uintptr_t)info->si_addr % ARCH_PAGE_BYTES;
+    if (mmap(page, ARCH_PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED,
+             -1, 0) == MAP_FAILED)
+        abort();
+}
+
 static bool open_image(TracedCode *code, int fd, Range segment)
 {
+    sigset_t fault;
+    sigemptyset(&fault);
+    sigaddset(&fault, SIGBUS);
+    sigprocmask(SIG_UNBLOCK, &fault, NULL);
+    sigaction(SIGBUS,
+              &(struct sigaction){.sa_sigaction = replace_lost_page, .sa_flags = SA_SIGINFO}, NULL);
     struct stat status;
     void *bytes = fstat(fd, &status) == 0
                       ? mmap(NULL, status.st_size, PROT_READ | PROT_WRITE, MAP_PRIVATE, fd, 0)
