@@ -27,9 +27,11 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in text] == []
 
 
-def run_examples(project, page):
-    """Returns how many there are."""
-    examples = re.findall(r"^    \$ (.*)\n((?:    [^$].*\n)*)", page.read_text(), re.M)
+def run_examples(project, page, natively=False):
+    """Those of its sections on native recordings, or else of the others. Returns how many."""
+    text = "".join(section for section in re.split(r"^(?=#)", page.read_text(), flags=re.M)
+                   if ("native recordings" in section.partition("\n")[0]) == natively)
+    examples = re.findall(r"^    \$ (.*)\n((?:    [^$].*\n)*)", text, re.M)
     for command, shown in examples:
         words = shlex.split(command)
         result = project.rts(*words[1:]) if words[0] == "rts-offline" else project.run(words)
@@ -56,6 +58,13 @@ def test_the_examples_of_data_flow_and_impact(project):
     (project.root / "price.c").write_text(source.replace("* 3", "* 4"))
     project.run("gcc -g price.c -o price")
     assert run_examples(project, TOP / "docs/impact.md") == 3
+
+
+def test_the_example_of_native_coverage(project):
+    record_price(project)
+    project.run("rm -r .rts")
+    project.record({"member": "./price 5 m"}, "native")
+    assert run_examples(project, TOP / "docs/data-flow.md", natively=True) == 1
 
 
 def test_the_examples_of_recording(project):
