@@ -168,6 +168,21 @@ PROGRAMS = {
         if (fork() == 0) { usleep(30000); _exit(0); }
         printf("%d\\n", epoll_wait(epoll_create1(0), &event, 1, 150));
         wait(NULL); }""",
+    "times out through ignored ticks": """int main(void) {
+        struct epoll_event event;
+        struct timespec start, end;
+        int set = epoll_create1(0);
+        signal(SIGALRM, SIG_IGN);
+        pid_t child = fork();
+        while (child == 0) usleep(5000), kill(getppid(), SIGALRM);
+        for (int round = 0; round < 2; round++) {
+            clock_gettime(CLOCK_MONOTONIC, &start);
+            int count = epoll_wait(set, &event, 1, 40);
+            clock_gettime(CLOCK_MONOTONIC, &end);
+            printf("%d %d\\n", count,
+                   (end.tv_sec - start.tv_sec) * 1000000000 + end.tv_nsec - start.tv_nsec >= 4e7);
+        }
+        kill(child, SIGKILL); wait(NULL); }""",
     "vfork and a failed spawn": """int main(void) {
         pid_t child = vfork();
         if (child == 0) { fresh(); _exit(0); }

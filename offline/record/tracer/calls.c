@@ -10,6 +10,7 @@
 #include "offline/record/tracer/caller.h"
 #include "offline/record/tracer/exec.h"
 #include "offline/record/tracer/hooks.h"
+#include "offline/record/tracer/interruptions.h"
 #include "offline/record/tracer/leak_checker.h"
 #include "offline/record/tracer/loading.h"
 #include "offline/record/tracer/opened_files.h"
@@ -127,6 +128,7 @@ void calls_take_stop(Task *task)
         if (task->awaits_result)
             note_end(task, info.exit.rval, info.exit.is_error);
         task->awaits_result = false;
+        interruptions_note_end(task, info.exit.rval);
         note_input(task, info.exit.rval);
     } else if (info.arch != ARCH_AUDIT) {
         traces_note_obstacle(RTS_OBSTACLE_FOREIGN);

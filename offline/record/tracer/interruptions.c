@@ -9,6 +9,7 @@
 
 #include "offline/record/tracer/caller.h"
 #include "offline/record/tracer/traces.h"
+#include "vgtool/inputs/inputs.h"
 
 enum {
     RESTART_UNLESS_HANDLED = 514 /* the kernel's ERESTARTNOHAND */
@@ -62,13 +63,40 @@ static uint64_t bytes_awaited(const CallState *call)
     }
 }
 
+/* Each restart has the whole timeout again, so signals that keep coming would put it off for ever.
+ * It is counted from the first of them, since we do not know when the call began. */
+static bool is_overdue(Task *task, int signal, const CallState *call)
+{
+    int milliseconds = (int)call->arguments[3];
+    if ((call->number != SYS_epoll_wait && call->number != SYS_epoll_pwait) || milliseconds < 0 ||
+        !is_ignored(task, signal)) {
+        task->wait_ends_ns = 0;
+        return false;
+    }
+    uint64_t now = inputs_clock_ns();
+    if (!task->wait_ends_ns)
+        task->wait_ends_ns = now + milliseconds * 1000000ULL;
+    if (now < task->wait_ends_ns)
+        return false;
+    task->wait_ends_ns = 0;
+    return true;
+}
+
+void interruptions_note_end(Task *task, int64_t result)
+{
+    if (result != -EINTR)
+        task->wait_ends_ns = 0;
+}
+
 void interruptions_undo(Task *task, int signal, const CallState *call)
 {
     if (signal == SIGSTOP || signal == SIGTSTP || signal == SIGTTIN || signal == SIGTTOU ||
-        signal == SIGCONT)
+        signal == SIGCONT) {
+        task->wait_ends_ns = 0;
         return;
+    }
     if (call->result == -EINTR && arch_call_never_restarts(call->number))
-        arch_set_result(task->thread, -RESTART_UNLESS_HANDLED);
+        arch_set_result(task->thread, is_overdue(task, signal, call) ? 0 : -RESTART_UNLESS_HANDLED);
     caller_switch_task(task);
     /* SIGPIPE is the effect of a short write, and not its cause. */
     if (call->result > 0 && signal != SIGPIPE && signal != SIGXFSZ &&

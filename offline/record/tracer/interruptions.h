@@ -10,4 +10,7 @@
  * obstacle if it has moved only a part of its bytes. */
 void interruptions_undo(Task *task, int signal, const CallState *call);
 
+/* At the end of each call that stops there, as one does while the task has `wait_ends_ns`. */
+void interruptions_note_end(Task *task, int64_t result);
+
 #endif

@@ -114,8 +114,8 @@ void task_inherit(Task *child, const Task *parent, uint64_t flags)
 
 void task_resume(const Task *task, int signal)
 {
-    bool stops_at_calls =
-        task->awaits_result || task->is_leak_checker || task->space->runs_its_input;
+    bool stops_at_calls = task->awaits_result || task->wait_ends_ns || task->is_leak_checker ||
+                          task->space->runs_its_input;
     ptrace(stops_at_calls ? PTRACE_SYSCALL : PTRACE_CONT, task->thread, 0, (long)signal);
 }
 

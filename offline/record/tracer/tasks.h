@@ -57,6 +57,7 @@ typedef struct {
 
     CallState call; /* the latest system call that stopped it */
     bool awaits_result;
+    uint64_t wait_ends_ns; /* of a wait that we have restarted; otherwise 0 */
     PendingChanges changes;
     char *exec_path; /* of the program that its exec is about to load; may be NULL */
     int stand_in;    /* the file that its open was diverted to; or 0 */
