@@ -1,9 +1,7 @@
 #include "offline/record/tracer/pointer_uses.h"
 
-#include <fnmatch.h>
-#include <string.h>
-
 #include "offline/base/memory.h"
+#include "offline/record/tracer/callees.h"
 
 enum {
     MAX_STEPS = 400,
@@ -13,8 +11,7 @@ enum {
     /* An argument that is not there is followed only until its register is overwritten. */
     ARGUMENT_EFFORT = 8,
     THIRD_ARGUMENT = 2,
-    MAX_STRUCTURE_BYTES = 256,
-    MAX_PROLOGUE_INSTRUCTIONS = 24
+    MAX_STRUCTURE_BYTES = 256
 };
 
 typedef struct {
@@ -107,67 +104,20 @@ static void branch_to(Search *search, Holders holders, uint64_t address)
     VEC_PUSH(search->waiting, holders);
 }
 
-/* By its start, and without the prefixes of the C library's aliases. */
-static bool is_among(const char *name, const char *const *names)
-{
-    name += strspn(name, "_");
-    name += strncmp(name, "new_", strlen("new_")) == 0 ? strlen("new_") : 0;
-    name += strncmp(name, "libc_", strlen("libc_")) == 0 ? strlen("libc_") : 0;
-    while (*names && strncmp(name, *names, strlen(*names)) != 0)
-        names++;
-    return *names;
-}
-
-/* Of the function that a slot leads to. In a static program, that is its resolver's. */
-static const char *import_name(const Image *image, uint64_t slot)
-{
-    const Relocation *relocation = image_relocation_at(image, slot);
-    if (relocation && relocation->kind == RELOCATION_RESOLVED)
-        VEC_EACH (symbol, image->symbols)
-            if (symbol->type == STT_GNU_IFUNC && symbol->start == relocation->addend)
-                return symbol->name;
-    return relocation && relocation->symbol ? relocation->symbol->name : "";
-}
-
 static void call_import(Search *search, const Holders *holders, uint64_t slot)
 {
     static const char *const readers[] = {"mem", "bcmp", "crc32", "adler32", NULL};
     static const char *const writers[] = {"fwrite", "write", "pwrite", NULL};
     static const char *const starters[] = {"exec", "fexec", "posix_spawn", NULL};
-    const char *name = import_name(search->image, slot);
+    const char *name = callees_import_name(search->image, slot);
     /* Later registers may hold the pointer only because nothing has replaced it. */
     bool is_buffer = holds(holders, argument_registers[0]) || holds(holders, argument_registers[1]);
-    if (is_buffer && (is_among(name, readers) || is_among(name, writers)))
+    if (is_buffer && (callees_name_is_among(name, readers) || callees_name_is_among(name, writers)))
         search->uses |= POINTER_READ;
     else if (name[0] && is_only_left_over(holders) && search->visit)
         search->visit(name);
-    else if (!is_among(name, starters))
+    else if (!callees_name_is_among(name, starters))
         lose(search, holders);
-}
-
-/* Such a function saves all argument registers, and asks %al whether to save the vector ones. */
-static bool is_variadic(const Image *image, uint64_t function)
-{
-    Effect effect = {.address = function};
-    Lanes count = register_lanes(result_registers[0]);
-    for (int i = 0; i < MAX_PROLOGUE_INSTRUCTIONS; i++) {
-        effect_decode(image, effect.address + effect.length, &effect);
-        if (effect.operation == OPERATION_TEST && (effect.reads & count))
-            return true;
-        if ((effect.writes & count) || (effect.flow != FLOW_NEXT && effect.flow != FLOW_PADDING))
-            break;
-    }
-    return false;
-}
-
-/* That which a call or a jump goes through, directly or by a stub; or 0. */
-static uint64_t slot_of_call(const Image *image, const Effect *effect)
-{
-    if (effect->flow != FLOW_CALL && effect->flow != FLOW_JUMP)
-        return effect->base == NO_REGISTER ? effect->displacement : 0;
-    return section_is_stubs(image_section_at(image, effect->constant))
-               ? instruction_stub_slot(image, effect->constant)
-               : 0;
 }
 
 static void enter(Search *search, const Holders *holders, const Effect *effect)
@@ -182,10 +132,10 @@ static void enter(Search *search, const Holders *holders, const Effect *effect)
     if (!callee.registers && !callee.slot_count)
         return;
     bool is_direct = effect->flow == FLOW_CALL || effect->flow == FLOW_JUMP;
-    uint64_t slot = slot_of_call(search->image, effect);
+    uint64_t slot = callees_slot(search->image, effect);
     if (slot || !is_direct || callee.depth > MAX_DEPTH * search->effort)
         call_import(search, &callee, slot);
-    else if (!is_only_left_over(&callee) || !is_variadic(search->image, effect->constant))
+    else if (!is_only_left_over(&callee) || !callees_is_variadic(search->image, effect->constant))
         branch_to(search, callee, effect->constant);
 }
 
@@ -266,42 +216,6 @@ static bool tests_member_pointer(const Holders *holders, const Effect *effect)
            effect->to.kind == OPERAND_REGISTER && holds(holders, effect->to.reg);
 }
 
-static bool has_no_way_out(const Image *image, const FunctionRange *function)
-{
-    Effect effect = {.address = function->start};
-    for (int i = 0; i < MAX_STEPS; i++) {
-        if (effect.address + effect.length >= function->end)
-            return true;
-        effect_decode(image, effect.address + effect.length, &effect);
-        bool is_direct = effect.flow == FLOW_JUMP || effect.flow == FLOW_BRANCH;
-        if (is_direct ? image_function_at(image, effect.constant) != function
-                      : effect.flow == FLOW_RETURN || effect.flow == FLOW_INDIRECT_JUMP ||
-                            effect.flow == FLOW_INVALID)
-            break;
-    }
-    return false;
-}
-
-/* After a call that does not return comes other code, where the registers mean other things. */
-static bool may_return(const Image *image, const Effect *call)
-{
-    static const char *const enders[] = {"abort",         "assert_fail",    "stack_chk_fail",
-                                         "exit",          "longjmp",        "siglongjmp",
-                                         "cxa_throw",     "cxa_rethrow",    "cxa_bad_",
-                                         "Unwind_Resume", "ZSt9terminatev", NULL};
-    if (image_function_at(image, call->address) !=
-        image_function_at(image, call->address + call->length))
-        return false;
-    uint64_t slot = slot_of_call(image, call);
-    if (slot) {
-        const char *name = import_name(image, slot);
-        return !is_among(name, enders) && fnmatch("_ZSt*__throw_*", name, 0) != 0;
-    }
-    const FunctionRange *callee =
-        call->flow == FLOW_CALL ? image_function_at(image, call->constant) : NULL;
-    return !callee || !has_no_way_out(image, callee);
-}
-
 /* The address has served its purpose then, and may stay in its register for long. */
 static void follow_what_is_behind(Search *search, Holders *holders, const Effect *effect)
 {
@@ -343,7 +257,8 @@ static bool step(Search *search, Holders *holders)
     case FLOW_JUMP:
         if (section_is_stubs(image_section_at(search->image, effect.constant)))
             enter(search, holders, &effect);
-        else if (!is_only_left_over(holders) || !is_variadic(search->image, effect.constant))
+        else if (!is_only_left_over(holders) ||
+                 !callees_is_variadic(search->image, effect.constant))
             branch_to(search, *holders, effect.constant);
         return false;
     case FLOW_CALL:
@@ -351,7 +266,8 @@ static bool step(Search *search, Holders *holders)
         enter(search, holders, &effect);
         holders->registers &= ~scratch_lanes();
         holders->left_over &= ~scratch_lanes();
-        return (holders->registers || holders->slot_count) && may_return(search->image, &effect);
+        return (holders->registers || holders->slot_count) &&
+               callees_may_return(search->image, &effect);
     case FLOW_INDIRECT_JUMP:
         enter(search, holders, &effect);
         return false;
