@@ -37,6 +37,11 @@ static void note_obstacle(void *context, const TestCase *test, const char *obsta
     progress_add_obstacle(&((Execution *)context)->progress, test, obstacle);
 }
 
+static void note_wait(void *context, const TestCase *test)
+{
+    progress_print_wait(&((Execution *)context)->progress, test);
+}
+
 static bool run(Execution *execution, const Plan *plan, const Recorder *recorder, Error *error)
 {
     RunOptions options = {.store = execution->store,
@@ -46,6 +51,7 @@ static bool run(Execution *execution, const Plan *plan, const Recorder *recorder
                           .recorder = recorder,
                           .ended = note_outcome,
                           .obstructed = note_obstacle,
+                          .waits = note_wait,
                           .context = execution};
     bool is_run = run_plan(plan, &options, error);
     progress_clear(&execution->progress);
@@ -85,7 +91,9 @@ bool execution_run_selected(Execution *execution, Error *error)
              (arguments->targeting != TARGETING_NONE || run_reselected(execution, recorder, error));
     recorder_close(&opened);
     if (is_run && recorder)
-        shard_note_recorded(store, arguments->shard);
+        shard_note_recorded(store, arguments->shard,
+                            execution->selection->selects_in_other_shards ||
+                                progress_has_failures(&execution->progress));
     return is_run;
 }
 

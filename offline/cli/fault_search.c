@@ -51,8 +51,8 @@ void fault_search(const Execution *execution, double seconds)
     if (choice.failing > 0) {
         if (record_exactly(execution, &choice, seconds))
             print_suspects(execution->store);
-    } else if (choice.too_slow + choice.timed_out > 0) {
-        rerecording_print_too_slow(&choice, seconds);
+    } else if (choice.too_slow + choice.timed_out > 0 || choice.sharer) {
+        rerecording_print_none_chosen(&choice, seconds);
         print_suspects(execution->store);
     }
     free(choice.all.items);

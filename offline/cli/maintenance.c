@@ -41,7 +41,7 @@ static Status run_merge(const Arguments *arguments, const Store *store, Error *e
     }
     if (!is_merged)
         return STATUS_ERROR;
-    shard_note_recorded(store, (Shard){0});
+    shard_note_recorded(store, (Shard){0}, false);
     merged_print(&merged, store);
     return STATUS_DONE;
 }

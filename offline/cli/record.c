@@ -34,6 +34,11 @@ static void note_obstacle(void *progress, const TestCase *test, const char *obst
     progress_add_obstacle(progress, test, obstacle);
 }
 
+static void note_wait(void *progress, const TestCase *test)
+{
+    progress_print_wait(progress, test);
+}
+
 static bool define_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
 {
     bool has_suite = arguments->suite.runner != NULL;
@@ -90,6 +95,7 @@ static Status record_suite(const Suite *suite, const Arguments *arguments, const
                           .recorder = &recorder,
                           .ended = note_outcome,
                           .obstructed = note_obstacle,
+                          .waits = note_wait,
                           .context = &progress};
     is_done = is_done && run_plan(&plan, &options, error);
     progress_clear(&progress);
@@ -99,7 +105,7 @@ static Status record_suite(const Suite *suite, const Arguments *arguments, const
     if (!is_done)
         return STATUS_ERROR;
     if (has_suite)
-        shard_note_recorded(store, arguments->shard);
+        shard_note_recorded(store, arguments->shard, progress_has_failures(&progress));
     progress_print_recorded(&progress, store);
     return progress_has_failures(&progress) ? STATUS_FOUND_FAULT : STATUS_DONE;
 }

@@ -70,7 +70,9 @@ static void plan_shard(Selection *selection, const Arguments *arguments, const S
                      &selection->decisions);
     size_t kept = 0;
     VEC_EACH (decision, selection->decisions) {
-        if (members[decision->test - selection->suite.items])
+        bool is_member = members[decision->test - selection->suite.items];
+        selection->selects_in_other_shards |= !is_member && decision_selects(decision);
+        if (is_member)
             selection->decisions.items[kept++] = *decision;
         else
             decision_free(decision);

@@ -27,6 +27,7 @@ typedef struct {
     Plan plan;               /* zeroed without a suite */
     Reselection reselection; /* likewise */
     Timings native_runs;
+    bool selects_in_other_shards;
 } Selection;
 
 /* Free it either way, which also finishes the suite. */

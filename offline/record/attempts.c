@@ -111,6 +111,16 @@ static bool load_fresh(const Attempts *attempts, Recording *recording)
            recording->run != attempts->earlier_run;
 }
 
+void attempts_abandon(const Attempts *attempts)
+{
+    if (!attempts->is_traced || attempts->final)
+        return;
+    Recording recording;
+    if (load_fresh(attempts, &recording))
+        recording_set_mismatch(&recording, attempts->folder, MISMATCH_UNCONFIRMED, &(Error){0});
+    recording_free(&recording);
+}
+
 bool attempts_left_incomplete(const Attempts *attempts)
 {
     Recording recording;

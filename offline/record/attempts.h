@@ -51,6 +51,9 @@ bool attempts_fill_job(const Attempts *attempts, Job *job);
  * or the store cannot be written. */
 bool attempts_take_result(Attempts *attempts, const JobResult *result, Error *error);
 
+/* After an interrupt: a test that we killed under the tracer has not failed. They may be zeroed. */
+void attempts_abandon(const Attempts *attempts);
+
 /* Whether the test's recording is incomplete now. */
 bool attempts_left_incomplete(const Attempts *attempts);
 

@@ -5,6 +5,7 @@
 #include "offline/record/attempts.h"
 #include "offline/record/fork_servers.h"
 #include "offline/record/queue.h"
+#include "offline/store/test_locks.h"
 
 enum {
     /* For a server that a cleanup has just stopped to write its trace. */
@@ -20,11 +21,14 @@ typedef struct {
     Attempts *tests;        /* by the suite's index */
     VEC(size_t) retries;    /* which keep their locks */
     VEC(size_t) incomplete; /* whose processes may yet end */
+    int locks;
+    const TestCase *held_up; /* taken from the queue, but another command is running it */
     bool has_run_natively, has_told_of_lost_verdict;
 } Executor;
 
 static void conclude(Executor *executor, size_t index, const Outcome *outcome)
 {
+    test_lock_release(executor->locks, outcome->test->name);
     queue_done(&executor->queue, index, outcome_has_failed(outcome));
     executor->options->ended(executor->options->context, outcome);
 }
@@ -51,10 +55,21 @@ static char *why_not_runnable(const Executor *executor, size_t index)
     return why;
 }
 
+static bool take_locked(Executor *executor, size_t *index)
+{
+    const TestCase *tests = executor->plan->suite->items;
+    if (executor->held_up)
+        *index = executor->held_up - tests;
+    else if (!queue_take(&executor->queue, index))
+        return false;
+    executor->held_up = test_lock_try(executor->locks, tests[*index].name) ? NULL : &tests[*index];
+    return !executor->held_up;
+}
+
 static bool take_runnable(Executor *executor, size_t *index)
 {
     const Plan *plan = executor->plan;
-    while (queue_take(&executor->queue, index)) {
+    while (take_locked(executor, index)) {
         char *why = why_not_runnable(executor, *index);
         if (!why) {
             attempts_init(&executor->tests[*index], plan, *index, executor->options);
@@ -130,14 +145,33 @@ static void save_times(const RunOptions *options)
     timings_free(&stored);
 }
 
+static bool run_jobs(Executor *executor, Error *error)
+{
+    const RunOptions *options = executor->options;
+    Jobs jobs = {.next = next, .finished = finished, .context = executor};
+    while (jobs_run(&jobs, error)) {
+        if (!executor->held_up)
+            return true;
+        if (options->waits)
+            options->waits(options->context, executor->held_up);
+        test_lock_await(executor->locks, executor->held_up->name);
+    }
+    for (size_t i = 0; i < executor->plan->suite->count; i++)
+        attempts_abandon(&executor->tests[i]);
+    return false;
+}
+
 bool run_plan(const Plan *plan, const RunOptions *options, Error *error)
 {
     Executor executor = {
         .plan = plan, .options = options, .tests = allocate(plan->suite->count, sizeof(Attempts))};
     queue_init(&executor.queue, plan, options->parallel);
     fork_servers_init(&executor.servers, plan, options->recorder, options->parallel);
-    bool is_run =
-        jobs_run(&(Jobs){.next = next, .finished = finished, .context = &executor}, error);
+    if (options->recorder && plan->order.count > 0)
+        store_create(options->store, &(Error){0});
+    executor.locks = plan->order.count > 0 ? test_locks_open(options->store) : -1;
+    bool is_run = run_jobs(&executor, error);
+    store_unlock(executor.locks);
     fork_servers_free(&executor.servers);
     if (is_run && options->obstructed)
         report_incomplete(&executor);

@@ -5,6 +5,7 @@
  *   attempts.h       how often one test runs, in which way, and which verdict counts
  *   recorder.h       the command line that records a test; fork_servers.h makes that quicker
  *   rerecording.h    the extra runs under Valgrind that follow a failure
+ *   shared_files.h   which tests cannot have such a run
  *   judge.h          a finished process's verdict, by the rules of the test's own runner
  *   outcome.h        what the caller hears of each test
  */
@@ -33,6 +34,8 @@ typedef struct {
     void (*ended)(void *context, const Outcome *outcome);
     /* Hears, after all have ended, of each whose recording is still incomplete. May be NULL. */
     void (*obstructed)(void *context, const TestCase *test, const char *obstacle);
+    /* Hears of a test that must wait, since another command is running it. May be NULL. */
+    void (*waits)(void *context, const TestCase *test);
     void *context;
 } RunOptions;
 

@@ -1,5 +1,6 @@
 #include "offline/record/rerecording_choice.h"
 
+#include "offline/record/shared_files.h"
 #include "offline/store/coverage.h"
 
 enum {
@@ -29,6 +30,7 @@ typedef struct {
     const Suite *suite;
     const Verdict *verdicts;
     const Timings *native_runs;
+    SharedFiles files;
     Profile failing[MAX_FAILING];
     RerecordingChoice choice;
 } Chooser;
@@ -112,6 +114,14 @@ static void consider_failing(Chooser *chooser, Candidate candidate, double *seco
         profile_free(profile);
         return;
     }
+    const TestCase *partner =
+        shared_files_partner(&chooser->files, candidate.test, &profile->recording);
+    if (partner) {
+        choice->sharer = candidate.test;
+        choice->partner = partner;
+        profile_free(profile);
+        return;
+    }
     *seconds -= candidate.seconds;
     choice->failing++;
     VEC_PUSH(choice->all, (Rerecording){.test = candidate.test, .verdict = verdict});
@@ -130,28 +140,6 @@ static void choose_failing(Chooser *chooser, double seconds)
     free(candidates.items);
 }
 
-/* Adds the paths that the test read, but for those that it had made itself. */
-static void note_read_paths(const Recording *recording, Map *read)
-{
-    Map created = {0};
-    VEC_EACH (input, recording->inputs)
-        if (input->kind == RTS_INPUT_CREATED)
-            map_put_text(&created, input->path, 1);
-    VEC_EACH (input, recording->inputs)
-        if (input->kind == RTS_INPUT_CONTENT && !map_get_text(&created, input->path))
-            map_put_text(read, input->path, 1);
-    map_free(&created);
-}
-
-/* A run of a test that is out of turn, or cut short, must not leave another with a broken file. */
-static bool is_worth_recording(const Recording *recording, const Map *read)
-{
-    VEC_EACH (input, recording->inputs)
-        if (rts_input_is_change(input->kind) && map_get_text(read, input->path))
-            return false;
-    return !(recording->recorded & RTS_RECORD_DEF_USE);
-}
-
 /* By the suite's index: whether it has a dependency, or is one. The caller frees it. */
 static bool *find_dependent_tests(const Suite *suite)
 {
@@ -162,7 +150,7 @@ static bool *find_dependent_tests(const Suite *suite)
     return is_dependent;
 }
 
-static Candidates rank_passing(const Chooser *chooser, Map *read)
+static Candidates rank_passing(const Chooser *chooser)
 {
     Candidates candidates = {0};
     bool *is_dependent = find_dependent_tests(chooser->suite);
@@ -182,7 +170,6 @@ static Candidates rank_passing(const Chooser *chooser, Map *read)
         if (is_eligible && (candidate.similarity > 0 ||
                             chooser->verdicts[test - chooser->suite->items] == VERDICT_PASSED))
             VEC_PUSH(candidates, candidate);
-        note_read_paths(&profile.recording, read);
         profile_free(&profile);
     }
     free(is_dependent);
@@ -193,14 +180,14 @@ static Candidates rank_passing(const Chooser *chooser, Map *read)
 /* Those that have def-use pairs already count towards the number, and are not run again. */
 static void choose_passing(Chooser *chooser, double seconds)
 {
-    Map read = {0};
-    Candidates candidates = rank_passing(chooser, &read);
+    Candidates candidates = rank_passing(chooser);
     size_t count = 0;
     for (size_t i = 0; i < candidates.count && count < MAX_PASSING; i++) {
         const Candidate *candidate = &candidates.items[i];
         Recording recording;
         if (store_load_test(chooser->store, candidate->test->name, &recording) &&
-            is_worth_recording(&recording, &read) && candidate->seconds <= seconds) {
+            !(recording.recorded & RTS_RECORD_DEF_USE) && candidate->seconds <= seconds &&
+            !shared_files_partner(&chooser->files, candidate->test, &recording)) {
             seconds -= candidate->seconds;
             VEC_PUSH(chooser->choice.all,
                      (Rerecording){.test = candidate->test, .verdict = VERDICT_PASSED});
@@ -210,7 +197,6 @@ static void choose_passing(Chooser *chooser, double seconds)
         recording_free(&recording);
     }
     free(candidates.items);
-    map_free(&read);
 }
 
 RerecordingChoice rerecordings_choose(const Store *store, const Suite *suite,
@@ -219,10 +205,12 @@ RerecordingChoice rerecordings_choose(const Store *store, const Suite *suite,
 {
     Chooser chooser = {
         .store = store, .suite = suite, .verdicts = verdicts, .native_runs = native_runs};
+    shared_files_init(&chooser.files, store, suite);
     choose_failing(&chooser, seconds);
     if (chooser.choice.failing > 0)
         choose_passing(&chooser, seconds / PASSING_SHARE);
     for (size_t i = 0; i < chooser.choice.failing; i++)
         profile_free(&chooser.failing[i]);
+    shared_files_free(&chooser.files);
     return chooser.choice;
 }

@@ -14,6 +14,8 @@ typedef struct {
     size_t failing;   /* how many of those */
     size_t too_slow;  /* failing tests that would not end in time, and are not among them */
     size_t timed_out; /* likewise: under Valgrind they might never get to where they hang */
+    /* A failing test that cannot run out of turn, and one that it shares a file with; or NULL. */
+    const TestCase *sharer, *partner;
 } RerecordingChoice;
 
 /* `verdicts` are those of the run, by the suite's index, and VERDICT_LIMIT for a test that was left

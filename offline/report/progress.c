@@ -121,3 +121,9 @@ bool progress_has_failures(const Progress *progress)
 {
     return progress->counts[VERDICT_FAILED] + progress->counts[VERDICT_TIMED_OUT] > 0;
 }
+
+void progress_print_wait(Progress *progress, const TestCase *test)
+{
+    progress_clear(progress);
+    fprintf(stderr, "waiting for \"%s\", which another rts-offline is running\n", test->name);
+}

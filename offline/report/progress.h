@@ -36,4 +36,6 @@ void progress_print_ran(const Progress *progress, size_t left_out, double second
 
 bool progress_has_failures(const Progress *progress);
 
+void progress_print_wait(Progress *progress, const TestCase *test);
+
 #endif

@@ -25,9 +25,13 @@ void rerecording_print_results(const RerecordingChoice *choice)
     }
 }
 
-void rerecording_print_too_slow(const RerecordingChoice *choice, double seconds)
+void rerecording_print_none_chosen(const RerecordingChoice *choice, double seconds)
 {
-    if (choice->too_slow == 0)
+    if (choice->sharer)
+        fprintf(stderr,
+                ONLY_NATIVE "\"%s\" shares a file with \"%s\", and cannot run out of turn\n",
+                choice->sharer->name, choice->partner->name);
+    else if (choice->too_slow == 0)
         fputs(ONLY_NATIVE "a test that timed out would do so under Valgrind too\n", stderr);
     else
         fprintf(stderr, ONLY_NATIVE "Valgrind would need over %g s; see --budget\n", seconds);

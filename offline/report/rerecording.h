@@ -10,7 +10,7 @@ void rerecording_print_plan(const RerecordingChoice *choice, double seconds);
 void rerecording_print_results(const RerecordingChoice *choice);
 
 /* These say why the suspects come from the native recordings alone. */
-void rerecording_print_too_slow(const RerecordingChoice *choice, double seconds);
+void rerecording_print_none_chosen(const RerecordingChoice *choice, double seconds);
 void rerecording_print_impossible(const Error *why);
 
 #endif

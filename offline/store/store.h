@@ -4,6 +4,7 @@
  *   recording.h      one test's recording; coverage.h and pairs.h decode its large parts
  *   verdicts.h       what a runner or the user says of that recording
  *   native_runs.h    how long each test took without a recorder, and whether it failed
+ *   test_locks.h     which tests another command is running
  *   settings.h       the project's .rtscov.conf
  *   maintenance.h    verify, gc and merge
  *

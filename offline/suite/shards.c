@@ -87,9 +87,9 @@ static char *done_file(const Store *store, size_t number, size_t count)
     return format_text("%s/" PREFIX "%zu-of-%zu", store->folder, number, count);
 }
 
-void shard_note_recorded(const Store *store, Shard shard)
+void shard_note_recorded(const Store *store, Shard shard, bool is_due)
 {
-    bool are_all_done = true;
+    bool are_all_done = shard.count == 0 || !is_due;
     char *own = done_file(store, shard.number, shard.count);
     if (shard.count > 0)
         file_write(own, "", 0, &(Error){0});

@@ -18,7 +18,8 @@ typedef struct {
 /* For each test, whether it is in the shard. The caller frees the result. */
 bool *shard_members(const Store *store, const Suite *suite, Shard shard, bool will_record);
 
-/* That shard, or the whole, has been recorded. */
-void shard_note_recorded(const Store *store, Shard shard);
+/* That shard, or the whole, has been recorded. While any test `is_due` to run, a shard keeps the
+ * split: a new one could move that test into a shard that is not run again. */
+void shard_note_recorded(const Store *store, Shard shard, bool is_due);
 
 #endif

@@ -83,6 +83,32 @@ def test_a_passing_test_that_feeds_another_is_not_run_again(project):
     assert (project.root / "made").read_text() == "x\n"
 
 
+def test_a_passing_test_is_not_recorded_without_the_file_that_another_makes(project):
+    project.build(PROGRAM)
+    project.write("tests", "init\t: > db\nreads\t./t 1 2; test ! -e db || ./t 11 33\n"
+                  "tidy\t/bin/rm db\nfails\t./t 1 3\n")
+    assert "1 failing and 0 passing" in project.rts("test", *SUITE, status=1).stderr
+    project.build(PROGRAM.replace("factor = 3", "factor = 4"))
+    assert "failed: reads" in project.rts("test", *SUITE, "--no-localize", status=1).stderr
+
+
+def test_a_failing_test_leaves_nothing_behind_that_another_had_removed(project):
+    suspect = break_it(project, "make\tmkdir out && ./t 11 33\ntidy\trmdir out\nother\t./t 1 2\n")
+    result = project.rts("test", *SUITE, status=1)
+    assert '"make" shares a file with "tidy"' in result.stderr and suspect in result.stdout
+    project.build(PROGRAM)
+    project.rts("test", *SUITE)
+
+
+def test_tests_that_only_share_scratch_space_run_again(project):
+    project.build(PROGRAM)
+    start = "echo >> log; echo > scratch; cat scratch; mkdir own; rmdir own; mkdir -p kept"
+    project.write("tests", f"passes\t{start}; ./t 1 2\nfails\t{start}; ./t 1 3\n")
+    project.write("kept/file", "")
+    project.rts("test", *SUITE, status=1)
+    assert with_pairs(project) == {"fails", "passes"}
+
+
 def test_a_test_that_hangs_does_not_run_again(project):
     suspect = break_it(project, "hangs\t./t h 0\nquick\t./t 1 2\n")
     result = project.rts("test", *SUITE, "--timeout=2", status=1)

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from project import TOOL, Project
+from project import TOOL, Project, wait_until
 from suites import ctest_verdicts, junit_verdicts, make_verdicts, meson_verdicts
 
 # ./t N fails if function N returns something else than 10N.
@@ -241,6 +241,45 @@ def test_shards_on_two_machines_and_a_merge(built, tmp_path):
     built.rebuild()
     assert on_two_machines("second", "failed") == ["./t 2 1", "./t 2 3", "./t 2 5"]
     assert built.select(*SUITE) == ["./t 2 1", "./t 2 3", "./t 2 5"]
+
+
+def test_shards_in_one_store_keep_their_split_while_a_test_is_due(built):
+    """By name the first shard has a and c. By time it would have only b."""
+    built.write("tests", "a\t./t 1\nb\tsleep 1; ./t 2\nc\t./t 1\n")
+    assert ran(built, *SUITE, "--shard=2/2") == {"b": "passed"}
+    built.build(PROGRAM.replace("102", "103"))
+    assert ran(built, *SUITE, "--shard=1/2") == {"a": "passed", "c": "passed"}
+    for _ in range(2):
+        assert ran(built, *SUITE, "--shard=2/2", status=1) == {"b": "failed"}
+
+
+WAITS = "waits\t./t 2 && touch started && until test -e go; do sleep 0.05; done\n"
+
+
+def test_a_slow_pass_on_an_old_build_does_not_hide_a_failure_on_the_new(built):
+    built.write(".rtscov.conf", "ignore go\nignore started\n")
+    built.write("tests", WAITS)
+    command = [TOOL, "test", *SUITE, "--no-localize"]
+    first = built.start(command)
+    wait_until((built.root / "started").exists)
+    built.build(PROGRAM.replace("102", "103"))
+    second = built.start(command)
+    has_waited = any('waiting for "waits"' in line for line in second.stderr)
+    built.write("go", "")
+    first.communicate(), second.communicate()
+    assert ran(built, *SUITE, status=1) == {"waits": "failed"}
+    assert (first.returncode, second.returncode, has_waited) == (0, 1, True)
+
+
+def test_an_interrupted_test_has_not_failed(built):
+    built.write("tests", WAITS)
+    run = built.start([TOOL, "test", *SUITE])
+    wait_until((built.root / "started").exists)
+    run.terminate()
+    assert "stopped by a signal" in run.communicate()[1]
+    assert [test["verdict"] for test in built.json("status")["tests"]] == ["incomplete"]
+    built.write("go", "")
+    assert ran(built, *SUITE) == {"waits": "passed"}
 
 
 def test_the_closing_line_is_net_of_all_costs(built):
