@@ -142,7 +142,7 @@ def test_a_selected_reader_gets_its_writers_also_in_a_filter(suite):
     suite.write("edits/check", "has:db")
     assert suite.select("--ctest=.") == ["check"]
     pattern = filter_for(suite, "ctest", "--ctest=.")
-    assert "0 tests failed out of 3" in suite.run(["ctest", "-R", pattern]).stdout
+    assert suite.run(["ctest", "-R", pattern]).stdout.count(" Passed ") == 3
 
 
 def test_a_reader_before_its_writer_waits_for_it(suite):
