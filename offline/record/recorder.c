@@ -155,7 +155,9 @@ static char *own_variables_option(const TestCase *test)
 static void describe_test(const Recorder *recorder, const Suite *suite, const TestCase *test,
                           Texts *command)
 {
-    VEC_PUSH(*command, format_text("--store=%s", recorder->store->folder));
+    VEC_PUSH(*command,
+             format_text("--store=%s",
+                         (recorder->scratch ? recorder->scratch : recorder->store)->folder));
     VEC_PUSH(*command, format_text(NAME_OPTION "%s", test->name));
     char *definition = definition_of(recorder->store, suite, test);
     if (definition)

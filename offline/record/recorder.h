@@ -13,6 +13,7 @@
 /* Borrows the store and the list. Zeroed, it may only be closed. */
 typedef struct {
     const Store *store;
+    const Store *scratch;    /* takes the recordings in its place; or NULL */
     const char *list;        /* for --record; NULL for the default */
     bool keeps_earlier_list; /* set it to make the default what the test's last recording had */
     char *tracer;            /* NULL if it is missing */

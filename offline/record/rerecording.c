@@ -126,7 +126,7 @@ bool rerecord(const Recorder *recorder, const Suite *suite, Rerecordings *rereco
     Plan plan;
     plan_rerecordings(&plan, suite, rerecordings);
     Recorder into_scratch = *recorder;
-    into_scratch.store = &scratch;
+    into_scratch.scratch = &scratch;
     Timings native_runs = {0};
     RunOptions options = {.store = &scratch,
                           .native_runs = &native_runs,

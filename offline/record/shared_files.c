@@ -49,7 +49,8 @@ static void add_looks(Map *uses, const Recording *recording)
 
 void shared_files_init(SharedFiles *files, const Store *store, const Suite *suite)
 {
-    *files = (SharedFiles){.suite = suite, .uses = allocate(suite->count, sizeof(Map))};
+    *files =
+        (SharedFiles){.store = store, .suite = suite, .uses = allocate(suite->count, sizeof(Map))};
     for (size_t i = 0; i < suite->count; i++) {
         Recording recording;
         if (store_load_test(store, suite->items[i].name, &recording)) {
@@ -76,6 +77,25 @@ static bool are_at_odds(uintptr_t own, uintptr_t other, bool has_passed)
            (own & MINDS && other & (has_passed ? CHANGES : REMOVES));
 }
 
+/* An outsider that would have to remove what the `member` of the company makes; or NULL. */
+static const TestCase *missing_remover(const SharedFiles *files, const Plan *company, size_t member)
+{
+    const Suite *suite = files->suite;
+    const TestCase *remover = NULL;
+    Recording recording;
+    store_load_test(files->store, suite->items[member].name, &recording);
+    VEC_EACH (input, recording.inputs) {
+        bool stays = input->kind == RTS_INPUT_CREATED;
+        VEC_EACH (index, company->order)
+            stays = stays && !(map_get_text(&files->uses[*index], input->path) & REMOVES);
+        for (size_t i = 0; stays && !remover && i < suite->count; i++)
+            if (map_get_text(&files->uses[i], input->path) & REMOVES)
+                remover = &suite->items[i];
+    }
+    recording_free(&recording);
+    return remover;
+}
+
 const TestCase *shared_files_partner(const SharedFiles *files, const TestCase *test,
                                      const Recording *recording)
 {
@@ -96,6 +116,9 @@ const TestCase *shared_files_partner(const SharedFiles *files, const TestCase *t
                             recording->verdict == VERDICT_PASSED))
                 partner = &suite->items[i];
     }
+    VEC_EACH (member, company.order)
+        if (!partner && *member != index)
+            partner = missing_remover(files, &company, *member);
     plan_free(&company);
     return partner;
 }

@@ -14,8 +14,9 @@
 #include "offline/record/plan.h"
 #include "offline/store/store.h"
 
-/* Borrows the suite. */
+/* Borrows the store and the suite. */
 typedef struct {
+    const Store *store;
     const Suite *suite;
     Map *uses;   /* by the suite's index: from a path to what the test does with it */
     Map changed; /* the paths that any test changes */

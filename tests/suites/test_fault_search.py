@@ -100,6 +100,21 @@ def test_a_failing_test_leaves_nothing_behind_that_another_had_removed(project):
     project.rts("test", *SUITE)
 
 
+@pytest.mark.parametrize("tidy, has_pairs", [("FIXTURES_CLEANUP f", True), ("COST 0", False)])
+def test_a_fixture_is_set_up_again_only_if_it_will_be_cleaned_up(project, tidy, has_pairs):
+    project.build(PROGRAM)
+    project.write("CTestTestfile.cmake", f"""
+        add_test(make /bin/mkdir out)
+        add_test(fails ./t 1 3)
+        add_test(tidy /bin/rmdir out)
+        set_tests_properties(make PROPERTIES FIXTURES_SETUP f)
+        set_tests_properties(fails PROPERTIES FIXTURES_REQUIRED f)
+        set_tests_properties(tidy PROPERTIES {tidy})""")
+    project.rts("test", "--ctest=.", status=1)
+    assert ("fails" in with_pairs(project)) == has_pairs and not (project.root / "out").exists()
+    assert not any("depends on" in reason for reason in project.reasons("--ctest=.")["fails"])
+
+
 def test_tests_that_only_share_scratch_space_run_again(project):
     project.build(PROGRAM)
     start = "echo >> log; echo > scratch; cat scratch; mkdir own; rmdir own; mkdir -p kept"
