@@ -61,9 +61,9 @@ void net_savings_print(const Decisions *decisions, const Plan *plan, const Timin
     double saved = whole - costs->total;
     if (saved > 0)
         fprintf(stderr, ", saving about %.2f s net", saved);
-    else
+    else if (spared.untimed == 0)
         fprintf(stderr, ", costing about %.2f s more than a plain run", -saved);
-    print_untimed(", not counting", spared.untimed);
+    print_untimed(saved > 0 ? ", not counting" : ", with", spared.untimed);
     if (costs->localizing >= IMPERCEPTIBLE_SECONDS)
         fprintf(stderr, "; looking for the fault took %.2f s of the time", costs->localizing);
     bool is_loss = spared.timed > 0 && saved + costs->localizing <= 0;

@@ -62,3 +62,12 @@ def test_it_can_be_merged_tidied_and_recorded_into(old, tmp_path):
     assert "ran 1 of 2" in old.rts("run", "--tests=one.txt", "--record").stderr
     assert old.selected() == set()
     old.rts("verify")
+
+
+def test_the_test_command_takes_it_over(old):
+    old.write("one.txt", "multiplies\t./program m\ntable\t./program t\n")
+    assert "ran 1 of 2" in old.rts("test", "--tests=one.txt").stderr
+    assert "ran 0 of 2" in old.rts("test", "--tests=one.txt").stderr
+    old.use("second")
+    assert old.selected() == {"forks", "multiplies"}
+    old.rts("verify")

@@ -298,6 +298,12 @@ def test_the_closing_line_is_net_of_all_costs(built):
     assert closing_line(0.00001).endswith("takes 0.00 s, too quick to gain from selection")
 
 
+def test_the_closing_line_claims_no_loss_against_times_that_it_does_not_know(built):
+    built.rts("record", *SUITE, "--record=edges")
+    assert ran(built, *SUITE) == {}
+    assert built.said.endswith("left out 2, with 2 tests whose native time is not known\n")
+
+
 def test_run_points_to_test_when_it_repeats_itself(built):
     ran(built, *SUITE)
     for text in "100 + atoi(\"2\")", "99 + atoi(\"3\")":
