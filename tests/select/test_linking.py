@@ -58,6 +58,7 @@ class Linked(Project):
 
     def __init__(self, root, flags, recorder):
         super().__init__(root, recorder)
+        self.has_tls_descriptors = "gnu2" in flags
         shared = flags.replace("-fno-pie -no-pie", "") + " -shared -fPIC -fsemantic-interposition"
         self.recipes = {
             "lib.c": f"{shared} lib.c -o libx.so", "plugin.c": f"{shared} plugin.c -o plugin.so",
@@ -121,7 +122,9 @@ def test_edits_across_modules(linked, file, old, new, expected):
     linked.edit(file, old, new)
     linked.rebuild()
     # Natively, all that the program imports counts as read.
-    linked.expect_selection(expected, assumed=TESTS if old in ("setting = 7", '"hello"') else ())
+    may_be_read = ["setting = 7", '"hello"',
+                   *["count = 40", "spare = 1"] * linked.has_tls_descriptors]
+    linked.expect_selection(expected, assumed=TESTS if old in may_be_read else ())
 
 
 def test_a_function_renamed_in_both_modules_selects_nothing(linked):
