@@ -17,7 +17,8 @@ void elf_symbols_free(ElfSymbols *symbols);
 
 const HChar *elf_symbols_name(const ElfSymbols *symbols, const Elf64_Sym *symbol);
 
-/* Whether they show a sanitizer that replaces the allocator and claims most of the address space. */
+/* Whether they show a sanitizer that replaces the allocator and claims most of the address space.
+ */
 Bool elf_symbols_have_sanitizer(const ElfSymbols *symbols);
 
 #endif

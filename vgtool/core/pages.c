@@ -27,6 +27,6 @@ void *pages_shared(SizeT bytes)
 {
     void *pages = pages_private(bytes);
     Word mapped = SYSTEM_CALL(__NR_mmap, (UWord)pages, bytes, VKI_PROT_READ | VKI_PROT_WRITE,
-                                   VKI_MAP_SHARED | VKI_MAP_ANONYMOUS | VKI_MAP_FIXED, -1);
+                              VKI_MAP_SHARED | VKI_MAP_ANONYMOUS | VKI_MAP_FIXED, -1);
     return mapped < 0 ? NULL : pages;
 }

@@ -26,8 +26,8 @@ const HChar *caller_program(void);
  * has no frame of its own, which leaves its caller's address on top of the stack. */
 Bool caller_is_project_code(void);
 
-/* The call opens `path` for reading. If the dynamic loader makes it and that is a module, takes note
- * of the module and returns True. */
+/* The call opens `path` for reading. If the dynamic loader makes it and that is a module, takes
+ * note of the module and returns True. */
 Bool caller_loads_module(const HChar *path);
 
 /* Whether it has another value for this variable than the one that the recorder started with. */
