@@ -175,3 +175,19 @@ def test_a_register_that_no_longer_has_a_functions_address_reads_no_code(project
     project.edit("t.cc", "one", "two")
     project.rebuild()
     project.expect_selection([])
+
+
+def test_environ_at_the_start_of_bss_is_not_used_by_the_start_up_code(project):
+    is_first = []
+    for words in range(1, 5):
+        project.build(f"""
+            extern char **environ;
+            long padding[{words}] = {{1}};
+            int main(int count, char **arguments) {{ return count > 1 && *environ; }}""")
+        symbols = {row[-1].partition("@")[0]: row[0]
+                   for row in map(str.split, project.run("nm t").stdout.splitlines())}
+        is_first.append(symbols["__TMC_END__"] == symbols["environ"])
+        project.run([TRACER, "./t"])
+        project.environment[f"UNRELATED{words}"] = "1"
+        assert project.select() == []
+    assert any(is_first)

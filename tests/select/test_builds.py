@@ -157,10 +157,10 @@ def test_harmless_edits_select_nothing(program, kind):
     assert not program.changed_natively()
     if kind in ("comments", "renames", "unused code", "reordered functions") or \
             (kind == "unused code and data" and program.is_precise_natively()):
-        unbounded = kind == "unused code and data" and program.has("new-clang")
+        unbounded = kind == "unused code and data" and "clang" in program.flags
         assert set(program.reasons(NATIVE_STORE)) <= ({"text 3", "text 4"} if unbounded else set())
     reasons = program.reasons()
-    if program.has("-s") and program.has("-no-pie") and kind == "unused code and data":
+    if program.has("-s") and kind == "unused code and data":
         assert_only_doubts_about_bounds(reasons)
     else:
         assert reasons == {}

@@ -46,6 +46,8 @@ def build(project, compiler, libraries, cases):
     "clang++ -g -no-pie", *["g++ -g", "g++ -g -O2"] * IS_EXHAUSTIVE])
 def test_googletest(project, compiler):
     suite = ("--gtest", "t")
+    # Without PIE, a native run may have read any data, and a new case changes some.
+    compiler = compiler.replace(" -no-pie", "") if project.is_native else compiler
     # Optimised, another initialiser in the same file gets other registers, and that selects.
     cases = GTEST.replace("std::string ", "std::string_view ") if "-O2" in compiler else GTEST
     build(project, compiler, "-lgtest_main -lgtest", cases)

@@ -41,11 +41,24 @@ static bool is_libcs_own(const TracedCode *code, uint64_t address)
 }
 
 /* Passing the environment on to another program asks for nothing. */
+static uint64_t find_main(const TracedCode *code);
+
+/* The start-up code that the compiler links in has no unwind information, and compares two labels
+ * at the end of .data. The copy of `environ` may be the very next thing. */
+static bool is_end_of_data(const TracedCode *code, const Effect *effect, uint64_t target)
+{
+    const Section *section = image_section_at(&code->image, target);
+    return section && section->start == target && !effect->reads_memory &&
+           !code_function_at(code, effect->address) && code_function_at(code, find_main(code));
+}
+
 static void check_environ(const TracedCode *code, uint64_t address, uint64_t target,
                           bool is_through_slot)
 {
     Effect effect;
     effect_decode(&code->image, address, &effect);
+    if (!is_through_slot && is_end_of_data(code, &effect, target))
+        return;
     uint64_t next = address + effect.length;
     bool is_copy = effect.operation == OPERATION_COPY;
     unsigned uses = POINTER_LOST;
