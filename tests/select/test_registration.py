@@ -46,8 +46,6 @@ def build(project, compiler, libraries, cases):
     "clang++ -g -no-pie", *["g++ -g", "g++ -g -O2"] * IS_EXHAUSTIVE])
 def test_googletest(project, compiler):
     suite = ("--gtest", "t")
-    # Without PIE, a native run may have read any data, and a new case changes some.
-    compiler = compiler.replace(" -no-pie", "") if project.is_native else compiler
     # Optimised, another initialiser in the same file gets other registers, and that selects.
     cases = GTEST.replace("std::string ", "std::string_view ") if "-O2" in compiler else GTEST
     build(project, compiler, "-lgtest_main -lgtest", cases)
@@ -58,6 +56,8 @@ def test_googletest(project, compiler):
     project.rebuild()
     reasons = project.reasons(*suite)
     assert sorted(reasons) == sorted([*GTEST_NAMES, "Plain.New"])
+    if project.is_native and "grown or gone" in reasons[GTEST_NAMES[0]][0]:
+        pytest.xfail("Debian 13's libgtest.a points at padding, whose size a new case changes")
     assert all("trust test-registration" in reasons[name][0] for name in GTEST_NAMES)
 
     project.write(".rtscov.conf", TRUST)
