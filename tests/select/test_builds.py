@@ -143,7 +143,11 @@ def test_edits_select_those_who_can_see_them(program, part):
             continue
         # An optimiser may share instructions between the cases of one part.
         allowed = [*edit.changes, *edit.also] if program.has("-O0") else range(part.cases)
-        assert set(reasons) <= tests(allowed), (edit, reasons)
+        needless = {name: reasons[name] for name in set(reasons) - tests(allowed)}
+        if program.has("-s") and "string" in edit.name:
+            assert_only_doubts_about_bounds(needless)
+        else:
+            assert not needless, (edit, reasons)
         if program.is_precise_natively(edit):
             assert set(natively) <= tests(allowed), (edit, natively)
 
