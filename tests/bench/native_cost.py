@@ -17,10 +17,10 @@ import duktape
 import rts
 import sqlite
 import workloads
-from commands import absolute_path, exit_with, positive, progress, run
+from commands import exit_with, progress, run
 from markdown import table
 from native import write_tests
-from recording_cost import built
+from recording_cost import built, parse_options
 from subject import TESTS_FILE, Subject
 
 PARTS = ("long", "shell", "suite")
@@ -144,15 +144,7 @@ class Study:
 
 
 def main() -> bool:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--work", type=absolute_path, required=True, metavar="DIR",
-                        help="where to build and record")
-    parser.add_argument("--part", choices=PARTS, action="append", help="measure only this")
-    parser.add_argument("--repeats", type=positive, default=5, metavar="N",
-                        help="of each measurement (default: 5)")
-    parser.add_argument("--scale", type=float, default=1, metavar="X",
-                        help="multiplies the length of the runs and of the suites (default: 1)")
-    study = Study(parser.parse_args())
+    study = Study(parse_options(__doc__, PARTS, "measurement", 5))
     for part in study.options.part or PARTS:
         getattr(study, part)()
     return study.outputs_agree

@@ -211,16 +211,21 @@ class Study:
         print_columns("the demangler's store, binaries aside", columns)
 
 
-def main() -> bool:
-    parser = argparse.ArgumentParser(description=__doc__)
+def parse_options(description: str, parts: Sequence[str], repeated: str,
+                  repeats: int) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--work", type=absolute_path, required=True, metavar="DIR",
                         help="where to build and record")
-    parser.add_argument("--part", choices=PARTS, action="append", help="measure only this")
-    parser.add_argument("--repeats", type=positive, default=1, metavar="N",
-                        help="of each CPU-bound run (default: 1)")
+    parser.add_argument("--part", choices=parts, action="append", help="measure only this")
+    parser.add_argument("--repeats", type=positive, default=repeats, metavar="N",
+                        help=f"of each {repeated} (default: {repeats})")
     parser.add_argument("--scale", type=float, default=1, metavar="X",
                         help="multiplies the length of the runs and of the suites (default: 1)")
-    study = Study(parser.parse_args())
+    return parser.parse_args()
+
+
+def main() -> bool:
+    study = Study(parse_options(__doc__, PARTS, "CPU-bound run", 1))
     for part in study.options.part or PARTS:
         getattr(study, part)()
     return study.outputs_agree

@@ -185,12 +185,8 @@ static void note_if_overwritten(const Module *module)
     if (!files_stat(module->real_path, &status) || status.dev != module->device ||
         status.ino != module->inode || change_time_ns(&status) == module->change_time_ns)
         return;
-    Int fd = files_open(module->real_path);
-    RtsHash hash;
-    if (fd < 0 || !store_hash_file(fd, &hash) || !rts_same_hash(hash, module->hash))
+    if (!store_file_has_hash(module->real_path, module->hash))
         gaps_note(RTS_GAP_UNREADABLE_FILE);
-    if (fd >= 0)
-        VG_(close)(fd);
 }
 
 void modules_note_overwritten(void)

@@ -213,7 +213,7 @@ Bool store_hash_file(Int fd, RtsHash *hash)
     return True;
 }
 
-static Bool is_intact(const HChar *path, RtsHash expected)
+Bool store_file_has_hash(const HChar *path, RtsHash expected)
 {
     Int fd = files_open(path);
     if (fd < 0)
@@ -230,7 +230,7 @@ Bool store_keep_file(Int fd, RtsHash *hash)
         return False;
     HChar *path = memory_format("%s/" RTS_OBJECTS_FOLDER "/" RTS_HASH_FORMAT, folder,
                                 (ULong)hash->high, (ULong)hash->low);
-    Bool kept = is_intact(path, *hash);
+    Bool kept = store_file_has_hash(path, *hash);
     if (!kept) {
         Draft draft = begin_draft();
         RtsHash copied;

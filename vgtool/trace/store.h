@@ -31,7 +31,10 @@ Bool store_recall(RtsHash key, RtsHash *hash);
 /* The hash of an open file's content, computed once per version of the file. */
 Bool store_hash_file(Int fd, RtsHash *hash);
 
-/* The same, and makes sure that the store has a copy under that hash. */
+/* False also if the file cannot be read. */
+Bool store_file_has_hash(const HChar *path, RtsHash expected);
+
+/* As store_hash_file, and makes sure that the store has a copy under that hash. */
 Bool store_keep_file(Int fd, RtsHash *hash);
 
 #endif

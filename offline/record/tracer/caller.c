@@ -1,9 +1,7 @@
 #include "offline/record/tracer/caller.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "offline/record/tracer/loading.h"
 
@@ -64,13 +62,8 @@ const HChar *caller_proc_folder(void)
 
 Int caller_flags_of(Int fd)
 {
-    char text[128] = {0};
-    int info = open(keep(format_text("%s/fdinfo/%d", proc_folder, fd)), O_RDONLY | O_CLOEXEC);
-    if (info < 0)
-        return -1;
-    bool is_read = read(info, text, sizeof text - 1) > 0;
-    close(info);
-    return is_read ? (Int)status_number(text, "flags:", 8) : -1;
+    const char *info = keep(task_proc_text(current->thread, keep(format_text("fdinfo/%d", fd))));
+    return info[0] ? (Int)status_number(info, "flags:", 8) : -1;
 }
 
 const HChar *caller_program(void)

@@ -5,6 +5,7 @@
 
 #include "dwarf/support/extent.h"
 #include "offline/record/tracer/arch.h"
+#include "offline/record/tracer/tasks.h"
 #include "vgtool/base/hash.h"
 #include "vgtool/base/table.h"
 #include "vgtool/trace/store.h"
@@ -138,17 +139,13 @@ void carry_over_note_end(pid_t process, uint64_t wall_ns)
         FIELDS_BEFORE_TIMES = 11, /* after the name; see proc(5) */
         TIME_FIELDS = 4
     };
-    char line[1024] = {0}, *stat_path = format_text("/proc/%d/stat", process);
-    int fd = files_open(stat_path);
-    char *at = fd >= 0 && read(fd, line, sizeof line - 1) > 0 ? strrchr(line, ')') : NULL;
+    char *line = task_proc_text(process, "stat"), *at = strrchr(line, ')');
     uint64_t ticks = 0;
     for (int field = 0; field < FIELDS_BEFORE_TIMES + TIME_FIELDS && at; field++)
         if ((at = strchr(at + 1, ' ')) && field >= FIELDS_BEFORE_TIMES)
             ticks += strtoull(at, NULL, 10);
     duration_ns = at ? lesser(wall_ns, ticks * 1000000000 / sysconf(_SC_CLK_TCK)) : wall_ns;
-    if (fd >= 0)
-        close(fd);
-    free(stat_path);
+    free(line);
 }
 
 void carry_over_save(void)

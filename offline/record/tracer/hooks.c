@@ -5,6 +5,7 @@
 #include <sys/syscall.h>
 
 #include "offline/record/tracer/events.h"
+#include "offline/record/tracer/references.h"
 #include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/lookups.h"
 #include "vgtool/inputs/variables.h"
@@ -27,6 +28,12 @@ static VEC(uint32_t) asked_variables, asked_lookups;
 static bool is_lookup(uint64_t kind)
 {
     return kind == HOOK_DLSYM || kind == HOOK_DLVSYM;
+}
+
+static uint64_t table_of(const Mapping *mapping, uint64_t kind)
+{
+    return mapping->hook_page +
+           (is_lookup(kind) ? offsetof(HookPage, lookups) : offsetof(HookPage, variables));
 }
 
 static void fill_tables(HookPage *page, const AddressSpace *space)
@@ -61,9 +68,7 @@ static bool install_in(const Task *task, Mapping *mapping, unsigned kinds)
     for (unsigned kind = 0; kind < HOOK_KINDS; kind++) {
         HookSite site = {.function = sites->sites[kind].function + mapping->bias,
                          .stub = mapping->hook_page + kind * sizeof *page.stubs,
-                         .table =
-                             mapping->hook_page + (is_lookup(kind) ? offsetof(HookPage, lookups)
-                                                                   : offsetof(HookPage, variables)),
+                         .table = table_of(mapping, kind),
                          .prologue = sites->sites[kind].prologue,
                          .name_argument = is_lookup(kind),
                          .only_if_third_is_zero = kind == HOOK_SETENV,
@@ -106,8 +111,7 @@ void hooks_install(Task *task)
 static void add_to_table(const Task *task, uint64_t kind, uint32_t hash, uint64_t end)
 {
     VEC_EACH (mapping, task->space->mappings) {
-        uint64_t table = mapping->hook_page + (is_lookup(kind) ? offsetof(HookPage, lookups)
-                                                               : offsetof(HookPage, variables));
+        uint64_t table = table_of(mapping, kind);
         if (!mapping->hook_page || end - table >= sizeof(NameTable))
             continue;
         /* A full table forgets another name. */
@@ -127,7 +131,7 @@ void hooks_note_call(const Task *task)
         return;
     if (is_lookup(kind)) {
         lookups_note(name);
-        if (strcmp(name + strspn(name, "_"), "environ") == 0)
+        if (references_names_environ(name))
             variables_ask_all();
         VEC_PUSH(asked_lookups, hash);
     } else if (!caller_has_changed_variable(name, strlen(name))) {

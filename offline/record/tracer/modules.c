@@ -103,7 +103,6 @@ static ModuleFile *read_file(const char *path, int fd)
         read_elf(file, &elf);
         elf_file_close(&elf);
     } else {
-        file->is_foreign = elf_file_kind(fd) == ELF_FOREIGN;
         file->interpreter = executable_interpreter(path);
     }
     file->next = files;
@@ -180,12 +179,8 @@ static void note_if_overwritten(ModuleFile *file)
         now.ino != file->status.ino || is_same_version(&now, &file->status))
         return;
     file->is_overwritten = true;
-    int fd = files_open(file->real_path);
-    RtsHash hash;
-    if (fd < 0 || !store_hash_file(fd, &hash) || !rts_same_hash(hash, file->hash))
+    if (!store_file_has_hash(file->real_path, file->hash))
         gaps_note(RTS_GAP_UNREADABLE_FILE);
-    if (fd >= 0)
-        close(fd);
 }
 
 void modules_end_image(const LinkMap *map)

@@ -12,7 +12,7 @@
 /* One version of a file. */
 typedef struct ModuleFile {
     struct vg_stat status;
-    bool is_elf, is_foreign, is_loader, is_project, is_overwritten;
+    bool is_elf, is_loader, is_project, is_overwritten;
     const char *real_path;
     const char *interpreter; /* from its #! line or its program headers; NULL if it has none */
     RtsHash hash;

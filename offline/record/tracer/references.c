@@ -11,9 +11,14 @@ enum {
     MAX_ENTRY_INSTRUCTIONS = 32
 };
 
+bool references_names_environ(const char *name)
+{
+    return strcmp(name + strspn(name, "_"), "environ") == 0;
+}
+
 static bool is_environ(const Symbol *symbol)
 {
-    return symbol && strcmp(symbol->name + strspn(symbol->name, "_"), "environ") == 0;
+    return symbol && references_names_environ(symbol->name);
 }
 
 /* The address of `environ` in a static program; otherwise 0. */
@@ -40,7 +45,6 @@ static bool is_libcs_own(const TracedCode *code, uint64_t address)
            strstr(" getenv setenv unsetenv putenv clearenv do_system spawn_process ", name);
 }
 
-/* Passing the environment on to another program asks for nothing. */
 static uint64_t find_main(const TracedCode *code);
 
 /* The start-up code that the compiler links in has no unwind information, and compares two labels
@@ -52,6 +56,7 @@ static bool is_end_of_data(const TracedCode *code, const Effect *effect, uint64_
            !code_function_at(code, effect->address) && code_function_at(code, find_main(code));
 }
 
+/* Passing the environment on to another program asks for nothing. */
 static void check_environ(const TracedCode *code, uint64_t address, uint64_t target,
                           bool is_through_slot)
 {

@@ -17,4 +17,7 @@ void references_check(TracedCode *code, uint64_t address, uint64_t target, bool 
 /* Looks at what its constructors, and a program's main, do with their third argument. */
 void references_check_entries(TracedCode *code, bool is_program);
 
+/* Whether this is `environ`, or one of the C library's aliases for it. */
+bool references_names_environ(const char *name);
+
 #endif
