@@ -94,6 +94,20 @@ def test_passing_the_variables_on_asks_for_none(project, name, build):
     project.expect_selection([])
 
 
+@pytest.mark.parametrize("name", ["execute", "get", "process", "_find"])
+def test_a_static_programs_walker_whose_name_resembles_one_of_libcs(project, name):
+    project.build(PRELUDE + f"""
+        APART int {name}(void) {{
+            for (char **entry = environ; *entry; entry++)
+                if (strncmp(*entry, "MODE=", 5) == 0) return 1;
+            return 0;
+        }}
+        int main(void) {{ printf("%d", {name}()); }}""", "gcc -static")
+    project.record(["./t"], "native")
+    project.environment["MODE"] = "fast"
+    project.expect_selection(["./t"])
+
+
 def test_code_that_runs_before_its_library_has_started(project):
     project.write("late.c", 'int puts(const char *); void greet(void) { puts("hello"); }')
     project.write("early.c", """void greet(void), exit(int);

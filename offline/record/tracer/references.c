@@ -1,5 +1,6 @@
 #include "offline/record/tracer/references.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 #include "offline/binary/effect.h"
@@ -39,10 +40,14 @@ static uint64_t own_environ(const TracedCode *code)
 /* In a static program: getenv and setenv have hooks, and the others look for no name. */
 static bool is_libcs_own(const TracedCode *code, uint64_t address)
 {
+    static const char *const patterns[] = {
+        "__*",    "_dl_*",    "_IO_*",  "exec[lv]", "exec[lv][ep]", "execvpe",      "getenv",
+        "setenv", "unsetenv", "putenv", "clearenv", "do_system",    "spawn_process"};
     const ArmedFunction *function = code_function_at(code, address);
-    const char *name = function && function->name ? function->name : "";
-    return (name[0] == '_' && name[1] != 'Z') || strncmp(name, "exec", strlen("exec")) == 0 ||
-           strstr(" getenv setenv unsetenv putenv clearenv do_system spawn_process ", name);
+    for (size_t i = 0; function && function->name && i < COUNT_OF(patterns); i++)
+        if (fnmatch(patterns[i], function->name, 0) == 0)
+            return true;
+    return false;
 }
 
 static uint64_t find_main(const TracedCode *code);
