@@ -3,49 +3,7 @@
 #include <fnmatch.h>
 #include <string.h>
 
-static const char *const system_folders[] = {"/usr/include", "/usr/lib", "/usr/local/include",
-                                             "/usr/local/lib", "/opt/rh"};
-
-/* Where a compiler keeps its headers, under whatever prefix it is installed. */
-static const char *const compiler_folders[] = {"/include/c++/", "/lib/gcc/", "/lib/clang/",
-                                               "/sysroot/usr/include/"};
-
-/* The names of the frameworks' files and folders, wherever a project keeps its copy. */
-static const char *const framework_names[] = {"gtest",
-                                              "gmock",
-                                              "gtest*.h",
-                                              "gmock*.h",
-                                              "gtest.cc",
-                                              "gtest-*.cc",
-                                              "gmock.cc",
-                                              "gmock-*.cc",
-                                              "gtest_main.cc",
-                                              "gmock_main.cc",
-                                              "catch2",
-                                              "catch.hpp",
-                                              "catch_amalgamated.*",
-                                              "doctest.h",
-                                              "cmocka.[ch]",
-                                              "unity.[ch]",
-                                              "unity_*.[ch]",
-                                              "CppUTest",
-                                              "cppunit",
-                                              "sysdeps"};
-
-static bool is_foreign(const char *file)
-{
-    bool is_found = strstr(file, "boost/test/");
-    for (size_t i = 0; i < COUNT_OF(system_folders); i++)
-        is_found |= path_below(system_folders[i], file) != NULL;
-    for (size_t i = 0; i < COUNT_OF(compiler_folders); i++)
-        is_found |= file[0] == '/' && strstr(file, compiler_folders[i]);
-    Texts names = texts_split(file, "/");
-    VEC_EACH (name, names)
-        for (size_t i = 0; i < COUNT_OF(framework_names); i++)
-            is_found |= fnmatch(framework_names[i], *name, 0) == 0;
-    texts_free(&names);
-    return is_found;
-}
+#include "offline/binary/code_kind.h"
 
 /* Files are known by their real paths, and a pattern may lead through a link. */
 static bool matches_through_link(const char *pattern, const char *root, const char *file)
@@ -96,5 +54,15 @@ bool scope_holds(const Scope *scope, const Place *place)
 {
     return place->file && !scope_excludes(scope, place) &&
            (scope->included.count ? matches_any(scope, &scope->included, place)
-                                  : !is_foreign(place->file));
+                                  : !file_is_foreign(place->file));
+}
+
+bool scope_is_test_code(const Scope *scope, const Place *place)
+{
+    if (!place->file)
+        return false;
+    for (size_t i = scope->code_rules.count; i-- > 0;)
+        if (scope_pattern_matches(scope, scope->code_rules.items[i].pattern, place))
+            return scope->code_rules.items[i].is_test_code;
+    return place_is_named_as_test(scope->root, place);
 }

@@ -39,21 +39,29 @@ const char *source_lines_name(SourceLines *lines, const char *text)
     return known;
 }
 
-static bool is_in_scope(SourceLines *lines, const Place *place)
+enum {
+    IS_KNOWN = 1,
+    IS_IN_SCOPE = 2,
+    IS_TEST_CODE = 4
+};
+
+static unsigned standing_of(SourceLines *lines, const Place *place)
 {
     uintptr_t known =
         map_get(&lines->scope_of_function, (uintptr_t)place->file, (uintptr_t)place->function);
     if (!known) {
-        known = 1 + scope_holds(lines->scope, place);
+        known = IS_KNOWN | (scope_holds(lines->scope, place) ? IS_IN_SCOPE : 0) |
+                (scope_is_test_code(lines->scope, place) ? IS_TEST_CODE : 0);
         map_put(&lines->scope_of_function, (uintptr_t)place->file, (uintptr_t)place->function,
                 known);
     }
-    return known > 1;
+    return known;
 }
 
 LineId source_lines_add(SourceLines *lines, const Place *place, Binary *binary)
 {
-    SourceLine line = {*place, binary, is_in_scope(lines, place)};
+    unsigned standing = standing_of(lines, place);
+    SourceLine line = {*place, binary, standing & IS_IN_SCOPE, standing & IS_TEST_CODE};
     line.place.file = source_lines_name(lines, place->file);
     uint64_t key = 2ULL * place->line + line.is_in_scope;
     LineId id = map_get(&lines->by_place, (uintptr_t)line.place.file, key);
@@ -68,7 +76,7 @@ LineId source_lines_at(SourceLines *lines, const Origin *origin, uint64_t addres
 {
     Place places[MAX_INLINE_DEPTH];
     size_t count = places_at(origin, address, places), depth = 0;
-    while (count > 1 && depth < count && !is_in_scope(lines, &places[depth]))
+    while (count > 1 && depth < count && !(standing_of(lines, &places[depth]) & IS_IN_SCOPE))
         depth++;
     const Place *place = &places[depth < count ? depth : 0];
     return place->file ? source_lines_add(lines, place, origin->binary) : 0;

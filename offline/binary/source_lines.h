@@ -14,7 +14,7 @@ typedef uint32_t LineId;
 typedef struct {
     Place place;
     Binary *binary; /* one that has it */
-    bool is_in_scope;
+    bool is_in_scope, is_test_code;
 } SourceLine;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "offline/cli/fault_search.h"
 
+#include "offline/cli/options.h"
 #include "offline/report/localization.h"
 #include "offline/report/messages.h"
 #include "offline/report/rerecording.h"
@@ -29,9 +30,11 @@ static bool record_exactly(const Execution *execution, RerecordingChoice *choice
     return is_well;
 }
 
-static void print_suspects(const Store *store)
+static void print_suspects(const Execution *execution)
 {
-    LocalizeOptions options = {.scope.root = store->root, .formula = FORMULA_COMBINED};
+    const Store *store = execution->store;
+    LocalizeOptions options = {.scope = scope_read(execution->arguments, store),
+                               .formula = FORMULA_COMBINED};
     Localization localization;
     Error problem;
     if (localize(&localization, store, &options, &problem)) {
@@ -41,6 +44,7 @@ static void print_suspects(const Store *store)
         note_print("no suspects: %s", problem.message);
     }
     localization_free(&localization);
+    scope_free(&options.scope);
 }
 
 void fault_search(const Execution *execution, double seconds)
@@ -50,10 +54,10 @@ void fault_search(const Execution *execution, double seconds)
         execution->store, &selection->suite, execution->verdicts, &selection->native_runs, seconds);
     if (choice.failing > 0) {
         if (record_exactly(execution, &choice, seconds))
-            print_suspects(execution->store);
+            print_suspects(execution);
     } else if (choice.too_slow + choice.timed_out > 0 || choice.sharer) {
         rerecording_print_none_chosen(&choice, seconds);
-        print_suspects(execution->store);
+        print_suspects(execution);
     }
     free(choice.all.items);
 }

@@ -3,9 +3,23 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "offline/report/messages.h"
+
+static CodeRules read_code_rules(const Store *store)
+{
+    Settings settings;
+    Error problem;
+    if (!settings_load(&settings, store, &problem))
+        warning_print("%s", problem.message);
+    CodeRules rules = settings.code_rules;
+    settings.code_rules = (CodeRules){0};
+    settings_free(&settings);
+    return rules;
+}
+
 Scope scope_read(const Arguments *arguments, const Store *store)
 {
-    Scope scope = {.root = store->root};
+    Scope scope = {.root = store->root, .code_rules = read_code_rules(store)};
     VEC_EACH (option, arguments->given) {
         if (strcmp(option->name, "include") == 0)
             VEC_PUSH(scope.included, option->value);
@@ -19,6 +33,7 @@ void scope_free(Scope *scope)
 {
     free(scope->included.items);
     free(scope->excluded.items);
+    code_rules_free(&scope->code_rules);
 }
 
 bool revisions_read(Revisions *revisions, const Arguments *arguments, const Store *store,

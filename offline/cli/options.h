@@ -19,7 +19,7 @@
     "                   By default, all but system headers and test frameworks\n"                  \
     "  --exclude P      leave out those that match; may be repeated\n"
 
-/* It borrows from both. */
+/* It borrows from both. Settings that cannot be read give a warning. */
 Scope scope_read(const Arguments *arguments, const Store *store);
 void scope_free(Scope *scope);
 

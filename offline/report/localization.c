@@ -47,7 +47,7 @@ static char *sentence_for(const Localization *localization, SuspectKind kind,
     char *phrase = suspect_phrase(localization, kind, suspect),
          *counts = suspect_counts(localization, kind, suspect);
     char *sentence = format_text(
-        "%s: %s%s", phrase, counts,
+        "%s: %s%s%s", phrase, counts, suspect->is_test_code ? "; test code" : "",
         kind == SUSPECT_LINE && evidence_at(localization, suspect)->has_changed ? "; changed" : "");
     free(phrase);
     free(counts);
@@ -136,6 +136,7 @@ static json_t *json_suspect(const Localization *localization, SuspectKind kind, 
                                              (json_int_t)ranking_rank(ranking, index), "score",
                                              suspect->score, "failed", (json_int_t)suspect->failed,
                                              "passed", (json_int_t)suspect->passed));
+    json_object_set_new(object, "test_code", json_boolean(suspect->is_test_code));
     if (kind == SUSPECT_LINE)
         json_object_update_new(
             object, json_pack("{sb so}", "changed", line->has_changed, "distance",

@@ -134,7 +134,8 @@ size_t ranking_rank(const Ranking *ranking, size_t index)
     size_t low = 0, high = index;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        if (ranking->items[middle]->score > ranking->items[index]->score)
+        if (ranking->items[middle]->score != ranking->items[index]->score ||
+            ranking->items[middle]->is_test_code != ranking->items[index]->is_test_code)
             low = middle + 1;
         else
             high = middle;

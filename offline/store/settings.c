@@ -71,6 +71,11 @@ static bool apply_line(const Loader *loader, const SettingLine *line, Error *err
         settings->trusts_registration |= strcmp(line->value, "test-registration") == 0;
         return true;
     }
+    if (line->keyword == KEYWORD_TEST_CODE || line->keyword == KEYWORD_PRODUCT_CODE) {
+        VEC_PUSH(settings->code_rules,
+                 (CodeRule){copy_text(line->value), line->keyword == KEYWORD_TEST_CODE});
+        return true;
+    }
     Texts *list = line->keyword == KEYWORD_ENV          ? &settings->variables
                   : line->keyword == KEYWORD_IGNORE_ENV ? &settings->ignored_variables
                   : line->keyword == KEYWORD_INPUT      ? &settings->inputs
@@ -118,8 +123,16 @@ bool settings_review(const Store *store, Texts *warnings, Error *error)
     return is_sound;
 }
 
+void code_rules_free(CodeRules *rules)
+{
+    VEC_EACH (rule, *rules)
+        free(rule->pattern);
+    free(rules->items);
+}
+
 void settings_free(Settings *settings)
 {
+    code_rules_free(&settings->code_rules);
     texts_free(&settings->variables);
     texts_free(&settings->ignored_variables);
     texts_free(&settings->inputs);

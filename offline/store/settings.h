@@ -5,10 +5,21 @@
 #include "offline/store/patterns.h"
 #include "offline/store/store.h"
 
+/* A `test-code` or `product-code` line. */
+typedef struct {
+    char *pattern; /* as for --exclude */
+    bool is_test_code;
+} CodeRule;
+
+typedef VEC(CodeRule) CodeRules;
+
+void code_rules_free(CodeRules *rules);
+
 /* Owns its texts, which are as written but for quotes and comments. */
 typedef struct {
     Texts variables, ignored_variables;
     Texts inputs, ignored; /* patterns */
+    CodeRules code_rules;
     bool trusts_cpu_dispatch, trusts_registration;
 } Settings;
 

@@ -5,6 +5,8 @@ import os
 
 import pytest
 
+from rankings import ranked, record
+
 # Figure 4.1 of Taha's thesis, with a line for each node. Node 5 has its statements swapped.
 SQUARE_ROOT = """
 #include <stdlib.h>
@@ -53,15 +55,6 @@ int main(int argc, char **argv) {
 }
 """
 SHAPE_TESTS = ["./t 0 2 4", "./t 0 3 9", "./t 1 0 0", "./t 1 2 12", "./t 1 3 27", "./t 2 4 8"]
-
-
-def record(project, commands, *options, status=1):
-    project.write("tests.txt", "".join(f"{command}\n" for command in commands))
-    project.rts("record", "--tests", "tests.txt", *options, status=status)
-
-
-def ranked(project, *options):
-    return project.json("localize", "--top=0", *options)
 
 
 def lines_of(report):

@@ -112,7 +112,9 @@ static const char *parse_line(SettingLine *line, char *text)
                                            [KEYWORD_IGNORE_ENV] = "ignore-env",
                                            [KEYWORD_INPUT] = "input",
                                            [KEYWORD_IGNORE] = "ignore",
-                                           [KEYWORD_TRUST] = "trust"};
+                                           [KEYWORD_TRUST] = "trust",
+                                           [KEYWORD_TEST_CODE] = "test-code",
+                                           [KEYWORD_PRODUCT_CODE] = "product-code"};
     char *end = text = skip_spaces(text);
     while (*end && !space_length(end))
         end++;
@@ -122,7 +124,8 @@ static const char *parse_line(SettingLine *line, char *text)
         if (rts_is_text(text, keywords[i]))
             line->keyword = i;
     if (line->keyword == KEYWORD_NONE)
-        return "a setting starts with env, ignore-env, input, ignore or trust";
+        return "a setting starts with env, ignore-env, input, ignore, trust, test-code or "
+               "product-code";
     const char *mistake = take_value(line, value);
     if (mistake || !line->value[0])
         return mistake ? mistake : "this setting needs a value";

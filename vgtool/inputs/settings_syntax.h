@@ -13,7 +13,9 @@ typedef enum {
     KEYWORD_IGNORE_ENV,
     KEYWORD_INPUT,
     KEYWORD_IGNORE,
-    KEYWORD_TRUST
+    KEYWORD_TRUST,
+    KEYWORD_TEST_CODE,
+    KEYWORD_PRODUCT_CODE
 } SettingKeyword;
 
 typedef struct {

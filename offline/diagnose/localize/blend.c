@@ -81,9 +81,10 @@ static double slice_signal(const Candidate *candidate)
     return (0.75 * facts->proximity + 0.25 * facts->slices) / fmax(candidate->evidence->sliced, 1);
 }
 
+/* A test that is new or has grown is not the change that broke it. */
 static double change_signal(const Candidate *candidate)
 {
-    return facts_of(candidate)->has_changed;
+    return facts_of(candidate)->has_changed && !candidate->line->is_test_code;
 }
 
 /* A line's score is the weighted mean of these. The weights are fitted to the demangler's seeded

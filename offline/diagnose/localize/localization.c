@@ -82,9 +82,21 @@ static void gather_evidence(Localization *localization)
     evidence_find_work(&localization->evidence, &localization->site_table);
 }
 
+static void mark_test_code(Localization *localization)
+{
+    const SourceLine *lines = localization->site_table.lines.items;
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
+        VEC_EACH (suspect, localization->spectra.of[kind])
+            suspect->is_test_code =
+                lines[suspect->at.use].is_test_code &&
+                (kind != SUSPECT_CHAIN || lines[suspect->at.definition].is_test_code);
+}
+
 static int compare_suspects(const void *left, const void *right, void *lines)
 {
     const Suspect *a = *(const Suspect *const *)left, *b = *(const Suspect *const *)right;
+    if (a->is_test_code != b->is_test_code)
+        return a->is_test_code ? 1 : -1;
     if (a->score != b->score)
         return a->score > b->score ? -1 : 1;
     int order = source_lines_compare(lines, a->at.use, b->at.use);
@@ -140,6 +152,7 @@ bool localize(Localization *localization, const Store *store, const LocalizeOpti
     if (!check_lines(localization, error))
         return false;
     gather_evidence(localization);
+    mark_test_code(localization);
     if (options->formula == FORMULA_COMBINED)
         blend_scores(&localization->spectra, &localization->evidence);
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)

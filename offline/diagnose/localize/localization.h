@@ -49,7 +49,7 @@ typedef struct {
     Spectra spectra;
     Evidence evidence;
     VEC(Failure) failures;                /* those that were sliced */
-    Ranking rankings[SUSPECT_KIND_LIMIT]; /* best first */
+    Ranking rankings[SUSPECT_KIND_LIMIT]; /* best first, and test code last */
 } Localization;
 
 /* With no failing test the rankings are empty. Free it either way. */

@@ -28,6 +28,7 @@ typedef struct {
     uint32_t last_test; /* plus one */
     Ids tests;          /* up to MAX_NAMED_TESTS that failed, and then as many that passed */
     double score;
+    bool is_test_code; /* of a chain: at both ends */
 } Suspect;
 
 typedef VEC(Suspect) Suspects;
