@@ -18,6 +18,25 @@ static bool read_line(const char *value, ChainQuery *query, char **file, Error *
            FAIL(error, "a line is given as FILE:NUMBER or NUMBER, not \"%s\"", value);
 }
 
+static void print(Subject *subject, const ChainTable *table, const Store *store, Format format)
+{
+    ChainTable seen;
+    TestRuns test_runs;
+    chain_table_init(&seen, table->lines, FACT_NONE);
+    if (test_runs_list(&test_runs, store, &subject->site_table, TARGET_ON_DISK, &(Error){0}))
+        list_covered_chains(&subject->analysis, &test_runs, &seen);
+    ChainListing listing = chains_list(table, &seen);
+    if (format == FORMAT_JSON)
+        chains_print_json(&listing, &subject->notes);
+    else
+        chains_print_text(&listing);
+    notes_print(&subject->notes);
+    chains_print_count(&listing);
+    chain_listing_free(&listing);
+    chain_table_free(&seen);
+    test_runs_free(&test_runs);
+}
+
 static Status run_chains(const Arguments *arguments, const Store *store, Error *error)
 {
     const char *use = arguments_value(arguments, "use"), *line = arguments_value(arguments, "line");
@@ -32,15 +51,8 @@ static Status run_chains(const Arguments *arguments, const Store *store, Error *
                    ((!use && !line) || read_line(use ? use : line, &query, &file, error)) &&
                    subject_open(&subject, arguments, store, false, error) &&
                    chains_query(&subject.analysis, &query, &table, error);
-    if (is_done) {
-        if (arguments->format == FORMAT_JSON)
-            chains_print_json(&table, &subject.notes);
-        else
-            chains_print_text(&table);
-        notes_print(&subject.notes);
-        size_t count = chain_table_count(&table);
-        fprintf(stderr, "%zu chain%s\n", count, plural_ending(count));
-    }
+    if (is_done)
+        print(&subject, &table, store, arguments->format);
     chain_table_free(&table);
     subject_close(&subject);
     free(file);
@@ -56,16 +68,18 @@ const Command chains_command = {
     .takes = TAKES_FORMAT | TAKES_OPERANDS,
     .run = run_chains,
     .options = own_options,
-    .help = "usage: rts-offline chains [OPTION...] BINARY\n"
-            "\n"
-            "Lists each use of a variable with each definition that can reach it.\n"
-            "\n"
-            "  --function NAME  only chains with an end in this function\n"
-            "  --line FILE:N    only chains with an end on this line\n"
-            "  --use FILE:N     only chains that end in a use on this line; the fastest\n"
-            "  --variable NAME  only chains of this variable, its parts and what it points "
-            "to\n" SCOPE_HELP "  --format F       text or json\n"
-            "\n"
-            "example:\n"
-            "  rts-offline chains ./parser --use lexer.c:120 --variable depth\n",
+    .help =
+        "usage: rts-offline chains [OPTION...] BINARY\n"
+        "\n"
+        "Lists each use of a variable with each definition that can reach it: first those\n"
+        "that a test was seen to run, then the certain ones, then those that are only possible.\n"
+        "\n"
+        "  --function NAME  only chains with an end in this function\n"
+        "  --line FILE:N    only chains with an end on this line\n"
+        "  --use FILE:N     only chains that end in a use on this line; the fastest\n"
+        "  --variable NAME  only chains of this variable, its parts and what it points "
+        "to\n" SCOPE_HELP "  --format F       text or json\n"
+        "\n"
+        "example:\n"
+        "  rts-offline chains ./parser --use lexer.c:120 --variable depth\n",
 };

@@ -16,7 +16,7 @@ bool subject_open(Subject *subject, const Arguments *arguments, const Store *sto
     LiftOptions options = {{binary, path, store->root, store->root},
                            &subject->site_table.lines,
                            &subject->recorded_calls,
-                           accesses_all_variables};
+                           .accesses_all_variables = accesses_all_variables};
     if (!analysis_open(&subject->analysis, &options, error))
         return false;
     size_t optimised = analysis_count_optimised(&subject->analysis);

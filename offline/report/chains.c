@@ -124,6 +124,7 @@ void stream_chain(JsonStream *stream, const ChainTable *table, LineId use, const
                             is_predicate ? stream_place(stream, table->lines, entry->to) : "",
                             entry->kind == CHAIN_BOUND ? ",\"bound\":true" : "",
                             entry->kind == CHAIN_UNFORESEEN ? ",\"unforeseen\":true" : "",
+                            entry->is_certain ? ",\"certain\":true" : ",\"certain\":false",
                             more,
                             "}"};
     start_item(stream);
@@ -139,39 +140,61 @@ void stream_free(JsonStream *stream)
     map_free(&stream->by_line);
 }
 
-static void print_entry(void *context, LineId use, const ChainEntry *entry)
+static void list_entry(void *context, LineId use, const ChainEntry *entry)
 {
-    const ChainTable *table = context;
-    Chain chain = chain_table_chain(table, use, entry);
-    chain_print_text(table->lines, &chain, "");
-    putchar('\n');
+    ChainListing *listing = context;
+    Chain chain = chain_table_chain(listing->table, use, entry);
+    ChainStanding standing = chain_standing(entry, chain_table_has(listing->seen, &chain));
+    VEC_PUSH(listing->by_standing[standing], (ListedChain){use, entry});
 }
 
-void chains_print_text(const ChainTable *table)
+ChainListing chains_list(const ChainTable *table, const ChainTable *seen)
 {
-    chain_table_visit(table, print_entry, (void *)table);
+    ChainListing listing = {.table = table, .seen = seen};
+    chain_table_visit(table, list_entry, &listing);
+    return listing;
 }
 
-typedef struct {
+void chain_listing_free(ChainListing *listing)
+{
+    for (ChainStanding standing = 0; standing < STANDING_LIMIT; standing++)
+        free(listing->by_standing[standing].items);
+}
+
+void chains_print_text(const ChainListing *listing)
+{
+    for (ChainStanding standing = 0; standing < STANDING_LIMIT; standing++)
+        VEC_EACH (item, listing->by_standing[standing]) {
+            Chain chain = chain_table_chain(listing->table, item->use, item->entry);
+            chain_print_text(listing->table->lines, &chain, "");
+            if (standing != STANDING_CERTAIN)
+                printf(" (%s)", standing_names[standing]);
+            putchar('\n');
+        }
+}
+
+void chains_print_json(const ChainListing *listing, const Texts *notes)
+{
     JsonStream stream;
-    const ChainTable *table;
-} Printer;
-
-static void stream_entry(void *context, LineId use, const ChainEntry *entry)
-{
-    Printer *printer = context;
-    stream_chain(&printer->stream, printer->table, use, entry, "");
-}
-
-void chains_print_json(const ChainTable *table, const Texts *notes)
-{
-    Printer printer = {.table = table};
-    stream_init(&printer.stream);
+    stream_init(&stream);
     json_t *report = json_report();
     json_object_set_new(report, "notes", json_texts(notes));
-    stream_open(&printer.stream, report);
-    stream_open_array(&printer.stream, "chains");
-    chain_table_visit(table, stream_entry, &printer);
-    stream_close_array(&printer.stream);
-    stream_free(&printer.stream);
+    stream_open(&stream, report);
+    stream_open_array(&stream, "chains");
+    for (ChainStanding standing = 0; standing < STANDING_LIMIT; standing++)
+        VEC_EACH (item, listing->by_standing[standing])
+            stream_chain(&stream, listing->table, item->use, item->entry,
+                         standing == STANDING_SEEN ? ",\"seen\":true" : "");
+    stream_close_array(&stream);
+    stream_free(&stream);
+}
+
+void chains_print_count(const ChainListing *listing)
+{
+    size_t count = chain_table_count(listing->table);
+    fprintf(stderr, "%zu chain%s", count, plural_ending(count));
+    for (ChainStanding standing = 0; count > 0 && standing < STANDING_LIMIT; standing++)
+        fprintf(stderr, "%s%zu %s", standing ? ", " : ": ", listing->by_standing[standing].count,
+                standing_names[standing]);
+    fputc('\n', stderr);
 }

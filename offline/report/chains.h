@@ -45,7 +45,26 @@ const char *stream_place(JsonStream *stream, const SourceLines *lines, LineId li
 /* Ends the report. */
 void stream_free(JsonStream *stream);
 
-void chains_print_text(const ChainTable *table);
-void chains_print_json(const ChainTable *table, const Texts *notes);
+typedef struct {
+    LineId use;
+    const ChainEntry *entry;
+} ListedChain;
+
+/* A table's chains by their standing, and then in the order of the source. It borrows the tables.
+ */
+typedef struct {
+    const ChainTable *table, *seen;
+    VEC(ListedChain) by_standing[STANDING_LIMIT];
+} ChainListing;
+
+/* `seen` has the chains that tests ran. */
+ChainListing chains_list(const ChainTable *table, const ChainTable *seen);
+void chain_listing_free(ChainListing *listing);
+
+void chains_print_text(const ChainListing *listing);
+void chains_print_json(const ChainListing *listing, const Texts *notes);
+
+/* On standard error. */
+void chains_print_count(const ChainListing *listing);
 
 #endif

@@ -56,28 +56,6 @@ static void note_entered(void *context, LineId use, const ChainEntry *entry)
         map_add(&groups->entered, key.ends, key.rest);
 }
 
-static Groups make_groups(const Integration *integration)
-{
-    Groups groups = {.integration = integration};
-    for (size_t i = 0; i < integration->edges->count; i++)
-        VEC_PUSH(groups.groups, (Items){0});
-    chain_table_visit(integration->steps, add_item, &groups);
-    groups.is_input = true;
-    chain_table_visit(integration->inputs, add_item, &groups);
-    if (integration->covered)
-        chain_table_visit(integration->covered, note_entered, &groups);
-    return groups;
-}
-
-static void free_groups(Groups *groups)
-{
-    VEC_EACH (items, groups->groups)
-        free(items->items);
-    free(groups->groups.items);
-    map_free(&groups->group_of_function);
-    map_free(&groups->entered);
-}
-
 static bool is_covered(const Groups *groups, const Item *item)
 {
     const ChainTable *covered = groups->integration->covered;
@@ -89,6 +67,45 @@ static bool is_covered(const Groups *groups, const Item *item)
     ChainKey key =
         use_key(variable_names_find(&covered->names, chain.variable), chain.use, chain.to);
     return map_get(&groups->entered, key.ends, key.rest);
+}
+
+static void order_by_standing(const Groups *groups, Items *items)
+{
+    Items ordered[STANDING_LIMIT] = {0};
+    VEC_EACH (item, *items) {
+        ChainStanding standing = chain_standing(&item->entry, is_covered(groups, item));
+        VEC_PUSH(ordered[standing], *item);
+    }
+    items->count = 0;
+    for (ChainStanding standing = 0; standing < STANDING_LIMIT; standing++) {
+        VEC_EACH (item, ordered[standing])
+            VEC_PUSH(*items, *item);
+        free(ordered[standing].items);
+    }
+}
+
+static Groups make_groups(const Integration *integration)
+{
+    Groups groups = {.integration = integration};
+    for (size_t i = 0; i < integration->edges->count; i++)
+        VEC_PUSH(groups.groups, (Items){0});
+    chain_table_visit(integration->steps, add_item, &groups);
+    groups.is_input = true;
+    chain_table_visit(integration->inputs, add_item, &groups);
+    if (integration->covered)
+        chain_table_visit(integration->covered, note_entered, &groups);
+    VEC_EACH (items, groups.groups)
+        order_by_standing(&groups, items);
+    return groups;
+}
+
+static void free_groups(Groups *groups)
+{
+    VEC_EACH (items, groups->groups)
+        free(items->items);
+    free(groups->groups.items);
+    map_free(&groups->group_of_function);
+    map_free(&groups->entered);
 }
 
 static void print_items(const Groups *groups, const Items *items, size_t top)
@@ -105,8 +122,10 @@ static void print_items(const Groups *groups, const Items *items, size_t top)
         Chain chain = chain_table_chain(table_of(groups, item), item->use, &item->entry);
         fputs("  ", stdout);
         chain_print_text(table_of(groups, item)->lines, &chain, "");
-        printf("%s%s\n", item->is_input ? " (on entry)" : "",
-               groups->integration->covered && !is_covered(groups, item) ? ": not covered" : "");
+        bool is_seen = is_covered(groups, item);
+        printf("%s%s%s\n", item->is_input ? " (on entry)" : "",
+               chain_standing(&item->entry, is_seen) == STANDING_POSSIBLE ? " (possible)" : "",
+               groups->integration->covered && !is_seen ? ": not covered" : "");
     }
     if (items->count > top)
         printf("  and %zu more; --top 0 lists all\n", items->count - top);

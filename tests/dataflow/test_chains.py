@@ -497,3 +497,27 @@ def test_a_virtual_call_enters_its_slot_alone(project, flags):
     assert {use for _, definition, use in found if definition == 8} == {5}
     project.record({"line": "./t; true", "square": "./t 1; true"}, "def-use")
     assert project.json("coverage")["unforeseen"] == 0
+
+
+def test_chains_are_marked_and_listed_by_their_standing(project):
+    project.build("""int a, b, table[4];
+        int main(int count, char **words)
+        {
+            int *either = count > 1 ? &a : &b;
+            table[count] = 1;       /* 1 */
+            a = 1;                  /* 2 */
+            if (count > 2)
+                a = 2;              /* 3 */
+            if (count > 3)
+                *either = 3;        /* 4 */
+            return a + table[0];    /* 5 */
+        }""")
+    project.record({"one": "./t; true"}, "def-use")
+    use, line = project.line_of("t.c", "/* 5 */"), labels(project)
+    chains = project.json("chains", "t", "--use", use)["chains"]
+    assert [(line[c["def"]["line"]], c.get("seen", False), c["certain"]) for c in chains] == [
+        (2, True, True), (3, False, True), (4, False, False), (1, False, False)]
+    result = project.rts("chains", "t", "--use", use)
+    assert [text.partition(" (")[2] for text in result.stdout.splitlines()] == [
+        "seen)", "", "possible)", "possible)"]
+    assert "4 chains: 1 seen, 1 certain, 2 possible" in result.stderr

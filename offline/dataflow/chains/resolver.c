@@ -3,7 +3,6 @@
 #include "offline/dataflow/chains/conventions.h"
 
 enum {
-
     MAX_CALL_EDGES = 4,
     MAX_STEPS = 1 << 12,
     MAX_STATEMENT_NODES = 256
@@ -38,7 +37,9 @@ static bool cross(Walk *walk, CallEdgeId call_edge)
 {
     const FlowFilter *filter = &walk->resolver->filter;
     uint32_t step = filter->step_of ? filter->step_of(filter->context, call_edge) : 0;
+    const Call *call = &walk->program->calls.items[walk->program->call_edges.items[call_edge].call];
     walk->pair.step = greater(walk->pair.step, step);
+    walk->pair.is_certain &= !call->is_indirect || call->target.kind == VALUE_STATIC;
     return step != NO_ID;
 }
 
@@ -260,6 +261,7 @@ static void follow_definition(Walk walk, AccessId write, AccessId read)
     }
     NodeId definition = program->accesses.items[write].node;
     walk.pair.write = write;
+    walk.pair.is_certain &= must_alias(&walk.resolver->analysis->aliasing, write, read);
     if (!carries(&walk, definition, NULL))
         return;
     if (program->nodes.items[definition].receives_parameter)
@@ -386,14 +388,19 @@ static void resolve_edge(Resolver *resolver, NodeId use, NodeId to, PairVisitor 
 {
     const Program *program = &resolver->analysis->program;
     unsigned steps_left = MAX_STEPS;
-    Walk walk = {
-        .resolver = resolver,
-        .program = program,
-        .visit = visit,
-        .context = context,
-        .pair = {.use = use, .to = to, .reader = use, .read = NO_ID, .write = NO_ID, .port = -1},
-        .at = use,
-        .steps_left = &steps_left};
+    Walk walk = {.resolver = resolver,
+                 .program = program,
+                 .visit = visit,
+                 .context = context,
+                 .pair = {.use = use,
+                          .to = to,
+                          .reader = use,
+                          .read = NO_ID,
+                          .write = NO_ID,
+                          .port = -1,
+                          .is_certain = true},
+                 .at = use,
+                 .steps_left = &steps_left};
     SPAN_ITEMS (input, program->inputs, program->nodes.items[use].inputs)
         resolve_input(walk, input);
     SPAN_EACH (read, program->nodes.items[use].accesses)

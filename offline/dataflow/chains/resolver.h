@@ -29,6 +29,7 @@ typedef struct {
     int port;       /* of the argument, if the definition is a call that sets a parameter; or -1 */
     uint32_t step;  /* of an integration: the first that gives it a path; otherwise 0 */
     ChainKind kind;
+    bool is_certain; /* it rests on no guess about where a pointer or an indirect call leads */
 } NodePair;
 
 /* Says which of the possible flows count, and from which step on. Where a function is NULL, all do.

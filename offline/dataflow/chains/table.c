@@ -8,6 +8,8 @@ enum {
 
 _Static_assert(sizeof(ChainEntry) == 16, "there may be millions of entries");
 
+const char *const standing_names[STANDING_LIMIT] = {"seen", "certain", "possible"};
+
 void chain_table_init(ChainTable *table, SourceLines *lines, ChainFact fact)
 {
     *table = (ChainTable){.lines = lines, .fact = fact};
@@ -25,6 +27,7 @@ ChainEntry chain_entry(ChainTable *table, const Program *program, const NodePair
     const Node *nodes = program->nodes.items;
     ChainEntry entry = {.variable = chain_table_name(table, pair->variable),
                         .kind = pair->kind,
+                        .is_certain = pair->is_certain,
                         .definition = nodes[pair->definition].line,
                         .to = pair->to == NO_ID ? NO_ID : nodes[pair->to].line};
     if (table->fact == FACT_STEP)
@@ -51,6 +54,7 @@ static void merge_entry(ChainFact fact, ChainEntry *kept, const ChainEntry *entr
 {
     if (entry->kind < kept->kind)
         kept->kind = entry->kind;
+    kept->is_certain |= entry->is_certain;
     switch (fact) {
     case FACT_NONE:
         break;

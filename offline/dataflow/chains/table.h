@@ -26,7 +26,7 @@ typedef enum {
 } Cause;
 
 enum {
-    VARIABLE_BITS = 29,
+    VARIABLE_BITS = 28,
     DISTANCE_BITS = 24,
     MAX_IMPACT_DISTANCE = (1 << DISTANCE_BITS) - 1
 };
@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
     uint32_t variable : VARIABLE_BITS; /* in the table's `names` */
     ChainKind kind : 3;
+    bool is_certain : 1; /* some pair of it is */
     LineId definition, to;
     union {
         uint32_t step;       /* of an integration: the first that gives it a path */
@@ -107,6 +108,21 @@ static inline Chain chain_table_chain(const ChainTable *table, LineId use, const
 static inline bool chain_is_covered(const ChainEntry *entry)
 {
     return entry->first_test != NO_ID;
+}
+
+/* How sure it is that a chain exists. Lists have the surest first. */
+typedef enum {
+    STANDING_SEEN,     /* a test ran it */
+    STANDING_CERTAIN,  /* any run along one of its paths has it */
+    STANDING_POSSIBLE, /* that depends on where a pointer, an index or an indirect call leads */
+    STANDING_LIMIT
+} ChainStanding;
+
+extern const char *const standing_names[STANDING_LIMIT];
+
+static inline ChainStanding chain_standing(const ChainEntry *entry, bool is_seen)
+{
+    return is_seen ? STANDING_SEEN : entry->is_certain ? STANDING_CERTAIN : STANDING_POSSIBLE;
 }
 
 #endif

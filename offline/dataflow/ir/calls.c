@@ -12,7 +12,8 @@ static void note_callee(CallResolver *resolver, Callee callee, uint64_t word)
     if (callee.function != NO_ID) {
         VEC_PUSH(resolver->taken, callee.function);
         virtual_slots_note(&resolver->slots, resolver->program, callee.function, word);
-    } else if (callee.name && !texts_include(&resolver->imports, callee.name)) {
+    } else if (callee.name && strcmp(callee.name, LEFT_OUT_FUNCTION) != 0 &&
+               !texts_include(&resolver->imports, callee.name)) {
         VEC_PUSH(resolver->imports, (char *)callee.name);
     }
 }

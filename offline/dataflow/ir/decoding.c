@@ -4,17 +4,10 @@
 #include "dwarf/support/extent.h"
 #include "offline/dataflow/ir/stages.h"
 
-typedef struct {
-    uint64_t start, end;
-    bool is_cold_part; /* the compiler split it off a function, which jumps to it */
-} CodeRange;
-
 ASSERT_EXTENT(CodeRange);
 
-typedef VEC(CodeRange) CodeRanges;
-
 /* Symbols cover code without unwind tables, and those cover a stripped file. */
-static CodeRanges list_code_ranges(const Image *image)
+CodeRanges list_code_ranges(const Image *image)
 {
     CodeRanges all = {0};
     VEC_EACH (symbol, image->symbols)
@@ -69,11 +62,18 @@ static bool is_thunk(const Program *program, uint64_t address)
            strchr("hvc", label->name[3]);
 }
 
+static bool is_left_out(const Program *program, uint64_t address)
+{
+    return program->options.part && !ranges_has(program->options.part, address);
+}
+
 void decode_functions(Program *program)
 {
     CodeRanges ranges = list_code_ranges(program->image);
     bool has_lines = false;
     VEC_EACH (range, ranges) {
+        if (is_left_out(program, range->start))
+            continue;
         Place place = place_at(&program->options.origin, range->start);
         NodeId first = program->nodes.count;
         has_lines |= place.file != NULL;
@@ -91,6 +91,8 @@ void decode_functions(Program *program)
 static Callee labelled_callee(const Program *program, uint64_t address)
 {
     FunctionId function = program_function_at(program, address);
+    if (is_left_out(program, address) && section_is_code(image_section_at(program->image, address)))
+        return (Callee){NO_ID, LEFT_OUT_FUNCTION};
     const Symbol *label =
         function == NO_ID ? layout_label_at(binary_layout(program->options.origin.binary), address)
                           : NULL;

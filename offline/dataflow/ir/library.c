@@ -107,6 +107,7 @@ static const Library libraries[] = {
      "__cxa_throw_bad_array_new_length ",
      "", RETURNS_NUMBER, LIBRARY_THROWS},
     {" _ZNSolsE* _ZStlsI* _ZSt16__ostream_insert* ", "F?r", RETURNS_FIRST, 0},
+    {" " LEFT_OUT_FUNCTION " ", "?K", RETURNS_ANYTHING, LIBRARY_MAY_THROW},
     {" _ZNK* ", "?R", RETURNS_ANYTHING, LIBRARY_READS_SYSTEM | LIBRARY_UNKNOWN},
     {" pthread_create thrd_create _ZNSt6thread15_M_start_thread* ", "?k", RETURNS_NUMBER,
      ANYTHING | LIBRARY_STARTS_THREAD},
@@ -163,6 +164,6 @@ bool library_returns(const Library *library)
 
 bool library_may_throw(const Library *library, const char *name)
 {
-    return (library->traits & LIBRARY_THROWS) ||
+    return (library->traits & (LIBRARY_THROWS | LIBRARY_MAY_THROW)) ||
            ((library->traits & LIBRARY_UNKNOWN) && (!name || strncmp(name, "_Z", 2) == 0));
 }

@@ -25,7 +25,8 @@ enum {
     LIBRARY_THROWS = 16, /* and never returns */
     LIBRARY_SETS_JUMP = 32,
     LIBRARY_UNKNOWN = 64,
-    LIBRARY_STARTS_THREAD = 128
+    LIBRARY_STARTS_THREAD = 128,
+    LIBRARY_MAY_THROW = 256
 };
 
 /* `arguments` has a letter for each:
@@ -36,6 +37,7 @@ enum {
  *   #  how many bytes those three take                F  a stream
  *   f  a printf format     s  a scanf format          v  a va_list
  *   e  gets a pointer into the first argument         k  anything, and may keep it
+ *   K  is only kept
  *
  * A `?` before the last letter gives that to all further arguments. */
 typedef struct {
@@ -44,6 +46,9 @@ typedef struct {
     LibraryResult result;
     unsigned traits;
 } Library;
+
+/* The name of any function of the binary that is not in the lifted part. */
+#define LEFT_OUT_FUNCTION "(left-out)"
 
 /* Never NULL: an unknown function, or a NULL name, gets a summary that allows anything. */
 const Library *library_named(const char *name);

@@ -232,11 +232,11 @@ static void apply_argument(const Arguments *arguments, size_t index)
     Term term = argument_term(arguments, index);
     if (letter == 'F' && !is_standard_output(input))
         access_system(program, input->node, false, true);
-    if (!strchr("-d#F", letter))
+    if (!strchr("-d#FK", letter))
         access_target(arguments, &input->value, letter);
     if (letter == 'e')
         constrain(program, CONSTRAINT_STORE, term, anywhere_in(argument_term(arguments, 0)));
-    if (letter == 'k')
+    if (letter == 'k' || letter == 'K')
         constrain(program, CONSTRAINT_COPY, (Term){program->escaped, 0}, anywhere_in(term));
     if (letter == 'v')
         read_variadic(arguments, term);

@@ -217,6 +217,9 @@ typedef struct {
     SourceLines *lines;
     const Transfers *recorded_calls; /* that were seen to run; may be NULL */
     bool accesses_all_variables;     /* private ones get accesses too */
+    /* Only the functions that start in it are lifted; NULL for all. The others count as taking and
+     * giving any pointer, and as accessing nothing. part.h chooses one. */
+    const Ranges *part;
 } LiftOptions;
 
 typedef struct {

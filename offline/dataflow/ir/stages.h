@@ -4,7 +4,15 @@
 
 #include "offline/dataflow/ir/program.h"
 
-/* decoding.c: the functions and their nodes. */
+typedef struct {
+    uint64_t start, end;
+    bool is_cold_part; /* the compiler split it off a function, which jumps to it */
+} CodeRange;
+
+typedef VEC(CodeRange) CodeRanges;
+
+/* decoding.c: where the functions lie, sorted; and their nodes. */
+CodeRanges list_code_ranges(const Image *image);
 void decode_functions(Program *program);
 
 /* What a direct call or a function pointer leads to. */

@@ -4,6 +4,7 @@
  * unknown library functions may enter. */
 #include <string.h>
 
+#include "offline/base/bits.h"
 #include "offline/dataflow/ir/call_resolver.h"
 
 /* It runs its stages in turn. A stage calls any of its functions: once if it is among the first
@@ -60,6 +61,9 @@ void add_start_up(CallResolver *resolver)
     Program *program = resolver->program;
     bool is_library = program->main == NO_ID;
     Ids constructors = {0}, body = {0}, ending = {0};
+    Bits *is_called = bits_new(program->functions.count);
+    VEC_EACH (call_edge, resolver->added)
+        bits_add(is_called, call_edge->callee);
     list_array(program, ".init_array", &constructors);
     list_array(program, ".fini_array", &ending);
     if (!is_library)
@@ -67,6 +71,10 @@ void add_start_up(CallResolver *resolver)
     VEC_EACH (symbol, program->image->dynamic_symbols)
         if (is_library && exported_function(program, symbol) != NO_ID)
             VEC_PUSH(body, exported_function(program, symbol));
+    /* The code that is left out calls those that the part itself does not. */
+    for (FunctionId id = 0; program->options.part && id < program->real_functions; id++)
+        if (id != program->main && !bits_have(is_called, id))
+            VEC_PUSH(*(is_library ? &body : &ending), id);
     VEC_EACH (callback, resolver->callbacks)
         VEC_PUSH(*(is_library ? &body : &ending), *callback);
     VEC(Ids) stages = {0};
@@ -76,6 +84,7 @@ void add_start_up(CallResolver *resolver)
     VEC_PUSH(stages, ending);
     program->start_up = add_synthetic_caller(resolver, stages.items, stages.count,
                                              constructors.count + !is_library);
+    free(is_called);
     free(stages.items);
     free(constructors.items);
     free(body.items);

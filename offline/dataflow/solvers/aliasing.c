@@ -112,17 +112,29 @@ static uint32_t view_number(Aliasing *aliasing, Map *known, const ViewBuilder *b
     return aliasing->views.count - 1;
 }
 
+static ObjectId only_variable(const Alocs *alocs, const Access *access, const Targets *targets)
+{
+    const Program *program = alocs->program;
+    if (targets->count != 1 || targets->items[0].offset == ANY_OFFSET || access->is_indexed ||
+        !access->size || (access->is_definition && !access->is_certain))
+        return NO_ID;
+    ObjectKind kind = program->objects.items[targets->items[0].object].kind;
+    return kind == OBJECT_STATIC || kind == OBJECT_FRAME ? targets->items[0].object : NO_ID;
+}
+
 void aliasing_build(Aliasing *aliasing, const Alocs *alocs)
 {
     const Program *program = alocs->program;
-    *aliasing =
-        (Aliasing){.alocs = alocs, .view_of = allocate(program->accesses.count, sizeof(uint32_t))};
+    *aliasing = (Aliasing){.alocs = alocs,
+                           .view_of = allocate(program->accesses.count, sizeof(uint32_t)),
+                           .variable_of = allocate(program->accesses.count, sizeof(ObjectId))};
     ViewBuilder builder = {0};
     Map known = {0};
     Targets targets = {0};
     for (AccessId id = 0; id < program->accesses.count; id++) {
         build_view(&builder, &program->accesses.items[id]);
         access_targets(alocs, &program->accesses.items[id], &targets);
+        aliasing->variable_of[id] = only_variable(alocs, &program->accesses.items[id], &targets);
         builder.view.is_exact = true;
         VEC_EACH (target, targets)
             builder.view.is_exact &= target->offset != ANY_OFFSET;
@@ -137,6 +149,7 @@ void aliasing_build(Aliasing *aliasing, const Alocs *alocs)
 void aliasing_free(Aliasing *aliasing)
 {
     free(aliasing->view_of);
+    free(aliasing->variable_of);
     free(aliasing->views.items);
     free(aliasing->members.items);
 }
@@ -191,6 +204,19 @@ bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId id)
             share_member(aliasing, left->members, right->members)) ||
            plain_view_meets(left, &accesses[a], right) ||
            plain_view_meets(right, &accesses[b], left);
+}
+
+bool must_alias(const Aliasing *aliasing, AccessId write, AccessId read)
+{
+    const Program *program = aliasing->alocs->program;
+    const Access *first = &program->accesses.items[write], *second = &program->accesses.items[read];
+    if (aliasing->variable_of[write] != NO_ID &&
+        aliasing->variable_of[write] == aliasing->variable_of[read])
+        return true;
+    return first->is_certain && second->is_certain && first->node < second->node &&
+           first->address.pointer == second->address.pointer &&
+           first->address.offset == second->address.offset && first->address.offset != ANY_OFFSET &&
+           program->pointers.items[first->address.pointer].node != NO_ID;
 }
 
 uint32_t alias_class(const Aliasing *aliasing, AccessId id)

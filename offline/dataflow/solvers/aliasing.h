@@ -14,6 +14,8 @@
 typedef struct {
     const Alocs *alocs;
     uint32_t *view_of; /* by access */
+    ObjectId
+        *variable_of; /* by access: the variable that it surely has a fixed place in; or NO_ID */
     VEC(struct TypeView) views;
     Ids members;
 } Aliasing;
@@ -23,6 +25,10 @@ void aliasing_free(Aliasing *aliasing);
 
 /* For two accesses that have occurrences in the same a-loc. */
 bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId aloc);
+
+/* For a write that reaches a read: whether they are surely to the same bytes. They are if both
+ * have a fixed place in one variable, or go through one value of a pointer. */
+bool must_alias(const Aliasing *aliasing, AccessId write, AccessId read);
 
 /* may_alias() treats alike the accesses of one class. NO_ID for one that is like no other. */
 uint32_t alias_class(const Aliasing *aliasing, AccessId id);

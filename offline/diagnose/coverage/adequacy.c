@@ -82,7 +82,7 @@ static void add_static_pair(void *context, const NodePair *pair)
     LineId use = measurement->analysis.program.nodes.items[pair->use].line;
     ChainEntry entry = chain_entry(chains, &measurement->analysis.program, pair);
     const ChainEntry *known = chain_table_find(chains, use, &entry);
-    if (!known || entry.kind < known->kind)
+    if (!known || entry.kind < known->kind || entry.is_certain > known->is_certain)
         add_chain(measurement, pair, use, entry);
 }
 
@@ -107,7 +107,7 @@ static bool start_target(Measurement *measurement, const Build *target)
     measurement->recorded_calls =
         recorded_indirect_calls(adequacy->test_runs.store, target->origin.binary);
     LiftOptions options = {target->origin, &adequacy->site_table.lines,
-                           &measurement->recorded_calls, false};
+                           .recorded_calls = &measurement->recorded_calls};
     if (!analysis_open(&measurement->analysis, &options, &problem)) {
         VEC_PUSH(adequacy->skipped, copy_text(problem.message));
         blind_spots_add_failure(&adequacy->blind_spots, &target->origin, scope, problem.message);

@@ -42,7 +42,8 @@ void new_anomalies_find(NewAnomalies *found, const Revisions *revisions, const S
         Analysis analyses[SIDES];
         LiftOptions options[SIDES];
         for (Side side = SIDE_OLD; side < SIDES; side++)
-            options[side] = (LiftOptions){revision->origins[side], &found->lines[side], NULL, true};
+            options[side] = (LiftOptions){revision->origins[side], &found->lines[side],
+                                          .accesses_all_variables = true};
         if (analyses_open(&analyses[SIDE_OLD], &analyses[SIDE_NEW], options, &(Error){0}))
             add_new(found, analyses);
         for (Side side = SIDE_OLD; side < SIDES; side++)

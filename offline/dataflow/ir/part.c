@@ -1,0 +1,122 @@
+#include "offline/dataflow/ir/part.h"
+
+#include "offline/base/bits.h"
+#include "offline/dataflow/ir/stages.h"
+
+enum {
+    /* A function that so many call says little about any of them. */
+    MAX_CALLERS = 32,
+    STUB_ALIGNMENT = 8
+};
+
+typedef struct {
+    const Image *image;
+    CodeRanges functions;
+    Map entered; /* by a function's start, or that of its stub: its index, plus one */
+    Lists callees, callers;
+    Bits *is_chosen;
+    Ids chosen;
+    uint64_t bytes, max_bytes;
+} Chooser;
+
+static void index_entries(Chooser *chooser)
+{
+    const Image *image = chooser->image;
+    for (uint32_t i = 0; i < chooser->functions.count; i++)
+        map_put(&chooser->entered, chooser->functions.items[i].start, 0, i + 1);
+    VEC_EACH (section, image->sections)
+        for (uint64_t at = section->start;
+             section_is_stubs(section) && at < section->end && image_bytes_at(image, at).size;
+             at += STUB_ALIGNMENT) {
+            uint64_t slot = instruction_stub_slot(image, at);
+            uintptr_t function =
+                slot ? map_get(&chooser->entered, stored_address(image, slot), 0) : 0;
+            if (function)
+                map_put(&chooser->entered, at, 0, function);
+        }
+}
+
+/* Decoding all the code would cost more than the part saves. Any four bytes that give the distance
+ * to a function count as a call, since a false one only makes the part less well chosen. */
+static void find_calls(Chooser *chooser)
+{
+    size_t count = chooser->functions.count;
+    uint64_t end = chooser->functions.items[count - 1].end;
+    Listings callees = {0}, callers = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        const CodeRange *function = &chooser->functions.items[i];
+        Bytes code = image_bytes_at(chooser->image, function->start);
+        int32_t distance;
+        for (size_t at = sizeof distance; at <= lesser(code.size, function->end - function->start);
+             at++) {
+            memcpy(&distance, code.data + at - sizeof distance, sizeof distance);
+            uint64_t target = function->start + at + distance;
+            uintptr_t callee = distance && target < end ? map_get(&chooser->entered, target, 0) : 0;
+            if (callee) {
+                VEC_PUSH(callees, (Listing){i, callee - 1});
+                VEC_PUSH(callers, (Listing){callee - 1, i});
+            }
+        }
+    }
+    chooser->callees = lists_make(&callees, count);
+    chooser->callers = lists_make(&callers, count);
+}
+
+static void choose(Chooser *chooser, uint32_t index, bool is_seed)
+{
+    if (index >= chooser->functions.count || bits_have(chooser->is_chosen, index))
+        return;
+    uint64_t size = chooser->functions.items[index].end - chooser->functions.items[index].start;
+    if (!is_seed && chooser->bytes + size > chooser->max_bytes)
+        return;
+    chooser->bytes += size;
+    bits_add(chooser->is_chosen, index);
+    VEC_PUSH(chooser->chosen, index);
+}
+
+/* Breadth first. A function's neighbours in the code are mostly those of its source file. */
+static void grow(Chooser *chooser)
+{
+    for (size_t i = 0, seeds = chooser->chosen.count; i < chooser->chosen.count; i++) {
+        uint32_t index = chooser->chosen.items[i];
+        LIST_EACH (callee, chooser->callees, index)
+            choose(chooser, *callee, false);
+        choose(chooser, index - 1, false);
+        choose(chooser, index + 1, false);
+        if (i < seeds || lists_count(&chooser->callers, index) <= MAX_CALLERS)
+            LIST_EACH (caller, chooser->callers, index)
+                choose(chooser, *caller, false);
+    }
+}
+
+Ranges part_around(const Origin *origin, const Ranges *seeds, size_t max_bytes)
+{
+    Chooser chooser = {.image = &origin->binary->image,
+                       .functions = list_code_ranges(&origin->binary->image),
+                       .max_bytes = max_bytes};
+    uint64_t total = 0;
+    VEC_EACH (function, chooser.functions)
+        total += function->end - function->start;
+    chooser.is_chosen = bits_new(chooser.functions.count);
+    for (uint32_t i = 0; i < chooser.functions.count; i++)
+        if (total <= max_bytes ||
+            ranges_meet(seeds, chooser.functions.items[i].start, chooser.functions.items[i].end))
+            choose(&chooser, i, true);
+    if (total > max_bytes) {
+        index_entries(&chooser);
+        find_calls(&chooser);
+        grow(&chooser);
+    }
+    Ranges part = {0};
+    VEC_EACH (index, chooser.chosen)
+        ranges_add(&part, chooser.functions.items[*index].start,
+                   chooser.functions.items[*index].end);
+    ranges_normalise(&part);
+    free(chooser.functions.items);
+    free(chooser.is_chosen);
+    free(chooser.chosen.items);
+    map_free(&chooser.entered);
+    lists_free(&chooser.callees);
+    lists_free(&chooser.callers);
+    return part;
+}
