@@ -5,6 +5,7 @@
  *   instruction.h, effect.h         what an instruction is, and does; amd64/ implements both
  *   control.h, jump_table.h         a function's blocks and control dependences
  *   place.h, source_lines.h         addresses as source; scope.h says whose it is
+ *   line_numbers.h, stored_lines.h  whether a constant is a __LINE__ that has moved
  *   fingerprint.h, line_diff.h      the approximate matching of two builds, for diagnosis only
  *
  * Each ELF file is read once, and shared by all the tests that ran it. A Binaries owns them all.

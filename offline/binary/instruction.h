@@ -6,6 +6,10 @@
 
 #include "dwarf/elf/image.h"
 
+enum {
+    MAX_INSTRUCTION_BYTES = 30 /* two may be taken as one */
+};
+
 typedef enum {
     FLOW_NEXT,
     FLOW_PADDING,
@@ -62,6 +66,7 @@ typedef struct {
     bool may_trap;           /* it divides, or reaches memory outside its frame */
     uint8_t field_count;
     Field fields[2];
+    Field constant; /* its immediate operand, but for a FRAME_RESIZE; of width 0 if it has none */
     FrameOperand frame;
 } Instruction;
 

@@ -300,3 +300,13 @@ uint64_t stored_address(const Image *image, uint64_t address)
                ? word
                : 0;
 }
+
+const char *stored_text(const Image *image, uint64_t address)
+{
+    enum {
+        MAX_TEXT_BYTES = 4096
+    };
+    Bytes bytes = image_bytes_at(image, address);
+    bool ends = bytes.size > 0 && memchr(bytes.data, 0, lesser(bytes.size, MAX_TEXT_BYTES));
+    return ends ? (const char *)bytes.data : "";
+}

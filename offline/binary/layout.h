@@ -69,6 +69,9 @@ bool could_be_address(const Image *image, uint64_t number);
 /* Whether a string literal is likely to hold the byte. */
 bool is_text_byte(uint8_t byte);
 
+/* The bytes from an address up to a zero, if one follows soon; otherwise "". */
+const char *stored_text(const Image *image, uint64_t address);
+
 /* The address in a word of the image once it is loaded; 0 if there is none in this binary. */
 uint64_t stored_address(const Image *image, uint64_t address);
 

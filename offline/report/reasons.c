@@ -89,8 +89,11 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_UNRESOLVED] = "needs the symbol {subject}, which none of its libraries provides now",
     [REASON_CODE_CHANGED] = "ran {code}, which changed",
     [REASON_REGISTRATION_CHANGED] =
-        ("ran the start-up code that registers the cases of {subject}, and that "
-         "is all that changed; see `trust test-registration`"),
+        ("ran the start-up code that registers the cases of {subject}, which "
+         "changed; see `trust test-registration`"),
+    [REASON_LINE_MOVED] = "ran {code}, where only a line number changed; see `trust line-numbers`",
+    [REASON_STORED_LINE_MOVED] =
+        "read {data}, where only a line number changed; see `trust line-numbers`",
     [REASON_CODE_MAY_DIFFER] = "took an edge that can lead to a change at {code}",
     [REASON_CODE_UNPAIRED] = "ran {code}, which has no known counterpart in the new build",
     [REASON_FRAME_CHANGED] = "ran {code}, whose stack frame changed",

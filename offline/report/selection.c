@@ -101,6 +101,25 @@ static void print_grouped(const Decisions *decisions, const Store *store, bool w
     map_free(&index);
 }
 
+static void print_savings(const Decisions *decisions)
+{
+    size_t spared = 0;
+    bool needs_registration = false, needs_line_numbers = false;
+    VEC_EACH (decision, *decisions) {
+        if (!decision_selects(decision) || !reasons_are_trustable(&decision->reasons))
+            continue;
+        spared++;
+        VEC_EACH (reason, decision->reasons)
+            *(reason->kind == REASON_REGISTRATION_CHANGED ? &needs_registration
+                                                          : &needs_line_numbers) = true;
+    }
+    if (spared > 0)
+        fprintf(stderr, "%s%s%s in .rtscov.conf would leave out %zu of them\n",
+                needs_registration ? "`trust test-registration`" : "",
+                needs_registration && needs_line_numbers ? " and " : "",
+                needs_line_numbers ? "`trust line-numbers`" : "", spared);
+}
+
 void selection_print_summary(const Decisions *decisions, const Store *store)
 {
     size_t selected = 0;
@@ -110,6 +129,7 @@ void selection_print_summary(const Decisions *decisions, const Store *store)
     fprintf(stderr, "selected %zu of %zu test%s\n", selected, decisions->count,
             decisions->count == 1 ? "" : "s");
     print_grouped(decisions, store, false, MAX_SUMMARY_REASONS);
+    print_savings(decisions);
 }
 
 static Texts grounds_for_skipping(const Decision *decision)

@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "offline/select/diff/exceptions.h"
+#include "offline/select/diff/moved_lines.h"
 #include "offline/select/diff/moved_locals.h"
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/relations.h"
@@ -76,4 +77,6 @@ void locksteps_run(Lockstep *locksteps, size_t count, Algorithm algorithm)
     }
     for (size_t i = 0; i < count && reasons->count == 0; i++)
         algorithm_judge_coarsely(&locksteps[i], algorithm);
+    for (size_t i = 0; i < count && reasons->count == 0; i++)
+        moved_lines_report(&locksteps[i]);
 }

@@ -88,8 +88,10 @@ static void walk_modules(ModuleComparer *comparer, const Recording *recording,
                          const Coverages *coverages, ModuleState *modules, bool trusts_registration,
                          Reasons *reasons)
 {
-    unsigned options = (recording->gaps & RTS_GAP_STACK_ROOM ? 0 : LOCKSTEP_STACK_TO_SPARE) |
-                       (trusts_registration ? LOCKSTEP_TRUST_REGISTRATION : 0);
+    unsigned options =
+        (recording->gaps & RTS_GAP_STACK_ROOM ? 0 : LOCKSTEP_STACK_TO_SPARE) |
+        (trusts_registration ? LOCKSTEP_TRUST_REGISTRATION : 0) |
+        (comparer->file_cache->settings->trusts_line_numbers ? LOCKSTEP_TRUST_LINE_NUMBERS : 0);
     VEC(Lockstep) locksteps = {0};
 
     for (size_t i = 0; i < recording->modules.count; i++) {
@@ -134,11 +136,12 @@ static void walk_single_case(ModuleComparer *comparer, const Recording *recordin
     bool is_trusted = comparer->file_cache->settings->trusts_registration;
     Reasons found = {0}, apart = {0};
     walk_modules(comparer, recording, coverages, modules, is_trusted, &found);
-    const ModuleState *registrar =
-        found.count > 0 && !is_trusted ? registrar_among(modules, recording->modules.count) : NULL;
+    const ModuleState *registrar = !reasons_are_trustable(&found) && !is_trusted
+                                       ? registrar_among(modules, recording->modules.count)
+                                       : NULL;
     if (registrar)
         walk_modules(comparer, recording, coverages, modules, true, &apart);
-    if (registrar && apart.count == 0)
+    if (registrar && reasons_are_trustable(&apart))
         reasons_add_subject(&apart, REASON_REGISTRATION_CHANGED, registrar->recorded->path);
     reasons_take(reasons, registrar ? &apart : &found);
     reasons_free(&found);

@@ -67,6 +67,14 @@ void reasons_free(Reasons *reasons)
     *reasons = (Reasons){0};
 }
 
+bool reasons_are_trustable(const Reasons *reasons)
+{
+    VEC_EACH (reason, *reasons)
+        if (reason->kind < REASON_REGISTRATION_CHANGED || reason->kind > REASON_STORED_LINE_MOVED)
+            return false;
+    return true;
+}
+
 bool reason_is_from_lockstep(const Reason *reason)
 {
     return reason->kind >= REASON_CODE_CHANGED && reason->kind <= REASON_SHARING_CHANGED;
@@ -77,6 +85,7 @@ bool reason_is_about_use(const Reason *reason)
     switch (reason->kind) {
     case REASON_DATA_CHANGED:
     case REASON_DATA_UNMATCHED:
+    case REASON_STORED_LINE_MOVED:
     case REASON_THREAD_DATA_CHANGED:
     case REASON_SHARING_CHANGED:
     case REASON_HANDLER_CHANGED:

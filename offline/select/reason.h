@@ -72,7 +72,9 @@ typedef enum {
 
     /* From a lockstep walk. */
     REASON_CODE_CHANGED,
-    REASON_REGISTRATION_CHANGED,
+    REASON_REGISTRATION_CHANGED, /* a `trust` setting would drop this and the next two */
+    REASON_LINE_MOVED,
+    REASON_STORED_LINE_MOVED,
     REASON_CODE_MAY_DIFFER,
     REASON_CODE_UNPAIRED,
     REASON_FRAME_CHANGED,
@@ -138,6 +140,9 @@ void reasons_add_loading(Reasons *reasons, LoadProperty property, const char *pa
 /* Adds all of `more`, and leaves that empty. */
 void reasons_take(Reasons *reasons, Reasons *more);
 void reasons_free(Reasons *reasons);
+
+/* Whether `trust test-registration` and `trust line-numbers` would leave none of them. */
+bool reasons_are_trustable(const Reasons *reasons);
 
 /* Whether following the test through two builds gave it. The first other reason is never dropped.
  */

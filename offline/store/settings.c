@@ -69,6 +69,7 @@ static bool apply_line(const Loader *loader, const SettingLine *line, Error *err
     if (line->keyword == KEYWORD_TRUST) {
         settings->trusts_cpu_dispatch |= strcmp(line->value, "cpu-dispatch") == 0;
         settings->trusts_registration |= strcmp(line->value, "test-registration") == 0;
+        settings->trusts_line_numbers |= strcmp(line->value, "line-numbers") == 0;
         return true;
     }
     if (line->keyword == KEYWORD_TEST_CODE || line->keyword == KEYWORD_PRODUCT_CODE) {

@@ -20,7 +20,7 @@ typedef struct {
     Texts variables, ignored_variables;
     Texts inputs, ignored; /* patterns */
     CodeRules code_rules;
-    bool trusts_cpu_dispatch, trusts_registration;
+    bool trusts_cpu_dispatch, trusts_registration, trusts_line_numbers;
 } Settings;
 
 /* No file means no settings. Free the result either way. */

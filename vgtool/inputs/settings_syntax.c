@@ -132,8 +132,8 @@ static const char *parse_line(SettingLine *line, char *text)
     if (end_of(line->value) - line->value > MAX_PATTERN_BYTES)
         return "this is longer than any path";
     if (line->keyword == KEYWORD_TRUST && !rts_is_text(line->value, "cpu-dispatch") &&
-        !rts_is_text(line->value, "test-registration"))
-        return "trust takes cpu-dispatch or test-registration";
+        !rts_is_text(line->value, "test-registration") && !rts_is_text(line->value, "line-numbers"))
+        return "trust takes cpu-dispatch, test-registration or line-numbers";
     return line->keyword == KEYWORD_ENV || line->keyword == KEYWORD_IGNORE_ENV ? take_variable(line)
                                                                                : NULL;
 }

@@ -7,8 +7,7 @@
 #include "offline/binary/layout.h"
 
 enum {
-    FRAME_POINTER_BELOW_CFA = 16,
-    MAX_JOINED_BYTES = 2 * ZYDIS_MAX_INSTRUCTION_LENGTH
+    FRAME_POINTER_BELOW_CFA = 16
 };
 
 bool amd64_decode(const Image *image, uint64_t address, Decoded *decoded)
@@ -262,10 +261,11 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
     for (size_t i = 0; i < info->operand_count_visible; i++)
         if (decoded.operands[i].type == ZYDIS_OPERAND_TYPE_MEMORY)
             describe_memory(image, &decoded, &decoded.operands[i], instruction);
+    instruction->constant = (Field){FIELD_NUMBER, info->raw.imm[0].offset,
+                                    info->raw.imm[0].size / 8, 0, info->raw.imm[0].value.u};
     if (image->is_fixed && info->raw.imm[0].size >= 32 && may_take_address(&decoded) &&
         image_may_hold_address(image, address + info->raw.imm[0].offset))
-        add_field(instruction, (Field){FIELD_NUMBER, info->raw.imm[0].offset,
-                                       info->raw.imm[0].size / 8, 0, info->raw.imm[0].value.u});
+        add_field(instruction, instruction->constant);
 }
 
 /* The encoding with its fields zeroed and its frame offset left out. Returns its length. */
@@ -295,14 +295,14 @@ bool instruction_same_shape(const Instruction *a, const Instruction *b)
     /* gcc writes a move by 128 bytes with the opposite instruction. No code reads the flags. */
     if (a->frame.use == FRAME_RESIZE)
         return (a->frame.offset < 0) == (b->frame.offset < 0);
-    uint8_t a_shape[MAX_JOINED_BYTES], b_shape[MAX_JOINED_BYTES];
+    uint8_t a_shape[MAX_INSTRUCTION_BYTES], b_shape[MAX_INSTRUCTION_BYTES];
     size_t length = shape_of(a, a_shape);
     return length == shape_of(b, b_shape) && memcmp(a_shape, b_shape, length) == 0;
 }
 
 uint64_t instruction_shape_hash(const Instruction *instruction)
 {
-    uint8_t shape[MAX_JOINED_BYTES];
+    uint8_t shape[MAX_INSTRUCTION_BYTES];
     if (instruction->target)
         return instruction->flow == FLOW_BRANCH ? FLOW_INVALID + 1 + instruction->condition
                                                 : instruction->flow;

@@ -81,7 +81,8 @@ static bool walk(Mapping *mapping, SiteTable *site_table, const Run *run,
             continue;
         bool is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM;
         /* The failing case may well be a new one. */
-        unsigned options = LOCKSTEP_STACK_TO_SPARE | (is_program ? LOCKSTEP_PROGRAM : 0) |
+        unsigned options = LOCKSTEP_STACK_TO_SPARE | LOCKSTEP_TRUST_LINE_NUMBERS |
+                           (is_program ? LOCKSTEP_PROGRAM : 0) |
                            (runs_single_case(recording) ? LOCKSTEP_TRUST_REGISTRATION : 0);
         VEC_PUSH(locksteps,
                  lockstep_new(pair, &coverages->items[i], build->origin.path, options, &reasons));

@@ -8,6 +8,7 @@
 #include "offline/binary/offset_table.h"
 #include "offline/select/diff/assumed_code.h"
 #include "offline/select/diff/contents.h"
+#include "offline/select/diff/moved_lines.h"
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/walk.h"
 
@@ -236,6 +237,7 @@ void assumed_data_compare_rest(Lockstep *lockstep)
                 ranges_has(&lockstep->claimed, block->start))
                 continue;
             const DataBlock *now = counterpart_of(counterparts, block);
+            now = now ? now : moved_lines_counterpart(lockstep, block);
             if (now)
                 contents_compare_pointed(lockstep, (Range){block->start, block->used_end},
                                          now->start - block->start, false);

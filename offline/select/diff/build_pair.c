@@ -221,6 +221,7 @@ void build_pair_free(BuildPair *pair)
     intersection_free(&pair->graph);
     intersection_free(&pair->old_graph);
     map_free(&pair->offset_uses);
+    map_free(&pair->moved_lines);
     free(pair->changed_exports.items);
     free(pair->exported_labels.items);
     free(pair->old_imports.items);

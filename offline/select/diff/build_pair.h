@@ -26,7 +26,8 @@ typedef struct {
     SymbolList changed_exports;          /* that only one has, or that mean something else now */
     SymbolList exported_labels;          /* the old exports without a size, which may bound data */
     SymbolList old_imports, new_imports; /* that the other does not import in the same way */
-    Map offset_uses;            /* by old instruction: the OffsetUse that has been shown for it */
+    Map offset_uses; /* by old instruction: the OffsetUse that has been shown for it */
+    Map moved_lines; /* by old word and shift: 2 if it is a line number that has moved, else 1 */
     Registration *registration; /* made on first use */
     Equivalence *equivalence;   /* likewise */
     Counterparts counterparts;  /* likewise */

@@ -4,6 +4,7 @@
 
 #include "dwarf/support/extent.h"
 #include "offline/select/diff/binding.h"
+#include "offline/select/diff/moved_lines.h"
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/thread_local.h"
 
@@ -67,7 +68,8 @@ static uint64_t first_plain_difference(Lockstep *lockstep, Range range, uint64_t
             if (old_image->is_fixed && done + WORD <= size &&
                 pair_words(lockstep, at + done, older + done, newer + done))
                 done += WORD;
-            else if (older[done] == newer[done])
+            else if (older[done] == newer[done] ||
+                     moved_lines_excuse_byte(lockstep, at + done, shift))
                 done++;
             else
                 return at + done;

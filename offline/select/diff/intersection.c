@@ -3,6 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
+#include "offline/binary/line_numbers.h"
+
 enum {
     /* So many jumps in a row can only be a loop that does nothing. */
     MAX_JUMP_CHAIN = 256,
@@ -95,6 +97,12 @@ static bool may_have_moved(const Intersection *graph, const Instruction *older,
 static bool match_operands(Intersection *graph, Vertex *vertex, const Instruction *older,
                            const Instruction *newer)
 {
+    RestoredInstruction restored;
+    if (graph->old_binary &&
+        line_number_restore(graph->old_binary, older, graph->new_binary, newer, &restored)) {
+        newer = &restored.instruction;
+        vertex->moved_line = older->address;
+    }
     if (!instruction_same_shape(older, newer))
         return false;
     if (older->frame.offset != newer->frame.offset) {

@@ -4,7 +4,7 @@
  * Padding and unconditional jumps are transparent, and an inverted condition with swapped targets
  * is the same branch, so block layout does not matter. Operands that name addresses may differ;
  * each such pair is a Reference for the caller to vouch for. So may the offsets of locals that have
- * moved in their frame; see moved_locals.h.
+ * moved in their frame; see moved_locals.h. And so may line numbers; see moved_lines.h.
  *
  * The graph borrows the images. Vertex pointers last until the next vertex is added.
  */
@@ -51,6 +51,7 @@ typedef struct {
     bool is_multiply_visited; /* some vertex pairs its old site with another new one */
     AddressPair start, site;  /* `site` is the last instruction */
     uint64_t old_end;
+    uint64_t moved_line; /* an old instruction whose line number has moved, or 0 */
     AddressPair successors[2];
     VertexId known_successors[2]; /* plus one */
     VertexId earlier_at_site;     /* the last before it to match the same old site, plus one */

@@ -87,16 +87,17 @@ typedef struct {
 typedef VEC(VertexId) VertexIds;
 
 enum {
-    LOCKSTEP_PROGRAM = 1,           /* and no library */
-    LOCKSTEP_STACK_TO_SPARE = 2,    /* the test ran on one stack, and used little of it */
-    LOCKSTEP_TRUST_REGISTRATION = 4 /* see registration.h */
+    LOCKSTEP_PROGRAM = 1,            /* and no library */
+    LOCKSTEP_STACK_TO_SPARE = 2,     /* the test ran on one stack, and used little of it */
+    LOCKSTEP_TRUST_REGISTRATION = 4, /* see registration.h */
+    LOCKSTEP_TRUST_LINE_NUMBERS = 8  /* see moved_lines.h */
 };
 
 typedef struct Lockstep {
     BuildPair *pair;
     const Coverage *coverage;
     const char *path;
-    bool is_program, has_stack_to_spare, trusts_registration;
+    bool is_program, has_stack_to_spare, trusts_registration, trusts_line_numbers;
     struct Lockstep *peers; /* all the test's walks, this one among them */
     size_t peer_count;
     Reasons *reasons;
@@ -121,6 +122,9 @@ typedef struct Lockstep {
     Ranges claimed; /* has a pointer pair that leads to it */
     Ranges settled; /* table entries, which are compared as addresses */
     Pieces pieces, thread_pieces;
+    struct {
+        uint64_t code, data;
+    } moved_line; /* the first */
     bool compared_thread_block, may_throw_from_trap;
 } Lockstep;
 

@@ -5,6 +5,7 @@
 
 #include "offline/select/diff/assumed_data.h"
 #include "offline/select/diff/contents.h"
+#include "offline/select/diff/moved_lines.h"
 #include "offline/select/diff/numbers.h"
 #include "offline/select/diff/tables.h"
 #include "offline/select/diff/text.h"
@@ -249,6 +250,8 @@ static void examine(Lockstep *lockstep, PointerPair *pointer_pair)
     const BuildPair *pair = lockstep->pair;
     if (section_is_code(image_section_at(pair->older.image, pointer_pair->at.older)) &&
         examine_code(lockstep, pointer_pair))
+        return;
+    if (moved_lines_excuse_text(lockstep, pointer_pair))
         return;
     const Symbol *object = layout_object_at(&pair->older, pointer_pair->at.older);
     bool is_given = pointer_pair->is_explained;

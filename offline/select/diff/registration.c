@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "offline/binary/source_text.h"
+
 #define AMBIGUOUS UINTPTR_MAX
 
 static bool same_item(const Image *old_image, const StartupItem *older, const Image *new_image,
@@ -39,23 +41,13 @@ static bool same_but_for_digits(const char *a, const char *b)
     }
 }
 
-static bool is_source_file(const char *text)
-{
-    static const char *const endings[] = {".cc", ".cpp", ".cxx", ".c++", ".C", ".h", ".hpp"};
-    const char *dot = strrchr(text, '.');
-    for (size_t i = 0; dot && i < COUNT_OF(endings); i++)
-        if (strcmp(dot, endings[i]) == 0)
-            return true;
-    return false;
-}
-
 /* By each string that only one case has: the index of that use, plus one. */
 static Map index_by_text(const Startup *startup)
 {
     Map index = {0};
     for (size_t i = 0; i < startup->uses.count; i++) {
         const StartupUse *use = &startup->uses.items[i];
-        if (!use->text || is_source_file(use->text))
+        if (!use->text || is_source_file_name(use->text))
             continue;
         uintptr_t known = map_get_text(&index, use->text);
         bool is_own = !known || (known != AMBIGUOUS &&

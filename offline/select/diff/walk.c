@@ -8,6 +8,7 @@
 #include "offline/select/diff/assumed_code.h"
 #include "offline/select/diff/contents.h"
 #include "offline/select/diff/exceptions.h"
+#include "offline/select/diff/moved_lines.h"
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/thread_local.h"
 
@@ -267,6 +268,7 @@ static void follow(Lockstep *lockstep, VertexId id, Steps *steps)
     /* A library has its offsets from relocations, which say what they lead to. */
     if (vertex.roams_thread_block && lockstep->is_program)
         thread_local_compare_block(lockstep);
+    moved_lines_note(lockstep, vertex.moved_line, 0);
     exceptions_compare(lockstep, &vertex);
     if (vertex.kind == VERTEX_CALL &&
         edge_of_kind(lockstep->coverage, first_edge_at(lockstep->coverage, vertex.site.older),
