@@ -5,7 +5,7 @@ import struct
 import pytest
 import xxhash
 
-from project import TRACER
+from project import BUILD, TRACER
 from traces import each, number, sections, text
 
 MODULES, CODE, ASSUMED = 3, 6, 15
@@ -191,3 +191,7 @@ def test_environ_at_the_start_of_bss_is_not_used_by_the_start_up_code(project):
         project.environment[f"UNRELATED{words}"] = "1"
         assert project.select() == []
     assert any(is_first)
+
+
+def test_remembered_forms_of_instructions_agree_with_the_decoder(project):
+    assert "PASSED" in project.run([BUILD / "tests/unit/skim_test"]).stderr

@@ -131,6 +131,43 @@ def test_a_link_that_the_test_points_at_one_file_after_another(project, use):
     project.expect_selection(["both"], "b/f")
 
 
+OPENER = """
+    #include <errno.h>
+    #include <fcntl.h>
+    #include <sys/resource.h>
+    int __open64_nocancel(const char *, int, ...);
+    static char path[99];
+    static int try(const char *name) {
+        int fd = __open64_nocancel(strcpy(path, name), O_CLOEXEC);
+        return fd < 0 ? errno : close(fd);
+    }
+    int main(int count, char **words) {
+        const char *files[] = {"/bin/sh", "/lib/a", "/lib/b", "/lib/c", "/lib/d"};
+        struct rusage before, after;
+        getrusage(RUSAGE_SELF, &before);
+        for (int i = 0; i < 500; i++)
+            if (try(files[i % 5]) != (i % 5 ? ENOENT : 0)) return 1;
+        getrusage(RUSAGE_SELF, &after);
+        if (count == 1) return 0;
+        if (after.ru_nvcsw - before.ru_nvcsw > 100) return 2;
+        int first = open(strcpy(path, words[1]), O_CLOEXEC);
+        int second = __open64_nocancel(strcpy(path, words[2]), O_CLOEXEC);
+        return write(1, path, read(first, path, 9)) + write(1, path, read(second, path, 9)) != 6;
+    }
+"""
+
+
+def test_libc_opens_its_own_files_again_without_a_stop_and_no_others(project):
+    project.build(PRELUDE + OPENER, "gcc -O2")
+    project.write("a", "old")
+    project.write("b", "old")
+    for name in "a", "b":
+        project.record({"twice": f"./t && ./t {project.root}/a {project.root}/b"}, "native")
+        project.expect_selection([])
+        project.write(name, "new")
+        project.expect_selection(["twice"], f"read {name}")
+
+
 RING = """
     #include <fcntl.h>
     #include <linux/io_uring.h>

@@ -204,6 +204,19 @@ void files_remove_folder(const HChar *path)
     SYSTEM_CALL(__NR_unlinkat, VKI_AT_FDCWD, (UWord)path, REMOVE_FOLDER);
 }
 
+/* ext4 writes a file out at once if it is renamed over another, but not if they are exchanged. */
+Bool files_replace(const HChar *from, const HChar *to)
+{
+    if (SYSTEM_CALL(__NR_renameat2, VKI_AT_FDCWD, (UWord)from, VKI_AT_FDCWD, (UWord)to,
+                    RENAME_SWAPS) != 0)
+        return VG_(rename)(from, to) == 0;
+    if (VG_(unlink)(from) == 0)
+        return True;
+    /* A folder was in the way. */
+    SYSTEM_CALL(__NR_renameat2, VKI_AT_FDCWD, (UWord)from, VKI_AT_FDCWD, (UWord)to, RENAME_SWAPS);
+    return False;
+}
+
 Bool files_link(const HChar *from, const HChar *to)
 {
     return SYSTEM_CALL(__NR_linkat, VKI_AT_FDCWD, (UWord)from, VKI_AT_FDCWD, (UWord)to) == 0;

@@ -69,6 +69,14 @@ const HChar *files_below(const HChar *folder, const HChar *path);
 Bool files_make_folder(const HChar *path);
 void files_remove_folder(const HChar *path);
 
+enum {
+    RENAME_KEEPS = 1, /* RENAME_NOREPLACE */
+    RENAME_SWAPS = 2  /* RENAME_EXCHANGE */
+};
+
+/* As rename, for a file. */
+Bool files_replace(const HChar *from, const HChar *to);
+
 /* Makes a hard link; False if `to` exists. */
 Bool files_link(const HChar *from, const HChar *to);
 

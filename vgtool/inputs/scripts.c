@@ -62,7 +62,7 @@ static void scan_for_dollars(const HChar *text)
 
 static Bool is_word(const HChar *text, SizeT length, const HChar *word)
 {
-    return length == VG_(strlen)(word) && VG_STREQN(length, text, word);
+    return text[0] == word[0] && length == VG_(strlen)(word) && VG_STREQN(length, text, word);
 }
 
 /* "NAME" in os.environ */

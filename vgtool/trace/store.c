@@ -147,7 +147,7 @@ static Bool end_draft(Draft draft, const HChar *path)
 {
     if (draft.fd >= 0)
         VG_(close)(draft.fd);
-    Bool published = path && VG_(rename)(draft.path, path) == 0;
+    Bool published = path && files_replace(draft.path, path);
     if (!published && draft.fd >= 0)
         VG_(unlink)(draft.path);
     VG_(free)(draft.path);

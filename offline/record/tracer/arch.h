@@ -82,11 +82,19 @@ typedef struct {
 bool arch_build_hook(const HookSite *site, uint8_t stub[ARCH_STUB_BYTES],
                      uint8_t jump[ARCH_JUMP_BYTES]);
 
-/* Never 0. */
+/* The same for a function like open. If it only reads, and arch_path_hash of its path is among the
+ * 64-bit words at `table`, the system call gets a pass: its sixth argument is the path's address
+ * XOR HOOK_PASS, in both halves. */
+bool arch_build_pass(const HookSite *site, uint8_t stub[ARCH_STUB_BYTES],
+                     uint8_t jump[ARCH_JUMP_BYTES]);
+
+/* Neither is ever 0. */
 uint32_t arch_name_hash(const char *name, size_t length);
+uint64_t arch_path_hash(const char *path);
 
 enum {
-    HOOK_CALL = 0x727473 /* far beyond any real one */
+    HOOK_CALL = 0x727473, /* far beyond any real one */
+    HOOK_PASS = 0x5A3C96E1
 };
 
 #endif

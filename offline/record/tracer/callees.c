@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "offline/base/memory.h"
+#include "vgtool/base/table.h"
 
 enum {
     MAX_PROLOGUE_INSTRUCTIONS = 24,
@@ -85,5 +86,16 @@ bool callees_may_return(const Image *image, const Effect *call)
     }
     const FunctionRange *callee =
         call->flow == FLOW_CALL ? image_function_at(image, call->constant) : NULL;
-    return !callee || !has_no_way_out(image, callee);
+    if (!callee)
+        return true;
+    enum {
+        UNKNOWN,
+        RETURNS,
+        NEVER_RETURNS
+    };
+    static Table known; /* the tracer's images live for the run */
+    UWord *answer = table_slot(&known, (UWord)callee, 0);
+    if (*answer == UNKNOWN)
+        *answer = has_no_way_out(image, callee) ? NEVER_RETURNS : RETURNS;
+    return *answer == RETURNS;
 }

@@ -160,8 +160,6 @@ void carry_over_save(void)
             list_blocks(file, &listed);
     }
     header.first_traps = blocks ? header.first_traps : traps;
-    /* A file system may write a file out at once if it is renamed over another. */
-    unlink(path);
     if (listed.count > 0 && header.first_traps >= MIN_TRAPS &&
         header.first_traps * 100ULL * TRAP_NS >= MAX_TRAP_SHARE_PERCENT * duration_ns) {
         size_t size = sizeof header + listed.count * sizeof *listed.items;
@@ -171,6 +169,8 @@ void carry_over_save(void)
         file->checksum = checksum_of(file, size);
         store_write(path, file, size);
         free(file);
+    } else {
+        unlink(path);
     }
     free(listed.items);
 }

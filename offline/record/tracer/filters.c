@@ -15,9 +15,10 @@
 #include "vgtool/inputs/syscall_table.h"
 
 enum {
-    MAX_RULE_STEPS = 12,
+    MAX_RULE_STEPS = 13,
     NUMBER_LIMIT = 512, /* the rule for this one is that of all above it */
-    FIRST_OWN_DESCRIPTOR = 3
+    FIRST_OWN_DESCRIPTOR = 3,
+    PASS_ARGUMENT = 5
 };
 
 #define STOP SECCOMP_RET_TRACE
@@ -67,6 +68,19 @@ static void stop_unless_null(Rule *rule, unsigned argument)
     decide(rule, STOP);
 }
 
+/* See arch_build_pass. */
+static void stop_without_pass(Rule *rule, unsigned path_argument)
+{
+    for (int half = 0; half < 2; half++) {
+        load_half(rule, path_argument, half);
+        add(rule, (Step)BPF_STMT(BPF_MISC | BPF_TAX, 0));
+        load_half(rule, PASS_ARGUMENT, half);
+        add(rule, (Step)BPF_STMT(BPF_ALU | BPF_XOR | BPF_X, 0));
+        add(rule, (Step)BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, HOOK_PASS, 1, 0));
+        decide(rule, STOP);
+    }
+}
+
 static void write_test_rule(Rule *rule, uint32_t number, Range text)
 {
     (void)text;
@@ -79,6 +93,8 @@ static void write_test_rule(Rule *rule, uint32_t number, Range text)
         decide_if(rule, 0, BPF_JEQ, PR_SET_SECCOMP, STOP);
     } else if (number == SYS_sendto) {
         stop_unless_null(rule, call->detail - 1);
+    } else if (number == SYS_openat) {
+        stop_without_pass(rule, call->file.path - 1);
     } else if (number == SYS_newfstatat || number == SYS_statx) {
         /* The C library's fstat, which each library and each stream costs. */
         decide_if(rule, 0, BPF_JEQ, (uint32_t)AT_FDCWD, STOP);

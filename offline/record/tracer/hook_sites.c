@@ -13,7 +13,8 @@ bool hook_sites_may_be_in(const char *name, const ElfFile *file)
 
 void hook_sites_find(HookSites *found, const ElfFile *file, const ElfSymbols *symbols)
 {
-    static const char *const names[HOOK_KINDS] = {"getenv", "setenv", "dlsym", "dlvsym"};
+    static const char *const names[HOOK_KINDS] = {"getenv", "setenv", "dlsym", "dlvsym",
+                                                  "__open64_nocancel"};
     for (const Elf64_Sym *symbol = symbols->items; symbol < symbols->items + symbols->count;
          symbol++) {
         if (symbol->st_shndx == SHN_UNDEF || ELF64_ST_TYPE(symbol->st_info) != STT_FUNC)
@@ -26,6 +27,7 @@ void hook_sites_find(HookSites *found, const ElfFile *file, const ElfSymbols *sy
             if (!prologue)
                 continue;
             found->sites[kind].function = symbol->st_value;
+            found->sites[kind].end = symbol->st_value + symbol->st_size;
             memcpy(found->sites[kind].prologue, prologue, ARCH_PROLOGUE_BYTES);
             found->has_any = true;
             free(prologue);

@@ -10,13 +10,14 @@ typedef enum {
     HOOK_SETENV,
     HOOK_DLSYM,
     HOOK_DLVSYM,
+    HOOK_OPEN, /* by which the C library opens its own files */
     HOOK_KINDS
 } HookKind;
 
 /* Zeroed, it has none. */
 typedef struct {
     struct {
-        uint64_t function; /* link-time; 0 if the file lacks it */
+        uint64_t function, end; /* link-time; 0 if the file lacks it */
         uint8_t prologue[ARCH_PROLOGUE_BYTES];
     } sites[HOOK_KINDS];
     bool has_any;

@@ -1,5 +1,6 @@
 #include "offline/record/tracer/hooks.h"
 
+#include <fcntl.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -9,9 +10,12 @@
 #include "vgtool/inputs/caller.h"
 #include "vgtool/inputs/lookups.h"
 #include "vgtool/inputs/variables.h"
+#include "vgtool/trace/store.h"
 
 enum {
-    TABLE_WORDS = 448 /* with its zero */
+    TABLE_WORDS = 352, /* with its zero */
+    PATH_WORDS = 80,
+    MIN_PATHS = 4 /* fewer save less than their hook costs */
 };
 
 typedef uint32_t NameTable[TABLE_WORDS];
@@ -19,11 +23,13 @@ typedef uint32_t NameTable[TABLE_WORDS];
 typedef struct {
     uint8_t stubs[HOOK_KINDS][ARCH_STUB_BYTES];
     NameTable variables, lookups;
+    uint64_t paths[PATH_WORDS];
 } HookPage;
 
 _Static_assert(sizeof(HookPage) <= ARCH_PAGE_BYTES, "the hooks have one page");
 
 static VEC(uint32_t) asked_variables, asked_lookups;
+static VEC(uint64_t) settled_paths;
 
 static bool is_lookup(uint64_t kind)
 {
@@ -32,8 +38,9 @@ static bool is_lookup(uint64_t kind)
 
 static uint64_t table_of(const Mapping *mapping, uint64_t kind)
 {
-    return mapping->hook_page +
-           (is_lookup(kind) ? offsetof(HookPage, lookups) : offsetof(HookPage, variables));
+    return mapping->hook_page + (kind == HOOK_OPEN ? offsetof(HookPage, paths)
+                                 : is_lookup(kind) ? offsetof(HookPage, lookups)
+                                                   : offsetof(HookPage, variables));
 }
 
 static void fill_tables(HookPage *page, const AddressSpace *space)
@@ -45,6 +52,8 @@ static void fill_tables(HookPage *page, const AddressSpace *space)
         page->variables[count++] = space->changed_variables.items[i];
     for (size_t i = 0; i < asked_lookups.count && i < TABLE_WORDS - 1; i++)
         page->lookups[i] = asked_lookups.items[i];
+    for (size_t i = 0; i < settled_paths.count; i++)
+        page->paths[i] = settled_paths.items[i];
 }
 
 static bool map_page(const Task *task, Mapping *mapping)
@@ -74,7 +83,8 @@ static bool install_in(const Task *task, Mapping *mapping, unsigned kinds)
                          .only_if_third_is_zero = kind == HOOK_SETENV,
                          .tag = kind};
         if (((kinds | mapping->hooks) >> kind & 1) &&
-            !arch_build_hook(&site, page.stubs[kind], jumps[kind]))
+            !(kind == HOOK_OPEN ? arch_build_pass : arch_build_hook)(&site, page.stubs[kind],
+                                                                     jumps[kind]))
             return false;
     }
     fill_tables(&page, task->space);
@@ -90,14 +100,20 @@ static bool install_in(const Task *task, Mapping *mapping, unsigned kinds)
     return true;
 }
 
+static bool is_wanted(const AddressSpace *space, const Mapping *mapping, HookKind kind)
+{
+    if (kind == HOOK_OPEN)
+        return !mapping->hooks && settled_paths.count >= MIN_PATHS;
+    return kind == HOOK_GETENV || space->has_project_code;
+}
+
 void hooks_install(Task *task)
 {
     AddressSpace *space = task->space;
     VEC_EACH (mapping, space->mappings) {
         unsigned missing = 0;
         for (unsigned kind = 0; kind < HOOK_KINDS; kind++)
-            if (mapping->file->hook_sites.sites[kind].function &&
-                (kind == HOOK_GETENV || space->has_project_code))
+            if (mapping->file->hook_sites.sites[kind].function && is_wanted(space, mapping, kind))
                 missing |= 1U << kind & ~mapping->hooks;
         /* Without getenv's hook all variables count, but nothing can stand in for dlsym's. */
         if (missing && !install_in(task, mapping, missing) && space->has_project_code)
@@ -139,4 +155,22 @@ void hooks_note_call(const Task *task)
         VEC_PUSH(asked_variables, hash);
     }
     add_to_table(task, kind, hash, arguments[4]);
+}
+
+void hooks_note_open(const Task *task, const char *path, uint64_t flags)
+{
+    bool is_libcs_own = false;
+    VEC_EACH (mapping, task->space->mappings) {
+        const HookSites *sites = &mapping->file->hook_sites;
+        uint64_t pc = task->call.pc - mapping->bias;
+        is_libcs_own |= pc >= sites->sites[HOOK_OPEN].function && pc < sites->sites[HOOK_OPEN].end;
+    }
+    if (!is_libcs_own || (flags & ~(uint64_t)O_CLOEXEC) || settled_paths.count == PATH_WORDS - 1 ||
+        !store_is_system_path(path) || strstr(path, "/.."))
+        return;
+    uint64_t hash = arch_path_hash(path);
+    VEC_EACH (settled, settled_paths)
+        if (*settled == hash)
+            return;
+    VEC_PUSH(settled_paths, hash);
 }

@@ -9,6 +9,10 @@
  *                                       jmp back
  *
  * A new process starts with the names that the test has asked for so far.
+ *
+ * One more hook only saves stops. The C library of each process opens the same thirty files for the
+ * locale, and only a file's first use is recorded. So later processes give those calls a pass,
+ * which the filter lets through.
  */
 #ifndef OFFLINE_RECORD_TRACER_HOOKS_H
 #define OFFLINE_RECORD_TRACER_HOOKS_H
@@ -21,5 +25,8 @@ void hooks_install(Task *task);
 
 /* The task is making the HOOK_CALL. */
 void hooks_note_call(const Task *task);
+
+/* The task starts to open a file, whose use has been recorded. */
+void hooks_note_open(const Task *task, const char *path, uint64_t flags);
 
 #endif

@@ -10,6 +10,7 @@
 #include <getopt.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -18,6 +19,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "offline/base/memory.h"
 #include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/exec.h"
 #include "offline/record/tracer/filters.h"
@@ -90,8 +92,27 @@ static int detach_from_test(int channel)
     return KEPT;
 }
 
+/* Hundreds of page faults are a fifth of what a short test costs. One huge page takes their place.
+ */
+static void move_heap_to_huge_page(void)
+{
+    enum {
+        HUGE_BYTES = 2 << 20
+    };
+    static void *volatile gap;
+    memory_keep_freed();
+    char *room = malloc(2 * HUGE_BYTES - ARCH_PAGE_BYTES);
+    size_t gap_bytes = -(uintptr_t)room % HUGE_BYTES;
+    if (room && madvise(room + gap_bytes, HUGE_BYTES, MADV_HUGEPAGE) == 0)
+        gap = realloc(room, gap_bytes + 1);
+    else
+        free(room);
+    (void)gap;
+}
+
 static _Noreturn void be_tracer(pid_t test, int channel)
 {
+    move_heap_to_huge_page();
     channel = detach_from_test(channel);
     pid_t self = getpid();
     bool is_attached = tracer_attach(test);

@@ -69,6 +69,8 @@ static void prepare_code(ModuleFile *file, const ElfFile *elf)
 {
     Span all = elf_file_span(elf, PF_X);
     file->code = code_new(elf->fd, file->text, (Range){all.start, all.end});
+    /* That hook only saves time, and would cost precision here. */
+    file->hook_sites.sites[HOOK_OPEN].function = file->hook_sites.sites[HOOK_OPEN].end = 0;
     for (int kind = 0; kind < HOOK_KINDS; kind++) {
         uint64_t function = file->hook_sites.sites[kind].function;
         if (function) {

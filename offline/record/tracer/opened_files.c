@@ -9,6 +9,7 @@
 
 #include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/caller.h"
+#include "offline/record/tracer/hooks.h"
 #include "offline/record/tracer/loading.h"
 #include "vgtool/inputs/call_paths.h"
 #include "vgtool/inputs/variables.h"
@@ -75,8 +76,11 @@ bool opened_files_note(Task *task)
         return owner && tasks_find(owner) && !task->is_denied_stand_in &&
                divert_status(task, owner, call->file.path - 1);
     }
-    bool only_writes = call->effect == RTS_CALL_OPENS &&
-                       (task->call.arguments[call->detail - 1] & O_ACCMODE) == O_WRONLY;
+    uint32_t flags =
+        call->effect == RTS_CALL_OPENS ? task->call.arguments[call->detail - 1] : O_RDWR;
+    if (given)
+        hooks_note_open(task, given, flags);
+    bool only_writes = (flags & O_ACCMODE) == O_WRONLY;
     if (given && task->space->interpreter.syntax == NAMES_IN_SCRIPT && !only_writes &&
         !loading_is_loader_at(task->space, task->call.pc)) {
         char *path = call_path(call, call->file, task->call.arguments);
