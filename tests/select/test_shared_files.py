@@ -246,6 +246,14 @@ def test_a_folder_that_a_later_test_has_tidied(suite, folder, count):
     assert run(suite)["lists"] == "failed"
 
 
+def test_an_empty_folder_that_a_later_test_has_removed(suite):
+    tests = {"edited": "mkdir:out idle", "lists": "list:out:0", "tidy": "remove:out"}
+    record(suite, tests)
+    assert failures(suite, tests) == [] and suite.select(*SUITE) == []
+    suite.write("edits/edited", "write:out/a:")
+    assert run(suite)["lists"] == "failed"
+
+
 def test_a_new_reader_gets_the_writer_that_its_command_names(suite):
     record(suite, {"edited": "write:db:a"})
     suite.write("edits/edited", "write:db:x")

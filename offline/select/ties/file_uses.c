@@ -70,6 +70,9 @@ static void add_entry_change(Collector *collector, const RecordedInput *change)
             bits | (outputs_cleared_first(outputs, path) ? USE_RESETS : 0));
         add(collector, path, ASPECT_VACANCIES, bits);
     }
+    /* A folder's entries go with it, even if it had none. */
+    if (!creation && map_get_text(&collector->listed, path))
+        add(collector, path, ASPECT_ENTRIES, bits | USE_REMOVES);
     char *folder = folder_of(path);
     map_put_text(&collector->written_folders, folder, true);
     if (!creation && map_get_text(&collector->listed, folder))
