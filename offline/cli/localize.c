@@ -7,17 +7,15 @@ enum {
     DEFAULT_SUSPECTS = 10
 };
 
-/* `kind` is SUSPECT_KIND_LIMIT if the user chose none. */
-static void print(const Localization *localization, Format format, SuspectKind kind, size_t top)
+/* `list` is LIST_LIMIT if the user chose none. */
+static void print(const Localization *localization, Format format, size_t list, size_t top)
 {
     /* Taha's rule is about chains. */
     bool wants_chains = localization->options->formula == FORMULA_TAHA &&
                         localization->spectra.failing[SUSPECT_CHAIN] > 0;
-    SuspectKind one = kind < SUSPECT_KIND_LIMIT ? kind
-                      : wants_chains            ? SUSPECT_CHAIN
-                                                : SUSPECT_LINE;
+    size_t one = list < LIST_LIMIT ? list : wants_chains ? SUSPECT_CHAIN : SUSPECT_LINE;
     if (format == FORMAT_JSON)
-        localization_print_json(localization, kind < SUSPECT_KIND_LIMIT ? 1U << kind : ~0U, top);
+        localization_print_json(localization, list < LIST_LIMIT ? 1U << list : ~0U, top);
     else if (format == FORMAT_SARIF)
         localization_print_sarif(localization, one, top);
     else
@@ -29,14 +27,13 @@ static Status run_localize(const Arguments *arguments, const Store *store, Error
 {
     LocalizeOptions options;
     Localization localization = {0};
-    size_t top, kind = SUSPECT_KIND_LIMIT;
-    bool is_done =
-        ranking_options_read(&options, arguments, store, error) &&
-        top_read(arguments, DEFAULT_SUSPECTS, &top, error) &&
-        arguments_choose(arguments, "by", suspect_kind_names, SUSPECT_KIND_LIMIT, &kind, error) &&
-        localize(&localization, store, &options, error);
+    size_t top, list = LIST_LIMIT;
+    bool is_done = ranking_options_read(&options, arguments, store, error) &&
+                   top_read(arguments, DEFAULT_SUSPECTS, &top, error) &&
+                   arguments_choose(arguments, "by", list_names, LIST_LIMIT, &list, error) &&
+                   localize(&localization, store, &options, error);
     if (is_done)
-        print(&localization, arguments->format, kind, top);
+        print(&localization, arguments->format, list, top);
     localization_free(&localization);
     ranking_options_free(&options);
     return is_done ? STATUS_DONE : STATUS_ERROR;
@@ -56,7 +53,7 @@ const Command localize_command = {
             "combines lines, edges and def-use chains with a slice back from each failure.\n"
             "\n"
             "  --top N          print the first N; 10 by default, and 0 for all\n"
-            "  --by KIND        lines, edges or chains\n" RANKING_HELP
+            "  --by KIND        lines, functions, edges or chains\n" RANKING_HELP
             "  --format F       text, json or sarif\n"
             "\n"
             "examples:\n"

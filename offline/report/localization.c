@@ -41,65 +41,137 @@ static const Suspect **best_chains(const Localization *localization)
     return best;
 }
 
-static char *sentence_for(const Localization *localization, SuspectKind kind,
-                          const Suspect *suspect)
+/* "failed 2 of 2, passed 1 of 4; tied with 2 more; changed". */
+static char *facts_for(const Localization *localization, size_t list, size_t index)
 {
-    char *phrase = suspect_phrase(localization, kind, suspect),
-         *counts = suspect_counts(localization, kind, suspect);
-    char *sentence = format_text(
-        "%s: %s%s%s", phrase, counts, suspect->is_test_code ? "; test code" : "",
-        kind == SUSPECT_LINE && evidence_at(localization, suspect)->has_changed ? "; changed" : "");
-    free(phrase);
+    const Ranking *ranking = list_ranking(localization, list);
+    const Suspect *suspect = ranking->items[index];
+    size_t others = ranking_tie(ranking, index).count - 1;
+    char *counts = suspect_counts(localization, list_kind(list), suspect),
+         *tie = others ? format_text("; tied with %zu more", others) : copy_text("");
+    bool has_changed =
+        list_kind(list) == SUSPECT_LINE && evidence_at(localization, suspect)->has_changed;
+    char *facts = format_text("%s%s%s%s", counts, tie, suspect->is_test_code ? "; test code" : "",
+                              has_changed ? "; changed" : "");
     free(counts);
+    free(tie);
+    return facts;
+}
+
+static char *sentence_for(const Localization *localization, size_t list, size_t index)
+{
+    char *phrase = suspect_phrase(localization, list_kind(list),
+                                  list_ranking(localization, list)->items[index]),
+         *facts = facts_for(localization, list, index),
+         *sentence = format_text("%s: %s", phrase, facts);
+    free(phrase);
+    free(facts);
     return sentence;
 }
 
-static void print_suspect(const Localization *localization, Sources *sources, SuspectKind kind,
-                          size_t index, const Suspect **chains)
+typedef struct {
+    const Localization *localization;
+    Sources sources;
+    size_t list;
+    const Suspect **chains;
+} Printer;
+
+static void print_best_chain(const Printer *printer, const Suspect *line)
 {
-    const Ranking *ranking = &localization->rankings[kind];
-    const Suspect *suspect = ranking->items[index];
-    const Place *place = line_place(localization, suspect->at.use);
-    char *sentence = sentence_for(localization, kind, suspect);
-    printf("%s:%u: #%zu (%.3f) %s\n", place->file, place->line, ranking_rank(ranking, index),
-           suspect->score, sentence);
-    free(sentence);
-    if (kind == SUSPECT_CHAIN && suspect->at.definition != suspect->at.use)
-        print_source(localization, sources, suspect->at.definition);
-    print_source(localization, sources, suspect->at.use);
-    const Suspect *chain = chains[suspect->at.use];
+    const Suspect *chain = printer->chains[line->at.use];
     /* Only if it tells more than the line's own counts do. */
-    if (kind == SUSPECT_LINE && chain && chain->passed < suspect->passed) {
-        sentence = sentence_for(localization, SUSPECT_CHAIN, chain);
-        printf("        | with %s\n", sentence);
-        free(sentence);
-    }
+    if (!chain || chain->passed >= line->passed)
+        return;
+    char *phrase = suspect_phrase(printer->localization, SUSPECT_CHAIN, chain),
+         *counts = suspect_counts(printer->localization, SUSPECT_CHAIN, chain);
+    printf("        | with %s: %s\n", phrase, counts);
+    free(phrase);
+    free(counts);
 }
 
-void localization_print_text(const Localization *localization, SuspectKind kind, size_t top)
+/* A line that follows another of its function does not name that again. */
+static void print_suspect(Printer *printer, size_t index, bool follows)
 {
-    const Ranking *ranking = &localization->rankings[kind];
-    Sources sources;
-    sources_init(&sources, localization->test_runs.store);
-    const Suspect **chains = best_chains(localization);
-    for (size_t i = 0; i < lesser(top, ranking->count); i++)
-        print_suspect(localization, &sources, kind, i, chains);
-    free(chains);
+    const Localization *localization = printer->localization;
+    const Ranking *ranking = list_ranking(localization, printer->list);
+    const Suspect *suspect = ranking->items[index];
+    const Place *place = line_place(localization, suspect->at.use);
+    char *words = (follows ? facts_for : sentence_for)(localization, printer->list, index);
+    printf("%s:%u: #%zu (%.3f) %s\n", place->file, place->line,
+           ranking_tie(ranking, index).first + 1, suspect->score, words);
+    free(words);
+    if (printer->list == SUSPECT_CHAIN && suspect->at.definition != suspect->at.use)
+        print_source(localization, &printer->sources, suspect->at.definition);
+    print_source(localization, &printer->sources, suspect->at.use);
+    if (printer->list == SUSPECT_LINE)
+        print_best_chain(printer, suspect);
+}
+
+static int compare_by_leader(const void *left, const void *right, void *leaders)
+{
+    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    int order = compare_numbers(((uint32_t *)leaders)[a], ((uint32_t *)leaders)[b]);
+    return order ? order : compare_numbers(a, b);
+}
+
+static void print_lines_by_function(Printer *printer, size_t count)
+{
+    const Localization *localization = printer->localization;
+    Ids leaders = ranking_leaders(&localization->rankings[SUSPECT_LINE],
+                                  &localization->site_table.lines, count);
+    uint32_t *order = allocate(count, sizeof *order);
+    for (size_t i = 0; i < count; i++)
+        order[i] = i;
+    qsort_r(order, count, sizeof *order, compare_by_leader, leaders.items);
+    for (size_t i = 0; i < count; i++) {
+        bool follows = leaders.items[order[i]] != order[i];
+        if (i > 0 && !follows)
+            putchar('\n');
+        print_suspect(printer, order[i], follows);
+    }
+    free(order);
+    free(leaders.items);
+}
+
+static void note_cut_tie(const Ranking *ranking, size_t shown)
+{
+    Tie last = shown > 0 ? ranking_tie(ranking, shown - 1) : (Tie){0};
+    size_t end = last.first + last.count;
+    if (end > shown)
+        fprintf(stderr, "note: the tie at #%zu goes on; --top %zu shows all of it\n",
+                last.first + 1, end);
+}
+
+void localization_print_text(const Localization *localization, size_t list, size_t top)
+{
+    const Ranking *ranking = list_ranking(localization, list);
+    size_t shown = lesser(top, ranking->count);
+    Printer printer = {localization, .list = list, .chains = best_chains(localization)};
+    sources_init(&printer.sources, localization->test_runs.store);
+    if (list == SUSPECT_LINE)
+        print_lines_by_function(&printer, shown);
+    else
+        for (size_t i = 0; i < shown; i++)
+            print_suspect(&printer, i, false);
+    free(printer.chains);
     fflush(stdout);
-    VEC_EACH (file, sources.files)
+    note_cut_tie(ranking, shown);
+    VEC_EACH (file, printer.sources.files)
         if (source_problem(*file))
             fprintf(stderr, "note: %s %s, so its text is not shown\n", (*file)->name,
                     source_problem(*file));
-    if (ranking->count == 0 && localization->spectra.failing[kind] > 0)
+    if (ranking->count == 0 && localization->spectra.failing[list_kind(list)] > 0)
         fprintf(stderr, "note: no %s qualify; try the default formula, or --by lines\n",
-                suspect_kind_names[kind]);
-    sources_free(&sources);
+                list_names[list]);
+    sources_free(&printer.sources);
 }
 
-void localization_print_sarif(const Localization *localization, SuspectKind kind, size_t top)
+void localization_print_sarif(const Localization *localization, size_t list, size_t top)
 {
-    static const char *const rules[] = {"suspicious-line", "suspicious-edge", "suspicious-chain"};
-    const Ranking *ranking = &localization->rankings[kind];
+    static const char *const rules[] = {"suspicious-line", "suspicious-edge", "suspicious-chain",
+                                        "suspicious-function"};
+    const Ranking *ranking = list_ranking(localization, list);
+    SuspectKind kind = list_kind(list);
     json_t *log = sarif_log(localization->test_runs.store->root);
     for (size_t i = 0; i < lesser(top, ranking->count); i++) {
         const Suspect *suspect = ranking->items[i];
@@ -108,22 +180,25 @@ void localization_print_sarif(const Localization *localization, SuspectKind kind
                end = sarif_chain_steps(&localization->site_table.lines, &suspect->at, steps);
         if (!steps[end - 1].place.file)
             end--;
-        char *sentence = sentence_for(localization, kind, suspect);
+        char *sentence = sentence_for(localization, list, i);
         json_t *result = sarif_add(
-            log, &(SarifResult){rules[kind], "Failing tests cover this, and it may be their cause.",
+            log, &(SarifResult){rules[list], "Failing tests cover this, and it may be their cause.",
                                 "warning", sentence, *line_place(localization, suspect->at.use),
                                 steps + first, kind == SUSPECT_LINE ? 0 : end - first});
         json_object_set_new(result, "properties",
-                            json_pack("{sI sf}", "rank", (json_int_t)ranking_rank(ranking, i),
-                                      "score", suspect->score));
+                            json_pack("{sI sf}", "rank",
+                                      (json_int_t)ranking_tie(ranking, i).first + 1, "score",
+                                      suspect->score));
         free(sentence);
     }
     json_print(log);
 }
 
-static json_t *json_suspect(const Localization *localization, SuspectKind kind, size_t index)
+static json_t *json_suspect(const Localization *localization, size_t list, size_t index)
 {
-    const Ranking *ranking = &localization->rankings[kind];
+    const Ranking *ranking = list_ranking(localization, list);
+    SuspectKind kind = list_kind(list);
+    Tie tie = ranking_tie(ranking, index);
     const Suspect *suspect = ranking->items[index];
     const LineEvidence *line = evidence_at(localization, suspect);
     const Place *use = line_place(localization, suspect->at.use);
@@ -132,10 +207,11 @@ static json_t *json_suspect(const Localization *localization, SuspectKind kind, 
         : kind == SUSPECT_EDGE ? json_pack("{so so}", "from", json_place(use), "to",
                                            json_place(line_place(localization, suspect->at.to)))
                                : json_place(use);
-    json_object_update_new(object, json_pack("{sI sf sI sI}", "rank",
-                                             (json_int_t)ranking_rank(ranking, index), "score",
-                                             suspect->score, "failed", (json_int_t)suspect->failed,
-                                             "passed", (json_int_t)suspect->passed));
+    json_object_update_new(object,
+                           json_pack("{sI sf sI sI}", "rank", (json_int_t)tie.first + 1, "score",
+                                     suspect->score, "failed", (json_int_t)suspect->failed,
+                                     "passed", (json_int_t)suspect->passed));
+    json_object_set_new(object, "tied", json_integer((json_int_t)tie.count - 1));
     json_object_set_new(object, "test_code", json_boolean(suspect->is_test_code));
     if (kind == SUSPECT_LINE)
         json_object_update_new(
@@ -144,7 +220,7 @@ static json_t *json_suspect(const Localization *localization, SuspectKind kind, 
     return object;
 }
 
-void localization_print_json(const Localization *localization, unsigned kinds, size_t top)
+void localization_print_json(const Localization *localization, unsigned lists, size_t top)
 {
     json_t *report = json_report(), *failing = json_array(), *left_out = json_array();
     VEC_EACH (test_run, localization->test_runs.all)
@@ -159,12 +235,12 @@ void localization_print_json(const Localization *localization, unsigned kinds, s
                   (json_int_t)test_runs_count(&localization->test_runs, RUN_STATUS_PASSED),
                   "left_out", left_out, "notes", json_texts(&notes)));
     texts_free(&notes);
-    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++) {
-        json_t *list = json_array();
-        for (size_t i = 0; kinds >> kind & 1 && i < lesser(top, localization->rankings[kind].count);
-             i++)
-            json_array_append_new(list, json_suspect(localization, kind, i));
-        json_object_set_new(report, suspect_kind_names[kind], list);
+    for (size_t list = 0; list < LIST_LIMIT; list++) {
+        json_t *suspects = json_array();
+        size_t count = lists >> list & 1 ? lesser(top, list_ranking(localization, list)->count) : 0;
+        for (size_t i = 0; i < count; i++)
+            json_array_append_new(suspects, json_suspect(localization, list, i));
+        json_object_set_new(report, list_names[list], suspects);
     }
     json_print(report);
 }

@@ -4,12 +4,12 @@
 
 #include "offline/diagnose/localize/localization.h"
 
-/* `top` is the most of each kind to print. */
-void localization_print_text(const Localization *localization, SuspectKind kind, size_t top);
-void localization_print_sarif(const Localization *localization, SuspectKind kind, size_t top);
+/* `top` is the most of each list to print; suspects.h numbers the lists. */
+void localization_print_text(const Localization *localization, size_t list, size_t top);
+void localization_print_sarif(const Localization *localization, size_t list, size_t top);
 
-/* `kinds` has the bit 1 << kind for each list to fill. */
-void localization_print_json(const Localization *localization, unsigned kinds, size_t top);
+/* `lists` has the bit 1 << list for each one to fill. */
+void localization_print_json(const Localization *localization, unsigned lists, size_t top);
 
 void localization_print_summary(const Localization *localization);
 

@@ -11,7 +11,7 @@ enum {
     NAMES_IN_A_NOTE = 3
 };
 
-const char *const suspect_kind_names[] = {"lines", "edges", "chains"};
+const char *const list_names[] = {"lines", "edges", "chains", "functions"};
 
 char *suspect_phrase(const Localization *localization, SuspectKind kind, const Suspect *suspect)
 {
@@ -127,18 +127,4 @@ Texts localization_notes(const Localization *localization)
         VEC_PUSH(notes, format_text("mapped %zu test%s from another build onto the failing one",
                                     carried, plural_ending(carried)));
     return notes;
-}
-
-size_t ranking_rank(const Ranking *ranking, size_t index)
-{
-    size_t low = 0, high = index;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (ranking->items[middle]->score != ranking->items[index]->score ||
-            ranking->items[middle]->is_test_code != ranking->items[index]->is_test_code)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low + 1;
 }

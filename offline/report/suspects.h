@@ -4,7 +4,23 @@
 
 #include "offline/diagnose/localize/localization.h"
 
-extern const char *const suspect_kind_names[SUSPECT_KIND_LIMIT]; /* plural */
+/* What --by chooses: a SuspectKind, or functions. */
+enum {
+    LIST_FUNCTIONS = SUSPECT_KIND_LIMIT,
+    LIST_LIMIT
+};
+
+extern const char *const list_names[LIST_LIMIT];
+
+static inline SuspectKind list_kind(size_t list)
+{
+    return list == LIST_FUNCTIONS ? SUSPECT_LINE : list;
+}
+
+static inline const Ranking *list_ranking(const Localization *localization, size_t list)
+{
+    return list == LIST_FUNCTIONS ? &localization->functions : &localization->rankings[list];
+}
 
 /* "x from line 5, going to line 9", "in parse" or "going to line 9": the suspect, seen from the
  * line of its use. */
@@ -18,8 +34,5 @@ char *failure_phrase(const Localization *localization, const Failure *failure);
 
 /* Sentences on the tests that were left out, and on what the recordings cannot give. */
 Texts localization_notes(const Localization *localization);
-
-/* Shared by suspects with equal scores. `index` is a position in the ranking. */
-size_t ranking_rank(const Ranking *ranking, size_t index);
 
 #endif

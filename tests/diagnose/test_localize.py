@@ -2,6 +2,7 @@
 import json
 import math
 import os
+import re
 
 import pytest
 
@@ -285,7 +286,7 @@ def test_the_slice_alone_ranks_one_failure(project, symptom, words):
 
 def test_bad_input(broken):
     for option, words in (("--top=-1", "whole number"), ("--formula=best", "ochiai"),
-                          ("--by=files", "lines, edges or chains"),
+                          ("--by=files", "lines, edges, chains or functions"),
                           ("--exclude=*.c", "is left out")):
         assert words in broken.rts("localize", option, status=2).stderr
     for trace in broken.root.glob(".rts/tests/*/*.trace"):
@@ -297,3 +298,68 @@ def test_bad_input(broken):
     assert "there is no store" in broken.rts("localize", status=2).stderr
     broken.valgrind("./t 0 0 1", status=1)
     assert "with -g" in broken.rts("localize", status=2).stderr
+
+
+def test_functions_groups_and_ties(broken):
+    report = ranked(broken, "--formula=ochiai")
+    lines, best = report["lines"], {}
+    for line in lines:
+        best.setdefault(line["function"], line)
+        assert line["tied"] == sum(other["score"] == line["score"] for other in lines) - 1
+    assert [(each["function"], each["line"], each["rank"]) for each in report["functions"]] == [
+        ("area", best["area"]["line"], 1), ("main", best["main"]["line"], 2)]
+    assert ranked(broken, "--by=functions")["lines"] == []
+    text = broken.rts("localize", "--by=functions").stdout
+    assert re.findall(r"#(\d) \S+ in (\w+)", text) == [("1", "area"), ("2", "main")]
+
+    groups = broken.rts("localize", "--formula=ochiai", "--top=0").stdout.split("\n\n")
+    for group, function in zip(groups, best, strict=True):
+        assert group.count(f" in {function}: ") == 1
+        assert re.findall(r"^t.c:(\d+): #(\d+) .*?(?:; tied with (\d+) more)?$", group, re.M) == [
+            (str(line["line"]), str(line["rank"]), str(line["tied"] or ""))
+            for line in lines if line["function"] == function]
+    last = lines[-1]
+    assert f"tie at #{last['rank']} goes on; --top {len(lines)} shows" in broken.rts(
+        "localize", "--formula=ochiai", f"--top={last['rank']}").stderr
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_the_call_of_an_inlined_function_is_ranked(project, compiler):
+    project.build("""
+        volatile int errors;
+        static void add(int n) { errors += n; }
+        static void complain(int n) {
+            add(n * n);
+        }
+        int main(int argc, char **argv) {
+            if (argc == 3)
+                errors = 1;
+            if (argc == 2)
+                complain(5); /* the fault */
+            return errors != (argc == 3);
+        }""", f"{compiler} -g -O2")
+    record(project, ["./t", "./t a", "./t a b"])
+    only_failing = {line["line"] for line in ranked(project)["lines"] if not line["passed"]}
+    assert only_failing >= {project.line_of("t.c", "the fault"), project.line_of("t.c", "n * n")}
+
+
+@pytest.mark.parametrize("order", [("same", "other"), ("other", "same")])
+def test_equal_runs_cover_equal_chains(project, order):
+    project.build("""
+        static int halve(int n, int *out)
+        {
+            if (n & 1)
+                return -1;
+            *out = n / 2;
+            return 0;
+        }
+        int main(int argc, char **argv) {
+            int half = 0;
+            halve(argc, &half);
+            return 0;
+        }""")
+    for name in *order, "bad":
+        project.rts("record", "--name", name, "--", "./t", *["x"] * (name == "other"))
+    project.rts("mark", "bad", "fail")
+    chains = ranked(project)["chains"]
+    assert chains and all(chain["passed"] and chain["use"]["line"] != 2 for chain in chains)

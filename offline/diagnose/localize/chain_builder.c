@@ -21,6 +21,7 @@ typedef struct KnownPair {
     Holder holder;
     bool is_early_load; /* see may_be_early_load() */
     bool is_move;       /* its use only moves the variable elsewhere */
+    bool has_been_followed;
     /* What the defining instruction copies. */
     bool copies_memory;
     int copied_register;
@@ -209,8 +210,14 @@ static void add_chain(Pass *pass, const char *variable, size_t source)
         pair->knows_own_chain = true;
     }
     ChainId chain = source == pass->use ? pair->own_chain : chain_from(pass, variable, pair);
-    if (chain != NO_ID)
-        VEC_PUSH(*pass->chains, chain);
+    if (chain == NO_ID)
+        return;
+    VEC_PUSH(*pass->chains, chain);
+    Ids *givers = &pass->builder->givers;
+    if (chain == givers->count)
+        VEC_PUSH(*givers, pass->known[pass->use] - 1);
+    else if (!known_pair(pass, pass->use)->is_move)
+        givers->items[chain] = pass->known[pass->use] - 1;
 }
 
 static bool is_copied_input(const KnownPair *copy, const Pair *input)
@@ -253,7 +260,7 @@ static bool may_give_chain(const SiteTable *site_table, const KnownPair *pair)
 {
     LineId use = pair ? site_table_line(site_table, pair->use) : 0;
     /* What a temporary brings to its own line, that line has loaded itself. */
-    return use && !pair->is_move &&
+    return use && (!pair->is_move || pair->has_been_followed) &&
            (pair->holder.kind != HOLDER_TEMPORARY ||
             use != site_table_line(site_table, pair->definition));
 }
@@ -262,9 +269,12 @@ static void follow_pairs(Pass *pass, size_t least_known)
 {
     for (pass->use = 0; pass->use < pass->run->inspection.pairs.count; pass->use++) {
         pass->sources = 0;
-        if (pass->known[pass->use] >= least_known &&
-            may_give_chain(pass->builder->site_table, known_pair(pass, pass->use)))
-            follow_back(pass, pass->use, NULL, 0);
+        KnownPair *pair = known_pair(pass, pass->use);
+        if (pass->known[pass->use] < least_known ||
+            !may_give_chain(pass->builder->site_table, pair))
+            continue;
+        pair->has_been_followed |= pass->chains != NULL;
+        follow_back(pass, pass->use, NULL, 0);
     }
 }
 
@@ -293,8 +303,14 @@ void chain_builder_list(ChainBuilder *builder, const Run *run, Ids *chains)
     free(pass.known);
 }
 
+bool chain_builder_has_retracted(const ChainBuilder *builder, ChainId chain)
+{
+    return builder->pairs.items[builder->givers.items[chain]].is_move;
+}
+
 void chain_builder_free(ChainBuilder *builder)
 {
+    free(builder->givers.items);
     free(builder->chains.items);
     free(builder->pairs.items);
     variable_names_free(&builder->names);

@@ -9,6 +9,8 @@
  * line 7" on line 9, and marks A to B as a mere move, which gives no chain of its own.
  *
  * Tests mostly have the same pairs, so what is worked out about a pair is kept for later tests.
+ * It may take a later test to show that a pair is a move. The pair then goes on giving its chains,
+ * so that equal runs get equal chains, and those are retracted in the end.
  */
 #ifndef OFFLINE_DIAGNOSE_LOCALIZE_CHAIN_BUILDER_H
 #define OFFLINE_DIAGNOSE_LOCALIZE_CHAIN_BUILDER_H
@@ -22,6 +24,7 @@ typedef uint32_t ChainId;
 typedef struct {
     SiteTable *site_table;
     VEC(Chain) chains; /* by ChainId */
+    Ids givers;        /* by ChainId: a pair that gives it; if possible one that is no move */
     VariableNames names;
     Map chain_ids; /* by ChainKey, plus one */
     VEC(struct KnownPair) pairs;
@@ -33,5 +36,8 @@ void chain_builder_free(ChainBuilder *builder);
 
 /* Replaces `chains` with the test's, which may repeat. Both ends of each are in the scope. */
 void chain_builder_list(ChainBuilder *builder, const Run *run, Ids *chains);
+
+/* Whether the tests so far show that it only leads to a move. */
+bool chain_builder_has_retracted(const ChainBuilder *builder, ChainId chain);
 
 #endif

@@ -26,6 +26,7 @@ static void take_spectra(Localization *localization)
         run_close(&run);
     }
     covered_free(&covered);
+    spectra_finish(spectra);
 }
 
 static void slice_failure(Localization *localization, TestRun *test_run)
@@ -74,12 +75,34 @@ static void mark_changes(Localization *localization)
     free(lines.items);
 }
 
+/* A call of an inlined function does that function's work, and is as close to a failure. */
+static void credit_inlined_calls(Localization *localization)
+{
+    SiteTable *site_table = &localization->site_table;
+    for (SiteId site = 1; site < site_table->sites.count; site++) {
+        LineEvidence inner =
+            *evidence_for(&localization->evidence, site_table_line(site_table, site));
+        for (const LineId *line =
+                 inlined_calls_at(&localization->spectra.inlined_calls, site_table, site);
+             *line; line++) {
+            LineEvidence *call = evidence_for(&localization->evidence, *line);
+            call->does_work = true;
+            if (inner.proximity > call->proximity) {
+                call->slices = inner.slices;
+                call->proximity = inner.proximity;
+                call->distance = inner.distance;
+            }
+        }
+    }
+}
+
 static void gather_evidence(Localization *localization)
 {
     slice_failures(localization);
     if (!localization->options->ignores_history)
         mark_changes(localization);
     evidence_find_work(&localization->evidence, &localization->site_table);
+    credit_inlined_calls(localization);
 }
 
 static void mark_test_code(Localization *localization)
@@ -92,20 +115,6 @@ static void mark_test_code(Localization *localization)
                 (kind != SUSPECT_CHAIN || lines[suspect->at.definition].is_test_code);
 }
 
-static int compare_suspects(const void *left, const void *right, void *lines)
-{
-    const Suspect *a = *(const Suspect *const *)left, *b = *(const Suspect *const *)right;
-    if (a->is_test_code != b->is_test_code)
-        return a->is_test_code ? 1 : -1;
-    if (a->score != b->score)
-        return a->score > b->score ? -1 : 1;
-    int order = source_lines_compare(lines, a->at.use, b->at.use);
-    order = order ? order : source_lines_compare(lines, a->at.definition, b->at.definition);
-    order = order ? order
-                  : source_lines_compare(lines, chain_successor(&a->at), chain_successor(&b->at));
-    return order || !a->at.variable ? order : strcmp(a->at.variable, b->at.variable);
-}
-
 static void rank(Localization *localization, SuspectKind kind)
 {
     Formula formula = localization->options->formula;
@@ -116,9 +125,7 @@ static void rank(Localization *localization, SuspectKind kind)
         if (suspect->failed > 0 && !(formula == FORMULA_TAHA && suspect->passed > 0))
             VEC_PUSH(*ranking, suspect);
     }
-    if (ranking->count > 0)
-        qsort_r(ranking->items, ranking->count, sizeof *ranking->items, compare_suspects,
-                &localization->site_table.lines);
+    ranking_sort(ranking, &localization->site_table.lines);
 }
 
 static bool check_lines(const Localization *localization, Error *error)
@@ -157,6 +164,8 @@ bool localize(Localization *localization, const Store *store, const LocalizeOpti
         blend_scores(&localization->spectra, &localization->evidence);
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
         rank(localization, kind);
+    localization->functions = ranking_of_functions(&localization->rankings[SUSPECT_LINE],
+                                                   &localization->site_table.lines);
     return true;
 }
 
@@ -164,6 +173,7 @@ void localization_free(Localization *localization)
 {
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
         free(localization->rankings[kind].items);
+    free(localization->functions.items);
     free(localization->failures.items);
     evidence_free(&localization->evidence);
     spectra_free(&localization->spectra);

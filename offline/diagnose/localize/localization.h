@@ -8,6 +8,7 @@
  *               dependences.h, failure_slice.h), and whether it has changed (history.h)
  *   blend.h     weighs all those signals into the default score; or else
  *   formula.h   scores by the counts alone, as --formula asks
+ *   ranking.h   puts the suspects in order
  *
  * To add a ranking signal:
  *
@@ -25,6 +26,7 @@
 
 #include "offline/diagnose/localize/evidence.h"
 #include "offline/diagnose/localize/formula.h"
+#include "offline/diagnose/localize/ranking.h"
 #include "offline/diagnose/runs/test_runs.h"
 
 typedef struct {
@@ -38,8 +40,6 @@ typedef struct {
     Symptom symptom; /* the most telling one; its site is 0 if there is none */
 } Failure;
 
-typedef VEC(const Suspect *) Ranking;
-
 /* Must not move once made. It borrows the store and the options, and owns all that it points to. A
  * suspect's tests are indices of test runs. */
 typedef struct {
@@ -48,8 +48,9 @@ typedef struct {
     TestRuns test_runs;
     Spectra spectra;
     Evidence evidence;
-    VEC(Failure) failures;                /* those that were sliced */
-    Ranking rankings[SUSPECT_KIND_LIMIT]; /* best first, and test code last */
+    VEC(Failure) failures; /* those that were sliced */
+    Ranking rankings[SUSPECT_KIND_LIMIT];
+    Ranking functions; /* the best line of each */
 } Localization;
 
 /* With no failing test the rankings are empty. Free it either way. */

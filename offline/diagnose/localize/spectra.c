@@ -17,6 +17,9 @@ static void cover_lines(Spectra *spectra, const Run *run, Ids *ids)
         LineId line = site_table_line(site_table, *site);
         if (line && (ids->count == 0 || ids->items[ids->count - 1] != line))
             VEC_PUSH(*ids, line);
+        for (const LineId *call = inlined_calls_at(&spectra->inlined_calls, site_table, *site);
+             *call; call++)
+            VEC_PUSH(*ids, *call);
     }
     free(sites.items);
     Suspects *lines = &spectra->of[SUSPECT_LINE];
@@ -108,6 +111,14 @@ void spectra_add(Spectra *spectra, const Covered *covered, uint32_t test, bool h
     }
 }
 
+void spectra_finish(Spectra *spectra)
+{
+    Suspects *chains = &spectra->of[SUSPECT_CHAIN];
+    for (ChainId id = 0; id < chains->count; id++)
+        if (chain_builder_has_retracted(&spectra->chain_builder, id))
+            chains->items[id].failed = chains->items[id].passed = 0;
+}
+
 void covered_free(Covered *covered)
 {
     for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
@@ -122,5 +133,6 @@ void spectra_free(Spectra *spectra)
         free(spectra->of[kind].items);
     }
     map_free(&spectra->known_edges);
+    inlined_calls_free(&spectra->inlined_calls);
     chain_builder_free(&spectra->chain_builder);
 }

@@ -8,6 +8,7 @@
 #define OFFLINE_DIAGNOSE_LOCALIZE_SPECTRA_H
 
 #include "offline/diagnose/localize/chain_builder.h"
+#include "offline/diagnose/localize/inlined_calls.h"
 
 enum {
     MAX_NAMED_TESTS = 20
@@ -45,6 +46,7 @@ typedef struct {
 typedef struct {
     SiteTable *site_table;
     ChainBuilder chain_builder;
+    InlinedCalls inlined_calls;
     Suspects of[SUSPECT_KIND_LIMIT];
     Map known_edges;
     uint32_t failing[SUSPECT_KIND_LIMIT], passing[SUSPECT_KIND_LIMIT]; /* that could cover each */
@@ -58,6 +60,9 @@ void spectra_cover(Spectra *spectra, const Run *run, Covered *covered);
 
 /* Add all failing tests first. `test` is any number of the caller's. */
 void spectra_add(Spectra *spectra, const Covered *covered, uint32_t test, bool has_failed);
+
+/* Call it after the last test. */
+void spectra_finish(Spectra *spectra);
 
 void covered_free(Covered *covered);
 void spectra_free(Spectra *spectra);

@@ -26,11 +26,11 @@ static json_t *json_listed(Builder *builder, SuspectKind kind, size_t index)
          *counts = suspect_counts(localization, kind, suspect);
     json_t *use = json_line(builder, suspect->at.use);
     json_t *object = json_pack(
-        "{sI sf so so so so so si si so so sb}", "rank", (json_int_t)ranking_rank(ranking, index),
-        "score", suspect->score, "use", use, "def", json_line(builder, suspect->at.definition),
-        "to", json_line(builder, suspect->at.to), "phrase", json_text(phrase), "counts",
-        json_text(counts), "failed", (int)suspect->failed, "passed", (int)suspect->passed,
-        "failing", failing, "passing", passing, "changed",
+        "{sI sf so so so so so si si so so sb}", "rank",
+        (json_int_t)ranking_tie(ranking, index).first + 1, "score", suspect->score, "use", use,
+        "def", json_line(builder, suspect->at.definition), "to", json_line(builder, suspect->at.to),
+        "phrase", json_text(phrase), "counts", json_text(counts), "failed", (int)suspect->failed,
+        "passed", (int)suspect->passed, "failing", failing, "passing", passing, "changed",
         localization->evidence.lines.items[suspect->at.use].has_changed);
     free(phrase);
     free(counts);
@@ -44,7 +44,7 @@ static json_t *json_shades(Builder *builder)
     json_t *shades = json_array();
     for (size_t i = 0; i < lines->count; i++) {
         json_t *shade = json_line(builder, lines->items[i]->at.use);
-        json_array_append_new(shade, json_integer((json_int_t)ranking_rank(lines, i)));
+        json_array_append_new(shade, json_integer((json_int_t)ranking_tie(lines, i).first + 1));
         json_array_append_new(shades, shade);
     }
     return shades;
@@ -77,7 +77,7 @@ json_t *page_suspects(const Localization *localization)
         json_t *listed = json_array();
         for (size_t i = 0; i < lesser(MAX_LISTED, localization->rankings[kind].count); i++)
             json_array_append_new(listed, json_listed(&builder, kind, i));
-        json_object_set_new(view, suspect_kind_names[kind], listed);
+        json_object_set_new(view, list_names[kind], listed);
     }
     json_object_set_new(view, "files", page_files(&builder.sources));
     texts_free(&notes);
