@@ -42,7 +42,10 @@ static RtsHash key_of(const DataBlocks *data, const DataBlock *block, const Layo
                                                           : 1;
     /* Without symbols, the zeros at the end may be variables. */
     uint64_t end = is_writable && !data->has_variable_names ? block->end : block->used_end;
-    uint64_t key[] = {content.high, content.low, name, end - block->start, is_writable};
+    /* The unwinder's slots come and go with `catch` clauses, and look like any other pointer. */
+    bool is_unwinders = is_writable && block->kind == BLOCK_CONSTANT;
+    uint64_t key[] = {content.high, content.low, name, end - block->start,
+                      is_writable + is_unwinders};
     return hash_bytes(key, sizeof key);
 }
 
