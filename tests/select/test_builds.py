@@ -107,6 +107,14 @@ class Program(Project):
         is_opaque = self.has("-s") or self.has("-static") or self.has("-static-pie")
         return not is_opaque and (edit is None or edit.name in CODE_EDITS)
 
+    def natively_in_doubt(self, harmless):
+        """The users of data without bounds, and of a number that looks like an address."""
+        if harmless == "unused code and data" and self.has("-no-pie"):
+            return {"text 3", "text 4"} | ({"table 2"} if self.has("-fuse-ld=gold") else set())
+        if harmless == "unused code and data" and "clang" in self.flags:
+            return {"text 3", "text 4"}
+        return {"lookalike 0"} if harmless == "unused code" and self.has("-static") else set()
+
     def cannot_tell_apart(self, edit):
         """The limits of precision that docs/selection.md lists."""
         is_static = self.has("-static") or self.has("-static-pie")
@@ -161,8 +169,7 @@ def test_harmless_edits_select_nothing(program, kind):
     assert not program.changed_natively()
     if kind in ("comments", "renames", "unused code", "reordered functions") or \
             (kind == "unused code and data" and program.is_precise_natively()):
-        unbounded = kind == "unused code and data" and "clang" in program.flags
-        assert set(program.reasons(NATIVE_STORE)) <= ({"text 3", "text 4"} if unbounded else set())
+        assert set(program.reasons(NATIVE_STORE)) <= program.natively_in_doubt(kind)
     reasons = program.reasons()
     if program.has("-s") and kind == "unused code and data":
         assert_only_doubts_about_bounds(reasons)

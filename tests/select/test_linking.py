@@ -292,4 +292,7 @@ def test_virtual_tables_and_exceptions(project, flags):
         # Natively, an exception may have passed any call, and neighbouring data may have been read.
         if project.is_native:
             also |= {"catch (Apple &)": {"none"}, '"literal"': {"colour"}}.get(old, set())
-        assert changed <= set(reasons) <= changed | also, (old, reasons)
+        # In a static program the C library reaches its own tables, whose numbers may look moved.
+        is_opaque = project.is_native and "-static" in flags
+        assert changed <= set(reasons), old
+        assert is_opaque or set(reasons) <= changed | also, (old, reasons)
