@@ -53,8 +53,10 @@ bool scope_excludes(const Scope *scope, const Place *place)
 bool scope_holds(const Scope *scope, const Place *place)
 {
     return place->file && !scope_excludes(scope, place) &&
-           (scope->included.count ? matches_any(scope, &scope->included, place)
-                                  : !file_is_foreign(place->file));
+           (scope->included.count
+                ? matches_any(scope, &scope->included, place)
+                : !file_is_foreign(place->file) &&
+                      !(scope->leaves_out_tests && scope_is_test_code(scope, place)));
 }
 
 bool scope_is_test_code(const Scope *scope, const Place *place)

@@ -14,6 +14,7 @@ typedef struct {
     Patterns included; /* if empty: all but system headers, test frameworks and runtimes */
     Patterns excluded;
     CodeRules code_rules;
+    bool leaves_out_tests; /* unless `included` says what is in */
 } Scope;
 
 /* False for a place without a file. */

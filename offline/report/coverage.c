@@ -13,8 +13,13 @@ typedef struct {
     Criterion criterion;
     size_t top, listed;
     JsonStream stream;
-    bool wants_covered;
+    ChainStanding standing; /* of the chains that are being listed */
 } Printer;
+
+const ApartName apart_names[APART_LIMIT] = {
+    [APART_TEST_CODE] = {"test_code", "test code"},
+    [APART_CLEANUP] = {"cleanup", "the compiler's clean-up"},
+    [APART_SYSTEM] = {"system", "system headers"}};
 
 Texts adequacy_notes(const Adequacy *adequacy)
 {
@@ -46,15 +51,16 @@ Texts adequacy_notes(const Adequacy *adequacy)
     return notes;
 }
 
+const char *const nearness_phrases[NEAR_NONE] = {
+    [NEAR_BOTH] = "uses this definition elsewhere, and runs the use",
+    [NEAR_DEFINITION] = "uses this definition elsewhere",
+    [NEAR_DEFINING_LINE] = "runs the definition",
+    [NEAR_USE] = "runs the use"};
+
 char *nearest_phrase(Nearest nearest, const char *test_name)
 {
-    static const char *const phrases[NEAR_NONE] = {
-        [NEAR_BOTH] = "uses this definition elsewhere, and runs the use",
-        [NEAR_DEFINITION] = "uses this definition elsewhere",
-        [NEAR_DEFINING_LINE] = "runs the definition",
-        [NEAR_USE] = "runs the use"};
     assert(nearest.nearness < NEAR_NONE);
-    return format_text("nearest test: %s, which %s", test_name, phrases[nearest.nearness]);
+    return format_text("nearest test: %s, which %s", test_name, nearness_phrases[nearest.nearness]);
 }
 
 static const Place *place_of(const Adequacy *adequacy, LineId line)
@@ -97,6 +103,20 @@ static void print_criterion(const Tallies *tallies, Criterion criterion)
     end_row(tallies->totals[criterion]);
 }
 
+static void print_apart(const Tallies *tallies)
+{
+    const char *heading = "\nall-nodes, counted apart:\n";
+    for (ApartKind kind = APART_TEST_CODE; kind < APART_LIMIT; kind++) {
+        if (tallies->apart[kind].total == 0)
+            continue;
+        fputs(heading, stdout);
+        heading = "";
+        print_tally(tallies->apart[kind]);
+        fputs(apart_names[kind].words, stdout);
+        end_row(tallies->apart[kind]);
+    }
+}
+
 static const char *shortfall_label(Certainty certainty)
 {
     return certainty == COVERED_MAYBE ? "unsure: " : "not covered: ";
@@ -106,13 +126,16 @@ static void print_uncovered(void *context, LineId use, const ChainEntry *entry)
 {
     Printer *printer = context;
     const Adequacy *adequacy = printer->adequacy;
-    if (chain_is_covered(entry) || !criterion_wants(printer->tallies, printer->criterion, entry) ||
+    if (chain_standing(entry, chain_is_covered(entry)) != printer->standing ||
+        !criterion_wants(printer->tallies, printer->criterion, entry) ||
         printer->listed++ >= printer->top)
         return;
     Chain chain = chain_table_chain(&adequacy->chains, use, entry);
     Nearest nearest = nearest_tests_find(&adequacy->nearest_tests, use, entry);
     chain_print_text(adequacy->chains.lines, &chain,
                      shortfall_label(adequacy_of_chain(adequacy, use, entry)));
+    if (printer->standing == STANDING_POSSIBLE)
+        printf(" (%s)", standing_names[STANDING_POSSIBLE]);
     if (nearest.nearness != NEAR_NONE) {
         char *phrase = nearest_phrase(nearest, test_name(adequacy, nearest.test));
         printf("; %s", phrase);
@@ -135,7 +158,7 @@ static Ids list_missed(const Adequacy *adequacy, Criterion criterion)
 {
     Ids missed = {0};
     VEC_EACH (requirement, adequacy->requirements.all)
-        if (requirement->criterion == criterion && !requirement->is_covered)
+        if (requirement->criterion == criterion && !requirement->is_covered && !requirement->apart)
             VEC_PUSH(missed, requirement - adequacy->requirements.all.items);
     if (missed.count > 0)
         qsort_r(missed.items, missed.count, sizeof *missed.items, compare_requirements,
@@ -176,6 +199,7 @@ void coverage_print_text(const Tallies *tallies, Criterion criterion, bool by_fu
     Printer printer = {tallies, adequacy, criterion, .top = top};
     for (Criterion each = 0; each < CRITERION_LIMIT; each++)
         print_criterion(tallies, each);
+    print_apart(tallies);
     printf("\n%s by %s:\n", criterion_names[criterion], by_function ? "function" : "file");
     VEC_EACH (part, by_function ? tallies->functions : tallies->files) {
         const Place *place = place_of(adequacy, part->line);
@@ -188,23 +212,38 @@ void coverage_print_text(const Tallies *tallies, Criterion criterion, bool by_fu
     }
     if (tallies->totals[criterion].covered < tallies->totals[criterion].total)
         putchar('\n');
-    if (criterion > CRITERION_EDGES)
+    for (printer.standing = STANDING_CERTAIN;
+         criterion > CRITERION_EDGES && printer.standing < STANDING_LIMIT; printer.standing++)
         chain_table_visit(&adequacy->chains, print_uncovered, &printer);
     print_missed(&printer);
     if (printer.listed > top)
         printf("and %zu more; --top 0 lists all\n", printer.listed - top);
 }
 
+json_t *json_tally(Tally tally)
+{
+    return checked(json_pack("{sI sI so*}", "covered", (json_int_t)tally.covered, "total",
+                             (json_int_t)tally.total, "unsure",
+                             tally.unsure ? json_integer((json_int_t)tally.unsure) : NULL));
+}
+
 json_t *json_tallies(const Adequacy *adequacy, const Tally tallies[CRITERION_LIMIT])
 {
     json_t *object = checked(json_object());
-    for (Criterion each = 0; each < CRITERION_LIMIT; each++)
-        json_object_set_new(
-            object, criterion_names[each],
-            json_pack("{sI sI so* so*}", "covered", (json_int_t)tallies[each].covered, "total",
-                      (json_int_t)tallies[each].total, "unsure",
-                      tallies[each].unsure ? json_integer((json_int_t)tallies[each].unsure) : NULL,
-                      "measured", adequacy_measures(adequacy, each) ? NULL : json_false()));
+    for (Criterion each = 0; each < CRITERION_LIMIT; each++) {
+        json_t *tally = json_tally(tallies[each]);
+        if (!adequacy_measures(adequacy, each))
+            json_object_set_new(tally, "measured", json_false());
+        json_object_set_new(object, criterion_names[each], tally);
+    }
+    return object;
+}
+
+static json_t *json_apart(const Tallies *tallies)
+{
+    json_t *object = checked(json_object());
+    for (ApartKind kind = APART_TEST_CODE; kind < APART_LIMIT; kind++)
+        json_object_set_new(object, apart_names[kind].key, json_tally(tallies->apart[kind]));
     return object;
 }
 
@@ -244,7 +283,7 @@ static void stream_entry(void *context, LineId use, const ChainEntry *entry)
 {
     Printer *printer = context;
     const Adequacy *adequacy = printer->adequacy;
-    if (chain_is_covered(entry) != printer->wants_covered ||
+    if (chain_standing(entry, chain_is_covered(entry)) != printer->standing ||
         !criterion_wants(printer->tallies, printer->criterion, entry))
         return;
     Nearest nearest = chain_is_covered(entry)
@@ -276,12 +315,15 @@ void coverage_print_json(const Tallies *tallies, Criterion criterion)
             (json_int_t)adequacy->unforeseen, "files", json_parts(adequacy, &tallies->files, true),
             "functions", json_parts(adequacy, &tallies->functions, false), "missed",
             json_missed(adequacy, criterion)));
+    json_object_set_new(report, "apart", json_apart(tallies));
     stream_open(&printer.stream, report);
-    for (int pass = 0; pass < 2; pass++) {
-        printer.wants_covered = pass == 0;
-        stream_open_array(&printer.stream, printer.wants_covered ? "covered" : "uncovered");
+    for (printer.standing = 0; printer.standing < STANDING_LIMIT; printer.standing++) {
+        if (printer.standing != STANDING_POSSIBLE)
+            stream_open_array(&printer.stream,
+                              printer.standing == STANDING_SEEN ? "covered" : "uncovered");
         chain_table_visit(&adequacy->chains, stream_entry, &printer);
-        stream_close_array(&printer.stream);
+        if (printer.standing != STANDING_CERTAIN)
+            stream_close_array(&printer.stream);
     }
     stream_free(&printer.stream);
     texts_free(&notes);

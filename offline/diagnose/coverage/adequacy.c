@@ -8,6 +8,7 @@ typedef struct {
     Listings uses; /* {target, test} */
     /* Of the target that is being measured. */
     Analysis analysis;
+    Cleanup cleanup;
     Observation observation;
     Resolver resolver;
     GraphRequirements graph;
@@ -20,17 +21,8 @@ static void add_chain(Measurement *measurement, const NodePair *pair, LineId use
 {
     Adequacy *adequacy = measurement->adequacy;
     chain_table_add(&adequacy->chains, use, entry);
-    if (pair->write == NO_ID || map_get(&adequacy->defined, entry.variable, entry.definition))
-        return;
-    const char *name = measurement->analysis.program.accesses.items[pair->write].name;
-    map_put(&adequacy->defined, entry.variable, entry.definition,
-            chain_table_name(&adequacy->chains, name ? name : "") + 1);
-}
-
-uint32_t adequacy_defined(const Adequacy *adequacy, const ChainEntry *entry)
-{
-    uintptr_t number = map_get(&adequacy->defined, entry->variable, entry->definition);
-    return number ? number - 1 : entry->variable;
+    defined_names_note(&adequacy->defined, &adequacy->chains, &measurement->analysis.program, pair,
+                       &entry);
 }
 
 static Certainty certainty_between(const Adequacy *adequacy, LineId definition, LineId use)
@@ -60,6 +52,8 @@ static void note_pair(void *context, const NodePair *pair)
     Measurement *measurement = context;
     Adequacy *adequacy = measurement->adequacy;
     const Program *program = &measurement->analysis.program;
+    if (cleanup_has_pair(&measurement->cleanup, pair))
+        return;
     ChainEntry entry = chain_entry(&adequacy->chains, program, pair);
     LineId use = program->nodes.items[pair->use].line;
     ChainEntry *known = chain_table_find(&adequacy->chains, use, &entry);
@@ -79,6 +73,8 @@ static void add_static_pair(void *context, const NodePair *pair)
 {
     Measurement *measurement = context;
     ChainTable *chains = &measurement->adequacy->chains;
+    if (cleanup_has_pair(&measurement->cleanup, pair))
+        return;
     LineId use = measurement->analysis.program.nodes.items[pair->use].line;
     ChainEntry entry = chain_entry(chains, &measurement->analysis.program, pair);
     const ChainEntry *known = chain_table_find(chains, use, &entry);
@@ -86,8 +82,9 @@ static void add_static_pair(void *context, const NodePair *pair)
         add_chain(measurement, pair, use, entry);
 }
 
-static void note_lines(Adequacy *adequacy, const Program *program)
+static void note_lines(Adequacy *adequacy, const Cleanup *cleanup)
 {
+    const Program *program = cleanup->program;
     Bits *has_code = bits_new(adequacy->site_table.lines.count);
     if (adequacy->has_code)
         bits_add_all(has_code, adequacy->has_code, adequacy->line_limit);
@@ -95,7 +92,8 @@ static void note_lines(Adequacy *adequacy, const Program *program)
     adequacy->has_code = has_code;
     adequacy->line_limit = adequacy->site_table.lines.count;
     for (NodeId id = 0; id < program->nodes.count; id++)
-        if (program->nodes.items[id].block != NO_ID && node_is_in_scope(program, id))
+        if (program->nodes.items[id].block != NO_ID && node_is_in_scope(program, id) &&
+            !bits_have(cleanup->blocks, program->nodes.items[id].block))
             bits_add(has_code, program->nodes.items[id].line);
 }
 
@@ -118,13 +116,14 @@ static bool start_target(Measurement *measurement, const Build *target)
     const Program *program = &measurement->analysis.program;
     blind_spots_add_binary(&adequacy->blind_spots, &target->origin, scope);
     adequacy->optimised_functions += analysis_count_optimised(&measurement->analysis);
-    note_lines(adequacy, program);
+    measurement->cleanup = cleanup_find(program);
+    note_lines(adequacy, &measurement->cleanup);
     analysis_solve_all(&measurement->analysis);
     resolver_init(&measurement->resolver, &measurement->analysis);
     resolve_all(&measurement->resolver, add_static_pair, measurement);
     chain_table_settle(&adequacy->chains);
-    graph_requirements_list(&measurement->graph, &adequacy->requirements, program);
-    du_paths_list(&measurement->paths, &adequacy->requirements, program);
+    graph_requirements_list(&measurement->graph, &adequacy->requirements, &measurement->cleanup);
+    du_paths_list(&measurement->paths, &adequacy->requirements, &measurement->cleanup);
     observation_init(&measurement->observation, &measurement->analysis, &adequacy->site_table);
     resolver_set_filter(&measurement->resolver, observation_filter(&measurement->observation));
     return true;
@@ -136,6 +135,7 @@ static void finish_target(Measurement *measurement)
     du_paths_free(&measurement->paths);
     graph_requirements_free(&measurement->graph);
     resolver_free(&measurement->resolver);
+    cleanup_free(&measurement->cleanup);
     analysis_free(&measurement->analysis);
     free(measurement->recorded_calls.items);
 }
@@ -223,10 +223,10 @@ static void measure_other(Measurement *measurement, uint32_t target)
     finish_target(measurement);
 }
 
-bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope, Error *error)
+static bool measure(Adequacy *adequacy, const Store *store, Scope scope, Error *error)
 {
-    *adequacy = (Adequacy){0};
-    site_table_init(&adequacy->site_table, scope);
+    *adequacy = (Adequacy){.scope = scope};
+    site_table_init(&adequacy->site_table, &adequacy->scope);
     chain_table_init(&adequacy->chains, &adequacy->site_table.lines, FACT_FIRST_TEST);
     if (!test_runs_list(&adequacy->test_runs, store, &adequacy->site_table, TARGET_ON_DISK, error))
         return false;
@@ -236,7 +236,7 @@ bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope
     for (uint32_t target = 1; target < measurement.targets.count; target++)
         measure_other(&measurement, target);
     blind_spots_match_lines(&adequacy->blind_spots, &adequacy->site_table.lines);
-    blind_spots_add_scope(&adequacy->blind_spots, scope);
+    blind_spots_add_scope(&adequacy->blind_spots, &adequacy->scope);
     bool has_measured = measurement.targets.count > adequacy->skipped.count;
     free(measurement.targets.items);
     free(measurement.uses.items);
@@ -246,10 +246,32 @@ bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope
                                         : "no recording has a usable trace of a project binary");
 }
 
+static bool has_only_test_code(const Adequacy *adequacy)
+{
+    bool has_tests = false;
+    VEC_EACH (requirement, adequacy->requirements.all) {
+        if (!requirement->apart)
+            return false;
+        has_tests |= requirement->apart == APART_TEST_CODE;
+    }
+    return has_tests;
+}
+
+bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope, Error *error)
+{
+    Scope product = *scope;
+    product.leaves_out_tests = true;
+    bool is_measured = measure(adequacy, store, product, error);
+    if (!is_measured || !has_only_test_code(adequacy))
+        return is_measured;
+    adequacy_free(adequacy);
+    return measure(adequacy, store, *scope, error);
+}
+
 void adequacy_free(Adequacy *adequacy)
 {
     chain_table_free(&adequacy->chains);
-    map_free(&adequacy->defined);
+    map_free(&adequacy->defined.numbers);
     requirements_free(&adequacy->requirements);
     nearest_tests_free(&adequacy->nearest_tests);
     free(adequacy->has_code);

@@ -7,7 +7,8 @@
  *   observation.h    what one test did, in terms of the lifted program
  *   proven_edges.h   the edges that the blocks of a native recording prove
  *   requirements.h   nodes and edges; du_paths.h has paths, and dataflow/chains the chains
- *   tallies.h        the counts for each criterion, file and function
+ *   apart.h          what is counted apart: test code, system headers and cleanup.h
+ *   tallies.h        the counts for each criterion (chain_criteria.h), file and function
  *   nearest_tests.h  the test to adapt for an uncovered chain
  *   blind_spots.h    what could not be measured; prebuilt.h knows what nobody means to cover
  */
@@ -15,15 +16,17 @@
 #define OFFLINE_DIAGNOSE_COVERAGE_ADEQUACY_H
 
 #include "offline/diagnose/coverage/blind_spots.h"
+#include "offline/diagnose/coverage/chain_criteria.h"
 #include "offline/diagnose/coverage/nearest_tests.h"
 #include "offline/diagnose/coverage/requirements.h"
 
 /* It owns all but the store and the scope, and must not move. */
 typedef struct {
+    Scope scope; /* a shallow copy */
     SiteTable site_table;
     TestRuns test_runs;
     ChainTable chains; /* with FACT_FIRST_TEST */
-    Map defined;       /* see adequacy_defined(); by variable and definition, plus one */
+    DefinedNames defined;
     Requirements requirements;
     NearestTests nearest_tests;
     Bits *has_code; /* by line */
@@ -35,7 +38,8 @@ typedef struct {
     BlindSpots blind_spots;
 } Adequacy;
 
-/* Fails if there is no recording, or no binary with debug information. Free it either way. */
+/* Test code is counted apart, unless there is no other. Fails if there is no recording, or no
+ * binary with debug information. Free it either way. */
 bool adequacy_measure(Adequacy *adequacy, const Store *store, const Scope *scope, Error *error);
 void adequacy_free(Adequacy *adequacy);
 
@@ -48,9 +52,5 @@ static inline bool adequacy_measures(const Adequacy *adequacy, Criterion criteri
     return criterion <= CRITERION_EDGES || adequacy->tests_with_pairs > 0 ||
            adequacy->counted_tests == 0;
 }
-
-/* The number of the name by which a chain's definition knows its variable. The chain has the name
- * at its use, so one write through a pointer starts chains of many names. */
-uint32_t adequacy_defined(const Adequacy *adequacy, const ChainEntry *entry);
 
 #endif

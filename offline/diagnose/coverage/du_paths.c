@@ -190,13 +190,15 @@ static void list_pair(DuPaths *paths, Requirements *requirements, const Input *i
     free(finder.reached.items);
 }
 
-void du_paths_list(DuPaths *paths, Requirements *requirements, const Program *program)
+void du_paths_list(DuPaths *paths, Requirements *requirements, const Cleanup *cleanup)
 {
+    const Program *program = cleanup->program;
     *paths = (DuPaths){.program = program};
     Bits *no_blocks = bits_new(program->blocks.count);
     VEC_PUSH(paths->seen_in, 0);
     VEC_EACH (input, program->inputs)
-        if (is_source_use(program, input) && node_is_in_scope(program, input->node))
+        if (is_source_use(program, input) && node_is_in_scope(program, input->node) &&
+            !cleanup_has_node(cleanup, input->node))
             SPAN_ITEMS (definition, program->definitions, input->definitions)
                 if (*definition == FROM_ENTRY
                         ? input->is_parameter

@@ -25,7 +25,7 @@ typedef struct {
     uint32_t test;
 } DuPaths;
 
-void du_paths_list(DuPaths *paths, Requirements *requirements, const Program *program);
+void du_paths_list(DuPaths *paths, Requirements *requirements, const Cleanup *cleanup);
 void du_paths_cover(DuPaths *paths, Requirements *requirements, Observation *observation);
 void du_paths_free(DuPaths *paths);
 

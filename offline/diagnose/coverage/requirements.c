@@ -18,21 +18,23 @@ void requirements_free(Requirements *requirements)
 }
 
 /* How many of this kind the function has had on the line before. */
-static uint32_t next_ordinal(Map *counts, LineId line, Criterion kind)
+static uint32_t next_ordinal(Map *counts, const Requirement *requirement)
 {
+    LineId line = requirement->line;
+    uint64_t kind = (uint64_t)requirement->apart * CRITERION_LIMIT + requirement->criterion;
     uintptr_t count = map_get(counts, line, kind);
     map_put(counts, line, kind, count + 1);
     return count;
 }
 
 /* A call ends a block of the program's, but no node of the source's flow graph. */
-static bool starts_node(const Program *program, BlockId block)
+static bool starts_node(const Cleanup *cleanup, BlockId block)
 {
+    const Program *program = cleanup->program;
     LIST_EACH (id, program->edges_in, block) {
         const Edge *edge = &program->edges.items[*id];
         const Block *from = &program->blocks.items[edge->from];
-        if (from->nodes.count > 0 && from->call == NO_ID &&
-            is_compilers_branch(program, block_last(program, edge->from)))
+        if (bits_have(cleanup->branches, edge->from) && !bits_have(cleanup->blocks, block))
             return false;
         if (lists_count(&program->edges_in, block) == 1 && !edge->is_abnormal &&
             from->call != NO_ID)
@@ -41,22 +43,33 @@ static bool starts_node(const Program *program, BlockId block)
     return true;
 }
 
-static void list_block(GraphRequirements *graph, Requirements *requirements, const Program *program,
+static void list_node(GraphRequirements *graph, Requirements *requirements, const Cleanup *cleanup,
+                      BlockId block, Map *counts)
+{
+    const Program *program = cleanup->program;
+    NodeId first = program->blocks.items[block].nodes.first;
+    Requirement node = {.criterion = CRITERION_NODES, .line = program->nodes.items[first].line};
+    bool is_in_scope = node_is_in_scope(program, first);
+    node.apart = !is_in_scope ? line_apart_kind(program->options.lines, node.line)
+                 : bits_have(cleanup->blocks, block) ? APART_CLEANUP
+                                                     : APART_NOT;
+    if ((!is_in_scope && !node.apart) || !starts_node(cleanup, block))
+        return;
+    uint64_t key = (uint64_t)node.apart << 32 | next_ordinal(counts, &node);
+    VEC_PUSH(graph->nodes, (Listing){first, requirements_add(requirements, node, key)});
+}
+
+static void list_edges(GraphRequirements *graph, Requirements *requirements, const Cleanup *cleanup,
                        BlockId block, Map *counts)
 {
+    const Program *program = cleanup->program;
     const Node *nodes = program->nodes.items;
-    NodeId first = program->blocks.items[block].nodes.first, last = block_last(program, block);
-    if (node_is_in_scope(program, first) && starts_node(program, block)) {
-        Requirement node = {.criterion = CRITERION_NODES, .line = nodes[first].line};
-        VEC_PUSH(graph->nodes, (Listing){first, requirements_add(requirements, node,
-                                                                 next_ordinal(counts, node.line,
-                                                                              node.criterion))});
-    }
+    NodeId last = block_last(program, block);
     if (nodes[last].decides != last || !node_is_in_scope(program, last) ||
-        is_compilers_branch(program, last))
+        cleanup_has_node(cleanup, last))
         return;
-    Requirement edge = {CRITERION_EDGES, nodes[last].line,
-                        .branch = next_ordinal(counts, nodes[last].line, CRITERION_EDGES)};
+    Requirement edge = {CRITERION_EDGES, .line = nodes[last].line};
+    edge.branch = next_ordinal(counts, &edge);
     uint64_t key = (uint64_t)(edge.branch + 1) << 32;
     LIST_EACH (id, program->edges_out, block) {
         Span next = program->blocks.items[program->edges.items[*id].to].nodes;
@@ -67,8 +80,9 @@ static void list_block(GraphRequirements *graph, Requirements *requirements, con
 }
 
 void graph_requirements_list(GraphRequirements *graph, Requirements *requirements,
-                             const Program *program)
+                             const Cleanup *cleanup)
 {
+    const Program *program = cleanup->program;
     *graph = (GraphRequirements){0};
     for (FunctionId id = 0; id < program->real_functions; id++) {
         const Function *function = &program->functions.items[id];
@@ -79,8 +93,10 @@ void graph_requirements_list(GraphRequirements *graph, Requirements *requirement
             VEC_PUSH(graph->entries,
                      (Listing){function->first_node, requirements_add(requirements, entry, 0)});
         SPAN_EACH (block, function->blocks)
-            if (program->blocks.items[block].nodes.count > 0)
-                list_block(graph, requirements, program, block, &counts);
+            if (program->blocks.items[block].nodes.count > 0) {
+                list_node(graph, requirements, cleanup, block, &counts);
+                list_edges(graph, requirements, cleanup, block, &counts);
+            }
         map_free(&counts);
     }
 }

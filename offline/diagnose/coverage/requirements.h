@@ -6,6 +6,8 @@
 #ifndef OFFLINE_DIAGNOSE_COVERAGE_REQUIREMENTS_H
 #define OFFLINE_DIAGNOSE_COVERAGE_REQUIREMENTS_H
 
+#include "offline/diagnose/coverage/apart.h"
+#include "offline/diagnose/coverage/cleanup.h"
 #include "offline/diagnose/coverage/criteria.h"
 #include "offline/diagnose/coverage/observation.h"
 
@@ -15,6 +17,7 @@ typedef struct {
     uint32_t branch;      /* which of its line's */
     const char *variable; /* a du-path's, and its definition; otherwise NULL */
     LineId from;
+    ApartKind apart; /* only a node can be */
     bool is_covered;
     bool is_possible;    /* a native recording does not rule out this node or edge */
     bool is_upper_bound; /* it counts as covered on less than proof */
@@ -35,7 +38,7 @@ typedef struct {
 } GraphRequirements;
 
 void graph_requirements_list(GraphRequirements *graph, Requirements *requirements,
-                             const Program *program);
+                             const Cleanup *cleanup);
 void graph_requirements_cover(const GraphRequirements *graph, Requirements *requirements,
                               const Observation *observation);
 void graph_requirements_free(GraphRequirements *graph);

@@ -10,62 +10,16 @@ const char *const criterion_names[CRITERION_LIMIT] = {"all-nodes",
                                                       "all-uses",
                                                       "all-du-paths"};
 
-/* What is known of a definition. */
-enum {
-    HAS_C_USE = 1,
-    HAS_P_USE = 2,
-    IS_COVERED = 4,
-    IS_COUNTED = 8,
-    MAY_BE_COVERED = 16
-};
-
 typedef Tally LineTallies[CRITERION_LIMIT];
-
-static uintptr_t traits_of(const Tallies *tallies, const ChainEntry *entry)
-{
-    return map_get(&tallies->definitions, adequacy_defined(tallies->adequacy, entry),
-                   entry->definition);
-}
-
-static void add_traits(Tallies *tallies, const ChainEntry *entry, uintptr_t traits)
-{
-    uintptr_t known = traits_of(tallies, entry);
-    if (traits & ~known)
-        map_put(&tallies->definitions, adequacy_defined(tallies->adequacy, entry),
-                entry->definition, known | traits);
-}
 
 static void count_chain(Tallies *tallies, Tally *at_use, LineId use, const ChainEntry *entry)
 {
-    bool is_predicate = entry->to != NO_ID;
     Certainty certainty = adequacy_of_chain(tallies->adequacy, use, entry);
-    tally_add(&at_use[CRITERION_USES], certainty);
-    tally_add(&at_use[is_predicate ? CRITERION_P_USES : CRITERION_C_USES], certainty);
-    tally_add(&at_use[is_predicate ? CRITERION_P_SOME_C : CRITERION_C_SOME_P], certainty);
+    chain_criteria_count_use(&tallies->criteria, entry, certainty, at_use);
     if (entry->kind != CHAIN_PRIVATE) {
         tally_add(&at_use[CRITERION_DU_PATHS], certainty);
         tallies->bounded_paths++;
     }
-    add_traits(tallies, entry,
-               (is_predicate ? HAS_P_USE : HAS_C_USE) |
-                   (certainty == COVERED_YES ? IS_COVERED : 0) |
-                   (certainty == COVERED_MAYBE ? MAY_BE_COVERED : 0));
-}
-
-static void count_definition(Tallies *tallies, Tally *at_definition, const ChainEntry *entry)
-{
-    uintptr_t traits = traits_of(tallies, entry);
-    if (traits & IS_COUNTED)
-        return;
-    add_traits(tallies, entry, IS_COUNTED);
-    Certainty certainty = traits & IS_COVERED       ? COVERED_YES
-                          : traits & MAY_BE_COVERED ? COVERED_MAYBE
-                                                    : COVERED_NO;
-    tally_add(&at_definition[CRITERION_DEFS], certainty);
-    if (!(traits & HAS_C_USE))
-        tally_add(&at_definition[CRITERION_C_SOME_P], certainty);
-    if (!(traits & HAS_P_USE))
-        tally_add(&at_definition[CRITERION_P_SOME_C], certainty);
 }
 
 static void add_tallies(Tally *sum, const Tally *more)
@@ -108,16 +62,17 @@ static void sum_lines(Tallies *tallies, LineTallies *by_line)
 
 void tallies_count(Tallies *tallies, const Adequacy *adequacy)
 {
-    *tallies = (Tallies){.adequacy = adequacy};
+    *tallies = (Tallies){.adequacy = adequacy, .criteria = {&adequacy->defined}};
     LineTallies *by_line = allocate(adequacy->site_table.lines.count, sizeof *by_line);
     for (LineId use = 0; use < adequacy->chains.by_use.count; use++)
         VEC_EACH (entry, adequacy->chains.by_use.items[use])
             count_chain(tallies, by_line[use], use, entry);
     VEC_EACH (entries, adequacy->chains.by_use)
         VEC_EACH (entry, *entries)
-            count_definition(tallies, by_line[entry->definition], entry);
+            chain_criteria_count_definition(&tallies->criteria, entry, by_line[entry->definition]);
     VEC_EACH (requirement, adequacy->requirements.all) {
-        tally_add(&by_line[requirement->line][requirement->criterion],
+        tally_add(requirement->apart ? &tallies->apart[requirement->apart]
+                                     : &by_line[requirement->line][requirement->criterion],
                   adequacy_of_requirement(adequacy, requirement));
         tallies->bounded_paths += requirement->is_upper_bound;
     }
@@ -129,21 +84,10 @@ void tallies_free(Tallies *tallies)
 {
     free(tallies->files.items);
     free(tallies->functions.items);
-    map_free(&tallies->definitions);
+    map_free(&tallies->criteria.definitions);
 }
 
 bool criterion_wants(const Tallies *tallies, Criterion criterion, const ChainEntry *entry)
 {
-    bool is_predicate = entry->to != NO_ID;
-    if (criterion == CRITERION_C_USES || criterion == CRITERION_P_USES)
-        return is_predicate == (criterion == CRITERION_P_USES);
-    if (criterion != CRITERION_DEFS && criterion != CRITERION_C_SOME_P &&
-        criterion != CRITERION_P_SOME_C)
-        return true;
-    uintptr_t traits = traits_of(tallies, entry);
-    bool is_one_enough = chain_is_covered(entry) || !(traits & IS_COVERED);
-    if (criterion == CRITERION_DEFS)
-        return is_one_enough;
-    return is_predicate == (criterion == CRITERION_P_SOME_C) ||
-           (is_one_enough && !(traits & (is_predicate ? HAS_C_USE : HAS_P_USE)));
+    return chain_criteria_want(&tallies->criteria, criterion, entry, chain_is_covered(entry));
 }

@@ -15,8 +15,9 @@ typedef struct {
     const Adequacy *adequacy;
     Parts files, functions; /* in the order of the source */
     Tally totals[CRITERION_LIMIT];
-    size_t bounded_paths; /* the du-path requirements that are only a bound */
-    Map definitions;
+    size_t bounded_paths;     /* the du-path requirements that are only a bound */
+    Tally apart[APART_LIMIT]; /* blocks that the totals leave out */
+    ChainCriteria criteria;
 } Tallies;
 
 void tallies_count(Tallies *tallies, const Adequacy *adequacy);
