@@ -27,6 +27,7 @@ PARTS = ("long", "shell", "suite")
 TRACER = (rts.BUILD / "valgrind-lib/rtscov-trace", f"--store={rts.STORE}", "--test-name=test")
 ROUNDS = {("duktape", "O0"): 150, ("duktape", "O2"): 500,
           ("sqlite", "O0"): 100, ("sqlite", "O2"): 200}
+COLUMNS = ("untraced, s", "traced, s", "ratio", "when recorded again")
 STARTS = 300
 SUITE_TESTS = 500
 SUITE_EDITS = {"demangler": ("cp-demangle.c", "\nd_name (struct d_info *di"),
@@ -73,7 +74,7 @@ class Study:
         return max(1, round(count * self.options.scale))
 
     def one_test(self, title: str, command: Sequence[str], folder: Path) -> Row:
-        """Each recording is a first one, with nothing carried over."""
+        """Each turn records it for the first time, and again with its blocks carried over."""
         progress(f"timing {title}")
         outputs: set[str] = set()
         turns = []
@@ -81,10 +82,11 @@ class Study:
             for path in folder.glob(f"{rts.STORE}/cache/blocks-*"):
                 path.unlink()
             turns.append([timed(lambda: outputs.add(run([*start, *command], folder).stdout))
-                          for start in ((), TRACER)])
-        plain, traced = map(statistics.median, zip(*turns[1:]))
+                          for start in ((), TRACER, TRACER)])
+        plain, traced, again = map(statistics.median, zip(*turns[1:]))
         self.outputs_agree &= len(outputs) == 1
-        return [title, f"{plain:.2f}", f"{traced:.2f}", f"**{traced / plain:.2f}**"]
+        return [title, f"{plain:.2f}", f"{traced:.2f}", f"**{traced / plain:.2f}**",
+                f"{again / plain:.2f}"]
 
     def long(self) -> None:
         rows = [self.one_test(
@@ -93,7 +95,7 @@ class Study:
              workloads.argument(subject.name, self.scaled(ROUNDS[subject.name, level]))],
             built(subject, self.work, f"-{level}"))
             for subject in (duktape.load(), sqlite.load(self.sources)) for level in ("O0", "O2")]
-        print(table([["CPU-bound test", "untraced, s", "traced, s", "ratio"], *rows]), flush=True)
+        print(table([["CPU-bound test", *COLUMNS], *rows]), flush=True)
 
     def shell(self) -> None:
         subject = demangler.load(self.sources).with_tests(self.scaled(STARTS))
@@ -103,7 +105,7 @@ class Study:
                                                 for test in subject.tests))
         row = self.one_test(f"{len(subject.tests)} starts through libtool's wrapper",
                             ["sh", "test.sh"], folder)
-        print(table([["shell test", "untraced, s", "traced, s", "ratio"], row]), flush=True)
+        print(table([["shell test", *COLUMNS], row]), flush=True)
 
     def suite_row(self, subject: Subject) -> Row:
         folder = self.work / f"{subject.name}-edited"

@@ -3,6 +3,8 @@ import os
 
 import pytest
 
+from compilers import spelt_out
+
 PRELUDE = """
     #define _GNU_SOURCE
     #include <dlfcn.h>
@@ -92,6 +94,31 @@ def test_passing_the_variables_on_asks_for_none(project, name, build):
     record_with_library(project, build, *PASSERS[name])
     project.environment["MODE"] = "fast"
     project.expect_selection([])
+
+
+def test_a_system_library_that_lists_the_variables(project):
+    project.build(PRELUDE + """
+        #include <uv.h>
+        int main(void) {
+            uv_env_item_t *all; int count;
+            uv_os_environ(&all, &count);
+            for (int i = 0; i < count; i++) if (!strcmp(all[i].name, "MODE")) puts("set");
+        }""", "gcc -Wl,--no-as-needed -luv")
+    project.record(["./t"], "native")
+    project.environment["MODE"] = "fast"
+    project.expect_selection(["./t"], "MODE")
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "new-gcc"])
+def test_openmp_asks_for_its_own_variables(project, compiler):
+    project.build(PRELUDE + """#include <omp.h>
+        int main(void) { printf("%d", omp_get_max_threads()); }""",
+                  spelt_out(f"{compiler} -fopenmp"))
+    project.record(["./t"], "native")
+    project.environment["MODE"] = "fast"
+    project.expect_selection([])
+    project.environment["OMP_NUM_THREADS"] = "977"
+    project.expect_selection(["./t"], "OMP_NUM_THREADS")
 
 
 @pytest.mark.parametrize("name", ["execute", "get", "process", "_find"])

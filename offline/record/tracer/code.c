@@ -8,6 +8,7 @@
 #include "offline/record/tracer/arch.h"
 #include "offline/record/tracer/imports.h"
 #include "offline/record/tracer/references.h"
+#include "offline/record/tracer/walkers.h"
 #include "vgtool/inputs/variables.h"
 #include "vgtool/trace/gaps.h"
 
@@ -157,6 +158,7 @@ void code_mark_start(TracedCode *code, bool is_program)
     code->is_mapped = true;
     if (code->has_image) {
         imports_add_module(code);
+        walkers_note_imports(&code->image);
         references_check_entries(code, is_program);
     }
     uint64_t start = code->has_image ? first_to_run(&code->image, is_program) : 0;
