@@ -34,6 +34,32 @@ char *program_find(const char *name)
     return found;
 }
 
+char *program_find_own(const char *name)
+{
+    char *self = path_resolve("/proc/self/exe");
+    *strrchr(self, '/') = '\0';
+    char *in_build = path_join(self, "valgrind-lib"),
+         *in_prefix = path_join(self, "../libexec/" PACKAGE);
+    const char *places[] = {in_build, in_prefix, INSTALLED_TOOL_FOLDER, getenv("VALGRIND_LIB")};
+    char *found = NULL;
+    for (size_t i = 0; !found && i < COUNT_OF(places) && places[i]; i++) {
+        char *real = path_resolve(places[i]), *path = path_join(real, name);
+        found = program_find(path);
+        free(real);
+        free(path);
+    }
+    free(self);
+    free(in_build);
+    free(in_prefix);
+    return found;
+}
+
+bool program_explain_missing(const char *name, Error *error)
+{
+    return FAIL(error, "cannot find %s; run `make install`, or set VALGRIND_LIB to its folder",
+                name);
+}
+
 typedef struct {
     const Invocation *invocation;
     FileContent *output;

@@ -8,6 +8,12 @@
  * caller frees it. */
 char *program_find(const char *name);
 
+/* The same for one of our helpers. What was built or installed with this program comes first. */
+char *program_find_own(const char *name);
+
+/* Says that such a helper is missing, and returns false. */
+bool program_explain_missing(const char *name, Error *error);
+
 typedef struct {
     const char *const *words; /* ends with NULL */
     const char *folder;

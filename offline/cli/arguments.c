@@ -160,6 +160,15 @@ static bool apply(Arguments *arguments, const Option *option, Error *error)
 
 typedef VEC(struct option) LongOptions;
 
+static bool is_own(const OwnOption *own, const char *name)
+{
+    for (; own && own->name; own++)
+        if (strcmp(own->name, name) == 0)
+            return true;
+    return false;
+}
+
+/* A command's own option hides a suite's of that name, as coverage's --criterion does. */
 static LongOptions list_options(const OwnOption *own, bool record_needs_value)
 {
     LongOptions list = {0};
@@ -171,7 +180,8 @@ static LongOptions list_options(const OwnOption *own, bool record_needs_value)
     }
     int id = OPTION_FIRST_LISTED;
     for (const TestRunner *runner = test_runners; runner->option; runner++)
-        VEC_PUSH(list, (struct option){runner->option, required_argument, NULL, id++});
+        if (!is_own(own, runner->option))
+            VEC_PUSH(list, (struct option){runner->option, required_argument, NULL, id++});
     for (int i = 0; own && own[i].name; i++)
         VEC_PUSH(list, (struct option){own[i].name, own[i].has_value, NULL,
                                        own[i].letter ? own[i].letter : id++});
@@ -204,7 +214,7 @@ static bool explain_unknown_option(const char *word, const struct option *known,
 }
 
 static bool read_options(Arguments *arguments, int count, char **words, const struct option *known,
-                         Error *error)
+                         const OwnOption *own, Error *error)
 {
     char letters[2 * OPTION_OUTSIDE_ASCII] = ":", *end = letters + 1;
     for (const struct option *option = known; option->name; option++)
@@ -226,9 +236,9 @@ static bool read_options(Arguments *arguments, int count, char **words, const st
             words[optind][0] != '-')
             optarg = words[optind++];
         Option suite = {known[index].name, id, true, TAKES_SUITE};
-        const Option *option = index < COUNT_OF(options)       ? &options[index]
-                               : test_runner_named(suite.name) ? &suite
-                                                               : NULL;
+        const Option *option = index < COUNT_OF(options)  ? &options[index]
+                               : !is_own(own, suite.name) ? &suite
+                                                          : NULL;
         if (!option)
             VEC_PUSH(arguments->given, (GivenOption){known[index].name, 0, optarg ? optarg : ""});
         else if (!apply(arguments, option, error))
@@ -245,7 +255,7 @@ bool arguments_parse(Arguments *arguments, int count, char **words, const OwnOpt
     /* `record --record LIST` has a value, and `run --record` needs none. */
     const char *command = arguments_find_command(count, words);
     LongOptions known = list_options(own, !command || strcmp(command, "run") != 0);
-    bool is_read = read_options(arguments, count, words, known.items, error);
+    bool is_read = read_options(arguments, count, words, known.items, own, error);
     free(known.items);
     if (!is_read)
         return false;

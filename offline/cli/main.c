@@ -43,7 +43,7 @@ static void print_command_help(const Command *command)
     printf("%.*sSUITE is one of:\n", (int)(suites - command->help), command->help);
     for (const TestRunner *runner = test_runners; runner->option; runner++) {
         char *usage = format_text("--%s %s", runner->option, runner->operand);
-        printf("  %-15s  %s\n", usage, runner->description);
+        printf("  %-19s  %s\n", usage, runner->description);
         free(usage);
     }
     fputs(suites + strlen(SUITE_HELP), stdout);

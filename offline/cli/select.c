@@ -44,7 +44,7 @@ static bool print_filter(const Selection *selection, Format format, const Store 
         selection->plan.order.count == 0)
         puts("--list-listeners");
     else
-        is_printed = filter_print(format, &entries, store, error);
+        is_printed = filter_print(format, &entries, selection->suite.filter_ending, store, error);
     free(entries.items);
     return is_printed;
 }
@@ -131,7 +131,9 @@ const Command select_command = {
         "that could behave differently, one a line. With a suite, new and redefined tests are\n"
         "selected too, and removed ones are left out.\n"
         "\n" SUITE_HELP "\n" SELECTION_OPTIONS "  --format F       nul, or the filter for ctest, "
-        "gtest, catch2, meson or automake\n" SUITE_OPTIONS "\n" ALGORITHMS_HELP "\n"
+        "meson or automake\n"
+        "  --format F       gtest, catch2, doctest, boost-test, criterion or check: their "
+        "filter\n" SUITE_OPTIONS "\n" ALGORITHMS_HELP "\n"
         "examples:\n"
         "  make && rts-offline select\n"
         "  rts-offline select --map build=build-next --format json\n"

@@ -352,7 +352,9 @@ bool attempts_take_result(Attempts *attempts, const JobResult *result, Error *er
                          .why = judgement.why,
                          .wait_status = result->wait_status,
                          .seconds = result->seconds,
-                         .output = judgement.verdict >= VERDICT_FAILED ? output_end(result) : NULL};
+                         .output = judgement.verdict >= VERDICT_FAILED
+                                       ? output_of_test(attempts->test, result)
+                                       : NULL};
     if (attempts->runs_natively)
         return finish_native(attempts, error);
     return attempts->is_traced ? finish_traced(attempts, result, error)

@@ -90,11 +90,14 @@ static Judgement judge_protocol(const Rules *rules, int status, FILE *stream)
     for (size_t i = 0; i < content.size; i++)
         if (!output[i])
             output[i] = '?';
-    Judgement judgement = rules->protocol == PROTOCOL_TAP
-                              ? judge_tap(output, status, rules->meson_version)
-                          : rules->protocol == PROTOCOL_RUST  ? judge_rust(output, status)
-                          : rules->protocol == PROTOCOL_GTEST ? judge_gtest_case(output, status)
-                                                              : judge_catch2_case(output, status);
+    static Judgement (*const of_case[PROTOCOL_LIMIT])(const char *, int) = {
+        [PROTOCOL_GTEST] = judge_gtest_case,         [PROTOCOL_CATCH2] = judge_catch2_case,
+        [PROTOCOL_DOCTEST] = judge_doctest_case,     [PROTOCOL_BOOST_TEST] = judge_boost_test_case,
+        [PROTOCOL_CRITERION] = judge_criterion_case, [PROTOCOL_CHECK] = judge_check_case};
+    Judgement judgement =
+        rules->protocol == PROTOCOL_TAP    ? judge_tap(output, status, rules->meson_version)
+        : rules->protocol == PROTOCOL_RUST ? judge_rust(output, status)
+                                           : of_case[rules->protocol](output, status);
     free(output);
     return judgement;
 }

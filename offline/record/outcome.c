@@ -40,3 +40,21 @@ char *output_end(const JobResult *result)
     append_end(append_end(text, result->output), result->errors);
     return text;
 }
+
+char *output_of_test(const TestCase *test, const JobResult *result)
+{
+    JobResult own = {
+        .output = test->rules.protocol == PROTOCOL_CRITERION && result->output ? tmpfile() : NULL};
+    if (!own.output)
+        return output_end(result);
+    rewind(result->output);
+    char *line = NULL;
+    size_t room;
+    for (ssize_t length; (length = getline(&line, &room, result->output)) > 0;)
+        if (!strstr(line, ": Test is disabled\n") && !strstr(line, "[====] Running "))
+            fwrite(line, 1, length, own.output);
+    char *end = output_end(&own);
+    fclose(own.output);
+    free(line);
+    return end;
+}

@@ -31,4 +31,7 @@ char *outcome_failure(const Outcome *outcome);
 /* The last few kilobytes of a job's output. NUL bytes become spaces. */
 char *output_end(const JobResult *result);
 
+/* The same, without what the test's runner says of its other tests. */
+char *output_of_test(const TestCase *test, const JobResult *result);
+
 #endif

@@ -25,33 +25,6 @@ static char *find_launcher(const char *tool_folder)
     return launcher;
 }
 
-/* What was built or installed with this program comes before any other. NULL if there is none. */
-static char *find_own_program(const char *name)
-{
-    char *self = path_resolve("/proc/self/exe");
-    *strrchr(self, '/') = '\0';
-    char *in_build = path_join(self, "valgrind-lib"),
-         *in_prefix = path_join(self, "../libexec/" PACKAGE);
-    const char *places[] = {in_build, in_prefix, INSTALLED_TOOL_FOLDER, getenv("VALGRIND_LIB")};
-    char *found = NULL;
-    for (size_t i = 0; !found && i < COUNT_OF(places) && places[i]; i++) {
-        char *real = path_resolve(places[i]), *path = path_join(real, name);
-        found = program_find(path);
-        free(real);
-        free(path);
-    }
-    free(self);
-    free(in_build);
-    free(in_prefix);
-    return found;
-}
-
-static bool explain_missing(const char *name, Error *error)
-{
-    return FAIL(error, "cannot find %s; run `make install`, or set VALGRIND_LIB to its folder",
-                name);
-}
-
 /* Debian's valgrind is a shell script around valgrind.bin. It would give the test another
  * environment: it sets variables, and the shell drops those with names such as a.b. */
 static char *find_valgrind(void)
@@ -74,15 +47,15 @@ static bool is_native(const char *list)
 
 bool recorder_open(Recorder *recorder, const Store *store, const char *list, Error *error)
 {
-    *recorder = (Recorder){.store = store, .list = list, .tracer = find_own_program(TRACER_FILE)};
+    *recorder = (Recorder){.store = store, .list = list, .tracer = program_find_own(TRACER_FILE)};
     if (is_native(list))
-        return recorder->tracer || explain_missing(TRACER_FILE, error);
+        return recorder->tracer || program_explain_missing(TRACER_FILE, error);
     recorder->valgrind = find_valgrind();
     if (!recorder->valgrind)
         return FAIL(error, "valgrind is not on PATH; install the valgrind package");
-    recorder->tool_folder = find_own_program(TOOL_FILE);
+    recorder->tool_folder = program_find_own(TOOL_FILE);
     if (!recorder->tool_folder)
-        return explain_missing(TOOL_FILE, error);
+        return program_explain_missing(TOOL_FILE, error);
     *strrchr(recorder->tool_folder, '/') = '\0';
     recorder->launcher = find_launcher(recorder->tool_folder);
     return true;

@@ -9,11 +9,20 @@
 #include "offline/base/ranges.h"
 #include "offline/suite/filter_syntax.h"
 
-const char *const format_names[] = {
-    [FORMAT_TEXT] = "text",        [FORMAT_JSON] = "json",     [FORMAT_SARIF] = "sarif",
-    [FORMAT_LCOV] = "lcov",        [FORMAT_NUL] = "nul",       [FORMAT_CTEST] = "ctest",
-    [FORMAT_GTEST] = "gtest",      [FORMAT_CATCH2] = "catch2", [FORMAT_MESON] = "meson",
-    [FORMAT_AUTOMAKE] = "automake"};
+const char *const format_names[] = {[FORMAT_TEXT] = "text",
+                                    [FORMAT_JSON] = "json",
+                                    [FORMAT_SARIF] = "sarif",
+                                    [FORMAT_LCOV] = "lcov",
+                                    [FORMAT_NUL] = "nul",
+                                    [FORMAT_CTEST] = "ctest",
+                                    [FORMAT_GTEST] = "gtest",
+                                    [FORMAT_CATCH2] = "catch2",
+                                    [FORMAT_MESON] = "meson",
+                                    [FORMAT_AUTOMAKE] = "automake",
+                                    [FORMAT_DOCTEST] = "doctest",
+                                    [FORMAT_BOOST_TEST] = "boost-test",
+                                    [FORMAT_CRITERION] = "criterion",
+                                    [FORMAT_CHECK] = "check"};
 
 enum {
     /* Linux takes 128 KB in one argument. */
@@ -24,20 +33,28 @@ enum {
     CTEST_ESCAPE_BYTES = 8,
     /* make hands its arguments down twice over, with more escapes each time. */
     MAKE_ARGUMENT_BYTES = 30000,
-    LONGEST_PIECE = 256
+    LONGEST_PIECE = 256,
+    /* Criterion keeps the open alternatives in an array of 100, which it does not check. */
+    CRITERION_GROUP = 20
 };
+
+#define NOTHING "rtscov-selected-nothing"
 
 typedef struct {
     char *(*pattern)(NamePiece piece);
     const char *separator, *nothing;
     size_t room, alternative_cost, escape_cost;
+    size_t group; /* at most so many alternatives go into one @( ); 0 if it has no such groups */
 } Syntax;
 
 static const Syntax syntaxes[] = {
     [FORMAT_CTEST] = {ctest_pattern, "|", "^$", CTEST_PROGRAM_BYTES, CTEST_ALTERNATIVE_BYTES,
                       CTEST_ESCAPE_BYTES},
     [FORMAT_GTEST] = {gtest_pattern, ":", "-*", ARGUMENT_BYTES, 1, 0},
-    [FORMAT_CATCH2] = {catch2_pattern, ",", "~*", ARGUMENT_BYTES, 1, 0}};
+    [FORMAT_CATCH2] = {catch2_pattern, ",", "~*", ARGUMENT_BYTES, 1, 0},
+    [FORMAT_DOCTEST] = {doctest_pattern, ",", NOTHING, ARGUMENT_BYTES, 1, 0},
+    [FORMAT_BOOST_TEST] = {boost_test_pattern, ":", "!*", ARGUMENT_BYTES, 1, 0},
+    [FORMAT_CRITERION] = {criterion_pattern, "|", NOTHING, ARGUMENT_BYTES, 2, 0, CRITERION_GROUP}};
 
 static int compare_entries(const void *left, const void *right)
 {
@@ -106,7 +123,24 @@ static bool make_patterns(const Syntax *syntax, const FilterEntries *entries, co
     return cost <= syntax->room;
 }
 
-static void print_patterns(const Syntax *syntax, const FilterEntries *entries)
+static void print_alternatives(const Syntax *syntax, char *const *patterns, size_t count)
+{
+    bool is_group = syntax->group && count > 1;
+    size_t step = 1;
+    while (is_group && step * syntax->group < count)
+        step *= syntax->group;
+    fputs(is_group ? "@(" : "", stdout);
+    for (size_t i = 0; i < count; i += step) {
+        fputs(i ? syntax->separator : "", stdout);
+        if (step > 1)
+            print_alternatives(syntax, patterns + i, lesser(step, count - i));
+        else
+            fputs(patterns[i], stdout);
+    }
+    fputs(is_group ? ")" : "", stdout);
+}
+
+static void print_patterns(const Syntax *syntax, const FilterEntries *entries, const char *ending)
 {
     Texts patterns = {0};
     if (!make_patterns(syntax, entries, NULL, 0, &patterns)) {
@@ -119,9 +153,8 @@ static void print_patterns(const Syntax *syntax, const FilterEntries *entries)
             "a few more tests\n",
             stderr);
     }
-    VEC_EACH (pattern, patterns)
-        printf("%s%s", pattern == patterns.items ? "" : syntax->separator, *pattern);
-    puts(patterns.count ? "" : syntax->nothing);
+    print_alternatives(syntax, patterns.items, patterns.count);
+    puts(patterns.count ? ending : syntax->nothing);
     texts_free(&patterns);
 }
 
@@ -137,7 +170,23 @@ static void print_meson_words(const FilterEntries *entries)
         last = entry->name;
     }
     if (!last)
-        puts("--suite=rtscov-selected-nothing");
+        puts("--suite=" NOTHING);
+}
+
+/* Check takes one case at a time, so this is a line for each. */
+static bool print_check_lines(const FilterEntries *entries, Error *error)
+{
+    VEC_EACH (entry, *entries) {
+        if (!entry->is_wanted)
+            continue;
+        char *line = check_line(entry->name);
+        if (!line)
+            return FAIL(error, "\"%s\" is no case of a Check program; give --check BINARY",
+                        entry->name);
+        puts(line);
+        free(line);
+    }
+    return true;
 }
 
 /* Automake's harness puts names into shell commands as they are. */
@@ -209,15 +258,22 @@ static bool print_make_value(const FilterEntries *entries, const Store *store, E
     return is_printed;
 }
 
-bool filter_print(Format format, FilterEntries *entries, const Store *store, Error *error)
+bool filter_print(Format format, FilterEntries *entries, const char *ending, const Store *store,
+                  Error *error)
 {
     assert(format_is_filter(format));
     VEC_SORT(*entries, compare_entries);
     if (format == FORMAT_AUTOMAKE)
         return print_make_value(entries, store, error);
-    if (format == FORMAT_MESON)
+    if (format == FORMAT_CHECK)
+        return print_check_lines(entries, error);
+    if (format == FORMAT_MESON) {
         print_meson_words(entries);
-    else
-        print_patterns(&syntaxes[format], entries);
+        return true;
+    }
+    Syntax syntax = syntaxes[format];
+    ending = ending && format == FORMAT_BOOST_TEST ? ending : "";
+    syntax.room -= lesser(strlen(ending), syntax.room / 2);
+    print_patterns(&syntax, entries, ending);
     return true;
 }

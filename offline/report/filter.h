@@ -13,6 +13,10 @@ typedef enum {
     FORMAT_CTEST, /* the filters start here */
     FORMAT_GTEST,
     FORMAT_CATCH2,
+    FORMAT_DOCTEST,
+    FORMAT_BOOST_TEST,
+    FORMAT_CRITERION,
+    FORMAT_CHECK,
     FORMAT_MESON,
     FORMAT_AUTOMAKE,
     FORMAT_LIMIT
@@ -35,7 +39,9 @@ typedef struct {
 typedef VEC(FilterEntry) FilterEntries;
 
 /* Prints to standard output, for a format that is a filter. Reorders the entries. A list for
- * make that is too long for one argument is kept in the store. */
-bool filter_print(Format format, FilterEntries *entries, const Store *store, Error *error);
+ * make that is too long for one argument is kept in the store. `ending` is the suite's
+ * filter_ending. */
+bool filter_print(Format format, FilterEntries *entries, const char *ending, const Store *store,
+                  Error *error);
 
 #endif

@@ -135,6 +135,7 @@ static const char *const load_properties[LOAD_LIMIT] = {
     [LOAD_CONSTRUCTORS] = "the list of constructors",
     [LOAD_DESTRUCTORS] = "the list of destructors",
     [LOAD_RESOLVERS] = "the set of IFUNC resolvers",
+    [LOAD_CRITERION_SECTIONS] = "the list of Criterion's cases, suites and hooks",
 };
 
 char *place_position(const Place *place)

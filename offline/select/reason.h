@@ -109,6 +109,7 @@ typedef enum {
     LOAD_CONSTRUCTORS,
     LOAD_DESTRUCTORS,
     LOAD_RESOLVERS,
+    LOAD_CRITERION_SECTIONS,
     LOAD_LIMIT
 } LoadProperty;
 

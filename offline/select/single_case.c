@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "offline/suite/definition.h"
+#include "offline/suite/filter_syntax.h"
 
 #define GTEST_FILTER "--gtest_filter="
 
@@ -42,13 +43,40 @@ static bool is_catch2_case(const Recording *recording)
            spells_name(spec, definition_runner_name(recording));
 }
 
+/* What follows `option` in a word; NULL if it does not start so. */
+static const char *value_of(const char *word, const char *option)
+{
+    return strncmp(word, option, strlen(option)) == 0 ? word + strlen(option) : NULL;
+}
+
+/* Any path may be that of a whole suite to Boost.Test, and any name may be shared in doctest. So
+ * only the commands that we make from their lists count. */
+static bool is_listed_case(const Recording *recording)
+{
+    const char *const *words = recording->command.items;
+    const char *name = definition_runner_name(recording),
+               *boost = value_of(words[1], BOOST_CASE_OPTION),
+               *criterion = value_of(words[1], CRITERION_CASE_OPTION);
+    if (recording->command.count < 3 || !recording->definition[0])
+        return false;
+    if (boost)
+        return strcmp(boost, name) == 0 && strcmp(words[2], BOOST_REPORT_OPTION) == 0 &&
+               !strpbrk(name, "*:,@");
+    if (criterion)
+        return strcmp(criterion, name) == 0 && strcmp(words[2], "--verbose") == 0 &&
+               !strpbrk(name, "*?[(");
+    const char *doctest = value_of(words[1], DOCTEST_CASE_OPTION);
+    return doctest && !strpbrk(doctest, "*?") && strcmp(words[2], "--dt-case-sensitive") == 0;
+}
+
 bool runs_single_case(const Recording *recording)
 {
     if (recording->command.count < 2 || !starts_project_program(recording))
         return false;
     const char *filter = NULL;
     VEC_EACH (word, recording->command)
-        if (strncmp(*word, GTEST_FILTER, strlen(GTEST_FILTER)) == 0)
-            filter = *word + strlen(GTEST_FILTER);
-    return filter ? filter[0] && !strpbrk(filter, "*?:-") : is_catch2_case(recording);
+        if (value_of(*word, GTEST_FILTER))
+            filter = value_of(*word, GTEST_FILTER);
+    return filter ? filter[0] && !strpbrk(filter, "*?:-")
+                  : is_catch2_case(recording) || is_listed_case(recording);
 }

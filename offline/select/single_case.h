@@ -1,4 +1,4 @@
-/* Whether a test runs one named case of a GoogleTest or Catch2 program. Any other would also run a
+/* Whether a test runs one named case of a test framework's program. Any other would also run a
  * case that is added, so registration is never overlooked for it.
  */
 #ifndef OFFLINE_SELECT_SINGLE_CASE_H

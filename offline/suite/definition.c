@@ -42,7 +42,7 @@ static char *portable(const char *text, const char *root, const Moves *moves)
 
 /* The hash of a test's rules must stay what stores of format 1 hold for the same test. Those spell
  * patterns in POSIX syntax, and have these patterns in place of a framework's protocol. */
-static const char *const protocol_spellings[][2] = {
+static const char *const protocol_spellings[PROTOCOL_LIMIT][2] = {
     [PROTOCOL_GTEST] = {"\n\\[  PASSED  ] 0 tests\\.\n\\[  SKIPPED ] 1 "
                         "test[^\n]*\n(\\[  SKIPPED ][^\n]*\n)?$"},
     [PROTOCOL_CATCH2] = {"(^|\n)No test cases matched '", "\ntest cases: 1 \\| 1 skipped\n"}};

@@ -4,6 +4,12 @@
 
 #include "offline/base/memory.h"
 
+#define XARGS_SPECIALS " \t\n\\'\"$`*?[]{}()<>|&;#~!"
+
+/* In the runner name of a case of Check, each comes before a name. */
+#define CHECK_SUITE_MARK "\036"
+#define CHECK_CASE_MARK "\037"
+
 static char *escaped(NamePiece piece, const char *before, const char *special, const char *after)
 {
     char *text = allocate(strlen(before) + 2 * piece.length + strlen(after) + 1, 1),
@@ -50,9 +56,57 @@ char *catch2_pattern(NamePiece piece)
                                     : "\"");
 }
 
+char *doctest_pattern(NamePiece piece)
+{
+    /* It takes an empty pattern for none, and lists an odd byte as \x and two digits. */
+    const char *odd = memmem(piece.text, piece.length, "\\x", 2);
+    piece.length = odd ? (size_t)(odd - piece.text) : piece.length;
+    bool is_open = !piece.is_at_end || odd || piece.length == 0;
+    char *text = escaped(piece, piece.is_at_start ? "" : "*", "\\,", is_open ? "*" : "");
+    for (char *at = text + !piece.is_at_start; at < strchr(text, '\0') - is_open; at++)
+        if (*at == '*')
+            *at = '?';
+    return text;
+}
+
+/* Boost.Test has replaced its special characters in all names. It matches a path level by level, so
+ * nothing can stand for an unknown start. */
+char *boost_test_pattern(NamePiece piece)
+{
+    return piece.is_at_start ? escaped(piece, "", "", piece.is_at_end ? "" : "*") : copy_text("*");
+}
+
+char *criterion_pattern(NamePiece piece)
+{
+    return escaped(piece, piece.is_at_start ? "" : "*", "\\[()|", piece.is_at_end ? "" : "*");
+}
+
+char *check_selection(const char *suite, const char *name)
+{
+    return format_text("%s%s%s%s", suite ? CHECK_SUITE_MARK : "", suite ? suite : "",
+                       name ? CHECK_CASE_MARK : "", name ? name : "");
+}
+
+char *check_line(const char *selection)
+{
+    char *line = NULL;
+    for (const char *at = selection; *at == *CHECK_SUITE_MARK || *at == *CHECK_CASE_MARK;) {
+        NamePiece name = {.text = at + 1, .length = strcspn(at + 1, CHECK_CASE_MARK)};
+        /* To xargs, even an escaped blank at its end would continue the line. */
+        bool ends_in_blank = name.length > 0 && strchr(" \t", at[name.length]);
+        char *word = escaped(name, *at == *CHECK_SUITE_MARK ? "CK_RUN_SUITE=" : "CK_RUN_CASE=",
+                             XARGS_SPECIALS, ends_in_blank ? "''" : "");
+        char *longer = format_text("%s%s%s", line ? line : "", line ? " " : "", word);
+        free(word);
+        free(line);
+        line = longer;
+        at += 1 + name.length;
+    }
+    return line;
+}
+
 char *meson_word(const char *name)
 {
     return escaped((NamePiece){.text = name, .length = strlen(name)},
-                   name[0] == '-' || strchr(name, ':') ? ":" : "", " \t\n\\'\"$`*?[]{}()<>|&;#~!",
-                   "");
+                   name[0] == '-' || strchr(name, ':') ? ":" : "", XARGS_SPECIALS, "");
 }

@@ -10,6 +10,12 @@
 /* Between the folder and the file in an Automake test's runner name. */
 #define AUTOMAKE_SEPARATOR "//"
 
+/* How a case is asked for, where selection must recognise that. */
+#define DOCTEST_CASE_OPTION "--dt-test-case="
+#define BOOST_CASE_OPTION "--run_test="
+#define BOOST_REPORT_OPTION "--report_level=detailed"
+#define CRITERION_CASE_OPTION "--filter="
+
 /* All of a name, or a part of it. */
 typedef struct {
     const char *text;
@@ -20,6 +26,15 @@ typedef struct {
 char *ctest_pattern(NamePiece piece);
 char *gtest_pattern(NamePiece piece);
 char *catch2_pattern(NamePiece piece);
+char *doctest_pattern(NamePiece piece);
+char *boost_test_pattern(NamePiece piece);
+char *criterion_pattern(NamePiece piece);
+
+/* The runner name of a case of Check. Either name may be NULL, for any. */
+char *check_selection(const char *suite, const char *name);
+
+/* The variables that choose it, as a line for `xargs -L1 env`. NULL if it is no such name. */
+char *check_line(const char *selection);
 
 /* One word for `xargs meson test`. */
 char *meson_word(const char *name);

@@ -12,7 +12,8 @@ enum {
     LISTING_SECONDS = 120
 };
 
-SuiteReader read_tests_file, read_ctest, read_meson, read_automake, read_gtest, read_catch2;
+SuiteReader read_tests_file, read_ctest, read_meson, read_automake, read_gtest, read_catch2,
+    read_doctest, read_boost_test, read_criterion, read_check;
 
 bool is_ctest_build(const char *folder);
 bool is_meson_build(const char *folder);

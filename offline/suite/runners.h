@@ -3,7 +3,7 @@
  *
  * To add a runner:
  *  1. Write a SuiteReader, declare it in readers.h, and list its file in local.am. meson.c is a
- *     short one for a build folder; frameworks.c has those for a program with cases.
+ *     short one for a build folder; criterion.c is one for a program with cases.
  *  2. Add a row to `test_runners` in runners.c. The option, --help, the manual pages and the
  *     shell's completion all come from that, and so does what `test` looks for.
  *  3. If its verdict is in a test's output and not in the exit status, add a Protocol in suite.h,

@@ -76,6 +76,7 @@ void suite_free(Suite *suite)
     texts_free(&suite->warnings);
     texts_free(&suite->closing_steps);
     free(suite->steps_folder);
+    free(suite->filter_ending);
 }
 
 void suite_warn(Suite *suite, char *warning)

@@ -17,7 +17,12 @@ typedef enum {
     PROTOCOL_TAP,
     PROTOCOL_RUST,
     PROTOCOL_GTEST,
-    PROTOCOL_CATCH2
+    PROTOCOL_CATCH2,
+    PROTOCOL_DOCTEST,
+    PROTOCOL_BOOST_TEST,
+    PROTOCOL_CRITERION,
+    PROTOCOL_CHECK,
+    PROTOCOL_LIMIT
 } Protocol;
 
 #define VERSION_NUMBER(major, minor, patch) ((major)*1000000 + (minor)*1000 + (patch))
@@ -85,6 +90,7 @@ typedef struct {
     size_t count, capacity;
     Texts warnings;            /* what the suite asks for that is not honoured, and the like */
     bool rejects_empty_filter; /* its runner fails if a filter matches nothing, as Catch2 3 does */
+    char *filter_ending;       /* keeps its runner from running disabled tests; or NULL */
     /* Commands that CTest runs in this folder after all tests; see suite_finish. */
     Texts closing_steps;
     char *steps_folder;

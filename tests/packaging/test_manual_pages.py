@@ -58,7 +58,7 @@ def complete(project, line):
     ("gc --", "--help --store"),
     ("select --algorithm ", "rh partial full valid path"),
     ("run --algorithm=p", "partial path"),
-    ("select --format ", "json nul ctest gtest catch2 meson automake"),
+    ("select --format ", "json nul ctest gtest catch2 doctest boost-test criterion check meson automake"),
     ("status --format ", "json"),
     ("record --record ", "edges def-use paths native"),
     ("localize --formula t", "taha tarantula"),

@@ -5,12 +5,9 @@
 
 #include "vgtool/base/files.h"
 
-void elf_symbols_read(ElfSymbols *symbols, const ElfFile *file)
+static void read_table(ElfSymbols *symbols, const ElfFile *file, const Elf64_Shdr *table)
 {
     *symbols = (ElfSymbols){0};
-    Bool is_static = file->header.e_entry && !elf_file_segment(file, PT_INTERP);
-    const Elf64_Shdr *table = is_static ? elf_file_section(file, SHT_SYMTAB) : NULL;
-    table = table ? table : elf_file_section(file, SHT_DYNSYM);
     if (!table || table->sh_link >= file->header.e_shnum)
         return;
     const Elf64_Shdr *names = &file->sections[table->sh_link];
@@ -19,6 +16,19 @@ void elf_symbols_read(ElfSymbols *symbols, const ElfFile *file)
     symbols->names_bytes = names->sh_size;
     if (symbols->items && symbols->names)
         symbols->count = table->sh_size / sizeof(Elf64_Sym);
+}
+
+void elf_symbols_read(ElfSymbols *symbols, const ElfFile *file)
+{
+    Bool is_static = file->header.e_entry && !elf_file_segment(file, PT_INTERP);
+    const Elf64_Shdr *table = is_static ? elf_file_section(file, SHT_SYMTAB) : NULL;
+    read_table(symbols, file, table ? table : elf_file_section(file, SHT_DYNSYM));
+}
+
+void elf_symbols_read_all(ElfSymbols *symbols, const ElfFile *file)
+{
+    const Elf64_Shdr *table = elf_file_section(file, SHT_SYMTAB);
+    read_table(symbols, file, table ? table : elf_file_section(file, SHT_DYNSYM));
 }
 
 void elf_symbols_free(ElfSymbols *symbols)

@@ -13,6 +13,10 @@ typedef struct {
 
 /* Always succeeds, with no symbols if none can be read. The result owns all that it points to. */
 void elf_symbols_read(ElfSymbols *symbols, const ElfFile *file);
+
+/* The same for all that any module has. */
+void elf_symbols_read_all(ElfSymbols *symbols, const ElfFile *file);
+
 void elf_symbols_free(ElfSymbols *symbols);
 
 const HChar *elf_symbols_name(const ElfSymbols *symbols, const Elf64_Sym *symbol);

@@ -22,8 +22,11 @@ Int caller_flags_of(Int fd);
 /* The real path of its program; NULL if that is not known. */
 const HChar *caller_program(void);
 
-/* Whether the project's code makes the call, itself or through libc's wrapper for it. That wrapper
- * has no frame of its own, which leaves its caller's address on top of the stack. */
+/* What is on top of its stack, or 0. Most of libc's wrappers for system calls have no frame of
+ * their own, which leaves their caller's address there. */
+Addr caller_return_address(void);
+
+/* Whether the project's code makes the call, itself or through such a wrapper. */
 Bool caller_is_project_code(void);
 
 /* The call opens `path` for reading. If the dynamic loader makes it and that is a module, takes

@@ -10,6 +10,7 @@
 #include "vgtool/base/memory.h"
 #include "vgtool/inputs/call_paths.h"
 #include "vgtool/inputs/changes.h"
+#include "vgtool/inputs/criterion.h"
 #include "vgtool/inputs/hidden_files.h"
 #include "vgtool/inputs/inputs.h"
 
@@ -278,7 +279,9 @@ void file_calls_before(UInt number, const UWord *arguments)
     UWord detail = call->detail ? arguments[call->detail - 1] : 0;
     HChar *path = call_path(call, call->file, arguments);
     HChar *target = call->target.path ? call_path(call, call->target, arguments) : NULL;
-    if (target && call->effect == RTS_CALL_LINKS) {
+    if (!is_open && criterion_surveys(call, arguments, path)) {
+        inputs_note_look(path);
+    } else if (target && call->effect == RTS_CALL_LINKS) {
         note_link(path, target, detail);
     } else if (target && path && call->effect == RTS_CALL_RENAMES) {
         note_rename(path, target, detail);

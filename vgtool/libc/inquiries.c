@@ -74,6 +74,9 @@ void inquiries_note(UWord inquiry, Addr stack_pointer, UWord first, UWord third)
         if (modules_have_loader() && project_caller(stack_pointer))
             emulated_calls_expect_own_break();
         break;
+    case INQUIRY_DEBUGGER:
+        emulated_calls_expect_debugger_search(stack_pointer);
+        break;
     case INQUIRY_THREAD_STACK:
         emulated_calls_expect_stack_search();
         break;

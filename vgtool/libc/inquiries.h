@@ -13,6 +13,7 @@ typedef enum {
     INQUIRY_CPU_FEATURE,
     INQUIRY_FLOAT_EXCEPTIONS,
     INQUIRY_THREAD_STACK,
+    INQUIRY_DEBUGGER, /* a test framework's */
     INQUIRY_BREAK
 } Inquiry;
 

@@ -86,8 +86,29 @@ static void add_implementations(Module *module, const Ifuncs *ifuncs, const Elf6
     }
 }
 
+/* A test framework is often part of the program, which then does not export these. */
+static void find_debugger_searches(const Module *module, const ElfFile *file)
+{
+    static const KnownFunction search = {NULL, KNOWN_INQUIRY, INQUIRY_DEBUGGER};
+    static const HChar *const names[] = {
+        "_ZN5boost5debug14under_debuggerEv", "_ZN5boost5debug12_GLOBAL__N_112process_infoC2Ei",
+        "_ZN7doctest6detail16isDebuggerActiveEv", "_ZN5Catch16isDebuggerActiveEv"};
+    ElfSymbols symbols;
+    elf_symbols_read_all(&symbols, file);
+    for (const Elf64_Sym *symbol = symbols.items; symbol < symbols.items + symbols.count;
+         symbol++) {
+        const HChar *name = elf_symbols_name(&symbols, symbol);
+        for (UInt i = 0; symbol->st_shndx != SHN_UNDEF && i < sizeof names / sizeof *names; i++)
+            if (name[0] == names[i][0] && VG_STREQ(name, names[i]))
+                *table_slot(&entries, (UWord)module, symbol->st_value) = (UWord)&search;
+    }
+    elf_symbols_free(&symbols);
+}
+
 void known_functions_find(Module *module, const ElfFile *file)
 {
+    if ((module->flags & RTS_MODULE_PROJECT) || VG_(strstr)(module->real_path, "/libboost_"))
+        find_debugger_searches(module, file);
     ElfSymbols symbols;
     elf_symbols_read(&symbols, file);
     Ifuncs ifuncs;
@@ -102,6 +123,8 @@ void known_functions_find(Module *module, const ElfFile *file)
         if (type == STT_FUNC && VG_STREQ(name, "_dl_relocate_static_pie"))
             ignore(module, (Span){symbol->st_value, symbol->st_value + symbol->st_size},
                    IGNORE_ALL);
+        if (type == STT_FUNC && VG_STREQ(name, "main"))
+            module->main = (Span){symbol->st_value, symbol->st_value + symbol->st_size};
         has_getenv |= type == STT_FUNC && VG_STREQ(name, "getenv");
         for (UInt k = 0; type == STT_FUNC && k < sizeof by_name / sizeof(KnownFunction); k++)
             if (name[0] == by_name[k].name[0] && VG_STREQ(name, by_name[k].name))

@@ -38,10 +38,15 @@ const HChar *caller_program(void)
     return modules_program() ? modules_program()->real_path : NULL;
 }
 
-Bool caller_is_project_code(void)
+Addr caller_return_address(void)
 {
     const Addr *top = caller_bytes(VG_(get_SP)(current), sizeof *top);
-    return modules_traced_at(VG_(get_IP)(current)) || (top && modules_traced_at(*top));
+    return top ? *top : 0;
+}
+
+Bool caller_is_project_code(void)
+{
+    return modules_traced_at(VG_(get_IP)(current)) || modules_traced_at(caller_return_address());
 }
 
 Bool caller_loads_module(const HChar *path)

@@ -3,13 +3,16 @@
 
 #include "pub_tool_libcbase.h"
 #include "pub_tool_libcfile.h"
+#include "pub_tool_machine.h"
 #include "pub_tool_mallocfree.h"
+#include "pub_tool_threadstate.h"
 #include "pub_tool_vki.h"
 #include "pub_tool_vkiscnums.h"
 
 #include "vgtool/base/elf_file.h"
 #include "vgtool/base/files.h"
 #include "vgtool/core/client.h"
+#include "vgtool/inputs/criterion.h"
 #include "vgtool/inputs/interpreters.h"
 #include "vgtool/inputs/variables.h"
 #include "vgtool/process/differences.h"
@@ -27,6 +30,9 @@ enum {
 };
 
 static Bool expects_stack_search, has_own_break;
+
+/* Where the latest search for a debugger has its return address, and which that is. */
+static Addr search_frame, search_return;
 
 static Bool has_project_code(void)
 {
@@ -84,11 +90,12 @@ static Bool may_be_refusal(UInt number, const UWord *arguments, UWord error)
 }
 
 /* Valgrind keeps some descriptors for itself, and tells the client of a lower limit. Limits on
- * memory and time it only pretends to set, or shares with the client. */
+ * memory and time it only pretends to set, or shares with the client. Criterion asks only so as to
+ * close them all in a worker. */
 static void check_limit(UInt resource, Bool sets)
 {
     Bool differs = resource == VKI_RLIMIT_NOFILE
-                       ? sets || has_project_code()
+                       ? sets || (has_project_code() && !criterion_is_caller())
                        : sets && (resource == VKI_RLIMIT_DATA || resource == VKI_RLIMIT_STACK ||
                                   resource == LIMIT_ADDRESS_SPACE || resource == LIMIT_CPU);
     if (differs)
@@ -103,6 +110,24 @@ void emulated_calls_expect_stack_search(void)
 void emulated_calls_expect_own_break(void)
 {
     has_own_break = True;
+}
+
+void emulated_calls_expect_debugger_search(Addr stack_pointer)
+{
+    search_frame = stack_pointer;
+    search_return = client_word(stack_pointer, 0);
+}
+
+/* A search reads the process's own `status`, or the `stat` of each process from itself up to init.
+ */
+static Bool is_part_of_debugger_search(const HChar *path)
+{
+    Bool is_under_way = VG_(get_SP)(VG_(get_running_tid)()) < search_frame &&
+                        client_word(search_frame, 0) == search_return;
+    Bool is_last = VG_STREQ(path, "/proc/self/status") || VG_STREQ(path, "/proc/1/stat");
+    if (is_last || !is_under_way)
+        search_frame = 0;
+    return is_under_way && (is_last || VG_STREQ(VG_(basename)(path), "stat"));
 }
 
 /* Valgrind redirects the opening of this link, but its status is that of Valgrind's own file. */
@@ -140,7 +165,7 @@ static void check_opened_file(const HChar *path, Int fd)
         variables_ask_all();
     else if (VG_STREQ(name, "maps") && expects_stack_search)
         expects_stack_search = False;
-    else if (has_project_code())
+    else if (has_project_code() && !is_part_of_debugger_search(path))
         check_process_file(path);
 }
 
@@ -183,12 +208,13 @@ static Bool is_script(const HChar *path)
 }
 
 /* Valgrind passes on the path as argv[0]. A system program goes by its last part at most, and the
- * kernel itself does the same for a script. */
+ * kernel itself does the same for a script. program.c gives Criterion's worker its name back. */
 void emulated_calls_check_exec(const HChar *path, Addr given_path, Addr vector)
 {
     const HChar *name = client_string(client_word(vector, 0));
     const HChar *given = client_string(given_path);
-    if (!name || !given || VG_STREQ(name, given) || is_script(path))
+    if (!name || !given || VG_STREQ(name, given) || is_script(path) ||
+        (VG_STREQ(name, CRITERION_WORKER_NAME) && criterion_is_caller()))
         return;
     HChar *real_path = files_real_path(path);
     const HChar *slash = VG_(strrchr)(name, '/');

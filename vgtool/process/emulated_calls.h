@@ -18,4 +18,8 @@ void emulated_calls_expect_stack_search(void);
 /* The project moves the break by itself. Valgrind allows only 8 MB, which malloc does not mind. */
 void emulated_calls_expect_own_break(void);
 
+/* A test framework's function has been entered that looks for a debugger in /proc. It finds none,
+ * under Valgrind as without it, and keeps all else that it reads to itself. */
+void emulated_calls_expect_debugger_search(Addr stack_pointer);
+
 #endif

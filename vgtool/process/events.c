@@ -15,6 +15,7 @@
 #include "vgtool/process/alignment.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/gaps.h"
+#include "vgtool/process/program.h"
 
 static void (*pending_start)(ThreadId thread);
 
@@ -37,8 +38,10 @@ static void resume_thread(ThreadId thread, ULong blocks_run)
         pending_start(thread);
         pending_start = NULL;
     }
-    if (UNLIKELY(!has_started))
+    if (UNLIKELY(!has_started)) {
         alignment_start(thread);
+        program_restore_worker_name();
+    }
     has_started = True;
     switch_thread(thread);
 }

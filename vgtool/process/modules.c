@@ -1,3 +1,4 @@
+#include "vgtool/inputs/criterion.h"
 #include "vgtool/inputs/executables.h"
 #include "vgtool/process/modules.h"
 
@@ -258,9 +259,16 @@ void modules_note_unmapping(Addr start, SizeT length)
 
 void modules_note_writable(Addr start, SizeT length)
 {
-    for (const Module *module = first; module; module = module->next)
-        if ((module->flags & RTS_MODULE_PROJECT) && overlaps(module, module->code, start, length))
+    for (Module *module = first; module; module = module->next) {
+        if (!(module->flags & RTS_MODULE_PROJECT) || !overlaps(module, module->code, start, length))
+            continue;
+        if (module->main.end && criterion_is_caller())
+            module->patched =
+                (Span){module->main.start,
+                       VG_MIN(module->main.end, module->main.start + CRITERION_PATCH_BYTES)};
+        else
             gaps_note(RTS_GAP_GENERATED_CODE);
+    }
 }
 
 Module *modules_at(Addr address)
@@ -277,6 +285,8 @@ Module *modules_traced_at(Addr address)
 {
     Module *module = modules_at(address);
     if (!module || !(module->flags & RTS_MODULE_PROJECT))
+        return NULL;
+    if (span_has(module->patched, address - module->bias))
         return NULL;
     for (UInt i = 0; i < module->stub_count; i++)
         if (span_has(module->stubs[i], address - module->bias))

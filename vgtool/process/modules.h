@@ -21,7 +21,8 @@ typedef struct Module {
     const HChar *path, *real_path;
     RtsHash hash;
     ULong device, inode, change_time_ns;
-    Span image, code; /* at link-time addresses, like the stubs */
+    Span image, code;   /* at link-time addresses, like the stubs */
+    Span main, patched; /* that function, and what Criterion has overwritten of it; may be empty */
     Span stubs[MAX_STUB_SECTIONS];
     UInt stub_count;
     Addr bias;         /* run-time minus link-time address */

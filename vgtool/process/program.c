@@ -11,6 +11,7 @@
 #include "vgtool/base/elf_symbols.h"
 #include "vgtool/base/files.h"
 #include "vgtool/base/memory.h"
+#include "vgtool/inputs/criterion.h"
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/process/gaps.h"
 #include "vgtool/process/modules.h"
@@ -59,6 +60,17 @@ static void open_program(void)
         VG_(free)(interpreter);
     }
     VG_(free)(path);
+}
+
+/* A worker is known as Criterion itself knows it. */
+void program_restore_worker_name(void)
+{
+    static HChar name[] = CRITERION_WORKER_NAME;
+    const HChar *map = VG_(getenv)("BXFI_MAP");
+    HChar *own = memory_format("/bxfi_%d", VG_(getpid)());
+    if (map && VG_STREQ(map, own) && VG_(sizeXA)(VG_(args_for_client)) == 0)
+        VG_(client_envp)[-2] = name;
+    VG_(free)(own);
 }
 
 void program_note_start(void)

@@ -14,6 +14,9 @@ const HChar *const *program_command(void);
 /* Notes all of them. */
 void program_note_start(void);
 
+/* Valgrind has replaced argv[0] by the path. A worker of Criterion's gets its own back. */
+void program_restore_worker_name(void);
+
 /* The RTS_GAP_ bit that keeps a program from being recorded, or 0. */
 UInt program_obstacle(const HChar *path);
 

@@ -75,8 +75,8 @@ static void before_call(ThreadId thread, UInt number, UWord *arguments, UInt cou
 static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt count, SysRes result)
 {
     (void)count;
-    emulated_calls_check(number, arguments, result);
     caller_switch_thread(thread);
+    emulated_calls_check(number, arguments, result);
     calls_note_end(changes_of(thread), number, arguments, sr_Res(result), sr_Err(result));
     if (number == __NR_execve || number == __NR_execveat)
         session_exec_failed();

@@ -1,6 +1,7 @@
 #include "offline/binary/inference/closure.h"
 
 #include "dwarf/support/extent.h"
+#include "offline/binary/criterion_sections.h"
 #include "offline/binary/inference/distances.h"
 #include "offline/binary/inference/reach.h"
 #include "offline/binary/jump_table.h"
@@ -214,6 +215,9 @@ void closure_find(Coverage *coverage, Binary *binary, bool uses_local_names,
     const Segment *thread_block = &binary->image.thread_local_block;
     add_pointers_in(&closure,
                     (Range){thread_block->start, thread_block->start + thread_block->bytes.size});
+    VEC_EACH (section, binary->image.sections)
+        if (section_is_criterions(section))
+            add_pointers_in(&closure, (Range){section->start, section->end});
     VEC_EACH (symbol, *exports)
         add_pointer(&closure, (*symbol)->start,
                     (*symbol)->start < (*symbol)->end ? ADDRESS_BY_NAME : ADDRESS_HANDED_ON);

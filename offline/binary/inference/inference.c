@@ -53,8 +53,9 @@ static void add_transfer(Coverage *coverage, const Image *image, const ControlTr
     } else if (transfer->flow != FLOW_INDIRECT_JUMP) {
         if (transfer->flow == FLOW_CALL)
             add_edge(coverage, image, site, RTS_EDGE_CALL, transfer->target);
-        /* A call that never returns may be the last thing in its function. */
-        if (!image_starts_function(image, next))
+        /* A call that never returns may be the last thing in its function, or its section. */
+        if (!image_starts_function(image, next) &&
+            image_section_at(image, next) == image_section_at(image, site))
             add_edge(coverage, image, 0, RTS_EDGE_RETURN, next);
     }
 }

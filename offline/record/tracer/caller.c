@@ -71,13 +71,18 @@ const HChar *caller_program(void)
     return current->space->program;
 }
 
+Addr caller_return_address(void)
+{
+    const uint64_t *top = caller_bytes(current->call.stack_pointer, sizeof *top);
+    return top ? *top : 0;
+}
+
 Bool caller_is_project_code(void)
 {
     const AddressSpace *space = current->space;
     if (!space->has_project_code || loading_is_loader_at(space, current->call.pc))
         return False;
-    const uint64_t *top = caller_bytes(current->call.stack_pointer, sizeof *top);
-    return space_code_at(space, current->call.pc) || (top && space_code_at(space, *top));
+    return space_code_at(space, current->call.pc) || space_code_at(space, caller_return_address());
 }
 
 Bool caller_loads_module(const HChar *path)

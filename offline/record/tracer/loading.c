@@ -14,6 +14,7 @@
 #include "offline/record/tracer/signals.h"
 #include "offline/record/tracer/traces.h"
 #include "offline/record/tracer/tracer.h"
+#include "vgtool/inputs/criterion.h"
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/trace/gaps.h"
 
@@ -108,8 +109,31 @@ void loading_give_up(const Task *task, Mapping *mapping)
         task_note_out_of_reach(task);
 }
 
+/* Criterion is about to overwrite `main` with a jump, or has just done so. */
+static void leave_main_alone(const Task *task, Mapping *mapping)
+{
+    TracedCode *code = mapping->file->code;
+    VEC_EACH (symbol, code->image.dynamic_symbols) {
+        if (!symbol->is_defined || strcmp(symbol->name, "main") != 0)
+            continue;
+        for (uint64_t at = symbol->start; at < symbol->start + CRITERION_PATCH_BYTES; at++)
+            code_assume_function(code, at);
+        if (!patching_catch_up(task, mapping))
+            task_note_out_of_reach(task);
+        mapping->patched = (Range){symbol->start, symbol->start + CRITERION_PATCH_BYTES};
+    }
+    if (!mapping->patched.end)
+        loading_give_up(task, mapping);
+}
+
 static void note_protection(const Task *task, uint64_t start, uint64_t length, uint64_t protection)
 {
+    if ((protection & PROT_EXEC) && criterion_is_caller()) {
+        VEC_EACH (mapping, task->space->mappings)
+            if (mapping->file->code && overlaps(mapping, start, length))
+                leave_main_alone(task, mapping);
+        return;
+    }
     if ((protection & PROT_EXEC) && !loading_is_loader_at(task->space, task->call.pc))
         gaps_note(RTS_GAP_GENERATED_CODE);
     VEC_EACH (mapping, task->space->mappings)

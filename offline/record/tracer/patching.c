@@ -11,6 +11,13 @@ enum {
 static bool write_code(const Task *task, const Mapping *mapping, Range range, const uint8_t *bytes)
 {
     uint64_t start = range.start;
+    Range patched = mapping->patched;
+    if (patched.start < range.end && start < patched.end)
+        return (patched.start <= start ||
+                write_code(task, mapping, (Range){start, patched.start}, bytes)) &&
+               (range.end <= patched.end ||
+                write_code(task, mapping, (Range){patched.end, range.end},
+                           bytes + (patched.end - start)));
     for (Range part; ranges_next_outside(&mapping->file->code->hooked, &range, &part);)
         if (!task_write(task, part.start + mapping->bias, bytes + (part.start - start),
                         part.end - part.start))

@@ -15,6 +15,7 @@ typedef struct {
     ModuleFile *file;
     uint64_t bias;      /* run-time minus link-time address */
     size_t caught_up;   /* it has so many of the code's released ranges */
+    Range patched;      /* bytes of the code that are Criterion's to write */
     uint64_t hook_page; /* 0 if it has none */
     unsigned hooks;     /* a bit for each HookKind that is in place */
 } Mapping;

@@ -25,7 +25,7 @@ static bool same_sections(const Image *older, const Image *newer)
     for (size_t i = 0; i < older->sections.count; i++) {
         const Section *a = &older->sections.items[i], *b = &newer->sections.items[i];
         if (a->start != b->start || a->end != b->end || a->flags != b->flags ||
-            a->type != b->type ||
+            a->type != b->type || strcmp(a->name, b->name) != 0 ||
             image_is_writable(older, a->start) != image_is_writable(newer, a->start) ||
             (a->type != SHT_NOTE && !same_bytes(section_bytes(older, a), section_bytes(newer, b))))
             return false;

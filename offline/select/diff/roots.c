@@ -2,6 +2,7 @@
 
 #include "offline/base/hash.h"
 #include "offline/select/diff/contents.h"
+#include "offline/select/diff/criterion_roots.h"
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/trusted_startup.h"
 #include "offline/select/diff/walk.h"
@@ -162,5 +163,6 @@ void roots_add(Lockstep *lockstep)
     pair_start_and_end(lockstep, DT_INIT, SHT_INIT_ARRAY, LOAD_CONSTRUCTORS);
     pair_start_and_end(lockstep, DT_FINI, SHT_FINI_ARRAY, LOAD_DESTRUCTORS);
     pair_resolvers(lockstep);
+    criterion_roots_add(lockstep);
     pair_used_exports(lockstep);
 }

@@ -1,5 +1,6 @@
 #include "offline/select/fastpath/fast_path.h"
 
+#include "offline/binary/criterion_sections.h"
 #include "offline/select/diff/roots.h"
 #include "offline/select/fastpath/lone_reject.h"
 #include "offline/select/single_case.h"
@@ -33,7 +34,8 @@ bool fast_path_decide(const Recording *recording, const Coverages *coverages,
             continue;
         const FunctionRange *excepted;
         bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
-        if (!modules[i].pair ||
+        if (!modules[i].pair || image_has_criterion_sections(modules[i].pair->older.image) ||
+            image_has_criterion_sections(modules[i].pair->newer.image) ||
             !roots_were_reached(modules[i].pair->older.image, &coverages->items[i], is_program) ||
             !equivalence_covers(build_pair_equivalence(modules[i].pair), &coverages->items[i],
                                 &excepted) ||
