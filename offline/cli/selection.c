@@ -5,6 +5,7 @@
 
 #include "offline/report/messages.h"
 #include "offline/select/renewal.h"
+#include "offline/suite/stable_names.h"
 
 bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Error *error)
 {
@@ -14,6 +15,8 @@ bool load_suite(const Arguments *arguments, const Store *store, Suite *suite, Er
     warnings_print(&suite->warnings);
     if (is_read && source.runner->has_cases)
         definition_avoid_namesakes(store, suite);
+    else if (is_read)
+        stable_names_give(store, suite);
     return is_read;
 }
 

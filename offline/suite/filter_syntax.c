@@ -43,6 +43,12 @@ char *gtest_pattern(NamePiece piece)
     return text;
 }
 
+const char *gtest_filter_of(const char *word)
+{
+    static const char option[] = "--gtest_filter=";
+    return strncmp(word, option, strlen(option)) == 0 ? word + strlen(option) : NULL;
+}
+
 char *catch2_pattern(NamePiece piece)
 {
     /* No escape stops "exclude:" from negating, and a wildcard would find the hidden cases. */

@@ -30,6 +30,9 @@ char *doctest_pattern(NamePiece piece);
 char *boost_test_pattern(NamePiece piece);
 char *criterion_pattern(NamePiece piece);
 
+/* The value in a word --gtest_filter=VALUE, pointing into it; NULL for any other word. */
+const char *gtest_filter_of(const char *word);
+
 /* The runner name of a case of Check. Either name may be NULL, for any. */
 char *check_selection(const char *suite, const char *name);
 
