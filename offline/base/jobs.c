@@ -94,6 +94,17 @@ bool job_enter(const Job *job)
     return chdir(job->folder) == 0;
 }
 
+int job_detach(const sigset_t *mask, int socket)
+{
+    setpgid(0, 0);
+    sigprocmask(SIG_SETMASK, mask, NULL);
+    int kept = fcntl(socket, F_DUPFD, STDERR_FILENO + 1);
+    int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
+    for (int stream = 0; stream <= STDERR_FILENO; stream++)
+        dup2(nothing, stream);
+    return kept;
+}
+
 /* `outlets` are for standard output and error, or -1. A failure's errno goes into `report`. This
  * runs after vfork, and so may only make system calls. */
 static _Noreturn void become_job(const JobPool *pool, const Job *job, bool has_own_group,
@@ -173,6 +184,16 @@ static void close_streams(Running *job)
     }
 }
 
+static bool start_otherwise(const Job *job, const int *outlets, Running *running)
+{
+    if (!job->start)
+        return false;
+    int streams[] = {open("/dev/null", O_RDONLY | O_CLOEXEC), outlets[0], outlets[outlets[1] >= 0]};
+    running->pid = job->start(job, streams);
+    close_descriptor(&streams[0]);
+    return running->pid > 0;
+}
+
 /* Returns once the program has started, or has failed to. */
 static bool spawn(const JobPool *pool, Job *job, const int *outlets, Running *running, Error *error)
 {
@@ -203,11 +224,12 @@ static bool start(JobPool *pool, Job *job, Error *error)
                        .result = {.id = job->id}};
     running.deadline = job->timeout_seconds > 0 ? running.start + job->timeout_seconds : 0;
     int outlets[] = {-1, -1};
-    bool is_started = (job->capture < CAPTURE_TOGETHER ||
-                       open_stream(&running.streams[0], job->awaits_output, &outlets[0], error)) &&
-                      (job->capture < CAPTURE_APART ||
-                       open_stream(&running.streams[1], job->awaits_output, &outlets[1], error)) &&
-                      spawn(pool, job, outlets, &running, error);
+    bool is_started =
+        (job->capture < CAPTURE_TOGETHER ||
+         open_stream(&running.streams[0], job->awaits_output, &outlets[0], error)) &&
+        (job->capture < CAPTURE_APART ||
+         open_stream(&running.streams[1], job->awaits_output, &outlets[1], error)) &&
+        (start_otherwise(job, outlets, &running) || spawn(pool, job, outlets, &running, error));
     close_descriptor(&outlets[0]);
     close_descriptor(&outlets[1]);
     texts_free(&job->command);

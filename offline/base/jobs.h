@@ -2,6 +2,7 @@
 #ifndef OFFLINE_BASE_JOBS_H
 #define OFFLINE_BASE_JOBS_H
 
+#include <signal.h>
 #include <stdio.h>
 
 #include "offline/base/error.h"
@@ -13,7 +14,7 @@ typedef enum {
     CAPTURE_APART
 } Capture;
 
-typedef struct {
+typedef struct Job {
     size_t id;
     Texts command, environment; /* jobs_run frees both; NAME=VALUE sets and NAME unsets */
     const char *folder;
@@ -24,6 +25,10 @@ typedef struct {
     bool awaits_output;
     /* May change the whole environment that the job is about to get; or NULL. */
     void (*adjust_environment)(Texts *entries);
+    /* For a captured job, another way to start it; or NULL. It gives a child of ours, in a group of
+     * its own, that has these three standard streams. If it gives -1, the command is run. */
+    pid_t (*start)(const struct Job *job, const int *streams);
+    void *starter; /* for that */
 } Job;
 
 typedef struct {
@@ -49,6 +54,10 @@ bool jobs_run(const Jobs *jobs, Error *error);
 
 /* Gives this process the job's environment and folder, for an exec. False if the folder is gone. */
 bool job_enter(const Job *job);
+
+/* For a child that is to become a server: gives it a process group, that signal mask, and /dev/null
+ * as its streams. Returns a copy of `socket` that stays open across exec. */
+int job_detach(const sigset_t *mask, int socket);
 
 double now_seconds(void);
 

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "offline/record/attempts.h"
+#include "offline/record/case_servers.h"
 #include "offline/record/fork_servers.h"
 #include "offline/record/queue.h"
 #include "offline/store/test_locks.h"
@@ -18,6 +19,7 @@ typedef struct {
     const RunOptions *options;
     Queue queue;
     ForkServers servers;
+    CaseServers case_servers;
     Attempts *tests;        /* by the suite's index */
     VEC(size_t) retries;    /* which keep their locks */
     VEC(size_t) incomplete; /* whose processes may yet end */
@@ -93,6 +95,8 @@ static bool next(void *context, Job *job)
         return false;
     if (attempts_fill_job(&executor->tests[job->id], job))
         fork_servers_offer(&executor->servers, job);
+    else
+        case_servers_offer(&executor->case_servers, job);
     return true;
 }
 
@@ -167,12 +171,14 @@ bool run_plan(const Plan *plan, const RunOptions *options, Error *error)
         .plan = plan, .options = options, .tests = allocate(plan->suite->count, sizeof(Attempts))};
     queue_init(&executor.queue, plan, options->parallel);
     fork_servers_init(&executor.servers, plan, options->recorder, options->parallel);
+    case_servers_init(&executor.case_servers, plan, options->recorder != NULL);
     if (options->recorder && plan->order.count > 0)
         store_create(options->store, &(Error){0});
     executor.locks = plan->order.count > 0 ? test_locks_open(options->store) : -1;
     bool is_run = run_jobs(&executor, error);
     store_unlock(executor.locks);
     fork_servers_free(&executor.servers);
+    case_servers_free(&executor.case_servers);
     if (is_run && options->obstructed)
         report_incomplete(&executor);
     if (executor.has_run_natively)

@@ -4,6 +4,7 @@
  *   queue.h          which may start now, given dependencies, locks and processors
  *   attempts.h       how often one test runs, in which way, and which verdict counts
  *   recorder.h       the command line that records a test; fork_servers.h makes that quicker
+ *   case_servers.h   starts one program once for the native runs of many cases
  *   rerecording.h    the extra runs under Valgrind that follow a failure
  *   shared_files.h   which tests cannot have such a run
  *   judge.h          a finished process's verdict, by the rules of the test's own runner

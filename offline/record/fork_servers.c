@@ -118,12 +118,7 @@ static int delay_ms(const Job *job)
 /* With what a job's process gets, but for its streams. */
 static void become_server(const ForkServers *servers, const Job *job, Texts *command, int socket)
 {
-    setpgid(0, 0);
-    sigprocmask(SIG_SETMASK, &servers->signal_mask, NULL);
-    int kept = fcntl(socket, F_DUPFD, SERVER_STANDARD_STREAMS);
-    int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
-    for (int stream = 0; stream < SERVER_STANDARD_STREAMS; stream++)
-        dup2(nothing, stream);
+    int kept = job_detach(&servers->signal_mask, socket);
     Texts words = {0};
     VEC_EACH (word, *command) {
         if (word == command->items + 1)

@@ -2,8 +2,10 @@
 
 #include <elf.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "dwarf/abi.h"
@@ -19,12 +21,17 @@ typedef union {
     char text[SHEBANG_BYTES + 1];
 } FileStart;
 
+static bool read_segment(int fd, const Elf64_Ehdr *header, size_t index, Elf64_Phdr *segment)
+{
+    return pread(fd, segment, sizeof *segment,
+                 (off_t)(header->e_phoff + index * sizeof *segment)) == sizeof *segment;
+}
+
 static bool has_all_segments(int fd, const Elf64_Ehdr *header, uint64_t size)
 {
     for (size_t i = 0; i < header->e_phnum; i++) {
         Elf64_Phdr segment;
-        off_t at = (off_t)(header->e_phoff + i * sizeof segment);
-        if (pread(fd, &segment, sizeof segment, at) != sizeof segment ||
+        if (!read_segment(fd, header, i, &segment) ||
             (segment.p_type == PT_LOAD && segment.p_filesz > 0 &&
              segment.p_offset + segment.p_filesz > size))
             return false;
@@ -79,4 +86,32 @@ const char *program_defect(const TestCase *test)
     const char *found = path ? file_defect(test->folder, path, 0) : NULL;
     free(path);
     return found;
+}
+
+static bool has_usual_loader(int fd, const Elf64_Ehdr *header)
+{
+    Elf64_Phdr segment;
+    char path[PATH_MAX] = "";
+    for (size_t i = 0; i < header->e_phnum && read_segment(fd, header, i, &segment); i++)
+        if (segment.p_type == PT_INTERP)
+            return pread(fd, path, sizeof path - 1, (off_t)segment.p_offset) > 0 &&
+                   strcmp(basename(path), ABI_LOADER) == 0;
+    return false;
+}
+
+bool program_takes_preload(const char *path)
+{
+    uint64_t size;
+    int fd = file_open_regular(path, &size);
+    if (fd < 0)
+        return false;
+    Elf64_Ehdr header;
+    struct stat status;
+    bool takes = read(fd, &header, sizeof header) == sizeof header &&
+                 memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 &&
+                 !binary_defect(fd, &header, size) && has_usual_loader(fd, &header) &&
+                 fstat(fd, &status) == 0 && !(status.st_mode & (S_ISUID | S_ISGID)) &&
+                 fgetxattr(fd, "security.capability", NULL, 0) < 0;
+    close(fd);
+    return takes;
 }

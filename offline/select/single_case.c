@@ -5,8 +5,6 @@
 #include "offline/suite/definition.h"
 #include "offline/suite/filter_syntax.h"
 
-#define GTEST_FILTER "--gtest_filter="
-
 static bool starts_project_program(const Recording *recording)
 {
     VEC_EACH (module, recording->modules)
@@ -75,8 +73,8 @@ bool runs_single_case(const Recording *recording)
         return false;
     const char *filter = NULL;
     VEC_EACH (word, recording->command)
-        if (value_of(*word, GTEST_FILTER))
-            filter = value_of(*word, GTEST_FILTER);
+        if (gtest_filter_of(*word))
+            filter = gtest_filter_of(*word);
     return filter ? filter[0] && !strpbrk(filter, "*?:-")
                   : is_catch2_case(recording) || is_listed_case(recording);
 }

@@ -25,6 +25,12 @@ typedef enum {
     PROTOCOL_LIMIT
 } Protocol;
 
+/* Whether it is that of one case of a test framework. */
+static inline bool protocol_is_frameworks(Protocol protocol)
+{
+    return protocol >= PROTOCOL_GTEST;
+}
+
 #define VERSION_NUMBER(major, minor, patch) ((major)*1000000 + (minor)*1000 + (patch))
 
 /* How a test's runner tells its verdict. */

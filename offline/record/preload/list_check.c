@@ -10,7 +10,7 @@
 #include <sys/syscall.h>
 #include <sys/uio.h>
 
-#include "offline/record/preload/system_call.h"
+#include "offline/record/preload/amd64/system_call.h"
 #include "offline/suite/check_listing.h"
 
 /* What follows the mark; NULL if the text lacks it. */

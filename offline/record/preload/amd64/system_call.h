@@ -1,8 +1,8 @@
 /* System calls for the libraries that are preloaded into a test program. They pass the C library
  * by, since the program may have replaced any of its functions with a mock.
  */
-#ifndef OFFLINE_RECORD_PRELOAD_SYSTEM_CALL_H
-#define OFFLINE_RECORD_PRELOAD_SYSTEM_CALL_H
+#ifndef OFFLINE_RECORD_PRELOAD_AMD64_SYSTEM_CALL_H
+#define OFFLINE_RECORD_PRELOAD_AMD64_SYSTEM_CALL_H
 
 /* The number and up to six arguments. Gives the result, or minus an errno value. */
 #define SYSTEM_CALL(...) system_call((const long[7]){__VA_ARGS__})
