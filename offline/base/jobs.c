@@ -113,12 +113,14 @@ static _Noreturn void become_job(const JobPool *pool, const Job *job, bool has_o
     if (has_own_group)
         setpgid(0, 0);
     sigprocmask(SIG_SETMASK, &pool->original_mask, NULL);
+    bool has_input = true;
     if (outlets[0] >= 0) {
-        dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+        has_input = dup2(open(job->input ? job->input : "/dev/null", O_RDONLY | O_CLOEXEC),
+                         STDIN_FILENO) == 0;
         dup2(outlets[0], STDOUT_FILENO);
         dup2(outlets[outlets[1] >= 0], STDERR_FILENO);
     }
-    if (chdir(job->folder) == 0)
+    if (has_input && chdir(job->folder) == 0)
         execvp(job->command.items[0], job->command.items);
     int cause = errno;
     _exit(write(report, &cause, sizeof cause) == sizeof cause ? CANNOT_RUN_STATUS : EXIT_FAILURE);
@@ -234,6 +236,7 @@ static bool start(JobPool *pool, Job *job, Error *error)
     close_descriptor(&outlets[1]);
     texts_free(&job->command);
     texts_free(&job->environment);
+    free(job->input);
     if (is_started)
         VEC_PUSH(pool->running, running);
     else

@@ -18,6 +18,7 @@ typedef struct Job {
     size_t id;
     Texts command, environment; /* jobs_run frees both; NAME=VALUE sets and NAME unsets */
     const char *folder;
+    char *input; /* the path of its standard input if it is captured; or NULL. jobs_run frees it */
     double timeout_seconds; /* 0 for none */
     Capture capture;
     /* It writes into pipes, and lasts until all its processes have closed them. Otherwise it writes

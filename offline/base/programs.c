@@ -1,5 +1,6 @@
 #include "offline/base/programs.h"
 
+#include <elf.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -7,7 +8,8 @@
 #include "offline/base/jobs.h"
 
 enum {
-    QUOTED_BYTES = 600
+    QUOTED_BYTES = 600,
+    SHEBANG_BYTES = 256
 };
 
 static char *runnable_in(const char *folder, const char *name)
@@ -58,6 +60,31 @@ bool program_explain_missing(const char *name, Error *error)
 {
     return FAIL(error, "cannot find %s; run `make install`, or set VALGRIND_LIB to its folder",
                 name);
+}
+
+/* Leaves `start` empty unless that is a regular file. */
+static void read_start(const char *path, char start[SHEBANG_BYTES + 1])
+{
+    int fd = file_open_regular(path, &(uint64_t){0});
+    ssize_t size = fd < 0 ? 0 : read(fd, start, SHEBANG_BYTES);
+    start[size < 0 ? 0 : size] = '\0';
+    if (fd >= 0)
+        close(fd);
+}
+
+bool program_is_elf(const char *path)
+{
+    char start[SHEBANG_BYTES + 1];
+    read_start(path, start);
+    return strncmp(start, ELFMAG, SELFMAG) == 0 && access(path, X_OK) == 0;
+}
+
+char *program_interpreter(const char *path)
+{
+    char start[SHEBANG_BYTES + 1], *rest;
+    read_start(path, start);
+    const char *name = strncmp(start, "#!", 2) == 0 ? strtok_r(start + 2, " \t\n", &rest) : NULL;
+    return name ? copy_text(name) : NULL;
 }
 
 typedef struct {

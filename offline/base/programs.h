@@ -14,6 +14,12 @@ char *program_find_own(const char *name);
 /* Says that such a helper is missing, and returns false. */
 bool program_explain_missing(const char *name, Error *error);
 
+/* Whether the file is a binary that may be run. */
+bool program_is_elf(const char *path);
+
+/* What a script's #! line names, for the caller to free; NULL if it has none. */
+char *program_interpreter(const char *path);
+
 typedef struct {
     const char *const *words; /* ends with NULL */
     const char *folder;

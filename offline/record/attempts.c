@@ -32,10 +32,12 @@ void attempts_init(Attempts *attempts, const Plan *plan, size_t index, const Run
     Recording earlier;
     bool is_known = recording_load(&earlier, attempts->folder, &(Error){0});
     attempts->is_to_record = true;
-    attempts->start = options->keeps_terminal ? START_PLAIN : START_SILENT;
     attempts->earlier_run = is_known ? earlier.run : 0;
     attempts->earlier_list = is_known ? (int)earlier.recorded : -1;
     attempts->is_traced = recorder_traces(options->recorder, attempts->earlier_list);
+    attempts->start = options->keeps_terminal || attempts->is_traced
+                          ? START_PLAIN
+                          : recorder_first_start(options->recorder, test);
     attempts->runs_natively =
         !attempts->is_traced && !runs_only_once(options) &&
         (native_run_has_failed(options->store, options->native_runs, test->name) ||
@@ -201,16 +203,23 @@ static bool finish_recorded(Attempts *attempts, const JobResult *result, Error *
     Recording recording;
     bool is_well = true;
     attempts->is_to_record = false;
-    if (load_fresh(attempts, &recording))
+    bool is_fresh = load_fresh(attempts, &recording);
+    if (is_fresh && attempts->start == START_TRACED && !result->timed_out &&
+        (recording.gaps & RTS_GAP_UNTRACED_PROGRAM)) {
+        leftovers_clear(&recording);
+        attempts->earlier_run = recording.run;
+        attempts->start = START_SILENT;
+    } else if (is_fresh) {
         is_well = take_recording(attempts, &recording, error);
-    else if (result->timed_out && (attempts->native.test || attempts->options->deadline > 0))
+    } else if (result->timed_out && (attempts->native.test || attempts->options->deadline > 0)) {
         is_well = settle(attempts, error);
-    else if (result->timed_out && !attempts->options->keeps_terminal)
+    } else if (result->timed_out && !attempts->options->keeps_terminal) {
         attempts->runs_natively = true;
-    else if (attempts->start != START_IN_SHELL)
-        attempts->start = attempts->start == START_SILENT ? START_BARE : START_IN_SHELL;
-    else
+    } else if (attempts->start != START_IN_SHELL) {
+        attempts->start = attempts->start == START_PLAIN ? START_IN_SHELL : attempts->start + 1;
+    } else {
         is_well = explain_no_recording(attempts, result, error);
+    }
     recording_free(&recording);
     return is_well;
 }

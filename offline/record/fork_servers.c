@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "offline/record/shortcuts.h"
 #include "vgtool/forkserver/server_protocol.h"
 
 enum {
@@ -35,7 +36,11 @@ static char *append_word(char *text, const char *word)
 
 static char *kind_of(const TestCase *test)
 {
-    char *kind = append_word(append_word(NULL, test->folder), test->command.items[0]);
+    Texts words = {0};
+    free(shortcut_past_shell(test, &words));
+    char *kind = append_word(append_word(NULL, test->folder),
+                             (words.count ? words : test->command).items[0]);
+    texts_free(&words);
     VEC_EACH (variable, test->environment)
         kind = append_word(kind, *variable);
     return kind;

@@ -12,14 +12,8 @@
 #include "offline/base/programs.h"
 
 enum {
-    MAX_SCRIPT_DEPTH = 5,
-    SHEBANG_BYTES = 256
+    MAX_SCRIPT_DEPTH = 5
 };
-
-typedef union {
-    Elf64_Ehdr elf;
-    char text[SHEBANG_BYTES + 1];
-} FileStart;
 
 static bool read_segment(int fd, const Elf64_Ehdr *header, size_t index, Elf64_Phdr *segment)
 {
@@ -60,23 +54,23 @@ static const char *file_defect(const char *folder, const char *name, int scripts
     char *path = path_join(folder, name);
     bool is_missing = access(path, F_OK) != 0;
     int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    char *interpreter = fd < 0 ? NULL : program_interpreter(path);
     free(path);
     if (fd < 0)
         return is_missing && scripts > 0
                    ? "runs a script whose interpreter is missing; install that, or mend the #! line"
                    : NULL;
-    FileStart start = {.text = ""};
+    Elf64_Ehdr header = {0};
     struct stat status;
     const char *found = NULL;
     if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode) &&
-        read(fd, start.text, SHEBANG_BYTES) >= SELFMAG && !memcmp(start.text, ELFMAG, SELFMAG))
-        found = binary_defect(fd, &start.elf, status.st_size);
+        read(fd, &header, sizeof header) >= SELFMAG && !memcmp(&header, ELFMAG, SELFMAG))
+        found = binary_defect(fd, &header, status.st_size);
     close(fd);
-    char *rest;
-    const char *interpreter =
-        strncmp(start.text, "#!", 2) == 0 ? strtok_r(start.text + 2, " \t\n", &rest) : NULL;
-    return interpreter && scripts < MAX_SCRIPT_DEPTH ? file_defect(folder, interpreter, scripts + 1)
-                                                     : found;
+    if (interpreter && scripts < MAX_SCRIPT_DEPTH)
+        found = file_defect(folder, interpreter, scripts + 1);
+    free(interpreter);
+    return found;
 }
 
 const char *program_defect(const TestCase *test)

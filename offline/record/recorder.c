@@ -5,6 +5,7 @@
 #include "config.h"
 #include "offline/base/hash.h"
 #include "offline/base/programs.h"
+#include "offline/record/shortcuts.h"
 #include "offline/suite/definition.h"
 
 #define TOOL_FILE "rtscov-" VALGRIND_PLATFORM
@@ -157,6 +158,16 @@ static void hide_loader_variables(Texts *entries)
     }
 }
 
+static void describe_list(const Recorder *recorder, int earlier_list, Texts *command)
+{
+    if (recorder->list)
+        VEC_PUSH(*command, format_text("--record=%s", recorder->list));
+    else if (recorder->keeps_earlier_list && earlier_list >= 0)
+        VEC_PUSH(*command, format_text("--record=edges%s%s",
+                                       earlier_list & RTS_RECORD_DEF_USE ? ",def-use" : "",
+                                       earlier_list & RTS_RECORD_PATHS ? ",paths" : ""));
+}
+
 static Texts valgrind_command(const Recorder *recorder, const Suite *suite, const TestCase *test,
                               int earlier_list, RecorderStart start)
 {
@@ -168,12 +179,7 @@ static Texts valgrind_command(const Recorder *recorder, const Suite *suite, cons
     if (start == START_BARE || start == START_IN_SHELL)
         VEC_PUSH(command, copy_text("--command-line-only=yes"));
     describe_test(recorder, suite, test, &command);
-    if (recorder->list)
-        VEC_PUSH(command, format_text("--record=%s", recorder->list));
-    else if (recorder->keeps_earlier_list && earlier_list >= 0)
-        VEC_PUSH(command, format_text("--record=edges%s%s",
-                                      earlier_list & RTS_RECORD_DEF_USE ? ",def-use" : "",
-                                      earlier_list & RTS_RECORD_PATHS ? ",paths" : ""));
+    describe_list(recorder, earlier_list, &command);
     VEC_PUSH(command, copy_text("--"));
     static const char *const shell[] = {"/bin/sh", "-c", "exec \"$@\"", "sh"};
     for (size_t i = 0; start == START_IN_SHELL && i < COUNT_OF(shell); i++)
@@ -181,21 +187,41 @@ static Texts valgrind_command(const Recorder *recorder, const Suite *suite, cons
     return command;
 }
 
+static Texts tracer_command(const Recorder *recorder, const Suite *suite, const TestCase *test,
+                            int earlier_list, bool hands_over)
+{
+    Texts command = {0};
+    VEC_PUSH(command, copy_text(recorder->tracer));
+    describe_test(recorder, suite, test, &command);
+    if (hands_over) {
+        VEC_PUSH(command, format_text("--valgrind=%s", recorder->valgrind));
+        describe_list(recorder, earlier_list, &command);
+    }
+    VEC_PUSH(command, copy_text("--"));
+    return command;
+}
+
+RecorderStart recorder_first_start(const Recorder *recorder, const TestCase *test)
+{
+    return recorder->tracer && recorder->launcher && shortcut_traces_script(test) ? START_TRACED
+                                                                                  : START_SILENT;
+}
+
 void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase *test,
                    int earlier_list, RecorderStart start, Job *job)
 {
-    Texts command = {0};
-    if (recorder_traces(recorder, earlier_list)) {
-        VEC_PUSH(command, copy_text(recorder->tracer));
-        describe_test(recorder, suite, test, &command);
-        VEC_PUSH(command, copy_text("--"));
+    bool is_exact = !recorder_traces(recorder, earlier_list);
+    bool has_tracer = !is_exact || start == START_TRACED;
+    Texts command = has_tracer ? tracer_command(recorder, suite, test, earlier_list, is_exact)
+                               : valgrind_command(recorder, suite, test, earlier_list, start);
+    if (has_tracer)
         job->adjust_environment = hide_loader_variables;
-    } else {
-        command = valgrind_command(recorder, suite, test, earlier_list, start);
+    if (is_exact)
         VEC_PUSH(job->environment, format_text("VALGRIND_LIB=%s", recorder->tool_folder));
-    }
-    VEC_EACH (word, job->command)
-        VEC_PUSH(command, *word);
-    free(job->command.items);
+    if (is_exact && start == START_SILENT)
+        job->input = shortcut_past_shell(test, &command);
+    for (size_t i = 0; !job->input && i < job->command.count; i++)
+        VEC_PUSH(command, copy_text(job->command.items[i]));
+    texts_free(&job->command);
     job->command = command;
 }

@@ -36,6 +36,8 @@ bool recorder_traces(const Recorder *recorder, int earlier_list);
 /* How Valgrind is started. */
 typedef enum {
     START_PLAIN,
+    /* As the next, but by the tracer, for each program of the project that a script runs. */
+    START_TRACED,
     /* Valgrind says nothing. Its messages are no part of the test's output, and its own copy of
      * standard error would keep that open for as long as a daemon runs. */
     START_SILENT,
@@ -46,6 +48,9 @@ typedef enum {
      * the store. */
     START_IN_SHELL
 } RecorderStart;
+
+/* The quickest of the silent ones. If that fails, the ones after it are tried in turn. */
+RecorderStart recorder_first_start(const Recorder *recorder, const TestCase *test);
 
 /* Makes a job that would run the test natively record it instead. */
 void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase *test,

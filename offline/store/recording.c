@@ -84,8 +84,6 @@ static uint32_t merge_module(Recording *recording, const RecordedModule *module)
 static bool read_modules(Recording *recording, RecordedProcess *process, Error *error)
 {
     Bytes bytes = container_section(&process->trace, RTS_SECTION_MODULES);
-    /* The tracer knows of none if it could not trace. */
-    bytes.overrun |= bytes.size == 0 && !(recording->recorded & RTS_RECORD_NATIVE);
     while (has_more(&bytes)) {
         uint64_t number = take_below(&bytes, MAX_MODULE_NUMBER);
         RecordedModule module = {.flags = take_number(&bytes)};
@@ -154,6 +152,9 @@ static bool read_process(Loader *loader, RecordedProcess *process, Expected expe
         recording->last_place = process->is_killed ? process->last_place : 0;
         *(end == RTS_END_EXIT ? &recording->status : &recording->signal) = (int)value;
     }
+    /* The tracer knows of no module if it could not trace, or has left all to Valgrind. */
+    bytes.overrun |= process->modules.count == 0 && end != RTS_END_EXEC &&
+                     !(recording->recorded & RTS_RECORD_NATIVE);
     bytes.overrun |= run != recording->run || id != expected.id;
     return container_check(&process->trace, &bytes, error) &&
            check_limit(&process->trace, loader->expected.count, MAX_PROCESSES, "processes", error);
@@ -265,6 +266,7 @@ static const char *tracing_obstacle(const Recording *recording)
         [RTS_OBSTACLE_OUT_OF_REACH] = "has a process whose memory the tracer may not use",
         [RTS_OBSTACLE_TRAP_SIGNAL] = "has a handler for SIGTRAP, which breakpoints can disturb",
         [RTS_OBSTACLE_OWN_CODE] = "patches its own code, where tracing has put breakpoints",
+        [RTS_OBSTACLE_NOT_HANDED_OVER] = "ran project code that Valgrind could not take over",
         [RTS_OBSTACLE_INTERRUPTED] = ("had a transfer cut short by a signal that it ignores, "
                                       "which happens only while it is traced")};
     VEC_EACH (difference, recording->differences)

@@ -32,24 +32,49 @@ static char *take_word(const char **at)
     return word;
 }
 
+static const char *const through_shell[] = {"/bin/sh", "-c"};
+
+/* Takes the literal words up to the end or a `<`. False unless the first is a program's path. */
+static bool take_command(const char **at, Texts *words)
+{
+    while (*(*at += strspn(*at, " \t")) && **at != '<') {
+        char *word = take_word(at);
+        if (!word)
+            return false;
+        VEC_PUSH(*words, word);
+    }
+    return words->count > 0 && strchr(words->items[0], '/') && !strchr(words->items[0], '=') &&
+           words->items[0][0] != '-';
+}
+
 Texts shell_command_words(const char *command)
 {
     Texts words = {0};
-    bool is_plain = true;
-    for (const char *at = command; is_plain && *(at += strspn(at, " \t"));) {
-        char *word = take_word(&at);
-        is_plain = word != NULL;
-        if (word)
-            VEC_PUSH(words, word);
-    }
-    if (is_plain && words.count > 0 && strchr(words.items[0], '/') &&
-        !strchr(words.items[0], '=') && words.items[0][0] != '-')
+    const char *at = command;
+    if (take_command(&at, &words) && !*at)
         return words;
     texts_free(&words);
-    VEC_PUSH(words, copy_text("/bin/sh"));
-    VEC_PUSH(words, copy_text("-c"));
+    for (size_t i = 0; i < COUNT_OF(through_shell); i++)
+        VEC_PUSH(words, copy_text(through_shell[i]));
     VEC_PUSH(words, copy_text(command));
     return words;
+}
+
+char *shell_split_input(const Texts *command, Texts *words)
+{
+    if (command->count != COUNT_OF(through_shell) + 1 ||
+        strcmp(command->items[0], through_shell[0]) != 0 ||
+        strcmp(command->items[1], through_shell[1]) != 0)
+        return NULL;
+    const char *at = command->items[2];
+    if (!take_command(&at, words) || *at++ != '<')
+        return NULL;
+    at += strspn(at, " \t");
+    char *name = take_word(&at);
+    if (name && name[0] && !at[strspn(at, " \t")])
+        return name;
+    free(name);
+    return NULL;
 }
 
 char *shell_quote(const char *text)

@@ -9,6 +9,10 @@
  * with texts_free. */
 Texts shell_command_words(const char *command);
 
+/* If `command` has the shell run such a program with `< FILE` at its end: fills `words`, and
+ * returns the file's name for the caller to free. Otherwise NULL. Free the words either way. */
+char *shell_split_input(const Texts *command, Texts *words);
+
 /* `text` as one literal word of a shell command, for the caller to free. */
 char *shell_quote(const char *text);
 

@@ -354,6 +354,11 @@ void inputs_note_change(RtsInputKind kind, const HChar *path, UInt detail, ULong
     input->digest.low = time_ns;
 }
 
+void inputs_note_unseen_link(void)
+{
+    links_made++;
+}
+
 void inputs_forget(void)
 {
     inputs = NULL;

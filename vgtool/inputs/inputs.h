@@ -37,6 +37,9 @@ void inputs_note_change(RtsInputKind kind, const HChar *path, UInt detail, ULong
 typedef void (*InputsVisit)(const HChar *name, void *context);
 void inputs_visit_names(const HChar *path, Bool follows_last, InputsVisit visit, void *context);
 
+/* A process that is recorded elsewhere may have made a link. */
+void inputs_note_unseen_link(void);
+
 /* A test that a server has forked starts with none. */
 void inputs_forget(void);
 

@@ -43,15 +43,9 @@ static Bool next_shares_memory, should_share_memory;
 static Bool is_first_process = True, has_left_main;
 static RtsLocation last_place;
 
-static ULong derive_id(ULong first, ULong second)
-{
-    ULong seed[] = {first, second};
-    return hash_bytes(seed, sizeof seed).low;
-}
-
 static ULong successor(void)
 {
-    return derive_id(process, 0);
+    return head_next_id(process, 0);
 }
 
 void session_before_clone(Bool shares_memory)
@@ -62,7 +56,7 @@ void session_before_clone(Bool shares_memory)
 static void before_fork(ThreadId thread)
 {
     (void)thread;
-    ULong child = derive_id(process, VG_(sizeXA)(children) + 1);
+    ULong child = head_next_id(process, VG_(sizeXA)(children) + 1);
     VG_(addToXA)(children, &child);
     fork_announced = True;
 }
@@ -115,7 +109,7 @@ static void read_resume_option(void)
     test_key = rest + 1;
     ULong image = RTS_FIRST_PROCESS;
     for (UInt execs = 0; execs < MAX_EXECS_FOLLOWED && image != process; execs++)
-        image = derive_id(image, 0);
+        image = head_next_id(image, 0);
     is_first_process = image == process;
 }
 
@@ -128,7 +122,7 @@ void session_start(void)
         read_resume_option();
         return;
     }
-    run = derive_id(inputs_clock_ns(), VG_(getpid)());
+    run = head_next_id(inputs_clock_ns(), VG_(getpid)());
     process = RTS_FIRST_PROCESS;
     test_key = head_write(run, program_command());
 }

@@ -114,3 +114,9 @@ const HChar *head_write(ULong run, const HChar *const *words)
     VG_(free)(start);
     return key;
 }
+
+ULong head_next_id(ULong id, ULong number)
+{
+    ULong seed[] = {id, number};
+    return hash_bytes(seed, sizeof seed).low;
+}

@@ -13,4 +13,7 @@ const HChar *head_write(ULong run, const HChar *const *words);
 /* Whether a file has been written since the test began. Any process of the test may ask. */
 Bool head_is_older_than(const struct vg_stat *file);
 
+/* The id of a process's child with that number from 1, or for 0 of the image after its exec. */
+ULong head_next_id(ULong id, ULong number);
+
 #endif

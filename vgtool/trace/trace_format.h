@@ -148,11 +148,12 @@ typedef enum {
     RTS_OBSTACLE_PTRACE,    /* the test used it, as a debugger does */
     RTS_OBSTACLE_SECCOMP,   /* the test installed a filter of its own */
     RTS_OBSTACLE_SET_ID,
-    RTS_OBSTACLE_FOREIGN,      /* a program or a system call of another processor */
-    RTS_OBSTACLE_OUT_OF_REACH, /* the tracer could not read or write a process */
-    RTS_OBSTACLE_OWN_CODE,     /* the test patched its code while that had breakpoints */
-    RTS_OBSTACLE_INTERRUPTED,  /* a signal that it ignores cut a transfer short */
-    RTS_OBSTACLE_TRAP_SIGNAL,  /* SIGTRAP ended a process that handles or ignores it */
+    RTS_OBSTACLE_FOREIGN,         /* a program or a system call of another processor */
+    RTS_OBSTACLE_OUT_OF_REACH,    /* the tracer could not read or write a process */
+    RTS_OBSTACLE_OWN_CODE,        /* the test patched its code while that had breakpoints */
+    RTS_OBSTACLE_INTERRUPTED,     /* a signal that it ignores cut a transfer short */
+    RTS_OBSTACLE_TRAP_SIGNAL,     /* SIGTRAP ended a process that handles or ignores it */
+    RTS_OBSTACLE_NOT_HANDED_OVER, /* a script ran project code that Valgrind could not take */
     RTS_OBSTACLE_LIMIT
 } RtsTraceObstacle;
 

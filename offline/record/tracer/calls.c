@@ -9,6 +9,7 @@
 #include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/caller.h"
 #include "offline/record/tracer/exec.h"
+#include "offline/record/tracer/handover.h"
 #include "offline/record/tracer/hooks.h"
 #include "offline/record/tracer/interruptions.h"
 #include "offline/record/tracer/leak_checker.h"
@@ -35,10 +36,20 @@ static bool installs_filter(const CallState *call)
                                        : (int)call->arguments[0] == PR_SET_SECCOMP;
 }
 
+/* Whether the call concerns tracing itself, whatever is recorded of the task. */
+static bool concerns_tracer(uint64_t number)
+{
+    return number == SYS_sched_getaffinity || number == SYS_sched_setaffinity ||
+           number == SYS_clone || number == SYS_ptrace || number == SYS_prctl ||
+           number == SYS_seccomp;
+}
+
 /* Returns whether the result matters. */
 static bool note_start(Task *task)
 {
     const CallState *call = &task->call;
+    if (task->handover && !concerns_tracer(call->number))
+        return handover_note_call(task);
     switch (call->number) {
     case (uint32_t)-1: /* one that we have had the kernel skip */
         return false;
@@ -96,7 +107,9 @@ static bool note_start(Task *task)
 static void note_end(Task *task, int64_t result, bool is_error)
 {
     const CallState *call = &task->call;
-    if (call->number == SYS_mmap || is_exec(call->number)) {
+    if (task->handover && is_exec(call->number)) {
+        handover_finish(task);
+    } else if (call->number == SYS_mmap || is_exec(call->number)) {
         loading_prepare(task, result);
     } else if (call->number == SYS_rt_sigreturn || call->number == SYS_rt_sigaction) {
         signals_note_end(task, is_error);

@@ -150,6 +150,8 @@ void carry_over_note_end(pid_t process, uint64_t wall_ns)
 
 void carry_over_save(void)
 {
+    if (!path)
+        return;
     Blocks listed = {0};
     uint64_t traps = 0;
     for (const ModuleFile *file = modules_first_file(); file; file = file->next) {

@@ -144,3 +144,9 @@ int64_t events_inject_call(const Task *task, int pending_signal, CallState call)
     }
     return -ESRCH;
 }
+
+bool events_divert(const Task *task, CallState call)
+{
+    call.pc = call_instruction(task->space);
+    return call.pc && arch_begin_call(task->thread, &call, &(SavedRegisters){0});
+}

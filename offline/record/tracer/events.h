@@ -34,4 +34,7 @@ void events_put_back(const Event *event);
  * 0. Returns the result, or the negated error. */
 int64_t events_inject_call(const Task *task, int pending_signal, CallState call);
 
+/* Has a task at the end of a call go on with another, from which it must not return. */
+bool events_divert(const Task *task, CallState call);
+
 #endif

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "offline/record/tracer/caller.h"
+#include "offline/record/tracer/handover.h"
 #include "offline/record/tracer/loading.h"
 #include "offline/record/tracer/traces.h"
 #include "vgtool/base/hash.h"
@@ -15,10 +16,6 @@
 #include "vgtool/inputs/executables.h"
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/trace/gaps.h"
-
-enum {
-    FIRST_STACK_BYTES = 16 << 10
-};
 
 static char *const *inherited;
 static size_t inherited_count;
@@ -61,42 +58,6 @@ void exec_note_attempt(Task *task)
     }
     free(task->exec_path);
     task->exec_path = path;
-}
-
-/* The top of a new stack: the count of arguments, then vectors of arguments, variables and
- * auxiliary values, then the strings. */
-typedef struct {
-    uint64_t address, *words;
-    size_t size;
-    VEC(const char *) arguments, variables;
-    uint64_t entry, loader, vdso;
-} FirstStack;
-
-static const char *string_at(const FirstStack *stack, uint64_t address)
-{
-    return address - stack->address < stack->size
-               ? (const char *)stack->words + (address - stack->address)
-               : "";
-}
-
-static void read_first_stack(const Task *task, FirstStack *stack)
-{
-    for (size_t size = FIRST_STACK_BYTES; !stack->words || stack->size == size / 4; size *= 4) {
-        free(stack->words);
-        stack->words = checked(malloc(size + sizeof *stack->words));
-        stack->size = task_read(task, stack->address, stack->words, size);
-    }
-    memset((char *)stack->words + stack->size, 0, sizeof *stack->words);
-    const uint64_t *word = stack->words + 1, *end = stack->words + stack->size / sizeof *word;
-    for (; word < end && *word; word++)
-        VEC_PUSH(stack->arguments, string_at(stack, *word));
-    for (word++; word < end && *word; word++)
-        VEC_PUSH(stack->variables, string_at(stack, *word));
-    for (word++; word + 1 < end && *word != AT_NULL; word += 2) {
-        stack->entry = *word == AT_ENTRY ? word[1] : stack->entry;
-        stack->loader = *word == AT_BASE ? word[1] : stack->loader;
-        stack->vdso = *word == AT_SYSINFO_EHDR ? word[1] : stack->vdso;
-    }
 }
 
 static void note_changed(AddressSpace *space, const char *entry)
@@ -177,18 +138,23 @@ void exec_note_success(Task *task)
 {
     task_start_image(task);
     caller_switch_task(task);
+    if (task->handover) {
+        task->handover = HANDOVER_DONE;
+        task->awaits_result = false;
+        handover_note_exec(task);
+        return;
+    }
     AddressSpace *space = task->space;
     ModuleFile *program = find_program(task);
     if (!program || !arch_read_state(task->thread, &task->call))
         return;
-    FirstStack stack = {.address = task->call.stack_pointer};
-    read_first_stack(task, &stack);
-    space->program = program->real_path;
+    FirstStack stack = first_stack_read(task, task->call.stack_pointer);
     space->vdso = stack.vdso;
-    find_changed_variables(space, &stack);
-    start_interpreter(space, &stack);
-    loading_start_image(task, program, stack.entry - program->entry, stack.loader);
-    free(stack.arguments.items);
-    free(stack.variables.items);
-    free(stack.words);
+    if (!handover_begin(task, program, &stack)) {
+        space->program = program->real_path;
+        find_changed_variables(space, &stack);
+        start_interpreter(space, &stack);
+        loading_start_image(task, program, stack.entry - program->entry, stack.loader);
+    }
+    first_stack_free(&stack);
 }

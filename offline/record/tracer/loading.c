@@ -9,6 +9,7 @@
 
 #include "offline/record/tracer/caller.h"
 #include "offline/record/tracer/filters.h"
+#include "offline/record/tracer/handover.h"
 #include "offline/record/tracer/hooks.h"
 #include "offline/record/tracer/patching.h"
 #include "offline/record/tracer/signals.h"
@@ -27,6 +28,8 @@ static void link_file(AddressSpace *space, ModuleFile *file, const char *path)
 {
     space->link_map = modules_link(space->link_map, file, path);
     space->has_sanitizer |= file->has_sanitizer;
+    if (file->is_project)
+        handover_note_native_code(file);
     if (file->switches_stacks)
         gaps_note(RTS_GAP_STACK_ROOM);
 }

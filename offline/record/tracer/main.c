@@ -1,9 +1,10 @@
 /* rtscov-trace [--store=DIR] [--test-name=NAME] [--definition=TEXT] [--own-variables=LIST]
- * COMMAND...
+ *              [--valgrind=PATH --record=LIST] COMMAND...
  *
  * Records a native run of COMMAND; see tracer.h. This process becomes the test itself, so that its
  * number, its parent, its status and its terminal are what they would be untraced. The tracer is an
  * orphan in a session of its own, which the test cannot wait for and the terminal does not signal.
+ * With --valgrind the recording is an exact one; see handover.h.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -23,6 +24,7 @@
 #include "offline/record/tracer/affinity.h"
 #include "offline/record/tracer/exec.h"
 #include "offline/record/tracer/filters.h"
+#include "offline/record/tracer/handover.h"
 #include "offline/record/tracer/tool_library.h"
 #include "offline/record/tracer/tracer.h"
 #include "offline/record/tracer/traces.h"
@@ -45,13 +47,22 @@ static char **read_options(int count, char **arguments)
                                           {"test-name", required_argument, NULL, 0},
                                           {"definition", required_argument, NULL, 0},
                                           {"own-variables", required_argument, NULL, 0},
+                                          {"valgrind", required_argument, NULL, 0},
+                                          {"record", required_argument, NULL, 0},
                                           {0}};
-    const char **values[] = {&options.store, &options.test_name, &options.definition,
-                             &options.own_variables};
+    const char *valgrind = NULL, *list = "def-use";
+    const char **values[] = {&options.store,         &options.test_name, &options.definition,
+                             &options.own_variables, &valgrind,          &list};
     for (int index, found; (found = getopt_long(count, arguments, "+", known, &index)) != -1;) {
         if (found != 0)
             return NULL;
         *values[index] = optarg;
+    }
+    if (valgrind) {
+        if (rts_parse_record_list(list) < 0)
+            return NULL;
+        options.record = rts_parse_record_list(list);
+        handover_start(valgrind, list);
     }
     return optind < count ? arguments + optind : NULL;
 }
@@ -174,6 +185,8 @@ int main(int count, char **arguments)
         filters_install_for_test();
     } else {
         affinity_cancel();
+        if (handover_is_on())
+            handover_everything(command);
         traces_note_obstacle(RTS_OBSTACLE_FORBIDDEN);
         traces_write();
     }

@@ -55,7 +55,8 @@ static void read_symbols(ModuleFile *file, const ElfFile *elf)
     elf_symbols_read(&symbols, elf);
     if (may_have_hooks)
         hook_sites_find(&file->hook_sites, elf, &symbols);
-    file->has_sanitizer = strstr(name, "san.so") || elf_symbols_have_sanitizer(&symbols);
+    file->defies_valgrind = elf_symbols_have_sanitizer(&symbols);
+    file->has_sanitizer = strstr(name, "san.so") || file->defies_valgrind;
     for (UWord i = 0; file->is_project && i < symbols.count; i++) {
         const char *symbol = elf_symbols_name(&symbols, &symbols.items[i]);
         file->switches_stacks |= strcmp(symbol, "makecontext") == 0;

@@ -21,7 +21,8 @@ typedef struct ModuleFile {
     uint64_t entry;
     HookSites hook_sites;
     bool has_sanitizer, switches_stacks;
-    TracedCode *code; /* of a project file; otherwise NULL */
+    bool defies_valgrind; /* by a sanitizer other than that for undefined behaviour */
+    TracedCode *code;     /* of a project file; otherwise NULL */
     struct ModuleFile *next;
 } ModuleFile;
 

@@ -62,19 +62,34 @@ static bool divert_status(Task *task, pid_t owner, unsigned path_argument)
     return task->stand_in > 0;
 }
 
+static const char *given_path(const Task *task)
+{
+    return caller_string(task->call.arguments[rts_syscall(task->call.number)->file.path - 1]);
+}
+
+static bool is_in_proc(const char *path)
+{
+    return path && strncmp(path, "/proc/", strlen("/proc/")) == 0;
+}
+
+bool opened_files_hide_tracer(Task *task)
+{
+    pid_t owner = is_in_proc(given_path(task)) ? owner_of_status(task, given_path(task)) : 0;
+    return owner && tasks_find(owner) && !task->is_denied_stand_in &&
+           divert_status(task, owner, rts_syscall(task->call.number)->file.path - 1);
+}
+
 bool opened_files_note(Task *task)
 {
     const RtsSyscall *call = rts_syscall(task->call.number);
-    const char *given = caller_string(task->call.arguments[call->file.path - 1]);
-    if (given && strncmp(given, "/proc/", strlen("/proc/")) == 0) {
-        pid_t owner = owner_of_status(task, given);
+    const char *given = given_path(task);
+    if (is_in_proc(given)) {
         if (fnmatch("*/environ", given, 0) == 0)
             note_environment(task->space);
         if (fnmatch("*/mem", given, 0) == 0)
             VEC_EACH (mapping, task->space->mappings)
                 loading_give_up(task, mapping);
-        return owner && tasks_find(owner) && !task->is_denied_stand_in &&
-               divert_status(task, owner, call->file.path - 1);
+        return opened_files_hide_tracer(task);
     }
     uint32_t flags =
         call->effect == RTS_CALL_OPENS ? task->call.arguments[call->detail - 1] : O_RDWR;

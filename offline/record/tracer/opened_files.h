@@ -8,6 +8,10 @@
 /* At the start of a call that opens a file. Returns whether opened_files_end must follow its end.
  */
 bool opened_files_note(Task *task);
+
+/* The same, but it only keeps the tracer out of /proc/self/status. */
+bool opened_files_hide_tracer(Task *task);
+
 void opened_files_end(Task *task, bool has_failed);
 
 #endif

@@ -110,6 +110,7 @@ void task_inherit(Task *child, const Task *parent, uint64_t flags)
     child->space->users++;
     child->has_project_filter = parent->has_project_filter;
     child->trap = parent->trap;
+    child->handover = parent->handover;
 }
 
 void task_resume(const Task *task, int signal)

@@ -63,6 +63,13 @@ typedef struct {
     char *exec_path; /* of the program that its exec is about to load; may be NULL */
     int stand_in;    /* the file that its open was diverted to; or 0 */
     bool is_denied_stand_in, is_leak_checker;
+    enum {
+        HANDOVER_NONE,
+        HANDOVER_DUE,      /* at the end of this exec; see handover.h */
+        HANDOVER_STARTING, /* it is about to exec Valgrind */
+        HANDOVER_DONE
+    } handover;
+    uint64_t handover_arguments[3];
 } Task;
 
 Task *tasks_find(pid_t thread);

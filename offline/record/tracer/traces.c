@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "offline/record/tracer/carry_over.h"
+#include "offline/record/tracer/handover.h"
 #include "vgtool/base/hash.h"
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/inputs/lookups.h"
@@ -14,9 +15,11 @@
 
 typedef VEC(const Module *) Modules;
 
-static const char *folder;
+static const char *key, *folder;
+static pid_t first_process;
+static VEC(uint64_t) handed_over; /* the ids of those processes' traces */
 static uint64_t run, start_ns, end_ns;
-static unsigned gaps, obstacles;
+static unsigned gaps, obstacles, differences;
 /* Until it is known, the test goes on in an image that leaves no trace. */
 static RtsEnd end = RTS_END_EXEC;
 static uint64_t end_value = UINT64_MAX;
@@ -32,9 +35,30 @@ void traces_start(const char *const *command)
 {
     start_ns = inputs_clock_ns();
     run = hash_bytes((uint64_t[]){start_ns, getpid()}, 2 * sizeof(uint64_t)).low;
-    const char *key = head_write(run, command);
+    first_process = getpid();
+    key = head_write(run, command);
     folder = format_text("%s/" RTS_TESTS_FOLDER "/%s", store_folder(), key);
-    carry_over_start(key);
+    if (!handover_is_on())
+        carry_over_start(key);
+}
+
+char *traces_hand_over(pid_t process)
+{
+    uint64_t id =
+        head_next_id(RTS_FIRST_PROCESS, process == first_process ? 0 : handed_over.count + 1);
+    if (process == first_process) {
+        end_ns = inputs_clock_ns();
+        end_value = id;
+    } else {
+        VEC_PUSH(handed_over, id);
+    }
+    return format_text("--resume=%llx,%llx,%s", (ULong)run, (ULong)id, key);
+}
+
+void traces_note_difference(RtsDifference cause)
+{
+    gaps |= rts_gap_of_difference(cause);
+    differences |= 1U << cause;
 }
 
 void gaps_note(UWord gap)
@@ -61,6 +85,10 @@ void traces_note_signal(pid_t process, int signal, const ModuleFile *file, uint6
 
 void traces_note_end(RtsEnd how, int value, pid_t process)
 {
+    /* Valgrind tells of a first process that was handed over. */
+    first_process = 0;
+    if (end_ns)
+        return;
     end_ns = inputs_clock_ns();
     carry_over_note_end(process, end_ns - start_ns);
     end = how;
@@ -89,6 +117,8 @@ static void encode_process(Encoder *encoder, size_t process, size_t count, const
     encode_number(encoder, is_first ? last_place(modules) : 0);
     for (size_t child = 1; is_first && child < count; child++)
         encode_number(encoder, child);
+    for (size_t i = 0; is_first && i < handed_over.count; i++)
+        encode_number(encoder, handed_over.items[i]);
     encoder_end_section(encoder, RTS_SECTION_PROCESS);
 }
 
@@ -120,7 +150,8 @@ static void encode_code(Encoder *encoder, const Modules *modules, const Modules 
 {
     for (size_t i = 0; i < modules->count; i++) {
         TracedCode *code = modules->items[i]->file->code;
-        if (!code || !code_has_started(code) || includes(done, modules->items[i]))
+        if (!code || handover_is_on() || !code_has_started(code) ||
+            includes(done, modules->items[i]))
             continue;
         Ranges *ranges = section == RTS_SECTION_CODE ? &code->covered : &code->assumed;
         ranges_normalise(ranges);
@@ -130,15 +161,21 @@ static void encode_code(Encoder *encoder, const Modules *modules, const Modules 
     encoder_end_section(encoder, section);
 }
 
-static void encode_obstacles(Encoder *encoder)
+static void encode_difference(Encoder *encoder, RtsDifference cause, unsigned detail)
 {
-    for (unsigned obstacle = 0; obstacle < RTS_OBSTACLE_LIMIT; obstacle++) {
-        if (!(obstacles >> obstacle & 1))
-            continue;
-        encode_number(encoder, RTS_DIFFERENCE_TRACING);
-        encode_number(encoder, obstacle);
-        encode_number(encoder, 0);
-    }
+    encode_number(encoder, cause);
+    encode_number(encoder, detail);
+    encode_number(encoder, 0);
+}
+
+static void encode_differences(Encoder *encoder)
+{
+    for (unsigned obstacle = 0; obstacle < RTS_OBSTACLE_LIMIT; obstacle++)
+        if (obstacles >> obstacle & 1)
+            encode_difference(encoder, RTS_DIFFERENCE_TRACING, obstacle);
+    for (unsigned cause = 0; cause < RTS_DIFFERENCE_LIMIT; cause++)
+        if (differences >> cause & 1)
+            encode_difference(encoder, cause, 0);
     encoder_end_section(encoder, RTS_SECTION_DIFFERENCES);
 }
 
@@ -151,7 +188,7 @@ static void write_trace(size_t process, size_t count, const Modules *modules, co
     if (process == RTS_FIRST_PROCESS) {
         inputs_encode(&encoder);
         lookups_encode(&encoder);
-        encode_obstacles(&encoder);
+        encode_differences(&encoder);
         variables_encode(&encoder);
     }
     encode_code(&encoder, modules, done, RTS_SECTION_CODE);

@@ -13,11 +13,16 @@
 void traces_start(const char *const *command);
 
 void traces_note_obstacle(RtsTraceObstacle obstacle);
+void traces_note_difference(RtsDifference cause);
 bool traces_have_gap(unsigned gap);
 
 /* A process is getting a signal at a link-time address in a project file, or else `file` is NULL.
  */
 void traces_note_signal(pid_t process, int signal, const ModuleFile *file, uint64_t address);
+
+/* A process is about to go on under Valgrind. Returns the option that has it join this recording,
+ * for the caller to free. */
+char *traces_hand_over(pid_t process);
 
 /* The test's first process has ended. */
 void traces_note_end(RtsEnd how, int value, pid_t process);
