@@ -23,15 +23,19 @@ from native import write_tests
 from recording_cost import built, parse_options
 from subject import TESTS_FILE, Subject
 
-PARTS = ("long", "shell", "suite")
+PARTS = ("long", "shell", "suite", "exact")
 TRACER = (rts.BUILD / "valgrind-lib/rtscov-trace", f"--store={rts.STORE}", "--test-name=test")
 ROUNDS = {("duktape", "O0"): 150, ("duktape", "O2"): 500,
           ("sqlite", "O0"): 100, ("sqlite", "O2"): 200}
 COLUMNS = ("untraced, s", "traced, s", "ratio", "when recorded again")
 STARTS = 300
+EXACT_STARTS = 30
 SUITE_TESTS = 500
 SUITE_EDITS = {"demangler": ("cp-demangle.c", "\nd_name (struct d_info *di"),
                "duktape": ("duktape.c", "duk_bi_date_timeval_to_parts(duk_double_t d")}
+FIRST_BYTE = """#include <stdio.h>
+int main(int count, char **words) { return getc(count > 1 ? fopen(words[1], "r") : stdin) != 'x'; }
+"""
 
 Row = list[object]
 
@@ -143,6 +147,39 @@ class Study:
                 for subject in (demangler.load(self.sources), duktape.load())]
         print(table([["short tests", "untraced, s", "native, first, s", "native, after an edit, s",
                       "edges, s", "over edges", "over untraced"], *rows]), flush=True)
+
+    def exact_row(self, title: str, folder: Path, with_shell: str, without: str) -> Row:
+        """The last two are tests files."""
+        progress(f"timing {title}")
+        for name, text in ("with", with_shell), ("without", without):
+            (folder / name).write_text(text)
+        turns = [[timed(lambda: run([rts.PROGRAM, "record", "-j", "1", "--store", f"{name}.rts",
+                                     "--tests", name], folder)) for name in ("with", "without")]
+                 for _ in range(self.options.repeats)]
+        slow, quick = map(statistics.median, zip(*turns))
+        return [title, f"{slow:.2f}", f"{quick:.2f}", f"**{slow / quick:.2f}**"]
+
+    def exact(self) -> None:
+        """Def-use recordings that the tracer or a fork server spares a shell under Valgrind."""
+        subject = demangler.load(self.sources).with_tests(self.scaled(EXACT_STARTS))
+        folder = self.work / "exact"
+        libtool_project(subject, folder)
+        real = Path(subject.binary).parent / ".libs" / Path(subject.binary).name
+        for name, start in ("wrapped", subject.binary), ("real", f"LD_LIBRARY_PATH=.libs {real}"):
+            (folder / f"{name}.sh").write_text("".join(f"{start} {shlex.join(test.words[1:])}\n"
+                                                       for test in subject.tests))
+        (folder / "first.c").write_text(FIRST_BYTE)
+        run(["gcc", "-g", "first.c", "-o", "first"], folder)
+        inputs = [f"in{number}" for number in range(len(subject.tests))]
+        for name in inputs:
+            (folder / name).write_text("x")
+        rows = [self.exact_row(f"a script with {len(inputs)} starts through libtool's wrapper",
+                               folder, "sh wrapped.sh\n", "sh real.sh\n"),
+                self.exact_row(f"{len(inputs)} tests `./t < in`", folder,
+                               "".join(f"./first < {name}\n" for name in inputs),
+                               "".join(f"./first {name}\n" for name in inputs))]
+        print(table([["exact recording", "s", "without the wrapper or `<`, s", "ratio"], *rows]),
+              flush=True)
 
 
 def main() -> bool:

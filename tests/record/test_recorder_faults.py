@@ -14,7 +14,7 @@ from project import BUILD, IS_EXHAUSTIVE, TOOL, VALGRIND, wait_until
 # Without a C library, a recording takes little more than Valgrind's own start.
 BARE = "gcc -g -static -nostdlib"
 EXITS = 'void _start(void) { asm("syscall" : : "a"(60), "D"(%d), "S"(%d)); }'
-STORE_CALLS = "mkdir,link,rename,unlink,rmdir,write"
+STORE_CALLS = "mkdir,link,rename,renameat2,unlink,rmdir,write"
 
 
 def strace(*options):
@@ -71,8 +71,8 @@ def test_a_store_that_turns_read_only(project, first_failure, said):
     project.write("tests", "./t a\n./t b\n")
     project.rts("record", "--tests=tests")
     project.build(EXITS % (0, 2), BARE)
-    result = project.run([*strace("-e", f"inject=rename:error=EROFS:when={first_failure}+"),
-                          TOOL, "record", "--tests=tests", "-j1"], status=2)
+    fault = f"inject=rename,renameat2:error=EROFS:when={first_failure}+"
+    result = project.run([*strace("-e", fault), TOOL, "record", "--tests=tests", "-j1"], status=2)
     assert said in result.stderr
     project.rts("verify")
     assert project.select() == ["./t a", "./t b"]

@@ -216,10 +216,15 @@ void handover_finish(Task *task)
 
 void handover_note_native_code(const ModuleFile *file)
 {
-    if (handover_is_on() && file->defies_valgrind)
-        gaps_note(RTS_GAP_SANITIZER);
-    else if (handover_is_on() && !traces_have_gap(RTS_GAP_SANITIZER))
+    if (!handover_is_on() || traces_have_gap(RTS_GAP_SANITIZER))
+        return;
+    if (!file->defies_valgrind) {
         traces_note_obstacle(RTS_OBSTACLE_NOT_HANDED_OVER);
+        return;
+    }
+    /* As under Valgrind, its trace is named and never written. */
+    gaps_note(RTS_GAP_SANITIZER);
+    free(traces_hand_over(-1));
 }
 
 bool handover_note_call(Task *task)
