@@ -18,14 +18,19 @@ static json_t *empty_view(const Error *problem)
     return json_pack("{s[o]}", "notes", json_text(problem->message));
 }
 
-static json_t *suspects_view(const LocalizeOptions *options, const Store *store)
+/* NULL if the experiments failed. */
+static json_t *suspects_view(const LocalizeOptions *options, const Arguments *arguments,
+                             const Suite *suite, const Store *store, Error *error)
 {
     Localization localization;
     Error problem;
-    bool is_ranked = localize(&localization, store, options, &problem);
-    json_t *view = is_ranked ? page_suspects(&localization) : empty_view(&problem);
-    if (!is_ranked)
+    json_t *view = NULL;
+    if (!localize(&localization, store, options, &problem)) {
         warning_print("%s", problem.message);
+        view = empty_view(&problem);
+    } else if (ranking_experiment(&localization, arguments, suite, error)) {
+        view = page_suspects(&localization);
+    }
     localization_free(&localization);
     return view;
 }
@@ -72,11 +77,14 @@ static Status run_report(const Arguments *arguments, const Store *store, Error *
     Selection selection = {0};
     bool is_done = ranking_options_read(&options, arguments, store, error) &&
                    selection_make(&selection, arguments, store, error);
+    json_t *suspects =
+        is_done ? suspects_view(&options, arguments, &selection.suite, store, error) : NULL;
+    is_done = suspects != NULL;
     if (is_done) {
         const char *path = arguments_value(arguments, "output");
         json_t *data = json_report();
         json_object_set_new(data, "selection", page_selection(&selection.decisions, store));
-        json_object_set_new(data, "suspects", suspects_view(&options, store));
+        json_object_set_new(data, "suspects", suspects);
         if (!arguments_value(arguments, "no-static")) {
             json_object_set_new(data, "impact", impact_view(&options.scope, store));
             json_object_set_new(data, "coverage", coverage_view(&options.scope, store));

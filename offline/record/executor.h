@@ -7,6 +7,7 @@
  *   case_servers.h   starts one program once for the native runs of many cases
  *   rerecording.h    the extra runs under Valgrind that follow a failure
  *   shared_files.h   which tests cannot have such a run
+ *   altered_runs.h   runs on altered code, for experiments
  *   judge.h          a finished process's verdict, by the rules of the test's own runner
  *   outcome.h        what the caller hears of each test
  */

@@ -1,5 +1,6 @@
 #include "offline/report/localization.h"
 
+#include "offline/report/experiments.h"
 #include "offline/report/sarif.h"
 #include "offline/report/sources.h"
 #include "offline/report/suspects.h"
@@ -103,6 +104,12 @@ static void print_suspect(Printer *printer, size_t index, bool follows)
     if (printer->list == SUSPECT_CHAIN && suspect->at.definition != suspect->at.use)
         print_source(localization, &printer->sources, suspect->at.definition);
     print_source(localization, &printer->sources, suspect->at.use);
+    char *finding = list_kind(printer->list) == SUSPECT_LINE
+                        ? finding_phrase(localization, suspect->at.use)
+                        : NULL;
+    if (finding)
+        printf("        | %s\n", finding);
+    free(finding);
     if (printer->list == SUSPECT_LINE)
         print_best_chain(printer, suspect);
 }
@@ -217,6 +224,8 @@ static json_t *json_suspect(const Localization *localization, size_t list, size_
         json_object_update_new(
             object, json_pack("{sb so}", "changed", line->has_changed, "distance",
                               line->slices ? json_integer(line->distance) : json_null()));
+    if (kind == SUSPECT_LINE && localization->findings.lines)
+        json_object_set_new(object, "experiment", json_finding(localization, suspect->at.use));
     return object;
 }
 
@@ -235,6 +244,8 @@ void localization_print_json(const Localization *localization, unsigned lists, s
                   (json_int_t)test_runs_count(&localization->test_runs, RUN_STATUS_PASSED),
                   "left_out", left_out, "notes", json_texts(&notes)));
     texts_free(&notes);
+    if (localization->findings.lines)
+        json_object_set_new(report, "experiments", json_experiments(&localization->findings));
     for (size_t list = 0; list < LIST_LIMIT; list++) {
         json_t *suspects = json_array();
         size_t count = lists >> list & 1 ? lesser(top, list_ranking(localization, list)->count) : 0;

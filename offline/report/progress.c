@@ -6,7 +6,7 @@
 #include "offline/report/messages.h"
 #include "offline/report/trace.h"
 
-static bool can_rewrite_line(void)
+bool progress_can_rewrite_line(void)
 {
     const char *terminal = getenv("TERM");
     return isatty(STDERR_FILENO) && terminal && strcmp(terminal, "dumb") != 0;
@@ -38,7 +38,7 @@ static void print_verdict(Verdict verdict)
                                           [VERDICT_FAILED] = "1;31",
                                           [VERDICT_TIMED_OUT] = "1;31"};
     const char *refusal = getenv("NO_COLOR");
-    if (can_rewrite_line() && !(refusal && refusal[0]))
+    if (progress_can_rewrite_line() && !(refusal && refusal[0]))
         fprintf(stderr, "\033[%sm%s\033[m", colours[verdict], verdict_name(verdict));
     else
         fputs(verdict_name(verdict), stderr);
@@ -77,7 +77,7 @@ void progress_add(Progress *progress, const Outcome *outcome)
     if (outcome->warning)
         warning_print("%s", outcome->warning);
     fprintf(stderr, "[%zu/%zu]", progress->done, progress->total);
-    if (!has_failed && !outcome->obstacle && can_rewrite_line()) {
+    if (!has_failed && !outcome->obstacle && progress_can_rewrite_line()) {
         print_counts(progress);
         progress->has_open_line = true;
         return;

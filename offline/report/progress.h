@@ -13,6 +13,9 @@ typedef struct {
     bool has_open_line;
 } Progress;
 
+/* Whether standard error is a terminal that can. */
+bool progress_can_rewrite_line(void);
+
 /* For a run of `total` tests. */
 void progress_init(Progress *progress, size_t total);
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "offline/report/experiments.h"
 #include "offline/report/report.h"
 #include "offline/report/chains.h"
 #include "offline/report/native.h"
@@ -126,5 +127,6 @@ Texts localization_notes(const Localization *localization)
     if (carried > 0)
         VEC_PUSH(notes, format_text("mapped %zu test%s from another build onto the failing one",
                                     carried, plural_ending(carried)));
+    experiments_note(&localization->findings, &notes);
     return notes;
 }

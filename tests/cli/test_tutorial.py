@@ -9,7 +9,8 @@ from project import BUILD
 PAGE = (Path(__file__).parents[2] / "docs/tutorial.md").read_text()
 FILE = re.compile(r" as `(\S+)`:\n\n((?:    .*\n|\n)+)")
 # A command, its output, and its exit status if the page asks for it.
-STEP = re.compile(r"^    \$ (.*)\n((?:\n?    (?!\$ ).*\n)*)(?:    \$ echo \$\?\n    (\d+)\n)?", re.M)
+STEP = re.compile(
+    r"^    \$ (.*)\n((?:\n?    (?!\$ ).*\n)*)(?:    \$ echo \$\?\n    (\d+)\n)?", re.M)
 
 
 def comparable(output):

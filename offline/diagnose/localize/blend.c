@@ -8,6 +8,7 @@
 typedef struct {
     const Spectra *spectra;
     const Evidence *evidence;
+    const Findings *findings;
     const double *best_parts; /* by line */
     const Suspect *line;
 } Candidate;
@@ -87,6 +88,12 @@ static double change_signal(const Candidate *candidate)
     return facts_of(candidate)->has_changed && !candidate->line->is_test_code;
 }
 
+static double experiment_signal(const Candidate *candidate)
+{
+    const Finding *lines = candidate->findings->lines;
+    return lines ? lines[candidate->line->at.use].strength : 0;
+}
+
 /* A line's score is the weighted mean of these. The weights are fitted to the demangler's seeded
  * faults and rounded; see docs/localization.md. */
 static const Signal signals[] = {
@@ -98,6 +105,7 @@ static const Signal signals[] = {
     /* Not fitted: a test that has stopped passing runs its cause among the changes, so this
      * outweighs all but the widest differences in the spectra. */
     {change_signal, .weight = 10, .is_optional = true},
+    {experiment_signal, .weight = 12, .is_optional = true},
 };
 
 /* For each line, the best Ochiai score among itself, the edges that leave it and the chains with
@@ -129,11 +137,14 @@ static double add_signal(Suspects *lines, const Signal *signal, Candidate candid
     return counts ? signal->weight : 0;
 }
 
-static void score_lines(Spectra *spectra, const Evidence *evidence)
+static void score_lines(Spectra *spectra, const Evidence *evidence, const Findings *findings)
 {
     Suspects *lines = &spectra->of[SUSPECT_LINE];
     double *best = best_parts(spectra, evidence->lines.count), total_weight = 0;
-    Candidate candidate = {.spectra = spectra, .evidence = evidence, .best_parts = best};
+    Candidate candidate = {
+        .spectra = spectra, .evidence = evidence, .findings = findings, .best_parts = best};
+    VEC_EACH (line, *lines)
+        line->score = 0;
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         total_weight += add_signal(lines, &signals[i], candidate);
     VEC_EACH (line, *lines)
@@ -141,9 +152,9 @@ static void score_lines(Spectra *spectra, const Evidence *evidence)
     free(best);
 }
 
-void blend_scores(Spectra *spectra, const Evidence *evidence)
+void blend_scores(Spectra *spectra, const Evidence *evidence, const Findings *findings)
 {
-    score_lines(spectra, evidence);
+    score_lines(spectra, evidence, findings);
     const Suspect *lines = spectra->of[SUSPECT_LINE].items;
     for (SuspectKind kind = SUSPECT_EDGE; kind < SUSPECT_KIND_LIMIT; kind++) {
         VEC_EACH (part, spectra->of[kind]) {

@@ -119,6 +119,7 @@ static void rank(Localization *localization, SuspectKind kind)
 {
     Formula formula = localization->options->formula;
     Ranking *ranking = &localization->rankings[kind];
+    ranking->count = 0;
     VEC_EACH (suspect, localization->spectra.of[kind]) {
         if (formula != FORMULA_COMBINED)
             suspect->score = formula_score(formula, &localization->spectra, kind, suspect);
@@ -126,6 +127,17 @@ static void rank(Localization *localization, SuspectKind kind)
             VEC_PUSH(*ranking, suspect);
     }
     ranking_sort(ranking, &localization->site_table.lines);
+}
+
+void localization_rank(Localization *localization)
+{
+    if (localization->options->formula == FORMULA_COMBINED)
+        blend_scores(&localization->spectra, &localization->evidence, &localization->findings);
+    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
+        rank(localization, kind);
+    free(localization->functions.items);
+    localization->functions = ranking_of_functions(&localization->rankings[SUSPECT_LINE],
+                                                   &localization->site_table.lines);
 }
 
 static bool check_lines(const Localization *localization, Error *error)
@@ -160,12 +172,7 @@ bool localize(Localization *localization, const Store *store, const LocalizeOpti
         return false;
     gather_evidence(localization);
     mark_test_code(localization);
-    if (options->formula == FORMULA_COMBINED)
-        blend_scores(&localization->spectra, &localization->evidence);
-    for (SuspectKind kind = 0; kind < SUSPECT_KIND_LIMIT; kind++)
-        rank(localization, kind);
-    localization->functions = ranking_of_functions(&localization->rankings[SUSPECT_LINE],
-                                                   &localization->site_table.lines);
+    localization_rank(localization);
     return true;
 }
 
@@ -175,6 +182,8 @@ void localization_free(Localization *localization)
         free(localization->rankings[kind].items);
     free(localization->functions.items);
     free(localization->failures.items);
+    free(localization->findings.lines);
+    texts_free(&localization->findings.notes);
     evidence_free(&localization->evidence);
     spectra_free(&localization->spectra);
     site_table_free(&localization->site_table);

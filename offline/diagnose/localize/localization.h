@@ -10,6 +10,8 @@
  *   formula.h   scores by the counts alone, as --formula asks
  *   ranking.h   puts the suspects in order
  *
+ * experiment/experiments.h can then add findings.h, which is one more signal.
+ *
  * To add a ranking signal:
  *
  *   1. Give LineEvidence in evidence.h a field for its fact, unless the counts are all it needs.
@@ -25,6 +27,7 @@
 #define OFFLINE_DIAGNOSE_LOCALIZE_LOCALIZATION_H
 
 #include "offline/diagnose/localize/evidence.h"
+#include "offline/diagnose/localize/findings.h"
 #include "offline/diagnose/localize/formula.h"
 #include "offline/diagnose/localize/ranking.h"
 #include "offline/diagnose/runs/test_runs.h"
@@ -48,6 +51,7 @@ typedef struct {
     TestRuns test_runs;
     Spectra spectra;
     Evidence evidence;
+    Findings findings;
     VEC(Failure) failures; /* those that were sliced */
     Ranking rankings[SUSPECT_KIND_LIMIT];
     Ranking functions; /* the best line of each */
@@ -56,6 +60,9 @@ typedef struct {
 /* With no failing test the rankings are empty. Free it either way. */
 bool localize(Localization *localization, const Store *store, const LocalizeOptions *options,
               Error *error);
+
+/* Scores and ranks afresh, once there are findings. */
+void localization_rank(Localization *localization);
 void localization_free(Localization *localization);
 
 static inline const Place *line_place(const Localization *localization, LineId line)
