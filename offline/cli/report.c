@@ -3,6 +3,7 @@
 #include "offline/cli/commands.h"
 #include "offline/cli/ranking.h"
 #include "offline/cli/selection.h"
+#include "offline/diagnose/experiment/messages.h"
 #include "offline/report/html/page.h"
 #include "offline/report/messages.h"
 
@@ -18,19 +19,28 @@ static json_t *empty_view(const Error *problem)
     return json_pack("{s[o]}", "notes", json_text(problem->message));
 }
 
-/* NULL if the experiments failed. */
+static bool reruns_tests(const Arguments *arguments)
+{
+    return arguments_value(arguments, "rerun") || arguments_value(arguments, "experiment");
+}
+
+/* NULL if tests could not be rerun. */
 static json_t *suspects_view(const LocalizeOptions *options, const Arguments *arguments,
                              const Suite *suite, const Store *store, Error *error)
 {
     Localization localization;
     Error problem;
     json_t *view = NULL;
+    Texts messages = {0};
     if (!localize(&localization, store, options, &problem)) {
         warning_print("%s", problem.message);
         view = empty_view(&problem);
-    } else if (ranking_experiment(&localization, arguments, suite, error)) {
-        view = page_suspects(&localization);
+    } else if ((!reruns_tests(arguments) ||
+                failure_messages_collect(&localization, suite, &messages, error)) &&
+               ranking_experiment(&localization, arguments, suite, error)) {
+        view = page_suspects(&localization, &messages);
     }
+    texts_free(&messages);
     localization_free(&localization);
     return view;
 }
@@ -75,8 +85,13 @@ static Status run_report(const Arguments *arguments, const Store *store, Error *
 {
     LocalizeOptions options;
     Selection selection = {0};
+    Arguments unbuilt = *arguments;
+    unbuilt.skips_build |= reruns_tests(arguments);
     bool is_done = ranking_options_read(&options, arguments, store, error) &&
-                   selection_make(&selection, arguments, store, error);
+                   (!reruns_tests(arguments) || arguments->suite.runner ||
+                    FAIL(error, "--rerun takes its commands from a suite, never from the store: "
+                                "give --ctest DIR, --tests FILE or another")) &&
+                   selection_make(&selection, &unbuilt, store, error);
     json_t *suspects =
         is_done ? suspects_view(&options, arguments, &selection.suite, store, error) : NULL;
     is_done = suspects != NULL;
@@ -101,7 +116,7 @@ static Status run_report(const Arguments *arguments, const Store *store, Error *
 }
 
 static const OwnOption own_options[] = {
-    {"output", true, 'o'}, {"no-static", false, 0}, RANKING_OPTIONS, {0}};
+    {"output", true, 'o'}, {"no-static", false, 0}, {"rerun", false, 0}, RANKING_OPTIONS, {0}};
 
 const Command report_command = {
     .name = "report",
@@ -117,6 +132,7 @@ const Command report_command = {
         "\n" SUITE_HELP "\n"
         "  -o FILE          where to; " DEFAULT_FILE
         " by default, and - for standard output\n" RANKING_HELP
+        "  --rerun          run up to five failing tests of SUITE again, to show their messages\n"
         "  --no-static      leave out impact and coverage, which analyse whole binaries\n"
         "  --algorithm A, --map OLD=NEW    as for select\n"
         "  --format json    print the page's data instead\n"

@@ -41,10 +41,11 @@ def browser():
 
 
 class Page:
-    def __init__(self, browser, project):
+    def __init__(self, browser, project, *options, link=""):
         self.browser = browser
-        project.rts("report", "-o", "page.html")
-        browser.get((project.root / "page.html").as_uri())
+        project.rts("report", "-o", "page.html", *options)
+        browser.get("about:blank")
+        browser.get((project.root / "page.html").as_uri() + link)
         assert browser.get_log("browser") == []
 
     def all(self, selector):
@@ -72,7 +73,8 @@ def record(project, source=PROGRAM):
 
 def test_suspects_by_keyboard(project, browser):
     record(project)
-    page, report = Page(browser, project), project.json("localize", "--top=0")
+    page = Page(browser, project, link="#suspects/chains")
+    report = project.json("localize", "--top=0")
     chains = report["chains"]
     assert page.texts(".list b") == [f"t.c:{chain['use']['line']}" for chain in chains]
     assert page.texts(".failing li") == [MARKUP] and page.all("img") == []
@@ -85,13 +87,52 @@ def test_suspects_by_keyboard(project, browser):
         assert page.texts(".passing li") == ["small"] * chain["passed"]
         page.press(Keys.DOWN)
 
+    best = {chain["use"]["line"]: chain for chain in reversed(chains)}
+    assert {line: page.texts(f".row[data-line='{line}'] .rank")[0][1:] for line in best} == {
+        line: str(chain["rank"]) for line, chain in best.items()}
+    page.press(Keys.SHIFT + Keys.TAB, Keys.LEFT, Keys.LEFT, Keys.TAB, Keys.END)
     strengths = [float(browser.execute_script(
         "return arguments[0].style.getPropertyValue('--strength')",
         page.all(f".row[data-line='{line['line']}']")[0])) for line in report["lines"]]
     assert strengths == sorted(strengths, reverse=True) and strengths[0] > strengths[-1]
-
-    page.press(Keys.SHIFT + Keys.TAB, Keys.RIGHT, Keys.TAB, Keys.END)
     assert page.texts(".list [aria-selected] b") == [f"t.c:{report['lines'][-1]['line']}"]
+
+
+def test_overview_search_messages_and_links(project, browser):
+    project.write("lib.c", PROGRAM.partition("int main")[0].replace("static", "/* a\nint */"))
+    project.write("lib_test.c", f"""
+        #include <stdio.h>
+        int half(int);
+        int main(int argc, char **argv) {{
+            int n = 6 * argc;
+            if (half(n) != n / 2)
+                return puts("wrong half: {MARKUP}");
+            return 0;
+        }}""")
+    project.run("gcc -g lib.c lib_test.c -o t")
+    project.write("tests.txt", "big\t./t x\nsmall\t./t\n")
+    project.rts("record", "--tests", "tests.txt", status=1)
+    assert "never from the store" in project.rts("report", "--rerun", status=2).stderr
+    page = Page(browser, project, "--experiment", "--tests", "tests.txt")
+    assert page.texts(".list b") == ["lib.c", "half"]
+    assert page.texts(".message") == [f"wrong half: {MARKUP}\n"] and page.all("img") == []
+    assert page.texts(".row[data-line='3'] .comment") == ["int */"]
+    assert page.texts(".row[data-line='3'] .keyword") == ["int", "int"]
+    assert "rank among lines" in page.texts(".legend")[0]
+
+    page.all("[type=checkbox]")[0].click()
+    assert page.texts(".list b") == ["lib.c", "half", "lib_test.c", "main"]
+    page.all("[type=search]")[0].send_keys("MAIN")
+    assert page.texts(".list b") == ["lib_test.c", "main"]
+    page.all(".detail .end")[0].click()
+    chosen, link = page.texts(".list [aria-selected] b"), browser.current_url
+    assert chosen[0].startswith("lib_test.c:") and "#suspects/lines/" in link
+    browser.get("about:blank")
+    browser.get(link)
+    assert page.texts(".list [aria-selected] b") == chosen
+    page.press(Keys.HOME)
+    assert "mends 1 of 1 failing" in page.texts(".remark")[0]
+    assert browser.get_log("browser") == []
 
 
 def test_light_and_dark(project, browser):
@@ -120,6 +161,9 @@ def test_selection_draws_where_the_builds_part(project, browser):
     old, new = page.texts(".parts title")
     assert "$0x07" in old and "$0x09" in new
     assert page.texts(".graph .title title") == ["line 4", "line 5", "line 6"] * 2
+    quoted = page.texts(".quoted title")
+    assert quoted.count("4: if (n > 10)") == 2 and "5: (edited since, or missing)" in quoted
+    assert quoted.count("5: result = result + 0 * n, n += 9;") == 1
     page.press(Keys.DOWN)
     assert page.texts(".detail h2") == ["small is not selected"] and page.all(".graph") == []
 
@@ -161,7 +205,7 @@ def test_other_source_is_flagged(project, browser):
 
 def test_only_the_rows_in_sight_are_made(project, browser):
     record(project, PROGRAM.replace("    if (n", "// filler\n" * 100_000 + "    if (n"))
-    page = Page(browser, project)
+    page = Page(browser, project, link="#suspects/chains")
     chains = project.json("localize", "--top=0")["chains"]
     page.press(*"j" * [(c["variable"], c["def"]["line"]) for c in chains].index(("result", 3)))
     for key, text in ("d", "n / 2"), ("u", "result + 1"):

@@ -7,6 +7,9 @@
 
 enum {
     MAX_LINE_BYTES = 1000,
+    LEADING_LINES = 2,
+    EXCERPT_LINES = 30,
+    EXCERPT_BYTES = 8192,
     /* Of what a test says about one failure, this many lines may be no complaints. */
     DETAILS_PER_COMPLAINT = 2
 };
@@ -229,4 +232,29 @@ Trend complaints_compare(const Complaints *before, const Complaints *after, doub
     if (change > 0)
         return gone ? TREND_DIFFERENT : TREND_WORSE;
     return gone || after->details != before->details ? compare_places(before, after) : TREND_SAME;
+}
+
+static const char *lines_back(const char *output, const char *from, size_t count)
+{
+    for (; count > 0 && from > output; count--) {
+        const char *end = memrchr(output, '\n', from - 1 - output);
+        from = end ? end + 1 : output;
+    }
+    return from;
+}
+
+char *complaints_excerpt(const char *output)
+{
+    const char *start = output;
+    for (Line line; *start;) {
+        const char *next = read_line(start, line);
+        if (is_complaint(line) && tally_of(line) < 0)
+            break;
+        start = next;
+    }
+    start = lines_back(output, start, *start ? LEADING_LINES : EXCERPT_LINES);
+    const char *end = start;
+    for (size_t i = 0; i < EXCERPT_LINES && *end; i++)
+        end = read_line(end, (Line){0});
+    return checked(strndup(start, end - start < EXCERPT_BYTES ? end - start : EXCERPT_BYTES));
 }

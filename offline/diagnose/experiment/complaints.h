@@ -39,4 +39,8 @@ typedef enum {
 /* Sets `added` to how many failures have come, for each that there was. */
 Trend complaints_compare(const Complaints *before, const Complaints *after, double *added);
 
+/* A few lines from just before the first complaint, or else the last ones. The caller frees them.
+ */
+char *complaints_excerpt(const char *output);
+
 #endif

@@ -10,6 +10,7 @@
  *   candidates.h   which alterations are tried, and in what order; binary/alteration.h makes them
  *   subjects.h     how a test responds to one; record/altered_runs.h runs it
  *   complaints.h   whether a test that still fails has got better
+ *   messages.h     not an experiment: what the failing tests print, for the report
  *
  * To disable a test's check would mend it too. Test code is never altered, but a check may lie
  * elsewhere, as an interpreter's `assert` does. So each mending alteration is tried again together

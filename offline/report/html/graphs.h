@@ -1,11 +1,19 @@
-/* The piece of a control-flow graph around one instruction, for drawing. */
+/* The parts of two control-flow graphs around the instructions where they diverge. */
 #ifndef OFFLINE_REPORT_HTML_GRAPHS_H
 #define OFFLINE_REPORT_HTML_GRAPHS_H
 
 #include "offline/report/json.h"
+#include "offline/report/sources.h"
 
-/* Its block, with those `before` and `after` it. A new reference; NULL for code outside all
- * functions. */
-json_t *graph_around(const Origin *origin, uint64_t address);
+typedef struct {
+    Origin origin;
+    uint64_t address;
+    Sources *sources; /* which serve that build alone */
+} GraphCentre;
+
+/* The block at `centre` with its neighbours, as a new reference; NULL outside all functions. Where
+ * the source has been edited since that build, a line's text comes from the line of `newer`'s
+ * function with the same code. `newer` may be NULL. */
+json_t *graph_around(const GraphCentre *centre, const GraphCentre *newer);
 
 #endif

@@ -40,6 +40,7 @@ function coverageView(data) {
             summary: `The tests cover ${tally.covered} of ${tally.total} ` +
                 `${hasChains ? "chains" : "blocks"} (${percent(tally)})` +
                 (isCut ? `; the first ${data.uncovered.length} others are listed` : ""),
+            shading: "covered / all on the line",
             shades: data.lines.map(([file, line, covered, total]) =>
                 [file, line, 0.7 * (1 - covered / total), `${covered}/${total}`]),
             lists: [...hasChains ? [["Uncovered", data.uncovered]] : [],

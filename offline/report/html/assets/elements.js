@@ -1,4 +1,5 @@
 /* Building blocks for the views. Text only ever enters the page as text nodes. */
+/* global linkPart, setLinkPart */
 /* exported element, drawing, arrowHead, plural, listBox, tabs */
 "use strict";
 
@@ -70,8 +71,8 @@ function listBox(label, items, describe, onChoose) {
     return {node: box, choose};
 }
 
-/* Each choice has a title and a `show` function. */
-function tabs(label, choices) {
+/* Each choice has a title and a `show` function. The chosen title is that level of the link. */
+function tabs(label, choices, level) {
     const buttons = choices.map((choice, i) =>
         element("button", {role: "tab", click: () => choose(i)}, choice.title));
 
@@ -80,7 +81,13 @@ function tabs(label, choices) {
             button.setAttribute("aria-selected", i === index);
             button.tabIndex = i === index ? 0 : -1;
         });
+        setLinkPart(level, choices[index].title.toLowerCase());
         choices[index].show();
+    }
+
+    function start(otherwise) {
+        const linked = choices.findIndex(choice => choice.title.toLowerCase() === linkPart(level));
+        if (choices.length) choose(linked < 0 ? otherwise : linked);
     }
 
     function keydown(event) {
@@ -91,5 +98,6 @@ function tabs(label, choices) {
         buttons[index].focus();
     }
 
-    return {node: element("div", {role: "tablist", "aria-label": label, keydown}, ...buttons), choose};
+    return {node: element("div", {role: "tablist", "aria-label": label, keydown}, ...buttons),
+            choose, start};
 }

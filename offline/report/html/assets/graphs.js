@@ -3,16 +3,17 @@
 /* exported divergenceFigure */
 "use strict";
 
-const BLOCK_WIDTH = 230;
+const BLOCK_WIDTH = 290;
 const BLOCK_GAP = 14;
 const LEVEL_GAP = 30;
 const TEXT_HEIGHT = 17;
-const BLOCK_COLUMNS = 30;
-const GRAPH_WIDTH = 2 * BLOCK_WIDTH + BLOCK_GAP + 2;
+const BLOCK_COLUMNS = 38;
 
 function blockRows(block) {
     return [{text: block.title, kind: "title"}, block.starts_earlier && {text: "⋮", kind: "faint"},
-            ...block.code.map((text, i) => ({text, kind: i === block.marked ? "parts" : "code"})),
+            ...block.code.flatMap((text, i) => [
+                block.source[i] && {text: block.source[i], kind: "quoted"},
+                {text: `  ${text}`, kind: i === block.marked ? "parts" : "code"}]),
             block.goes_on && {text: "⋮", kind: "faint"}].filter(row => row);
 }
 
@@ -40,20 +41,21 @@ function drawEdge(from, to) {
 }
 
 function drawGraph(graph, label) {
-    const shapes = [];
+    const shapes = [], columns = Math.max(1, graph.before.length, graph.after.length);
+    const width = columns * (BLOCK_WIDTH + BLOCK_GAP);
     let top = 1, above = [];
     for (const level of [graph.before, [graph.block], graph.after].filter(row => row.length)) {
         const placed = level.map((block, i) => ({
             block, top, bottom: top + blockHeight(block),
-            middle: GRAPH_WIDTH / 2 + (i - (level.length - 1) / 2) * (BLOCK_WIDTH + BLOCK_GAP)}));
+            middle: width / 2 + (i - (level.length - 1) / 2) * (BLOCK_WIDTH + BLOCK_GAP)}));
         for (const each of placed)
             shapes.push(drawBlock(each.block, each.middle, top),
                         ...above.map(source => drawEdge(source, each)));
         top = Math.max(...placed.map(each => each.bottom)) + LEVEL_GAP;
         above = placed;
     }
-    return drawing("svg", {class: "graph", role: "img", width: GRAPH_WIDTH,
-                           viewBox: `0 0 ${GRAPH_WIDTH} ${top - LEVEL_GAP + 1}`,
+    return drawing("svg", {class: "graph", role: "img", width,
+                           viewBox: `0 0 ${width} ${top - LEVEL_GAP + 1}`,
                            "aria-label": `${label}: ${graph.block.code[graph.block.marked]}`},
                    ...shapes);
 }

@@ -12,6 +12,7 @@ function impactRow(item, position) {
 function impactView(data) {
     return placesView(data, () => ({
         summary: data.summary,
+        shading: "nearness to an edit",
         shades: [...data.lines.map(([file, line, distance]) =>
             [file, line, 0.06 + 0.6 / Math.sqrt(1 + distance), ""]),
         ...data.edits.map(({use}) => [...use, 1, "edit"])],

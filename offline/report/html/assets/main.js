@@ -20,10 +20,12 @@ function showReport(data) {
             const view = make(data[title.toLowerCase()]);
             main.replaceChildren(view.node);
             view.start();
-        }})));
+        }})), 0);
     document.body.append(
         element("header", {}, element("h1", {}, "rtscov"), views.node, themeButton()), main);
-    views.choose(data.suspects.failing ? 0 : 1);
+    const start = () => views.start(data.suspects.failing ? 0 : 1);
+    start();
+    window.addEventListener("hashchange", start);
     const list = main.querySelector("[role=listbox]");
     if (list) list.focus();
 }

@@ -1,5 +1,5 @@
 /* Which tests to rerun, and why. */
-/* global element, plural, listBox, divergenceFigure */
+/* global element, plural, listBox, divergenceFigure, linkPart, setLinkPart */
 /* exported selectionView */
 "use strict";
 
@@ -10,6 +10,7 @@ function selectionView(data) {
                                    "aria-label": "Reasons"});
 
     function choose(test) {
+        setLinkPart(1, tests.indexOf(test) + 1);
         detail.replaceChildren(
             element("h2", {}, `${test.name} is ${test.selected ? "" : "not "}selected`),
             element("ul", {}, ...test.reasons.map(reason => element("li", {}, `It ${reason}.`))),
@@ -29,5 +30,5 @@ function selectionView(data) {
                           element("div", {class: "side"}, summary,
                                   element("div", {class: "holder"}, list.node)),
                           element("div", {class: "main"}, detail)),
-            start: () => list.choose(0)};
+            start: () => list.choose(tests[linkPart(1) - 1] ? linkPart(1) - 1 : 0)};
 }

@@ -1,6 +1,6 @@
 /* Source files with shaded lines and arrows. Only the rows in sight are in the document.
  * A place is [file number, line]. */
-/* global element, drawing, arrowHead */
+/* global element, drawing, arrowHead, colouredLine, commentStarts */
 /* exported sourceView */
 "use strict";
 
@@ -10,8 +10,7 @@ const LANE_WIDTH = 9;
 const SPARE_ROWS = 20;
 const MAX_COLUMNS = 2000;
 
-/* `shades` holds a Map for each file, from line to {strength, label}. */
-function sourceView(files, shades) {
+function sourceView(files) {
     const rows = element("div", {class: "rows"});
     const gutter = drawing("svg", {class: "arrows", width: GUTTER_WIDTH, "aria-hidden": true});
     const sheet = element("div", {class: "sheet"}, rows, gutter);
@@ -22,18 +21,20 @@ function sourceView(files, shades) {
     const picker = element(
         "select", {"aria-label": "File", change: () => reveal([picker.selectedIndex, 1])},
         ...files.map(file => element("option", {}, file.name)));
-    let current = 0, arrows = [], marks = [];
+    let current = 0, arrows = [], marks = [], shades = [];
+    const inComment = [];
 
     function row(line) {
-        const shade = shades[current].get(line);
+        const shading = shades[current] && shades[current].get(line);
         const isMarked = marks.some(mark => mark[0] === current && mark[1] === line);
         const text = files[current].lines[line - 1];
         const node = element(
             "div", {class: isMarked ? "row marked" : "row", "data-line": line},
-            element("span", {class: "rank"}, shade && shade.label),
+            element("span", {class: "rank"}, shading && shading.label),
             element("span", {class: "number"}, String(line)),
-            element("code", {}, text.length > MAX_COLUMNS ? `${text.slice(0, MAX_COLUMNS)}…` : text));
-        if (shade) node.style.setProperty("--strength", shade.strength);
+            colouredLine(text.length > MAX_COLUMNS ? `${text.slice(0, MAX_COLUMNS)}…` : text,
+                         inComment[current][line - 1]));
+        if (shading) node.style.setProperty("--strength", shading.strength);
         return node;
     }
 
@@ -50,6 +51,7 @@ function sourceView(files, shades) {
     }
 
     function paint() {
+        if (!inComment[current]) inComment[current] = commentStarts(files[current].lines);
         const first = Math.max(1, Math.floor(scroller.scrollTop / ROW_HEIGHT) - SPARE_ROWS);
         const inSight = Math.ceil(scroller.clientHeight / ROW_HEIGHT) + 2 * SPARE_ROWS;
         const last = Math.min(files[current].lines.length, first + inSight);
@@ -75,6 +77,13 @@ function sourceView(files, shades) {
         [marks, arrows] = [newMarks, newArrows];
     }
 
+    /* Takes [file, line, strength, label] for each shaded line. */
+    function shade(lines) {
+        shades = files.map(() => new Map());
+        for (const [file, line, strength, label] of lines) shades[file].set(line, {strength, label});
+    }
+
     new ResizeObserver(paint).observe(scroller);
-    return {node: element("div", {class: "viewer"}, picker, warning, scroller), reveal, annotate};
+    return {node: element("div", {class: "viewer"}, picker, warning, scroller),
+            reveal, annotate, shade};
 }
