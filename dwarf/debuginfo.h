@@ -34,6 +34,10 @@ void debuginfo_close(DebugInfo *info);
  * nothing is known. An instruction without a line takes the next or nearest in its function. */
 size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *places, size_t capacity);
 
+/* A symbol as its source spells it, with any parameters. The caller frees it; NULL without memory.
+ */
+char *debuginfo_demangle(const char *name);
+
 /* The project's root, without links, and where that was when the binary was recorded. */
 typedef struct {
     const char *now, *recorded;

@@ -174,7 +174,11 @@ bool image_may_hold_address(const Image *image, uint64_t place)
     if (image->kept_relocations.count == 0 || extents_find(EXTENTS(image->kept_relocations), place))
         return true;
     /* These the linker fills in by itself. */
-    const Section *section = image_section_at(image, place);
+    return section_is_got(image_section_at(image, place));
+}
+
+bool section_is_got(const Section *section)
+{
     return section && strncmp(section->name, ".got", strlen(".got")) == 0;
 }
 

@@ -41,6 +41,7 @@ typedef struct {
     uint64_t start, end; /* offsets in the thread-local block for STT_TLS */
     const char *name;
     const char *version; /* "" if it has none */
+    const char *file;    /* the source file of a local symbol, mostly without its folder; or "" */
     uint8_t type, binding, visibility;
     uint8_t lookup; /* a Lookup */
     bool is_defined;
@@ -141,6 +142,9 @@ const Section *image_section_named(const Image *image, const char *name);
 
 /* Whether it holds procedure-linkage stubs. It may be NULL. */
 bool section_is_stubs(const Section *section);
+
+/* Whether it is part of the global offset table. It may be NULL. */
+bool section_is_got(const Section *section);
 
 /* The file's bytes from an address to the end of its segment; none where the file has none. */
 Bytes image_bytes_at(const Image *image, uint64_t address);

@@ -20,6 +20,7 @@ static const char *read_table(Image *image, uint32_t type, Symbols *symbols)
     symbols->items = di_alloc(&image->arena, symbols->count + 1, sizeof(Symbol));
     if (!symbols->items)
         return IMAGE_NO_MEMORY;
+    const char *file = "";
     for (size_t i = 0; i < symbols->count; i++) {
         GElf_Sym entry;
         const char *name = gelf_getsym(data, (int)i, &entry)
@@ -27,10 +28,14 @@ static const char *read_table(Image *image, uint32_t type, Symbols *symbols)
                                : NULL;
         if (!name || entry.st_value + entry.st_size < entry.st_value)
             return BAD_SYMBOLS;
+        if (GELF_ST_TYPE(entry.st_info) == STT_FILE)
+            file = name;
+        bool is_local = GELF_ST_BIND(entry.st_info) == STB_LOCAL;
         symbols->items[i] = (Symbol){.start = entry.st_value,
                                      .end = entry.st_value + entry.st_size,
                                      .name = name,
                                      .version = "",
+                                     .file = is_local ? file : "",
                                      .type = GELF_ST_TYPE(entry.st_info),
                                      .binding = GELF_ST_BIND(entry.st_info),
                                      .visibility = GELF_ST_VISIBILITY(entry.st_other),

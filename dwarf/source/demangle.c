@@ -4,6 +4,8 @@
 #include <setjmp.h>
 #include <string.h>
 
+#include "dwarf/debuginfo.h"
+
 typedef struct {
     Text *text;
     jmp_buf when_full;
@@ -29,16 +31,28 @@ static void remove_abi_tags(Text *text)
     }
 }
 
-bool di_demangle(const char *name, Text *text)
+static bool demangle(const char *name, int options, Text *text)
 {
     di_text_clear(text);
     if (strncmp(name, "_Z", 2) != 0)
         return false;
     Output output = {.text = text};
     if (setjmp(output.when_full) == 0) {
-        if (!cplus_demangle_v3_callback(name, DMGL_ANSI, collect, &output))
+        if (!cplus_demangle_v3_callback(name, options, collect, &output))
             di_text_clear(text);
     }
     remove_abi_tags(text);
     return text->length > 0;
+}
+
+bool di_demangle(const char *name, Text *text)
+{
+    return demangle(name, DMGL_ANSI, text);
+}
+
+char *debuginfo_demangle(const char *name)
+{
+    Text text;
+    return strdup(demangle(name, DMGL_ANSI | DMGL_PARAMS | DMGL_RET_DROP, &text) ? text.chars
+                                                                                 : name);
 }

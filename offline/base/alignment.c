@@ -44,3 +44,19 @@ uint32_t *align_hashes(const Hashes *newer, const Hashes *older)
         align_middle(newer->items + head, rows, older->items + head, columns, head, partners);
     return partners;
 }
+
+Hunks align_hunks(const Hashes *older, const Hashes *newer)
+{
+    Hunks hunks = {0};
+    uint32_t *partners = align_hashes(newer, older), older_next = 0, newer_next = 0;
+    for (uint32_t i = 0; i <= newer->count; i++) {
+        uint32_t partner = i < newer->count ? partners[i] : older->count;
+        if (partner == NO_ID)
+            continue;
+        VEC_PUSH(hunks, (Hunk){{older_next, partner - older_next}, {newer_next, i - newer_next}});
+        older_next = partner + 1;
+        newer_next = i + 1;
+    }
+    free(partners);
+    return hunks;
+}

@@ -37,6 +37,7 @@ void binaries_free(Binaries *binaries)
         if (binary->debug_info)
             debuginfo_close(binary->debug_info);
         code_index_free(&binary->code_index);
+        free(binary->referrers.items);
         data_blocks_free(&binary->data_blocks);
         data_blocks_free(&binary->exported_blocks);
         layout_free(&binary->layout);
@@ -102,6 +103,13 @@ const DataBlocks *binary_data_blocks(Binary *binary, bool use_local_names)
         data_blocks_build(data, use_local_names ? binary_layout(binary) : binary_exports(binary),
                           binary_code_index(binary));
     return data;
+}
+
+const Referrers *binary_referrers(Binary *binary)
+{
+    if (binary->referrers.count == 0)
+        binary->referrers = referrers_find(&binary->image, binary_code_index(binary));
+    return &binary->referrers;
 }
 
 const Symbol *binary_mentions(Binary *binary, const char *name)

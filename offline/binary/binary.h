@@ -4,6 +4,7 @@
  *   layout.h, startup.h             what lies at an address; its constructors
  *   instruction.h, effect.h         what an instruction is, and does; amd64/ implements both
  *   control.h, jump_table.h         a function's blocks and control dependences
+ *   referrers.h, symbol_uses.h      what names an address; what leads to the use of a symbol
  *   place.h, source_lines.h         addresses as source; scope.h says whose it is
  *   line_numbers.h, stored_lines.h  whether a constant is a __LINE__ that has moved
  *   fingerprint.h, line_diff.h      the approximate matching of two builds, for diagnosis only
@@ -17,6 +18,7 @@
 #include "offline/base/files.h"
 #include "offline/binary/inference/data_blocks.h"
 #include "offline/binary/layout.h"
+#include "offline/binary/referrers.h"
 #include "vgtool/trace/trace_format.h"
 
 typedef struct {
@@ -31,6 +33,7 @@ typedef struct {
     Layout layout, exports;
     Map dynamic_names;
     CodeIndex code_index;
+    Referrers referrers;
     DataBlocks data_blocks, exported_blocks;
 } Binary;
 
@@ -57,6 +60,8 @@ const Layout *binary_exports(Binary *binary);
 /* For native recordings; see inference/. The flag is as for layout_build. */
 CodeIndex *binary_code_index(Binary *binary);
 const DataBlocks *binary_data_blocks(Binary *binary, bool use_local_names);
+
+const Referrers *binary_referrers(Binary *binary);
 
 /* A dynamic symbol of that name, defined here or not; NULL if there is none. */
 const Symbol *binary_mentions(Binary *binary, const char *name);

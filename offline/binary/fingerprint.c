@@ -75,6 +75,12 @@ static uint64_t hash_contents(Fingerprinter *printer, const Symbol *object, unsi
     return hash | 1;
 }
 
+static void add_target(Fingerprint *print, uint64_t target)
+{
+    print->code = hash_mix(print->code, target);
+    print->targets = hash_mix(print->targets, target);
+}
+
 static void add_field(Fingerprinter *printer, const Field *field, Fingerprint *print)
 {
     if (field->kind == FIELD_THREAD_LOCAL ||
@@ -83,19 +89,19 @@ static void add_field(Fingerprinter *printer, const Field *field, Fingerprint *p
         return;
     }
     const Symbol *object = layout_object_at(printer->layout, field->value);
-    print->code = hash_mix(print->code, hash_target(printer, field->value,
-                                                    field->kind == FIELD_ACCESS ? field->size : 0));
-    if (object)
+    add_target(print,
+               hash_target(printer, field->value, field->kind == FIELD_ACCESS ? field->size : 0));
+    if (object && !printer->skips_data)
         print->data = hash_mix(print->data, hash_contents(printer, object, 0));
 }
 
 Fingerprint fingerprint_of(Fingerprinter *printer, const Instruction *instruction)
 {
-    Fingerprint print = {instruction_shape_hash(instruction), 0};
+    Fingerprint print = {.code = instruction_shape_hash(instruction)};
     for (size_t i = 0; i < instruction->field_count; i++)
         add_field(printer, &instruction->fields[i], &print);
     if (instruction->flow == FLOW_CALL)
-        print.code = hash_mix(print.code, hash_target(printer, instruction->target, 0));
+        add_target(&print, hash_target(printer, instruction->target, 0));
     DebugInfo *info = origin_debug_info(printer->origin);
     FrameVariable local;
     if (instruction->frame.offset_width && info &&
@@ -107,7 +113,7 @@ Fingerprint fingerprint_of(Fingerprinter *printer, const Instruction *instructio
 
 Fingerprinter fingerprinter_for(const Origin *origin)
 {
-    return (Fingerprinter){origin, binary_layout(origin->binary), {0}};
+    return (Fingerprinter){.origin = origin, .layout = binary_layout(origin->binary)};
 }
 
 void fingerprinter_free(Fingerprinter *printer)

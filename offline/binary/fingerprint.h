@@ -10,11 +10,13 @@
 typedef struct {
     const Origin *origin;
     const Layout *layout;
+    bool skips_data; /* it then leaves `data` 0, and need not be freed */
     Map object_hashes;
 } Fingerprinter;
 
 typedef struct {
     uint64_t code;
+    uint64_t targets; /* the part of that which says what it names or calls */
     uint64_t data; /* the initial values of the variables that it names, and what those point to */
 } Fingerprint;
 

@@ -35,8 +35,7 @@ static bool is_made_up(const Image *image, const Symbol *symbol)
         return false;
     const Section *section =
         strchr(symbol->name, '$') ? image_section_at(image, symbol->start) : NULL;
-    return strncmp(symbol->name, ".L", strlen(".L")) == 0 ||
-           (section && strncmp(section->name, ".got", strlen(".got")) == 0);
+    return strncmp(symbol->name, ".L", strlen(".L")) == 0 || section_is_got(section);
 }
 
 static bool is_label(const Image *image, const Symbol *symbol)
@@ -64,6 +63,47 @@ bool symbol_is_virtual_table(const Symbol *object)
     return strncmp(object->name, "_ZT", 3) == 0;
 }
 
+bool virtual_table_ends_in_header(const Image *image, const Symbol *table)
+{
+    if (strncmp(table->name, "_ZTV", 4) != 0 && strncmp(table->name, "_ZTC", 4) != 0)
+        return false;
+    uint64_t last = table->end - sizeof(uint64_t);
+    const Relocation *slot = image_relocation_at(image, last);
+    if (slot && slot->symbol)
+        return slot->kind != RELOCATION_COPY && strncmp(slot->symbol->name, "_ZTI", 4) == 0;
+    return !section_is_code(image_section_at(image, stored_address(image, last)));
+}
+
+/* The keys by which a label is known, from the loosest to the strictest. */
+enum {
+    BY_NAME,
+    BY_FILE_AND_NAME,
+    BY_FILE_AND_NUMBERED_NAME,
+    KEY_COUNT
+};
+
+static RtsHash label_key(const Symbol *label, int kind)
+{
+    RtsHash key =
+        kind == BY_FILE_AND_NUMBERED_NAME ? hash_text(label->name) : layout_name_key(label->name);
+    if (kind != BY_NAME)
+        key.low ^= hash_mix(hash_text(label->file).low, kind);
+    return key;
+}
+
+static uintptr_t find_label(const Layout *layout, const Symbol *label, int kind)
+{
+    RtsHash key = label_key(label, kind);
+    return map_get(&layout->labels_by_name, key.high, key.low);
+}
+
+static void index_label(Layout *layout, const Symbol *label, int kind)
+{
+    RtsHash key = label_key(label, kind);
+    bool is_known = map_get(&layout->labels_by_name, key.high, key.low);
+    map_put(&layout->labels_by_name, key.high, key.low, is_known ? AMBIGUOUS : (uintptr_t)label);
+}
+
 static void collect_labels(Layout *layout, const Symbols *symbols)
 {
     VEC_EACH (symbol, *symbols)
@@ -71,10 +111,8 @@ static void collect_labels(Layout *layout, const Symbols *symbols)
             VEC_PUSH(layout->labels, *symbol);
     extents_sort(EXTENTS(layout->labels));
     VEC_EACH (label, layout->labels) {
-        RtsHash key = layout_name_key(label->name);
-        bool is_known = map_get(&layout->labels_by_name, key.high, key.low);
-        map_put(&layout->labels_by_name, key.high, key.low,
-                is_known ? AMBIGUOUS : (uintptr_t)label);
+        for (int kind = BY_NAME; kind < (label->file[0] ? KEY_COUNT : BY_FILE_AND_NAME); kind++)
+            index_label(layout, label, kind);
         if (label->start == label->end || label->type == STT_FUNC || label->type == STT_GNU_IFUNC ||
             is_relative_table(label))
             continue;
@@ -181,15 +219,28 @@ static uintptr_t find_name(const Layout *layout, const char *name)
     return map_get(&layout->labels_by_name, key.high, key.low);
 }
 
-bool layout_has_name(const Layout *layout, const char *name)
-{
-    return find_name(layout, name) != 0;
-}
-
 const Symbol *layout_only_label_named(const Layout *layout, const char *name)
 {
     uintptr_t found = find_name(layout, name);
     return found == AMBIGUOUS ? NULL : (const Symbol *)found;
+}
+
+const Symbol *layout_namesake(const Layout *here, const Symbol *label, const Layout *there)
+{
+    for (int kind = BY_NAME; kind < KEY_COUNT; kind++) {
+        uintptr_t found = find_label(there, label, kind);
+        if (found != AMBIGUOUS && find_label(here, label, kind) != AMBIGUOUS)
+            return (const Symbol *)found;
+    }
+    return NULL;
+}
+
+RtsHash layout_common_key(const Layout *here, const Symbol *label, const Layout *there)
+{
+    bool is_shared = find_label(here, label, BY_NAME) == AMBIGUOUS ||
+                     find_label(there, label, BY_NAME) == AMBIGUOUS;
+    int kind = is_shared && label->file[0] ? BY_FILE_AND_NAME : BY_NAME;
+    return find_label(there, label, kind) ? label_key(label, kind) : (RtsHash){0};
 }
 
 bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b)
@@ -224,6 +275,14 @@ const Symbol *layout_export(const Layout *layout, const char *name, const char *
     /* A definition without a version satisfies a reference with any. */
     const Symbol *plain = exact || !version[0] ? NULL : find_export(layout, name, "");
     return plain && !plain->version[0] ? plain : exact;
+}
+
+Range section_of_type(const Image *image, uint32_t type)
+{
+    VEC_EACH (section, image->sections)
+        if (section->type == type)
+            return (Range){section->start, section->end};
+    return (Range){0, 0};
 }
 
 bool section_is_code(const Section *section)

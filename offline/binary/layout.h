@@ -34,9 +34,16 @@ bool layout_has_function_label(const Layout *layout, uint64_t address);
 /* Names compare without the numbers that compilers append to tell statics apart. */
 
 RtsHash layout_name_key(const char *name);
-bool layout_has_name(const Layout *layout, const char *name);
 const Symbol *layout_only_label_named(const Layout *layout, const char *name);
 bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b);
+
+/* The label `there` that stands for one `here`, or NULL. Where a name is not unique, as with
+ * statics and clones, the source file decides, and then the number. */
+const Symbol *layout_namesake(const Layout *here, const Symbol *label, const Layout *there);
+
+/* A key for the label's name, and for its source file if the name is not unique. It is 0 unless a
+ * label `there` has it too. */
+RtsHash layout_common_key(const Layout *here, const Symbol *label, const Layout *there);
 
 /* Whether the two have different names, and both layouts have both: no rename, but another thing.
  */
@@ -52,6 +59,14 @@ bool symbol_is_exported(const Symbol *symbol);
 
 /* Or another of the tables of a C++ class, which code points into the middle of. */
 bool symbol_is_virtual_table(const Symbol *object);
+
+/* An object points just past the header of its class's table. Where no function follows that, as in
+ * a class with only virtual bases, that is the table's end. False for a copy, which does not tell.
+ */
+bool virtual_table_ends_in_header(const Image *image, const Symbol *table);
+
+/* The first one; empty if there is none. */
+Range section_of_type(const Image *image, uint32_t type);
 
 bool section_is_code(const Section *section);
 bool section_is_data(const Section *section);

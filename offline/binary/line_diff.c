@@ -2,13 +2,6 @@
 
 #include "offline/base/hash.h"
 
-/* Fragments that differ. A common one, or the end, follows on both sides. Either may be empty. */
-typedef struct {
-    Span older, newer;
-} Hunk;
-
-typedef VEC(Hunk) Hunks;
-
 typedef struct {
     const Fragments *older, *newer;
     FragmentVisitor *visit;
@@ -40,27 +33,9 @@ static uint32_t end_of(Span span)
     return span.first + span.count;
 }
 
-/* One before each common fragment, and one before the end. */
-static Hunks find_hunks(const Fragments *older, const Fragments *newer)
-{
-    Hunks hunks = {0};
-    uint32_t *partners = align_hashes(&newer->hashes, &older->hashes), older_next = 0,
-             newer_next = 0;
-    for (uint32_t i = 0; i <= newer->hashes.count; i++) {
-        uint32_t partner = i < newer->hashes.count ? partners[i] : older->hashes.count;
-        if (partner == NO_ID)
-            continue;
-        VEC_PUSH(hunks, (Hunk){{older_next, partner - older_next}, {newer_next, i - newer_next}});
-        older_next = partner + 1;
-        newer_next = i + 1;
-    }
-    free(partners);
-    return hunks;
-}
-
 Ids line_diff_changed(const Fragments *older, const Fragments *newer)
 {
-    Hunks hunks = find_hunks(older, newer);
+    Hunks hunks = align_hunks(&older->hashes, &newer->hashes);
     Ids changed = {0};
     VEC_EACH (hunk, hunks)
         SPAN_EACH (fragment, hunk->newer)
@@ -131,7 +106,7 @@ void line_diff_pair(const Fragments *older, const Fragments *newer, FragmentVisi
                     void *context)
 {
     Pairing pairing = {older, newer, visit, context};
-    Hunks hunks = find_hunks(older, newer);
+    Hunks hunks = align_hunks(&older->hashes, &newer->hashes);
     VEC_EACH (hunk, hunks) {
         pair_hunk(&pairing, *hunk);
         if (end_of(hunk->newer) < newer->spans.count)

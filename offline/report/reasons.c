@@ -5,13 +5,16 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "offline/binary/scope.h"
+#include "offline/report/names.h"
+
 /* Each name in braces stands for a field of the Reason; see print_field. */
 static const char *const sentences[REASON_LIMIT] = {
     [REASON_FAILED] = "failed when it was recorded, with exit status {number}",
-    [REASON_FAILED_BY_RULE] =
-        "failed when it was recorded, with exit status 0 and output or expectations that fail it",
+    [REASON_FAILED_BY_RULE] = ("failed when it was recorded: its exit status was 0, but its suite "
+                               "expects another status or output"),
     [REASON_FAILED_UNSEEN] =
-        "failed when it was recorded, with an end that is not in its recording",
+        "failed when it was recorded, and its recording does not show how it ended",
     [REASON_KILLED] = "failed when it was recorded, with {signal}",
     [REASON_CRASHED] = "failed when it was recorded, with {signal} at {code}",
     [REASON_MARKED_FAILED] = "was marked as failed",
@@ -25,7 +28,7 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_NOT_RECORDED] = "has not been recorded",
     [REASON_ONLY_NATIVE] = "has only a native recording",
     [REASON_OLD_BUILD] =
-        "is unaffected, but keeps one old build of {subject} too many in the store",
+        "is unaffected, and runs only so that the store can drop an old build of {subject}",
     [REASON_OTHER_COMMAND] = "was recorded with another command or folder",
     [REASON_OTHER_RULES] = "was recorded with another environment, time limit or rule for passing",
     [REASON_FOLDER_MISSING] = "cannot start, since its folder {subject} is missing",
@@ -40,12 +43,13 @@ static const char *const sentences[REASON_LIMIT] = {
                                    "was not recorded: it {other}"),
     [REASON_NEW_SETTING] = "was recorded before the settings named {subject}",
     [REASON_NEEDS_SELECTED] = "depends on the test \"{subject}\", which is selected",
-    [REASON_NEEDS_CHANGED] = "depends on a test that has changed since this one was recorded",
+    [REASON_NEEDS_CHANGED] =
+        "depends on another test, which has changed since this one was recorded",
     [REASON_FED_BY_SELECTED] = "read {subject}, which the selected test \"{other}\" writes",
     [REASON_FOLDER_FED_BY_SELECTED] =
         "read the folder {subject}, in which the selected test \"{other}\" writes",
-    [REASON_FED_BY_DAMAGED] =
-        "read a file that \"{subject}\", whose recording is damaged, may write",
+    [REASON_FED_BY_DAMAGED] = ("read a file that the test \"{subject}\" may write, since its "
+                               "recording is too damaged to tell"),
     [REASON_FED_BY_FORMER_TEST] =
         "read {subject}, which \"{other}\" wrote before it left the suite",
     [REASON_STALE_OUTPUT] =
@@ -57,7 +61,8 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_FILE_GONE] = "used {subject}, which is gone",
     [REASON_FILE_APPEARED] = "looked for {subject}, which now exists",
     [REASON_FILE_CHANGED] = "read {subject}, which changed",
-    [REASON_FILE_MATCHES] = "depends on {subject}, which is new and matches an input pattern",
+    [REASON_FILE_MATCHES] =
+        "depends on {subject}, which is new and matches an `input` pattern of the settings",
     [REASON_STATUS_CHANGED] = "looked at {subject}, whose type, size or permission changed",
     [REASON_DATED_CHANGED] = "asked for the size and date of {subject}, which changed",
     [REASON_ATTRIBUTES_CHANGED] = "read the extended attributes of {subject}, which changed",
@@ -75,18 +80,25 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_OLD_ROOT] =
         "ran {subject}, which still names the folder that the project has moved from",
     [REASON_LOADING_CHANGED] = "depends on {property} of {subject}, which changed",
-    [REASON_NEVER_STARTED] = "did not get as far as starting {subject}, which may load now",
-    [REASON_MAY_LOAD_NOW] =
-        "opened {subject}, whose libraries lacked the symbol {other}, and which may load now",
+    [REASON_CONSTRUCTOR_ADDED] =
+        "loaded {subject}, in which {other symbol} now runs code at start-up",
+    [REASON_CONSTRUCTOR_GONE] =
+        "loaded {subject}, in which {other symbol} no longer runs code at start-up",
+    [REASON_STREAMS_MOVED] = ("loaded {subject}, whose standard streams start at another time, "
+                              "since {other} has gained or lost `#include <iostream>`"),
+    [REASON_NEVER_STARTED] = "tried and failed to load {subject}, which changed and may load now",
+    [REASON_MAY_LOAD_NOW] = "opened {subject}, whose libraries lacked the symbol {other symbol}, "
+                            "and which may load now",
     [REASON_UNLOADING_CHANGED] =
-        "loaded {subject}, whose symbol {other} changes what dlclose can unload",
-    [REASON_SYMBOL_VALUE_CHANGED] = "used {subject}, whose value is another now",
-    [REASON_SYMBOL_SOURCE_CHANGED] = "used {subject}, whose definition comes from elsewhere now",
-    [REASON_OTHER_SYMBOL] = "used {subject} where the new build uses {other}",
+        "loaded {subject}, where a change to {other symbol} may decide what dlclose unloads",
+    [REASON_SYMBOL_VALUE_CHANGED] = "used the linker symbol {symbol}, whose value changed",
+    [REASON_SYMBOL_SOURCE_CHANGED] =
+        "used {symbol}, which another binary defines now, or with another type or visibility",
+    [REASON_OTHER_SYMBOL] = "used {symbol} where the new build uses {other symbol}",
     [REASON_SYSTEM_USES_SYMBOL] =
-        "loaded {other}, which may use {subject}, whose definition changed",
-    [REASON_LOOKED_UP_SYMBOL] = "looked up {subject} with dlsym, and its definition changed",
-    [REASON_UNRESOLVED] = "needs the symbol {subject}, which none of its libraries provides now",
+        "loaded {other}, which may use the project's {symbol}, and that is new, gone or changed",
+    [REASON_LOOKED_UP_SYMBOL] = "looked up {symbol} with dlsym, and that is new, gone or changed",
+    [REASON_UNRESOLVED] = "needs the symbol {symbol}, which none of its libraries provides now",
     [REASON_CODE_CHANGED] = "ran {code}, which changed",
     [REASON_REGISTRATION_CHANGED] =
         ("ran the start-up code that registers the cases of {subject}, which "
@@ -94,19 +106,23 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_LINE_MOVED] = "ran {code}, where only a line number changed; see `trust line-numbers`",
     [REASON_STORED_LINE_MOVED] =
         "read {data}, where only a line number changed; see `trust line-numbers`",
-    [REASON_CODE_MAY_DIFFER] = "took an edge that can lead to a change at {code}",
-    [REASON_CODE_UNPAIRED] = "ran {code}, which has no known counterpart in the new build",
-    [REASON_FRAME_CHANGED] = "ran {code}, whose stack frame changed",
-    [REASON_HANDLER_CHANGED] = "unwound through {code}, whose exception handling changed",
+    [REASON_CODE_MAY_DIFFER] = "took a branch that can lead to a change at {code}",
+    [REASON_CODE_UNPAIRED] =
+        "ran {code}, which is gone, or is not reached in the same way in the new build",
+    [REASON_FRAME_CHANGED] = "ran {code}, whose local variables have changed in size or place",
+    [REASON_HANDLER_CHANGED] =
+        "passed an exception through {code}, whose catch clauses, clean-ups or noexcept changed",
     [REASON_REFERENCE_CHANGED] =
-        "ran {code}, where an address or the size of what it bounds changed",
-    [REASON_READS_UNBOUNDED] = "ran {code}, which may read any data of a binary that changed",
+        ("ran {code}, which takes an address that now means something else: another variable or "
+         "element, or a change in the size of what it bounds"),
+    [REASON_READS_UNBOUNDED] = ("ran {code}, which may read any data of a binary that changed, as "
+                                "far as a native recording shows"),
     [REASON_DATA_CHANGED] = "read {data}, which changed",
     [REASON_DATA_UNMATCHED] = "read {data}, which has changed, grown or gone",
-    [REASON_THREAD_DATA_CHANGED] = "used thread-local data that changed",
-    [REASON_SHARING_CHANGED] =
-        "used {data}, and its uses no longer lead to one object of their own",
-    [REASON_AFFECTED_CHAIN] = "covers an affected chain of {subject} at {code}",
+    [REASON_THREAD_DATA_CHANGED] = "used thread-local variables whose values or order changed",
+    [REASON_SHARING_CHANGED] = ("used {data}, which has changed its size, or has been split from "
+                                "or merged with something else"),
+    [REASON_AFFECTED_CHAIN] = "used a value of {subject} that the change affects, at {code}",
     [REASON_AFFECTED_POINT] = "ran {code}, which the change affects",
 };
 
@@ -116,24 +132,24 @@ static const struct {
 } verbs[] = {{"ran ", "may have run "},
              {"read ", "may have read "},
              {"used ", "may have used "},
-             {"unwound ", "may have unwound "},
+             {"passed ", "may have passed "},
              {"took ", "may have taken "}};
 
 static const char *const load_properties[LOAD_LIMIT] = {
-    [LOAD_LINKING] = "the kind of linking",
-    [LOAD_STACK] = "the stack setting",
-    [LOAD_UNWIND_INDEX] = "the index of the exception tables",
-    [LOAD_BINDING_MODE] = "the binding mode",
+    [LOAD_LINKING] = "the kind of linking (static, PIE, or the loader's path)",
+    [LOAD_STACK] = "the stack setting (its size, or -z execstack)",
+    [LOAD_UNWIND_INDEX] = "the index of the exception tables (--eh-frame-hdr)",
+    [LOAD_BINDING_MODE] = "the binding mode (-z now or -z lazy)",
     [LOAD_FLAGS] = "a search path or loader flag",
-    [LOAD_PROTECTION] = "the memory protection",
+    [LOAD_PROTECTION] = "the memory protection (-z relro, or a section's flags)",
     [LOAD_ALIGNMENT] = "the alignment",
     [LOAD_SIZE] = "the size in memory",
     [LOAD_REQUIREMENTS] = "the required processor or kernel",
-    [LOAD_LIBRARIES] = "the list of libraries",
+    [LOAD_LIBRARIES] = "the list of libraries (-l)",
     [LOAD_VERSIONS] = "the list of symbol versions",
-    [LOAD_THREAD_BLOCK] = "the room for the thread-local variables",
-    [LOAD_CONSTRUCTORS] = "the list of constructors",
-    [LOAD_DESTRUCTORS] = "the list of destructors",
+    [LOAD_THREAD_BLOCK] = "the total size of the thread-local variables",
+    [LOAD_CONSTRUCTORS] = "the list of start-up functions (constructors)",
+    [LOAD_DESTRUCTORS] = "the list of exit functions (destructors)",
     [LOAD_RESOLVERS] = "the set of IFUNC resolvers",
     [LOAD_CRITERION_SECTIONS] = "the list of Criterion's cases, suites and hooks",
 };
@@ -188,6 +204,12 @@ static bool print_literal(FILE *stream, const Image *image, uint64_t address)
     return true;
 }
 
+static void print_and_free(FILE *stream, char *text)
+{
+    fputs(text, stream);
+    free(text);
+}
+
 static void print_data(FILE *stream, const Origin *origin, uint64_t address)
 {
     const Image *image = &origin->binary->image;
@@ -197,27 +219,63 @@ static void print_data(FILE *stream, const Origin *origin, uint64_t address)
     const char *function = section_is_code(image_section_at(image, address))
                                ? place_at(origin, address).function
                                : NULL;
-    if (name)
-        fputs(name, stream);
-    else if (function || (slot && slot->symbol))
-        fprintf(stream, "the address of %s", function ? function : slot->symbol->name);
-    else if (slot || !print_literal(stream, image, address))
+    if (name) {
+        print_and_free(stream, name_shorten(name));
+        const Layout *layout = binary_layout(origin->binary);
+        const Symbol *object = layout_object_at(layout, address);
+        if (object && object->file[0] && !layout_only_label_named(layout, object->name))
+            fprintf(stream, " of %s", object->file);
+    } else if (function || (slot && slot->symbol)) {
+        fputs("the address of ", stream);
+        print_and_free(stream, name_of_symbol(function ? function : slot->symbol->name));
+    } else if (slot || !print_literal(stream, image, address)) {
         fprintf(stream, "the data at %s+0x%" PRIx64, origin->path, address);
+    }
 }
 
-static void print_code(FILE *stream, const char *before, const Origin *origin, const Reason *reason)
+/* Code that was inlined from a system header or a test framework counts as its call. */
+static Place own_place(const Origin *origin, uint64_t address)
 {
-    Place place = place_at(origin, reason->code);
+    Place places[MAX_INLINE_DEPTH];
+    size_t count = places_at(origin, address, places);
+    for (size_t i = 0; i < count; i++)
+        if (scope_holds(&(Scope){.root = origin->root}, &places[i]))
+            return places[i];
+    return places[0];
+}
+
+static void print_place(FILE *stream, Place place)
+{
+    char *function = place.function ? name_shorten(place.function) : NULL;
+    char *outer = place.inlined_into ? name_shorten(place.inlined_into) : NULL;
+    place.function = function;
+    place.inlined_into = outer;
+    print_and_free(stream, place_phrase(&place));
+    free(function);
+    free(outer);
+}
+
+static void print_code(FILE *stream, const Origin *origin, const Reason *reason)
+{
+    Place place = own_place(origin, reason->code);
     /* A rebuild overwrites a separate debug file, and leaves only the new one. */
     if (!place.file && reason->new_binary) {
         Origin rebuilt = *origin;
         rebuilt.binary = reason->new_binary;
-        Place now = place_at(&rebuilt, reason->new_code);
+        Place now = own_place(&rebuilt, reason->new_code);
         place = now.file ? now : place;
     }
-    char *phrase = place_phrase(&place);
-    fprintf(stream, "%s%s", before, phrase);
-    free(phrase);
+    if (reason->is_nearby)
+        fputs("code that is compiled together with ", stream);
+    if (reason->caller) {
+        print_place(stream, own_place(origin, reason->caller));
+        fputs(", and from there ", stream);
+    }
+    /* A line outside the project is of no use to the reader. */
+    if (reason->caller && place.function && place.file && place.file[0] == '/')
+        print_and_free(stream, name_shorten(place.function));
+    else
+        print_place(stream, place);
 }
 
 static bool starts_with(const char *text, const char *start)
@@ -232,8 +290,12 @@ static void print_field(FILE *stream, const char *field, const Reason *reason, c
         fputs(reason->subject, stream);
     else if (starts_with(field, "{other}"))
         fputs(reason->other, stream);
+    else if (starts_with(field, "{symbol}"))
+        print_and_free(stream, name_of_symbol(reason->subject));
+    else if (starts_with(field, "{other symbol}"))
+        print_and_free(stream, name_of_symbol(reason->other));
     else if (starts_with(field, "{code}"))
-        print_code(stream, "", origin, reason);
+        print_code(stream, origin, reason);
     else if (starts_with(field, "{data}"))
         print_data(stream, origin, reason->data);
     else if (starts_with(field, "{property}"))
@@ -268,8 +330,10 @@ static char *sentence_for(const Reason *reason, const Origin *origin)
             fputc(*at, stream);
         }
     }
-    if (reason->code && !strstr(sentence, "{code}"))
-        print_code(stream, ", at ", origin, reason);
+    if (reason->code && !strstr(sentence, "{code}")) {
+        fputs(", at ", stream);
+        print_code(stream, origin, reason);
+    }
     fclose(stream);
     return checked(text);
 }
@@ -299,8 +363,8 @@ Place decision_place(const Decision *decision, const Store *store)
         Binary *binary = reason->new_binary ? reason->new_binary : reason->binary;
         if (!binary || !reason->code)
             continue;
-        Place place = place_at(&(Origin){binary, reason->binary_path, decision->root, store->root},
-                               reason->new_binary ? reason->new_code : reason->code);
+        Place place = own_place(&(Origin){binary, reason->binary_path, decision->root, store->root},
+                                reason->new_binary ? reason->new_code : reason->code);
         if (place.file)
             return place;
     }

@@ -6,6 +6,15 @@
 #include "offline/base/hash.h"
 #include "offline/select/diff/load_outcome.h"
 
+Binary *module_recorded_binary(FileCache *file_cache, const ModuleState *module)
+{
+    if (module->pair)
+        return module->pair->old_binary;
+    Binary *binary =
+        module->file ? binaries_open(&file_cache->binaries, module->file->path, NULL) : NULL;
+    return binary && !binary->problem ? binary : NULL;
+}
+
 static bool affects_loading(const Image *image, const DynamicEntry *entry)
 {
     /* Whatever loads a library has these already, and they start before all others. */
@@ -125,36 +134,24 @@ static void compare_load_outcomes(const Linker *linker)
     map_free(&compared);
 }
 
-static void follow_changed_export(const Linker *linker, const Symbol *symbol)
-{
-    RtsHash name = hash_text(symbol->name);
-    VEC_EACH (lookup, linker->recording->lookups)
-        if (rts_same_hash(*lookup, name))
-            reasons_add_subject(linker->reasons, REASON_LOOKED_UP_SYMBOL, symbol->name);
-    for (size_t i = 0; i < linker->recording->modules.count; i++) {
-        ModuleState *module = &linker->modules[i];
-        Binary *binary = current_binary(linker, module);
-        const Symbol *mention = binary ? binary_mentions(binary, symbol->name) : NULL;
-        if (!mention)
-            continue;
-        if (module->recorded->flags & RTS_MODULE_PROJECT)
-            module->needs_lockstep = true;
-        else
-            reasons_add_subjects(linker->reasons, REASON_SYSTEM_USES_SYMBOL, symbol->name,
-                                 module->recorded->path);
-    }
-}
-
-/* Only the lockstep walk of a label's user tells which labels it takes, and so what they bound. */
-static void walk_importers(const Linker *linker, const Symbol *label)
+static void walk_users(const Linker *linker, const Symbol *symbol)
 {
     for (size_t i = 0; i < linker->recording->modules.count; i++) {
         ModuleState *module = &linker->modules[i];
         if (module->needs_lockstep || !(module->recorded->flags & RTS_MODULE_PROJECT))
             continue;
         Binary *binary = current_binary(linker, module);
-        module->needs_lockstep = binary && binary_mentions(binary, label->name);
+        module->needs_lockstep = binary && binary_mentions(binary, symbol->name);
     }
+}
+
+static void follow_changed_export(const Linker *linker, const Symbol *symbol)
+{
+    RtsHash name = hash_text(symbol->name);
+    VEC_EACH (lookup, linker->recording->lookups)
+        if (rts_same_hash(*lookup, name))
+            reasons_add_subject(linker->reasons, REASON_LOOKED_UP_SYMBOL, symbol->name);
+    walk_users(linker, symbol);
 }
 
 void loading_compare_symbols(FileCache *file_cache, const Recording *recording,
@@ -167,7 +164,8 @@ void loading_compare_symbols(FileCache *file_cache, const Recording *recording,
             continue;
         VEC_EACH (symbol, modules[i].pair->changed_exports)
             follow_changed_export(&linker, *symbol);
+        /* Only the walk of a label's user tells which labels it takes, and so what they bound. */
         VEC_EACH (label, modules[i].pair->exported_labels)
-            walk_importers(&linker, *label);
+            walk_users(&linker, *label);
     }
 }

@@ -15,12 +15,16 @@ typedef struct {
     bool needs_lockstep;
 } ModuleState;
 
+/* The binary as the test ran it, if it has not changed or has a pair. Otherwise NULL. */
+Binary *module_recorded_binary(FileCache *file_cache, const ModuleState *module);
+
 /* Reports a change in how the module is loaded, such as its list of libraries. */
 void loading_compare_headers(const FileCache *file_cache, const Recording *recording,
                              const ModuleState *module, Reasons *reasons);
 
 /* Reports changed exports, imports and thread-local blocks that matter whatever the test ran.
- * Unchanged project modules that use such a name are marked for a lockstep walk.
+ * Unchanged project modules that use such a name are marked for a lockstep walk; for the
+ * others see system_users.h.
  * `modules` has an item for each recorded module. */
 void loading_compare_symbols(FileCache *file_cache, const Recording *recording,
                              ModuleState *modules, Reasons *reasons);

@@ -151,15 +151,11 @@ static void walk_single_case(ModuleComparer *comparer, const Recording *recordin
 static InferredModule *list_for_inference(ModuleComparer *comparer, const Recording *recording,
                                           const ModuleState *modules)
 {
-    FileCache *file_cache = comparer->file_cache;
     InferredModule *inferred = allocate(recording->modules.count, sizeof *inferred);
     for (size_t i = 0; i < recording->modules.count; i++) {
         const ModuleState *module = &modules[i];
-        Binary *binary = module->pair ? module->pair->old_binary
-                         : module->file
-                             ? binaries_open(&file_cache->binaries, module->file->path, NULL)
-                             : NULL;
-        if (binary && !binary->problem)
+        Binary *binary = module_recorded_binary(comparer->file_cache, module);
+        if (binary)
             inferred[i] = (InferredModule){.binary = binary,
                                            .is_wanted = module->needs_lockstep,
                                            .uses_local_names = !module->pair ||
@@ -187,6 +183,9 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
     Error error;
     bool is_loaded = coverage_load_ranges(recording, &coverages, &error);
     bool must_walk = unseen_code_request_locksteps(recording, modules);
+    if (is_loaded)
+        system_users_check(&comparer->system_users, comparer->file_cache, recording, modules,
+                           &coverages, reasons);
     InferredModule *inferred = NULL;
     if (is_loaded && recording_is_native(recording)) {
         inferred = list_for_inference(comparer, recording, modules);
@@ -208,6 +207,9 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
         else
             walk_modules(comparer, recording, &coverages, modules, false, reasons);
     }
+    if (is_loaded)
+        blame_edits(&comparer->blame, comparer->file_cache, recording, modules, &coverages,
+                    reasons);
     if (inferred)
         mark_assumed(reasons, &coverages, inferred);
     free(inferred);
@@ -233,4 +235,11 @@ void modules_compare(ModuleComparer *comparer, Recording *recording, const Outpu
         unseen_code_check(comparer->file_cache, recording, rebuilt, reasons);
     }
     free(modules);
+}
+
+void module_comparer_free(ModuleComparer *comparer)
+{
+    blame_free(&comparer->blame);
+    system_users_free(&comparer->system_users);
+    build_pairs_free(&comparer->pairs);
 }

@@ -60,6 +60,9 @@ typedef enum {
     REASON_OVER_PAIRING_LIMIT,
     REASON_OLD_ROOT,
     REASON_LOADING_CHANGED,
+    REASON_CONSTRUCTOR_ADDED,
+    REASON_CONSTRUCTOR_GONE,
+    REASON_STREAMS_MOVED,
     REASON_NEVER_STARTED,
     REASON_MAY_LOAD_NOW,
     REASON_UNLOADING_CHANGED,
@@ -125,6 +128,9 @@ typedef struct {
     uint64_t code, data;     /* 0 if the reason names none */
     Binary *new_binary;      /* where `new_code` stands in for `code`, or NULL */
     uint64_t new_code;
+    /* From blame.h. */
+    bool is_nearby;  /* the test ran other code of the function, which changed along with `code` */
+    uint64_t caller; /* the project's code that leads to `code`, if that is not the project's */
 } Reason;
 
 /* Owns its texts, but not the binaries. */

@@ -22,7 +22,7 @@ bool selector_open(Selector *selector, const Store *store, Algorithm algorithm, 
 
 void selector_close(Selector *selector)
 {
-    build_pairs_free(&selector->comparer.pairs);
+    module_comparer_free(&selector->comparer);
     file_cache_free(&selector->file_cache);
     timings_free(&selector->native_runs);
     settings_free(&selector->settings);

@@ -22,7 +22,7 @@ static bool has_blocks(const Section *section)
 {
     return section_is_data(section) && !(section->flags & SHF_TLS) &&
            (section->type == SHT_PROGBITS || section->type == SHT_NOBITS) &&
-           strncmp(section->name, ".got", strlen(".got")) != 0;
+           !section_is_got(section);
 }
 
 static bool has_variable_names(const Layout *layout)

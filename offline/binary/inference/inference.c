@@ -1,35 +1,99 @@
 #include "offline/binary/inference/inference.h"
 
+#include <string.h>
+
 #include "dwarf/support/extent.h"
 #include "offline/base/hash.h"
 #include "offline/binary/inference/closure.h"
 
-static bool is_used_elsewhere(const Symbol *symbol, size_t own, const InferredModule *modules,
-                              const Recording *recording)
+typedef struct {
+    Coverages *coverages;
+    const InferredModule *modules;
+    const Recording *recording;
+    bool *is_inferred; /* by module */
+    Map used_imports;  /* of programs, by their symbols */
+} Inference;
+
+static void infer_data(Inference *inference, size_t module);
+
+static bool is_program(const Inference *inference, size_t module)
 {
-    for (size_t i = 0; i < recording->modules.count; i++)
-        if (i != own && (!modules[i].binary || binary_mentions(modules[i].binary, symbol->name)))
+    unsigned both = RTS_MODULE_PROGRAM | RTS_MODULE_PROJECT;
+    return (inference->recording->modules.items[module].flags & both) == both;
+}
+
+static void list_used_imports(Inference *inference, size_t program)
+{
+    const Coverage *coverage = &inference->coverages->items[program];
+    const Image *image = &inference->modules[program].binary->image;
+    const Segment *thread_block = &image->thread_local_block;
+    VEC_EACH (slot, image->relocations)
+        if (slot->symbol &&
+            (coverage->unbounded_site || ranges_meet(&coverage->initial, slot->start, slot->end) ||
+             (slot->start >= thread_block->start && slot->start < thread_block->end)))
+            map_add(&inference->used_imports, (uintptr_t)slot->symbol, 0);
+}
+
+static bool holds_virtual_functions(const Symbol *symbol)
+{
+    return strncmp(symbol->name, "_ZTV", strlen("_ZTV")) == 0;
+}
+
+/* A program imports the table of each library class that any of its tests makes. */
+static bool may_use(Inference *inference, size_t user, size_t definer, const Symbol *symbol)
+{
+    Binary *binary = inference->modules[user].binary;
+    const Symbol *mention = binary ? binary_mentions(binary, symbol->name) : NULL;
+    if (!mention || (mention->is_defined && !mention->is_copy) || !is_program(inference, user) ||
+        is_program(inference, definer) || !holds_virtual_functions(symbol) ||
+        virtual_table_ends_in_header(&inference->modules[definer].binary->image, symbol))
+        return mention || !binary;
+    infer_data(inference, user);
+    return map_get(&inference->used_imports, (uintptr_t)mention, 0);
+}
+
+static bool is_used_elsewhere(Inference *inference, size_t definer, const Symbol *symbol)
+{
+    /* What others read of such a copy is compared in the library that it comes from. */
+    if (symbol->is_copy && holds_virtual_functions(symbol))
+        return false;
+    for (size_t i = 0; i < inference->recording->modules.count; i++)
+        if (i != definer && may_use(inference, i, definer, symbol))
             return true;
-    VEC_EACH (lookup, recording->lookups)
+    VEC_EACH (lookup, inference->recording->lookups)
         if (rts_same_hash(*lookup, hash_text(symbol->name)))
             return true;
     return false;
 }
 
+static void infer_data(Inference *inference, size_t module)
+{
+    if (inference->is_inferred[module])
+        return;
+    inference->is_inferred[module] = true;
+    const InferredModule *inferred = &inference->modules[module];
+    UsedExports used = {0};
+    VEC_EACH (symbol, binary_exports(inferred->binary)->exports)
+        if (symbol->type != STT_FUNC && symbol->type != STT_GNU_IFUNC && !symbol->is_absolute &&
+            is_used_elsewhere(inference, module, symbol))
+            VEC_PUSH(used, symbol);
+    closure_find(&inference->coverages->items[module], inferred->binary, inferred->uses_local_names,
+                 &used);
+    free(used.items);
+    if (is_program(inference, module))
+        list_used_imports(inference, module);
+}
+
 void coverage_infer_data(Coverages *coverages, const InferredModule *modules,
                          const Recording *recording)
 {
-    for (size_t i = 0; i < coverages->count; i++) {
-        if (!coverages->items[i].is_native || !modules[i].is_wanted)
-            continue;
-        UsedExports used = {0};
-        VEC_EACH (symbol, binary_exports(modules[i].binary)->exports)
-            if (symbol->type != STT_FUNC && symbol->type != STT_GNU_IFUNC && !symbol->is_absolute &&
-                is_used_elsewhere(symbol, i, modules, recording))
-                VEC_PUSH(used, symbol);
-        closure_find(&coverages->items[i], modules[i].binary, modules[i].uses_local_names, &used);
-        free(used.items);
-    }
+    Inference inference = {
+        coverages, modules, recording, allocate(coverages->count, sizeof(bool)), {0}};
+    for (size_t i = 0; i < coverages->count; i++)
+        if (coverages->items[i].is_native && modules[i].is_wanted)
+            infer_data(&inference, i);
+    free(inference.is_inferred);
+    map_free(&inference.used_imports);
 }
 
 /* Stubs are not traced, so any may have run. */

@@ -77,6 +77,13 @@ static bool is_compilers_own(const DataBlock *object)
     return false;
 }
 
+static bool may_be_pointed_past(const DataBlocks *data, const DataBlock *object)
+{
+    return !is_compilers_own(object) ||
+           virtual_table_ends_in_header(data->layout->image,
+                                        layout_object_at(data->layout, object->start));
+}
+
 static Range adjacent_to(const DataBlocks *data, const DataBlock *holder, uint64_t address)
 {
     const Image *image = data->layout->image;
@@ -90,7 +97,7 @@ static Range adjacent_to(const DataBlocks *data, const DataBlock *holder, uint64
     if (rest && !rest->name && !rest->is_referenced)
         range.end = rest->end;
     const DataBlock *below = data_block_at(data, address - 1);
-    if (below && (below->kind == BLOCK_OTHER || (below->name && !is_compilers_own(below))))
+    if (below && (below->kind == BLOCK_OTHER || (below->name && may_be_pointed_past(data, below))))
         range.start = lesser(range.start, below->start);
     /* The source itself may count from 1, by a pointer just below its array. */
     size_t above = extents_from(EXTENTS(data->blocks), address + 1);

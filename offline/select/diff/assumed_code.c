@@ -77,7 +77,7 @@ static uint64_t shift_at(const Lockstep *lockstep, uint64_t address)
     AddressPair nearest = {0, 0};
     size_t above = extents_from(EXTENTS(pair->older.labels), address + 1);
     const Symbol *label = above ? &pair->older.labels.items[above - 1] : NULL;
-    const Symbol *namesake = label ? layout_only_label_named(&pair->newer, label->name) : NULL;
+    const Symbol *namesake = label ? layout_namesake(&pair->older, label, &pair->newer) : NULL;
     if (namesake)
         nearest = (AddressPair){label->start, namesake->start};
     VEC_EACH (id, lockstep->visited) {

@@ -213,8 +213,9 @@ static bool is_copy(const DataBlocks *data, const DataBlock *block)
 
 static void report_changed(Lockstep *lockstep, const DataBlock *block)
 {
-    const Symbol *namesake =
-        block->name ? layout_only_label_named(&lockstep->pair->newer, block->name) : NULL;
+    const BuildPair *pair = lockstep->pair;
+    const Symbol *object = layout_object_at(&pair->older, block->start);
+    const Symbol *namesake = object ? layout_namesake(&pair->older, object, &pair->newer) : NULL;
     uint64_t difference =
         namesake ? contents_first_difference(lockstep, (Range){block->start, block->end},
                                              namesake->start - block->start)

@@ -145,7 +145,7 @@ static void attribute_unclaimed_range(Lockstep *lockstep, Range range, const Sym
         if (!is_token(&lockstep->pointer_pairs.items[i]) &&
             same_segment(pair->older.image, range.start, lockstep->pointer_pairs.items[i].at.older))
             shifts[count++] = shift_of(lockstep->pointer_pairs.items[i].at);
-    const Symbol *namesake = object ? layout_only_label_named(&pair->newer, object->name) : NULL;
+    const Symbol *namesake = object ? layout_namesake(&pair->older, object, &pair->newer) : NULL;
     const Section *counterpart =
         section ? image_section_named(pair->newer.image, section->name) : NULL;
     /* With no pointer pair near, the code has reached it by a distance that has not changed. */

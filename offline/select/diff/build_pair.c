@@ -195,6 +195,13 @@ const Registration *build_pair_registration(BuildPair *pair)
     return pair->registration;
 }
 
+const Constructors *build_pair_constructors(BuildPair *pair)
+{
+    if (!pair->constructors)
+        pair->constructors = constructors_new(&pair->older, &pair->newer);
+    return pair->constructors;
+}
+
 Equivalence *build_pair_equivalence(BuildPair *pair)
 {
     if (!pair->equivalence)
@@ -213,6 +220,7 @@ const Counterparts *build_pair_counterparts(BuildPair *pair)
 
 void build_pair_free(BuildPair *pair)
 {
+    constructors_free(pair->constructors);
     counterparts_free(&pair->counterparts);
     equivalence_free(pair->equivalence);
     registration_free(pair->registration);

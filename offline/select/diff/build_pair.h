@@ -6,6 +6,7 @@
 
 #include "offline/binary/binary.h"
 #include "offline/binary/layout.h"
+#include "offline/select/diff/constructors.h"
 #include "offline/select/diff/counterparts.h"
 #include "offline/select/diff/intersection.h"
 #include "offline/select/diff/registration.h"
@@ -31,6 +32,7 @@ typedef struct {
     Registration *registration; /* made on first use */
     Equivalence *equivalence;   /* likewise */
     Counterparts counterparts;  /* likewise */
+    Constructors *constructors; /* likewise */
 } BuildPair;
 
 BuildPair *build_pair_new(Binary *older, Binary *newer);
@@ -49,6 +51,7 @@ void build_pairs_free(BuildPairs *pairs);
 bool build_pair_has_same_bytes(const BuildPair *pair, Range range, uint64_t shift);
 
 const Registration *build_pair_registration(BuildPair *pair);
+const Constructors *build_pair_constructors(BuildPair *pair);
 Equivalence *build_pair_equivalence(BuildPair *pair);
 const Counterparts *build_pair_counterparts(BuildPair *pair);
 

@@ -37,9 +37,8 @@ static RtsHash key_of(const DataBlocks *data, const DataBlock *block, const Layo
 {
     bool is_writable = image_is_writable(data->layout->image, block->start);
     RtsHash content = hash_content(data, block);
-    uint64_t name = !block->name                          ? 0
-                    : layout_has_name(other, block->name) ? layout_name_key(block->name).low
-                                                          : 1;
+    const Symbol *object = block->name ? layout_object_at(data->layout, block->start) : NULL;
+    uint64_t name = object ? layout_common_key(data->layout, object, other).low + 1 : 0;
     /* Without symbols, the zeros at the end may be variables. */
     uint64_t end = is_writable && !data->has_variable_names ? block->end : block->used_end;
     /* The unwinder's slots come and go with `catch` clauses, and look like any other pointer. */

@@ -1,8 +1,8 @@
 /* Finds an old block of data in the new build by its name and content, with no pointer to go by.
  *
- * Equal blocks, such as the `__func__` of two files, are paired in their order, and only if the new
- * build has as many. Pointers count as equal here, whatever they lead to; the caller compares
- * those.
+ * Statics of one name go by their source file. Blocks that are still equal, such as two `__func__`
+ * of one file, are paired in their order, and only if the new build has as many. Pointers count as
+ * equal here, whatever they lead to; the caller compares those.
  */
 #ifndef OFFLINE_SELECT_DIFF_COUNTERPARTS_H
 #define OFFLINE_SELECT_DIFF_COUNTERPARTS_H

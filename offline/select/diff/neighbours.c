@@ -52,7 +52,7 @@ static bool is_followed_at_once(const Image *image, uint64_t site, uint64_t addr
 static bool has_moved_otherwise(const BuildPair *pair, const Symbol *object, uint64_t shift)
 {
     return !layouts_share_name(&pair->older, object->start, &pair->newer, object->start + shift) &&
-           layout_only_label_named(&pair->newer, object->name);
+           layout_namesake(&pair->older, object, &pair->newer);
 }
 
 /* A pointer pair into an object that no pointer led to may be folded from one of those that follow.

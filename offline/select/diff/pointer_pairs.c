@@ -26,6 +26,17 @@ static bool is_ambiguous(const Layout *layout, uint64_t address)
     return before && before->end == address && !layout_object_at(layout, address);
 }
 
+bool pointer_pair_is_idle_virtual(const Lockstep *lockstep, const PointerPair *pointer_pair)
+{
+    if (!pointer_pair->slot || !lockstep->coverage->is_native)
+        return false;
+    const Layout *older = &lockstep->pair->older;
+    const Symbol *holder = layout_object_at(older, pointer_pair->slot);
+    return holder && symbol_is_virtual_table(holder) &&
+           image_starts_function(older->image, pointer_pair->at.older) &&
+           !ranges_has(&lockstep->coverage->code, pointer_pair->at.older);
+}
+
 void pointer_pairs_add(Lockstep *lockstep, PointerPair pointer_pair)
 {
     assert(!pointer_pair.site || !pointer_pair.slot);
@@ -33,7 +44,8 @@ void pointer_pairs_add(Lockstep *lockstep, PointerPair pointer_pair)
         pointer_pair.origin != PAIR_ADDRESS && pointer_pair.origin != PAIR_NUMBER;
     bool depends_on_holder = is_ambiguous(&lockstep->pair->older, pointer_pair.at.older);
     uint64_t key[] = {pointer_pair.at.older, pointer_pair.at.newer, pointer_pair.origin,
-                      depends_on_holder ? pointer_pair.site | pointer_pair.slot : 0};
+                      depends_on_holder ? pointer_pair.site | pointer_pair.slot : 0,
+                      pointer_pair_is_idle_virtual(lockstep, &pointer_pair)};
     if (map_add_key(&lockstep->known_pointer_pairs, key, COUNT_OF(key)))
         VEC_PUSH(lockstep->pointer_pairs, pointer_pair);
 }

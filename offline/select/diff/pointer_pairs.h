@@ -47,6 +47,10 @@ static inline bool pointer_pair_is_acceptable(const PointerPair *pointer_pair)
                                           pointer_pair->at.older == pointer_pair->at.newer);
 }
 
+/* Whether it is a slot of a class's table, which a native recording only assumes to be read, for a
+ * function that did not run. */
+bool pointer_pair_is_idle_virtual(const Lockstep *lockstep, const PointerPair *pointer_pair);
+
 /* Reports that a pointer pair may now mean something else. */
 void pointer_pairs_report(Lockstep *lockstep, const PointerPair *pointer_pair);
 

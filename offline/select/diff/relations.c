@@ -100,6 +100,13 @@ static bool may_end_padded_text(const Lockstep *lockstep, size_t lower_index,
            are_taken_together(older->image, &lockstep->pointer_pairs.items[lower_index], upper);
 }
 
+/* A class's table grows with each virtual function, and no loop runs to its end. */
+static bool may_be_ended_by(const BuildPair *pair, const Symbol *object, const PointerPair *end)
+{
+    return !symbol_is_virtual_table(object) ||
+           (end->origin != PAIR_GIVEN && virtual_table_ends_in_header(pair->older.image, object));
+}
+
 /* Whether `upper` could be the end of, or a place in, the thing that `lower` points into. */
 static bool may_bound(const Lockstep *lockstep, size_t lower_index, const PointerPair *upper)
 {
@@ -114,10 +121,7 @@ static bool may_bound(const Lockstep *lockstep, size_t lower_index, const Pointe
     if (lower->target == TARGET_OBJECT) {
         const Symbol *older = layout_object_at(&pair->older, lower->at.older);
         const Symbol *newer = layout_object_at(&pair->newer, lower->at.newer);
-        /* A class's table may grow, and natively all the pointers in it count, as to its neighbour.
-         */
-        if (lockstep->coverage->is_native && symbol_is_virtual_table(older) &&
-            upper->at.older == older->end)
+        if (upper->at.older == older->end && !may_be_ended_by(pair, older, upper))
             return false;
         return lower->has_identity && newer && upper->at.older <= older->end &&
                upper->at.newer >= newer->start && upper->at.newer <= newer->end;
@@ -191,22 +195,29 @@ static void check_distances(Lockstep *lockstep)
     }
 }
 
+static void check_identity(Lockstep *lockstep, AddressPair at, const Map *new_of, const Map *old_of)
+{
+    const AddressPair *same_old = (const AddressPair *)map_get(new_of, at.older, 0);
+    const AddressPair *same_new = (const AddressPair *)map_get(old_of, at.newer, 0);
+    if ((same_old && same_old->newer != at.newer) || (same_new && same_new->older != at.older))
+        lockstep_report(lockstep, REASON_SHARING_CHANGED, 0, at.older);
+}
+
+/* A new override parts two slots that led to one function. Code may compare a slot with an address
+ * that it takes, to inline a likely callee, but never with another slot. */
 static void check_identities(Lockstep *lockstep)
 {
     Map new_of = {0}, old_of = {0};
     VEC_EACH (pointer_pair, lockstep->pointer_pairs) {
-        if (!pointer_pair->has_identity)
+        if (!pointer_pair->has_identity || pointer_pair_is_idle_virtual(lockstep, pointer_pair))
             continue;
-        const PointerPair *same_old =
-            (const PointerPair *)map_get(&new_of, pointer_pair->at.older, 0);
-        const PointerPair *same_new =
-            (const PointerPair *)map_get(&old_of, pointer_pair->at.newer, 0);
-        if ((same_old && same_old->at.newer != pointer_pair->at.newer) ||
-            (same_new && same_new->at.older != pointer_pair->at.older))
-            lockstep_report(lockstep, REASON_SHARING_CHANGED, 0, pointer_pair->at.older);
-        map_put(&new_of, pointer_pair->at.older, 0, (uintptr_t)pointer_pair);
-        map_put(&old_of, pointer_pair->at.newer, 0, (uintptr_t)pointer_pair);
+        check_identity(lockstep, pointer_pair->at, &new_of, &old_of);
+        map_put(&new_of, pointer_pair->at.older, 0, (uintptr_t)&pointer_pair->at);
+        map_put(&old_of, pointer_pair->at.newer, 0, (uintptr_t)&pointer_pair->at);
     }
+    VEC_EACH (pointer_pair, lockstep->pointer_pairs)
+        if (pointer_pair->has_identity && pointer_pair_is_idle_virtual(lockstep, pointer_pair))
+            check_identity(lockstep, pointer_pair->at, &new_of, &old_of);
     map_free(&new_of);
     map_free(&old_of);
 }

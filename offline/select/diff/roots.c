@@ -28,12 +28,27 @@ void roots_credit_copies(Lockstep *library, const Image *program, const Coverage
     ranges_normalise(&library->pointed);
 }
 
-static Range section_of_type(const Image *image, uint32_t type)
+/* False, having done nothing, if no file has gained or lost a constructor. */
+static bool pair_changed_constructors(Lockstep *lockstep)
 {
-    VEC_EACH (section, image->sections)
-        if (section->type == type)
-            return (Range){section->start, section->end};
-    return (Range){0, 0};
+    const Constructors *constructors = build_pair_constructors(lockstep->pair);
+    const OddConstructor *odd = &constructors->odd;
+    if (!constructors->is_in_step) {
+        if (odd->name)
+            reasons_add_subjects(lockstep->reasons,
+                                 odd->only_starts_streams ? REASON_STREAMS_MOVED
+                                 : odd->is_new            ? REASON_CONSTRUCTOR_ADDED
+                                                          : REASON_CONSTRUCTOR_GONE,
+                                 lockstep->path, odd->name);
+        return odd->name;
+    }
+    lockstep->unchecked_code = &constructors->idle_code;
+    VEC_EACH (range, constructors->idle_data)
+        VEC_PUSH(lockstep->claimed, *range);
+    VEC_EACH (slot, constructors->slots)
+        contents_compare_always(lockstep, (Range){slot->older, slot->older + sizeof(uint64_t)},
+                                shift_of(*slot));
+    return true;
 }
 
 static void pair_start_and_end(Lockstep *lockstep, int64_t function_tag, uint32_t array_type,
@@ -44,15 +59,16 @@ static void pair_start_and_end(Lockstep *lockstep, int64_t function_tag, uint32_
                             image_dynamic_value(newer, function_tag)};
     Range old_array = section_of_type(older, array_type),
           new_array = section_of_type(newer, array_type);
-    bool is_trusted = array_type == SHT_INIT_ARRAY && lockstep->trusts_registration &&
-                      trusted_startup_add(lockstep);
+    bool is_paired = array_type == SHT_INIT_ARRAY &&
+                     ((lockstep->trusts_registration && trusted_startup_add(lockstep)) ||
+                      pair_changed_constructors(lockstep));
     if (!function.older != !function.newer ||
-        (!is_trusted && old_array.end - old_array.start != new_array.end - new_array.start)) {
+        (!is_paired && old_array.end - old_array.start != new_array.end - new_array.start)) {
         reasons_add_loading(lockstep->reasons, what, lockstep->path);
         return;
     }
     walk_link(lockstep, function);
-    if (!is_trusted)
+    if (!is_paired)
         contents_compare_always(lockstep, old_array, new_array.start - old_array.start);
     ranges_add(&lockstep->claimed, old_array.start, old_array.end);
 }

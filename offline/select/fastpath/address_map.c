@@ -109,7 +109,7 @@ static void pair_functions(Pairing *pairing, const Layout *older, const Layout *
 {
     for (size_t i = 0; i < pairing->old_count; i++) {
         const Symbol *label = layout_label_at(older, pairing->older[i].start);
-        const Symbol *namesake = label ? layout_only_label_named(newer, label->name) : NULL;
+        const Symbol *namesake = label ? layout_namesake(older, label, newer) : NULL;
         size_t index = namesake ? extents_from(pairing->newer, pairing->new_count,
                                                sizeof(FunctionRange), namesake->start)
                                 : SIZE_MAX;

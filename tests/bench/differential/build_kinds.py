@@ -27,7 +27,7 @@ PROGRAM = f"{FOLDER}/program"
 # with the libraries, and not with the plug-ins.
 LIBRARIES = {f"{FOLDER}/libone.so": ["one"], f"{FOLDER}/libtwo.so": ["two"]}
 BINARIES = {**LIBRARIES, f"{FOLDER}/plugin.so": ["plugin"], f"{FOLDER}/extra.so": ["extra"],
-            PROGRAM: ["main", "other"]}
+            PROGRAM: ["front", "main", "middle", "other", "back"]}
 # A source file may ask for flags, so that an edit can change those too.
 FLAGS_LINE = re.compile(r"^// flags:(.*)", re.M)
 
@@ -79,7 +79,8 @@ class BuildKind:
         """The command that makes each object file and each binary, in order."""
         commands: dict[str, list[str]] = {}
         for binary, stems in BINARIES.items():
-            if files := {name: sources[name] for name in sources if Path(name).stem in stems}:
+            if files := {name: sources[name] for stem in stems for name in sources
+                         if Path(name).stem == stem}:
                 commands |= self._commands_for(binary, files,
                                                [name for name in commands if name in LIBRARIES])
         return commands

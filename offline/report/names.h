@@ -1,0 +1,15 @@
+/* C++ names, cut down to fit into a sentence. Results are the caller's to free. */
+#ifndef OFFLINE_REPORT_NAMES_H
+#define OFFLINE_REPORT_NAMES_H
+
+/* A long list of arguments keeps only the first name that is not the standard library's:
+ *
+ *     std::_Rb_tree_node<std::pair<std::__cxx11::basic_string<char, ...> const, Item> >::_M_valptr
+ *     std::_Rb_tree_node<...Item...>::_M_valptr
+ */
+char *name_shorten(const char *name);
+
+/* The same for a linker's symbol, which may have a version after an @. */
+char *name_of_symbol(const char *symbol);
+
+#endif
