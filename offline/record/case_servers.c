@@ -13,7 +13,6 @@
 #include "offline/base/ranges.h"
 #include "offline/record/preload/case_server.h"
 #include "offline/record/program_defects.h"
-#include "offline/suite/filter_syntax.h"
 
 enum {
     FEWEST_CASES = 3,
@@ -54,14 +53,6 @@ static size_t argument_bytes(const Texts *command)
     return size;
 }
 
-/* That includes what CMake's gtest_discover_tests has added. */
-static bool is_case(const TestCase *test)
-{
-    return test->command.count > 1 && test->command.items[0][0] == '/' &&
-           (protocol_is_frameworks(test->rules.protocol) ||
-            gtest_filter_of(test->command.items[1]));
-}
-
 static void count_case(CaseServers *servers, const TestCase *test)
 {
     Texts environment = {0};
@@ -91,7 +82,7 @@ void case_servers_init(CaseServers *servers, const Plan *plan, bool records_stal
         return;
     VEC_EACH (index, plan->order)
         if (!(records_stale && plan->entries[*index].is_stale) &&
-            is_case(&plan->suite->items[*index]))
+            test_framework(&plan->suite->items[*index]) != PROTOCOL_NONE)
             count_case(servers, &plan->suite->items[*index]);
 }
 

@@ -4,6 +4,7 @@
 
 #include "offline/record/attempts.h"
 #include "offline/record/case_servers.h"
+#include "offline/record/common_blocks.h"
 #include "offline/record/fork_servers.h"
 #include "offline/record/queue.h"
 #include "offline/store/test_locks.h"
@@ -175,7 +176,7 @@ bool run_plan(const Plan *plan, const RunOptions *options, Error *error)
     if (options->recorder && plan->order.count > 0)
         store_create(options->store, &(Error){0});
     executor.locks = plan->order.count > 0 ? test_locks_open(options->store) : -1;
-    bool is_run = run_jobs(&executor, error);
+    bool is_run = common_blocks_share(plan, options->recorder, error) && run_jobs(&executor, error);
     store_unlock(executor.locks);
     fork_servers_free(&executor.servers);
     case_servers_free(&executor.case_servers);

@@ -5,6 +5,7 @@
  *   attempts.h       how often one test runs, in which way, and which verdict counts
  *   recorder.h       the command line that records a test; fork_servers.h makes that quicker
  *   case_servers.h   starts one program once for the native runs of many cases
+ *   common_blocks.h  traces once the code that all cases of a program run
  *   rerecording.h    the extra runs under Valgrind that follow a failure
  *   shared_files.h   which tests cannot have such a run
  *   altered_runs.h   runs on altered code, for experiments

@@ -38,8 +38,6 @@ enum {
     CRITERION_GROUP = 20
 };
 
-#define NOTHING "rtscov-selected-nothing"
-
 typedef struct {
     char *(*pattern)(NamePiece piece);
     const char *separator, *nothing;
@@ -52,9 +50,10 @@ static const Syntax syntaxes[] = {
                       CTEST_ESCAPE_BYTES},
     [FORMAT_GTEST] = {gtest_pattern, ":", "-*", ARGUMENT_BYTES, 1, 0},
     [FORMAT_CATCH2] = {catch2_pattern, ",", "~*", ARGUMENT_BYTES, 1, 0},
-    [FORMAT_DOCTEST] = {doctest_pattern, ",", NOTHING, ARGUMENT_BYTES, 1, 0},
+    [FORMAT_DOCTEST] = {doctest_pattern, ",", NOTHING_SELECTED, ARGUMENT_BYTES, 1, 0},
     [FORMAT_BOOST_TEST] = {boost_test_pattern, ":", "!*", ARGUMENT_BYTES, 1, 0},
-    [FORMAT_CRITERION] = {criterion_pattern, "|", NOTHING, ARGUMENT_BYTES, 2, 0, CRITERION_GROUP}};
+    [FORMAT_CRITERION] = {criterion_pattern, "|", NOTHING_SELECTED, ARGUMENT_BYTES, 2, 0,
+                          CRITERION_GROUP}};
 
 static int compare_entries(const void *left, const void *right)
 {
@@ -170,7 +169,7 @@ static void print_meson_words(const FilterEntries *entries)
         last = entry->name;
     }
     if (!last)
-        puts("--suite=" NOTHING);
+        puts("--suite=" NOTHING_SELECTED);
 }
 
 /* Check takes one case at a time, so this is a line for each. */

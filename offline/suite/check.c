@@ -75,7 +75,7 @@ static bool list_suites(const CaseProgram *program, Map *known, Error *error)
 {
     VEC_PUSH(*program->environment, copy_text("CK_RUN_SUITE"));
     VEC_PUSH(*program->environment, copy_text("CK_RUN_CASE"));
-    VEC_PUSH(*program->environment, copy_text("CK_INCLUDE_TAGS=rtscov-selected-nothing"));
+    VEC_PUSH(*program->environment, copy_text("CK_INCLUDE_TAGS=" NOTHING_SELECTED));
     FileContent answer;
     bool is_listed = ask(program, &answer, error);
     for (char *rest = is_listed ? (char *)answer.bytes : NULL, *line;

@@ -10,6 +10,9 @@
 /* Between the folder and the file in an Automake test's runner name. */
 #define AUTOMAKE_SEPARATOR "//"
 
+/* A name that no test has. */
+#define NOTHING_SELECTED "rtscov-selected-nothing"
+
 /* How a case is asked for, where selection must recognise that. */
 #define DOCTEST_CASE_OPTION "--dt-test-case="
 #define BOOST_CASE_OPTION "--run_test="

@@ -4,6 +4,7 @@
 
 #include "offline/base/files.h"
 #include "offline/base/map.h"
+#include "offline/suite/filter_syntax.h"
 
 static char *name_from_command(char *const *words, size_t count)
 {
@@ -93,6 +94,15 @@ void test_append_environment(const TestCase *test, Texts *environment)
         VEC_PUSH(*environment, copy_text(*entry));
     VEC_EACH (entry, test->runner_environment)
         VEC_PUSH(*environment, copy_text(*entry));
+}
+
+Protocol test_framework(const TestCase *test)
+{
+    if (test->command.count < 2 || test->command.items[0][0] != '/')
+        return PROTOCOL_NONE;
+    if (test->rules.protocol >= PROTOCOL_GTEST)
+        return test->rules.protocol;
+    return gtest_filter_of(test->command.items[1]) ? PROTOCOL_GTEST : PROTOCOL_NONE;
 }
 
 static const char *last_entry(const Texts *environment, const char *name)

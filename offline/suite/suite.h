@@ -16,7 +16,7 @@ typedef enum {
     PROTOCOL_NONE, /* nothing, but for the patterns */
     PROTOCOL_TAP,
     PROTOCOL_RUST,
-    PROTOCOL_GTEST,
+    PROTOCOL_GTEST, /* those of the test frameworks start here */
     PROTOCOL_CATCH2,
     PROTOCOL_DOCTEST,
     PROTOCOL_BOOST_TEST,
@@ -24,12 +24,6 @@ typedef enum {
     PROTOCOL_CHECK,
     PROTOCOL_LIMIT
 } Protocol;
-
-/* Whether it is that of one case of a test framework. */
-static inline bool protocol_is_frameworks(Protocol protocol)
-{
-    return protocol >= PROTOCOL_GTEST;
-}
 
 #define VERSION_NUMBER(major, minor, patch) ((major)*1000000 + (minor)*1000 + (patch))
 
@@ -120,6 +114,10 @@ void suite_warn(Suite *suite, char *warning);
 
 /* Appends copies of the entries that turn our environment into the test's. */
 void test_append_environment(const TestCase *test, Texts *environment);
+
+/* The protocol of the framework whose program the test asks for a case, by its arguments; or
+ * PROTOCOL_NONE. That includes the tests of CMake's gtest_discover_tests. */
+Protocol test_framework(const TestCase *test);
 
 /* The value that a variable has when the test starts, or NULL. */
 const char *test_variable(const TestCase *test, const char *name);

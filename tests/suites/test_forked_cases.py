@@ -155,3 +155,16 @@ def test_the_cases_that_ctest_has_discovered_are_forked(project, objects):
     assert run_verdicts(project, "--ctest=build", status=1) == {
         "Prepares": "passed", "NeedsTheOther": "failed", "SeesNoServer": "passed"}
     assert len(set((project.root / "build/starts").read_text().split())) == 1
+
+
+def test_the_blocks_of_an_idle_run_are_shared_and_select_no_less(project, objects):
+    build(project, objects, ("value = 5", "value == 5"), "-g")
+    project.rts("record", "--gtest=t", "--record=native", status=1)
+    failing = set(project.select("--gtest=t"))
+    assert len(failing) == 3
+    # A failed case leaves no blocks of its own.
+    assert len(list((project.root / ".rts/cache").glob("blocks-*"))) == 9
+    build(project, objects, ("value = 5", "value == 6"), "-g")
+    assert set(project.select("--gtest=t")) == failing | {"Noting.HasItsOwnStart"}
+    build(project, objects, ("value = 6", "value == 5"), "-g")
+    assert len(project.select("--gtest=t")) == 9
