@@ -109,3 +109,41 @@ def test_a_test_that_reads_what_another_writes(project):
     project.build(PROGRAM)
     project.run("rm made")
     assert "ran 2 of 3" in project.rts("run", "--tests", "tests.txt").stderr
+
+
+SPECIAL_FILES = r"""
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+int main(int argc, char **argv) {
+    struct sockaddr_un at = {AF_UNIX};
+    char *path = at.sun_path;
+    sprintf(path, "%s.%d", argv[1], argv[1][0] == 'p' ? getpid() : 0);
+    for (char *step = argv[1]; *step; step++) {
+        int s = socket(AF_UNIX, SOCK_STREAM, 0);
+        if (*step == 'b' && (bind(s, (void *)&at, sizeof at) || listen(s, 9))) return 1;
+        if (*step == 'c') connect(s, (void *)&at, sizeof at);
+        if (*step == 'f' && mkfifo(path, 0600)) return 1;
+        if (*step == 'o' && open(path, O_RDWR) < 0) return 1;
+        if (*step == 's') stat(path, &(struct stat){0});
+        if (*step == 'u') unlink(path);
+    }
+}
+"""
+
+
+@pytest.mark.parametrize("recorder", ["native", "edges"])
+def test_a_socket_or_fifo_that_a_test_makes_itself_selects_nothing(project, recorder):
+    """Each letter is a step: bind, connect, mkfifo, open, stat or unlink."""
+    project.build(SPECIAL_FILES)
+    project.write("tests.txt", "".join(
+        f"./t {steps}\n" for steps in ["cbcu", "cubc", "pcbc", "sfou", "sufo", "pfo"]))
+    for _ in range(2):
+        project.rts("record", "--tests=tests.txt", "--record", recorder)
+        assert project.select("--tests=tests.txt") == []
+    # What was in the way would make them fail.
+    project.run("mkfifo cbcu.0 sfou.0")
+    assert project.select("--tests=tests.txt") == ["./t cbcu", "./t sfou"]
