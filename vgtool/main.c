@@ -33,6 +33,7 @@
 #include "vgtool/instrument/instrument.h"
 #include "vgtool/libc/known_functions.h"
 #include "vgtool/options.h"
+#include "vgtool/order/history.h"
 #include "vgtool/process/events.h"
 #include "vgtool/process/program.h"
 #include "vgtool/process/session.h"
@@ -98,6 +99,8 @@ static void start(void)
     static_data_init();
     if (options.record & RTS_RECORD_DEF_USE)
         shadow_init();
+    if (history_is_wanted())
+        history_init();
     events_register(options.server_socket ? serve_tests : NULL);
     if (options.server_socket)
         program_note_start();

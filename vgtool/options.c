@@ -32,7 +32,8 @@ Bool options_read(const HChar *argument)
         if (VG_(strstr)(value, "native"))
             VG_(fmsg_bad_option)(argument, "Use `rts-offline record --record native` for that.\n");
         if (record < 0)
-            VG_(fmsg_bad_option)(argument, "Give edges, def-use or paths, with commas between.\n");
+            VG_(fmsg_bad_option)
+        (argument, "Give edges, def-use, paths, history or values, with commas between.\n");
         options.record = record;
     } else if ((value = value_of(argument, "--definition="))) {
         options.definition = value;
@@ -60,7 +61,7 @@ static void print_usage(void)
     static const HChar usage[] =
         "    --store=DIR         where recordings go [$RTS_STORE, the nearest .rts, or ./.rts]\n"
         "    --test-name=NAME    the test's name [the command line]\n"
-        "    --record=LIST       any of edges, def-use and paths [def-use]\n";
+        "    --record=LIST       any of edges, def-use, paths, history and values [def-use]\n";
     VG_(printf)("%s", usage);
 }
 

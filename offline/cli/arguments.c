@@ -120,7 +120,8 @@ static const char *apply_value(Arguments *arguments, int id, char *value)
         arguments->record_list = value;
         return strcmp(value, RECORD_NATIVE) == 0 || rts_parse_record_list(value) >= 0
                    ? NULL
-                   : "edges, def-use or paths, with commas between, or native by itself";
+                   : "edges, def-use, paths, history or values, with commas between, or native by "
+                     "itself";
     case OPTION_ALGORITHM:
         return read_algorithm(arguments, value)
                    ? NULL

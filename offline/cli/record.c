@@ -135,7 +135,7 @@ const Command record_command = {
         "  --name NAME      the test's name; by default its command line\n"
         "  -j, --jobs N     record N tests at once\n"
         "  --timeout S      stop a test after S seconds, whatever its suite says\n"
-        "  --record LIST    any of edges, def-use (the default) and paths\n"
+        "  --record LIST    any of edges, def-use (the default), paths, history and values\n"
         "  --record native  without Valgrind, at about native speed; no def-use "
         "pairs\n" SUITE_OPTIONS "\n"
         "examples:\n"

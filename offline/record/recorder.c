@@ -158,14 +158,14 @@ static void hide_loader_variables(Texts *entries)
     }
 }
 
+/* Values are kept only by the command that asks for them. */
 static void describe_list(const Recorder *recorder, int earlier_list, Texts *command)
 {
     if (recorder->list)
         VEC_PUSH(*command, format_text("--record=%s", recorder->list));
     else if (recorder->keeps_earlier_list && earlier_list >= 0)
-        VEC_PUSH(*command, format_text("--record=edges%s%s",
-                                       earlier_list & RTS_RECORD_DEF_USE ? ",def-use" : "",
-                                       earlier_list & RTS_RECORD_PATHS ? ",paths" : ""));
+        VEC_PUSH(*command,
+                 format_text("--record=%s", rts_record_list(earlier_list & ~RTS_RECORD_VALUES)));
 }
 
 static Texts valgrind_command(const Recorder *recorder, const Suite *suite, const TestCase *test,

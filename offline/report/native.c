@@ -27,9 +27,5 @@ bool check_gate_is_settled(double threshold, Tally tally, const char *what, Erro
 
 const char *recording_kind_name(unsigned recorded)
 {
-    if (recorded & RTS_RECORD_NATIVE)
-        return "native";
-    if (recorded & RTS_RECORD_PATHS)
-        return recorded & RTS_RECORD_DEF_USE ? "def-use,paths" : "paths";
-    return recorded & RTS_RECORD_DEF_USE ? "def-use" : "edges";
+    return recorded & RTS_RECORD_NATIVE ? "native" : rts_record_list(recorded);
 }

@@ -7,10 +7,11 @@
 enum {
     MAX_STORE_FILE_BYTES = 256 << 20, /* any but a binary */
     MAX_SECTION_BYTES = 256 << 20,
-    /* All sections of one test may inflate to this much, and so many times their packed size. */
+    /* All sections of one test may inflate to this much, and RTS_MAX_INFLATION times their packed
+     * size. */
     FREE_INFLATED_BYTES = 16 << 20,
-    MAX_INFLATION = 32,
     MAX_PROCESSES = 1 << 16,
+    MAX_BLOCK_BYTES = 1024,
     MAX_MODULES = 1 << 12,
     MAX_MODULE_NUMBER = 1 << 16
 };

@@ -40,8 +40,8 @@ static bool check_inflation(Loader *loader, const Container *file, Error *error)
     loader->packed_bytes += file->packed_bytes;
     loader->inflated_bytes += file->inflated_bytes;
     return check_limit(file, loader->inflated_bytes,
-                       FREE_INFLATED_BYTES + MAX_INFLATION * loader->packed_bytes, "inflated bytes",
-                       error);
+                       FREE_INFLATED_BYTES + RTS_MAX_INFLATION * loader->packed_bytes,
+                       "inflated bytes", error);
 }
 
 static bool read_head(Recording *recording, Error *error)
@@ -99,8 +99,10 @@ static bool read_modules(Recording *recording, RecordedProcess *process, Error *
     return container_check(&process->trace, &bytes, error);
 }
 
-static bool read_inputs(Recording *recording, Container *trace, Error *error)
+static bool read_inputs(Recording *recording, RecordedProcess *process, Error *error)
 {
+    Container *trace = &process->trace;
+    uint32_t first = recording->inputs.count;
     Bytes bytes = container_section(trace, RTS_SECTION_INPUTS);
     while (has_more(&bytes)) {
         RecordedInput input = {.kind = take_below(&bytes, RTS_INPUT_LIMIT)};
@@ -109,6 +111,7 @@ static bool read_inputs(Recording *recording, Container *trace, Error *error)
         input.time_ns = take_number(&bytes);
         VEC_PUSH(recording->inputs, input);
     }
+    process->inputs = (Span){first, recording->inputs.count - first};
     Bytes lookups = container_section(trace, RTS_SECTION_LOOKUPS);
     while (has_more(&lookups))
         VEC_PUSH(recording->lookups, take_hash(&lookups));
@@ -143,6 +146,8 @@ static bool read_process(Loader *loader, RecordedProcess *process, Expected expe
     recording->gaps |= take_number(&bytes);
     process->last_place = process_location(process, take_number(&bytes));
     process->is_killed = end == RTS_END_SIGNAL;
+    process->status = end == RTS_END_EXEC ? 0 : (int)value;
+    process->end_ns = end_ns;
     while (has_more(&bytes) && loader->expected.count <= MAX_PROCESSES)
         expect(loader, take_number(&bytes), false);
     if (end == RTS_END_EXEC) {
@@ -174,7 +179,7 @@ static ContainerStatus load_process(Loader *loader, Expected expected, Error *er
     }
     bool read = check_inflation(loader, &process.trace, error) &&
                 read_modules(recording, &process, error) &&
-                read_inputs(recording, &process.trace, error) &&
+                read_inputs(recording, &process, error) &&
                 read_variables(recording, &process.trace, error) &&
                 differences_read(recording, &process, error) &&
                 read_process(loader, &process, expected, error);

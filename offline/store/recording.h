@@ -6,6 +6,7 @@
 #ifndef OFFLINE_STORE_RECORDING_H
 #define OFFLINE_STORE_RECORDING_H
 
+#include "offline/base/lists.h"
 #include "offline/store/container.h"
 
 typedef enum {
@@ -53,7 +54,10 @@ typedef struct {
 
 typedef struct {
     Container trace;
-    VEC(uint32_t) modules;  /* by the trace's number: 1 + the index in the Recording's, or 0 */
+    VEC(uint32_t) modules; /* by the trace's number: 1 + the index in the Recording's, or 0 */
+    Span inputs;           /* among the Recording's */
+    uint64_t end_ns;
+    int status;             /* its exit status or its signal; 0 if it went on by exec */
     bool is_killed;         /* by a signal */
     RtsLocation last_place; /* where it was then, or what set its exit status if that is not 0 */
 } RecordedProcess;

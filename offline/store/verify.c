@@ -1,7 +1,21 @@
 #include "offline/base/map.h"
 #include "offline/store/coverage.h"
+#include "offline/store/history.h"
 #include "offline/store/pairs.h"
 #include "offline/store/maintenance.h"
+
+static bool order_decodes(RecordedProcess *process, Error *error)
+{
+    Outline outline;
+    History history = {0};
+    Forks forks = {0};
+    bool is_whole = outline_load(process, &outline, error) &&
+                    history_load(process, &history, error) && forks_load(process, &forks, error);
+    outline_free(&outline);
+    history_free(&history);
+    free(forks.items);
+    return is_whole;
+}
 
 static bool decodes(Recording *recording, Error *error)
 {
@@ -13,6 +27,8 @@ static bool decodes(Recording *recording, Error *error)
         coverage_load(recording, &coverages, error) && pairs_load(recording, &pairs, error);
     coverage_free(&coverages);
     free(pairs.items);
+    VEC_EACH (process, recording->processes)
+        is_whole = is_whole && order_decodes(process, error);
     return is_whole;
 }
 

@@ -51,7 +51,7 @@ def record_traces(project: Project, seeds: Path) -> None:
     numbers = {part.name: index for index, part in enumerate(PARTS)}
     for name, (_, _, parts) in BUILDS.items():
         for part in parts:
-            project.valgrind(f"./{name} {numbers[part]} 1", "--record=def-use,paths", status=None)
+            project.valgrind(f"./{name} {numbers[part]} 1", "--record=paths,values", status=None)
     for index, folder in enumerate(sorted(project.root.glob(".rts/tests/*"))):
         (trace,) = folder.glob("*.trace")
         sections = sections_of(folder / "test") | sections_of(trace)

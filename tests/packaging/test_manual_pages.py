@@ -60,7 +60,7 @@ def complete(project, line):
     ("run --algorithm=p", "partial path"),
     ("select --format ", "json nul ctest gtest catch2 doctest boost-test criterion check meson automake"),
     ("status --format ", "json"),
-    ("record --record ", "edges def-use paths native"),
+    ("record --record ", "edges def-use paths history values native"),
     ("localize --formula t", "taha tarantula"),
     ("mark name ", "pass fail obsolete"),
     ("select --tests ", ""),

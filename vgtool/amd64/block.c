@@ -101,6 +101,14 @@ IRExpr *guest_general_register(UInt index)
     return IRExpr_Get(GUEST(RAX) + 8 * (Int)index, Ity_I64);
 }
 
+IRExpr *guest_register_word(UInt index)
+{
+    if (index < FIRST_VECTOR)
+        return guest_general_register(index);
+    return index < FLAGS ? IRExpr_Get(GUEST(YMM0) + 32 * (Int)(index - FIRST_VECTOR), Ity_I64)
+                         : NULL;
+}
+
 IRExpr *guest_stack_pointer(void)
 {
     return guest_general_register(RSP);

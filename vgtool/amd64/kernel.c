@@ -15,6 +15,8 @@ GenericCall arch_generic_call(UInt number, const UWord *arguments)
         return (GenericCall){__NR_clone, {VKI_SIGCHLD}};
     case __NR_vfork:
         return (GenericCall){__NR_clone, {VKI_CLONE_VM | VKI_CLONE_VFORK | VKI_SIGCHLD}};
+    case __NR_dup2:
+        return (GenericCall){__NR_dup3, {arguments[0], arguments[1]}};
     case __NR_open:
         return (GenericCall){__NR_openat, {VKI_AT_FDCWD, arguments[0], arguments[1], arguments[2]}};
     case __NR_stat:

@@ -145,29 +145,40 @@ template probe_count
 cold
 done
 
-/* VEX has nothing in registers at the start of a block, so the helper may use them all. */
-.macro enter_block name, helps
-template \name
+.macro count_arrival
+    mov NUMBER(%rbp), %edx
+    test %edx, %edx
+    jz 1f
+    movl $0, NUMBER(%rbp)
+    incq (%r11, %rdx, 8)
+1:
+.endm
+
+template probe_enter
     movabs $DATA, %r11
     incq (%r11)
     cmpl $0, NUMBER(%rbp)
     to_cold_if NOT_ZERO
 cold
-    mov NUMBER(%rbp), %edx
-    movl $0, NUMBER(%rbp)
-    incq (%r11, %rdx, 8)
-.if \helps
+    count_arrival
+    resume
+done
+
+/* VEX has nothing in registers at the start of a block, so the helper may use them all. */
+template probe_enter_and_help
+    movabs $DATA, %r11
+    incq (%r11)
+    mov BLOCK_DUE_OFFSET(%r11), %eax
+    or NUMBER(%rbp), %eax
+    to_cold_if NOT_ZERO
+cold
+    count_arrival
     mov %rbp, %rdi
     mov %r11, %rsi
     mov $HOLE(HOLE_HELPER), %eax
     call *%rax
-.endif
     resume
 done
-.endm
-
-enter_block probe_enter, 0
-enter_block probe_enter_and_help, 1
 
 template probe_count_at
     incq (%rdx)

@@ -30,6 +30,8 @@ static inline ULong edge_times(const Edge *edge)
 /* One translation of a basic block of project code. */
 typedef struct TracedBlock {
     ULong arrivals[ARRIVAL_LIMIT]; /* first, for the probe; the direct ones include the others */
+    UInt is_due;                   /* for the probe too: the handler is to hear of its next run */
+    UInt number;                   /* order/outline.c's */
     Addr address;
     RtsLocation start, last, end;
     Edge *edges;
@@ -39,6 +41,7 @@ typedef struct TracedBlock {
     struct TracedBlock *next;
 } TracedBlock;
 PROBES_NEED_FIRST(TracedBlock, arrivals);
+_Static_assert(__builtin_offsetof(TracedBlock, is_due) == BLOCK_DUE_OFFSET, "the probes need this");
 
 /* Those that this process has, in the order of their translation. */
 const TracedBlock *edges_first_block(void);
@@ -50,8 +53,8 @@ TracedBlock *edges_take_new_block(void);
 void edges_adopt(TracedBlock *block);
 Bool edges_has_adopted(const TracedBlock *block);
 
-/* Hears of a return or an entry, before the block runs. */
-typedef void ArrivalHandler(UChar *guest_state, const TracedBlock *block, Arrival arrival);
+/* Hears of a return, an entry or a block that is due, before the block runs. */
+typedef void ArrivalHandler(UChar *guest_state, TracedBlock *block, Arrival arrival);
 
 /* Emits the count for entering `block`, as its first statement. `handler` may be NULL. */
 TracedBlock *edges_instrument_entry(IRSB *out, const Block *block, const Module *module,

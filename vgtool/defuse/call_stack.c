@@ -18,6 +18,7 @@ typedef struct {
     Addr frame_address;  /* the stack pointer before the call */
     Addr return_address; /* 0 if system code made the call */
     Site site;           /* the call, or the owner of that system code */
+    FrameCuts cuts;
     struct PathNode *path;
     ULong preserved[PRESERVED_REGISTER_COUNT];
 } Frame;
@@ -31,6 +32,7 @@ typedef struct {
 } CallStack;
 
 Site call_stack_owner;
+ThreadId call_stack_thread;
 
 static CallStack *stacks, *stack;
 
@@ -44,7 +46,7 @@ void call_stack_switch_thread(ThreadId thread)
     if (stack)
         stack->owner = call_stack_owner;
     stack = &stacks[thread];
-
+    call_stack_thread = thread;
     call_stack_owner = stack->owner;
 }
 
@@ -60,6 +62,16 @@ void call_stack_start_thread(ThreadId thread)
 static Frame *top(void)
 {
     return stack->depth ? &stack->frames[stack->depth - 1] : NULL;
+}
+
+UWord call_stack_depth(void)
+{
+    return stack->depth;
+}
+
+FrameCuts *call_stack_cuts(UWord outward)
+{
+    return outward < stack->depth ? &stack->frames[stack->depth - 1 - outward].cuts : NULL;
 }
 
 /* Drops the frames that have ended when the stack pointer is here, and returns the outermost. */
@@ -82,6 +94,7 @@ static inline Frame *push(Addr frame_address, Addr return_address, Site site)
     frame->frame_address = frame_address;
     frame->return_address = return_address;
     frame->site = site;
+    frame->cuts = (FrameCuts){0};
     return frame;
 }
 
@@ -89,6 +102,8 @@ static void call(UChar *guest_state, Addr stack_pointer, Addr return_address, UW
 {
     ThreadState *state = state_of(guest_state);
     unwind_to(stack_pointer + sizeof(Addr));
+    if (UNLIKELY(--outline_patience <= 0 || (top() && top()->cuts.is_open)))
+        outline_note_call();
     Frame *frame = push(stack_pointer + sizeof(Addr), return_address, site);
     call_stack_owner = site;
     frame->path = state->path;

@@ -9,6 +9,7 @@
 
 #include "vgtool/coverage/edges.h"
 #include "vgtool/defuse/sites.h"
+#include "vgtool/order/outline.h"
 
 /* The project instruction on whose behalf the running thread's system code runs; 0 if none. */
 extern Site call_stack_owner;
@@ -17,7 +18,15 @@ extern Site call_stack_owner;
 void call_stack_switch_thread(ThreadId thread);
 void call_stack_start_thread(ThreadId thread);
 
-ArrivalHandler call_stack_arrive;
+/* A return or an entry has come to `block`. */
+void call_stack_arrive(UChar *guest_state, const TracedBlock *block, Arrival arrival);
+
+/* Of the running thread. */
+extern ThreadId call_stack_thread;
+UWord call_stack_depth(void);
+
+/* Of the frame that lies `outward` from the innermost one; NULL beyond the outermost. */
+FrameCuts *call_stack_cuts(UWord outward);
 
 /* Emits the handling of the exit of a project block, whose last instruction is `site`. */
 void call_stack_instrument_exit(IRSB *out, const Block *block, Site site);

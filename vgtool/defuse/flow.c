@@ -8,6 +8,7 @@
 #include "vgtool/defuse/shadow.h"
 #include "vgtool/instrument/ir_walk.h"
 #include "vgtool/instrument/probe.h"
+#include "vgtool/order/history.h"
 
 enum {
     /* A greater rise of the stack pointer, off the thread's own stack, is a switch of stacks. */
@@ -17,8 +18,11 @@ enum {
 
 static void system_store(Addr start, SizeT length)
 {
-    if (call_stack_owner && !heap_in_allocator)
-        shadow_fill(start, length, call_stack_owner);
+    if (!call_stack_owner || heap_in_allocator)
+        return;
+    if (history_is_wanted())
+        history_note_write(start, length);
+    shadow_fill(start, length, call_stack_owner);
 }
 
 static void release_stack(Addr lowest, Addr stack_pointer, UWord kept_bytes)
@@ -311,6 +315,8 @@ void flow_access(FlowBuilder *builder, const Access *access)
     const Instruction *instruction = builder->instruction;
     if (access->is_write ? instruction->writes_no_data : instruction->reads_no_data)
         return;
+    if (builder->site && history_is_wanted())
+        history_instrument_access(builder->out, access, builder->site);
     if (!builder->site)
         system_access(builder, access);
     else if (access->is_write)

@@ -12,7 +12,8 @@ typedef enum {
     HEAP_REALLOC,
     HEAP_MEMALIGN,
     HEAP_POSIX_MEMALIGN,
-    HEAP_FREE
+    HEAP_FREE,
+    HEAP_LIBCS_OWN /* no allocator, but one like fopen, whose blocks only the C library uses */
 } HeapCall;
 
 /* Whether the running thread is inside one of them; system code's accesses then count for nothing.
@@ -22,6 +23,9 @@ extern Bool heap_in_allocator;
 void heap_switch_thread(ThreadId thread);
 
 void heap_enter(UWord call, Addr stack_pointer, UWord first, UWord second, UWord third);
+
+/* Whether `address` is in a block that was allocated during a HEAP_LIBCS_OWN call. */
+Bool heap_is_libcs(Addr address);
 
 /* A return has left the stack pointer and the result register with these values. */
 void heap_note_return(Addr stack_pointer, UWord result);

@@ -5,6 +5,7 @@
 #include "vgtool/defuse/call_stack.h"
 #include "vgtool/defuse/heap.h"
 #include "vgtool/defuse/shadow.h"
+#include "vgtool/order/history.h"
 
 enum {
     IN_MEMORY = 0xFF,
@@ -96,21 +97,15 @@ static void record(const Flow *flow, const Edge *edge, Bool by_system)
     append(&pairs, &pair, sizeof pair);
 }
 
-/* A definition that system code spilled means nothing to project code that stumbles on it. */
-static Bool is_plain(Site definition)
-{
-    return definition - 1 < (1U << SITE_BITS) - 1;
-}
-
 /* `definitions` is a register's, or what shadow_value gave for the address. */
 static void record_halves(const Use *use, ULong definitions, Addr address, const Edge *edge)
 {
     Site low = definitions, high = definitions >> 32;
     SizeT low_size = low != high && (use->size == 2 || use->size == 8) ? use->size / 2 : use->size;
     address = use->size ? address : 0;
-    if (is_plain(low))
+    if (site_is_plain(low))
         record(&(Flow){use, low, address, low_size}, edge, False);
-    if (is_plain(high) && high != low)
+    if (site_is_plain(high) && high != low)
         record(&(Flow){use, high, address + low_size, low_size}, edge, False);
 }
 
@@ -127,7 +122,7 @@ void pairs_use_memory(KnownUse *known, Addr start, SizeT length)
     for (SizeT run; length > 0; start += run, length -= run) {
         Site definition;
         run = shadow_run(start, length, &definition);
-        if (!is_plain(definition) || memo_has(&known->memo, definition))
+        if (!site_is_plain(definition) || memo_has(&known->memo, definition))
             continue;
         record(&(Flow){&known->use, definition, start, run}, NULL, False);
         memo_add(&known->memo, definition);
@@ -170,7 +165,7 @@ void pairs_defer_memory(const Use *use, Addr start, SizeT length)
     for (SizeT run; length > 0; start += run, length -= run) {
         Site definition;
         run = shadow_run(start, length, &definition);
-        if (is_plain(definition))
+        if (site_is_plain(definition))
             defer((Flow){use, definition, start, run});
     }
 }
@@ -238,6 +233,8 @@ void pairs_system_use_key(UWord unused, ULong key)
 /* The buffers and locks of system libraries are their own affair. */
 static Bool is_systems_own(Addr address)
 {
+    if (heap_is_libcs(address))
+        return True;
     const Module *module = modules_at(address);
     return module ? !(module->flags & RTS_MODULE_PROJECT) : call_stack_is_systems_own(address);
 }
@@ -252,10 +249,14 @@ void pairs_system_use_memory(Addr start, SizeT length)
         if (!definition || definition == call_stack_owner)
             continue;
         ULong key = system_key(SYSTEM_MEMORY, definition);
-        if (!is_plain(definition)) {
+        if (!site_is_plain(definition)) {
             pairs_system_use_register((definition >> SITE_BITS) - 1,
                                       definition & ((1U << SITE_BITS) - 1));
-        } else if (!memo_has(&pairs_system_memo, key) && !is_systems_own(start)) {
+            continue;
+        }
+        if (history_is_wanted() && !is_systems_own(start))
+            history_note_read(call_stack_owner, start, run);
+        if (!memo_has(&pairs_system_memo, key) && !is_systems_own(start)) {
             record(&(Flow){&(Use){.site = call_stack_owner}, definition, start, run}, NULL, True);
             remember_system_use(key);
         }

@@ -10,6 +10,13 @@
 typedef UInt Site;
 #define SITE_BITS 26
 
+/* A definition that system code spilled has a tag, and means nothing to project code that stumbles
+ * on it. */
+static inline Bool site_is_plain(Site definition)
+{
+    return definition - 1 < (1U << SITE_BITS) - 1;
+}
+
 Site site_at(RtsLocation location);
 
 /* Ignores the tag; 0 for no site. */

@@ -9,6 +9,7 @@
 #include "vgtool/core/client.h"
 #include "vgtool/core/core.h"
 #include "vgtool/coverage/edges.h"
+#include "vgtool/order/forks.h"
 #include "vgtool/process/modules.h"
 
 enum {
@@ -85,6 +86,7 @@ VexTranslateResult translations_provide(VexTranslateArgs *request)
 {
     if (!first_request.host_bytes)
         first_request = *request;
+    forks_note_new_code();
     const Module *module =
         mailbox && is_ordinary(request) ? modules_at(request->guest_bytes_addr) : NULL;
     const Kept *found =

@@ -107,6 +107,7 @@ Int host_put_offset(const UChar *code, Int length);
 Int host_put_to_probe_value(UChar *code);
 
 IRExpr *guest_general_register(UInt index);
+IRExpr *guest_register_word(UInt index); /* the low word of any; NULL for the flags */
 IRExpr *guest_stack_pointer(void);
 IRExpr *guest_argument(UInt number);
 IRExpr *guest_result(void);

@@ -9,6 +9,8 @@
 #include "vgtool/defuse/flow.h"
 #include "vgtool/libc/known_functions.h"
 #include "vgtool/options.h"
+#include "vgtool/order/history.h"
+#include "vgtool/order/outline.h"
 #include "vgtool/process/alignment.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/gaps.h"
@@ -36,6 +38,17 @@ static Bool is_valgrinds(Addr address)
            segment->ino == own->ino;
 }
 
+static void enter_block(UChar *guest_state, TracedBlock *block, Arrival arrival)
+{
+    if (LIKELY(!block->is_due)) {
+        call_stack_arrive(guest_state, block, arrival);
+        return;
+    }
+    if (arrival != ARRIVAL_DIRECT)
+        call_stack_arrive(guest_state, block, arrival);
+    outline_note_block(block);
+}
+
 static void instrument_entry(Translation *translation)
 {
     Addr address = translation->block->instructions[0].address;
@@ -45,7 +58,11 @@ static void instrument_entry(Translation *translation)
         return;
     translation->traced =
         edges_instrument_entry(translation->out, translation->block, translation->module,
-                               options.record ? call_stack_arrive : NULL);
+                               options.record ? enter_block : NULL);
+    translation->traced->is_due = translation->records_pairs;
+    if (history_is_wanted())
+        IR_CALL(translation->out, NULL, history_note_block,
+                mkIRExprVec_1(ir_pointer(translation->traced)));
     translation->flow.traced = translation->traced;
     alignment_plan(translation->block, translation->module);
     if (translation->records_paths)
@@ -84,6 +101,8 @@ static void instrument_instruction(Translation *translation, const Instruction *
     }
     translation->instruction = instruction;
     instrument_differences(translation);
+    if (translation->site && history_is_wanted())
+        history_instrument_registers(translation->out, instruction, translation->site);
     if (translation->records_pairs)
         flow_instruction(&translation->flow, instruction, translation->site);
 }

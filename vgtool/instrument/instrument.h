@@ -1,5 +1,5 @@
 /* instrument/ turns each basic block that VEX has decoded into one that also records; start at
- * instrument.c, which walks a block and lets coverage/, defuse/ and libc/ add their parts.
+ * instrument.c, which walks a block and lets coverage/, defuse/, order/ and libc/ add their parts.
  * block.h describes the block to them, access.h its memory accesses, and probe.h is how they get
  * quick checks into it.
  */

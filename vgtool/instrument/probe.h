@@ -48,7 +48,8 @@ extern const ProbeTemplate probe_count, probe_count_at;
 
 /* Must come first in its block. Adds 1 to the ULong at `data`. If the guest state has an n other
  * than 0 at the offset `number`, clears that and adds 1 to data[n]. The second of these two
- * templates then calls the helper with the guest state, which it may change, `data` and n. */
+ * templates then calls the helper with the guest state, which it may change, `data` and n. It
+ * also does so if the UInt at `data` + BLOCK_DUE_OFFSET is not 0. */
 extern const ProbeTemplate probe_enter, probe_enter_and_help;
 
 /* Calls the helper while the byte at `data` is 0. */

@@ -4,6 +4,7 @@
 
 #include "pub_tool_libcbase.h"
 #include "pub_tool_mallocfree.h"
+#include "pub_tool_seqmatch.h"
 
 #include "vgtool/base/memory.h"
 #include "vgtool/base/table.h"
@@ -13,6 +14,7 @@
 #include "vgtool/libc/inquiries.h"
 #include "vgtool/libc/string_models.h"
 #include "vgtool/options.h"
+#include "vgtool/order/history.h"
 #include "vgtool/process/events.h"
 #include "vgtool/process/gaps.h"
 
@@ -22,6 +24,7 @@ typedef enum {
     KNOWN_LOOKUP,  /* detail: how many strings follow the handle */
     KNOWN_GAP,     /* detail: the RTS_GAP_ bit */
     KNOWN_INQUIRY, /* detail: the Inquiry */
+    KNOWN_FAILURE,
     KNOWN_STRING
 } KnownKind;
 
@@ -40,6 +43,23 @@ static const KnownFunction by_name[] = {
     {"aligned_alloc", KNOWN_ALLOCATOR, HEAP_MEMALIGN},
     {"posix_memalign", KNOWN_ALLOCATOR, HEAP_POSIX_MEMALIGN},
     {"free", KNOWN_ALLOCATOR, HEAP_FREE},
+    {"_IO_file_doallocate", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"fopen", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"fopen64", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"fdopen", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"freopen", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"popen", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"tmpfile", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"fopencookie", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"opendir", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"fdopendir", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"setlocale", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"tzset", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"localtime", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"localtime_r", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"gmtime", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"gmtime_r", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
+    {"mktime", KNOWN_ALLOCATOR, HEAP_LIBCS_OWN},
     {"dlopen", KNOWN_LOAD, 0},
     {"dlmopen", KNOWN_LOAD, 1},
     {"dlsym", KNOWN_LOOKUP, 1},
@@ -105,8 +125,24 @@ static void find_debugger_searches(const Module *module, const ElfFile *file)
     elf_symbols_free(&symbols);
 }
 
+static void find_failure_reporters(const Module *module, const ElfFile *file)
+{
+    static const HChar *const patterns[] = {RTS_FAILURE_REPORTERS};
+    static const KnownFunction reporter = {.kind = KNOWN_FAILURE};
+    ElfSymbols symbols;
+    elf_symbols_read_all(&symbols, file);
+    for (const Elf64_Sym *symbol = symbols.items; symbol < symbols.items + symbols.count; symbol++)
+        for (UInt i = 0; symbol->st_shndx != SHN_UNDEF && i < sizeof patterns / sizeof *patterns;
+             i++)
+            if (VG_(string_match)(patterns[i], elf_symbols_name(&symbols, symbol)))
+                *table_slot(&entries, (UWord)module, symbol->st_value) = (UWord)&reporter;
+    elf_symbols_free(&symbols);
+}
+
 void known_functions_find(Module *module, const ElfFile *file)
 {
+    if (history_is_wanted())
+        find_failure_reporters(module, file);
     if ((module->flags & RTS_MODULE_PROJECT) || VG_(strstr)(module->real_path, "/libboost_"))
         find_debugger_searches(module, file);
     ElfSymbols symbols;
@@ -183,6 +219,8 @@ void known_functions_instrument_entry(IRSB *out, const Module *module, Addr addr
         IR_CALL(out, NULL, look_up, mkIRExprVec_2(second, known->detail > 1 ? third : ir_word(0)));
     else if (known->kind == KNOWN_GAP)
         gaps_instrument(out, known->detail);
+    else if (known->kind == KNOWN_FAILURE)
+        IR_CALL(out, NULL, history_note_failure, mkIRExprVec_0());
     else if (options.record & RTS_RECORD_DEF_USE)
         IR_CALL(out, NULL, heap_enter,
                 mkIRExprVec_5(detail, guest_stack_pointer(), first, second, third));

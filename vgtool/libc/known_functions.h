@@ -2,8 +2,8 @@
  * functions read, and inquiries.h what questions such as getenv make the test depend on.
  *
  * This file lists the functions that the recorder treats by what they mean: string functions,
- * allocators, the dynamic loader's, and inquiries about the surroundings. They are found by symbol,
- * and observed, never replaced.
+ * allocators, the dynamic loader's, reporters of failed assertions, and inquiries about the
+ * surroundings. They are found by symbol, and observed, never replaced.
  */
 #ifndef VGTOOL_LIBC_KNOWN_FUNCTIONS_H
 #define VGTOOL_LIBC_KNOWN_FUNCTIONS_H

@@ -12,6 +12,7 @@
 #include "vgtool/defuse/pairs.h"
 #include "vgtool/defuse/shadow.h"
 #include "vgtool/options.h"
+#include "vgtool/order/history.h"
 #include "vgtool/process/alignment.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/gaps.h"
@@ -128,6 +129,8 @@ static void kernel_wrote(CorePart part, ThreadId thread, Addr start, SizeT lengt
     static_data_note_read(start, length);
     if (records_pairs())
         shadow_fill(start, length, call_stack_owner);
+    if (history_is_wanted())
+        history_note_write(start, length);
 }
 
 static void kernel_reads_register(CorePart part, ThreadId thread, const HChar *what,

@@ -23,6 +23,9 @@
 #include "vgtool/inputs/interpreters.h"
 #include "vgtool/inputs/variables.h"
 #include "vgtool/options.h"
+#include "vgtool/order/forks.h"
+#include "vgtool/order/history.h"
+#include "vgtool/order/outline.h"
 #include "vgtool/process/differences.h"
 #include "vgtool/process/gaps.h"
 #include "vgtool/process/modules.h"
@@ -48,6 +51,11 @@ static ULong successor(void)
     return head_next_id(process, 0);
 }
 
+Bool session_is_first_process(void)
+{
+    return is_first_process;
+}
+
 void session_before_clone(Bool shares_memory)
 {
     next_shares_memory = shares_memory;
@@ -59,6 +67,7 @@ static void before_fork(ThreadId thread)
     ULong child = head_next_id(process, VG_(sizeXA)(children) + 1);
     VG_(addToXA)(children, &child);
     fork_announced = True;
+    forks_note_fork();
 }
 
 static void after_fork_in_parent(ThreadId thread)
@@ -77,6 +86,10 @@ static void after_fork_in_child(ThreadId thread)
     is_first_process = False;
     should_share_memory = next_shares_memory;
     edges_reset();
+    outline_reset();
+    forks_reset();
+    if (history_is_wanted())
+        history_reset();
     variables_leave_to_parent();
 }
 
@@ -162,6 +175,18 @@ static HChar *trace_path(void)
     return path;
 }
 
+/* Only a failure needs the order, but a process that exits with 0 may have written wrong output. */
+static void encode_order(Encoder *encoder, RtsEnd end, Int value)
+{
+    Bool seems_well = end != RTS_END_SIGNAL && value == 0;
+    if (!(seems_well && is_first_process) || history_is_wanted()) {
+        outline_encode(encoder);
+        forks_encode(encoder);
+    }
+    if (history_is_wanted())
+        history_encode(encoder, seems_well && !is_first_process);
+}
+
 static Bool save_trace(const HChar *path, RtsEnd end, Int value)
 {
     Encoder encoder;
@@ -176,6 +201,7 @@ static Bool save_trace(const HChar *path, RtsEnd end, Int value)
     static_data_encode(&encoder);
     pairs_encode(&encoder);
     paths_encode(&encoder);
+    encode_order(&encoder, end, value);
     return encoder_save(&encoder, path);
 }
 
@@ -235,9 +261,7 @@ void session_before_exec(const HChar *path, Addr environment)
     withhold("--serve=");
     pass_on(memory_format("--tool=rtscov"));
     pass_on(memory_format("--store=%s", store_folder()));
-    pass_on(memory_format("--record=edges%s%s",
-                          options.record & RTS_RECORD_DEF_USE ? ",def-use" : "",
-                          options.record & RTS_RECORD_PATHS ? ",paths" : ""));
+    pass_on(memory_format("--record=%s", rts_record_list(options.record)));
     pass_on(variables_option_for_exec(environment));
     pass_on(memory_format("--resume=%llx,%llx,%s", run, successor(), test_key));
     session_finish(RTS_END_EXEC, 0);

@@ -19,6 +19,9 @@ void session_start(void);
 /* If the test's own program has a sanitizer, says so in the trace and runs it natively. */
 void session_leave_if_unrecordable(void);
 
+/* Whether this is the test's own process, before or after any execs. */
+Bool session_is_first_process(void);
+
 /* The process is about to make another, or a thread. */
 void session_before_clone(Bool shares_memory);
 

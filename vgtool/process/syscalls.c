@@ -1,6 +1,7 @@
 #include "vgtool/arch.h"
 #include "vgtool/base/memory.h"
 #include "vgtool/inputs/calls.h"
+#include "vgtool/order/outputs.h"
 #include "vgtool/process/caller.h"
 #include "vgtool/process/program.h"
 #include "vgtool/process/syscalls.h"
@@ -78,6 +79,8 @@ static void after_call(ThreadId thread, UInt number, UWord *arguments, UInt coun
     caller_switch_thread(thread);
     emulated_calls_check(number, arguments, result);
     calls_note_end(changes_of(thread), number, arguments, sr_Res(result), sr_Err(result));
+    if (!sr_isError(result) && !session_is_first_process())
+        outputs_note_call(number, arguments);
     if (number == __NR_execve || number == __NR_execveat)
         session_exec_failed();
     else if (sr_isError(result))

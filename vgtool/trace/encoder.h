@@ -10,6 +10,8 @@
 typedef struct {
     XArray *file;
     XArray *section;
+    UChar pending[512]; /* numbers for the section; adding each by itself is slow */
+    UInt pending_bytes;
     RtsLocation range_start, range_end, written_end;
 } Encoder;
 
@@ -28,6 +30,9 @@ void encode_range(Encoder *encoder, RtsLocation start, ULong length);
 
 /* Closes everything encoded since the last section as the section `tag`. */
 void encoder_end_section(Encoder *encoder, RtsSection tag);
+
+/* The same for one that grows with the length of the run, and so is packed in haste. */
+void encoder_end_long_section(Encoder *encoder, RtsSection tag);
 
 /* Writes the file into place atomically and frees the encoder's memory. */
 Bool encoder_save(Encoder *encoder, const HChar *path);

@@ -87,14 +87,54 @@ typedef enum {
     RTS_SECTION_VARIABLES,
     RTS_SECTION_HIDDEN_FILES,
     RTS_SECTION_ASSUMED_CODE,
+    RTS_SECTION_OUTLINE,
+    RTS_SECTION_HISTORY,
+    RTS_SECTION_FORKS,
     RTS_SECTION_LIMIT
 } RtsSection;
 
 enum {
     RTS_RECORD_DEF_USE = 1,
     RTS_RECORD_PATHS = 2,
-    RTS_RECORD_NATIVE = 4 /* by the tracer: code, but no edges and no data */
+    RTS_RECORD_NATIVE = 4, /* by the tracer: code, but no edges and no data */
+    RTS_RECORD_HISTORY = 8,
+    RTS_RECORD_VALUES = 16
 };
+
+enum {
+    RTS_MAX_INFLATION = 32, /* a reader may refuse sections that are packed more tightly */
+    RTS_MAX_DEPTH = 0xFFFF, /* deeper calls count as this deep */
+    RTS_MAX_OUTLINE_ENTRIES = 1 << 20,
+    RTS_MAX_HISTORY_EVENTS = 1 << 21
+};
+
+/* An entry of the outline is a block, unless it has one of the last two. */
+typedef enum {
+    RTS_OUTLINE_TAKEN = 1, /* the ways that its branch went in this stretch */
+    RTS_OUTLINE_NOT_TAKEN = 2,
+    RTS_OUTLINE_CUT = 4, /* a stretch starts here */
+    RTS_OUTLINE_THREAD = 8,
+    RTS_OUTLINE_OUTPUT = 16,
+    RTS_OUTLINE_LIMIT = 32
+} RtsOutlineTag;
+
+typedef enum {
+    RTS_HISTORY_BLOCK,
+    RTS_HISTORY_THREAD,
+    RTS_HISTORY_READ,
+    RTS_HISTORY_VALUE,
+    RTS_HISTORY_LIMIT
+} RtsHistoryTag;
+
+enum {
+    RTS_HISTORY_LACKS_START = 1,
+    RTS_HISTORY_LACKS_END = 2
+};
+
+/* Patterns for the symbols that test frameworks call only once an assertion has failed. */
+#define RTS_FAILURE_REPORTERS                                                                      \
+    "__assert*fail", "_ZN*7testing8internal12AssertHelper*", "UnityFail",                          \
+        "UnityTestResultsFailBegin*", "_fail", "_ck_assert_failed", "g_assertion_message*"
 
 typedef enum {
     RTS_SETTING_ENV,
@@ -272,15 +312,18 @@ static inline int rts_ends_path(uint64_t from_offset, uint64_t to_offset)
     return to_offset <= from_offset;
 }
 
-/* Reads a --record list of edges, def-use and paths. Returns RTS_RECORD_ bits, or -1. */
+/* Reads a --record list of edges, def-use, paths, history and values. Returns RTS_RECORD_ bits, or
+ * -1. */
 static inline int rts_parse_record_list(const char *list)
 {
-    static const char *const words[] = {"edges", "def-use", "paths"};
-    static const int bits[] = {0, RTS_RECORD_DEF_USE, RTS_RECORD_PATHS};
+    static const char *const words[] = {"edges", "def-use", "paths", "history", "values"};
+    static const int bits[] = {0, RTS_RECORD_DEF_USE, RTS_RECORD_PATHS,
+                               RTS_RECORD_DEF_USE | RTS_RECORD_HISTORY,
+                               RTS_RECORD_DEF_USE | RTS_RECORD_HISTORY | RTS_RECORD_VALUES};
     int recorded = 0;
     do {
         int length = 0;
-        for (int word = 0; word < 3 && length == 0; word++) {
+        for (unsigned word = 0; word < sizeof bits / sizeof *bits && length == 0; word++) {
             int same = 0;
             while (words[word][same] && words[word][same] == list[same])
                 same++;
@@ -294,6 +337,19 @@ static inline int rts_parse_record_list(const char *list)
         list += length;
     } while (*list++ == ',');
     return recorded;
+}
+
+/* A --record list that gives those RTS_RECORD_ bits of a run under Valgrind. */
+static inline const char *rts_record_list(unsigned recorded)
+{
+    static const char *const lists[][2] = {{"edges", "paths"},
+                                           {"def-use", "def-use,paths"},
+                                           {"def-use,history", "def-use,paths,history"},
+                                           {"def-use,values", "def-use,paths,values"}};
+    int level = recorded & RTS_RECORD_VALUES    ? 3
+                : recorded & RTS_RECORD_HISTORY ? 2
+                                                : (recorded & RTS_RECORD_DEF_USE) != 0;
+    return lists[level][(recorded & RTS_RECORD_PATHS) != 0];
 }
 
 #endif
