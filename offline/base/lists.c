@@ -23,6 +23,13 @@ void lists_free(Lists *lists)
     *lists = (Lists){0};
 }
 
+uint32_t lists_last_below(const Lists *lists, uint32_t key, uint32_t limit)
+{
+    Ids list = {lists->items + lists->starts[key], lists_count(lists, key), 0};
+    size_t below = ids_position(&list, limit);
+    return below ? list.items[below - 1] : NO_ID;
+}
+
 bool ids_include(const Ids *ids, uint32_t id)
 {
     VEC_EACH (each, *ids)

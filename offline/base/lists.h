@@ -45,6 +45,9 @@ static inline uint32_t lists_count(const Lists *lists, uint32_t key)
     for (const uint32_t *item = (lists).items + (lists).starts[key];                               \
          item < (lists).items + (lists).starts[(key) + 1]; item++)
 
+/* In a key's sorted list: the last item that is less than `limit`, or NO_ID. */
+uint32_t lists_last_below(const Lists *lists, uint32_t key, uint32_t limit);
+
 bool ids_include(const Ids *ids, uint32_t id);
 
 /* In sorted ids: the index of the first that is not less. */

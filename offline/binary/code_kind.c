@@ -1,8 +1,9 @@
 #include "offline/binary/code_kind.h"
 
 #include <ctype.h>
-#include <fnmatch.h>
 #include <string.h>
+
+#include "offline/base/names.h"
 
 static const char *const system_folders[] = {
     "/usr/include", "/usr/lib", "/usr/local/include", "/usr/local/lib", "/usr/local/go",
@@ -50,16 +51,6 @@ static const char *const case_functions[] = {"*_Test::TestBody", "*DOCTEST_ANON_
                                              "*C_A_T_C_H*T_E_S_T*", "*CATCH2_INTERNAL_TEST_*",
                                              "*::test_method"};
 
-static bool is_among(const char *name, const char *const *patterns, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        if (fnmatch(patterns[i], name, 0) == 0)
-            return true;
-    return false;
-}
-
-#define IS_AMONG(name, patterns) is_among(name, patterns, COUNT_OF(patterns))
-
 bool file_is_foreign(const char *file)
 {
     bool is_found = strstr(file, "boost/test/");
@@ -69,7 +60,7 @@ bool file_is_foreign(const char *file)
         is_found |= file[0] == '/' && strstr(file, compiler_folders[i]);
     Texts names = texts_split(file, "/");
     VEC_EACH (name, names)
-        is_found |= IS_AMONG(*name, framework_names);
+        is_found |= NAME_IS_AMONG(*name, framework_names);
     texts_free(&names);
     return is_found;
 }
@@ -101,10 +92,10 @@ static const char *without_shared_folders(const char *root, const char *file)
 
 bool place_is_named_as_test(const char *root, const Place *place)
 {
-    bool is_found = place->function && IS_AMONG(place->function, case_functions);
+    bool is_found = place->function && NAME_IS_AMONG(place->function, case_functions);
     Texts words = words_of(without_shared_folders(root, place->file));
     VEC_EACH (word, words)
-        is_found |= IS_AMONG(*word, test_words) && !IS_AMONG(*word, other_words);
+        is_found |= NAME_IS_AMONG(*word, test_words) && !NAME_IS_AMONG(*word, other_words);
     texts_free(&words);
     return is_found;
 }

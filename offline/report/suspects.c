@@ -98,6 +98,14 @@ static void note_native_tests(const Spectra *spectra, Texts *notes)
                                      spectra->with_assumed_lines));
 }
 
+static void note_cases(const CaseCounts *cases, Texts *notes)
+{
+    if (cases->passing_count > 0 && cases->failing_count > 0)
+        VEC_PUSH(*notes, format_text("the default score also counts the cases within the failing "
+                                     "tests: %zu failed, and %zu did not",
+                                     cases->failing_count, cases->passing_count));
+}
+
 Texts localization_notes(const Localization *localization)
 {
     const TestRuns *test_runs = &localization->test_runs;
@@ -107,10 +115,14 @@ Texts localization_notes(const Localization *localization)
         VEC_PUSH(notes,
                  copy_text("no failing test has a recording to localize from; record one, or "
                            "use `rts-offline mark TEST fail`"));
-    else if (spectra->passing[SUSPECT_LINE] == 0)
+    else if (spectra->passing[SUSPECT_LINE] == 0 &&
+             (localization->options->formula != FORMULA_COMBINED ||
+              localization->evidence.cases.passing_count == 0))
         VEC_PUSH(notes, copy_text(localization->options->formula == FORMULA_COMBINED
                                       ? "no passing test counts, so the slice does the ranking"
                                       : "no passing test counts, so this formula tells little"));
+    if (localization->options->formula == FORMULA_COMBINED)
+        note_cases(&localization->evidence.cases, &notes);
     note_left_out(test_runs, RUN_STATUS_OTHER_BUILD,
                   "that ran another build, and may behave differently in the failing one; refresh "
                   "with `rts-offline run --record`",

@@ -10,16 +10,19 @@ import statistics
 import timeit
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any, Callable
 
 import native
+import one_process
 import rts
 from builds import Builds
-from commands import exit_with, option_parser, positive, progress
+from cache import key_of, remembered
+from commands import BenchError, exit_with, option_parser, positive, progress
 from faults import Fault, Faults, lay_out
 from gcov import Coverage
 from markdown import table
-from subject import Subject
+from subject import TESTS_FILE, Subject
 from subjects import add_subject_options, load_subjects
 
 # Faults, and the most tests: each Duktape test costs three times as much.
@@ -84,6 +87,39 @@ def plain_scores(report: dict[str, Any], formula: Callable[..., float], part: st
     return scores
 
 
+def record_alone(subject: Subject, built_in: Path, project: Path, recorded: str) -> Path:
+    """Records the subject's only test, as a failing one."""
+    def record() -> bool:
+        lay_out(subject, project, built_in)
+        rts.record(project, TESTS_FILE, 1, "--record", recorded, "--timeout=120")
+        rts.offline(project, "mark", subject.tests[0].name, "fail")
+        return True
+
+    remembered(project / f"recorded-{key_of(rts.program_keys()[1:])}.json", record)
+    return project
+
+
+def rank_alone(subject: Subject, built_in: Path, fault: Fault, recorded: str) -> dict[str, Any]:
+    """The fault's rank from one failing test, and how much of that test the slice holds."""
+    project = record_alone(subject, built_in, fault.project.with_name(
+        f"{key_of(subject.tests)}-{recorded}"), recorded)
+    lines = localize(subject, replace(fault, project=project), "--no-history", "--by=lines")["lines"]
+    scores = relative(subject, {line_of(line): line["score"] for line in lines})
+    sliced = relative(subject, {line_of(line): 1 for line in lines if line["distance"] is not None})
+    return {"rank": rank(fault, scores), "share": len(sliced) / len(scores),
+            "holds_fault": not sliced.keys().isdisjoint(faulty_lines(fault))}
+
+
+def rank_single_runs(builds: Builds, joined: Builds, fault: Fault) -> dict[str, dict[str, Any]]:
+    if not joined.is_viable(fault.mutant):
+        raise BenchError(f"cannot build {fault.mutant} with all tests in one process")
+    first = tuple(test for test in builds.subject.tests if test.name == fault.failing[0])
+    runs = {"the first failing test": (replace(builds.subject, tests=first), builds),
+            "all tests in one process": (joined.subject, joined)}
+    return {f"{name}, {recorded}": rank_alone(subject, built.folder(fault.mutant), fault, recorded)
+            for name, (subject, built) in runs.items() for recorded in ("def-use", "history")}
+
+
 def rank_all_ways(subject: Subject, fault: Fault) -> Ranks:
     totals = len(fault.failing), len(subject.tests) - len(fault.failing)
     ranks = {BASELINE: rank(fault, {line: FORMULAS["Ochiai"](*counts, *totals)
@@ -103,6 +139,21 @@ def render(name: str, all_ranks: list[Ranks]) -> str:
              f"{median:g}", f"{median / medians[BASELINE]:.2f}"] for way, median in medians.items()]
     return table([[f"{name}, {len(all_ranks)} faults", "top 1", "top 5", "top 10", "median rank",
                    "ratio"], *rows])
+
+
+def render_single_runs(results: list[dict[str, Any]]) -> str:
+    apart = statistics.median(result["ranks"][DEFAULT] for result in results)
+    rows = []
+    for way in results[0]["single_runs"]:
+        runs = [result["single_runs"][way] for result in results]
+        median = statistics.median(run["rank"] for run in runs)
+        close = sum(run["rank"] <= 2 * result["ranks"][DEFAULT]
+                    for run, result in zip(runs, results))
+        rows.append([way, f"{median:g}", f"{median / apart:.2f}", close,
+                     f"{statistics.median(run['share'] for run in runs):.0%}",
+                     sum(run["holds_fault"] for run in runs)])
+    return table([["one recording of", "median rank", "over the tests apart", "within twice",
+                   "slice's share of lines", "slice holds the fault"], *rows])
 
 
 def timed(action: Callable[[], object]) -> float:
@@ -131,12 +182,18 @@ def study(subject: Subject, options: Any, pool: Executor) -> list[dict[str, Any]
     builds = Builds(subject, "O0", options.work)
     faults = list(Faults(builds, Coverage(subject, options.work, pool), options.jobs, pool)
                   .draw(str(options.seed), options.faults or fault_count))
-    results = []
-    for fault, ranks in zip(faults, pool.map(lambda each: rank_all_ways(subject, each), faults)):
-        results.append({**asdict(fault.mutant), "failing": len(fault.failing), "ranks": ranks})
-        progress(f"{subject.name} [{len(results)}] {fault.mutant.file}:{fault.mutant.line}: rank "
+    joined = Builds(one_process.subject_of(builds), "O0", options.work)
+
+    def measure(fault: Fault) -> dict[str, Any]:
+        ranks = rank_all_ways(subject, fault)
+        progress(f"{subject.name} {fault.mutant.file}:{fault.mutant.line}: rank "
                  f"{ranks[DEFAULT]:g}, and {ranks[BASELINE]:g} by gcov")
+        return {**asdict(fault.mutant), "failing": len(fault.failing), "ranks": ranks,
+                "single_runs": rank_single_runs(builds, joined, fault)}
+
+    results = list(pool.map(measure, faults))
     print(render(subject.name, [result["ranks"] for result in results]))
+    print(render_single_runs(results))
     if not options.faults:
         print(compare_speed(builds, faults[0], options.jobs), end="\n\n")
     return results

@@ -68,7 +68,7 @@ def hit_lines(project):
 
 def spectrum(project, kind="lines"):
     """Each suspect with its counts."""
-    return sorted(re.sub(r'"(score|rank|distance|offset)": [\w.]+', "", json.dumps(each))
+    return sorted(re.sub(r'"(score|rank|tied|distance|offset)": [\w.]+', "", json.dumps(each))
                   for each in project.json("localize", "--top=0")[kind])
 
 

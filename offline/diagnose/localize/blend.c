@@ -25,6 +25,11 @@ enum {
     ALL_FAILURES_WEIGHT = 3
 };
 
+/* Code that ran only after the failure was decided goes below nearly all that ran before. */
+enum {
+    AFTER_FAILURE_DIVISOR = 10
+};
+
 /* `on_line` tests ran a part's line, and `without` of them cannot show whether they covered the
  * part. They are taken to have done so as often as the others, or always if there are no others. */
 static double estimate(uint32_t covering, uint32_t on_line, uint32_t without)
@@ -83,6 +88,11 @@ static double slice_signal(const Candidate *candidate)
 }
 
 /* A test that is new or has grown is not the change that broke it. */
+static double case_signal(const Candidate *candidate)
+{
+    return facts_of(candidate)->case_score;
+}
+
 static double change_signal(const Candidate *candidate)
 {
     return facts_of(candidate)->has_changed && !candidate->line->is_test_code;
@@ -102,6 +112,8 @@ static const Signal signals[] = {
     {best_part_signal, .weight = 3},
     {work_signal, .weight = 2},
     {slice_signal, .weight = 2},
+    /* The same as the first three together. */
+    {case_signal, .weight = 12, .is_optional = true},
     /* Not fitted: a test that has stopped passing runs its cause among the changes, so this
      * outweighs all but the widest differences in the spectra. */
     {change_signal, .weight = 10, .is_optional = true},
@@ -148,7 +160,9 @@ static void score_lines(Spectra *spectra, const Evidence *evidence, const Findin
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         total_weight += add_signal(lines, &signals[i], candidate);
     VEC_EACH (line, *lines)
-        line->score /= total_weight;
+        line->score /=
+            total_weight *
+            (evidence->lines.items[line->at.use].is_after_failure ? AFTER_FAILURE_DIVISOR : 1);
     free(best);
 }
 

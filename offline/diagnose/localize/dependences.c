@@ -1,6 +1,6 @@
 #include "offline/diagnose/localize/dependences.h"
 
-#include "offline/diagnose/localize/native_calls.h"
+#include "offline/diagnose/runs/native_calls.h"
 
 typedef struct {
     SiteId source;
@@ -17,31 +17,9 @@ typedef struct {
     Map first_entrance; /* by the address of a ControlGraph or a BasicBlock, plus one */
 } Finder;
 
-void control_cache_free(ControlCache *cache)
-{
-    VEC_EACH (graph, cache->graphs) {
-        control_graph_free(*graph);
-        free(*graph);
-    }
-    free(cache->graphs.items);
-    map_free(&cache->by_function);
-}
-
-/* NULL for code without unwind information. */
 static const ControlGraph *graph_of(const Finder *finder, SiteId id)
 {
-    const Site *site = &finder->site_table->sites.items[id];
-    const Image *image = id ? &site->build->origin.binary->image : NULL;
-    const FunctionRange *function = id ? image_function_at(image, site->address) : NULL;
-    ControlCache *cache = finder->cache;
-    ControlGraph *graph = (ControlGraph *)map_get(&cache->by_function, (uintptr_t)function, 0);
-    if (function && !graph) {
-        graph = allocate(1, sizeof *graph);
-        control_graph_build(graph, image, function);
-        VEC_PUSH(cache->graphs, graph);
-        map_put(&cache->by_function, (uintptr_t)function, 0, (uintptr_t)graph);
-    }
-    return graph;
+    return control_cache_graph(finder->cache, &finder->site_table->sites.items[id]);
 }
 
 static void add_entrance(Finder *finder, const void *entered, SiteId source)

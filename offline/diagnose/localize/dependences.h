@@ -6,16 +6,7 @@
 #ifndef OFFLINE_DIAGNOSE_LOCALIZE_DEPENDENCES_H
 #define OFFLINE_DIAGNOSE_LOCALIZE_DEPENDENCES_H
 
-#include "offline/binary/control.h"
-#include "offline/diagnose/runs/site_table.h"
-
-/* The functions' graphs, which all tests share. Zeroed, it is ready. */
-typedef struct {
-    VEC(ControlGraph *) graphs;
-    Map by_function;
-} ControlCache;
-
-void control_cache_free(ControlCache *cache);
+#include "offline/diagnose/runs/control_cache.h"
 
 typedef struct {
     SiteId site, cause;

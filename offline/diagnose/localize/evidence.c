@@ -1,5 +1,9 @@
 #include "offline/diagnose/localize/evidence.h"
 
+#include <math.h>
+
+#include "offline/diagnose/localize/formula.h"
+
 LineEvidence *evidence_for(Evidence *evidence, LineId line)
 {
     while (evidence->lines.count <= line)
@@ -7,12 +11,15 @@ LineEvidence *evidence_for(Evidence *evidence, LineId line)
     return &evidence->lines.items[line];
 }
 
-void evidence_add_failure(Evidence *evidence, SiteTable *site_table, const Run *run,
-                          const Symptoms *symptoms)
+void evidence_add_failure(Evidence *evidence, const FailingRun *failing)
 {
+    SiteTable *site_table = failing->site_table;
+    Ids marks = {0};
+    cases_add(&evidence->cases, failing, &marks);
+    free(marks.items);
     Dependences dependences;
-    dependences_find(&dependences, site_table, &evidence->control, run);
-    uint32_t *distances = slice_back(site_table, &dependences, symptoms);
+    dependences_find(&dependences, site_table, &evidence->control, failing->run);
+    uint32_t *distances = slice_back(site_table, &dependences, &failing->symptoms);
     evidence->sliced++;
     for (LineId id = 1; id < site_table->lines.count; id++) {
         LineEvidence *line = evidence_for(evidence, id);
@@ -24,6 +31,40 @@ void evidence_add_failure(Evidence *evidence, SiteTable *site_table, const Run *
     }
     free(distances);
     dependences_free(&dependences);
+}
+
+/* The passing tests count as passing cases. */
+static double ochiai_over_cases(const CaseCounts *cases, const CasePart *part,
+                                const Spectra *spectra)
+{
+    const Suspects *suspects = &spectra->of[part->to ? SUSPECT_EDGE : SUSPECT_LINE];
+    size_t index = part->to ? map_get(&spectra->known_edges, part->line, part->to) - 1 : part->line;
+    double passed = part->passed + (index < suspects->count ? suspects->items[index].passed : 0);
+    /* A native recording has the line, and may have gone either way. */
+    if (part->to && part->line < spectra->of[SUSPECT_LINE].count)
+        passed += spectra->of[SUSPECT_LINE].items[part->line].passed_without[SUSPECT_EDGE];
+    return part->failed > 0 ? formula_ochiai(part->failed, passed, cases->failing) : 0;
+}
+
+void evidence_score_cases(Evidence *evidence, const Spectra *spectra)
+{
+    const CaseCounts *cases = &evidence->cases;
+    if (cases->failing_count == 0)
+        return;
+    double *best = allocate(spectra->site_table->lines.count, sizeof *best);
+    VEC_EACH (part, cases->parts)
+        best[part->line] = fmax(best[part->line], ochiai_over_cases(cases, part, spectra));
+    VEC_EACH (part, cases->parts) {
+        if (part->to)
+            continue;
+        /* Near 1 only if all the failing cases ran it. */
+        double in_all = pow(part->failed / cases->failing, 4);
+        LineEvidence *line = evidence_for(evidence, part->line);
+        line->case_score =
+            (2 * ochiai_over_cases(cases, part, spectra) + best[part->line] + in_all) / 4;
+        line->is_after_failure = !part->precedes_failure;
+    }
+    free(best);
 }
 
 static bool does_work(const SiteTable *site_table, const Site *site)
@@ -51,5 +92,6 @@ void evidence_find_work(Evidence *evidence, const SiteTable *site_table)
 void evidence_free(Evidence *evidence)
 {
     free(evidence->lines.items);
+    case_counts_free(&evidence->cases);
     control_cache_free(&evidence->control);
 }

@@ -11,7 +11,7 @@
 #define OFFLINE_DIAGNOSE_LOCALIZE_FAILURE_SLICE_H
 
 #include "offline/diagnose/localize/dependences.h"
-#include "offline/diagnose/localize/symptoms.h"
+#include "offline/diagnose/runs/symptoms.h"
 
 /* For each line of the site table, one more than the fewest steps from line to line along
  * dependences from a symptom; 0 outside the slice. The caller frees it. */

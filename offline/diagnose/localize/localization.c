@@ -1,5 +1,6 @@
 #include "offline/diagnose/localize/localization.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "offline/diagnose/localize/blend.h"
@@ -33,12 +34,14 @@ static void slice_failure(Localization *localization, TestRun *test_run)
 {
     Run run;
     if (test_run_open(&localization->test_runs, test_run, &run)) {
-        Symptoms symptoms = symptoms_find(&localization->site_table, &run);
-        evidence_add_failure(&localization->evidence, &localization->site_table, &run, &symptoms);
+        FailingRun failing;
+        failing_run_open(&failing, &localization->site_table, &localization->evidence.control,
+                         &run);
+        evidence_add_failure(&localization->evidence, &failing);
         VEC_PUSH(localization->failures,
                  (Failure){test_run - localization->test_runs.all.items,
-                           symptoms.count ? symptoms.items[0] : (Symptom){0}});
-        free(symptoms.items);
+                           failing.symptoms.count ? failing.symptoms.items[0] : (Symptom){0}});
+        failing_run_close(&failing);
     }
     run_close(&run);
 }
@@ -87,6 +90,8 @@ static void credit_inlined_calls(Localization *localization)
              *line; line++) {
             LineEvidence *call = evidence_for(&localization->evidence, *line);
             call->does_work = true;
+            call->case_score = fmax(call->case_score, inner.case_score);
+            call->is_after_failure &= inner.is_after_failure;
             if (inner.proximity > call->proximity) {
                 call->slices = inner.slices;
                 call->proximity = inner.proximity;
@@ -99,6 +104,7 @@ static void credit_inlined_calls(Localization *localization)
 static void gather_evidence(Localization *localization)
 {
     slice_failures(localization);
+    evidence_score_cases(&localization->evidence, &localization->spectra);
     if (!localization->options->ignores_history)
         mark_changes(localization);
     evidence_find_work(&localization->evidence, &localization->site_table);

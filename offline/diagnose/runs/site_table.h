@@ -7,7 +7,7 @@
 #define OFFLINE_DIAGNOSE_RUNS_SITE_TABLE_H
 
 #include "offline/base/lists.h"
-#include "offline/binary/instruction.h"
+#include "offline/binary/effect.h"
 #include "offline/binary/source_lines.h"
 #include "offline/diagnose/runs/inspection.h"
 
@@ -29,6 +29,19 @@ typedef struct {
     LineId line;
     Flow flow;
 } Site;
+
+/* These two are not for site 0. */
+static inline const Image *site_image(const Site *site)
+{
+    return &site->build->origin.binary->image;
+}
+
+static inline Effect site_effect(const Site *site)
+{
+    Effect effect;
+    effect_decode(site_image(site), site->address, &effect);
+    return effect;
+}
 
 typedef struct {
     VEC(Build *) builds;

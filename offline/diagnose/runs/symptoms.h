@@ -1,7 +1,8 @@
 /* Where a failing test's failure showed. */
-#ifndef OFFLINE_DIAGNOSE_LOCALIZE_SYMPTOMS_H
-#define OFFLINE_DIAGNOSE_LOCALIZE_SYMPTOMS_H
+#ifndef OFFLINE_DIAGNOSE_RUNS_SYMPTOMS_H
+#define OFFLINE_DIAGNOSE_RUNS_SYMPTOMS_H
 
+#include "offline/base/names.h"
 #include "offline/diagnose/runs/site_table.h"
 
 typedef enum {
@@ -22,5 +23,8 @@ typedef VEC(Symptom) Symptoms;
 /* The most telling first. A signal or a failed assertion leaves out the exit status and the output.
  * The caller frees `items`. */
 Symptoms symptoms_find(SiteTable *site_table, const Run *run);
+
+/* The symbol that a call or a jump names; NULL if it has none, or the site is neither. */
+const char *site_callee_name(const Site *site);
 
 #endif

@@ -1,14 +1,9 @@
-#include "offline/diagnose/localize/symptoms.h"
+#include "offline/diagnose/runs/symptoms.h"
 
-#include <fnmatch.h>
+#include "offline/diagnose/runs/native_calls.h"
 
-#include "offline/diagnose/localize/native_calls.h"
-
-/* Symbols, as the linker knows them. These are called only once an assertion has failed. */
-static const char *const failure_reporters[] = {
-    "__assert*fail",     "_ZN*7testing8internal12AssertHelper*",
-    "UnityFail",         "_fail",
-    "_ck_assert_failed", "g_assertion_message*"};
+/* Symbols, as the linker knows them. */
+static const char *const failure_reporters[] = {RTS_FAILURE_REPORTERS};
 
 /* These judge an assertion, and it has failed if they do not return. */
 static const char *const judges[] = {"_assert_*", "UnityAssert*", "_ZN5Catch16AssertionHandler*",
@@ -36,16 +31,6 @@ static const char *const writers[] = {"printf",
                                       "_ZN5Catch16AssertionHandler10handleExpr*",
                                       "_ZN5Catch16AssertionHandler15handleUnaryExpr*"};
 
-static bool is_among(const char *name, const char *const *patterns, size_t count)
-{
-    for (size_t i = 0; name && i < count; i++)
-        if (fnmatch(patterns[i], name, 0) == 0)
-            return true;
-    return false;
-}
-
-#define IS_AMONG(name, patterns) is_among(name, patterns, COUNT_OF(patterns))
-
 static const char *callee_name(const Layout *layout, const Instruction *call)
 {
     uint64_t slot = call->target             ? instruction_stub_slot(layout->image, call->target)
@@ -54,6 +39,15 @@ static const char *callee_name(const Layout *layout, const Instruction *call)
     const Relocation *import = slot ? image_relocation_at(layout->image, slot) : NULL;
     const Symbol *symbol = import ? import->symbol : layout_label_at(layout, call->target);
     return symbol ? symbol->name : NULL;
+}
+
+const char *site_callee_name(const Site *site)
+{
+    if (site->flow < FLOW_JUMP || site->flow > FLOW_INDIRECT_CALL)
+        return NULL;
+    Instruction call;
+    instruction_decode(site_image(site), site->address, &call);
+    return callee_name(binary_layout(site->build->origin.binary), &call);
 }
 
 static bool is_transfer(RtsEdgeKind kind)
@@ -76,10 +70,10 @@ static void judge_call(SiteTable *site_table, const Run *run, const Coverage *co
                             ? ranges_has(&coverage->code, address + call.length)
                             : coverage_return_to(coverage, address + call.length) != NULL;
     bool is_stuck = (call.flow == FLOW_CALL || call.flow == FLOW_INDIRECT_CALL) && !has_returned;
-    if (IS_AMONG(name, failure_reporters) || (is_stuck && IS_AMONG(name, judges))) {
+    if (NAME_IS_AMONG(name, failure_reporters) || (is_stuck && NAME_IS_AMONG(name, judges))) {
         if (inspection_has_seen(&run->inspection, coverage->module, address))
             VEC_PUSH(*assertions, (Symptom){SYMPTOM_ASSERTION, site});
-    } else if (IS_AMONG(name, writers)) {
+    } else if (NAME_IS_AMONG(name, writers)) {
         VEC_PUSH(*output, (Symptom){SYMPTOM_OUTPUT, site});
     }
 }

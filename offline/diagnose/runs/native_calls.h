@@ -1,7 +1,7 @@
 /* The calls of a native recording, which has no edges: each call or jump in the code that it has.
  */
-#ifndef OFFLINE_DIAGNOSE_LOCALIZE_NATIVE_CALLS_H
-#define OFFLINE_DIAGNOSE_LOCALIZE_NATIVE_CALLS_H
+#ifndef OFFLINE_DIAGNOSE_RUNS_NATIVE_CALLS_H
+#define OFFLINE_DIAGNOSE_RUNS_NATIVE_CALLS_H
 
 #include "offline/diagnose/runs/site_table.h"
 

@@ -1,4 +1,4 @@
-#include "offline/diagnose/localize/native_calls.h"
+#include "offline/diagnose/runs/native_calls.h"
 
 NativeCalls native_calls_find(const Run *run, size_t module)
 {
