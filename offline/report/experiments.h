@@ -13,8 +13,8 @@ typedef struct {
 /* Says that altered code is about to run. */
 void experiments_print_start(ExperimentProgress *progress, double budget);
 
-/* One line of a terminal, or a line now and then in a log. `progress` is an ExperimentProgress. */
-void experiments_print_progress(void *progress, const Findings *findings);
+/* One line of a terminal, or a line now and then in a log. `context` is an ExperimentProgress. */
+void experiments_print_progress(void *context, const Findings *findings);
 void experiments_clear_progress(ExperimentProgress *progress);
 
 /* Appends sentences on how far they got. */

@@ -1,5 +1,6 @@
 #include "offline/diagnose/experiment/experiments.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "offline/base/bits.h"
@@ -107,7 +108,7 @@ static void try_failing_tests(Laboratory *lab, Experiment *experiment, const Pat
         if (finding->strength == 0)
             break;
     }
-    finding->strength /= greater(finding->failing, 1);
+    finding->strength /= fmax(finding->failing, 1);
 }
 
 static void try_passing_tests(Laboratory *lab, Experiment *experiment, const Patches *patches)
@@ -129,7 +130,7 @@ static void try_passing_tests(Laboratory *lab, Experiment *experiment, const Pat
         finding->broken += response > RESPONSE_SAME;
         experiment->victim = response == RESPONSE_WORSE ? test + 1 : experiment->victim;
     }
-    finding->strength *= 1 - 0.5 * finding->broken / greater(finding->passing, 1);
+    finding->strength *= 1 - 0.5 * finding->broken / fmax(finding->passing, 1);
     free(passing.items);
 }
 
