@@ -263,7 +263,8 @@ static bool use_subjects(Laboratory *lab, Error *error)
     candidates_list(&lab->candidates, &lab->failing);
     make_experiments(lab);
     run_controls(lab);
-    for (size_t i = 0; i < lab->localization->test_runs.all.count; i++)
+    /* The failing ones go last: tests may share a file, and theirs is the one to look at. */
+    for (size_t i = lab->localization->test_runs.all.count; i-- > 0;)
         subject_restore(&lab->subjects, i);
     if (lab->subjects.has_given_up)
         return false;
