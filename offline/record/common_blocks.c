@@ -103,28 +103,30 @@ bool common_blocks_share(const Plan *plan, const Recorder *recorder, Error *erro
 {
     if (!recorder || recorder->scratch || !recorder_traces(recorder, -1))
         return true;
-    VEC(Cases) programs = {0};
-    Map numbers = {0};
+    VEC(Cases *) programs = {0};
+    Map by_program = {0};
     VEC_EACH (index, plan->order) {
         const TestCase *test = &plan->suite->items[*index];
         /* Without the tests that it depends on, its program may not be fit to start. */
         if (!plan->entries[*index].is_stale || test->dependencies.count > 0 ||
             !idle_argument(plan->suite, test) || has_blocks(recorder->store, test))
             continue;
-        if (!map_get_text(&numbers, test->command.items[0])) {
-            VEC_PUSH(programs, (Cases){0});
-            map_put_text(&numbers, test->command.items[0], programs.count);
+        Cases *cases = (Cases *)map_get_text(&by_program, test->command.items[0]);
+        if (!cases) {
+            cases = allocate(1, sizeof *cases);
+            map_put_text(&by_program, test->command.items[0], (uintptr_t)cases);
+            VEC_PUSH(programs, cases);
         }
-        Cases *cases = &programs.items[map_get_text(&numbers, test->command.items[0]) - 1];
         VEC_PUSH(*cases, test);
     }
     bool is_well = true;
     VEC_EACH (cases, programs) {
-        is_well = is_well && (cases->count < FEWEST_CASES ||
-                              share_among(cases, plan->suite, *recorder, error));
-        free(cases->items);
+        is_well = is_well && ((*cases)->count < FEWEST_CASES ||
+                              share_among(*cases, plan->suite, *recorder, error));
+        free((*cases)->items);
+        free(*cases);
     }
     free(programs.items);
-    map_free(&numbers);
+    map_free(&by_program);
     return is_well;
 }

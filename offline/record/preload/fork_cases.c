@@ -18,6 +18,7 @@
 #include <sys/random.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
+#include <unistd.h>
 
 #include "offline/record/preload/amd64/signals.h"
 #include "offline/record/preload/case_server.h"
@@ -108,7 +109,8 @@ static void erase(char *start, const char *end)
 /* The library is linked so that this comes before all other constructors, even the C library's. */
 __attribute__((constructor)) static void begin(int count, char **words, char **environment)
 {
-    if (count < 2 || !environment[0])
+    /* Only one library can come first. If another has, the C library has set `environ`. */
+    if (environ || count < 2 || !environment[0])
         leave();
     room = words[1];
     room_end = end_of(words[count - 1]) + 1;

@@ -131,7 +131,9 @@ static void leave_main_alone(const Task *task, Mapping *mapping)
 
 static void note_protection(const Task *task, uint64_t start, uint64_t length, uint64_t protection)
 {
-    if ((protection & PROT_EXEC) && criterion_is_caller()) {
+    /* To ask who calls is too slow for a JIT compiler, which has a gap after its first call. */
+    if ((protection & PROT_EXEC) && !traces_have_gap(RTS_GAP_GENERATED_CODE) &&
+        criterion_is_caller()) {
         VEC_EACH (mapping, task->space->mappings)
             if (mapping->file->code && overlaps(mapping, start, length))
                 leave_main_alone(task, mapping);
