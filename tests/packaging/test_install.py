@@ -17,6 +17,7 @@ def test_a_staged_install_records_and_uninstalls(project, tmp_path):
     assert project.json("select")["unaffected"] == ["test", "traced"]
 
     for pattern in ("man1/rts-offline-select.1", "man1/rtscov.1", "completions/rts-offline.bash",
+                    "libexec/rtscov/rtscov-fork-cases.so", "libexec/rtscov/rtscov-list-check.so",
                     "libexec/rtscov/rtscov-launch", "libexec/rtscov/rtscov-alter"):
         assert len(list(stage.glob(f"**/{pattern}"))) == 1
 
