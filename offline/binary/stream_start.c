@@ -19,7 +19,7 @@ typedef struct {
     const Layout *layout;
     Value registers[REGISTER_LIMIT]; /* that of the flags is the difference that was compared */
     unsigned steps, calls;
-    bool does_more;
+    bool does_more, did_more_before;
     uint64_t object;
     const FunctionRange *functions[MAX_FUNCTIONS];
     size_t function_count;
@@ -49,6 +49,12 @@ static bool has_fixed_address(const Effect *effect)
            !effect->is_thread_relative;
 }
 
+static bool names_slot(const Machine *machine, const Effect *effect)
+{
+    return has_fixed_address(effect) &&
+           section_is_got(image_section_at(machine->layout->image, effect->displacement));
+}
+
 /* Only unoptimised code keeps its arguments there. NULL for any other memory. */
 static Value *frame_slot(const Machine *machine, const Effect *effect, Value *frame)
 {
@@ -65,12 +71,21 @@ static Value value_of(const Machine *machine, const Effect *effect, Operand oper
     if (operand.kind != OPERAND_MEMORY)
         return operand.reg == NO_REGISTER ? (Value){0} : machine->registers[operand.reg];
     if (has_fixed_address(effect))
-        return (Value){
-            effect->operation == OPERATION_ADDRESS ||
-                section_is_got(image_section_at(machine->layout->image, effect->displacement)),
-            effect->displacement};
+        return (Value){effect->operation == OPERATION_ADDRESS || names_slot(machine, effect),
+                       effect->displacement};
     const Value *slot = effect->reads_memory ? frame_slot(machine, effect, frame) : NULL;
     return slot ? *slot : (Value){0};
+}
+
+static bool uses_variable(const Machine *machine, const Effect *effect)
+{
+    if (effect->operation == OPERATION_STRING)
+        return true;
+    if (is_in_frame(machine, effect))
+        return false;
+    /* The stack protector's word is thread-local. */
+    return effect->writes_memory ||
+           (effect->reads_memory && !effect->is_thread_relative && !names_slot(machine, effect));
 }
 
 static void forget(Machine *machine, Lanes lanes)
@@ -85,11 +100,7 @@ static void compute(Machine *machine, const Effect *effect, Value *frame)
     Value to = value_of(machine, effect, effect->to, frame),
           from = value_of(machine, effect, effect->from, frame);
     bool copies = effect->operation == OPERATION_COPY || effect->operation == OPERATION_ADDRESS;
-    bool may_write = effect->writes_memory || effect->operation == OPERATION_STRING ||
-                     effect->operation == OPERATION_SYSTEM;
-    if (may_write || effect->reads_memory)
-        machine->does_more |=
-            !is_in_frame(machine, effect) && (may_write || !has_fixed_address(effect));
+    machine->does_more |= uses_variable(machine, effect);
     forget(machine, effect->writes);
     Value *slot = effect->writes_memory ? frame_slot(machine, effect, frame) : NULL;
     if (slot)
@@ -112,9 +123,38 @@ static bool call(Machine *machine, Value callee)
     else if (machine->calls != 1 || !is_named(layout, callee, "__cxa_atexit") ||
              !is_named(layout, argument, "_ZNSt8ios_base4InitD"))
         return callee.is_known && run(machine, callee.number);
+    machine->did_more_before |= machine->calls == 0 && machine->does_more;
     machine->calls++;
     forget(machine, scratch_lanes());
     return true;
+}
+
+static Value callee_of(const Machine *machine, const Effect *effect, Value *frame)
+{
+    bool is_direct = effect->flow == FLOW_CALL || effect->flow == FLOW_JUMP;
+    return is_direct ? (Value){true, effect->constant}
+                     : value_of(machine, effect, effect->from, frame);
+}
+
+/* For an instruction that stays in its function. False if its outcome is not known. */
+static bool step(Machine *machine, const Effect *effect, Value *frame, uint64_t *next)
+{
+    Value flags = machine->registers[REGISTER_FLAGS];
+    switch (effect->flow) {
+    case FLOW_NEXT:
+        compute(machine, effect, frame);
+        return effect->operation != OPERATION_SYSTEM;
+    case FLOW_BRANCH:
+        if ((flags.number == 0) == (effect->relation == RELATION_EQUAL))
+            *next = effect->constant;
+        return flags.is_known &&
+               (effect->relation == RELATION_EQUAL || effect->relation == RELATION_UNEQUAL);
+    case FLOW_CALL:
+    case FLOW_INDIRECT_CALL:
+        return call(machine, callee_of(machine, effect, frame));
+    default:
+        return effect->flow == FLOW_PADDING;
+    }
 }
 
 /* False if it meets something that is not known before the function returns. */
@@ -133,22 +173,9 @@ static bool run(Machine *machine, uint64_t start)
         at += effect.length;
         if (effect.flow == FLOW_RETURN || ++machine->steps > MAX_STEPS)
             return effect.flow == FLOW_RETURN;
-        Value flags = machine->registers[REGISTER_FLAGS];
-        Value callee = effect.flow == FLOW_CALL || effect.flow == FLOW_JUMP
-                           ? (Value){true, effect.constant}
-                           : value_of(machine, &effect, effect.from, frame);
         if (effect.flow == FLOW_JUMP || effect.flow == FLOW_INDIRECT_JUMP)
-            return call(machine, callee);
-        if (effect.flow == FLOW_NEXT && effect.operation != OPERATION_SYSTEM)
-            compute(machine, &effect, frame);
-        else if (effect.flow == FLOW_BRANCH && flags.is_known &&
-                 (effect.relation | 1) == RELATION_UNEQUAL)
-            at = (flags.number == 0) == (effect.relation == RELATION_EQUAL)
-                     ? (uint64_t)effect.constant
-                     : at;
-        else if (effect.flow == FLOW_CALL || effect.flow == FLOW_INDIRECT_CALL
-                     ? !call(machine, callee)
-                     : effect.flow != FLOW_PADDING)
+            return call(machine, callee_of(machine, &effect, frame));
+        if (!step(machine, &effect, frame, &at))
             return false;
     }
     return false;
@@ -161,7 +188,7 @@ StreamStart stream_start_of(const Layout *layout, uint64_t constructor, Ranges *
     if (machine.calls < 2)
         return STREAMS_UNKNOWN;
     if (!returns || machine.does_more)
-        return STREAMS_FIRST;
+        return machine.did_more_before ? STREAMS_LATER : STREAMS_FIRST;
     for (size_t i = 0; i < machine.function_count; i++)
         ranges_add(code, machine.functions[i]->start, machine.functions[i]->end);
     ranges_add(data, machine.object, machine.object + 1);

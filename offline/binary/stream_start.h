@@ -13,7 +13,8 @@
 
 typedef enum {
     STREAMS_UNKNOWN,
-    STREAMS_FIRST, /* those are its first two calls */
+    STREAMS_LATER, /* those are its first two calls */
+    STREAMS_FIRST, /* and it uses no memory before them, such as that of a stream */
     STREAMS_ONLY   /* and it does nothing else */
 } StreamStart;
 

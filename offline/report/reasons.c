@@ -84,8 +84,8 @@ static const char *const sentences[REASON_LIMIT] = {
         "loaded {subject}, in which {other symbol} now runs code at start-up",
     [REASON_CONSTRUCTOR_GONE] =
         "loaded {subject}, in which {other symbol} no longer runs code at start-up",
-    [REASON_STREAMS_MOVED] = ("loaded {subject}, whose standard streams start at another time, "
-                              "since {other} has gained or lost `#include <iostream>`"),
+    [REASON_STREAMS_MOVED] = ("loaded {subject}, whose start-up code changed, since {other} has "
+                              "gained or lost `#include <iostream>`"),
     [REASON_NEVER_STARTED] = "tried and failed to load {subject}, which changed and may load now",
     [REASON_MAY_LOAD_NOW] = "opened {subject}, whose libraries lacked the symbol {other symbol}, "
                             "and which may load now",

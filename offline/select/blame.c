@@ -9,6 +9,7 @@ typedef enum {
     RANK_NEARBY_EDIT,
     RANK_PROJECT,
     RANK_FOREIGN,
+    RANK_NO_LINE,
     RANK_LIMIT
 } Rank;
 
@@ -132,7 +133,7 @@ static uint64_t find_caller(const Suspect *suspect, uint64_t address)
 static Rank amend(Suspect *suspect, Reason *reason)
 {
     if (!source_lines_at(&suspect->blame->lines, &suspect->older, reason->code))
-        return RANK_PLAIN;
+        return RANK_NO_LINE;
     const FunctionRange *older = image_function_at(suspect->pair->older.image, reason->code),
                         *newer = image_function_at(suspect->pair->newer.image, reason->new_code);
     Choice choice = {0};
@@ -241,7 +242,8 @@ void blame_edits(Blame *blame, FileCache *file_cache, const Recording *recording
     bool may_hide_edit = false;
     VEC_EACH (reason, *reasons) {
         Rank rank = rank_of(&suspects, reason);
-        may_hide_edit |= rank != RANK_PLAIN && reason->kind == REASON_CODE_CHANGED;
+        may_hide_edit |=
+            rank != RANK_PLAIN && rank != RANK_NO_LINE && reason->kind == REASON_CODE_CHANGED;
         if (!repeats_caller(&by_rank[rank], reason))
             reasons_add(&by_rank[rank], *reason);
     }

@@ -22,9 +22,11 @@ def test_files_that_gain_or_lose_iostream(project, flags):
         "t": PRINTF + "#include <iostream>\nint twice(int);\n"
                       'int main(int n, char **) { printf("%d", twice(n)); }',
         "plain": "int twice(int x) { return 2 * x; }",
+        "peek": 'extern void *volatile out __asm__("_ZSt4cout");\nbool has_started = out;\n'
+                "#include <iostream>",
         "early": PRINTF + 'static int noise = printf("early");'})
-    project.run(f"mkdir new && sed '1i #include <iostream>' plain.cc >new/plain.cc && "
-                f"{flags} -w -c new/plain.cc -o streams.o")
+    for name, target in ("plain", "streams"), ("early", "mixed"):
+        project.run(f"{flags} -w -include iostream -c {name}.cc -o {target}.o")
 
     def link(objects):
         project.run(f"{flags} {' '.join(f'{name}.o' for name in objects.split())} -o t")
@@ -33,6 +35,8 @@ def test_files_that_gain_or_lose_iostream(project, flags):
         ("t plain", "t streams", ""), ("plain t", "streams t", ""),
         ("early t plain", "early t streams", ""),
         ("plain early t", "streams early t", "plain.cc has gained or lost `#include <iostream>`"),
+        ("t plain early", "t plain mixed", "early.cc"),
+        ("plain peek t", "streams peek t", "plain.cc has gained or lost"),
         ("t plain", "t plain early", "runs code at start-up"),
     ]:
         for before, after in (one, other), (other, one):

@@ -78,6 +78,23 @@ static void find_odd(const Entries *here, const Entries *there, bool is_new, Odd
     }
 }
 
+static bool includes_iostream(const Layout *layout, const char *file, const Layout *other)
+{
+    const Symbol starter = {.name = "_ZStL8__ioinit", .file = file};
+    return layout_common_key(other, &starter, layout).low != 0;
+}
+
+/* In a file with other initialisers, the header changes the constructor that it has anyway. */
+static const char *find_mixed(const Layout *here, const Entries *entries, const Layout *there)
+{
+    VEC_EACH (entry, *entries)
+        if (entry->streams == STREAMS_FIRST && entry->label &&
+            includes_iostream(here, entry->label->file, there) &&
+            !includes_iostream(there, entry->label->file, here))
+            return entry->label->file;
+    return NULL;
+}
+
 static const Entry *next_busy(const Entries *entries, size_t *index)
 {
     while (*index < entries->count && entries->items[*index].is_idle)
@@ -116,6 +133,11 @@ Constructors *constructors_new(const Layout *older, const Layout *newer)
     find_odd(&before, &after, false, &constructors->odd);
     constructors->is_in_step = (constructors->odd.name || before.count != after.count) &&
                                pair_slots(constructors, &before, &after);
+    if (!constructors->odd.name && !constructors->is_in_step) {
+        const char *gained = find_mixed(newer, &after, older);
+        constructors->odd =
+            (OddConstructor){gained ? gained : find_mixed(older, &before, newer), gained, true};
+    }
     list_idle(constructors, &before);
     free_entries(&before);
     free_entries(&after);

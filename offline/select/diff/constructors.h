@@ -7,8 +7,8 @@
  *     old    main.cc: streams, and more                        log.cc: streams
  *     new    main.cc: streams, and more    util.cc: streams    log.cc: streams
  *
- * So is a first one that directly precedes another. If what is left differs, the streams may start
- * or be flushed at another time, and that selects.
+ * So is a first one if the next constructor begins by starting them. If what is left differs, the
+ * streams may start or be flushed at another time, and that selects.
  */
 #ifndef OFFLINE_SELECT_DIFF_CONSTRUCTORS_H
 #define OFFLINE_SELECT_DIFF_CONSTRUCTORS_H
@@ -16,7 +16,7 @@
 #include "offline/binary/stream_start.h"
 #include "offline/select/diff/intersection.h"
 
-/* A constructor that only one build has. */
+/* A constructor that only one build has, or a start of the streams within one. */
 typedef struct {
     const char *name; /* its source file, or else its symbol; NULL if none is known */
     bool is_new, only_starts_streams;
