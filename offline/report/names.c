@@ -1,6 +1,5 @@
 #include "offline/report/names.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "dwarf/debuginfo.h"
@@ -94,14 +93,20 @@ char *name_shorten(const char *name)
     return checked(text);
 }
 
-char *name_of_symbol(const char *symbol)
+void print_name(FILE *stream, const char *name)
+{
+    char *shortened = name_shorten(name);
+    fputs(shortened, stream);
+    free(shortened);
+}
+
+void print_symbol(FILE *stream, const char *symbol)
 {
     size_t length = strcspn(symbol, "@");
     char *bare = format_text("%.*s", (int)length, symbol);
-    char *demangled = checked(debuginfo_demangle(bare)), *shortened = name_shorten(demangled);
-    char *name = format_text("%s%s", shortened, symbol + length);
-    free(shortened);
+    char *demangled = checked(debuginfo_demangle(bare));
+    print_name(stream, demangled);
+    fputs(symbol + length, stream);
     free(demangled);
     free(bare);
-    return name;
 }

@@ -1,11 +1,9 @@
 #include "offline/report/reasons.h"
 
 #include <assert.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "offline/binary/scope.h"
 #include "offline/report/names.h"
 
 /* Each name in braces stands for a field of the Reason; see print_field. */
@@ -87,8 +85,8 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_STREAMS_MOVED] = ("loaded {subject}, whose start-up code changed, since {other} has "
                               "gained or lost `#include <iostream>`"),
     [REASON_NEVER_STARTED] = "tried and failed to load {subject}, which changed and may load now",
-    [REASON_MAY_LOAD_NOW] = "opened {subject}, whose libraries lacked the symbol {other symbol}, "
-                            "and which may load now",
+    [REASON_MAY_LOAD_NOW] = ("opened {subject}, whose libraries lacked the symbol {other symbol}, "
+                             "and which may load now"),
     [REASON_UNLOADING_CHANGED] =
         "loaded {subject}, where a change to {other symbol} may decide what dlclose unloads",
     [REASON_SYMBOL_VALUE_CHANGED] = "used the linker symbol {symbol}, whose value changed",
@@ -112,9 +110,8 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_FRAME_CHANGED] = "ran {code}, whose local variables have changed in size or place",
     [REASON_HANDLER_CHANGED] =
         "passed an exception through {code}, whose catch clauses, clean-ups or noexcept changed",
-    [REASON_REFERENCE_CHANGED] =
-        ("ran {code}, which takes an address that now means something else: another variable or "
-         "element, or a change in the size of what it bounds"),
+    [REASON_REFERENCE_CHANGED] = ("ran {code}, where a pointer leads to other data now, or the "
+                                  "size of what it bounds, such as an array, changed"),
     [REASON_READS_UNBOUNDED] = ("ran {code}, which may read any data of a binary that changed, as "
                                 "far as a native recording shows"),
     [REASON_DATA_CHANGED] = "read {data}, which changed",
@@ -154,107 +151,6 @@ static const char *const load_properties[LOAD_LIMIT] = {
     [LOAD_CRITERION_SECTIONS] = "the list of Criterion's cases, suites and hooks",
 };
 
-char *place_position(const Place *place)
-{
-    if (place->file)
-        return format_text("%s:%u", place->file, place->line);
-    return place->module ? format_text("%s+0x%" PRIx64, place->module, place->offset)
-                         : copy_text("generated code");
-}
-
-char *place_phrase(const Place *place)
-{
-    char *position = place_position(place);
-    char *phrase = format_text(
-        "%s%s%s%s%s%s", position, place->function ? " in " : "",
-        place->function ? place->function : "", place->inlined_into ? " (inlined into " : "",
-        place->inlined_into ? place->inlined_into : "", place->inlined_into ? ")" : "");
-    free(position);
-    return phrase;
-}
-
-static bool is_plain(uint8_t byte)
-{
-    return (byte >= ' ' && byte < 0x7F) || byte == '\n' || byte == '\t';
-}
-
-/* Quotes the string literal around an address, if there is one. */
-static bool print_literal(FILE *stream, const Image *image, uint64_t address)
-{
-    enum {
-        CONTEXT_BYTES = 32
-    };
-    uint8_t byte;
-    uint64_t start = address, end = address;
-    while (address - start < CONTEXT_BYTES && image_read(image, start - 1, &byte, 1) &&
-           is_plain(byte))
-        start--;
-    while (end - address < CONTEXT_BYTES && image_read(image, end, &byte, 1) && is_plain(byte))
-        end++;
-    bool is_cut = end - address == CONTEXT_BYTES;
-    if (end - start < 2 || !(is_cut || (image_read(image, end, &byte, 1) && byte == 0)))
-        return false;
-    fprintf(stream, "the string \"%s", address - start == CONTEXT_BYTES ? "..." : "");
-    for (; start < end && image_read(image, start, &byte, 1); start++) {
-        if (byte < ' ' || byte == '"' || byte == '\\')
-            fputc('\\', stream);
-        fputc(byte == '\n' ? 'n' : byte == '\t' ? 't' : byte, stream);
-    }
-    fprintf(stream, "%s\"", is_cut ? "..." : "");
-    return true;
-}
-
-static void print_and_free(FILE *stream, char *text)
-{
-    fputs(text, stream);
-    free(text);
-}
-
-static void print_data(FILE *stream, const Origin *origin, uint64_t address)
-{
-    const Image *image = &origin->binary->image;
-    DebugInfo *info = origin_debug_info(origin);
-    const Relocation *slot = image_relocation_at(image, address);
-    const char *name = info ? debuginfo_name_static(info, address, 1) : NULL;
-    const char *function = section_is_code(image_section_at(image, address))
-                               ? place_at(origin, address).function
-                               : NULL;
-    if (name) {
-        print_and_free(stream, name_shorten(name));
-        const Layout *layout = binary_layout(origin->binary);
-        const Symbol *object = layout_object_at(layout, address);
-        if (object && object->file[0] && !layout_only_label_named(layout, object->name))
-            fprintf(stream, " of %s", object->file);
-    } else if (function || (slot && slot->symbol)) {
-        fputs("the address of ", stream);
-        print_and_free(stream, name_of_symbol(function ? function : slot->symbol->name));
-    } else if (slot || !print_literal(stream, image, address)) {
-        fprintf(stream, "the data at %s+0x%" PRIx64, origin->path, address);
-    }
-}
-
-/* Code that was inlined from a system header or a test framework counts as its call. */
-static Place own_place(const Origin *origin, uint64_t address)
-{
-    Place places[MAX_INLINE_DEPTH];
-    size_t count = places_at(origin, address, places);
-    for (size_t i = 0; i < count; i++)
-        if (scope_holds(&(Scope){.root = origin->root}, &places[i]))
-            return places[i];
-    return places[0];
-}
-
-static void print_place(FILE *stream, Place place)
-{
-    char *function = place.function ? name_shorten(place.function) : NULL;
-    char *outer = place.inlined_into ? name_shorten(place.inlined_into) : NULL;
-    place.function = function;
-    place.inlined_into = outer;
-    print_and_free(stream, place_phrase(&place));
-    free(function);
-    free(outer);
-}
-
 static void print_code(FILE *stream, const Origin *origin, const Reason *reason)
 {
     Place place = own_place(origin, reason->code);
@@ -273,7 +169,7 @@ static void print_code(FILE *stream, const Origin *origin, const Reason *reason)
     }
     /* A line outside the project is of no use to the reader. */
     if (reason->caller && place.function && place.file && place.file[0] == '/')
-        print_and_free(stream, name_shorten(place.function));
+        print_name(stream, place.function);
     else
         print_place(stream, place);
 }
@@ -291,13 +187,13 @@ static void print_field(FILE *stream, const char *field, const Reason *reason, c
     else if (starts_with(field, "{other}"))
         fputs(reason->other, stream);
     else if (starts_with(field, "{symbol}"))
-        print_and_free(stream, name_of_symbol(reason->subject));
+        print_symbol(stream, reason->subject);
     else if (starts_with(field, "{other symbol}"))
-        print_and_free(stream, name_of_symbol(reason->other));
+        print_symbol(stream, reason->other);
     else if (starts_with(field, "{code}"))
         print_code(stream, origin, reason);
     else if (starts_with(field, "{data}"))
-        print_data(stream, origin, reason->data);
+        print_data_at(stream, origin, reason->data);
     else if (starts_with(field, "{property}"))
         fputs(load_properties[reason->property], stream);
     else if (starts_with(field, "{signal}"))
