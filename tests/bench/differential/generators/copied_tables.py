@@ -1,4 +1,5 @@
 """A class's table may grow or change, and its copy in the program, for tests that do not use it."""
+from differential.build_kinds import BuildKind
 
 SUFFIX = ".cc"
 SCENES = [r"""
@@ -19,20 +20,20 @@ int $Tri::sides() { return `3..4`; }
 int $plain() { return `5..6`; }
 int $ask($Shape *shape) { return hide(shape)->sides(); }
 """, r"""
-/* Only the library changes, and either module may make the object. */
+/* Only the library changes, and only the program names the table. */
 struct $Base { virtual int key(); virtual int colour(); };
 struct $Leaf : $Base { int key() override; };
-int $ask($Base *), $inside();
+int $ask($Base *);
 APART int $made() { $Leaf leaf; return $ask(&leaf); }
-void $run(int n) { show(n ? $made() : `$inside()|2`); }
+void $run(int n) { show(n ? $made() : 2); }
 //== one
-struct $Base { virtual int key(); virtual int colour(); };
-struct $Leaf : $Base { int key() override; `|int colour() override { return 6; }` };
+#define $HIDDEN __attribute__((visibility("hidden")))
+struct $Base { virtual int key(); $HIDDEN virtual int colour(); };
+struct $Leaf : $Base { int key() override; `|$HIDDEN int colour() override { return 6; }` };
 int $Base::key() { return 0; }
 int $Leaf::key() { return 1; }
 int $Base::colour() { return 5; }
-int $ask($Base *base) { return hide(base)->`colour|key`(); }
-int $inside() { $Leaf leaf; return $ask(&leaf); }
+int $ask($Base *base) { return hide(base)->colour(); }
 """, r"""
 /* Without virtual functions, an object points at the end of its table. */
 struct $Count { long count = 3; };
@@ -44,15 +45,18 @@ APART long $offset($View *view) { return (char *)($Count *)hide(view) - (char *)
 APART long $whole() { $Whole whole; return $offset(&whole); }
 void $run(int n) { $Next next; show(n ? $whole() : hide(&next)->next()); }
 """, r"""
-/* A new override, where the compiler may have inlined the likely callee. */
+/* A new override, of which the file that has inlined the likely callee knows nothing. */
 struct $Animal { virtual int legs() { return 4; } virtual int eyes() { return 2; } };
-struct $Bird : $Animal { `|int legs() { return 2; }|int eyes() { return 1; }` };
-struct $Fish : $Animal { `|int legs() { return 0; }` };
-APART int $count($Animal *animal) { return animal->`legs|eyes`(); }
-void $run(int n) {
-    $Animal animal;
-    $Bird bird;
-    $Fish fish;
-    show($count(hide(n ? ($Animal *)&bird : `&animal|&fish`)));
-}
+$Animal *$bird();
+APART int $count($Animal *animal) { return animal->legs(); }
+void $run(int n) { $Animal animal; show($count(hide(n ? $bird() : &animal))); }
+//== other
+struct $Animal { virtual int legs() { return 4; } virtual int eyes() { return 2; } };
+struct $Bird : $Animal { `first  |int legs() { return 2; }|int eyes() { return 1; }` };
+$Animal *$bird() { static $Bird bird; return &bird; }
 """]
+
+
+def favours(kind: BuildKind) -> bool:
+    """Only gcc inlines a likely callee, and tables are known by their symbols."""
+    return kind.compiler.endswith("gcc") and kind.level >= "-O2" and not kind.is_stripped
