@@ -62,7 +62,7 @@ typedef struct {
     const char *member; /* the innermost that holds it; NULL if there is none */
     uint64_t member_offset;
     uint64_t size;
-    bool is_element, is_bit_field, is_pointer;
+    bool is_element, is_bit_field, is_pointer, is_floating, is_unsigned;
     bool is_exact; /* it is just the bytes that were asked about */
 } Scalar;
 

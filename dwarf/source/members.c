@@ -137,6 +137,8 @@ static void walk_scalars(Walk *walk, const Type *type, Scalar scalar, uint64_t s
     } else {
         scalar.size = type->size;
         scalar.is_pointer = type->kind == TYPE_POINTER || type->kind == TYPE_REFERENCE;
+        scalar.is_floating = type->is_floating;
+        scalar.is_unsigned = type->is_unsigned;
         scalar.is_exact = start == 0 && end == type->size && type->size == walk->wanted_size;
         walk->visit(&scalar, walk->context);
     }

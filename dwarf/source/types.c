@@ -114,6 +114,8 @@ static void build_type(Builder builder, const Entry *entry)
         break;
     case DW_TAG_base_type:
         type->is_floating = entry->encoding.number == DW_ATE_float;
+        type->is_unsigned = entry->encoding.number == DW_ATE_unsigned ||
+                            entry->encoding.number == DW_ATE_unsigned_char;
         break;
     case DW_TAG_subroutine_type:
         type->kind = TYPE_FUNCTION;

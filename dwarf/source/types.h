@@ -26,7 +26,7 @@ struct Type {
     TypeKind kind;
     uint64_t size; /* 0 if unknown */
 
-    bool is_floating, is_volatile;
+    bool is_floating, is_unsigned, is_volatile;
 
     EntryRef target; /* of a pointer or reference; for a function, its own entry */
 

@@ -10,6 +10,12 @@
 
 typedef VEC(uint32_t) Ids;
 
+/* The greater of two, either of which may be NO_ID for none. */
+static inline uint32_t later_id(uint32_t a, uint32_t b)
+{
+    return a + 1 > b + 1 ? a : b;
+}
+
 /* Consecutive items of some array. */
 typedef struct {
     uint32_t first, count;

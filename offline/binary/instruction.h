@@ -98,6 +98,7 @@ typedef struct {
     int base;        /* a DWARF register number, or NO_REGISTER */
     int64_t displacement;
     uint64_t size;
+    bool is_floating;
     bool is_linkage;     /* it only builds or removes a stack frame */
     bool copies_memory;  /* all it does is load a value */
     int copied_register; /* the one that it only moves or stores, or NO_REGISTER */
@@ -109,6 +110,7 @@ bool instruction_operands(const Image *image, uint64_t address, Operands *operan
 char *instruction_text(const Image *image, uint64_t address);
 
 const char *register_name(unsigned dwarf_number);
+bool register_is_vector(unsigned dwarf_number);
 bool register_holds_result(unsigned dwarf_number);
 
 #endif

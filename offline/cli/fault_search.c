@@ -34,7 +34,8 @@ static void print_suspects(const Execution *execution)
 {
     const Store *store = execution->store;
     LocalizeOptions options = {.scope = scope_read(execution->arguments, store),
-                               .formula = FORMULA_COMBINED};
+                               .formula = FORMULA_COMBINED,
+                               .suite = &execution->selection->suite};
     Localization localization;
     Error problem;
     if (localize(&localization, store, &options, &problem)) {

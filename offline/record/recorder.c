@@ -159,9 +159,11 @@ static void hide_loader_variables(Texts *entries)
 }
 
 /* Values are kept only by the command that asks for them. */
-static void describe_list(const Recorder *recorder, int earlier_list, Texts *command)
+static void describe_list(const Recorder *recorder, size_t test, int earlier_list, Texts *command)
 {
-    if (recorder->list)
+    if (recorder->wants_history && recorder->wants_history[test])
+        VEC_PUSH(*command, copy_text("--record=history"));
+    else if (recorder->list)
         VEC_PUSH(*command, format_text("--record=%s", recorder->list));
     else if (recorder->keeps_earlier_list && earlier_list >= 0)
         VEC_PUSH(*command,
@@ -179,7 +181,7 @@ static Texts valgrind_command(const Recorder *recorder, const Suite *suite, cons
     if (start == START_BARE || start == START_IN_SHELL)
         VEC_PUSH(command, copy_text("--command-line-only=yes"));
     describe_test(recorder, suite, test, &command);
-    describe_list(recorder, earlier_list, &command);
+    describe_list(recorder, test - suite->items, earlier_list, &command);
     VEC_PUSH(command, copy_text("--"));
     static const char *const shell[] = {"/bin/sh", "-c", "exec \"$@\"", "sh"};
     for (size_t i = 0; start == START_IN_SHELL && i < COUNT_OF(shell); i++)
@@ -195,7 +197,7 @@ static Texts tracer_command(const Recorder *recorder, const Suite *suite, const 
     describe_test(recorder, suite, test, &command);
     if (hands_over) {
         VEC_PUSH(command, format_text("--valgrind=%s", recorder->valgrind));
-        describe_list(recorder, earlier_list, &command);
+        describe_list(recorder, test - suite->items, earlier_list, &command);
     }
     VEC_PUSH(command, copy_text("--"));
     return command;

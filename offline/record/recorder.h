@@ -13,11 +13,12 @@
 /* Borrows the store and the list. Zeroed, it may only be closed. */
 typedef struct {
     const Store *store;
-    const Store *scratch;    /* takes the recordings in its place; or NULL */
-    const char *list;        /* for --record; NULL for the default */
-    bool keeps_earlier_list; /* set it to make the default what the test's last recording had */
-    char *tracer;            /* NULL if it is missing */
-    char *valgrind;          /* this and the next two are NULL if the list is RECORD_NATIVE */
+    const Store *scratch;      /* takes the recordings in its place; or NULL */
+    const char *list;          /* for --record; NULL for the default */
+    const bool *wants_history; /* by the suite's index, in place of that list; or NULL */
+    bool keeps_earlier_list;   /* set it to make the default what the test's last recording had */
+    char *tracer;              /* NULL if it is missing */
+    char *valgrind;            /* this and the next two are NULL if the list is RECORD_NATIVE */
     char *tool_folder;
     char *launcher; /* NULL if no test is to be forked from a server */
 } Recorder;

@@ -127,6 +127,10 @@ bool rerecord(const Recorder *recorder, const Suite *suite, Rerecordings *rereco
     plan_rerecordings(&plan, suite, rerecordings);
     Recorder into_scratch = *recorder;
     into_scratch.scratch = &scratch;
+    bool *wants_history = allocate(suite->count, sizeof *wants_history);
+    VEC_EACH (each, *rerecordings)
+        wants_history[each->test - suite->items] = each->wants_history;
+    into_scratch.wants_history = wants_history;
     Timings native_runs = {0};
     RunOptions options = {.store = &scratch,
                           .native_runs = &native_runs,
@@ -136,6 +140,7 @@ bool rerecord(const Recorder *recorder, const Suite *suite, Rerecordings *rereco
                           .ended = ignore_outcome};
     bool is_done = run_plan(&plan, &options, error) &&
                    take_over(recorder->store, &scratch, rerecordings, error);
+    free(wants_history);
     timings_free(&native_runs);
     plan_free(&plan);
     folder_remove(scratch.folder);

@@ -19,6 +19,7 @@ typedef enum {
 typedef struct {
     const TestCase *test;
     Verdict verdict; /* of its native run: passed or failed */
+    bool wants_history;
     RerecordingResult result;
 } Rerecording;
 

@@ -6,8 +6,9 @@
 enum {
     MAX_FAILING = 3,
     MAX_PASSING = 8,
-    SLOWDOWN = 30,    /* with def-use pairs; see docs/cost.md */
-    PASSING_SHARE = 2 /* passing tests get at most this part of the time */
+    SLOWDOWN = 30,        /* with def-use pairs; see docs/cost.md */
+    HISTORY_SLOWDOWN = 3, /* over that */
+    PASSING_SHARE = 2     /* passing tests get at most this part of the time */
 };
 
 #define STARTING_SECONDS 0.5
@@ -138,6 +139,13 @@ static void choose_failing(Chooser *chooser, double seconds)
         if (chooser->choice.failing < MAX_FAILING)
             consider_failing(chooser, *candidate, &seconds);
     free(candidates.items);
+    /* Pairs for all come first, and then a history for those that there is still time for. */
+    VEC_EACH (each, chooser->choice.all) {
+        double more = (HISTORY_SLOWDOWN - 1) *
+                      (candidate_for(chooser, each->test).seconds - STARTING_SECONDS);
+        each->wants_history = more <= seconds;
+        seconds -= each->wants_history ? more : 0;
+    }
 }
 
 /* By the suite's index: whether it has a dependency, or is one. The caller frees it. */

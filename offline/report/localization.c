@@ -6,10 +6,10 @@
 #include "offline/report/suspects.h"
 #include "offline/report/chains.h"
 #include "offline/report/report.h"
+#include "offline/report/why.h"
 
 enum {
-    FAILURES_SHOWN = 3,
-    SOURCE_COLUMNS = 160
+    FAILURES_SHOWN = 3
 };
 
 static const LineEvidence *evidence_at(const Localization *localization, const Suspect *suspect)
@@ -17,19 +17,10 @@ static const LineEvidence *evidence_at(const Localization *localization, const S
     return &localization->evidence.lines.items[suspect->at.use];
 }
 
-/* A terminal would obey the control characters in a source line. */
 static void print_source(const Localization *localization, Sources *sources, LineId id)
 {
     const SourceLine *line = &localization->site_table.lines.items[id];
-    const SourceFile *file = sources_open(sources, &line->place, line->binary);
-    const unsigned char *text = (const unsigned char *)source_line(file, line->place.line);
-    if (!text)
-        return;
-    printf("  %5u | ", line->place.line);
-    size_t length = 0;
-    for (; text[length] && (length < SOURCE_COLUMNS || text[length] >> 6 == 2); length++)
-        putchar(text[length] < ' ' || text[length] == 0x7F ? ' ' : text[length]);
-    puts(text[length] ? "..." : "");
+    sources_print_line(sources, &line->place, line->binary);
 }
 
 /* By LineId: the first chain that is used there, or NULL. The caller frees the array. */
@@ -229,7 +220,8 @@ static json_t *json_suspect(const Localization *localization, size_t list, size_
     return object;
 }
 
-void localization_print_json(const Localization *localization, unsigned lists, size_t top)
+void localization_print_json(const Localization *localization, unsigned lists, size_t top,
+                             const Why *why)
 {
     json_t *report = json_report(), *failing = json_array(), *left_out = json_array();
     VEC_EACH (test_run, localization->test_runs.all)
@@ -237,6 +229,8 @@ void localization_print_json(const Localization *localization, unsigned lists, s
             json_array_append_new(test_run->status == RUN_STATUS_FAILED ? failing : left_out,
                                   json_text(test_run->name));
     Texts notes = localization_notes(localization);
+    if (why)
+        why_add_notes(localization, why, &notes);
     json_object_update_new(
         report,
         json_pack("{ss so sI so so}", "formula", formula_names[localization->options->formula],
@@ -244,6 +238,8 @@ void localization_print_json(const Localization *localization, unsigned lists, s
                   (json_int_t)test_runs_count(&localization->test_runs, RUN_STATUS_PASSED),
                   "left_out", left_out, "notes", json_texts(&notes)));
     texts_free(&notes);
+    if (why)
+        json_object_set_new(report, "why", why_json(localization, why));
     if (localization->findings.lines)
         json_object_set_new(report, "experiments", json_experiments(&localization->findings));
     for (size_t list = 0; list < LIST_LIMIT; list++) {

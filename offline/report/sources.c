@@ -99,3 +99,20 @@ const char *source_problem(const SourceFile *file)
            : file->state == SOURCE_CHANGED ? "has changed since the build"
                                            : NULL;
 }
+
+/* A terminal would obey the control characters in a source line. */
+void sources_print_line(Sources *sources, const Place *place, const Binary *binary)
+{
+    enum {
+        SOURCE_COLUMNS = 160
+    };
+    const SourceFile *file = sources_open(sources, place, binary);
+    const unsigned char *text = (const unsigned char *)source_line(file, place->line);
+    if (!text)
+        return;
+    printf("  %5u | ", place->line);
+    size_t length = 0;
+    for (; text[length] && (length < SOURCE_COLUMNS || text[length] >> 6 == 2); length++)
+        putchar(text[length] < ' ' || text[length] == 0x7F ? ' ' : text[length]);
+    puts(text[length] ? "..." : "");
+}

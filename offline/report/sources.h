@@ -34,6 +34,9 @@ void sources_free(Sources *sources);
 /* Without its indentation; NULL if it cannot be shown. */
 const char *source_line(const SourceFile *file, unsigned line);
 
+/* Prints it on standard output after its number, if it can be shown. */
+void sources_print_line(Sources *sources, const Place *place, const Binary *binary);
+
 /* Why a file is not shown, as a phrase after its name; NULL if it is. */
 const char *source_problem(const SourceFile *file);
 

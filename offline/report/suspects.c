@@ -20,7 +20,7 @@ char *suspect_phrase(const Localization *localization, SuspectKind kind, const S
     if (kind == SUSPECT_CHAIN)
         return chain_phrase(&localization->site_table.lines, &suspect->at);
     if (kind == SUSPECT_LINE)
-        return format_text("in %s", use->function ? use->function : "an unnamed function");
+        return format_text("in %s", place_function_name(use));
     char *text;
     size_t size;
     FILE *stream = checked(open_memstream(&text, &size));
@@ -106,6 +106,15 @@ static void note_cases(const CaseCounts *cases, Texts *notes)
                                      cases->failing_count, cases->passing_count));
 }
 
+static void note_histories(const Evidence *evidence, Texts *notes)
+{
+    uint32_t outrun = evidence->slices_by_precision[SLICE_OUTRUNS_HISTORY];
+    if (outrun > 0)
+        VEC_PUSH(*notes, format_text("the slice of %u test%s goes beyond what the history holds; "
+                                     "there it joins all executions of an instruction",
+                                     outrun, plural_ending(outrun)));
+}
+
 Texts localization_notes(const Localization *localization)
 {
     const TestRuns *test_runs = &localization->test_runs;
@@ -131,6 +140,7 @@ Texts localization_notes(const Localization *localization)
     note_left_out(test_runs, RUN_STATUS_NO_VERDICT, "skipped or obsolete", &notes);
     note_left_out(test_runs, RUN_STATUS_NO_TRACE, "with no usable trace", &notes);
     note_left_out(test_runs, RUN_STATUS_DAMAGED, "with damage; see `rts-offline verify`", &notes);
+    note_histories(&localization->evidence, &notes);
     note_pairs(spectra, &notes);
     note_native_tests(spectra, &notes);
     size_t carried = 0;

@@ -22,6 +22,11 @@ static inline const Ranking *list_ranking(const Localization *localization, size
     return list == LIST_FUNCTIONS ? &localization->functions : &localization->rankings[list];
 }
 
+static inline const char *place_function_name(const Place *place)
+{
+    return place->function ? place->function : "an unnamed function";
+}
+
 /* "x from line 5, going to line 9", "in parse" or "going to line 9": the suspect, seen from the
  * line of its use. */
 char *suspect_phrase(const Localization *localization, SuspectKind kind, const Suspect *suspect);

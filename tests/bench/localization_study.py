@@ -103,7 +103,8 @@ def rank_alone(subject: Subject, built_in: Path, fault: Fault, recorded: str) ->
     """The fault's rank from one failing test, and how much of that test the slice holds."""
     project = record_alone(subject, built_in, fault.project.with_name(
         f"{key_of(subject.tests)}-{recorded}"), recorded)
-    lines = localize(subject, replace(fault, project=project), "--no-history", "--by=lines")["lines"]
+    report = localize(subject, replace(fault, project=project), "--no-history", "--by=lines")
+    lines = report["lines"]
     scores = relative(subject, {line_of(line): line["score"] for line in lines})
     sliced = relative(subject, {line_of(line): 1 for line in lines if line["distance"] is not None})
     return {"rank": rank(fault, scores), "share": len(sliced) / len(scores),

@@ -228,7 +228,7 @@ def test_the_processes_of_a_script_are_cases(project, script):
 
 def test_an_interpreter_is_split_in_time_and_its_error_handling_left_out(project):
     """The run is far too long for the outline to list each round."""
-    project.write("lib.c", "#include <setjmp.h>\n#include <stdlib.h>\njmp_buf top;\n" + LIBRARY + """
+    project.write("lib.c", "#include <setjmp.h>\njmp_buf top;\n" + LIBRARY + """
         static int (*volatile dispatch)(int, int) = apply;
         static void raise_error(int n) {
             show(n);

@@ -43,12 +43,21 @@ def test_the_first_suspect_is_printed_and_the_recordings_stay_for_localize(proje
     assert "1 failing and 1 passing tests under Valgrind, for at most 20 s" in result.stderr
     assert result.stderr.splitlines()[-1].startswith("ran 2 of 3 tests")
     assert with_pairs(project) == {"fails", "near"}
+    assert [project.json("show", name)["kind"] for name in ("fails", "near")] == [
+        "def-use,history", "def-use"]
     assert project.rts("localize", "--top=3").stdout == result.stdout
     assert project.select(*SUITE) == ["fails"] and not list(project.root.glob(".rts?*"))
 
     assert "1 failing and 0 passing" in project.rts("test", *SUITE, status=1).stderr
     project.build(PROGRAM)
     assert "ran 2 of 3" in project.rts("test", *SUITE).stderr
+
+
+def test_a_failing_test_that_has_left_the_suite_does_not_count(project):
+    project.build(PROGRAM)
+    project.rts("record", "--name=gone", "--", "./t", "1", "3", status=1)
+    project.write("tests", "fails\t./t 11 3\n")
+    assert "ranked from 1 failing" in project.rts("test", *SUITE, status=1).stderr
 
 
 def test_a_passing_test_with_a_binary_of_its_own_is_recorded_too(project):

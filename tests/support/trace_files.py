@@ -5,6 +5,7 @@ import xxhash
 
 MAGIC = b"RTSCOV\r\n"
 TEST, PROCESS, MODULES, INPUTS, LOOKUPS, CODE, EDGES, INITIAL, POINTED, PAIRS, PATHS = range(1, 12)
+OUTLINE, HISTORY, FORKS = range(16, 19)
 
 
 def number(value):

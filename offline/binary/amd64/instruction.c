@@ -389,11 +389,14 @@ bool instruction_operands(const Image *image, uint64_t address, Operands *operan
         const ZydisDecodedOperand *operand = &decoded.operands[i];
         if (operand->type == ZYDIS_OPERAND_TYPE_MEMORY &&
             operand->mem.type == ZYDIS_MEMOP_TYPE_MEM && operand->mem.segment != ZYDIS_REGISTER_FS)
-            *operands = (Operands){.length = decoded.info.length,
-                                   .has_memory = true,
-                                   .base = amd64_dwarf_number(operand->mem.base),
-                                   .displacement = operand->mem.disp.value,
-                                   .size = operand->size / 8};
+            *operands =
+                (Operands){.length = decoded.info.length,
+                           .has_memory = true,
+                           .base = amd64_dwarf_number(operand->mem.base),
+                           .displacement = operand->mem.disp.value,
+                           .size = operand->size / 8,
+                           .is_floating = operand->element_type == ZYDIS_ELEMENT_TYPE_FLOAT32 ||
+                                          operand->element_type == ZYDIS_ELEMENT_TYPE_FLOAT64};
     }
     describe_copy(&decoded, operands);
     ZydisMnemonic mnemonic = decoded.info.mnemonic;
@@ -427,6 +430,11 @@ const char *register_name(unsigned dwarf_number)
         "%xmm1",  "%xmm2",  "%xmm3",  "%xmm4",  "%xmm5",  "%xmm6",  "%xmm7", "%xmm8", "%xmm9",
         "%xmm10", "%xmm11", "%xmm12", "%xmm13", "%xmm14", "%xmm15", "%st"};
     return dwarf_number < COUNT_OF(names) ? names[dwarf_number] : "%flags";
+}
+
+bool register_is_vector(unsigned dwarf_number)
+{
+    return dwarf_number - DWARF_XMM0 < 16;
 }
 
 bool register_holds_result(unsigned dwarf_number)

@@ -49,13 +49,10 @@ static uint32_t latest_source(const Timeline *timeline, SiteId site, uint32_t en
 {
     const FailingRun *failing = timeline->failing;
     uint32_t latest = NO_ID;
-    LIST_EACH (pair, failing->pairs_by_use, site) {
-        uint32_t position = failing_pair(failing, *pair)->storage == RTS_STORAGE_REGISTER
-                                ? NO_ID
-                                : timeline_latest(timeline, failing->definitions[*pair], end);
-        if (position != NO_ID && (latest == NO_ID || position > latest))
-            latest = position;
-    }
+    LIST_EACH (pair, failing->pairs_by_use, site)
+        if (failing_pair(failing, *pair)->storage != RTS_STORAGE_REGISTER)
+            latest = later_id(latest,
+                              block_runs_latest(&timeline->runs, failing->definitions[*pair], end));
     return latest;
 }
 
@@ -68,7 +65,7 @@ static void blame_sources(const Timeline *timeline, Blame user, uint32_t decisio
         uint32_t block = timeline_entry(timeline, at)->block;
         if (!map_add(&seen, block, 0))
             continue;
-        LIST_EACH (site, timeline->sites_of_block, block) {
+        LIST_EACH (site, timeline->runs.sites_of_block, block) {
             uint32_t source = latest_source(timeline, *site, end);
             if (source < call->work && timeline_is_work(timeline, source))
                 blame_more(blames, timeline_calls_before(timeline, source + 1) - 1,

@@ -38,7 +38,7 @@ static uint32_t part_of_way(CaseCounts *counts, const SiteTable *site_table, Sit
 static void find_ways(Counter *counter, uint32_t block)
 {
     const SiteTable *site_table = counter->timeline->failing->site_table;
-    SiteId id = timeline_last_site(counter->timeline, block);
+    SiteId id = block_runs_last_site(&counter->timeline->runs, block);
     const Site *site = &site_table->sites.items[id];
     counter->ways[block][0] = counter->ways[block][1] = NO_ID;
     if (site->flow != FLOW_BRANCH)
@@ -59,7 +59,7 @@ static void find_parts(Counter *counter)
     counter->ways = allocate(count, sizeof *counter->ways);
     for (uint32_t block = 0; block < count; block++) {
         LineId previous = 0;
-        LIST_EACH (site, timeline->sites_of_block, block) {
+        LIST_EACH (site, timeline->runs.sites_of_block, block) {
             LineId line = site_table_line(timeline->failing->site_table, *site);
             if (line && line != previous)
                 VEC_PUSH(lines, (Listing){block, case_counts_part(counter->counts, line, 0)});
@@ -152,7 +152,8 @@ static void add_failure(const Timeline *timeline, FailingCase failure, FailingCa
     VEC_PUSH(*failures, failure);
 }
 
-static FailingCases find_failures(const Timeline *timeline, const Worker *worker, Ids *marked)
+static FailingCases find_failures(const Timeline *timeline, const Worker *worker,
+                                  FailurePoints *points)
 {
     FailingCases failures = {0};
     VEC_EACH (wrong, worker->wrong_outputs)
@@ -163,20 +164,19 @@ static FailingCases find_failures(const Timeline *timeline, const Worker *worker
     VEC_EACH (mark, marks) {
         uint32_t decision = decision_before(timeline, mark);
         add_failure(timeline, (FailingCase){0, decision, decision, mark->end}, &failures);
-        if (mark->kind != MARK_SUDDEN)
-            VEC_PUSH(*marked, mark->site);
+        VEC_PUSH(*points, (FailurePoint){worker->process, mark->site, mark->kind != MARK_REPORTED});
     }
     free(marks.items);
     return failures;
 }
 
 static bool add_cases_within(CaseCounts *counts, const FailingRun *failing, const Worker *worker,
-                             Ids *marked)
+                             FailurePoints *points)
 {
     Timeline timeline;
     FailingCases failures = {0};
     if (timeline_open(&timeline, failing, worker->process))
-        failures = find_failures(&timeline, worker, marked);
+        failures = find_failures(&timeline, worker, points);
     if (failures.count > 0) {
         timeline_split_long_call(&timeline, failures.items[0].decision);
         count_timeline(counts, &timeline, &failures, worker->blame);
@@ -252,19 +252,33 @@ static void add_whole_processes(CaseCounts *counts, const FailingRun *failing,
     }
 }
 
-static void add_processes(CaseCounts *counts, const FailingRun *failing, Ids *marks)
+static void add_processes(CaseCounts *counts, const FailingRun *failing, FailurePoints *points)
 {
     Workers workers = processes_judge(failing);
     double *shares = allocate(workers.count, sizeof *shares);
     Ids whole = {0};
+    double greatest = 0;
+    size_t most_blamed = 0;
     for (size_t i = 0, tried = 0; i < workers.count; i++) {
         if (workers.items[i].blame == 0)
             continue;
         if (tried++ < MAX_SPLIT_PROCESSES &&
-            add_cases_within(counts, failing, &workers.items[i], marks))
+            add_cases_within(counts, failing, &workers.items[i], points))
             shares[i] = 1;
         else
             VEC_PUSH(whole, i);
+        if (points->count == 0 ||
+            points->items[points->count - 1].process != workers.items[i].process)
+            VEC_PUSH(*points, (FailurePoint){.process = workers.items[i].process});
+        if (workers.items[i].blame > greatest) {
+            greatest = workers.items[i].blame;
+            most_blamed = points->count - 1;
+        }
+    }
+    if (points->count > 0) {
+        FailurePoint first = points->items[0];
+        points->items[0] = points->items[most_blamed];
+        points->items[most_blamed] = first;
     }
     add_whole_processes(counts, failing, &workers, &whole, shares);
     free(whole.items);
@@ -279,14 +293,15 @@ static void add_processes(CaseCounts *counts, const FailingRun *failing, Ids *ma
     workers_free(&workers);
 }
 
-void cases_add(CaseCounts *counts, const FailingRun *failing, Ids *marks)
+FailurePoints cases_add(CaseCounts *counts, const FailingRun *failing)
 {
+    FailurePoints points = {0};
     /* A native recording's traces do not stand for single processes. */
     if (failing->run->inspection.is_native) {
         cover_run(counts, failing->site_table, failing->run, 1);
         case_counts_add_failing(counts, 1);
     } else {
-        add_processes(counts, failing, marks);
+        add_processes(counts, failing, &points);
     }
-    ids_normalise(marks);
+    return points;
 }

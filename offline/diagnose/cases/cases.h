@@ -19,8 +19,8 @@
 #include "offline/diagnose/cases/counts.h"
 #include "offline/diagnose/runs/failing_run.h"
 
-/* A test that cannot be split counts as one failing case. Appends to `marks` the instructions that
- * run only to report a failure, if it finds any. */
-void cases_add(CaseCounts *counts, const FailingRun *failing, Ids *marks);
+/* A test that cannot be split counts as one failing case. Returns where the failures showed, those
+ * of the most blamed process first; the caller frees `items`. */
+FailurePoints cases_add(CaseCounts *counts, const FailingRun *failing);
 
 #endif

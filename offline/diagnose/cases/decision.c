@@ -28,8 +28,7 @@ static uint32_t previous_entry(const Climb *climb, uint32_t position)
 
 static const Site *last_site_at(const Timeline *timeline, uint32_t position)
 {
-    return failing_site(timeline->failing,
-                        timeline_last_site(timeline, timeline_entry(timeline, position)->block));
+    return failing_site(timeline->failing, timeline_last_site(timeline, position));
 }
 
 static bool is_on_side(const ControlGraph *graph, const BasicBlock *block, uint32_t branch,
@@ -70,7 +69,7 @@ static bool judges_work(const Timeline *timeline, SiteId branch)
     VEC_PUSH(sites, branch);
     for (size_t i = 0; !is_found && i < sites.count && seen.used < MAX_FOLLOWED_SITES; i++) {
         SiteId site = sites.items[i];
-        uint32_t position = timeline_latest(timeline, site, NO_ID);
+        uint32_t position = block_runs_latest(&timeline->runs, site, NO_ID);
         if (position == NO_ID || !map_add(&seen, site, 0))
             continue;
         is_found = timeline_is_work(timeline, position);
@@ -98,9 +97,7 @@ static uint32_t start_of_side(const Climb *climb, const ControlGraph *graph,
     bool skips_work =
         timeline_calls_before(timeline, start) < timeline_calls_before(timeline, climb->mark);
     return skips_work &&
-                   (before == NO_ID ||
-                    !judges_work(timeline, timeline_last_site(
-                                               timeline, timeline_entry(timeline, before)->block)))
+                   (before == NO_ID || !judges_work(timeline, timeline_last_site(timeline, before)))
                ? NO_ID
                : start;
 }
@@ -126,7 +123,7 @@ static bool go_to_caller(Climb *climb)
     if (at == NO_ID)
         return false;
     climb->position = at;
-    climb->site = timeline_last_site(timeline, timeline_entry(timeline, at)->block);
+    climb->site = timeline_last_site(timeline, at);
     return true;
 }
 

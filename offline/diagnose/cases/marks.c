@@ -21,14 +21,14 @@ static const char *const complaints[] = {"*fail*",     "*not ok*", "*mismatch*",
 
 static void mark_each(const Timeline *timeline, SiteId site, Marks *marks)
 {
-    LIST_EACH (block, timeline->blocks_of_site, site)
-        LIST_EACH (position, timeline->positions_of_block, *block)
+    LIST_EACH (block, timeline->runs.blocks_of_site, site)
+        LIST_EACH (position, timeline->runs.positions_of_block, *block)
             VEC_PUSH(*marks, (Mark){MARK_REPORTED, site, *position, *position});
 }
 
 static void mark_last(const Timeline *timeline, MarkKind kind, SiteId site, Marks *marks)
 {
-    uint32_t position = timeline_latest(timeline, site, NO_ID);
+    uint32_t position = block_runs_latest(&timeline->runs, site, NO_ID);
     if (position != NO_ID)
         VEC_PUSH(*marks, (Mark){kind, site, position, timeline->outline.entries.count});
 }
@@ -53,7 +53,7 @@ static void mark_assertions(const Timeline *timeline, Marks *marks)
         if (symptom->kind == SYMPTOM_ASSERTION)
             mark_each(timeline, symptom->site, marks);
     for (uint32_t block = 0; block < timeline->outline.blocks.count; block++) {
-        SiteId first = timeline_first_site(timeline, block);
+        SiteId first = block_runs_site(&timeline->runs, block, 0);
         if (starts_formatter(failing_site(timeline->failing, first)))
             mark_each(timeline, first, marks);
     }
@@ -101,7 +101,7 @@ static bool is_given_complaint(const FailingRun *failing, SiteId site, unsigned 
 
 static bool is_complaint(const Timeline *timeline, SiteId writer)
 {
-    uint32_t position = timeline_latest(timeline, writer, NO_ID);
+    uint32_t position = block_runs_latest(&timeline->runs, writer, NO_ID);
     const BasicBlock *block = failing_block_of(timeline->failing, writer);
     return position != NO_ID && !timeline_is_work(timeline, position) && block &&
            !block->depends_on_entry && is_given_complaint(timeline->failing, writer, 1);
@@ -123,8 +123,9 @@ static void mark_complaints(const Timeline *timeline, Marks *marks)
 static bool first_writes_after(const Timeline *timeline, uint32_t position)
 {
     VEC_EACH (symptom, timeline->failing->symptoms)
-        if (symptom->kind == SYMPTOM_OUTPUT && timeline_times(timeline, symptom->site) > 0 &&
-            timeline_latest(timeline, symptom->site, position) == NO_ID)
+        if (symptom->kind == SYMPTOM_OUTPUT &&
+            block_runs_times(&timeline->runs, symptom->site) > 0 &&
+            block_runs_latest(&timeline->runs, symptom->site, position) == NO_ID)
             return true;
     return false;
 }
@@ -133,8 +134,9 @@ static void mark_last_throw(const Timeline *timeline, Marks *marks)
 {
     Marks throws_found = {0};
     for (uint32_t block = 0; block < timeline->outline.blocks.count; block++)
-        if (throws(timeline, timeline_last_site(timeline, block)))
-            mark_last(timeline, MARK_THROWN, timeline_last_site(timeline, block), &throws_found);
+        if (throws(timeline, block_runs_last_site(&timeline->runs, block)))
+            mark_last(timeline, MARK_THROWN, block_runs_last_site(&timeline->runs, block),
+                      &throws_found);
     const Mark *last = NULL;
     VEC_EACH (mark, throws_found)
         last = !last || mark->position > last->position ? mark : last;

@@ -33,7 +33,7 @@ static bool may_follow(const Timeline *timeline, SiteId use, uint32_t pair)
 {
     const FailingRun *failing = timeline->failing;
     SiteId definition = failing->definitions[pair];
-    uint32_t position = timeline_latest(timeline, definition, NO_ID);
+    uint32_t position = block_runs_latest(&timeline->runs, definition, NO_ID);
     return position != NO_ID &&
            (!timeline_is_work(timeline, position) ||
             failing_site(failing, definition)->line == failing_site(failing, use)->line ||
@@ -104,7 +104,7 @@ static size_t times_of(const Timeline *timeline, const Ids *sites)
 {
     size_t times = 0;
     VEC_EACH (site, *sites)
-        times += timeline_times(timeline, *site);
+        times += block_runs_times(&timeline->runs, *site);
     return times;
 }
 
@@ -113,7 +113,7 @@ static void drop_settings(const Timeline *timeline, Ids *sites)
 {
     size_t kept = 0;
     VEC_EACH (site, *sites)
-        if (timeline_calls_before(timeline, timeline_latest(timeline, *site, NO_ID)) > 0)
+        if (timeline_calls_before(timeline, block_runs_latest(&timeline->runs, *site, NO_ID)) > 0)
             sites->items[kept++] = *site;
     sites->count = kept;
 }

@@ -19,22 +19,11 @@ typedef enum {
 static void index_blocks(Timeline *timeline)
 {
     const Outline *outline = &timeline->outline;
-    Listings sites = {0}, blocks = {0}, positions = {0};
-    Ids listed = {0};
-    for (uint32_t block = 0; block < outline->blocks.count; block++) {
-        listed.count = 0;
-        failing_list_sites(timeline->failing, outline->blocks.items[block], &listed);
-        VEC_EACH (site, listed) {
-            VEC_PUSH(sites, (Listing){block, *site});
-            VEC_PUSH(blocks, (Listing){*site, block});
-        }
-    }
-    free(listed.items);
+    Listings positions = {0};
     for (uint32_t i = 0; i < outline->entries.count; i++)
         VEC_PUSH(positions, (Listing){outline->entries.items[i].block, i});
-    timeline->sites_of_block = lists_make(&sites, outline->blocks.count);
-    timeline->blocks_of_site = lists_make(&blocks, timeline->failing->site_count);
-    timeline->positions_of_block = lists_make(&positions, outline->blocks.count);
+    timeline->runs = block_runs_make(timeline->failing, outline->blocks.items,
+                                     outline->blocks.count, &positions);
 }
 
 static CodeKind kind_of_line(const SourceLine *line)
@@ -52,7 +41,7 @@ static uint8_t *find_kinds(const Timeline *timeline)
     const SiteTable *site_table = timeline->failing->site_table;
     uint8_t *kinds = allocate(timeline->outline.blocks.count, 1);
     for (uint32_t block = 0; block < timeline->outline.blocks.count; block++)
-        LIST_EACH (site, timeline->sites_of_block, block)
+        LIST_EACH (site, timeline->runs.sites_of_block, block)
             kinds[block] = greater(
                 kinds[block],
                 kind_of_line(&site_table->lines.items[site_table->sites.items[*site].line]));
@@ -126,42 +115,9 @@ bool timeline_open(Timeline *timeline, const FailingRun *failing, RecordedProces
 void timeline_close(Timeline *timeline)
 {
     outline_free(&timeline->outline);
-    lists_free(&timeline->sites_of_block);
-    lists_free(&timeline->blocks_of_site);
-    lists_free(&timeline->positions_of_block);
+    block_runs_free(&timeline->runs);
     free(timeline->roles);
     free(timeline->calls.items);
-}
-
-SiteId timeline_first_site(const Timeline *timeline, uint32_t block)
-{
-    const Lists *sites = &timeline->sites_of_block;
-    return lists_count(sites, block) ? sites->items[sites->starts[block]] : 0;
-}
-
-SiteId timeline_last_site(const Timeline *timeline, uint32_t block)
-{
-    const Lists *sites = &timeline->sites_of_block;
-    return lists_count(sites, block) ? sites->items[sites->starts[block + 1] - 1] : 0;
-}
-
-uint32_t timeline_latest(const Timeline *timeline, SiteId site, uint32_t end)
-{
-    uint32_t latest = NO_ID;
-    LIST_EACH (block, timeline->blocks_of_site, site) {
-        uint32_t position = lists_last_below(&timeline->positions_of_block, *block, end);
-        if (position != NO_ID && (latest == NO_ID || position > latest))
-            latest = position;
-    }
-    return latest;
-}
-
-size_t timeline_times(const Timeline *timeline, SiteId site)
-{
-    size_t times = 0;
-    LIST_EACH (block, timeline->blocks_of_site, site)
-        times += lists_count(&timeline->positions_of_block, *block);
-    return times;
 }
 
 uint32_t timeline_calls_before(const Timeline *timeline, uint32_t position)

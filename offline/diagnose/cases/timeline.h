@@ -10,7 +10,7 @@
 #ifndef OFFLINE_DIAGNOSE_CASES_TIMELINE_H
 #define OFFLINE_DIAGNOSE_CASES_TIMELINE_H
 
-#include "offline/diagnose/runs/failing_run.h"
+#include "offline/diagnose/runs/block_runs.h"
 
 typedef enum {
     ROLE_ROOT,       /* main, and what runs it */
@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     const FailingRun *failing;
     Outline outline;
-    Lists sites_of_block, blocks_of_site, positions_of_block;
+    BlockRuns runs;
     uint8_t *roles; /* by position */
     VEC(Call) calls;
     bool has_split_call; /* see timeline_split_long_call() */
@@ -48,14 +48,11 @@ static inline bool timeline_is_work(const Timeline *timeline, uint32_t position)
     return timeline->roles[position] >= ROLE_WORK;
 }
 
-/* A block's first or last instruction; 0 if it has no sites. */
-SiteId timeline_first_site(const Timeline *timeline, uint32_t block);
-SiteId timeline_last_site(const Timeline *timeline, uint32_t block);
-
-/* The latest position before `end` that holds the site, or NO_ID. */
-uint32_t timeline_latest(const Timeline *timeline, SiteId site, uint32_t end);
-
-size_t timeline_times(const Timeline *timeline, SiteId site);
+/* The last instruction of the block at a position; 0 if it has no sites. */
+static inline SiteId timeline_last_site(const Timeline *timeline, uint32_t position)
+{
+    return block_runs_last_site(&timeline->runs, timeline_entry(timeline, position)->block);
+}
 
 /* How many calls have begun their work before a position. */
 uint32_t timeline_calls_before(const Timeline *timeline, uint32_t position);

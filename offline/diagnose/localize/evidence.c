@@ -13,24 +13,26 @@ LineEvidence *evidence_for(Evidence *evidence, LineId line)
 
 void evidence_add_failure(Evidence *evidence, const FailingRun *failing)
 {
-    SiteTable *site_table = failing->site_table;
-    Ids marks = {0};
-    cases_add(&evidence->cases, failing, &marks);
-    free(marks.items);
-    Dependences dependences;
-    dependences_find(&dependences, site_table, &evidence->control, failing->run);
-    uint32_t *distances = slice_back(site_table, &dependences, &failing->symptoms);
-    evidence->sliced++;
-    for (LineId id = 1; id < site_table->lines.count; id++) {
+    FailurePoints points = cases_add(&evidence->cases, failing);
+    Slice slice;
+    slice_find(&slice, failing, &points);
+    for (LineId id = 1; id < slice.line_count; id++) {
         LineEvidence *line = evidence_for(evidence, id);
-        if (!distances[id])
+        uint32_t distance = slice.lines[id].distance;
+        if (slice.lines[id].node == NO_ID)
             continue;
-        line->distance = lesser(distances[id] - 1, line->slices ? line->distance : UINT32_MAX);
+        if (!line->slices || distance < line->distance) {
+            line->distance = distance;
+            line->nearest_failure = evidence->sliced;
+        }
+        line->sliced_line = id;
         line->slices++;
-        line->proximity += 1.0 / distances[id];
+        line->proximity += 1.0 / (distance + 1);
     }
-    free(distances);
-    dependences_free(&dependences);
+    evidence->sliced++;
+    evidence->slices_by_precision[slice.precision]++;
+    slice_free(&slice);
+    free(points.items);
 }
 
 /* The passing tests count as passing cases. */

@@ -3,16 +3,18 @@
 #define OFFLINE_DIAGNOSE_LOCALIZE_EVIDENCE_H
 
 #include "offline/diagnose/cases/cases.h"
-#include "offline/diagnose/localize/failure_slice.h"
 #include "offline/diagnose/localize/spectra.h"
+#include "offline/diagnose/slice/slice.h"
 
 typedef struct {
     /* Sums over the failing tests that were sliced. */
-    uint32_t slices;       /* 1 for each whose slice has the line */
-    double proximity;      /* 1 / (1 + distance) for each of those */
-    uint32_t distance;     /* the least, if it is in any slice */
-    double case_score;     /* from 0 to 1; see evidence_score_cases() */
-    bool is_after_failure; /* each of those tests ran it only once its failure was certain */
+    uint32_t slices;          /* 1 for each whose slice has the line */
+    double proximity;         /* 1 / (1 + distance) for each of those */
+    uint32_t distance;        /* the least, if it is in any slice */
+    uint32_t nearest_failure; /* which of those tests has that, counted as they were added */
+    LineId sliced_line;       /* itself, or for a call the inlined line that those four are about */
+    double case_score;        /* from 0 to 1; see evidence_score_cases() */
+    bool is_after_failure;    /* each of those tests ran it only once its failure was certain */
     bool has_changed;
     bool does_work; /* more than entering, leaving or jumping */
 } LineEvidence;
@@ -21,6 +23,7 @@ typedef struct {
 typedef struct {
     VEC(LineEvidence) lines; /* by LineId */
     uint32_t sliced;
+    uint32_t slices_by_precision[SLICE_PRECISION_LIMIT];
     CaseCounts cases;
     ControlCache control;
 } Evidence;

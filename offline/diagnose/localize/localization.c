@@ -96,6 +96,8 @@ static void credit_inlined_calls(Localization *localization)
                 call->slices = inner.slices;
                 call->proximity = inner.proximity;
                 call->distance = inner.distance;
+                call->nearest_failure = inner.nearest_failure;
+                call->sliced_line = inner.sliced_line;
             }
         }
     }
@@ -171,6 +173,8 @@ bool localize(Localization *localization, const Store *store, const LocalizeOpti
     if (!test_runs_list(&localization->test_runs, store, &localization->site_table, TARGET_FAILING,
                         error))
         return false;
+    if (options->suite)
+        test_runs_drop_failures_outside(&localization->test_runs, options->suite);
     take_spectra(localization);
     if (localization->spectra.failing[SUSPECT_LINE] == 0)
         return true;

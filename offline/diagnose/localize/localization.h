@@ -4,19 +4,20 @@
  *
  *   spectra.h   counts the failing and passing tests that cover each suspect; chain_builder.h
  *               finds a test's chains
- *   evidence.h  gathers other facts about each line: how close it is to a failure (symptoms.h,
- *               dependences.h, failure_slice.h), and whether it has changed (history.h)
+ *   evidence.h  gathers other facts about each line: how close it is to a failure (slice/slice.h),
+ *               which cases ran it (cases/cases.h), and whether it has changed (history.h)
  *   blend.h     weighs all those signals into the default score; or else
  *   formula.h   scores by the counts alone, as --formula asks
  *   ranking.h   puts the suspects in order
  *
- * experiment/experiments.h can then add findings.h, which is one more signal.
+ * experiment/experiments.h can then add findings.h, which is one more signal. why.h explains a
+ * suspect.
  *
  * To add a ranking signal:
  *
  *   1. Give LineEvidence in evidence.h a field for its fact, unless the counts are all it needs.
  *   2. Fill that in from gather_evidence() in localization.c. A fact about each failing test
- *      belongs in evidence_add_failure(), which has the test's run and its dependences.
+ *      belongs in evidence_add_failure(), which has the test's run and its slice.
  *   3. In blend.c, write a function that turns it into a value from 0 to 1, and add that to the
  *      table `signals` with a weight. Edges and chains inherit it from their lines.
  *   4. Measure it with tests/bench/localization_study.py.
@@ -36,6 +37,7 @@ typedef struct {
     Scope scope;
     Formula formula;
     bool ignores_history;
+    const Suite *suite; /* if not NULL, only its tests count as failing */
 } LocalizeOptions;
 
 typedef struct {

@@ -26,13 +26,13 @@ void failing_run_close(FailingRun *failing)
     lists_free(&failing->pairs_by_use);
 }
 
-static Build *build_at(const FailingRun *failing, RtsLocation location)
+Build *failing_build_at(const FailingRun *failing, RtsLocation location)
 {
     uint32_t module = rts_location_module(location);
     return module ? failing->run->builds.items[module - 1] : NULL;
 }
 
-static SiteId known_site(const FailingRun *failing, const Build *build, uint64_t address)
+SiteId failing_known_site(const FailingRun *failing, const Build *build, uint64_t address)
 {
     SiteId site = build ? build_known_site(build, address) : 0;
     return site < failing->site_count ? site : 0;
@@ -50,8 +50,8 @@ void failing_list_controllers(const FailingRun *failing, SiteId id, Ids *branche
     const ControlGraph *graph = control_cache_graph(failing->control, site);
     const BasicBlock *block = failing_block_of(failing, id);
     for (size_t i = 0; block && i < block->controllers.count; i++) {
-        SiteId branch =
-            known_site(failing, site->build, graph->items[block->controllers.items[i]].last);
+        SiteId branch = failing_known_site(failing, site->build,
+                                           graph->items[block->controllers.items[i]].last);
         if (branch)
             VEC_PUSH(*branches, branch);
     }
@@ -59,16 +59,6 @@ void failing_list_controllers(const FailingRun *failing, SiteId id, Ids *branche
 
 SiteId failing_site_at(const FailingRun *failing, RtsLocation location)
 {
-    return known_site(failing, build_at(failing, location), rts_location_offset(location));
-}
-
-void failing_list_sites(const FailingRun *failing, RanBlock block, Ids *sites)
-{
-    Build *build = build_at(failing, block.start);
-    uint64_t start = rts_location_offset(block.start);
-    for (uint64_t at = start; build && at < start + block.length; at = build_next(build, at)) {
-        SiteId site = known_site(failing, build, at);
-        if (site)
-            VEC_PUSH(*sites, site);
-    }
+    return failing_known_site(failing, failing_build_at(failing, location),
+                              rts_location_offset(location));
 }

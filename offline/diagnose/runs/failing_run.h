@@ -43,8 +43,18 @@ void failing_list_controllers(const FailingRun *failing, SiteId site, Ids *branc
 
 /* 0 for a place that the recording's code and pairs do not have. */
 SiteId failing_site_at(const FailingRun *failing, RtsLocation location);
+SiteId failing_known_site(const FailingRun *failing, const Build *build, uint64_t address);
 
-/* Appends a block's instructions, as far as they have sites. */
-void failing_list_sites(const FailingRun *failing, RanBlock block, Ids *sites);
+/* NULL outside the project. */
+Build *failing_build_at(const FailingRun *failing, RtsLocation location);
+
+/* Where a failure showed in a process. */
+typedef struct {
+    RecordedProcess *process;
+    SiteId site;       /* 0 if no more is known than the run's symptoms */
+    bool is_last_only; /* its earlier executions were no failures */
+} FailurePoint;
+
+typedef VEC(FailurePoint) FailurePoints;
 
 #endif

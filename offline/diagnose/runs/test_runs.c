@@ -56,6 +56,18 @@ bool test_runs_list(TestRuns *test_runs, const Store *store, SiteTable *site_tab
     return is_listed;
 }
 
+void test_runs_drop_failures_outside(TestRuns *test_runs, const Suite *suite)
+{
+    Map names = {0};
+    VEC_EACH (test, *suite)
+        map_put_text(&names, test->name, true);
+    VEC_EACH (test_run, test_runs->all)
+        if (test_run->status == RUN_STATUS_FAILED && !map_get_text(&names, test_run->name))
+            test_run->status = RUN_STATUS_NO_VERDICT;
+    VEC_SORT(test_runs->all, compare_test_runs);
+    map_free(&names);
+}
+
 void test_runs_free(TestRuns *test_runs)
 {
     VEC_EACH (test_run, test_runs->all) {

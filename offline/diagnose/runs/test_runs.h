@@ -12,6 +12,7 @@
 #define OFFLINE_DIAGNOSE_RUNS_TEST_RUNS_H
 
 #include "offline/diagnose/runs/mapping.h"
+#include "offline/suite/suite.h"
 
 typedef enum {
     RUN_STATUS_FAILED,
@@ -64,6 +65,9 @@ typedef struct {
 bool test_runs_list(TestRuns *test_runs, const Store *store, SiteTable *site_table,
                     TargetChoice choice, Error *error);
 void test_runs_free(TestRuns *test_runs);
+
+/* Failing tests that have left the suite then count as obsolete. Call it before any is opened. */
+void test_runs_drop_failures_outside(TestRuns *test_runs, const Suite *suite);
 
 /* Chooses the version of the binary that recordings have at `real_path`. */
 void test_runs_aim(TestRuns *test_runs, const char *real_path, const Origin *origin);

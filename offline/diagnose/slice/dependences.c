@@ -1,4 +1,4 @@
-#include "offline/diagnose/localize/dependences.h"
+#include "offline/diagnose/slice/dependences.h"
 
 #include "offline/diagnose/runs/native_calls.h"
 
@@ -11,6 +11,7 @@ typedef struct {
     Dependences *dependences;
     SiteTable *site_table;
     ControlCache *cache;
+    Listings listings;
     bool *has_run;
     /* The edges that no function's own graph shows, listed by the function or block entered. */
     VEC(Entrance) entrances;
@@ -41,12 +42,18 @@ static void note_edge(Finder *finder, SiteId from, SiteId to, RtsEdgeKind kind)
                      from);
 }
 
-static void follow_entrances(Finder *finder, SiteId site, const void *entered)
+static void add_cause(Finder *finder, SiteId site, Dependence cause)
+{
+    VEC_PUSH(finder->listings, (Listing){site, finder->dependences->all.count});
+    VEC_PUSH(finder->dependences->all, cause);
+}
+
+static void follow_entrances(Finder *finder, SiteId site, const void *entered, DependenceKind kind)
 {
     for (uint32_t i = map_get(&finder->first_entrance, (uintptr_t)entered, 0);
          i > 0 && i <= finder->entrances.count; i = finder->entrances.items[i - 1].next)
-        VEC_PUSH(finder->dependences->all,
-                 (Dependence){site, finder->entrances.items[i - 1].source});
+        add_cause(finder, site,
+                  (Dependence){finder->entrances.items[i - 1].source, NO_ID, kind, .pair = NO_ID});
 }
 
 static void add_control(Finder *finder, SiteId id)
@@ -56,65 +63,54 @@ static void add_control(Finder *finder, SiteId id)
     const BasicBlock *block = graph ? control_block_at(graph, site->address) : NULL;
     if (!block)
         return;
-    VEC_EACH (controller, block->controllers) {
-        SiteId branch = build_known_site(site->build, graph->items[*controller].last);
+    for (size_t i = 0; i < block->controllers.count; i++) {
+        const BasicBlock *controller = &graph->items[block->controllers.items[i]];
+        uint32_t side = controller->successors.items[block->outcomes.items[i]];
+        SiteId branch = build_known_site(site->build, controller->last),
+               to = side < graph->count ? build_known_site(site->build, graph->items[side].start)
+                                        : 0;
         if (branch && finder->has_run[branch])
-            VEC_PUSH(finder->dependences->all, (Dependence){id, branch});
+            add_cause(finder, id, (Dependence){branch, NO_ID, DEPENDS_ON_BRANCH, NO_ID, to});
     }
-    follow_entrances(finder, id, block);
+    follow_entrances(finder, id, block, DEPENDS_ON_BRANCH);
     if (block->depends_on_entry)
-        follow_entrances(finder, id, graph);
+        follow_entrances(finder, id, graph, DEPENDS_ON_CALL);
 }
 
-static int compare_sites(const void *left, const void *right)
+void dependences_find(Dependences *dependences, const FailingRun *failing)
 {
-    return compare_numbers(((const Dependence *)left)->site, ((const Dependence *)right)->site);
-}
-
-static void index_by_site(Dependences *dependences)
-{
-    VEC_SORT(dependences->all, compare_sites);
-    dependences->first = allocate(dependences->site_count + 1, sizeof *dependences->first);
-    VEC_EACH (dependence, dependences->all)
-        dependences->first[dependence->site + 1]++;
-    for (size_t i = 0; i < dependences->site_count; i++)
-        dependences->first[i + 1] += dependences->first[i];
-}
-
-void dependences_find(Dependences *dependences, SiteTable *site_table, ControlCache *cache,
-                      const Run *run)
-{
+    SiteTable *site_table = failing->site_table;
+    const Run *run = failing->run;
     *dependences = (Dependences){0};
-    Finder finder = {.dependences = dependences, .site_table = site_table, .cache = cache};
+    Finder finder = {
+        .dependences = dependences, .site_table = site_table, .cache = failing->control};
     Ids sites = {0};
     run_list_sites(site_table, run, &sites);
     VEC_EACH (coverage, run->inspection.coverages) {
         VEC_EACH (edge, coverage->edges) {
-            SiteId from = run_site(site_table, run, rts_location(coverage->module, edge->from));
-            note_edge(&finder, edge->from ? from : 0, run_site(site_table, run, edge->to),
+            SiteId from = failing_site_at(failing, rts_location(coverage->module, edge->from));
+            note_edge(&finder, edge->from ? from : 0, failing_site_at(failing, edge->to),
                       edge->kind);
         }
         NativeCalls calls = native_calls_find(run, coverage->module - 1);
         VEC_EACH (call, calls)
             if (call->to && ranges_has(&coverage->code, rts_location_offset(call->to)))
                 note_edge(&finder,
-                          run_site(site_table, run, rts_location(coverage->module, call->from)),
-                          run_site(site_table, run, call->to), call->kind);
+                          failing_site_at(failing, rts_location(coverage->module, call->from)),
+                          failing_site_at(failing, call->to), call->kind);
         free(calls.items);
     }
-    VEC_EACH (pair, run->inspection.pairs) {
-        Dependence data = {run_site(site_table, run, pair->use),
-                           run_site(site_table, run, pair->definition)};
-        if (data.site && data.cause)
-            VEC_PUSH(dependences->all, data);
-    }
-    dependences->site_count = site_table->sites.count;
+    for (SiteId site = 1; site < failing->site_count; site++)
+        LIST_EACH (pair, failing->pairs_by_use, site)
+            add_cause(
+                &finder, site,
+                (Dependence){failing->definitions[*pair], NO_ID, DEPENDS_ON_DATA, .pair = *pair});
     finder.has_run = allocate(site_table->sites.count, sizeof *finder.has_run);
     VEC_EACH (site, sites)
         finder.has_run[*site] = true;
     VEC_EACH (site, sites)
         add_control(&finder, *site);
-    index_by_site(dependences);
+    dependences->by_site = lists_make(&finder.listings, failing->site_count);
     free(finder.has_run);
     free(finder.entrances.items);
     map_free(&finder.first_entrance);
@@ -124,5 +120,11 @@ void dependences_find(Dependences *dependences, SiteTable *site_table, ControlCa
 void dependences_free(Dependences *dependences)
 {
     free(dependences->all.items);
-    free(dependences->first);
+    lists_free(&dependences->by_site);
+}
+
+void dependences_list(const Dependences *dependences, SiteId site, DependenceList *causes)
+{
+    LIST_EACH (index, dependences->by_site, site)
+        VEC_PUSH(*causes, dependences->all.items[*index]);
 }
