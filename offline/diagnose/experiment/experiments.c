@@ -1,27 +1,16 @@
 #include "offline/diagnose/experiment/experiments.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "offline/base/bits.h"
-#include "offline/diagnose/experiment/candidates.h"
-#include "offline/diagnose/experiment/subjects.h"
+#include "offline/diagnose/experiment/controls.h"
 
 enum {
     MAX_FAILING_TESTS = 8,
     /* For one alteration. */
     FAILING_TRIES = 3,
-    PASSING_TRIES = 3,
-    CONTROLS = 6
+    PASSING_TRIES = 3
 };
-
-typedef struct {
-    const Candidate *candidate;
-    uint32_t test;         /* the first failing one that it was tried on */
-    ResponseKind response; /* of that */
-    uint32_t victim;       /* a test that it made worse without a crash, plus one; or 0 */
-    Finding finding;
-} Experiment;
 
 typedef struct {
     Localization *localization;
@@ -30,7 +19,7 @@ typedef struct {
     Patches placebo;
     Subjects subjects;
     Ids failing;
-    VEC(Experiment) made;
+    Experiments made;
     double reserved_seconds; /* for the controls, and for the last unaltered runs */
 } Laboratory;
 
@@ -98,8 +87,7 @@ static void try_failing_tests(Laboratory *lab, Experiment *experiment, const Pat
             continue;
         if (finding->failing++ == 0) {
             experiment->test = test;
-            experiment->response = response.kind;
-            experiment->victim = response.kind == RESPONSE_WORSE ? test + 1 : 0;
+            experiment->response = response;
         }
         finding->mended += response.kind == RESPONSE_MENDED;
         finding->improved += response.kind == RESPONSE_BETTER;
@@ -128,7 +116,8 @@ static void try_passing_tests(Laboratory *lab, Experiment *experiment, const Pat
                                     : subject_try(&lab->subjects, test, patches).kind;
         finding->passing += response != RESPONSE_NONE;
         finding->broken += response > RESPONSE_SAME;
-        experiment->victim = response == RESPONSE_WORSE ? test + 1 : experiment->victim;
+        if (response == RESPONSE_SAME && experiment->unbroken == NO_ID)
+            experiment->unbroken = test;
     }
     finding->strength *= 1 - 0.5 * finding->broken / fmax(finding->passing, 1);
     free(passing.items);
@@ -137,7 +126,7 @@ static void try_passing_tests(Laboratory *lab, Experiment *experiment, const Pat
 static void make_experiment(Laboratory *lab, const Candidate *candidate)
 {
     Patches patches = candidates_patches(&lab->candidates, candidate);
-    Experiment experiment = {.candidate = candidate};
+    Experiment experiment = {.candidate = candidate, .unbroken = NO_ID};
     try_failing_tests(lab, &experiment, &patches);
     if (experiment.finding.strength > 0)
         try_passing_tests(lab, &experiment, &patches);
@@ -145,8 +134,9 @@ static void make_experiment(Laboratory *lab, const Candidate *candidate)
         experiment.finding.alteration = patches.items[0].alteration;
         VEC_PUSH(lab->made, experiment);
     }
-    if (experiment.response >= RESPONSE_BETTER)
-        lab->reserved_seconds += CONTROLS * subject_seconds(&lab->subjects, experiment.test) / 2;
+    if (experiment.response.kind >= RESPONSE_BETTER)
+        lab->reserved_seconds +=
+            USUAL_CONTROL_RUNS * subject_seconds(&lab->subjects, experiment.test);
     free(patches.items);
 }
 
@@ -176,67 +166,6 @@ static void make_experiments(Laboratory *lab)
     free(is_settled);
 }
 
-static ResponseKind try_both(Laboratory *lab, uint32_t test, const Experiment *first,
-                             const Experiment *second)
-{
-    Patches patches = candidates_patches(&lab->candidates, first->candidate),
-            more = candidates_patches(&lab->candidates, second->candidate);
-    VEC_EACH (patch, more)
-        VEC_PUSH(patches, *patch);
-    ResponseKind response = subject_try(&lab->subjects, test, &patches).kind;
-    free(patches.items);
-    free(more.items);
-    return response;
-}
-
-static bool lies_apart(const Laboratory *lab, const Experiment *a, const Experiment *b)
-{
-    const Place *here = line_place(lab->localization, a->candidate->line),
-                *there = line_place(lab->localization, b->candidate->line);
-    return here->file != there->file || !here->function || !there->function ||
-           strcmp(here->function, there->function) != 0;
-}
-
-/* Whether the tests stay as good with `mend` when other functions are altered too. Those that are
- * known to do harm should show; `uses_victims` false takes any, for a test that only ever says
- * "failed". */
-static bool hides_harm(Laboratory *lab, const Experiment *mend, bool uses_victims, size_t *tried)
-{
-    size_t hidden = 0, step = uses_victims ? 1 : 1 + lab->made.count / CONTROLS / CONTROLS;
-    *tried = 0;
-    for (size_t i = 0; i < lab->made.count && *tried < CONTROLS; i += step) {
-        const Experiment *other = &lab->made.items[i];
-        bool fits = uses_victims ? other->victim == mend->test + 1
-                                 : other->response == RESPONSE_SAME && other->test == mend->test;
-        ResponseKind response = fits && lies_apart(lab, mend, other)
-                                    ? try_both(lab, mend->test, mend, other)
-                                    : RESPONSE_NONE;
-        if (response == RESPONSE_NONE || response == RESPONSE_WRECKED)
-            continue;
-        ++*tried;
-        hidden += response >= mend->response;
-        if (*tried - hidden > (uses_victims ? 2 : 0))
-            return false;
-        if (uses_victims && hidden == 2)
-            return true;
-    }
-    return hidden >= 2;
-}
-
-static void run_controls(Laboratory *lab)
-{
-    VEC_EACH (experiment, lab->made) {
-        size_t tried = 0;
-        if (experiment->response >= RESPONSE_BETTER &&
-            (hides_harm(lab, experiment, true, &tried) ||
-             (tried == 0 && !subject_output(&lab->subjects, experiment->test)[0] &&
-              hides_harm(lab, experiment, false, &tried)))) {
-            experiment->finding.disables_check = true;
-            experiment->finding.strength = 0;
-        }
-    }
-}
-
 static void conclude(const Laboratory *lab)
 {
     Findings *findings = &lab->localization->findings;
@@ -262,7 +191,7 @@ static bool use_subjects(Laboratory *lab, Error *error)
         return false;
     candidates_list(&lab->candidates, &lab->failing);
     make_experiments(lab);
-    run_controls(lab);
+    controls_run(&lab->made, &lab->candidates, &lab->subjects);
     /* The failing ones go last: tests may share a file, and theirs is the one to look at. */
     for (size_t i = lab->localization->test_runs.all.count; i-- > 0;)
         subject_restore(&lab->subjects, i);

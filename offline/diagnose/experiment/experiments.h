@@ -10,11 +10,8 @@
  *   candidates.h   which alterations are tried, and in what order; binary/alteration.h makes them
  *   subjects.h     how a test responds to one; record/altered_runs.h runs it
  *   complaints.h   whether a test that still fails has got better
+ *   controls.h     whether a mend has only disabled a check
  *   messages.h     not an experiment: what the failing tests print, for the report
- *
- * To disable a test's check would mend it too. Test code is never altered, but a check may lie
- * elsewhere, as an interpreter's `assert` does. So each mending alteration is tried again together
- * with others that should make the test fail.
  */
 #ifndef OFFLINE_DIAGNOSE_EXPERIMENT_EXPERIMENTS_H
 #define OFFLINE_DIAGNOSE_EXPERIMENT_EXPERIMENTS_H

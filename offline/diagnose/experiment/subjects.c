@@ -68,9 +68,9 @@ double subject_seconds(const Subjects *subjects, uint32_t test)
                                            : 0;
 }
 
-const char *subject_output(const Subjects *subjects, uint32_t test)
+bool subject_is_silent(const Subjects *subjects, uint32_t test)
 {
-    return subjects->all[test].baseline.output;
+    return !subjects->all[test].baseline.output[0];
 }
 
 static int compare_times(const void *left, const void *right, void *subjects)

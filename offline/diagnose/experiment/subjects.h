@@ -32,9 +32,9 @@ void subjects_sort(const Subjects *subjects, Ids *tests);
  * call runs it. */
 const char *subject_obstacle(Subjects *subjects, uint32_t test);
 
-/* How long it takes unaltered, and what it then prints. */
+/* How long it takes unaltered, and whether it then prints nothing. */
 double subject_seconds(const Subjects *subjects, uint32_t test);
-const char *subject_output(const Subjects *subjects, uint32_t test);
+bool subject_is_silent(const Subjects *subjects, uint32_t test);
 
 typedef enum {
     RESPONSE_NONE, /* the time was up, or it does not load what was altered */
