@@ -47,9 +47,14 @@ Pointer debuginfo_pointer_in(DebugInfo *info, const Type *type, uint64_t offset)
 
 /* 0 if it is not known. */
 uint64_t type_size(const Type *type);
+
+/* Of a record, without its scopes, even if it is only declared; otherwise NULL. */
+const char *type_name(const Type *type);
+
 bool type_is_record(const Type *type);
 bool type_is_array(const Type *type);
 bool type_is_volatile(const Type *type);
+bool type_is_constant(const Type *type); /* an array is if its elements are */
 
 /* Its last member is an array that runs on past its size. */
 bool type_is_open_ended(const Type *type);
@@ -57,12 +62,27 @@ bool type_is_open_ended(const Type *type);
 /* Narrows `start` and `size` to the outermost array that holds `offset`, if one surely does. */
 void type_find_array(const Type *type, uint64_t offset, uint64_t *start, uint64_t *size);
 
-/* A scalar within an object. */
+typedef enum {
+    SCALAR_NUMBER,
+    SCALAR_POINTER,
+    SCALAR_FLOATING,
+    SCALAR_BOOLEAN,
+    SCALAR_KINDS
+} ScalarKind;
+
+/* A scalar within an object. A record that is only declared counts as one of no size. */
 typedef struct {
     const char *member; /* the innermost that holds it; NULL if there is none */
-    uint64_t member_offset;
+    const Type *type;
+    uint64_t offset; /* from the object's start, were it in the first element of each array */
+    uint64_t start;  /* where in it the bytes start that were asked about */
+    /* The members that hold it, from the outermost. Each has a number that is the same in every
+     * unit, and in all structures of C that have the same members up to it. */
+    const uint64_t *path;
+    size_t depth;
     uint64_t size;
-    bool is_element, is_bit_field, is_pointer, is_floating, is_unsigned;
+    ScalarKind kind;
+    bool is_element, is_bit_field, is_unsigned;
     bool is_exact; /* it is just the bytes that were asked about */
 } Scalar;
 
@@ -83,12 +103,18 @@ typedef struct {
     uint64_t shape;
     bool has_result, has_floating_result;
     bool is_variadic;
-    bool is_optimised; /* some variable has no fixed place in the frame */
+    bool may_take_floats; /* some parameter is more than a pointer or an integer */
+    bool is_optimised;    /* some variable has no fixed place in the frame */
     Pointer result;
+    const Type *large_result; /* a record that is too large for registers; otherwise NULL */
 } Signature;
 
 /* Of the function that starts at `pc`, and of a function type. Zeroed if it is not known. */
 Signature debuginfo_signature_at(DebugInfo *info, uint64_t pc);
 Signature debuginfo_signature_of(DebugInfo *info, const Type *function);
+
+/* Writes a C++ linkage name out, with any parameters but no template arguments. False for any other
+ * name, or if it does not fit. */
+bool demangle_without_templates(const char *name, char *text, size_t capacity);
 
 #endif

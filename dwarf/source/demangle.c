@@ -2,9 +2,11 @@
 
 #include <libiberty/demangle.h>
 #include <setjmp.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "dwarf/debuginfo.h"
+#include "dwarf/declarations.h"
 
 typedef struct {
     Text *text;
@@ -55,4 +57,33 @@ char *debuginfo_demangle(const char *name)
     Text text;
     return strdup(demangle(name, DMGL_ANSI | DMGL_PARAMS | DMGL_RET_DROP, &text) ? text.chars
                                                                                  : name);
+}
+
+static void remove_template_arguments(char *name)
+{
+    char *to = name;
+    for (int depth = 0; *name; name++) {
+        size_t symbols = strncmp(name, "operator", strlen("operator")) == 0 && depth == 0
+                             ? strlen("operator") + strspn(name + strlen("operator"), "<>=")
+                             : 0;
+        if (symbols) {
+            memmove(to, name, symbols);
+            to += symbols;
+            name += symbols - 1;
+        } else if (*name == '<' || (*name == '>' && depth > 0)) {
+            depth += *name == '<' ? 1 : -1;
+        } else if (depth == 0) {
+            *to++ = *name;
+        }
+    }
+    *to = 0;
+}
+
+bool demangle_without_templates(const char *name, char *text, size_t capacity)
+{
+    Text whole;
+    if (!demangle(name, DMGL_ANSI | DMGL_PARAMS, &whole) || whole.length == TEXT_CAPACITY - 1)
+        return false;
+    remove_template_arguments(whole.chars);
+    return (size_t)snprintf(text, capacity, "%s", whole.chars) < capacity;
 }

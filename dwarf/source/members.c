@@ -53,6 +53,11 @@ uint64_t type_size(const Type *type)
     return type ? type->size : 0;
 }
 
+const char *type_name(const Type *type)
+{
+    return type ? type->name : NULL;
+}
+
 bool type_is_record(const Type *type)
 {
     return type && type->kind == TYPE_RECORD;
@@ -66,6 +71,11 @@ bool type_is_array(const Type *type)
 bool type_is_volatile(const Type *type)
 {
     return type && type->is_volatile;
+}
+
+bool type_is_constant(const Type *type)
+{
+    return type && type->is_constant;
 }
 
 bool type_is_open_ended(const Type *type)
@@ -109,12 +119,13 @@ typedef struct {
     void *context;
     uint64_t wanted_size;
     int steps_left;
+    uint64_t path[MAX_DEPTH];
 } Walk;
 
 /* The bytes from `start` to `end` count from the object's start. */
 static void walk_scalars(Walk *walk, const Type *type, Scalar scalar, uint64_t start, uint64_t end)
 {
-    if (walk->steps_left-- <= 0)
+    if (walk->steps_left-- <= 0 || scalar.depth == MAX_DEPTH)
         return;
     if (type->kind == TYPE_ARRAY && type->element->size) {
         uint64_t size = type->element->size, first = start % size;
@@ -126,19 +137,26 @@ static void walk_scalars(Walk *walk, const Type *type, Scalar scalar, uint64_t s
         for (size_t i = 0; i < type->members.count; i++) {
             const Member *member = &type->members.items[i];
             uint64_t from = start > member->offset ? start - member->offset : 0;
+            walk->path[scalar.depth] = member->identity;
             if (end > member->offset && from < member->size)
                 walk_scalars(walk, member->type,
                              (Scalar){.member = member->name,
-                                      .member_offset = member->offset,
+                                      .offset = scalar.offset + member->offset,
+                                      .depth = scalar.depth + 1,
                                       .is_element = scalar.is_element,
                                       .is_bit_field = member->is_bit_field},
                              member->is_bit_field ? 0 : from, end - member->offset);
         }
     } else {
+        scalar.path = walk->path;
         scalar.size = type->size;
-        scalar.is_pointer = type->kind == TYPE_POINTER || type->kind == TYPE_REFERENCE;
-        scalar.is_floating = type->is_floating;
+        scalar.type = type;
+        scalar.start = start;
         scalar.is_unsigned = type->is_unsigned;
+        scalar.kind = type->kind == TYPE_POINTER || type->kind == TYPE_REFERENCE ? SCALAR_POINTER
+                      : type->is_floating                                        ? SCALAR_FLOATING
+                      : type->is_boolean                                         ? SCALAR_BOOLEAN
+                                                                                 : SCALAR_NUMBER;
         scalar.is_exact = start == 0 && end == type->size && type->size == walk->wanted_size;
         walk->visit(&scalar, walk->context);
     }
@@ -148,6 +166,6 @@ void type_visit_scalars(const Type *type, uint64_t offset, uint64_t size, Scalar
                         void *context)
 {
     if (type)
-        walk_scalars(&(Walk){visit, context, size, MAX_STEPS}, type, (Scalar){0}, offset,
-                     offset + size);
+        walk_scalars(&(Walk){visit, context, size, .steps_left = MAX_STEPS}, type, (Scalar){0},
+                     offset, offset + size);
 }

@@ -1,6 +1,10 @@
 /* The parameters and results of functions and of function types. */
 #include "dwarf/source/handle.h"
 
+enum {
+    MAX_RESULT_IN_REGISTERS = 16
+};
+
 typedef struct {
     Arena *arena;
     Signature signature;
@@ -16,6 +20,13 @@ static uint64_t add_to_shape(uint64_t shape, const Type *type)
     return shape * SHAPE_RADIX + kind;
 }
 
+static void add_parameter(Signature *signature, const Type *type)
+{
+    signature->shape = add_to_shape(signature->shape, type);
+    signature->may_take_floats |=
+        !type->is_integer && type->kind != TYPE_POINTER && type->kind != TYPE_REFERENCE;
+}
+
 static void read_parameter(const Visit *node, void *context)
 {
     Reading *reading = context;
@@ -25,8 +36,7 @@ static void read_parameter(const Visit *node, void *context)
     else if (node->tag == DW_TAG_GNU_formal_parameter_pack)
         di_walk_on(node, read_parameter, context);
     else if (node->tag == DW_TAG_formal_parameter && di_entry_read_with_origins(node->ref, &entry))
-        reading->signature.shape =
-            add_to_shape(reading->signature.shape, di_type(reading->arena, entry.type));
+        add_parameter(&reading->signature, di_type(reading->arena, entry.type));
 }
 
 static Signature read_signature(DebugInfo *info, EntryRef function)
@@ -42,6 +52,8 @@ static Signature read_signature(DebugInfo *info, EntryRef function)
                         .has_floating_result = result->is_floating}};
     if (result->kind != TYPE_RECORD)
         reading.signature.result = debuginfo_pointer_in(info, result, 0);
+    else if (result->size > MAX_RESULT_IN_REGISTERS)
+        reading.signature.large_result = result;
     di_walk(function, read_parameter, &reading);
     if (reading.signature.is_variadic)
         reading.signature.shape = 0;

@@ -1,5 +1,7 @@
 #include "dwarf/source/types.h"
 
+#include <string.h>
+
 enum {
     MAX_DEPTH = 200,
     POINTER_SIZE = 8
@@ -11,6 +13,7 @@ typedef struct {
     Arena *arena;
     Type *type;
     int depth;
+    bool is_class; /* it has a base or a member function */
 } Builder;
 
 static const Type *load_type(Arena *arena, EntryRef ref, int depth);
@@ -59,9 +62,20 @@ static void place_bit_field(const Entry *entry, Member *member)
     member->size = (first_bit % 8 + bits + 7) / 8;
 }
 
+/* A unit has the implicit members, and those that are templates, only if it uses them. */
+static bool is_declared_in_source(const Visit *function)
+{
+    Entry entry;
+    di_visit_read(function, &entry);
+    return entry.decl_line.number && entry.name && !strchr(entry.name, '<');
+}
+
 static void add_member(const Visit *node, void *context)
 {
     Builder *builder = context;
+    builder->is_class |=
+        node->tag == DW_TAG_inheritance ||
+        (node->tag == DW_TAG_subprogram && !builder->is_class && is_declared_in_source(node));
     if (node->tag != DW_TAG_member && node->tag != DW_TAG_inheritance)
         return;
     Entry entry;
@@ -100,6 +114,25 @@ static void extend_trailing_array(Type *record)
         last->size = INT64_MAX;
 }
 
+/* FNV-1a, with the terminator. */
+static uint64_t hash_name(uint64_t hash, const char *name)
+{
+    const uint64_t prime = 0x100000001B3;
+    for (; name && *name; name++)
+        hash = (hash ^ (uint8_t)*name) * prime;
+    return hash * prime;
+}
+
+/* Programs do not cast between classes that merely start alike. */
+static void identify_members(Type *record, bool is_class)
+{
+    uint64_t hash = hash_name(1, is_class ? record->name : NULL);
+    for (size_t i = 0; i < record->members.count; i++) {
+        Member *member = &record->members.items[i];
+        member->identity = hash = hash_name(hash + member->offset, member->name);
+    }
+}
+
 static void build_type(Builder builder, const Entry *entry)
 {
     Type *type = builder.type;
@@ -116,6 +149,9 @@ static void build_type(Builder builder, const Entry *entry)
         type->is_floating = entry->encoding.number == DW_ATE_float;
         type->is_unsigned = entry->encoding.number == DW_ATE_unsigned ||
                             entry->encoding.number == DW_ATE_unsigned_char;
+        type->is_boolean = entry->encoding.number == DW_ATE_boolean;
+        type->is_integer = type->is_boolean || (entry->encoding.number >= DW_ATE_signed &&
+                                                entry->encoding.number <= DW_ATE_unsigned_char);
         break;
     case DW_TAG_subroutine_type:
         type->kind = TYPE_FUNCTION;
@@ -128,17 +164,20 @@ static void build_type(Builder builder, const Entry *entry)
     case DW_TAG_array_type:
         type->element = load_type(builder.arena, entry->type, builder.depth + 1);
         type->kind = TYPE_ARRAY;
+        type->is_constant = type->element->is_constant;
         type->size = type->element->size;
         di_walk(entry->self, add_dimension, type);
         break;
     case DW_TAG_class_type:
     case DW_TAG_structure_type:
     case DW_TAG_union_type:
+        type->name = entry->name;
         if (entry->is_declaration)
             break;
         type->kind = TYPE_RECORD;
         di_walk(entry->self, add_member, &builder);
         size_undefined_members(type);
+        identify_members(type, builder.is_class || entry->tag == DW_TAG_class_type);
         if (entry->tag != DW_TAG_union_type)
             extend_trailing_array(type);
         break;
@@ -172,7 +211,8 @@ static const Type *load_type(Arena *arena, EntryRef ref, int depth)
     else if (is_alias(entry.tag))
         *type = *load_type(arena, entry.type, depth + 1);
     else
-        build_type((Builder){arena, type, depth}, &entry);
+        build_type((Builder){arena, type, .depth = depth}, &entry);
+    type->is_constant |= entry.tag == DW_TAG_const_type;
     type->is_volatile |= entry.tag == DW_TAG_volatile_type || entry.tag == DW_TAG_atomic_type;
     return type;
 }

@@ -20,13 +20,15 @@ typedef struct {
     const Type *type;
     uint64_t offset, size; /* the bytes it touches */
     bool is_bit_field;
+    uint64_t identity; /* see Scalar's `path` */
 } Member;
 
 struct Type {
     TypeKind kind;
-    uint64_t size; /* 0 if unknown */
+    const char *name; /* of a record, without its scopes, even if it is only declared; or NULL */
+    uint64_t size;    /* 0 if unknown */
 
-    bool is_floating, is_unsigned, is_volatile;
+    bool is_floating, is_integer, is_unsigned, is_boolean, is_volatile, is_constant;
 
     EntryRef target; /* of a pointer or reference; for a function, its own entry */
 

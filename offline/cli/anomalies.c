@@ -20,8 +20,9 @@ static void print(Subject *subject, const Anomalies *anomalies, Format format)
         for (size_t i = 0; i < anomalies->all.count;)
             i += anomaly_print_text(anomalies, i, lines, false);
     notes_print(&subject->notes);
-    fprintf(stderr, "%zu anomal%s\n", anomalies->all.count,
-            anomalies->all.count == 1 ? "y" : "ies");
+    size_t count =
+        format == FORMAT_TEXT ? anomalies_count_warnings(anomalies) : anomalies->all.count;
+    fprintf(stderr, "%zu anomal%s\n", count, count == 1 ? "y" : "ies");
 }
 
 static Status run_anomalies(const Arguments *arguments, const Store *store, Error *error)

@@ -1,5 +1,7 @@
 #include "offline/dataflow/analysis.h"
 
+#include <malloc.h>
+
 #include "offline/dataflow/solvers/contexts.h"
 #include "offline/dataflow/solvers/exhaustive.h"
 #include "offline/dataflow/solvers/strong_update.h"
@@ -9,14 +11,44 @@ enum {
     MIN_DEMAND_STEPS = 1 << 16
 };
 
+/* A parameter counts as defined by its callers, wherever it is received. */
+static bool can_end_chain(const Program *program, const Occurrence *occurrence)
+{
+    NodeId node = program->accesses.items[occurrence->access].node;
+    return node_is_in_scope(program, node) ||
+           (occurrence->kind != OCCURRENCE_USE && program->nodes.items[node].receives_parameter);
+}
+
+/* Those in the scope, of the a-locs that have both a use and a definition there. */
+static Bits *find_wanted(const Alocs *alocs)
+{
+    Bits *wanted = bits_new(alocs->occurrences.count);
+    VEC_EACH (aloc, alocs->all) {
+        unsigned kinds = 0;
+        SPAN_ITEMS (occurrence, alocs->occurrences, aloc->occurrences)
+            kinds |= can_end_chain(alocs->program, occurrence) ? occurrence->kind : 0;
+        SPAN_EACH (id, aloc->occurrences)
+            if ((kinds & OCCURRENCE_USE) && (kinds & OCCURRENCE_DEFINITION) &&
+                can_end_chain(alocs->program, &alocs->occurrences.items[id]))
+                bits_add(wanted, id);
+    }
+    return wanted;
+}
+
 bool analysis_open(Analysis *analysis, const LiftOptions *options, Error *error)
 {
     *analysis = (Analysis){0};
     if (!program_lift(&analysis->program, options, error))
         return false;
+    /* Each stage frees many small blocks, which the large arrays of the next cannot reuse. */
+    malloc_trim(0);
     points_to_solve(&analysis->points_to, &analysis->program);
+    free(analysis->program.constraints.items);
+    analysis->program.constraints = (Constraints){0};
+    malloc_trim(0);
     alocs_build(&analysis->alocs, &analysis->program, &analysis->points_to);
     aliasing_build(&analysis->aliasing, &analysis->alocs);
+    malloc_trim(0);
     demand_init(&analysis->backward, &analysis->alocs, REACHING_DEFINITIONS, NULL);
     demand_init(&analysis->forward, &analysis->alocs, REACHABLE_USES, NULL);
     analysis->has_context = bits_new(analysis->alocs.occurrences.count);
@@ -26,7 +58,9 @@ bool analysis_open(Analysis *analysis, const LiftOptions *options, Error *error)
             bits_add(analysis->needs_context, id);
     analysis->reaching = allocate(analysis->program.accesses.count, sizeof(Ids));
     analysis->is_solved = bits_new(analysis->program.accesses.count);
-    analysis->demand_limit = MIN_DEMAND_STEPS + exhaustive_steps(&analysis->alocs);
+    analysis->wanted = find_wanted(&analysis->alocs);
+    analysis->demand_limit =
+        MIN_DEMAND_STEPS + exhaustive_steps(&analysis->alocs, analysis->wanted);
     return true;
 }
 
@@ -36,6 +70,7 @@ void analysis_free(Analysis *analysis)
         free(analysis->reaching[i].items);
     free(analysis->reaching);
     free(analysis->is_solved);
+    free(analysis->wanted);
     free(analysis->needs_context);
     free(analysis->has_context);
     map_free(&analysis->in_context);
@@ -102,6 +137,7 @@ static void conclude(Analysis *analysis, AccessId read)
 void analysis_solve_all(Analysis *analysis)
 {
     Exhaustive *solver = exhaustive_new(&analysis->alocs, NULL);
+    exhaustive_keep_to(solver, analysis->wanted);
     while (exhaustive_next_batch(solver)) {
         exhaustive_solve(solver);
         exhaustive_visit_pairs(solver, &(PairFilter){.class_of = class_of, .admits = are_aliases},
@@ -120,12 +156,15 @@ const Ids *analysis_reaching(Analysis *analysis, AccessId read)
     if (!bits_have(analysis->is_solved, read) &&
         !analysis->program.accesses.items[read].is_definition) {
         LIST_EACH (use, analysis->alocs.of_access, read) {
+            if (!bits_have(analysis->wanted, *use))
+                continue;
             demand_from_occurrence(&analysis->backward, *use, true);
             /* note_pair may run a query of its own, which would overwrite the answer. */
             Ids found = analysis->backward.found;
             analysis->backward.found = (Ids){0};
             VEC_EACH (definition, found)
-                if (are_aliases(analysis, *definition, *use))
+                if (bits_have(analysis->wanted, *definition) &&
+                    are_aliases(analysis, *definition, *use))
                     note_pair(analysis, *definition, *use);
             free(found.items);
         }

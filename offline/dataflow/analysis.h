@@ -28,6 +28,7 @@ typedef struct {
     Demand backward, forward;
     Ids *reaching;         /* by access */
     Bits *is_solved;       /* the accesses for which that is complete */
+    Bits *wanted;          /* the occurrences that can be an end of a chain */
     Bits *needs_context;   /* occurrences; see contexts.h */
     Bits *has_context;     /* those of them whose pairs are in `in_context` */
     Map in_context;        /* a set of {occurrence, another that it pairs with} */
@@ -41,8 +42,8 @@ void analysis_free(Analysis *analysis);
 /* Answers for all reads at once, with the exhaustive solver. */
 void analysis_solve_all(Analysis *analysis);
 
-/* The accesses that may define what a read gets, sorted. Found on demand, until that has cost
- * enough to make solving for all reads the better bet. */
+/* The accesses that may define what a read gets, sorted, where both are in the scope. Found on
+ * demand, until that has cost enough to make solving for all reads the better bet. */
 const Ids *analysis_reaching(Analysis *analysis, AccessId read);
 
 /* How many functions in the scope are optimised. */

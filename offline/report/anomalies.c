@@ -22,8 +22,8 @@ static char *sentence_for(const Anomaly *anomaly, const SourceLines *lines)
     return checked(text);
 }
 
-size_t anomaly_print_text(const Anomalies *anomalies, size_t index, const SourceLines *lines,
-                          bool is_brief)
+/* How many, from `index` on, are one warning: those of one definition. */
+static size_t count_in_warning(const Anomalies *anomalies, size_t index)
 {
     const Anomaly *anomaly = &anomalies->all.items[index];
     size_t count = 1;
@@ -31,6 +31,22 @@ size_t anomaly_print_text(const Anomalies *anomalies, size_t index, const Source
            anomaly[count].kind == anomaly->kind && anomaly[count].first == anomaly->first &&
            anomaly[count].variable == anomaly->variable)
         count++;
+    return count;
+}
+
+size_t anomalies_count_warnings(const Anomalies *anomalies)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < anomalies->all.count; i += count_in_warning(anomalies, i))
+        count++;
+    return count;
+}
+
+size_t anomaly_print_text(const Anomalies *anomalies, size_t index, const SourceLines *lines,
+                          bool is_brief)
+{
+    const Anomaly *anomaly = &anomalies->all.items[index];
+    size_t count = count_in_warning(anomalies, index);
     const Place *here = &lines->items[anomaly_line(anomaly)].place, *last = here;
     char *sentence = sentence_for(anomaly, lines);
     printf("%s:%u: warning: %s", here->file, here->line, sentence);

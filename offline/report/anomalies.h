@@ -11,6 +11,9 @@ size_t anomaly_print_text(const Anomalies *anomalies, size_t index, const Source
                           bool is_brief);
 
 /* A new reference. */
+/* How many the text has. JSON and SARIF have an item for each end of a definition. */
+size_t anomalies_count_warnings(const Anomalies *anomalies);
+
 json_t *json_anomalies(const Anomalies *anomalies, const SourceLines *lines);
 
 void anomalies_print_json(const Anomalies *anomalies, const SourceLines *lines, const Texts *notes);

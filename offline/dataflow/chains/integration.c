@@ -73,7 +73,7 @@ void integrator_init(Integrator *integrator, const Alocs *alocs)
     for (AlocId id = 0; id < bundles->all.count; id++) {
         const Aloc *bundle = &bundles->all.items[id];
         if (bundle->is_escaping)
-            VEC_PUSH(escaping, (Listing){alocs->points_to->leaders[bundle->object], id});
+            VEC_PUSH(escaping, (Listing){bundle->object, id});
         else
             VEC_PUSH(integrator->shared_bundles, id);
     }
@@ -209,7 +209,7 @@ void integrator_cross(Integrator *integrator, CallEdgeId call_edge, CrossVisitor
     const Alocs *alocs = integrator->alocs;
     VEC_EACH (aloc, integrator->shared_bundles)
         cross_bundle(integrator, *aloc, call_edge, visit, context);
-    LIST_EACH (leader, alocs->escaping_at, alocs->program->call_edges.items[call_edge].call)
-        LIST_EACH (aloc, integrator->escaping_bundles, *leader)
+    LIST_EACH (object, alocs->escaping_at, alocs->program->call_edges.items[call_edge].call)
+        LIST_EACH (aloc, integrator->escaping_bundles, *object)
             cross_bundle(integrator, *aloc, call_edge, visit, context);
 }

@@ -36,7 +36,7 @@ typedef struct {
     Bundles bundles;
     Demand backward, forward; /* over the bundles */
     Ids shared_bundles;
-    Lists escaping_bundles;  /* by leader */
+    Lists escaping_bundles;  /* by object */
     Ids *definitions, *uses; /* by a-loc: the answers to the last queries */
     Ids defined;             /* the a-locs that have definitions there */
 

@@ -167,7 +167,7 @@ static bool follow_move(Walk walk, NodeId copy, const char *name)
 static void follow_input(Walk walk, const Input *input)
 {
     const Program *program = walk.program;
-    bool is_pointer = input->value.typed.target != NULL;
+    bool is_pointer = input->is_typed_pointer;
     FunctionId function = node_function(program, input->node);
     SPAN_ITEMS (definition, program->definitions, input->definitions) {
         if (!carries(&walk, *definition, input))
@@ -193,8 +193,7 @@ static const char *find_variable_name(const Analysis *analysis, const Access *ac
     Target target = targets.count == 1 ? targets.items[0] : (Target){OBJECT_OUTSIDE, 0};
     free(targets.items);
     const Declaration *declared = &analysis->program.objects.items[target.object].declared;
-    if (lists_count(&analysis->points_to.members, target.object) != 1 ||
-        declared->is_behind_pointer)
+    if (declared->is_behind_pointer)
         return NULL;
     if (target.offset == ANY_OFFSET && !type_is_array(declared->type))
         return access->name ? NULL : declared->name;
@@ -222,12 +221,13 @@ static bool is_cast(const Access *access)
     return type_is_record(access->type) && access->type_offset >= (int64_t)type_size(access->type);
 }
 
-/* An unknown library may reach nearly all memory, so without a name its access says nothing. */
+/* An unknown library may reach nearly all memory, so without a name its access says nothing. The
+ * characters of a C++ string have the chains of that string already. */
 static bool is_through_own_pointer(const Program *program, const Access *access)
 {
     CallId call = program->nodes.items[access->node].call;
     return access->object == NO_ID &&
-           (call == NO_ID || !call_is_unknown(&program->calls.items[call]));
+           (call == NO_ID || !call_is_foreign(&program->calls.items[call]));
 }
 
 static const char *shared_name(Resolver *resolver, AccessId write, AccessId read)
@@ -237,8 +237,7 @@ static const char *shared_name(Resolver *resolver, AccessId write, AccessId read
     const char *names[] = {variable_name(resolver, read), variable_name(resolver, write),
                            is_cast(&accesses[read]) ? NULL : accesses[read].name,
                            accesses[write].name, accesses[read].name};
-    if (accesses[read].object == OBJECT_SYSTEM || accesses[write].object == OBJECT_SYSTEM ||
-        accesses[read].is_to_virtual_table)
+    if (accesses[read].object == OBJECT_SYSTEM || accesses[write].object == OBJECT_SYSTEM)
         return NULL;
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (names[i])

@@ -37,15 +37,6 @@ static void note_cross(void *context, const Ids *definitions, const Ids *uses)
     }
 }
 
-/* A parameter counts as defined by its callers, wherever it is received. */
-static bool can_be_chain(const Program *program, AccessId write, AccessId read)
-{
-    NodeId definition = program->accesses.items[write].node;
-    return node_is_in_scope(program, program->accesses.items[read].node) &&
-           (node_is_in_scope(program, definition) ||
-            program->nodes.items[definition].receives_parameter);
-}
-
 static void schedule_units(Schedule *schedule, const OpenCalls *open)
 {
     Analysis *analysis = schedule->analysis;
@@ -55,8 +46,6 @@ static void schedule_units(Schedule *schedule, const OpenCalls *open)
     for (AccessId read = 0; read < analysis->program.accesses.count; read++) {
         const Ids *reaching = analysis_reaching(analysis, read);
         VEC_EACH (definition, *reaching) {
-            if (!can_be_chain(&analysis->program, *definition, read))
-                continue;
             VEC_PUSH(schedule->pairs[read], (Listing){*definition, NO_ID});
             schedule->pending[read]++;
             schedule->pending[*definition]++;

@@ -103,8 +103,8 @@ static bool import_fits(const char *name, const Signature *wanted)
 
 static bool sets_argument(const Program *program, const Call *call, unsigned port)
 {
-    SPAN_ITEMS (definition, program->definitions,
-                node_port_input(program, call->node, port, ROLE_ARGUMENT)->definitions)
+    const Input *input = node_port_input(program, call->node, port, ROLE_ARGUMENT);
+    SPAN_ITEMS (definition, program->definitions, input ? input->definitions : (Span){0})
         if (*definition != FROM_ENTRY && program->nodes.items[*definition].call == NO_ID)
             return true;
     return false;
@@ -138,10 +138,12 @@ static void resolve_indirect(CallResolver *resolver, CallId id)
         return;
     }
     Signature wanted = signature_called(program, id);
+    uint64_t receiver = virtual_slots_receiver(&resolver->slots, program, call);
     VEC_EACH (function, resolver->taken) {
         uint64_t shape = program->functions.items[*function].signature.shape;
         if ((!wanted.shape || !shape || shape == wanted.shape) && *function != program->main &&
-            virtual_slots_allow(&resolver->slots, program, call, wanted.shape != 0, *function))
+            virtual_slots_allow(&resolver->slots, program, call, wanted.shape != 0, receiver,
+                                *function))
             VEC_PUSH(resolver->added, (CallEdge){id, *function});
     }
     VEC_EACH (name, resolver->imports)
@@ -205,7 +207,7 @@ void resolve_calls(Program *program)
     order_functions(program);
     free(resolver.taken.items);
     free(resolver.imports.items);
-    map_free(&resolver.slots.places);
+    virtual_slots_free(&resolver.slots);
     free(resolver.callbacks.items);
     free(resolver.added.items);
 }

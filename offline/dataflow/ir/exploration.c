@@ -1,6 +1,7 @@
 #include "offline/dataflow/ir/exploration.h"
 
 #include "dwarf/elf/handlers.h"
+#include "offline/dataflow/ir/cxx_library.h"
 #include "offline/dataflow/ir/stages.h"
 
 typedef struct {
@@ -64,12 +65,21 @@ static void mark_returning(Explorer *explorer, FunctionId function)
         return_from(explorer, *call);
 }
 
+static const Library *summarise_library(Program *program, const char *name)
+{
+    const Library *listed = library_named(name);
+    Library *made = name && (listed->traits & LIBRARY_UNKNOWN) ? cxx_library_new(name) : NULL;
+    if (made)
+        VEC_PUSH(program->cxx_libraries, made);
+    return made ? made : listed;
+}
+
 static const Library *library_for(Explorer *explorer, const char *name)
 {
     const char *key = name ? name : "";
     const Library *library = (const Library *)map_get_text(&explorer->libraries, key);
     if (!library) {
-        library = library_named(name);
+        library = summarise_library(explorer->program, name);
         map_put_text(&explorer->libraries, key, (uintptr_t)library);
     }
     return library;
@@ -102,6 +112,7 @@ static void explore_call(Explorer *explorer, NodeId id, bool is_tail)
     const Effect *effect = &node->effect;
     bool is_computed = effect->flow == FLOW_INDIRECT_CALL || effect->flow == FLOW_INDIRECT_JUMP;
     Call call = {.node = id,
+                 .stack_arguments = NO_ID,
                  .is_tail = is_tail,
                  .may_call_nothing = effect->flow == FLOW_BRANCH,
                  .is_indirect = is_computed && !goes_through_import(program, effect)};

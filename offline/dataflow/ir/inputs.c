@@ -1,4 +1,6 @@
 /* Gives each node its inputs, and each input the definitions that reach it. */
+#include <string.h>
+
 #include "offline/dataflow/ir/reaching.h"
 #include "offline/dataflow/ir/stages.h"
 
@@ -161,6 +163,39 @@ static void store_definitions(Program *program, Span inputs, Listings *found)
     lists_free(&by_input);
 }
 
+static bool may_take_floats(const Program *program, const Call *call)
+{
+    if (call->library)
+        return strpbrk(call->library->arguments, "df?");
+    if (call->is_indirect)
+        return true;
+    const Function *callee =
+        &program->functions.items[program->call_edges.items[call->call_edges.first].callee];
+    return !callee->signature.shape || callee->signature.may_take_floats;
+}
+
+/* Every call has had an input for every port. Most of those hold nothing, and there are millions.
+ */
+static void drop_idle_ports(Program *program, FunctionId id)
+{
+    Function *function = &program->functions.items[id];
+    size_t kept = function->inputs.first;
+    FUNCTION_NODES (at, program, id) {
+        Node *node = &program->nodes.items[at];
+        bool has_floats =
+            node->call == NO_ID || may_take_floats(program, &program->calls.items[node->call]);
+        size_t first = kept;
+        SPAN_ITEMS (input, program->inputs, node->inputs)
+            if (input->role == ROLE_OPERAND || input->slot != NO_SLOT ||
+                (input->definitions.count > 0 &&
+                 (input->role == ROLE_RESULT || input->port < INTEGER_PORTS || has_floats)))
+                program->inputs.items[kept++] = *input;
+        node->inputs = (Span){first, kept - first};
+    }
+    program->inputs.count = kept;
+    function->inputs.count = kept - function->inputs.first;
+}
+
 void link_registers(Program *program, FunctionId id)
 {
     Function *function = &program->functions.items[id];
@@ -184,6 +219,9 @@ void link_registers(Program *program, FunctionId id)
     Listings found = {0};
     find_reaching(program, id, &events, LANE_LIMIT, scratch_lanes(), &found);
     store_definitions(program, function->inputs, &found);
+    drop_idle_ports(program, id);
+    while (program->values.count < program->inputs.count)
+        VEC_PUSH(program->values, (Value){0});
     free(events.items);
 }
 

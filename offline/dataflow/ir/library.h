@@ -11,6 +11,9 @@ typedef enum {
     RETURNS_NEW,
     RETURNS_NEW_FILLED,
     RETURNS_FIRST_OR_NEW,
+    RETURNS_TEXT, /* a pointer to the characters of its first, a C++ string */
+    RETURNS_FIRST_OR_TEXT,
+    RETURNS_LINK, /* its first, or a node that this is linked to */
     RETURNS_CONSTANTS,
     RETURNS_ARGUMENTS,
     RETURNS_SYSTEM,
@@ -26,7 +29,9 @@ enum {
     LIBRARY_SETS_JUMP = 32,
     LIBRARY_UNKNOWN = 64,
     LIBRARY_STARTS_THREAD = 128,
-    LIBRARY_MAY_THROW = 256
+    LIBRARY_MAY_THROW = 256,
+    LIBRARY_IS_STREAM = 512, /* it may call the members of a stream buffer that the program has */
+    LIBRARY_SETS_TEXT = 1024 /* its first, a C++ string, gets the second for its characters */
 };
 
 /* `arguments` has a letter for each:
@@ -37,7 +42,13 @@ enum {
  *   #  how many bytes those three take                F  a stream
  *   f  a printf format     s  a scanf format          v  a va_list
  *   e  gets a pointer into the first argument         k  anything, and may keep it
- *   K  is only kept
+ *   K  is only kept        1, 2, 4, 8  writes so many bytes, or leaves them
+ *
+ * and for the C++ library:
+ *
+ *   N  constructs a string    T  reads one    U  updates one    S  constructs a stream
+ *   M  a string whose characters move into the first      X  the same, both ways
+ *   L  a node of a list, and  B  one of a tree; it links all of them to each other
  *
  * A `?` before the last letter gives that to all further arguments. */
 typedef struct {

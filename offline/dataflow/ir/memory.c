@@ -9,18 +9,20 @@
 
 enum {
     MAX_OBJECT_BYTES = 1 << 30,
+    MAX_BYTES_COPIED_APART = 256,
     MAX_SCANNED_BYTES = 1 << 24
 };
 
-uint32_t new_pointer(Program *program, NodeId source)
+uint32_t new_pointer(Program *program, FunctionId function, NodeId source)
 {
-    VEC_PUSH(program->pointers, (PointerSource){.node = source});
+    VEC_PUSH(program->pointers, (PointerSource){.node = source, .function = function});
     return program->pointers.count - 1;
 }
 
 ObjectId new_object(Program *program, Object object)
 {
-    object.address = new_pointer(program, NO_ID);
+    object.address = new_pointer(program, object.owner, NO_ID);
+    program->pointers.items[object.address].is_address = true;
     VEC_PUSH(program->objects, object);
     return program->objects.count - 1;
 }
@@ -31,11 +33,20 @@ void constrain(Program *program, ConstraintKind kind, Term to, Term from)
         VEC_PUSH(program->constraints, (Constraint){kind, to, from});
 }
 
-void constrain_copy(Program *program, Term to, Term from)
+static void copy_word(Program *program, FunctionId function, Term to, Term from)
 {
-    Term carried = {new_pointer(program, NO_ID), 0};
-    constrain(program, CONSTRAINT_LOAD, carried, anywhere_in(from));
-    constrain(program, CONSTRAINT_STORE, anywhere_in(to), carried);
+    Term carried = {new_pointer(program, function, NO_ID), 0};
+    constrain(program, CONSTRAINT_LOAD, carried, from);
+    constrain(program, CONSTRAINT_STORE, to, carried);
+}
+
+void constrain_copy(Program *program, FunctionId function, Term to, Term from, uint32_t size)
+{
+    if (size == 0 || size > MAX_BYTES_COPIED_APART)
+        copy_word(program, function, anywhere_in(to), anywhere_in(from));
+    else
+        for (int32_t at = 0; at + WORD_BYTES <= (int32_t)size; at += WORD_BYTES)
+            copy_word(program, function, term_plus(to, at), term_plus(from, at));
 }
 
 Value static_value(uint64_t address)
@@ -150,6 +161,23 @@ Term term_of(Program *program, FunctionId function, const Value *value)
     return term_in(program, object_of(program, function, value), value);
 }
 
+void note_taken_member(Program *program, FunctionId function, const Value *value)
+{
+    TakenMember taken = {value->typed.target, value->typed_offset};
+    ObjectId id = object_of(program, function, value);
+    if (id != NO_ID) {
+        const Object *object = &program->objects.items[id];
+        taken = (TakenMember){object->declared.type, (int32_t)(value->offset - object->start)};
+    }
+    /* Without optimisation, a sum that has no type is one of numbers. */
+    bool may_be_member = taken.type ? type_is_record(taken.type) || type_is_array(taken.type) ||
+                                          type_size(taken.type) == 0
+                                    : id == NO_ID && value->kind == VALUE_POINTER &&
+                                          program->functions.items[function].is_optimised;
+    if (may_be_member && taken.offset != 0)
+        VEC_PUSH(program->taken_members, taken);
+}
+
 static void describe_variable_access(const Program *program, const Value *address, Access *access)
 {
     const Object *object = &program->objects.items[access->object];
@@ -235,11 +263,7 @@ void each_stored_word(const Image *image, void (*visit)(void *, uint64_t), void 
 
 void constrain_static_data(Program *program)
 {
-    Term escaped = {program->escaped, 0},
-         arguments = anywhere_in(object_term(program, OBJECT_ARGUMENTS));
+    Term arguments = anywhere_in(object_term(program, OBJECT_ARGUMENTS));
     each_stored_word(program->image, constrain_word, program);
     constrain(program, CONSTRAINT_STORE, arguments, arguments);
-    constrain(program, CONSTRAINT_COPY, escaped, anywhere_in(object_term(program, OBJECT_OUTSIDE)));
-    constrain(program, CONSTRAINT_LOAD, escaped, anywhere_in(escaped));
-    constrain(program, CONSTRAINT_STORE, anywhere_in(escaped), anywhere_in(escaped));
 }

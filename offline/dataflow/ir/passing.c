@@ -1,6 +1,7 @@
-/* Finds which arguments and results are live, and passes the pointers in them across calls.
+/* Finds which arguments and results are live, and which pointers they carry.
  * Machine code does not say how many arguments a call has: one counts if a callee reads it.
  */
+#include "offline/dataflow/ir/library_arguments.h"
 #include "offline/dataflow/ir/stages.h"
 
 typedef struct {
@@ -18,6 +19,16 @@ static void make_live(Liveness *liveness, const Input *input)
     VEC_PUSH(liveness->pending, id);
 }
 
+/* A variadic function saves all its ports, whatever an earlier statement has left in them. */
+static bool may_fill_port(const Program *program, const CallEdge *call_edge, unsigned port)
+{
+    const Call *call = &program->calls.items[call_edge->call];
+    return call->node != NO_ID &&
+           (!program->functions.items[call_edge->callee].signature.is_variadic ||
+            program->functions.items[call_function(program, call_edge->call)].is_optimised ||
+            port == 0 || port >= INTEGER_PORTS || port < guess_integer_ports(program, call));
+}
+
 static void want_argument(Liveness *liveness, FunctionId function, unsigned port)
 {
     const Program *program = liveness->program;
@@ -25,7 +36,7 @@ static void want_argument(Liveness *liveness, FunctionId function, unsigned port
         return;
     LIST_EACH (call_edge, program->callers, function) {
         NodeId call = program->calls.items[program->call_edges.items[*call_edge].call].node;
-        if (call != NO_ID)
+        if (may_fill_port(program, &program->call_edges.items[*call_edge], port))
             make_live(liveness, node_port_input(program, call, port, ROLE_ARGUMENT));
     }
 }
@@ -68,6 +79,15 @@ static void want_addressed_arguments(Liveness *liveness, FunctionId function)
             want_argument(liveness, function, REGISTER_PORTS + at / WORD_BYTES);
 }
 
+static void mark_library_arguments(Program *program, const Call *call)
+{
+    Arguments arguments;
+    list_arguments(&arguments, program, call);
+    for (size_t i = 0; i < arguments.count; i++)
+        if (arguments.items[i].input)
+            arguments.items[i].input->is_live = true;
+}
+
 static void find_live_ports(Program *program)
 {
     Liveness liveness = {.program = program};
@@ -91,8 +111,15 @@ static void find_live_ports(Program *program)
     free(liveness.pending.items);
 }
 
+static Term stack_arguments(Program *program, Call *call)
+{
+    if (call->stack_arguments == NO_ID)
+        call->stack_arguments = new_pointer(program, node_function(program, call->node), NO_ID);
+    return (Term){call->stack_arguments, 0};
+}
+
 /* A structure that is passed by value may be copied into place through a pointer. */
-static void pass_addressed_arguments(Program *program, const Call *call)
+static void pass_addressed_arguments(Program *program, Call *call)
 {
     const Node *node = &program->nodes.items[call->node];
     ObjectId id = frame_object_at(program, node_function(program, call->node), node->stack);
@@ -103,55 +130,24 @@ static void pass_addressed_arguments(Program *program, const Call *call)
         access_at(program, call->node, &(Value){.kind = VALUE_FRAME, .offset = node->stack}, 0);
     access.is_bulk = true;
     add_access(program, access);
-    SPAN_ITEMS (call_edge, program->call_edges, call->call_edges)
-        if (call_edge->callee < program->real_functions)
-            constrain(
-                program, CONSTRAINT_LOAD,
-                (Term){program->functions.items[call_edge->callee].first_port + REGISTER_PORTS, 0},
-                anywhere_in(access.address));
+    if (call->call_edges.count > 0)
+        constrain(program, CONSTRAINT_LOAD, stack_arguments(program, call),
+                  anywhere_in(access.address));
 }
 
-static void pass_arguments(Program *program, const Call *call)
+static void pass_arguments(Program *program, Call *call)
 {
     FunctionId caller = node_function(program, call->node);
-    SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs)
-        if (input->role == ROLE_ARGUMENT && input->is_live && call->call_edges.count > 0)
-            input->passed = term_of(program, caller, &input->value);
-    SPAN_ITEMS (call_edge, program->call_edges, call->call_edges) {
-        const Function *callee = &program->functions.items[call_edge->callee];
-        if (callee->is_synthetic_caller)
+    SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs) {
+        if (input->role != ROLE_ARGUMENT || !input->is_live || call->call_edges.count == 0)
             continue;
-        constrain(program, CONSTRAINT_COPY, (Term){call->result, 0}, (Term){callee->result, 0});
-        SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs)
-            if (input->role == ROLE_ARGUMENT && input->is_live)
-                constrain(program, CONSTRAINT_COPY,
-                          (Term){callee->first_port + lesser(input->port, REGISTER_PORTS), 0},
-                          input->passed);
+        input->passed = term_of(program, caller, input_value(program, input));
+        if (input->port >= REGISTER_PORTS)
+            constrain(program, CONSTRAINT_COPY, stack_arguments(program, call), input->passed);
     }
     pass_addressed_arguments(program, call);
     if (call->library)
         apply_library_call(program, call);
-}
-
-static void pass_from_outside(Program *program, FunctionId id)
-{
-    const Function *function = &program->functions.items[id];
-    bool is_called_from_outside = false;
-    LIST_EACH (call_edge, program->callers, id)
-        is_called_from_outside |=
-            program->calls.items[program->call_edges.items[*call_edge].call].node == NO_ID;
-    if (!is_called_from_outside && lists_count(&program->callers, id) > 0)
-        return;
-    Term given = id == program->main      ? object_term(program, OBJECT_ARGUMENTS)
-                 : is_called_from_outside ? (Term){program->escaped, 0}
-                                          : object_term(program, OBJECT_OUTSIDE);
-    for (uint32_t port = 0; port <= REGISTER_PORTS; port++)
-        if (port < INTEGER_PORTS || port == REGISTER_PORTS)
-            constrain(program, CONSTRAINT_COPY, (Term){function->first_port + port, 0},
-                      anywhere_in(given));
-    if (is_called_from_outside && id != program->main)
-        constrain(program, CONSTRAINT_COPY, (Term){program->escaped, 0},
-                  (Term){function->result, ANY_OFFSET});
 }
 
 void pass_values(Program *program)
@@ -160,11 +156,9 @@ void pass_values(Program *program)
     VEC_EACH (call, program->calls)
         if (call->node != NO_ID)
             pass_arguments(program, call);
-    for (FunctionId id = 0; id < program->real_functions; id++) {
+    for (FunctionId id = 0; id < program->real_functions; id++)
         SPAN_ITEMS (input, program->inputs, program->functions.items[id].inputs)
             if (input->role == ROLE_RESULT && input->is_live)
                 constrain(program, CONSTRAINT_COPY, (Term){program->functions.items[id].result, 0},
-                          term_of(program, id, &input->value));
-        pass_from_outside(program, id);
-    }
+                          term_of(program, id, input_value(program, input)));
 }

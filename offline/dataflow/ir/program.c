@@ -16,6 +16,8 @@ static int compare_accesses(const void *left, const void *right)
 static void index_accesses(Program *program)
 {
     VEC_SORT(program->accesses, compare_accesses);
+    VEC_EACH (access, program->accesses)
+        program->nodes.items[access->node].accesses.count = 0;
     for (size_t i = program->accesses.count; i-- > 0;) {
         Span *span = &program->nodes.items[program->accesses.items[i].node].accesses;
         *span = (Span){i, span->count + 1};
@@ -50,15 +52,19 @@ bool program_lift(Program *program, const LiftOptions *options, Error *error)
     for (ObjectKind kind = 0; kind < OBJECT_STATIC; kind++)
         new_object(program, (Object){.kind = kind, .owner = NO_ID});
     assert(program->objects.count == OBJECT_STATIC);
-    program->escaped = new_pointer(program, NO_ID);
+    program->escaped = new_pointer(program, NO_ID, NO_ID);
     build_graphs(program);
     for (FunctionId function = 0; function < program->real_functions; function++)
         lift_function(program, function);
+    index_accesses(program);
     resolve_calls(program);
     assert(program->functions.items[program->start_up].is_synthetic_caller);
     assert(lists_count(&program->callers, program->start_up) == 0);
     pass_values(program);
     constrain_static_data(program);
+    free(program->values.items);
+    program->values.items = NULL;
+    join_constraints(program);
     index_accesses(program);
     name_assignments(program);
     return true;
@@ -67,11 +73,13 @@ bool program_lift(Program *program, const LiftOptions *options, Error *error)
 void program_free(Program *program)
 {
     void *arrays[] = {
-        program->nodes.items,      program->functions.items,     program->blocks.items,
-        program->edges.items,      program->calls.items,         program->call_edges.items,
-        program->inputs.items,     program->callees_first.items, program->definitions.items,
-        program->objects.items,    program->accesses.items,      program->pointers.items,
-        program->constraints.items};
+        program->nodes.items,       program->functions.items,     program->blocks.items,
+        program->edges.items,       program->calls.items,         program->call_edges.items,
+        program->inputs.items,      program->callees_first.items, program->definitions.items,
+        program->objects.items,     program->accesses.items,      program->pointers.items,
+        program->constraints.items, program->taken_members.items, program->cxx_libraries.items};
+    VEC_EACH (library, program->cxx_libraries)
+        free(*library);
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         free(arrays[i]);
     lists_free(&program->edges_out);

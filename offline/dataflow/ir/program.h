@@ -62,24 +62,39 @@ typedef struct {
     int32_t offset;
 } Term;
 
+static inline Term term_plus(Term term, int32_t offset)
+{
+    int64_t sum = (int64_t)term.offset + offset;
+    bool is_known = term.offset != ANY_OFFSET && offset != ANY_OFFSET && sum == (int32_t)sum;
+    return (Term){term.pointer, is_known ? (int32_t)sum : ANY_OFFSET};
+}
+
+static inline uint64_t term_key(Term term)
+{
+    return (uint64_t)term.pointer << 32 | (uint32_t)term.offset;
+}
+
 typedef enum {
     ROLE_OPERAND,
     ROLE_ARGUMENT, /* of the node's call */
     ROLE_RESULT    /* of the function, which the node leaves */
 } Role;
 
+/* There may be millions. */
 typedef struct {
     NodeId node;
     int32_t slot; /* from the canonical frame address, or NO_SLOT */
     uint16_t size, port;
     int8_t reg;
     uint8_t role;
-    bool is_live; /* an argument or a result counts only if the other side reads it */
-    bool is_parameter;
+    uint8_t kind;     /* the ValueKind of what it holds */
+    bool is_live : 1; /* an argument or a result counts only if the other side reads it */
+    bool is_parameter : 1;
+    bool is_typed_pointer : 1;
     Span definitions; /* in `definitions` */
     const char *name; /* of the variable that is there, or NULL */
-    Value value;
-    Term passed; /* `value` as a term, for a live argument of a call that enters functions */
+    Term passed;      /* what it holds, for a live argument of a call that enters functions */
+    int64_t constant; /* for VALUE_CONSTANT */
 } Input;
 
 typedef struct {
@@ -135,8 +150,8 @@ typedef struct {
     const Library *library; /* what it may call outside the program, or NULL */
     const char *library_name;
     Span call_edges;
-    uint32_t result; /* a pointer variable */
-    Value target;    /* of an indirect call */
+    uint32_t result, stack_arguments; /* pointer variables; the second may be NO_ID */
+    Value target;                     /* of an indirect call */
     bool is_tail, is_indirect;
     bool may_call_nothing;
 } Call;
@@ -151,7 +166,7 @@ typedef struct {
 typedef enum {
     OBJECT_CONSTANTS, /* all memory that cannot be written */
     OBJECT_ARGUMENTS, /* the command line and the environment */
-    OBJECT_OUTSIDE,   /* memory that libraries or callers own */
+    OBJECT_OUTSIDE,   /* memory that libraries or callers own, or can reach */
     OBJECT_SYSTEM,    /* files, errno and the like, as one byte */
     OBJECT_STATIC,
     OBJECT_FRAME,
@@ -176,7 +191,9 @@ typedef struct {
     bool is_definition;
     bool is_certain; /* it writes all of its bytes each time */
     bool is_indexed;
-    bool is_bulk; /* a copy or a fill, which takes no notice of types */
+    bool is_bulk;   /* a copy or a fill, which takes no notice of types */
+    bool is_text;   /* a library takes it as characters */
+    bool is_string; /* or as a C++ string */
     bool is_to_virtual_table;
     const char *name; /* or NULL */
     /* The type that it sees, and where in that. */
@@ -186,10 +203,13 @@ typedef struct {
 } Access;
 
 typedef enum {
-    CONSTRAINT_COPY,   /* to = from */
-    CONSTRAINT_LOAD,   /* to = *from */
-    CONSTRAINT_STORE,  /* *to = from */
-    CONSTRAINT_INITIAL /* the same by the loader, which can write to constants */
+    CONSTRAINT_COPY,    /* to = from */
+    CONSTRAINT_LOAD,    /* to = *from */
+    CONSTRAINT_STORE,   /* *to = from */
+    CONSTRAINT_INITIAL, /* the same by the loader, which can write to constants */
+    /* cloning.c leaves none of these. */
+    CONSTRAINT_ALLOCATE, /* to = a new block; `from` is `to`, plus how often it has been cloned */
+    CONSTRAINT_EXPOSE    /* other code may write through `from` */
 } ConstraintKind;
 
 typedef struct {
@@ -197,14 +217,24 @@ typedef struct {
     Term to, from;
 } Constraint;
 
+typedef VEC(Constraint) Constraints;
+
 /* Where a pointer variable gets its value. */
 typedef struct {
     NodeId node;         /* FROM_ENTRY for a parameter; NO_ID if it joins several values */
-    uint32_t port;       /* of a parameter */
+    FunctionId function; /* NO_ID if it belongs to none */
+    uint8_t port;        /* of a parameter */
+    bool is_address;     /* of an object */
     bool is_loaded;      /* from shared memory */
     bool is_table_entry; /* and from `table_offset` past a pointer that was itself loaded */
     int32_t table_offset;
 } PointerSource;
+
+/* A place in a record whose address is passed on or kept. The type may be NULL. */
+typedef struct {
+    const Type *type;
+    int32_t offset;
+} TakenMember;
 
 typedef struct {
     uint64_t from, to; /* `from` is 0 for a call from outside the binary */
@@ -237,14 +267,17 @@ typedef struct {
     Lists callers;     /* by function: its call edges */
     Ids callees_first; /* all functions; those that call each other are together */
     VEC(Input) inputs;
+    VEC(Value) values; /* by input, and only while it is being lifted */
     Ids definitions;
     VEC(Object) objects;
     Map static_objects;
     VEC(Access) accesses; /* by node, and uses first */
     VEC(PointerSource) pointers;
-    VEC(Constraint) constraints;
-    uint32_t escaped;    /* a pointer variable: what code outside the program can reach */
-    FunctionId main;     /* NO_ID in a library */
+    Constraints constraints; /* analysis_open frees them once they are solved */
+    VEC(TakenMember) taken_members;
+    VEC(Library *) cxx_libraries; /* the summaries that were made for its calls */
+    uint32_t escaped;             /* a pointer variable: what code outside the program can reach */
+    FunctionId main;              /* NO_ID in a library */
     FunctionId start_up; /* the synthetic caller of the constructors, main and the destructors */
 } Program;
 
@@ -286,6 +319,12 @@ static inline FunctionId call_function(const Program *program, CallId call)
 static inline bool call_is_unknown(const Call *call)
 {
     return call->library && (call->library->traits & LIBRARY_UNKNOWN);
+}
+
+/* Whether it is to a function that is not known, or to one of a C++ class. */
+static inline bool call_is_foreign(const Call *call)
+{
+    return call->library && (call->library->traits & (LIBRARY_UNKNOWN | LIBRARY_MAY_THROW));
 }
 
 static inline BlockId function_block(const Program *program, FunctionId function, unsigned which)

@@ -150,6 +150,7 @@ typedef struct {
     uint64_t start, end;
     Declaration declared;
     bool is_taken;
+    bool is_at_stack_top; /* where arguments are put, over those of other calls */
 } Extent;
 
 ASSERT_EXTENT(Extent);
@@ -166,7 +167,7 @@ static void add_variable(const Program *program, NodeId node, int64_t slot, Exte
         return;
     uint64_t start = slot + BIAS - declared.distance;
     VEC_PUSH(*extents, (Extent){start, start + lesser(greater(declared.home_size, 1), ZONE_BYTES),
-                                declared, false});
+                                .declared = declared});
     /* Variables of different scopes may share their place, but scalars do only when optimised. */
     if (declared.home_size <= WORD_BYTES)
         map_add(seen, slot, 0);
@@ -191,7 +192,7 @@ static void merge_extents(Extents *extents)
 }
 
 /* An address outside all variables may lead to anything up to the next one. */
-static void take_address(Extents *extents, size_t variables, int64_t offset)
+static void take_address(Extents *extents, size_t variables, int64_t offset, int32_t stack)
 {
     uint64_t at = offset + BIAS;
     size_t next = extents_position(extents->items, variables, sizeof(Extent), at);
@@ -205,7 +206,23 @@ static void take_address(Extents *extents, size_t variables, int64_t offset)
                     : offset < LINKAGE_OFFSET ? LINKAGE_OFFSET
                                               : offset + 1;
     uint64_t end = lesser(limit + BIAS, next < variables ? extents->items[next].start : UINT64_MAX);
-    VEC_PUSH(*extents, (Extent){.start = at, .end = end, .is_taken = true});
+    VEC_PUSH(
+        *extents,
+        (Extent){.start = at, .end = end, .is_taken = true, .is_at_stack_top = offset == stack});
+}
+
+/* Unoptimised code takes the address of a temporary at its start, and then adds to that. So the
+ * next one that is taken starts another. */
+static void separate_temporaries(Extent *temporaries, size_t count)
+{
+    extents_sort(temporaries, count, sizeof *temporaries);
+    for (size_t i = 0, next = 0; i < count; i++) {
+        while (next < count && temporaries[next].start <= temporaries[i].start)
+            next++;
+        int64_t offset = (int64_t)temporaries[i].start - BIAS;
+        if (next < count && offset < 0 && zone_of(offset) == 0 && !temporaries[i].is_at_stack_top)
+            temporaries[i].end = lesser(temporaries[i].end, temporaries[next].start);
+    }
 }
 
 void divide_frame(Program *program, FunctionId function, const TakenAddresses *taken)
@@ -220,7 +237,10 @@ void divide_frame(Program *program, FunctionId function, const TakenAddresses *t
     merge_extents(&extents);
     size_t variables = extents.count;
     VEC_EACH (address, *taken)
-        take_address(&extents, variables, address->offset);
+        take_address(&extents, variables, address->offset,
+                     program->nodes.items[address->node].stack);
+    if (!program->functions.items[function].is_optimised && extents.count > variables)
+        separate_temporaries(extents.items + variables, extents.count - variables);
     merge_extents(&extents);
     program->functions.items[function].objects = (Span){program->objects.count, extents.count};
     VEC_EACH (extent, extents)

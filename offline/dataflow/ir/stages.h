@@ -60,19 +60,29 @@ ObjectId frame_object_at(const Program *program, FunctionId function, int64_t of
 void link_registers(Program *program, FunctionId id);
 void link_slots(Program *program, FunctionId function);
 
+static inline Value *input_value(const Program *program, const Input *input)
+{
+    return &program->values.items[input - program->inputs.items];
+}
+
 /* values.c. The first is a dry run of the second, to learn which slots are not private. */
 void find_taken_frame_addresses(Program *program, FunctionId function, const Ids *order,
                                 TakenAddresses *taken);
 void evaluate_values(Program *program, FunctionId id, const Ids *order);
 
 /* memory.c: objects, accesses and constraints. */
-uint32_t new_pointer(Program *program, NodeId source);
+uint32_t new_pointer(Program *program, FunctionId function, NodeId source);
 ObjectId new_object(Program *program, Object object);
 void constrain(Program *program, ConstraintKind kind, Term to, Term from);
-void constrain_copy(Program *program, Term to, Term from); /* of all that they point to */
 Term term_of(Program *program, FunctionId function, const Value *value);
 Value static_value(uint64_t address);
 Value thread_local_value(int64_t offset);
+
+/* Of what they point to. `size` is 0 if it is not known. */
+void constrain_copy(Program *program, FunctionId function, Term to, Term from, uint32_t size);
+
+/* For a value that is passed on or kept, and may point into a record. */
+void note_taken_member(Program *program, FunctionId function, const Value *value);
 
 /* Where an address leads, with its name and type. The caller sets the flags and adds it. */
 Access access_at(Program *program, NodeId node, const Value *address, uint32_t size);
@@ -101,8 +111,10 @@ void order_functions(Program *program);
 /* passing.c: which arguments and results are live, and what pointers they carry. */
 void pass_values(Program *program);
 
+/* cloning.c: the constraints between the functions, and the objects of the heap. */
+void join_constraints(Program *program);
+
 /* library_calls.c */
-void mark_library_arguments(Program *program, const Call *call);
 void apply_library_call(Program *program, const Call *call);
 
 /* variables.c: which variables the nodes assign. */

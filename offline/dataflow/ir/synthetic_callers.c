@@ -98,8 +98,9 @@ static bool resolve_function_arguments(CallResolver *resolver, CallId id, bool *
     Ids passed = {0};
     SPAN_ITEMS (input, program->inputs,
                 program->nodes.items[program->calls.items[id].node].inputs) {
-        FunctionId function =
-            input->role == ROLE_ARGUMENT ? callee_of(program, &input->value).function : NO_ID;
+        FunctionId function = input->role == ROLE_ARGUMENT
+                                  ? callee_of(program, input_value(program, input)).function
+                                  : NO_ID;
         if (function != NO_ID)
             VEC_PUSH(passed, function);
     }
@@ -142,6 +143,33 @@ static void add_called_exports(CallResolver *resolver)
     ids_normalise(&resolver->callbacks);
 }
 
+static bool is_stream_buffer_member(const Function *function)
+{
+    static const char *const names[] = {"overflow",  "underflow", "uflow",   "xsputn",
+                                        "xsgetn",    "sync",      "seekoff", "seekpos",
+                                        "pbackfail", "showmanyc", "setbuf"};
+    const char *member = strrchr(function->name, ':');
+    for (size_t i = 0; member && i < COUNT_OF(names); i++)
+        if (strcmp(member + 1, names[i]) == 0)
+            return true;
+    return false;
+}
+
+static void resolve_stream_calls(CallResolver *resolver)
+{
+    Program *program = resolver->program;
+    Ids members = {0};
+    VEC_EACH (function, resolver->taken)
+        if (is_stream_buffer_member(&program->functions.items[*function]))
+            VEC_PUSH(members, *function);
+    FunctionId caller = members.count ? add_synthetic_caller(resolver, &members, 1, 0) : NO_ID;
+    for (CallId id = 0; caller != NO_ID && id < program->calls.count; id++)
+        if (program->calls.items[id].library &&
+            (program->calls.items[id].library->traits & LIBRARY_IS_STREAM))
+            VEC_PUSH(resolver->added, (CallEdge){id, caller});
+    free(members.items);
+}
+
 void resolve_callbacks(CallResolver *resolver)
 {
     Program *program = resolver->program;
@@ -166,6 +194,7 @@ void resolve_callbacks(CallResolver *resolver)
     VEC_EACH (id, unknown_calls)
         if (synthetic_caller != NO_ID)
             VEC_PUSH(resolver->added, (CallEdge){*id, synthetic_caller});
+    resolve_stream_calls(resolver);
     free(unknown_calls.items);
     free(is_called);
 }

@@ -22,7 +22,9 @@ static Value pointer_value(uint32_t pointer)
 
 static Value fresh_pointer(Evaluator *evaluator, NodeId source)
 {
-    return evaluator->taken ? no_pointer : pointer_value(new_pointer(evaluator->program, source));
+    return evaluator->taken
+               ? no_pointer
+               : pointer_value(new_pointer(evaluator->program, evaluator->function, source));
 }
 
 /* The value leaves the function's sight, or is used as an address. */
@@ -39,6 +41,8 @@ static Term expose(Evaluator *evaluator, NodeId node, const Value *value)
 static void flow_into(Evaluator *evaluator, NodeId node, const Value *to, const Value *from)
 {
     Term source = expose(evaluator, node, from);
+    if (!evaluator->taken)
+        note_taken_member(evaluator->program, evaluator->function, from);
     constrain(evaluator->program, CONSTRAINT_COPY, (Term){to->pointer, 0}, source);
 }
 
@@ -56,9 +60,11 @@ static Value defined_value(const Evaluator *evaluator, const Input *input, NodeI
         return evaluator->results[definition - evaluator->first];
     int port = input_entry_port(input);
     const Function *function = &evaluator->program->functions.items[evaluator->function];
-    return port < 0 || evaluator->taken
-               ? no_pointer
-               : pointer_value(function->first_port + lesser(port, REGISTER_PORTS));
+    if (port < 0 || evaluator->taken)
+        return no_pointer;
+    Value given = pointer_value(function->first_port + lesser(port, REGISTER_PORTS));
+    given.typed.target = port == 0 ? function->signature.large_result : NULL;
+    return given;
 }
 
 static Declaration declared_at(const Evaluator *evaluator, const Input *input)
@@ -86,12 +92,13 @@ static Declaration declared_at(const Evaluator *evaluator, const Input *input)
 static void name_input(const Evaluator *evaluator, Input *input)
 {
     DebugInfo *info = evaluator->program->info;
+    Value *value = input_value(evaluator->program, input);
     Declaration declared = declared_at(evaluator, input);
     if (!declared.name)
         return;
     if (declared.is_behind_pointer) {
-        input->value.typed_offset = 0;
-        input->value.typed = (Pointer){declared.name, declared.type, true};
+        value->typed_offset = 0;
+        value->typed = (Pointer){declared.name, declared.type, true};
         return;
     }
     uint64_t offset = declared.home_offset + declared.distance;
@@ -100,30 +107,68 @@ static void name_input(const Evaluator *evaluator, Input *input)
     input->is_parameter = declared.is_parameter;
     Pointer typed = debuginfo_pointer_in(info, declared.type, offset);
     /* A pointer to void says less than the one that it was made from. */
-    if (typed.target && !type_size(typed.target) && type_size(input->value.typed.target))
+    if (typed.target && !type_size(typed.target) && type_size(value->typed.target))
         return;
-    input->value.typed = typed;
-    input->value.typed.name = input->name;
-    input->value.typed_offset = 0;
+    value->typed = typed;
+    value->typed.name = input->name;
+    value->typed_offset = 0;
+}
+
+/* As in `c ? p : q`, a choice between pointers of one type has that type. */
+static void type_join(const Evaluator *evaluator, Input *input)
+{
+    Value agreed = {0};
+    SPAN_ITEMS (definition, evaluator->program->definitions, input->definitions) {
+        if (*definition == FROM_ENTRY || !evaluator->is_done[*definition - evaluator->first])
+            return;
+        const Value *value = &evaluator->results[*definition - evaluator->first];
+        if (value->kind == VALUE_CONSTANT)
+            continue;
+        if (!value->typed.target || value->is_indexed ||
+            (agreed.typed.target && (value->typed.target != agreed.typed.target ||
+                                     value->typed_offset != agreed.typed_offset)))
+            return;
+        agreed = *value;
+    }
+    input_value(evaluator->program, input)->typed.target = agreed.typed.target;
+    input_value(evaluator->program, input)->typed_offset = agreed.typed_offset;
+}
+
+static bool only_makes_address(const Program *program, const Input *input)
+{
+    const Effect *effect = &program->nodes.items[input->node].effect;
+    return input->role == ROLE_OPERAND &&
+           (effect->operation == OPERATION_ADD ||
+            ((input->reg == effect->base || input->reg == effect->index) &&
+             input->reg != effect->from.reg));
 }
 
 static void evaluate_input(Evaluator *evaluator, InputId id)
 {
     Input *input = &evaluator->program->inputs.items[id];
+    Value *value = input_value(evaluator->program, input);
     const NodeId *first = evaluator->program->definitions.items + input->definitions.first;
-    input->value = no_pointer;
+    *value = no_pointer;
     if (input->definitions.count == 1 &&
         (*first == FROM_ENTRY || evaluator->is_done[*first - evaluator->first])) {
-        input->value = defined_value(evaluator, input, *first);
+        *value = defined_value(evaluator, input, *first);
     } else if (input->definitions.count > 0 && input->size >= WORD_BYTES &&
                input->reg != REGISTER_FLAGS) {
-        input->value = fresh_pointer(evaluator, NO_ID);
+        *value = fresh_pointer(evaluator, NO_ID);
+        type_join(evaluator, input);
         VEC_PUSH(evaluator->joins, id);
     }
-    if (!evaluator->taken)
+    if (!evaluator->taken) {
+        Value given = *value;
         name_input(evaluator, input);
+        input->kind = value->kind;
+        input->constant = value->offset;
+        input->is_typed_pointer = value->typed.target != NULL;
+        if (input->name || !only_makes_address(evaluator->program, input))
+            note_taken_member(evaluator->program, evaluator->function, &given);
+    }
     if (input->role != ROLE_OPERAND && evaluator->taken)
-        expose(evaluator, input->node, &input->value);
+        expose(evaluator, input->node, value);
 }
 
 static Value register_value(const Evaluator *evaluator, NodeId id, int reg)
@@ -132,7 +177,7 @@ static Value register_value(const Evaluator *evaluator, NodeId id, int reg)
     if (height != NO_SLOT)
         return (Value){.kind = VALUE_FRAME, .offset = height};
     const Input *input = node_register_input(evaluator->program, id, reg, ROLE_OPERAND);
-    return input ? input->value : no_pointer;
+    return input ? *input_value(evaluator->program, input) : no_pointer;
 }
 
 static Value add(Evaluator *evaluator, NodeId node, Value a, Value b)
@@ -238,7 +283,7 @@ static Value load(Evaluator *evaluator, NodeId id, const Value *address)
     if (slot && program->options.accesses_all_variables)
         add_access(program, access_at(program, id, address, effect->size));
     if (slot)
-        return slot->value;
+        return *input_value(evaluator->program, slot);
     /* The thread pointer points to itself, and what lies above it is the C library's. */
     if (effect->is_thread_relative && effect->base == NO_REGISTER && effect->displacement >= 0)
         return effect->displacement == 0 ? thread_local_value(0) : no_pointer;
@@ -274,7 +319,7 @@ static void run_string_operation(Evaluator *evaluator, NodeId id)
     if (effect->is_word_fill)
         constrain(program, CONSTRAINT_STORE, anywhere_in(to), from);
     else if (effect->to.kind != OPERAND_NONE)
-        constrain_copy(program, to, from);
+        constrain_copy(program, evaluator->function, to, from, 0);
 }
 
 static Value choose(Evaluator *evaluator, NodeId id, const Value *loaded)
@@ -284,7 +329,7 @@ static Value choose(Evaluator *evaluator, NodeId id, const Value *loaded)
     flow_into(evaluator, id, &chosen, loaded);
     SPAN_ITEMS (input, evaluator->program->inputs, node->inputs)
         if (input->reg != node->effect.base && input->reg != node->effect.index)
-            flow_into(evaluator, id, &chosen, &input->value);
+            flow_into(evaluator, id, &chosen, input_value(evaluator->program, input));
     /* Vector arithmetic may move the pointers that it carries. */
     return node->effect.to.size > WORD_BYTES ? value_indexed(chosen) : chosen;
 }
@@ -401,7 +446,7 @@ static void evaluate(Evaluator evaluator, const Ids *order)
         const Input *input = &program->inputs.items[*id];
         SPAN_ITEMS (definition, program->definitions, input->definitions) {
             Value value = defined_value(&evaluator, input, *definition);
-            flow_into(&evaluator, input->node, &input->value, &value);
+            flow_into(&evaluator, input->node, input_value(program, input), &value);
         }
     }
     free(evaluator.results);
@@ -418,10 +463,11 @@ void find_taken_frame_addresses(Program *program, FunctionId function, const Ids
 void evaluate_values(Program *program, FunctionId id, const Ids *order)
 {
     Function *function = &program->functions.items[id];
-    function->result = new_pointer(program, NO_ID);
+    function->result = new_pointer(program, id, NO_ID);
     function->first_port = program->pointers.count;
     for (uint32_t port = 0; port <= REGISTER_PORTS; port++)
-        VEC_PUSH(program->pointers, (PointerSource){.node = FROM_ENTRY, .port = port});
+        VEC_PUSH(program->pointers,
+                 (PointerSource){.node = FROM_ENTRY, .function = id, .port = port});
     SPAN_EACH (object, function->objects)
         if (program->objects.items[object].start >= 0)
             constrain(program, CONSTRAINT_STORE, anywhere_in(object_term(program, object)),

@@ -10,18 +10,18 @@ enum {
     PASSINGS_PER_CALL = 4
 };
 
-static ObjectId leader_of(const Channels *channels, ChannelId channel)
+static ObjectId object_of(const Channels *channels, ChannelId channel)
 {
     const Alocs *alocs = channels->alocs;
-    return alocs->points_to->leaders[alocs->all.items[channels->all.items[channel].aloc].object];
+    return alocs->all.items[channels->all.items[channel].aloc].object;
 }
 
 static void add_aloc(Channels *channels, AlocId id, ChannelId channel)
 {
     const Alocs *alocs = channels->alocs;
     const Aloc *aloc = &alocs->all.items[id];
-    ObjectId leader = alocs->points_to->leaders[aloc->object];
-    bool is_stored = bits_have(alocs->points_to->stored, leader) ||
+    ObjectId object = aloc->object;
+    bool is_stored = bits_have(alocs->points_to->stored, object) ||
                      alocs->program->objects.items[aloc->object].kind < OBJECT_STATIC ||
                      alocs->program->objects.items[aloc->object].kind == OBJECT_HEAP;
     channels->of_aloc[id] = channel;
@@ -34,7 +34,7 @@ static void add_aloc(Channels *channels, AlocId id, ChannelId channel)
         return;
     }
     Channel *shared = &channels->all.items[channel];
-    bool is_same_group = leader_of(channels, channel) == leader;
+    bool is_same_group = object_of(channels, channel) == object;
     shared->owner = shared->owner == aloc->owner ? aloc->owner : NO_ID;
     shared->has_several = true;
     shared->is_escaping &= aloc->is_escaping && is_same_group;
@@ -49,10 +49,10 @@ static void number_alocs(Channels *channels)
     size_t overflow = 0;
     for (AlocId id = 0; id < alocs->all.count; id++) {
         const Aloc *aloc = &alocs->all.items[id];
-        ObjectId leader = alocs->points_to->leaders[aloc->object];
-        bool is_grouped = lists_count(&alocs->points_to->members, leader) > 1 ||
-                          alocs->of_object[aloc->object].count > MAX_ALOCS_APART;
-        uintptr_t known = is_grouped ? map_get(&of_group, leader, 0) : 0;
+        ObjectId object = aloc->object;
+        bool is_grouped =
+            !aloc->is_collapsed && alocs->of_object[aloc->object].count > MAX_ALOCS_APART;
+        uintptr_t known = is_grouped ? map_get(&of_group, object, 0) : 0;
         ChannelId channel = known ? known - 1 : channels->all.count;
         if (aloc->occurrences.count == 0)
             continue;
@@ -63,7 +63,7 @@ static void number_alocs(Channels *channels)
         else if (!known && !aloc->is_escaping)
             VEC_PUSH(unescaped, channel);
         if (is_grouped)
-            map_put(&of_group, leader, 0, channel + 1);
+            map_put(&of_group, object, 0, channel + 1);
         add_aloc(channels, id, channel);
     }
     free(unescaped.items);
@@ -92,7 +92,7 @@ bool channel_passes(const Channels *channels, ChannelId id, const CallEdge *call
     const ChannelUse *use = &channels->uses[call_edge->callee];
     return bits_have(use->accessed, id) && call_edge->callee != channel->owner &&
            ((bits_have(use->named, id) && !channel->is_escaping) ||
-            is_escaping_at(channels->alocs, call_edge->call, leader_of(channels, id)));
+            is_escaping_at(channels->alocs, call_edge->call, object_of(channels, id)));
 }
 
 static bool is_named_in_call(const Channels *channels, ChannelId channel, CallId call)
@@ -104,7 +104,7 @@ static bool is_named_in_call(const Channels *channels, ChannelId channel, CallId
         if (input->role == ROLE_ARGUMENT && input->is_live &&
             !pointer_is_parameter(program, input->passed.pointer) &&
             may_point_to(channels->alocs->points_to, input->passed.pointer,
-                         leader_of(channels, channel)))
+                         object_of(channels, channel)))
             return true;
     return false;
 }

@@ -1,10 +1,8 @@
-/* Tells apart, by their types, accesses that the points-to analysis leaves in one place.
+/* Tells apart accesses that the a-locs leave in one place, by their targets and by their types:
  *
- *     p->count = 1;  return q->next;      no pair, even if both lie in one collapsed a-loc
+ *     p->count = 1;  return q->next;      no pair, even if both may point anywhere in one object
  *
- * Members of records meet if they have the same name and offset, or share a union. That holds for
- * records that start alike and are cast to each other, but not for every cast that C allows. It
- * owns its arrays, and borrows the a-locs.
+ * It owns its arrays, and borrows the a-locs.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_ALIASING_H
 #define OFFLINE_DATAFLOW_SOLVERS_ALIASING_H
@@ -13,11 +11,10 @@
 
 typedef struct {
     const Alocs *alocs;
-    uint32_t *view_of; /* by access */
-    ObjectId
-        *variable_of; /* by access: the variable that it surely has a fixed place in; or NO_ID */
-    VEC(struct TypeView) views;
-    Ids members;
+    uint32_t *class_of; /* by access */
+    VEC(struct AliasClass) classes;
+    Targets targets;
+    Bits *has_object; /* by view: an access with one target shows an object of that type */
 } Aliasing;
 
 void aliasing_build(Aliasing *aliasing, const Alocs *alocs);
@@ -30,8 +27,11 @@ bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId aloc);
  * have a fixed place in one variable, or go through one value of a pointer. */
 bool must_alias(const Aliasing *aliasing, AccessId write, AccessId read);
 
-/* may_alias() treats alike the accesses of one class. NO_ID for one that is like no other. */
-uint32_t alias_class(const Aliasing *aliasing, AccessId id);
+/* may_alias() treats alike the accesses of one class. */
+static inline uint32_t alias_class(const Aliasing *aliasing, AccessId id)
+{
+    return aliasing->class_of[id];
+}
 
 /* For any two. */
 bool may_overlap(const Aliasing *aliasing, AccessId a, AccessId b);

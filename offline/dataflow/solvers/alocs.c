@@ -1,35 +1,42 @@
 #include "offline/dataflow/solvers/alocs.h"
 
 #include "offline/dataflow/solvers/escaping.h"
+#include "offline/dataflow/solvers/pool.h"
 
 enum {
-    /* What a group may cost, in occurrences through pointers that may lead anywhere in it. */
+    /* What an object may cost, in occurrences through pointers that may lead anywhere in it. */
     MAX_OCCURRENCES = 1 << 15
 };
 
 typedef struct {
     Alocs *alocs;
     Ids *boundaries; /* by object */
-    /* By leader. */
-    uint32_t *unbounded_accesses;
-    bool *is_collapsed;
-    bool *has_instances; /* by object: several calls of its owner may be seen at once */
+    Pool pool;
+    uint32_t *unbounded_accesses; /* by object */
+    bool *has_instances;          /* by object: several calls of its owner may be seen at once */
     Targets targets;
+    bool is_only_target;
 } Builder;
 
 void access_targets(const Alocs *alocs, const Access *access, Targets *targets)
 {
     targets->count = 0;
+    if (access->is_to_virtual_table)
+        return;
     if (access->object != NO_ID) {
         VEC_PUSH(*targets,
                  target_plus(alocs->program, (Target){access->object, 0}, access->address.offset));
         return;
     }
-    const Targets *all = &alocs->points_to->targets[access->address.pointer];
-    VEC_EACH (target, *all)
+    POINTER_TARGETS (target, alocs->points_to, access->address.pointer) {
+        Target moved = target_plus(alocs->program, *target, access->address.offset);
+        while (moved.offset == ANY_OFFSET && targets->count > 0 &&
+               targets->items[targets->count - 1].object == moved.object)
+            targets->count--;
         if (target->object != OBJECT_CONSTANTS)
-            VEC_PUSH(*targets, target_plus(alocs->program, *target, access->address.offset));
-    if (all->count == 0)
+            VEC_PUSH(*targets, moved);
+    }
+    if (alocs->points_to->of_pointer[access->address.pointer].count == 0)
         VEC_PUSH(*targets, (Target){OBJECT_OUTSIDE, ANY_OFFSET});
 }
 
@@ -44,10 +51,9 @@ static void find_boundaries(Builder *builder)
 {
     const Alocs *alocs = builder->alocs;
     VEC_EACH (access, alocs->program->accesses) {
-        access_targets(alocs, access, &builder->targets);
+        pool_narrow_targets(&builder->pool, alocs, access, &builder->targets);
         VEC_EACH (target, builder->targets) {
-            builder->unbounded_accesses[alocs->points_to->leaders[target->object]] +=
-                end_of(access, *target) == UINT32_MAX;
+            builder->unbounded_accesses[target->object] += end_of(access, *target) == UINT32_MAX;
             if (target->offset == ANY_OFFSET)
                 continue;
             VEC_PUSH(builder->boundaries[target->object], target->offset);
@@ -70,8 +76,7 @@ static bool is_passed_to_owner(const Alocs *alocs, ObjectId id)
 {
     const Program *program = alocs->program;
     LIST_EACH (call_edge, program->callers, program->objects.items[id].owner)
-        if (is_escaping_at(alocs, program->call_edges.items[*call_edge].call,
-                           alocs->points_to->leaders[id]))
+        if (is_escaping_at(alocs, program->call_edges.items[*call_edge].call, id))
             return true;
     return false;
 }
@@ -83,7 +88,7 @@ static void divide_object(Builder *builder, ObjectId id)
     Alocs *alocs = builder->alocs;
     const Object *object = &alocs->program->objects.items[id];
     bool is_frame = object->kind == OBJECT_FRAME;
-    bool is_stored = bits_have(alocs->points_to->stored, alocs->points_to->leaders[id]);
+    bool is_stored = bits_have(alocs->points_to->stored, id);
     builder->has_instances[id] = is_frame && !object->is_private &&
                                  alocs->program->functions.items[object->owner].is_recursive &&
                                  (is_stored || is_passed_to_owner(alocs, id));
@@ -97,23 +102,19 @@ static void divide_object(Builder *builder, ObjectId id)
                                     .is_escaping = is_frame && !is_stored});
 }
 
-static void divide_group(Builder *builder, ObjectId leader)
+static void add_alocs(Builder *builder, ObjectId id)
 {
     Alocs *alocs = builder->alocs;
-    const Lists *members = &alocs->points_to->members;
-    uint64_t count = 0;
-    LIST_EACH (member, *members, leader)
-        count += builder->boundaries[*member].count - 1;
-    builder->is_collapsed[leader] =
-        count > 1 && count * builder->unbounded_accesses[leader] > MAX_OCCURRENCES;
-    if (builder->is_collapsed[leader])
+    uint64_t parts = builder->boundaries[id].count - 1;
+    if (id != OBJECT_OUTSIDE &&
+        (parts == 1 || parts * builder->unbounded_accesses[id] <= MAX_OCCURRENCES)) {
+        divide_object(builder, id);
+        return;
+    }
+    alocs->of_object[id] = (Span){alocs->all.count, id == OBJECT_OUTSIDE ? POOL_ALOCS : 1};
+    SPAN_EACH (at, alocs->of_object[id])
         VEC_PUSH(alocs->all,
-                 (Aloc){.object = leader, .end = UINT32_MAX, .owner = NO_ID, .is_collapsed = true});
-    LIST_EACH (member, *members, leader)
-        if (builder->is_collapsed[leader])
-            alocs->of_object[*member] = (Span){alocs->all.count - 1, 1};
-        else
-            divide_object(builder, *member);
+                 (Aloc){.object = id, .end = UINT32_MAX, .owner = NO_ID, .is_collapsed = true});
 }
 
 /* Where in the object it surely writes, whenever the object is in its sight; or ANY_OFFSET. */
@@ -129,7 +130,7 @@ static int32_t killed_offset(const Builder *builder, const Access *access, Targe
         (call != NO_ID && program->calls.items[call].is_indirect &&
          program->calls.items[call].call_edges.count > 0))
         return ANY_OFFSET;
-    if (builder->targets.count == 1 && target.offset != ANY_OFFSET)
+    if (builder->is_only_target && target.offset != ANY_OFFSET)
         return target.offset;
     return aloc->is_escaping && access->address.offset >= 0 &&
                    is_reference_to(alocs, access->address.pointer,
@@ -159,16 +160,18 @@ static void add_occurrences_in(Builder *builder, AccessId id, Target target)
 
 static void add_occurrences(Builder *builder, AccessId id)
 {
-    const Alocs *alocs = builder->alocs;
+    Alocs *alocs = builder->alocs;
     const Access *access = &alocs->program->accesses.items[id];
     access_targets(alocs, access, &builder->targets);
-    VEC_EACH (target, builder->targets) {
-        if (access->object != NO_ID || builder->is_collapsed[target->object])
-            add_occurrences_in(builder, id, *target);
-        else
-            LIST_EACH (member, alocs->points_to->members, target->object)
-                add_occurrences_in(builder, id, (Target){*member, target->offset});
-    }
+    builder->is_only_target = builder->targets.count == 1;
+    pool_narrow_targets(&builder->pool, alocs, access, &builder->targets);
+    VEC_EACH (target, builder->targets)
+        add_occurrences_in(builder, id, *target);
+    for (uint32_t bits = builder->pool.alocs_of[id]; bits; bits &= bits - 1)
+        VEC_PUSH(alocs->occurrences,
+                 (Occurrence){alocs->of_object[OBJECT_OUTSIDE].first + __builtin_ctz(bits), id,
+                              alocs->program->nodes.items[access->node].block,
+                              access->is_definition ? OCCURRENCE_WRITE : OCCURRENCE_USE});
 }
 
 /* Nodes of a function may lie far apart, so blocks are not in the order of their accesses. */
@@ -183,7 +186,13 @@ static int compare_occurrences(const void *left, const void *right)
 static void index_occurrences(Alocs *alocs)
 {
     Listings of_access = {0};
+    size_t kept = 0;
     VEC_SORT(alocs->occurrences, compare_occurrences);
+    /* Two targets of one access may share an a-loc. */
+    VEC_EACH (occurrence, alocs->occurrences)
+        if (kept == 0 || compare_occurrences(&alocs->occurrences.items[kept - 1], occurrence) != 0)
+            alocs->occurrences.items[kept++] = *occurrence;
+    alocs->occurrences.count = kept;
     for (OccurrenceId id = 0; id < alocs->occurrences.count; id++) {
         Span *span = &alocs->all.items[alocs->occurrences.items[id].aloc].occurrences;
         *span = (Span){id - span->count, span->count + 1};
@@ -199,14 +208,17 @@ void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to
                      .points_to = points_to,
                      .of_object = allocate(count, sizeof(Span)),
                      .escaping_at = list_escaping_objects(program, points_to)};
+    type_views_build(&alocs->views, program, points_to);
     Builder builder = {.alocs = alocs,
+                       .pool = pool_build(alocs),
                        .boundaries = allocate(count, sizeof(Ids)),
                        .unbounded_accesses = allocate(count, sizeof(uint32_t)),
-                       .is_collapsed = allocate(count, sizeof(bool)),
                        .has_instances = allocate(count, sizeof(bool))};
+    alocs->pooled = builder.pool.objects;
+    alocs->wide_accesses = builder.pool.wide_accesses;
     find_boundaries(&builder);
     for (ObjectId id = 0; id < count; id++)
-        divide_group(&builder, id);
+        add_alocs(&builder, id);
     for (AccessId id = 0; id < program->accesses.count; id++)
         add_occurrences(&builder, id);
     index_occurrences(alocs);
@@ -214,16 +226,18 @@ void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to
         free(builder.boundaries[id].items);
     free(builder.boundaries);
     free(builder.unbounded_accesses);
-    free(builder.is_collapsed);
+    free(builder.pool.alocs_of);
     free(builder.has_instances);
     free(builder.targets.items);
 }
 
 void alocs_free(Alocs *alocs)
 {
+    type_views_free(&alocs->views);
     free(alocs->all.items);
     free(alocs->occurrences.items);
     free(alocs->of_object);
+    free(alocs->pooled);
     lists_free(&alocs->of_access);
     lists_free(&alocs->escaping_at);
 }
@@ -232,8 +246,7 @@ bool aloc_enters(const Alocs *alocs, AlocId id, const CallEdge *call_edge)
 {
     const Aloc *aloc = &alocs->all.items[id];
     return call_edge->callee != aloc->owner &&
-           (!aloc->is_escaping ||
-            is_escaping_at(alocs, call_edge->call, alocs->points_to->leaders[aloc->object]));
+           (!aloc->is_escaping || is_escaping_at(alocs, call_edge->call, aloc->object));
 }
 
 Span aloc_occurrences_in(const Alocs *alocs, AlocId aloc, BlockId block)

@@ -7,15 +7,22 @@
  *     *p = 2;     writes s.y and t, if p may point to either: each may keep its value
  *     f(s);       uses s.x and s.y
  *
- * Where that would take too many, a whole group of objects is one *collapsed* a-loc, and aliasing.h
- * tells its accesses apart. Alocs owns its arrays, and borrows the program and its points-to sets.
+ * Where that would take too many, a whole object is one *collapsed* a-loc, and aliasing.h tells its
+ * accesses apart. So are those of pool.h, which belong to OBJECT_OUTSIDE. Alocs owns its arrays,
+ * and borrows the program and its points-to sets.
  */
 #ifndef OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
 #define OFFLINE_DATAFLOW_SOLVERS_ALOCS_H
 
 #include "offline/dataflow/pointsto/points_to.h"
+#include "offline/dataflow/solvers/type_views.h"
 
 typedef uint32_t AlocId, OccurrenceId;
+
+enum {
+    /* With more, an a-loc or the pool is *crowded*: unrelated pointers are likely to meet there. */
+    FEW_OCCURRENCES = 128
+};
 
 typedef enum {
     OCCURRENCE_USE = 1,
@@ -32,7 +39,7 @@ typedef struct {
 } Occurrence;
 
 typedef struct {
-    ObjectId object; /* of a collapsed a-loc, the leader */
+    ObjectId object;
     uint32_t start, end;
     FunctionId owner; /* it lasts for one call of this, which no other call sees; or NO_ID */
     Span occurrences; /* by block, and in order within each */
@@ -43,11 +50,14 @@ typedef struct {
 typedef struct {
     const Program *program;
     const PointsTo *points_to;
+    TypeViews views;
+    Bits *pooled; /* objects; see pool.h */
+    size_t wide_accesses;
     VEC(Aloc) all;
     VEC(Occurrence) occurrences;
     Span *of_object;   /* by object */
     Lists of_access;   /* occurrences */
-    Lists escaping_at; /* by call: leaders, sorted */
+    Lists escaping_at; /* by call: objects, sorted */
 } Alocs;
 
 void alocs_build(Alocs *alocs, const Program *program, const PointsTo *points_to);
@@ -59,8 +69,7 @@ bool aloc_enters(const Alocs *alocs, AlocId aloc, const CallEdge *call_edge);
 /* Those of an a-loc in one block. */
 Span aloc_occurrences_in(const Alocs *alocs, AlocId aloc, BlockId block);
 
-/* Replaces `targets` with the places that an access may start at. One that names its object has
- * just that, even within a group. */
+/* Replaces `targets` with the places that an access may start at. */
 void access_targets(const Alocs *alocs, const Access *access, Targets *targets);
 
 /* Whether a path can go past a call without entering any function. */

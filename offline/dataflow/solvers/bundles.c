@@ -31,16 +31,15 @@ void bundles_build(Bundles *bundles, const Alocs *alocs)
         unsigned kinds = kinds_of(alocs, aloc);
         if (!(kinds & OCCURRENCE_USE) || !(kinds & OCCURRENCE_DEFINITION))
             continue;
-        uint32_t escaping_leader =
-            aloc->is_escaping ? alocs->points_to->leaders[aloc->object] : NO_ID;
+        uint32_t escaping_object = aloc->is_escaping ? aloc->object : NO_ID;
         uintptr_t number =
-            kinds & OCCURRENCE_KILL ? 0 : map_get(&known, aloc->owner, escaping_leader);
+            kinds & OCCURRENCE_KILL ? 0 : map_get(&known, aloc->owner, escaping_object);
         if (!number) {
             VEC_PUSH(bundles->alocs.all, *aloc);
             number = bundles->alocs.all.count;
         }
         if (!(kinds & OCCURRENCE_KILL))
-            map_put(&known, aloc->owner, escaping_leader, number);
+            map_put(&known, aloc->owner, escaping_object, number);
         SPAN_EACH (occurrence, aloc->occurrences)
             VEC_PUSH(members, (Listing){number - 1, occurrence});
     }

@@ -21,7 +21,7 @@ bool depends_on_context(const Alocs *alocs, OccurrenceId id)
     uint32_t pointer = program->accesses.items[occurrence->access].address.pointer;
     return !aloc->is_collapsed && !aloc->is_escaping && pointer_is_parameter(program, pointer) &&
            program->objects.items[aloc->object].kind == OBJECT_STATIC &&
-           alocs->points_to->targets[pointer].count > 1;
+           alocs->points_to->of_pointer[pointer].count > 1;
 }
 
 static void collect(CallerSearch *search, FunctionId function, uint32_t pointer)

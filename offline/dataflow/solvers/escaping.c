@@ -15,21 +15,21 @@ Lists list_escaping_objects(const Program *program, const PointsTo *points_to)
         escaping.count = 0;
         SPAN_ITEMS (input, program->inputs, program->nodes.items[call->node].inputs)
             if (input->role == ROLE_ARGUMENT && input->is_live && input->passed.pointer != NO_ID)
-                VEC_EACH (target, points_to->targets[input->passed.pointer])
-                    VEC_PUSH(escaping, points_to->leaders[target->object]);
+                POINTER_TARGETS (target, points_to, input->passed.pointer)
+                    VEC_PUSH(escaping, target->object);
         ids_normalise(&escaping);
-        VEC_EACH (leader, escaping)
-            VEC_PUSH(listings, (Listing){id, *leader});
+        VEC_EACH (object, escaping)
+            VEC_PUSH(listings, (Listing){id, *object});
     }
     free(escaping.items);
     return lists_make(&listings, program->calls.count);
 }
 
-bool is_escaping_at(const Alocs *alocs, CallId call, ObjectId leader)
+bool is_escaping_at(const Alocs *alocs, CallId call, ObjectId object)
 {
     LIST_EACH (escaping, alocs->escaping_at, call)
-        if (*escaping >= leader)
-            return *escaping == leader;
+        if (*escaping >= object)
+            return *escaping == object;
     return false;
 }
 
@@ -52,7 +52,7 @@ static bool check_parameter(Check *check, uint32_t pointer, FunctionId function)
     VEC_PUSH(check->assumed, pointer);
     LIST_EACH (call_edge, program->callers, function) {
         CallId call = program->call_edges.items[*call_edge].call;
-        if (!is_escaping_at(check->alocs, call, check->alocs->points_to->leaders[check->object]))
+        if (!is_escaping_at(check->alocs, call, check->object))
             continue;
         const Input *argument =
             node_port_input(program, program->calls.items[call].node, source.port, ROLE_ARGUMENT);

@@ -4,10 +4,10 @@
 
 #include "offline/dataflow/solvers/alocs.h"
 
-/* By call: the leaders that its arguments may point to, sorted. */
+/* By call: the objects that its arguments may point to, sorted. */
 Lists list_escaping_objects(const Program *program, const PointsTo *points_to);
 
-bool is_escaping_at(const Alocs *alocs, CallId call, ObjectId leader);
+bool is_escaping_at(const Alocs *alocs, CallId call, ObjectId object);
 
 /* Whether `pointer` is a parameter that points to the start of `object` in every call at which
  * that object escapes, whatever it points to in other calls. */

@@ -1,7 +1,7 @@
 #include "offline/dataflow/solvers/exhaustive.h"
 
 enum {
-    BATCH_WORDS = 8,
+    BATCH_WORDS = 4,
     BATCH_FACTS = BATCH_WORDS * WORD_BITS
 };
 
@@ -21,12 +21,14 @@ struct Exhaustive {
     const Alocs *alocs;
     const Program *program;
     const OpenCalls *open;
+    const Bits *wanted;    /* occurrences; NULL for all */
     uint32_t *position_of; /* by function */
     Ids facts;             /* occurrences */
     OccurrenceId next_occurrence;
     Span batch_alocs;
     VEC(Vector) aloc_facts; /* by a-loc of the batch */
-    GenKill *own;           /* by block: what it does, without its call */
+    VEC(GenKill) own;       /* what blocks do, without their calls; the first does nothing */
+    uint32_t *own_of;       /* by block: its index there */
     GenKill *from_entry;    /* by block: what the paths from the entry to its start do */
     Bits *is_stale;         /* blocks whose start or callees have changed since they were passed */
     Vector *entering;       /* by call edge: the facts that the callee can see */
@@ -71,7 +73,7 @@ Exhaustive *exhaustive_new(const Alocs *alocs, const OpenCalls *open)
                            .program = program,
                            .open = open,
                            .position_of = ids_ranks(&program->callees_first),
-                           .own = allocate(program->blocks.count, sizeof(GenKill)),
+                           .own_of = allocate(program->blocks.count, sizeof(uint32_t)),
                            .from_entry = allocate(program->blocks.count, sizeof(GenKill)),
                            .is_stale = bits_new(program->blocks.count),
                            .entering = allocate(program->call_edges.count, sizeof(Vector)),
@@ -81,11 +83,21 @@ Exhaustive *exhaustive_new(const Alocs *alocs, const OpenCalls *open)
     return solver;
 }
 
-uint64_t exhaustive_steps(const Alocs *alocs)
+void exhaustive_keep_to(Exhaustive *solver, const Bits *wanted)
+{
+    solver->wanted = wanted;
+}
+
+static bool is_wanted(const Bits *wanted, OccurrenceId id)
+{
+    return !wanted || bits_have(wanted, id);
+}
+
+uint64_t exhaustive_steps(const Alocs *alocs, const Bits *wanted)
 {
     size_t facts = 0;
-    VEC_EACH (occurrence, alocs->occurrences)
-        facts += occurrence->kind != OCCURRENCE_USE;
+    for (OccurrenceId id = 0; id < alocs->occurrences.count; id++)
+        facts += alocs->occurrences.items[id].kind != OCCURRENCE_USE && is_wanted(wanted, id);
     return (facts / BATCH_FACTS + 1) * alocs->program->blocks.count;
 }
 
@@ -94,7 +106,8 @@ void exhaustive_free(Exhaustive *solver)
     void *arrays[] = {solver->position_of,
                       solver->facts.items,
                       solver->aloc_facts.items,
-                      solver->own,
+                      solver->own.items,
+                      solver->own_of,
                       solver->from_entry,
                       solver->is_stale,
                       solver->entering,
@@ -114,7 +127,8 @@ static void choose_facts(Exhaustive *solver)
     for (; solver->next_occurrence < alocs->occurrences.count && solver->facts.count < BATCH_FACTS;
          solver->next_occurrence++) {
         const Occurrence *occurrence = &alocs->occurrences.items[solver->next_occurrence];
-        if (occurrence->kind == OCCURRENCE_USE)
+        if (occurrence->kind == OCCURRENCE_USE ||
+            !is_wanted(solver->wanted, solver->next_occurrence))
             continue;
         if (solver->facts.count == 0)
             solver->batch_alocs.first = occurrence->aloc;
@@ -150,19 +164,26 @@ static void find_entering(Exhaustive *solver)
     SPAN_EACH (id, solver->batch_alocs) {
         const Aloc *aloc = &alocs->all.items[id];
         const Vector *facts = &solver->aloc_facts.items[id - solver->batch_alocs.first];
-        *(aloc->is_escaping ? &escaping[alocs->points_to->leaders[aloc->object]] : &unescaped) |=
-            *facts;
+        *(aloc->is_escaping ? &escaping[aloc->object] : &unescaped) |= *facts;
         if (aloc->owner != NO_ID)
             owned[aloc->owner] |= *facts;
     }
     for (CallEdgeId id = 0; id < program->call_edges.count; id++) {
         solver->entering[id] = unescaped;
-        LIST_EACH (leader, alocs->escaping_at, program->call_edges.items[id].call)
-            solver->entering[id] |= escaping[*leader];
+        LIST_EACH (object, alocs->escaping_at, program->call_edges.items[id].call)
+            solver->entering[id] |= escaping[*object];
         solver->entering[id] &= ~owned[program->call_edges.items[id].callee];
     }
     free(escaping);
     free(owned);
+}
+
+/* None for an a-loc that lies between those of the batch. */
+static Span occurrences_with_facts(const Exhaustive *solver, AlocId aloc)
+{
+    return is_empty(&solver->aloc_facts.items[aloc - solver->batch_alocs.first])
+               ? (Span){0}
+               : solver->alocs->all.items[aloc].occurrences;
 }
 
 bool exhaustive_next_batch(Exhaustive *solver)
@@ -170,13 +191,20 @@ bool exhaustive_next_batch(Exhaustive *solver)
     choose_facts(solver);
     if (solver->facts.count == 0)
         return false;
-    for (BlockId block = 0; block < solver->program->blocks.count; block++)
-        solver->own[block] = (GenKill){.preserved = ~(Vector){0}};
+    const GenKill nothing = {.preserved = ~(Vector){0}};
     size_t fact = 0;
+    memset(solver->own_of, 0, solver->program->blocks.count * sizeof *solver->own_of);
+    solver->own.count = 0;
+    VEC_PUSH(solver->own, nothing);
     SPAN_EACH (aloc, solver->batch_alocs)
-        SPAN_EACH (id, solver->alocs->all.items[aloc].occurrences)
-            apply_occurrence(solver, id, &fact,
-                             &solver->own[solver->alocs->occurrences.items[id].block]);
+        SPAN_EACH (id, occurrences_with_facts(solver, aloc)) {
+            uint32_t *own = &solver->own_of[solver->alocs->occurrences.items[id].block];
+            if (!*own) {
+                *own = solver->own.count;
+                VEC_PUSH(solver->own, nothing);
+            }
+            apply_occurrence(solver, id, &fact, &solver->own.items[*own]);
+        }
     find_entering(solver);
     return true;
 }
@@ -222,7 +250,7 @@ static void pass_block(Exhaustive *solver, BlockId block, BlockId entry, bool *m
     LIST_EACH (id, program->edges_out, block) {
         const Edge *edge = &program->edges.items[*id];
         GenKill flow = solver->from_entry[block], *next = &solver->from_entry[edge->to];
-        append(&flow, &solver->own[block]);
+        append(&flow, &solver->own.items[solver->own_of[block]]);
         if (call != NO_ID)
             append_call(solver, &flow, &program->calls.items[call], edge->is_abnormal);
         bool has_grown = grow(&next->generated, &flow.generated);
@@ -275,7 +303,7 @@ static void descend(Exhaustive *solver, FunctionId function)
         if (call == NO_ID)
             continue;
         GenKill flow = solver->from_entry[block];
-        append(&flow, &solver->own[block]);
+        append(&flow, &solver->own.items[solver->own_of[block]]);
         Vector reaching = flow.generated | (flow.preserved & solver->at_entry[function]);
         SPAN_EACH (id, program->calls.items[call].call_edges) {
             FunctionId callee = program->call_edges.items[id].callee;
@@ -342,7 +370,7 @@ static void apply_filter(const Exhaustive *solver, FilterCache *filter_cache, Oc
 {
     uint32_t class = filter_cache->filter->class_of(filter_cache->context, use);
     AlocId aloc = solver->alocs->occurrences.items[use].aloc;
-    Answers own = {0}, *answers = class == NO_ID ? &own : answers_for(filter_cache, aloc, class);
+    Answers *answers = answers_for(filter_cache, aloc, class);
     Vector unasked = *reaching & ~answers->asked;
     BITS_EACH (fact, (const Bits *)&unasked, BATCH_FACTS)
         if (filter_cache->filter->admits(filter_cache->context, solver->facts.items[fact], use))
@@ -360,12 +388,12 @@ void exhaustive_visit_pairs(const Exhaustive *solver, const PairFilter *filter, 
     SPAN_EACH (aloc, solver->batch_alocs) {
         BlockId block = NO_ID;
         GenKill flow = {0};
-        SPAN_EACH (id, alocs->all.items[aloc].occurrences) {
+        SPAN_EACH (id, occurrences_with_facts(solver, aloc)) {
             const Occurrence *occurrence = &alocs->occurrences.items[id];
             if (occurrence->block != block)
                 flow = solver->from_entry[block = occurrence->block];
             apply_occurrence(solver, id, &fact, &flow);
-            if (occurrence->kind != OCCURRENCE_USE)
+            if (occurrence->kind != OCCURRENCE_USE || !is_wanted(solver->wanted, id))
                 continue;
             const Vector *at_entry =
                 &solver->at_entry[solver->program->blocks.items[block].function];

@@ -23,8 +23,11 @@ typedef struct Exhaustive Exhaustive;
 Exhaustive *exhaustive_new(const Alocs *alocs, const OpenCalls *open);
 void exhaustive_free(Exhaustive *solver);
 
+/* Before the first batch: asks only for the pairs of two `wanted` occurrences. It borrows that. */
+void exhaustive_keep_to(Exhaustive *solver, const Bits *wanted);
+
 /* The blocks that one sweep for each batch goes through. A whole solution takes several sweeps. */
-uint64_t exhaustive_steps(const Alocs *alocs);
+uint64_t exhaustive_steps(const Alocs *alocs, const Bits *wanted);
 
 /* Moves to the next batch of the definitions, or the first. False if there is none. */
 bool exhaustive_next_batch(Exhaustive *solver);
@@ -41,7 +44,7 @@ typedef void PairVisitor(void *context, OccurrenceId definition, OccurrenceId us
 /* Drops pairs. Uses of an a-loc that are of one class must get the same answer from `admits`,
  * which is asked about only one of them. */
 typedef struct {
-    uint32_t (*class_of)(void *context, OccurrenceId use); /* NO_ID if it is like no other */
+    uint32_t (*class_of)(void *context, OccurrenceId use);
     bool (*admits)(void *context, OccurrenceId definition, OccurrenceId use);
 } PairFilter;
 

@@ -19,8 +19,7 @@ typedef struct {
     PathsWanted wanted;
     Demand undefined, unused, uses;
     PathCache cache;
-    Bits *escaped; /* leaders */
-    Map known;     /* by anomaly_key: its index in `found`, plus one */
+    Map known; /* by anomaly_key: its index in `found`, plus one */
     Anomalies found;
 } Finder;
 
@@ -109,9 +108,7 @@ static bool surely_reads(const Finder *finder, const Aloc *aloc, const Access *a
     Scalars seen = {0};
     access_targets(finder->alocs, access, &targets);
     type_visit_scalars(access->type, access->type_offset, access->width, note_scalar, &seen);
-    bool is_only_target = targets.count == 1 && targets.items[0].object == aloc->object &&
-                          (access->object != NO_ID ||
-                           lists_count(&finder->alocs->points_to->members, aloc->object) == 1);
+    bool is_only_target = targets.count == 1 && targets.items[0].object == aloc->object;
     bool is_exact = is_only_target && targets.items[0].offset != ANY_OFFSET;
     free(targets.items);
     if (access->is_bulk || seen.is_bit_field || (access->type && !seen.is_exact))
@@ -130,6 +127,17 @@ static LineId declaring_line(const Finder *finder, const Object *object)
     SourceLine line = program->options.lines->items[program->nodes.items[entry].line];
     line.place.line = object->declared.line ? object->declared.line : line.place.line;
     return line.place.file ? source_lines_add(program->options.lines, &line.place, line.binary) : 0;
+}
+
+/* In any of the a-locs that it may read. */
+static bool is_ever_defined(Finder *finder, AccessId read)
+{
+    LIST_EACH (occurrence, finder->alocs->of_access, read) {
+        demand_from_occurrence(&finder->analysis->backward, *occurrence, true);
+        if (finder->analysis->backward.found.count > 0)
+            return true;
+    }
+    return false;
 }
 
 /* ur: the uses that a path from the owner's entry comes to before any definition. */
@@ -155,7 +163,7 @@ static void find_undefined_uses(Finder *finder, AlocId id)
         bool is_on_all_paths = finder->analysis->backward.found.count == 0;
         /* Which elements a loop fills, and which an index reads, is not known. */
         if (scalars_of(finder, aloc).is_element && !access->is_certain)
-            is_on_all_paths = analysis_reaching(finder->analysis, read)->count == 0;
+            is_on_all_paths = !is_ever_defined(finder, read);
         if (is_on_all_paths || !scalars_of(finder, aloc).is_element)
             report(finder,
                    (Anomaly){.kind = ANOMALY_UR,
@@ -275,6 +283,17 @@ static bool is_argument_list(const Type *type)
     return is_list;
 }
 
+/* The summaries of the C++ library do not say which of a string's bytes a call uses. */
+static bool has_string(const Finder *finder, const Object *object)
+{
+    const Alocs *alocs = finder->alocs;
+    SPAN_ITEMS (aloc, alocs->all, alocs->of_object[object - finder->program->objects.items])
+        SPAN_ITEMS (occurrence, alocs->occurrences, aloc->occurrences)
+            if (finder->program->accesses.items[occurrence->access].is_string)
+                return true;
+    return false;
+}
+
 static bool is_plain_variable(const Finder *finder, const Object *object)
 {
     const Declaration *declared = &object->declared;
@@ -300,6 +319,34 @@ static bool is_static_initialiser(const Finder *finder, OccurrenceId occurrence)
     return false;
 }
 
+/* Even without optimisation, a compiler may put a constant's value where the source uses its name.
+ * It may have to fetch that value from read-only data, but it computes nothing. */
+static bool is_folded_constant(const Finder *finder, OccurrenceId occurrence, const Object *object)
+{
+    const Program *program = finder->program;
+    NodeId node = node_of(finder, occurrence);
+    if (!type_is_constant(object->declared.type) || object->declared.is_parameter)
+        return false;
+    for (const Input *source; (source = node_copied_input(program, node));) {
+        NodeId earlier = source->definitions.count == 1
+                             ? program->definitions.items[source->definitions.first]
+                             : NO_ID;
+        if (source->name || earlier >= node)
+            return false;
+        node = earlier;
+    }
+    const Node *first = &program->nodes.items[node];
+    if (first->call != NO_ID)
+        return node == node_of(finder, occurrence);
+    SPAN_ITEMS (input, program->inputs, first->inputs)
+        if (input->kind != VALUE_CONSTANT && input->kind != VALUE_STATIC)
+            return false;
+    SPAN_ITEMS (access, program->accesses, first->accesses)
+        if (!access->is_definition)
+            return false;
+    return true;
+}
+
 static void check_object(Finder *finder, ObjectId id)
 {
     const Alocs *alocs = finder->alocs;
@@ -308,7 +355,7 @@ static void check_object(Finder *finder, ObjectId id)
     if (!is_plain_variable(finder, object))
         return;
     if (first->is_collapsed || first->owner != object->owner || object->is_exported ||
-        bits_have(finder->escaped, alocs->points_to->leaders[id])) {
+        bits_have(alocs->pooled, id) || has_string(finder, object)) {
         finder->found.untracked++;
         return;
     }
@@ -322,7 +369,8 @@ static void check_object(Finder *finder, ObjectId id)
         SPAN_EACH (occurrence, alocs->all.items[aloc].occurrences)
             if (alocs->occurrences.items[occurrence].kind == OCCURRENCE_KILL &&
                 node_is_in_scope(finder->program, node_of(finder, occurrence)) &&
-                !is_static_initialiser(finder, occurrence))
+                !is_static_initialiser(finder, occurrence) &&
+                !is_folded_constant(finder, occurrence, object))
                 find_unused(finder, occurrence);
     }
 }
@@ -341,16 +389,10 @@ Anomalies anomalies_find(Analysis *analysis, PathsWanted wanted)
     const Program *program = &analysis->program;
     const Alocs *alocs = &analysis->alocs;
     assert(program->options.accesses_all_variables);
-    Finder finder = {.analysis = analysis,
-                     .program = program,
-                     .alocs = alocs,
-                     .wanted = wanted,
-                     .escaped = bits_new(program->objects.count)};
+    Finder finder = {.analysis = analysis, .program = program, .alocs = alocs, .wanted = wanted};
     demand_init(&finder.undefined, alocs, USES_BEFORE_DEFINITION, NULL);
     demand_init(&finder.unused, alocs, KILLS_BEFORE_USE, NULL);
     demand_init(&finder.uses, alocs, REACHABLE_USES, NULL);
-    VEC_EACH (target, analysis->points_to.targets[program->escaped])
-        bits_add(finder.escaped, target->object);
     for (ObjectId id = OBJECT_STATIC; id < program->objects.count; id++)
         check_object(&finder, id);
     if (finder.found.all.count > 0)
@@ -361,7 +403,6 @@ Anomalies anomalies_find(Analysis *analysis, PathsWanted wanted)
     demand_free(&finder.uses);
     path_cache_free(&finder.cache);
     map_free(&finder.known);
-    free(finder.escaped);
     return finder.found;
 }
 

@@ -152,9 +152,9 @@ static Interval values_of(const Facts *facts, const Program *program, const Inpu
 {
     if (!input)
         return ANY_VALUE;
-    if (input->value.kind == VALUE_CONSTANT)
-        return exactly(sign_extended(input->value.offset, size));
-    if (input->value.kind == VALUE_FRAME || input->value.kind == VALUE_STATIC)
+    if (input->kind == VALUE_CONSTANT)
+        return exactly(sign_extended(input->constant, size));
+    if (input->kind == VALUE_FRAME || input->kind == VALUE_STATIC)
         return (Interval){INT64_MIN, INT64_MAX, 0};
     return get(facts, location_of(program, input));
 }
@@ -353,8 +353,9 @@ Facts facts_at_entry(const Facts *facts, const Program *program, NodeId call)
     Facts inside = {0};
     for (unsigned port = 0; call != NO_ID && port < INTEGER_PORTS; port++) {
         const Input *argument = node_port_input(program, call, port, ROLE_ARGUMENT);
-        Interval values =
-            argument->is_live ? values_of(facts, program, argument, WORD_BYTES) : ANY_VALUE;
+        Interval values = argument && argument->is_live
+                              ? values_of(facts, program, argument, WORD_BYTES)
+                              : ANY_VALUE;
         /* How wide the parameter is, is not known here. */
         if (values.least != values.most || (values.least >= 0 && values.least <= INT8_MAX))
             set(&inside, PORT_LOCATION + port, values);

@@ -102,6 +102,22 @@ static bool carries(void *context, NodeId definition, const Input *input, NodeId
     return false;
 }
 
+/* A recorded pair does not say which of a library call's accesses it is. Where the analysis links
+ * the two nodes, it is taken to know. */
+static bool may_be_pair(Analysis *analysis, AccessId write, AccessId read)
+{
+    const Program *program = &analysis->program;
+    if (!may_overlap(&analysis->aliasing, write, read))
+        return false;
+    if (ids_include(analysis_reaching(analysis, read), write))
+        return true;
+    SPAN_EACH (other, program->nodes.items[program->accesses.items[read].node].accesses)
+        SPAN_EACH (source, program->nodes.items[program->accesses.items[write].node].accesses)
+            if (ids_include(analysis_reaching(analysis, other), source))
+                return false;
+    return true;
+}
+
 /* A node with one write and one read leaves no doubt, whatever the analysis thinks of them. */
 static void list_seen(void *context, AccessId read, Listings *found)
 {
@@ -115,7 +131,7 @@ static void list_seen(void *context, AccessId read, Listings *found)
         bool is_plain = definition->call == NO_ID && program->nodes.items[use].call == NO_ID;
         SPAN_EACH (write, definition->accesses)
             if (program->accesses.items[write].is_definition &&
-                (is_plain || may_overlap(&observation->analysis->aliasing, write, read)))
+                (is_plain || may_be_pair(observation->analysis, write, read)))
                 VEC_PUSH(*found, (Listing){write, 0});
     }
 }

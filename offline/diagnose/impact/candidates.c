@@ -18,10 +18,8 @@ static uint64_t target_signature(const Analysis *analysis, AccessId id, Targets 
     access_targets(&analysis->alocs, &analysis->program.accesses.items[id], targets);
     VEC_EACH (target, *targets) {
         const Object *object = &analysis->program.objects.items[target->object];
-        bool is_alone = lists_count(&analysis->points_to.members, target->object) == 1;
-        sum +=
-            hash_mix(is_alone && object->declared.name ? hash_text(object->declared.name).low : 0,
-                     target->offset);
+        sum += hash_mix(object->declared.name ? hash_text(object->declared.name).low : 0,
+                        target->offset);
     }
     return sum;
 }

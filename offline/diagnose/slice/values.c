@@ -33,8 +33,8 @@ static void note_scalar(const Scalar *scalar, void *context)
 {
     Shape *shape = context;
     if (shape->kind == SEEN_UNKNOWN && !scalar->is_bit_field && scalar->size <= sizeof(uint64_t))
-        *shape = (Shape){scalar->is_pointer    ? SEEN_POINTER
-                         : scalar->is_floating ? SEEN_REAL
+        *shape = (Shape){scalar->kind == SCALAR_POINTER    ? SEEN_POINTER
+                         : scalar->kind == SCALAR_FLOATING ? SEEN_REAL
                          : scalar->is_unsigned ? SEEN_UNSIGNED
                                                : SEEN_SIGNED,
                          scalar->size};
