@@ -247,3 +247,41 @@ def test_start_up_code_runs_once(project, flags):
     int main() { return level; }""", flags)
     assert [(each["kind"], each["variable"])
             for each in project.json("anomalies", "t")["anomalies"]] == [("du", "idle")]
+
+
+@pytest.mark.parametrize("flags", ["g++ -g", "clang++ -g"])
+def test_a_folded_constant_is_not_unused(project, flags):
+    project.build("""
+    extern "C" int rand();
+    struct Size { int width, height; };
+    int main(int count, char **)
+    {
+        constexpr unsigned scale = 10;
+        const double half = 0.5;
+        const long big = 1L << 40;
+        constexpr Size size = {3, 4};
+        constexpr int steps[] = {1, 2, 3};
+        constexpr const char *name = "name";
+        const int drawn = rand();
+        const int next = count + 1;
+        int plain = 7;
+        constexpr int sum = size.width + steps[1] + name[0];
+        return count * scale * half + big + sum;
+    }""", flags)
+    assert [each["variable"] for each in project.json("anomalies", "t")["anomalies"]] == [
+        "drawn", "next", "plain"]
+
+
+def test_the_count_is_that_of_the_warnings(project):
+    project.build("""
+    int main(int count, char **words)
+    {
+        int level = 0;
+        if (count > 1)
+            level = 1;
+        else
+            level = 2;
+        return level;
+    }""")
+    result = project.rts("anomalies", "t")
+    assert result.stdout.count(": warning: ") == 1 and result.stderr.endswith("1 anomaly\n")

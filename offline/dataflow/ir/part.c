@@ -11,9 +11,11 @@ enum {
 
 typedef struct {
     const Image *image;
+    const Layout *layout;
     CodeRanges functions;
     Map entered; /* by a function's start, or that of its stub: its index, plus one */
     Lists callees, callers;
+    Lists variables, users; /* by function, and by index in the layout: writable static data */
     Bits *is_chosen;
     Ids chosen;
     uint64_t bytes, max_bytes;
@@ -36,13 +38,30 @@ static void index_entries(Chooser *chooser)
         }
 }
 
+/* A constant may follow the distance, which then counts from after that. */
+static const Symbol *variable_near(const Chooser *chooser, uint64_t target)
+{
+    const Symbol *variable = layout_object_at(chooser->layout, target);
+    variable = variable ? variable : layout_object_at(chooser->layout, target + sizeof(int32_t));
+    return variable && image_is_writable(chooser->image, variable->start) ? variable : NULL;
+}
+
+static Lists reversed(const Listings *listings, size_t key_count)
+{
+    Listings others = {0};
+    VEC_EACH (listing, *listings)
+        VEC_PUSH(others, (Listing){listing->item, listing->key});
+    return lists_make(&others, key_count);
+}
+
 /* Decoding all the code would cost more than the part saves. Any four bytes that give the distance
- * to a function count as a call, since a false one only makes the part less well chosen. */
-static void find_calls(Chooser *chooser)
+ * to a function or a variable count as naming it, since a false one costs only some precision. */
+static void find_references(Chooser *chooser)
 {
     size_t count = chooser->functions.count;
-    uint64_t end = chooser->functions.items[count - 1].end;
-    Listings callees = {0}, callers = {0};
+    uint64_t end = chooser->image->segments.items[chooser->image->segments.count - 1].end;
+    Listings callees = {0}, variables = {0};
+    index_entries(chooser);
     for (uint32_t i = 0; i < count; i++) {
         const CodeRange *function = &chooser->functions.items[i];
         Bytes code = image_bytes_at(chooser->image, function->start);
@@ -51,15 +70,42 @@ static void find_calls(Chooser *chooser)
              at++) {
             memcpy(&distance, code.data + at - sizeof distance, sizeof distance);
             uint64_t target = function->start + at + distance;
-            uintptr_t callee = distance && target < end ? map_get(&chooser->entered, target, 0) : 0;
-            if (callee) {
+            if (distance == 0 || target >= end)
+                continue;
+            bool is_code = target < chooser->functions.items[count - 1].end;
+            uintptr_t callee = is_code ? map_get(&chooser->entered, target, 0) : 0;
+            const Symbol *variable = is_code ? NULL : variable_near(chooser, target);
+            if (callee)
                 VEC_PUSH(callees, (Listing){i, callee - 1});
-                VEC_PUSH(callers, (Listing){callee - 1, i});
-            }
+            if (variable)
+                VEC_PUSH(variables, (Listing){i, variable - chooser->layout->objects.items});
         }
     }
+    chooser->callers = reversed(&callees, count);
     chooser->callees = lists_make(&callees, count);
-    chooser->callers = lists_make(&callers, count);
+    chooser->users = reversed(&variables, chooser->layout->objects.count);
+    chooser->variables = lists_make(&variables, count);
+}
+
+static Chooser chooser_new(Binary *binary)
+{
+    Chooser chooser = {.image = &binary->image,
+                       .layout = binary_layout(binary),
+                       .functions = list_code_ranges(&binary->image)};
+    chooser.is_chosen = bits_new(chooser.functions.count);
+    return chooser;
+}
+
+static void chooser_free(Chooser *chooser)
+{
+    free(chooser->functions.items);
+    free(chooser->is_chosen);
+    free(chooser->chosen.items);
+    map_free(&chooser->entered);
+    lists_free(&chooser->callees);
+    lists_free(&chooser->callers);
+    lists_free(&chooser->variables);
+    lists_free(&chooser->users);
 }
 
 static void choose(Chooser *chooser, uint32_t index, bool is_seed)
@@ -81,6 +127,10 @@ static void grow(Chooser *chooser)
         uint32_t index = chooser->chosen.items[i];
         LIST_EACH (callee, chooser->callees, index)
             choose(chooser, *callee, false);
+        LIST_EACH (variable, chooser->variables, index)
+            if (i < seeds)
+                LIST_EACH (user, chooser->users, *variable)
+                    choose(chooser, *user, false);
         choose(chooser, index - 1, false);
         choose(chooser, index + 1, false);
         if (i < seeds || lists_count(&chooser->callers, index) <= MAX_CALLERS)
@@ -91,20 +141,17 @@ static void grow(Chooser *chooser)
 
 Ranges part_around(const Origin *origin, const Ranges *seeds, size_t max_bytes)
 {
-    Chooser chooser = {.image = &origin->binary->image,
-                       .functions = list_code_ranges(&origin->binary->image),
-                       .max_bytes = max_bytes};
+    Chooser chooser = chooser_new(origin->binary);
+    chooser.max_bytes = max_bytes;
     uint64_t total = 0;
     VEC_EACH (function, chooser.functions)
         total += function->end - function->start;
-    chooser.is_chosen = bits_new(chooser.functions.count);
     for (uint32_t i = 0; i < chooser.functions.count; i++)
         if (total <= max_bytes ||
             ranges_meet(seeds, chooser.functions.items[i].start, chooser.functions.items[i].end))
             choose(&chooser, i, true);
-    if (total > max_bytes) {
-        index_entries(&chooser);
-        find_calls(&chooser);
+    if (total > max_bytes && chooser.image->segments.count > 0) {
+        find_references(&chooser);
         grow(&chooser);
     }
     Ranges part = {0};
@@ -112,11 +159,22 @@ Ranges part_around(const Origin *origin, const Ranges *seeds, size_t max_bytes)
         ranges_add(&part, chooser.functions.items[*index].start,
                    chooser.functions.items[*index].end);
     ranges_normalise(&part);
-    free(chooser.functions.items);
-    free(chooser.is_chosen);
-    free(chooser.chosen.items);
-    map_free(&chooser.entered);
-    lists_free(&chooser.callees);
-    lists_free(&chooser.callers);
+    chooser_free(&chooser);
     return part;
+}
+
+void list_part_entries(const Program *program, Ids *entries)
+{
+    const Ranges *part = program->options.part;
+    Chooser chooser = chooser_new(program->options.origin.binary);
+    find_references(&chooser);
+    for (uint32_t i = 0; i < chooser.functions.count; i++) {
+        FunctionId function = program_function_at(program, chooser.functions.items[i].start);
+        bool is_entry = false;
+        LIST_EACH (caller, chooser.callers, i)
+            is_entry |= !ranges_has(part, chooser.functions.items[*caller].start);
+        if (is_entry && function != NO_ID && function != program->main)
+            VEC_PUSH(*entries, function);
+    }
+    chooser_free(&chooser);
 }

@@ -24,6 +24,9 @@ typedef struct {
 Callee callee_at(const Program *program, uint64_t address);
 Callee callee_through_slot(const Program *program, uint64_t slot);
 
+/* part.c: appends the lifted functions that code outside the part names. */
+void list_part_entries(const Program *program, Ids *entries);
+
 /* jump_tables.c: by node, the nodes that an indirect jump can go to. */
 Lists find_jump_targets(Program *program);
 

@@ -4,7 +4,6 @@
  * unknown library functions may enter. */
 #include <string.h>
 
-#include "offline/base/bits.h"
 #include "offline/dataflow/ir/call_resolver.h"
 
 /* It runs its stages in turn. A stage calls any of its functions: once if it is among the first
@@ -55,15 +54,27 @@ static FunctionId exported_function(const Program *program, const Symbol *symbol
     return symbol_is_exported(symbol) ? program_function_at(program, symbol->start) : NO_ID;
 }
 
+/* The code that is left out of a part may call what it names, and what has its address taken. */
+static void list_entries(const CallResolver *resolver, Ids *entries)
+{
+    const Program *program = resolver->program;
+    bool is_whole = true;
+    VEC_EACH (range, program->image->functions)
+        is_whole &= ranges_has(program->options.part, range->start);
+    if (is_whole)
+        return;
+    list_part_entries(program, entries);
+    VEC_EACH (function, resolver->taken)
+        if (*function != program->main)
+            VEC_PUSH(*entries, *function);
+}
+
 /* Each constructor runs once; then main, or a library's exports; then the destructors. */
 void add_start_up(CallResolver *resolver)
 {
     Program *program = resolver->program;
     bool is_library = program->main == NO_ID;
     Ids constructors = {0}, body = {0}, ending = {0};
-    Bits *is_called = bits_new(program->functions.count);
-    VEC_EACH (call_edge, resolver->added)
-        bits_add(is_called, call_edge->callee);
     list_array(program, ".init_array", &constructors);
     list_array(program, ".fini_array", &ending);
     if (!is_library)
@@ -71,10 +82,8 @@ void add_start_up(CallResolver *resolver)
     VEC_EACH (symbol, program->image->dynamic_symbols)
         if (is_library && exported_function(program, symbol) != NO_ID)
             VEC_PUSH(body, exported_function(program, symbol));
-    /* The code that is left out calls those that the part itself does not. */
-    for (FunctionId id = 0; program->options.part && id < program->real_functions; id++)
-        if (id != program->main && !bits_have(is_called, id))
-            VEC_PUSH(*(is_library ? &body : &ending), id);
+    if (program->options.part)
+        list_entries(resolver, is_library ? &body : &ending);
     VEC_EACH (callback, resolver->callbacks)
         VEC_PUSH(*(is_library ? &body : &ending), *callback);
     VEC(Ids) stages = {0};
@@ -84,7 +93,6 @@ void add_start_up(CallResolver *resolver)
     VEC_PUSH(stages, ending);
     program->start_up = add_synthetic_caller(resolver, stages.items, stages.count,
                                              constructors.count + !is_library);
-    free(is_called);
     free(stages.items);
     free(constructors.items);
     free(body.items);

@@ -111,8 +111,9 @@ static bool targets_overlap(const Aliasing *aliasing, const AliasClass *a, const
  * objects, such as the common header of several records, is taken at its offsets. */
 static bool may_be_cast(const Aliasing *aliasing, const AliasClass *class)
 {
-    return class->targets.count == 1 || !aliasing->alocs->views.all.items[class->view].is_member ||
-           !bits_have(aliasing->has_object, class->view);
+    const TypeView *view = &aliasing->alocs->views.all.items[class->view];
+    return !view->is_text && (class->targets.count == 1 || !view->is_member ||
+                              !bits_have(aliasing->has_object, class->view));
 }
 
 bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId id)

@@ -181,6 +181,7 @@ static void build_view(Builder *builder, const Access *access)
     builder->roots.count = builder->keys.count = 0;
     builder->narrowest = UINT64_MAX;
     if (access->is_text) {
+        builder->view.is_text = true;
         add_key(builder, KEY_TEXT, 0, true);
         add_key(builder, KEY_WIDTH, 1, false);
         return;

@@ -23,7 +23,7 @@ typedef struct {
     uint64_t root_hashes, key_hashes; /* spare most comparisons of those */
     bool is_untyped;                  /* it meets all */
     bool is_bytes;                    /* through which C may reach anything, but seldom does */
-    bool is_member;
+    bool is_member, is_text;
 } TypeView;
 
 typedef struct {
