@@ -114,14 +114,17 @@ static void add_scalar(const Scalar *scalar, void *context)
         add_declared(builder, type_name(scalar->type), (int64_t)scalar->start);
         return;
     }
+    if (is_of_string(scalar))
+        add_key(builder, KEY_STRING, 0, false);
+    /* A string's characters have accesses of their own, and no plain pointer leads to the rest. */
+    if (builder->access->is_string)
+        return;
     if (record_facts_may_point_at(&builder->records, scalar, builder->access->type_offset))
         add_key(builder, KEY_PLAIN, plain_value(scalar->size, scalar->kind), is_plain);
     if (scalar->size == 1 && scalar->kind == SCALAR_NUMBER && (is_plain || scalar->is_element)) {
         add_key(builder, KEY_TEXT, 0, false);
         builder->view.is_bytes |= is_plain;
     }
-    if (is_of_string(scalar))
-        add_key(builder, KEY_STRING, 0, false);
     add_key(builder, KEY_WIDTH, scalar->size, false);
     builder->narrowest = lesser(builder->narrowest, scalar->is_bit_field ? 1 : scalar->size);
 }
@@ -190,8 +193,10 @@ static void build_view(Builder *builder, const Access *access)
         add_typed(builder, access->type, access->type_offset);
     else if (type_name(access->type))
         add_declared(builder, type_name(access->type), access->type_offset);
-    if (access->is_string)
+    if (access->is_string) {
         add_key(builder, KEY_STRING, 0, builder->roots.count == 0 && access->object == NO_ID);
+        add_key(builder, KEY_WIDTH, WORD_BYTES, false);
+    }
     /* One that is narrower than what its type has there comes from a cast. */
     if (builder->keys.count > 0 &&
         (access->is_bulk || builder->narrowest == UINT64_MAX || width >= builder->narrowest))
