@@ -73,6 +73,10 @@ typedef struct {
 bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
                               FrameVariable *variable);
 
+/* The lowest offset of any variable of that function that stays in the frame, in whatever scope. A
+ * scalar that is only spilled there at times does not count. 0 if there is none. */
+int64_t debuginfo_lowest_in_frame(DebugInfo *info, uint64_t pc);
+
 /* Whether the function at `pc` shows signs of optimisation: a variable in a register, or a
  * description of a call. */
 bool debuginfo_is_optimised(DebugInfo *info, uint64_t pc);

@@ -297,6 +297,48 @@ bool debuginfo_frame_variable(DebugInfo *info, uint64_t pc, int64_t cfa_offset,
     return variable->name != NULL;
 }
 
+static const LexicalScope *outermost(const LexicalScope *scope)
+{
+    while (scope && scope->parent)
+        scope = scope->parent;
+    return scope;
+}
+
+static int64_t lowest_of_variable(Query *query, Unit *unit, Variable *variable, int64_t lowest)
+{
+    const Homes *homes = di_variable_homes(&query->info->arena, &unit->lists, variable);
+    for (const Home *home = homes->items; home < homes->items + homes->count; home++) {
+        uint64_t distance;
+        if (home->holding != HELD_IN_MEMORY || home->piece_size ||
+            !distance_from(query, home, &distance) || (int64_t)-distance >= lowest)
+            continue;
+        di_variable_describe(&query->info->arena, variable);
+        if (variable->location.kind == ATTRIBUTE_EXPRESSION || !variable->type ||
+            variable->type->kind == TYPE_ARRAY || variable->type->kind == TYPE_RECORD)
+            lowest = (int64_t)-distance;
+    }
+    return lowest;
+}
+
+int64_t debuginfo_lowest_in_frame(DebugInfo *info, uint64_t pc)
+{
+    Unit *unit;
+    const LexicalScope *function = outermost(scope_at(info, pc, &unit));
+    if (!function)
+        return 0;
+    Query query = {.info = info, .pc = pc, .position = {BASE_CFA, 0}};
+    query.frame_base = find_frame_base(&query, unit, function);
+    const Spans *spans = &unit->scopes.innermost;
+    int64_t lowest = 0;
+    for (size_t i = 0; i < spans->count; i++) {
+        const LexicalScope *scope = spans->items[i].value;
+        for (scope = outermost(scope) == function ? scope : NULL; scope; scope = scope->parent)
+            for (Variable *variable = scope->variables; variable; variable = variable->next)
+                lowest = lowest_of_variable(&query, unit, variable, lowest);
+    }
+    return lowest;
+}
+
 static void find_call_site(const Visit *node, void *is_found)
 {
     if (node->tag == DW_TAG_call_site || node->tag == DW_TAG_GNU_call_site)

@@ -3,6 +3,7 @@
  *
  *   layout.h, startup.h             what lies at an address; its constructors
  *   instruction.h, effect.h         what an instruction is, and does; amd64/ implements both
+ *   semantics.h                     exactly what it computes; amd64/ has that too
  *   control.h, jump_table.h         a function's blocks and control dependences
  *   referrers.h, symbol_uses.h      what names an address; what leads to the use of a symbol
  *   place.h, source_lines.h         addresses as source; scope.h says whose it is

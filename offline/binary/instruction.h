@@ -1,5 +1,5 @@
-/* Machine instructions, as far as comparing and naming need them. With effect.h, this is all that
- * rts-offline knows of an instruction set; amd64/ implements both.
+/* Machine instructions, as far as comparing and naming need them. With effect.h and semantics.h,
+ * this is all that rts-offline knows of an instruction set; amd64/ implements them.
  */
 #ifndef OFFLINE_BINARY_INSTRUCTION_H
 #define OFFLINE_BINARY_INSTRUCTION_H

@@ -5,6 +5,7 @@
 
 #include "offline/binary/inference/inference.h"
 #include "offline/binary/recorded.h"
+#include "offline/select/diff/exceptions.h"
 #include "offline/select/diff/roots.h"
 #include "offline/select/fastpath/fast_path.h"
 #include "offline/select/loading.h"
@@ -84,14 +85,33 @@ static void credit_copies(FileCache *file_cache, const Recording *recording,
     }
 }
 
+static unsigned lockstep_options(FileCache *file_cache, const Recording *recording,
+                                 const ModuleState *modules)
+{
+    unsigned options =
+        (recording->gaps & RTS_GAP_STACK_ROOM ? 0 : LOCKSTEP_STACK_TO_SPARE) |
+        (file_cache->settings->trusts_line_numbers ? LOCKSTEP_TRUST_LINE_NUMBERS : 0);
+    for (const ModuleState *module = modules; module < modules + recording->modules.count;
+         module++) {
+        if (!module->file || !(module->recorded->flags & RTS_MODULE_PROJECT))
+            continue;
+        Binary *binary = module->pair
+                             ? module->pair->old_binary
+                             : binaries_open(&file_cache->binaries, module->file->path, NULL);
+        options |=
+            binary->problem || binary_may_handle_signals(binary) ? LOCKSTEP_HANDLES_SIGNALS : 0;
+    }
+    VEC_EACH (process, recording->processes)
+        options |= process->is_killed ? LOCKSTEP_KILLED : 0;
+    return options;
+}
+
 static void walk_modules(ModuleComparer *comparer, const Recording *recording,
                          const Coverages *coverages, ModuleState *modules, bool trusts_registration,
                          Reasons *reasons)
 {
-    unsigned options =
-        (recording->gaps & RTS_GAP_STACK_ROOM ? 0 : LOCKSTEP_STACK_TO_SPARE) |
-        (trusts_registration ? LOCKSTEP_TRUST_REGISTRATION : 0) |
-        (comparer->file_cache->settings->trusts_line_numbers ? LOCKSTEP_TRUST_LINE_NUMBERS : 0);
+    unsigned options = lockstep_options(comparer->file_cache, recording, modules) |
+                       (trusts_registration ? LOCKSTEP_TRUST_REGISTRATION : 0);
     VEC(Lockstep) locksteps = {0};
 
     for (size_t i = 0; i < recording->modules.count; i++) {
@@ -192,14 +212,21 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
         coverage_infer_data(&coverages, inferred, recording);
     }
     /* The coarse algorithms are meant to select more than is needed. */
-    bool is_decided = is_loaded && !must_walk && reasons->count == 0 &&
-                      comparer->algorithm >= ALGORITHM_FULL &&
-                      fast_path_decide(recording, &coverages, modules, reasons);
+    LoneReject reject;
+    FastPathOutcome outcome =
+        is_loaded && !must_walk && reasons->count == 0 && comparer->algorithm >= ALGORITHM_FULL
+            ? fast_path_decide(recording, &coverages, modules, &reject)
+            : FAST_PATH_MUST_WALK;
+    bool is_decided = outcome == FAST_PATH_UNAFFECTED;
+    is_loaded = is_loaded && (is_decided || coverage_load_edges(recording, &coverages, &error));
+    if (is_loaded && inferred && !is_decided)
+        coverage_infer_edges(&coverages, inferred);
+    if (is_loaded && outcome == FAST_PATH_LONE_REJECT)
+        is_decided =
+            fast_path_select(&reject, &coverages, modules,
+                             lockstep_options(comparer->file_cache, recording, modules), reasons);
     if (!is_decided) {
         comparer->walked_tests++;
-        is_loaded = is_loaded && coverage_load_edges(recording, &coverages, &error);
-        if (is_loaded && inferred)
-            coverage_infer_edges(&coverages, inferred);
         if (!is_loaded)
             reasons_add_subject(reasons, REASON_DAMAGED, error.message);
         else if (runs_single_case(recording))

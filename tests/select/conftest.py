@@ -11,7 +11,7 @@ from project import IS_EXHAUSTIVE, Project
 # `make check` takes one in so many of a file's native tests. Some files have a rule of their own.
 SAMPLE = {"test_builds": 1, "test_linking": 1, "test_fast_path": 1, "test_inputs": 1,
           "test_file_calls": 1, "test_hidden_changes": 2, "test_registration": 1,
-          "test_line_numbers": 1}
+          "test_line_numbers": 1, "test_values": 1}
 DEFAULT_SAMPLE = 4
 
 

@@ -68,8 +68,9 @@ static uint8_t *emit(uint8_t *at, const char *opcode, uint32_t operand)
 static void assemble_block(Assembly *assembly, const Block *block, unsigned index)
 {
     uint64_t address = assembly->address[index] + MOVE_BYTES;
-    uint8_t *at = emit(assembly->code + (assembly->address[index] - CODE_START), "\xB8",
-                       block->label * 4 + block->exits);
+    /* movw $label, (%rsi). A label in a register would be a value that nothing uses. */
+    uint8_t *at = emit(assembly->code + (assembly->address[index] - CODE_START), "\x66",
+                       0x06C7 | (block->label * 4 + block->exits) << 16);
     unsigned taken = assembly->taken_exit[index];
     if (block->exits == 2) {
         address += BRANCH_BYTES;

@@ -1,6 +1,7 @@
 #include "offline/select/algorithms/activation.h"
 
 #include "offline/base/components.h"
+#include "offline/select/diff/by_value.h"
 
 static uint32_t node_for(Activation *activation, Map *known, const Intersection *graph, VertexId id,
                          bool by_site)
@@ -22,7 +23,10 @@ void activation_build(Activation *activation, Lockstep *lockstep, Intersection *
     Steps steps = {0};
     node_for(activation, &known, graph, entry, by_site);
     for (uint32_t from = 0; from < activation->nodes.count; from++) {
-        walk_steps(lockstep, graph, activation->nodes.items[from].vertex, uncovered_too, &steps);
+        VertexId id = activation->nodes.items[from].vertex;
+        if (graph == &lockstep->pair->graph && by_value_has_passed(lockstep, id))
+            activation->nodes.items[from].kind = VERTEX_RETURN;
+        walk_steps(lockstep, graph, id, uncovered_too, &steps);
         activation->nodes.items[from].first_arc = activation->arcs.count;
         VEC_EACH (step, steps) {
             uint32_t to = node_for(activation, &known, graph, step->to, by_site);

@@ -68,8 +68,9 @@ void algorithm_judge(Lockstep *lockstep, Algorithm algorithm)
         reasons_add_subject(lockstep->reasons, REASON_OVER_PAIRING_LIMIT, lockstep->path);
         return;
     }
-    /* Where each old vertex has one partner, the test's own path leads to each covered reject. */
-    bool may_refine = algorithm > ALGORITHM_FULL &&
+    /* Where each old vertex has one partner, the test's own path leads to each covered reject.
+     * No path can be followed through a function that has been compared by value. */
+    bool may_refine = algorithm > ALGORITHM_FULL && lockstep->passed_by_value.used == 0 &&
                       intersection_multiply_visited(&lockstep->pair->graph, lockstep->visited.items,
                                                     lockstep->visited.count) > 0;
     Map ruled_out = {0};

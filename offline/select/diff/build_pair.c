@@ -163,6 +163,8 @@ BuildPair *build_pair_new(Binary *older, Binary *newer)
     bool both_have_names = older->image.symbols.count > 0 && newer->image.symbols.count > 0;
     layout_build(&pair->older, &older->image, both_have_names);
     layout_build(&pair->newer, &newer->image, both_have_names);
+    pair->code[0] = code_cache_new(older, &pair->older);
+    pair->code[1] = code_cache_new(newer, &pair->newer);
     pair->graph = intersection_of_builds(older, newer);
     pair->old_graph = intersection_with_itself(&older->image);
     pair->header_difference = headers_difference(&older->image, &newer->image);
@@ -226,6 +228,8 @@ void build_pair_free(BuildPair *pair)
     registration_free(pair->registration);
     layout_free(&pair->older);
     layout_free(&pair->newer);
+    code_cache_free(&pair->code[0]);
+    code_cache_free(&pair->code[1]);
     intersection_free(&pair->graph);
     intersection_free(&pair->old_graph);
     map_free(&pair->offset_uses);

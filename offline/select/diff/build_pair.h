@@ -12,12 +12,14 @@
 #include "offline/select/diff/registration.h"
 #include "offline/select/fastpath/equivalence.h"
 #include "offline/select/reason.h"
+#include "offline/select/values/code_cache.h"
 
 typedef VEC(const Symbol *) SymbolList;
 
 typedef struct {
     Binary *old_binary, *new_binary;
     Layout older, newer;
+    CodeCache code[2]; /* the old build's, and the new one's */
     Intersection graph;
     Intersection old_graph; /* the old binary against itself, which is its control-flow graph */
     bool loads_the_same;    /* they differ only in notes and in what is not loaded */

@@ -68,7 +68,7 @@ static void compare_at_traps(Lockstep *lockstep, const Vertex *vertex)
             compare_at(lockstep, (AddressPair){older.address, newer.address});
 }
 
-static bool may_handle_signals(Binary *binary)
+bool binary_may_handle_signals(Binary *binary)
 {
     static const char *const installers[] = {"sigaction",   "signal",        "sigset",
                                              "sysv_signal", "__sysv_signal", "bsd_signal"};
@@ -81,7 +81,7 @@ static bool may_handle_signals(Binary *binary)
 bool exceptions_may_come_from_trap(const Lockstep *lockstep)
 {
     if (lockstep->coverage->is_native)
-        return may_handle_signals(lockstep->pair->old_binary);
+        return binary_may_handle_signals(lockstep->pair->old_binary);
 
     const Layout *layout = &lockstep->pair->older;
     VEC_EACH (arrival, lockstep->coverage->arrivals) {
@@ -95,6 +95,19 @@ bool exceptions_may_come_from_trap(const Lockstep *lockstep)
             return true;
     }
     return false;
+}
+
+bool exceptions_may_land(const Lockstep *lockstep, uint64_t address)
+{
+    const FunctionRange *function = image_function_at(lockstep->pair->older.image, address);
+    return function && function->handlers && was_unwound(lockstep, function);
+}
+
+void exceptions_compare_at(Lockstep *lockstep, AddressPair at)
+{
+    const FunctionRange *function = image_function_at(lockstep->pair->older.image, at.older);
+    if (!function || was_unwound(lockstep, function))
+        compare_at(lockstep, at);
 }
 
 static bool is_whole_in(const FunctionRange *replacement, const Vertex *vertex)

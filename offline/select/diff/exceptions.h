@@ -8,6 +8,15 @@
 /* Whether an exception left a function that the system called, as it calls a signal handler. */
 bool exceptions_may_come_from_trap(const Lockstep *lockstep);
 
+/* Whether it names a function that installs a handler, or is static and so does not say. */
+bool binary_may_handle_signals(Binary *binary);
+
+/* Whether the old function that holds the address has handlers, and may have been unwound. */
+bool exceptions_may_land(const Lockstep *lockstep, uint64_t address);
+
+/* At one pair of instructions that an exception may come from. */
+void exceptions_compare_at(Lockstep *lockstep, AddressPair at);
+
 /* At the call that ends the vertex, if one does, and wherever a trap may have been thrown from. */
 void exceptions_compare(Lockstep *lockstep, const Vertex *vertex);
 

@@ -45,8 +45,16 @@ typedef struct {
     uint64_t site; /* the old instruction */
 } Reference;
 
+/* Whether a vertex starts a function in which some instruction differs; see by_value.h. */
+typedef enum {
+    SPELLING_UNKNOWN,
+    SPELLING_NO_MATTER,
+    SPELLING_DIFFERS
+} Spelling;
+
 typedef struct {
     VertexKind kind;
+    Spelling spelling;
     bool roams_thread_block, moves_frame;
     bool is_multiply_visited; /* some vertex pairs its old site with another new one */
     AddressPair start, site;  /* `site` is the last instruction */

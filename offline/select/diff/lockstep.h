@@ -18,6 +18,7 @@
  *     build_pair.h, intersection.h    what is the same for all tests
  *     roots.h, walk.h                 where the walk starts, and its steps through code
  *     pointer_pairs.h, contents.h     what each address leads to, and whether those bytes are equal
+ *     by_value.h                      functions that do the same with other instructions
  *     attribution.h, relations.h      data without names; how the addresses relate to one another
  *
  * assumed_data.h and assumed_code.h take over where a native recording shows too little.
@@ -32,6 +33,7 @@
 #include "offline/select/diff/build_pair.h"
 #include "offline/select/diff/pieces.h"
 #include "offline/select/reason.h"
+#include "offline/select/values/liveness.h"
 #include "offline/store/coverage.h"
 
 typedef enum {
@@ -84,11 +86,19 @@ typedef struct {
     uint32_t next; /* the next with the same old address, plus one */
 } Link;
 
+/* Old code that does the same in other words, in a function that differs elsewhere. */
+typedef struct {
+    Range range;
+    AddressPair difference;
+} RespeltCode;
+
 typedef VEC(VertexId) VertexIds;
 
 enum {
     LOCKSTEP_PROGRAM = 1,            /* and no library */
     LOCKSTEP_STACK_TO_SPARE = 2,     /* the test ran on one stack, and used little of it */
+    LOCKSTEP_HANDLES_SIGNALS = 16,   /* some binary of the project that it ran may */
+    LOCKSTEP_KILLED = 32,            /* a signal ended one of its processes */
     LOCKSTEP_TRUST_REGISTRATION = 4, /* see registration.h */
     LOCKSTEP_TRUST_LINE_NUMBERS = 8  /* see moved_lines.h */
 };
@@ -113,6 +123,13 @@ typedef struct Lockstep {
     Map first_link;
     const Ranges *unchecked_code; /* need not be walked; NULL for none */
     Ranges excused_code;          /* nor this, which has been compared otherwise */
+
+    /* See by_value.h. */
+    Map passed_by_value, links_by_value;
+    Ranges code_by_value;
+    VEC(RespeltCode) respelt;
+    Liveness liveness;
+    bool may_handle_signals, was_killed;
 
     VEC(PointerPair) pointer_pairs; /* the first `examined` have been examined */
     size_t examined;

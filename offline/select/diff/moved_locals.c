@@ -1,6 +1,7 @@
 #include "offline/select/diff/moved_locals.h"
 
 #include "dwarf/support/extent.h"
+#include "offline/select/diff/by_value.h"
 
 enum {
     /* Added to frame offsets, which are negative, so that they sort as addresses. */
@@ -18,6 +19,11 @@ typedef struct {
     bool has_moved;
 } Frame;
 
+int64_t moved_locals_max_growth(const Lockstep *lockstep)
+{
+    return lockstep->has_stack_to_spare ? MAX_GROWTH_BYTES : 0;
+}
+
 static bool add_use(const Lockstep *lockstep, const Instruction *older, const Instruction *newer,
                     Frame *frame)
 {
@@ -30,7 +36,7 @@ static bool add_use(const Lockstep *lockstep, const Instruction *older, const In
     case FRAME_ROAMS:
         return false;
     case FRAME_RESIZE:
-        return start > 0 || -shift <= (lockstep->has_stack_to_spare ? MAX_GROWTH_BYTES : 0);
+        return start > 0 || -shift <= moved_locals_max_growth(lockstep);
     case FRAME_ADDRESS:
         if (!intersection_frame_object(&lockstep->pair->graph, older, newer, &variable))
             return false;
@@ -160,7 +166,8 @@ void moved_locals_check(Lockstep *lockstep)
     Sites sites = {0};
     VEC_EACH (id, lockstep->visited) {
         const Vertex *vertex = lockstep_vertex(lockstep, *id);
-        if (!vertex->moves_frame || vertex->kind == VERTEX_REJECT)
+        if (!vertex->moves_frame || vertex->kind == VERTEX_REJECT ||
+            by_value_has_passed(lockstep, *id))
             continue;
         const FunctionRange *older = image_function_at(graph->older, vertex->site.older);
         const FunctionRange *newer = image_function_at(graph->newer, vertex->site.newer);

@@ -17,6 +17,9 @@
 
 #include "offline/select/diff/lockstep.h"
 
+/* By how many bytes a frame may grow. */
+int64_t moved_locals_max_growth(const Lockstep *lockstep);
+
 /* Call when the walk is done. */
 void moved_locals_check(Lockstep *lockstep);
 

@@ -6,6 +6,7 @@
 #include "offline/binary/effect.h"
 #include "offline/binary/inference/closure.h"
 #include "offline/select/diff/assumed_code.h"
+#include "offline/select/diff/by_value.h"
 #include "offline/select/diff/contents.h"
 #include "offline/select/diff/exceptions.h"
 #include "offline/select/diff/moved_lines.h"
@@ -36,6 +37,8 @@ static bool add_link(Lockstep *lockstep, AddressPair at, bool starts_activation)
             return false;
     VEC_PUSH(lockstep->links, (Link){at, first});
     map_put(&lockstep->first_link, at.older, 0, lockstep->links.count);
+    if (by_value_takes_link(lockstep, at))
+        return false;
 
     VertexId id = intersection_vertex(&lockstep->pair->graph, at);
     if (starts_activation)
@@ -60,6 +63,13 @@ bool walk_link_if_run(Lockstep *lockstep, AddressPair at)
 {
     return ranges_has(&lockstep->coverage->code, at.older) &&
            add_link(lockstep, at, image_starts_function(lockstep->pair->older.image, at.older));
+}
+
+void walk_call(Lockstep *lockstep, AddressPair at)
+{
+    if (ranges_has(&lockstep->coverage->code, at.older) ||
+        section_is_stubs(image_section_at(lockstep->pair->older.image, at.older)))
+        visit_function(lockstep, intersection_vertex(&lockstep->pair->graph, at));
 }
 
 void walk_enter(Lockstep *lockstep, AddressPair at)
@@ -152,6 +162,8 @@ void walk_steps(Lockstep *lockstep, Intersection *graph, VertexId from, bool unc
     Stepper stepper = {lockstep, graph, from, graph->vertices.items[from], uncovered_too, steps};
     uint64_t site = stepper.vertex.site.older;
     steps->count = 0;
+    if (graph == &lockstep->pair->graph && by_value_has_passed(lockstep, from))
+        return;
     switch (stepper.vertex.kind) {
     case VERTEX_BRANCH: {
         size_t first = first_edge_at(lockstep->coverage, site);
@@ -256,6 +268,8 @@ static void pass_on_blame(Lockstep *lockstep, VertexId from, VertexId to, bool m
 
 static void follow(Lockstep *lockstep, VertexId id, Steps *steps)
 {
+    if (by_value_passes(lockstep, id))
+        return;
     Intersection *graph = &lockstep->pair->graph;
     Vertex vertex = *lockstep_vertex(lockstep, id);
     if (vertex.kind == VERTEX_REJECT && !assumed_code_excuses(lockstep, &vertex)) {

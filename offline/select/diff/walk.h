@@ -24,7 +24,10 @@ void walk_link(Lockstep *lockstep, AddressPair at);
 /* The same wherever the test ran the old one. Tells whether that is a new pair. */
 bool walk_link_if_run(Lockstep *lockstep, AddressPair at);
 
-/* The same for a function that the test may have called directly. */
+/* Pairs the targets of two direct calls or jumps. */
+void walk_call(Lockstep *lockstep, AddressPair at);
+
+/* As walk_link, for a function that the test may have called directly. */
 void walk_enter(Lockstep *lockstep, AddressPair at);
 
 /* Compares, or makes a pointer pair of, an operand of code that the test ran. */

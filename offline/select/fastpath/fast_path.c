@@ -1,34 +1,18 @@
 #include "offline/select/fastpath/fast_path.h"
 
 #include "offline/binary/criterion_sections.h"
+#include "offline/select/diff/by_value.h"
+#include "offline/select/diff/exceptions.h"
 #include "offline/select/diff/roots.h"
 #include "offline/select/fastpath/lone_reject.h"
 #include "offline/select/single_case.h"
 
-static bool select_by_function(const ModuleState *module, const Coverage *coverage,
-                               const FunctionRange *function, Reasons *reasons)
-{
-    BuildPair *pair = module->pair;
-    AddressPair site;
-    if (!lone_reject_find(&pair->graph, equivalence_address_map(pair->equivalence), &coverage->code,
-                          function, &site))
-        return false;
-    reasons_add(reasons, (Reason){.kind = REASON_CODE_CHANGED,
-                                  .binary = pair->old_binary,
-                                  .binary_path = module->recorded->path,
-                                  .code = site.older,
-                                  .new_binary = pair->new_binary,
-                                  .new_code = site.newer});
-    return true;
-}
-
 /* Walks give each other pointer pairs, so either all of a test's modules do without one,
  * or none. */
-bool fast_path_decide(const Recording *recording, const Coverages *coverages,
-                      const ModuleState *modules, Reasons *reasons)
+FastPathOutcome fast_path_decide(const Recording *recording, const Coverages *coverages,
+                                 const ModuleState *modules, LoneReject *reject)
 {
     const FunctionRange *changed = NULL;
-    size_t changed_module = 0;
     for (size_t i = 0; i < recording->modules.count; i++) {
         if (!modules[i].needs_lockstep)
             continue;
@@ -40,14 +24,40 @@ bool fast_path_decide(const Recording *recording, const Coverages *coverages,
             !equivalence_covers(build_pair_equivalence(modules[i].pair), &coverages->items[i],
                                 &excepted) ||
             (excepted && changed))
-            return false;
+            return FAST_PATH_MUST_WALK;
         if (excepted) {
             changed = excepted;
-            changed_module = i;
+            reject->module = i;
         }
     }
+    if (!changed)
+        return FAST_PATH_UNAFFECTED;
+    BuildPair *pair = modules[reject->module].pair;
     /* A change to the code that registers cases may be one that the settings trust. */
-    return !changed || (!runs_single_case(recording) &&
-                        select_by_function(&modules[changed_module],
-                                           &coverages->items[changed_module], changed, reasons));
+    return !runs_single_case(recording) &&
+                   lone_reject_find(&pair->graph, equivalence_address_map(pair->equivalence),
+                                    &coverages->items[reject->module].code, changed, &reject->entry,
+                                    &reject->site)
+               ? FAST_PATH_LONE_REJECT
+               : FAST_PATH_MUST_WALK;
+}
+
+bool fast_path_select(const LoneReject *reject, const Coverages *coverages,
+                      const ModuleState *modules, unsigned options, Reasons *reasons)
+{
+    const ModuleState *module = &modules[reject->module];
+    Lockstep lockstep = lockstep_new(module->pair, &coverages->items[reject->module],
+                                     module->recorded->path, options, reasons);
+    lockstep.may_throw_from_trap = exceptions_may_come_from_trap(&lockstep);
+    bool is_selected = by_value_fails(&lockstep, reject->entry);
+    AddressPair site = by_value_place_of(&lockstep, reject->site);
+    if (is_selected)
+        reasons_add(reasons, (Reason){.kind = REASON_CODE_CHANGED,
+                                      .binary = module->pair->old_binary,
+                                      .binary_path = module->recorded->path,
+                                      .code = site.older,
+                                      .new_binary = module->pair->new_binary,
+                                      .new_code = site.newer});
+    lockstep_free(&lockstep);
+    return is_selected;
 }

@@ -12,17 +12,32 @@
  *
  * address_map.h guesses the third column, and equivalence.h checks it, which gives the fourth. A
  * test whose ranges lie within what is equivalent is not selected. One that also ran into the edit
- * in `print` is selected, if lone_reject.h can show that a walk would say the same. All others are
- * walked.
+ * in `print` is selected, if lone_reject.h can show that a walk would say the same, and `print`
+ * does not compute the same values in spite of the edit. All others are walked.
  */
 #ifndef OFFLINE_SELECT_FASTPATH_FAST_PATH_H
 #define OFFLINE_SELECT_FASTPATH_FAST_PATH_H
 
 #include "offline/select/loading.h"
 
-/* `coverages` and `modules` have an item for each recorded module. False, with no reason added, if
- * the test needs a lockstep walk. */
-bool fast_path_decide(const Recording *recording, const Coverages *coverages,
-                      const ModuleState *modules, Reasons *reasons);
+typedef enum {
+    FAST_PATH_MUST_WALK,
+    FAST_PATH_UNAFFECTED,
+    FAST_PATH_LONE_REJECT
+} FastPathOutcome;
+
+typedef struct {
+    size_t module;
+    AddressPair entry, site; /* of the function, and of the reject in it */
+} LoneReject;
+
+/* `coverages` and `modules` have an item for each recorded module. The edges are not needed. */
+FastPathOutcome fast_path_decide(const Recording *recording, const Coverages *coverages,
+                                 const ModuleState *modules, LoneReject *reject);
+
+/* They are needed here. Selects the test for a lone reject, unless its function may do the same in
+ * other words: then it is false, and the test needs a walk. `options` are as for lockstep_new. */
+bool fast_path_select(const LoneReject *reject, const Coverages *coverages,
+                      const ModuleState *modules, unsigned options, Reasons *reasons);
 
 #endif

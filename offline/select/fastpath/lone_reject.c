@@ -56,13 +56,14 @@ static const Vertex *only_reject(const Search *search)
 }
 
 bool lone_reject_find(Intersection *graph, const AddressMap *address_map, const Ranges *code,
-                      const FunctionRange *function, AddressPair *site)
+                      const FunctionRange *function, AddressPair *entry, AddressPair *site)
 {
     const Piece *piece = address_map_piece_at(address_map, function->start);
     if (!piece)
         return false;
     Search search = {.graph = graph, .address_map = address_map, .code = code};
-    reach(&search, (AddressPair){function->start, function->start + piece->shift});
+    *entry = (AddressPair){function->start, function->start + piece->shift};
+    reach(&search, *entry);
     bool is_plain = true;
     for (size_t i = 0; is_plain && i < search.found.count; i++)
         is_plain = follow(&search, graph->vertices.items[search.found.items[i]]);

@@ -10,8 +10,9 @@
 #include "offline/select/fastpath/address_map.h"
 
 /* All else that the test ran and read must be equivalent. `code` is what it ran. False wherever a
- * lockstep walk might decide otherwise, or give more reasons. */
+ * lockstep walk might decide otherwise, or give more reasons, other than by comparing the function
+ * at `entry` by value. */
 bool lone_reject_find(Intersection *graph, const AddressMap *address_map, const Ranges *code,
-                      const FunctionRange *function, AddressPair *site);
+                      const FunctionRange *function, AddressPair *entry, AddressPair *site);
 
 #endif

@@ -1,0 +1,141 @@
+#include "offline/select/values/code_cache.h"
+
+#include <string.h>
+
+enum {
+    MAX_SLOT_SEARCH_STEPS = 4096
+};
+
+CodeCache code_cache_new(Binary *binary, const Layout *layout)
+{
+    return (CodeCache){.binary = binary, .layout = layout};
+}
+
+void code_cache_free(CodeCache *code)
+{
+    di_arena_release(&code->arena);
+    map_free(&code->instructions);
+    map_free(&code->callees);
+    map_free(&code->slot_reads);
+    map_free(&code->read_stores);
+    map_free(&code->lowest_variables);
+    map_free(&code->table_limits);
+}
+
+const Semantics *code_at(CodeCache *code, uint64_t address)
+{
+    Semantics *semantics = (Semantics *)map_get(&code->instructions, address, 0);
+    if (!semantics) {
+        semantics = checked(di_alloc(&code->arena, 1, sizeof *semantics));
+        semantics_decode(code->layout->image, address, semantics);
+        map_put(&code->instructions, address, 0, (uintptr_t)semantics);
+    }
+    return semantics;
+}
+
+bool code_starts_callee(const CodeCache *code, uint64_t address)
+{
+    const Image *image = code->layout->image;
+    if (!image_starts_function(image, address))
+        return section_is_stubs(image_section_at(image, address));
+    const Symbol *label = layout_label_at(code->layout, address);
+    return !label || !strstr(label->name, ".cold");
+}
+
+int64_t code_lowest_variable(CodeCache *code, uint64_t address)
+{
+    DebugInfo *info = binary_debug_info(code->binary);
+    if (info && !map_get(&code->lowest_variables, address, 0))
+        map_put(&code->lowest_variables, address, 0, 1 - debuginfo_lowest_in_frame(info, address));
+    return info ? 1 - (int64_t)map_get(&code->lowest_variables, address, 0) : 0;
+}
+
+typedef struct {
+    uint64_t address;
+    int64_t offset;
+} SlotPosition;
+
+static bool touches(const Semantics *semantics, const Terminal *terminals, size_t count, int base,
+                    int64_t offset, unsigned size)
+{
+    for (size_t i = 0; i < count; i++)
+        if (terminals[i].kind == TERMINAL_MEMORY && semantics->base == base &&
+            semantics->index == NO_REGISTER && semantics->displacement < offset + size &&
+            offset < semantics->displacement + terminals[i].size)
+            return true;
+    return false;
+}
+
+bool code_reads_back(CodeCache *code, const Semantics *store)
+{
+    uintptr_t known = map_get(&code->read_stores, store->address, 0);
+    if (known)
+        return known - 1;
+    const FunctionRange *function = image_function_at(code->layout->image, store->address);
+    bool is_read = false;
+    for (uint64_t at = function ? function->start : 0;
+         function && !is_read && at < function->end;) {
+        const Semantics *next = code_at(code, at);
+        is_read = touches(next, next->inputs, next->input_count, store->base, store->displacement,
+                          store->outputs->size);
+        at += greater(next->length, 1);
+    }
+    is_read = is_read || (store->base == REGISTER_STACK &&
+                          code_reads_slot(code, store->address + store->length, store->displacement,
+                                          store->outputs->size));
+    map_put(&code->read_stores, store->address, 0, 1 + is_read);
+    return is_read;
+}
+
+/* The slot's offset after the instruction; negative if the slot is gone, or lost track of. */
+static int64_t offset_after(const Semantics *semantics, int64_t offset)
+{
+    const Terminal *to = semantics->outputs;
+    if (semantics->action == ACTION_PUSH || semantics->action == ACTION_POP)
+        return offset + (semantics->action == ACTION_PUSH ? WORD_BYTES : -WORD_BYTES);
+    if (semantics->action == ACTION_UNKNOWN || semantics->action == ACTION_LEAVE)
+        return -1;
+    if (!semantics->output_count || to->kind != TERMINAL_REGISTER || to->reg != REGISTER_STACK)
+        return offset;
+    return semantics->inputs[1].kind != TERMINAL_CONSTANT ? -1
+           : semantics->action == ACTION_ADD              ? offset - semantics->constant
+           : semantics->action == ACTION_SUBTRACT         ? offset + semantics->constant
+                                                          : -1;
+}
+
+static bool search_for_read(CodeCache *code, SlotPosition start, unsigned size)
+{
+    const Image *image = code->layout->image;
+    VEC(SlotPosition) queue = {0};
+    Map seen = {0};
+    bool is_read = false;
+    VEC_PUSH(queue, start);
+    for (size_t i = 0; !is_read && i < lesser(queue.count, MAX_SLOT_SEARCH_STEPS); i++) {
+        SlotPosition at = queue.items[i];
+        if (at.offset < 0 || !map_add(&seen, at.address, 0))
+            continue;
+        const Semantics *next = code_at(code, at.address);
+        is_read = touches(next, next->inputs, next->input_count, REGISTER_STACK, at.offset, size);
+        if (touches(next, next->outputs, next->output_count, REGISTER_STACK, at.offset, size))
+            continue;
+        uint64_t end = at.address + next->length;
+        if (next->flow == FLOW_BRANCH || next->flow == FLOW_JUMP)
+            VEC_PUSH(queue, (SlotPosition){next->target, at.offset});
+        if (next->flow != FLOW_JUMP && next->flow != FLOW_INDIRECT_JUMP &&
+            next->flow != FLOW_RETURN && next->flow != FLOW_MAY_STOP &&
+            !image_starts_function(image, end))
+            VEC_PUSH(queue, (SlotPosition){end, offset_after(next, at.offset)});
+    }
+    free(queue.items);
+    map_free(&seen);
+    return is_read;
+}
+
+bool code_reads_slot(CodeCache *code, uint64_t address, int64_t offset, unsigned size)
+{
+    uint64_t key = (uint64_t)offset << 8 | size;
+    if (!map_get(&code->slot_reads, address, key))
+        map_put(&code->slot_reads, address, key,
+                1 + search_for_read(code, (SlotPosition){address, offset}, size));
+    return map_get(&code->slot_reads, address, key) - 1;
+}
