@@ -38,7 +38,7 @@ bool ids_include(const Ids *ids, uint32_t id)
     return false;
 }
 
-static int compare_ids(const void *left, const void *right)
+int compare_ids(const void *left, const void *right)
 {
     return compare_numbers(*(const uint32_t *)left, *(const uint32_t *)right);
 }

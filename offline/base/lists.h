@@ -59,6 +59,9 @@ bool ids_include(const Ids *ids, uint32_t id);
 /* In sorted ids: the index of the first that is not less. */
 size_t ids_position(const Ids *ids, uint32_t id);
 
+/* For VEC_SORT. */
+int compare_ids(const void *left, const void *right);
+
 /* Sorts them, and drops the repeats. */
 void ids_normalise(Ids *ids);
 

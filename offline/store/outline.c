@@ -67,14 +67,3 @@ void outline_free(Outline *outline)
     free(outline->outputs.items);
     *outline = (Outline){0};
 }
-
-bool forks_load(RecordedProcess *process, Forks *forks, Error *error)
-{
-    *forks = (Forks){0};
-    Bytes bytes = container_section(&process->trace, RTS_SECTION_FORKS);
-    for (uint64_t time_ns = 0; has_more(&bytes);) {
-        time_ns += take_number(&bytes);
-        VEC_PUSH(*forks, (Fork){time_ns, take_number(&bytes)});
-    }
-    return container_check(&process->trace, &bytes, error);
-}

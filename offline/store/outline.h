@@ -40,14 +40,4 @@ RanBlock take_ran_block(Bytes *bytes, const RecordedProcess *process, RtsLocatio
 /* Adds a difference to a depth of calls. */
 uint16_t take_depth(Bytes *bytes, uint16_t previous);
 
-typedef struct {
-    uint64_t time_ns;
-    uint64_t new_blocks; /* that the process ran for the first time since its fork before */
-} Fork;
-
-typedef VEC(Fork) Forks;
-
-/* Free `items` either way. */
-bool forks_load(RecordedProcess *process, Forks *forks, Error *error);
-
 #endif

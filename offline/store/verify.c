@@ -3,17 +3,18 @@
 #include "offline/store/history.h"
 #include "offline/store/pairs.h"
 #include "offline/store/maintenance.h"
+#include "offline/store/script.h"
 
 static bool order_decodes(RecordedProcess *process, Error *error)
 {
     Outline outline;
     History history = {0};
-    Forks forks = {0};
+    ScriptLog log = {0};
     bool is_whole = outline_load(process, &outline, error) &&
-                    history_load(process, &history, error) && forks_load(process, &forks, error);
+                    history_load(process, &history, error) && script_log_load(process, &log, error);
     outline_free(&outline);
     history_free(&history);
-    free(forks.items);
+    script_log_free(&log);
     return is_whole;
 }
 

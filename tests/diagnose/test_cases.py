@@ -125,10 +125,14 @@ def build(project, harness, compiler="gcc -O0", library=LIBRARY):
     project.run(f"{compiler} -g test.c lib.c -o t")
 
 
-def library_lines(project, *command):
-    """Records the one failing test. Gives the ranked lines of the library, by number."""
-    project.rts("record", "--name=all", "--", *command, status=1)
+def ranked_library(project):
     return {line["line"]: line for line in ranked(project)["lines"] if line["file"] == "lib.c"}
+
+
+def library_lines(project):
+    """Records the one failing test. Gives the ranked lines of the library, by number."""
+    project.rts("record", "--", "./t", status=1)
+    return ranked_library(project)
 
 
 def expect_fault_first(project, lines, among=("n * n;", "n * n * n", "-n", "n + 1")):
@@ -145,7 +149,7 @@ def expect_fault_first(project, lines, among=("n * n;", "n * n * n", "-n", "n + 
 @pytest.mark.parametrize("harness", HARNESSES)
 def test_the_failing_case_ranks_first_and_its_report_last(project, harness, compiler):
     build(project, HARNESSES[harness], compiler)
-    lines = library_lines(project, "./t")
+    lines = library_lines(project)
     expect_fault_first(project, lines)
     printing = lines[project.line_of("lib.c", "printing")]
     assert all(printing["score"] < line["score"] for line in lines.values()
@@ -161,7 +165,7 @@ def test_a_sum_of_verdicts_does_not_blame_the_last_case(project):
             if (wrong)
                 return 1;
         }""")
-    lines = library_lines(project, "./t")
+    lines = library_lines(project)
     assert lines[project.line_of("lib.c", "fault")]["score"] == \
         lines[project.line_of("lib.c", "n * n * n")]["score"]
 
@@ -178,9 +182,20 @@ def test_a_call_that_could_still_have_mattered_is_not_after_the_failure(project,
             apply(0, 2);
             {harness}
         }}""")
-    lines = library_lines(project, "./t")
+    lines = library_lines(project)
     assert lines[project.line_of("lib.c", "fault")]["score"] >= \
         lines[project.line_of("lib.c", "return n * n;")]["score"]
+
+
+def test_work_between_a_passed_check_and_a_failed_one_is_blamed(project):
+    build(project, """
+        void UnityAssertEqualNumber(int a, int b) { if (a != b) exit(1); }
+        int main(void) {
+            if (apply(0, 2) + apply(1, 2) + apply(2, 2) + apply(4, 2) != 13)
+                return 2;
+            UnityAssertEqualNumber(apply(3, 8), 4);
+        }""")
+    assert library_lines(project)[project.line_of("lib.c", "fault")]["rank"] <= 2
 
 
 def test_a_call_that_left_data_for_the_failing_one_shares_the_blame(project):
@@ -205,7 +220,7 @@ def test_a_call_that_left_data_for_the_failing_one_shares_the_blame(project):
                 return i;
             return limit;
         }""")
-    lines = library_lines(project, "./t")
+    lines = library_lines(project)
     assert lines[project.line_of("lib.c", "fault")]["score"] > \
         1.5 * lines[project.line_of("lib.c", "unused = 1")]["score"]
 
@@ -214,16 +229,24 @@ def test_a_call_that_left_data_for_the_failing_one_shares_the_blame(project):
     # Ends at the first wrong result.
     'for c in "0 2 4" "1 2 8" "4 1 2" "3 8 4" "2 2 -2"; do\n'
     '    set -- $c; [ "$(./t $1 $2)" = $3 ] || exit 1; done',
+    # Goes on, and complains.
+    'for c in "0 2 4" "1 2 8" "4 1 2" "0 3 9" "3 8 4" "1 3 27" "2 2 -2" "0 4 16"; do\n'
+    '    set -- $c; [ "$(./t $1 $2)" = $3 ] || { echo "wrong: $c"; s=1; }; done; exit $s',
     # Goes on, and compares files.
     'for c in "0 2 4" "3 8 4" "1 2 8" "4 1 2"; do\n'
     '    set -- $c; echo $3 >want; ./t $1 $2 >got; cmp want got || s=1; done; exit $s',
     # One process writes all the results, and another appends to them.
     "./t 0 2 1 2 3 8 4 1 >got; ./t 2 2 >>got; diff want.txt got"])
-def test_the_processes_of_a_script_are_cases(project, script):
+@pytest.mark.parametrize("is_shell_native", [True, False])
+def test_the_processes_of_a_script_are_cases(project, script, is_shell_native):
     build(project, ONE_CASE)
     project.write("want.txt", "4\n8\n4\n2\n-2\n")
     project.write("run.sh", script)
-    expect_fault_first(project, library_lines(project, "sh", "run.sh"))
+    if is_shell_native:
+        project.rts("record", "--", "sh", "run.sh", status=1)
+    else:
+        project.valgrind("sh run.sh", status=1)
+    expect_fault_first(project, ranked_library(project))
 
 
 def test_an_interpreter_is_split_in_time_and_its_error_handling_left_out(project):
@@ -259,7 +282,7 @@ def test_an_interpreter_is_split_in_time_and_its_error_handling_left_out(project
             return !is_well;
         }""")
     project.run("gcc -g main.c lib.c -o t")
-    lines = library_lines(project, "./t")
+    lines = library_lines(project)
     expect_fault_first(project, lines)
     assert lines[project.line_of("lib.c", "printing")]["score"] < 0.1
 
@@ -280,7 +303,7 @@ def test_an_outline_that_outgrows_its_bound_keeps_the_first_failure(project):
         }""", library=LIBRARY + f"""
         static void idle(void) {{}}
         void busy(int n) {{ {branches} for (int i = 0; i < 500; i++) idle(); }}""")
-    expect_fault_first(project, library_lines(project, "./t"))
+    expect_fault_first(project, library_lines(project))
     project.rts("verify")
 
 

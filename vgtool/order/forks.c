@@ -4,7 +4,7 @@
 #include "vgtool/inputs/inputs.h"
 
 typedef struct {
-    ULong time_ns, new_blocks;
+    ULong time_ns, new_blocks, written_bytes;
 } Fork;
 
 static XArray *forks;
@@ -15,11 +15,11 @@ void forks_note_new_code(void)
     new_blocks++;
 }
 
-void forks_note_fork(void)
+void forks_note_fork(ULong written_bytes)
 {
     if (!forks)
         forks = memory_array(sizeof(Fork));
-    VG_(addToXA)(forks, &(Fork){inputs_clock_ns(), new_blocks});
+    VG_(addToXA)(forks, &(Fork){inputs_clock_ns(), new_blocks, written_bytes});
     new_blocks = 0;
 }
 
@@ -35,6 +35,7 @@ void forks_encode(Encoder *encoder)
         const Fork *fork = VG_(indexXA)(forks, i);
         encode_number(encoder, fork->time_ns - previous_ns);
         encode_number(encoder, fork->new_blocks);
+        encode_number(encoder, fork->written_bytes);
         previous_ns = fork->time_ns;
     }
     encoder_end_section(encoder, RTS_SECTION_FORKS);

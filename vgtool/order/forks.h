@@ -1,5 +1,6 @@
-/* How much new code a process ran between its forks. A script that checks many processes does the
- * same after each, until one of them is wrong.
+/* What a process did between its forks. A script that checks many processes does the same after
+ * each, until one of them is wrong. Both recorders use this: Valgrind sees new code, and the tracer
+ * sees how much a shell has written.
  */
 #ifndef VGTOOL_ORDER_FORKS_H
 #define VGTOOL_ORDER_FORKS_H
@@ -9,7 +10,7 @@
 /* The process is about to run a block for the first time, in any module. */
 void forks_note_new_code(void);
 
-void forks_note_fork(void);
+void forks_note_fork(ULong written_bytes);
 
 /* For a forked child. */
 void forks_reset(void);

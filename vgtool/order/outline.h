@@ -1,6 +1,6 @@
 /* order/ records the order of a run, for finding faults; start here. The outline comes with every
- * def-use recording, history.h has each step on request, and outputs.h and forks.h tie a process to
- * the script that runs it.
+ * def-use recording, history.h has each step on request, and outputs.h, forks.h and comparisons.h
+ * tie a process to the script that runs it.
  *
  * The outline is the run's sequence of blocks, thinned: it is cut into stretches, and a stretch
  * lists a block only the first time that it runs there.

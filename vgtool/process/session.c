@@ -23,6 +23,7 @@
 #include "vgtool/inputs/interpreters.h"
 #include "vgtool/inputs/variables.h"
 #include "vgtool/options.h"
+#include "vgtool/order/comparisons.h"
 #include "vgtool/order/forks.h"
 #include "vgtool/order/history.h"
 #include "vgtool/order/outline.h"
@@ -67,7 +68,7 @@ static void before_fork(ThreadId thread)
     ULong child = head_next_id(process, VG_(sizeXA)(children) + 1);
     VG_(addToXA)(children, &child);
     fork_announced = True;
-    forks_note_fork();
+    forks_note_fork(0);
 }
 
 static void after_fork_in_parent(ThreadId thread)
@@ -183,6 +184,11 @@ static void encode_order(Encoder *encoder, RtsEnd end, Int value)
         outline_encode(encoder);
         forks_encode(encoder);
     }
+    if (end == RTS_END_EXIT && value != 0)
+        comparison_end(comparison_start(FILES_OWN_PROC_FOLDER, program_command(),
+                                        VG_(sizeXA)(VG_(args_for_client)) + 1),
+                       value);
+    comparisons_encode(encoder);
     if (history_is_wanted())
         history_encode(encoder, seems_well && !is_first_process);
 }

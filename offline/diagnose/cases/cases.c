@@ -164,7 +164,8 @@ static FailingCases find_failures(const Timeline *timeline, const Worker *worker
     VEC_EACH (mark, marks) {
         uint32_t decision = decision_before(timeline, mark);
         add_failure(timeline, (FailingCase){0, decision, decision, mark->end}, &failures);
-        VEC_PUSH(*points, (FailurePoint){worker->process, mark->site, mark->kind != MARK_REPORTED});
+        VEC_PUSH(*points, (FailurePoint){worker->process, mark->site,
+                                         mark->kind == MARK_SUDDEN || mark->kind == MARK_THROWN});
     }
     free(marks.items);
     return failures;

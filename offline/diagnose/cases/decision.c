@@ -132,7 +132,7 @@ uint32_t decision_before(const Timeline *timeline, const Mark *mark)
     Climb climb = {timeline, mark->site, mark->position,
                    mark->position - lesser(mark->position, MAX_ENTRIES_AFTER_DECISION),
                    mark->position};
-    for (unsigned frames = 0; mark->kind != MARK_SUDDEN && frames < MAX_FRAMES; frames++) {
+    for (unsigned frames = 0; mark->kind >= MARK_REPORTED && frames < MAX_FRAMES; frames++) {
         const Site *site = failing_site(timeline->failing, climb.site);
         const ControlGraph *graph = control_cache_graph(timeline->failing->control, site);
         const BasicBlock *block = graph ? control_block_at(graph, site->address) : NULL;

@@ -19,11 +19,11 @@ static const char *const throwers[] = {"*longjmp*", "__cxa_throw", "abort"};
 static const char *const complaints[] = {"*fail*",     "*not ok*", "*mismatch*",
                                          "*expected*", "*wrong*",  "*incorrect*"};
 
-static void mark_each(const Timeline *timeline, SiteId site, Marks *marks)
+static void mark_each(const Timeline *timeline, MarkKind kind, SiteId site, Marks *marks)
 {
     LIST_EACH (block, timeline->runs.blocks_of_site, site)
         LIST_EACH (position, timeline->runs.positions_of_block, *block)
-            VEC_PUSH(*marks, (Mark){MARK_REPORTED, site, *position, *position});
+            VEC_PUSH(*marks, (Mark){kind, site, *position, *position});
 }
 
 static void mark_last(const Timeline *timeline, MarkKind kind, SiteId site, Marks *marks)
@@ -51,11 +51,12 @@ static void mark_assertions(const Timeline *timeline, Marks *marks)
 {
     VEC_EACH (symptom, timeline->failing->symptoms)
         if (symptom->kind == SYMPTOM_ASSERTION)
-            mark_each(timeline, symptom->site, marks);
+            mark_each(timeline, symptom->is_judge ? MARK_JUDGED : MARK_REPORTED, symptom->site,
+                      marks);
     for (uint32_t block = 0; block < timeline->outline.blocks.count; block++) {
         SiteId first = block_runs_site(&timeline->runs, block, 0);
         if (starts_formatter(failing_site(timeline->failing, first)))
-            mark_each(timeline, first, marks);
+            mark_each(timeline, MARK_REPORTED, first, marks);
     }
 }
 
@@ -112,7 +113,7 @@ static void mark_complaints(const Timeline *timeline, Marks *marks)
 {
     VEC_EACH (symptom, timeline->failing->symptoms)
         if (symptom->kind == SYMPTOM_OUTPUT && is_complaint(timeline, symptom->site))
-            mark_each(timeline, symptom->site, marks);
+            mark_each(timeline, MARK_REPORTED, symptom->site, marks);
     size_t kept = 0;
     VEC_EACH (mark, *marks)
         if (timeline_calls_before(timeline, mark->position) < timeline->calls.count)
@@ -150,7 +151,7 @@ static void mark_status(const Timeline *timeline, SiteId site, Marks *marks)
 {
     Origins origins = origins_of_status(timeline, site);
     VEC_EACH (origin, origins.sites)
-        mark_each(timeline, *origin, marks);
+        mark_each(timeline, MARK_REPORTED, *origin, marks);
     free(origins.sites.items);
     bool ends_run =
         marks->count == 1 &&

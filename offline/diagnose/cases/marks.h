@@ -13,6 +13,7 @@
 
 typedef enum {
     MARK_SUDDEN,   /* nothing before it says that the failure was coming */
+    MARK_JUDGED,   /* the same, for a call that checks an assertion and never returned */
     MARK_REPORTED, /* its code runs only for a failure */
     MARK_THROWN    /* the same, but it may lie deep in the code that raises errors */
 } MarkKind;

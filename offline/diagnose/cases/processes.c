@@ -15,6 +15,8 @@ enum {
     FEW = 3
 };
 
+#define BLAME_WITHOUT_SIGNS 0.3
+
 Coverages process_coverage(const FailingRun *failing, RecordedProcess *process)
 {
     Recording alone = failing->run->inspection.recording;
@@ -87,55 +89,67 @@ static size_t ended_by(const Workers *workers, uint64_t time_ns)
     return low;
 }
 
-static bool is_comparer(const Recording *recording, const RecordedProcess *process)
-{
-    static const char *const names[] = {"diff", "cmp"};
-    VEC_EACH (number, process->modules) {
-        const RecordedModule *module = *number ? &recording->modules.items[*number - 1] : NULL;
-        if (module && (module->flags & RTS_MODULE_PROGRAM))
-            return NAME_IS_AMONG(basename(module->path), names);
-    }
-    return false;
-}
-
 static bool blame_differences(const Inspection *inspection, Workers *workers)
 {
-    const Recording *recording = &inspection->recording;
     size_t differences = 0;
-    VEC_EACH (process, recording->processes) {
-        size_t ended = ended_by(workers, process->end_ns);
-        if (process->status != 1 || ended == 0 || !is_comparer(recording, process))
-            continue;
-        if (differences++ >= MAX_LOCATED_DIFFERENCES ||
-            !wrong_output_blame(inspection, process, workers, ended))
-            workers->items[ended - 1].blame = 1;
+    VEC_EACH (process, inspection->recording.processes) {
+        ScriptLog log;
+        script_log_load(process, &log, &(Error){0});
+        VEC_EACH (comparison, log.comparisons) {
+            size_t ended = ended_by(workers, comparison->time_ns);
+            if (ended > 0 && (differences++ >= MAX_LOCATED_DIFFERENCES ||
+                              !wrong_output_blame(inspection->origins.items[0].root, comparison,
+                                                  workers, ended)))
+                workers->items[ended - 1].blame = 1;
+        }
+        script_log_free(&log);
     }
     return differences > 0;
 }
 
-/* By worker: how much new code other processes ran between its end and their next fork. */
-static uint64_t *find_bursts(const Recording *recording, const Workers *workers)
+/* By worker: the sums of what scripts did between its end and their next fork. */
+static Fork *find_aftermaths(const Recording *recording, const Workers *workers)
 {
-    uint64_t *bursts = allocate(workers->count, sizeof *bursts);
+    Fork *sums = allocate(workers->count, sizeof *sums);
     VEC_EACH (process, recording->processes) {
-        Forks forks;
-        forks_load(process, &forks, &(Error){0});
-        for (size_t i = 1; i < forks.count; i++) {
-            size_t ended = ended_by(workers, forks.items[i].time_ns);
-            if (ended > WARMING_PROCESSES && ended < workers->count)
-                bursts[ended - 1] += forks.items[i].new_blocks;
+        ScriptLog log;
+        script_log_load(process, &log, &(Error){0});
+        for (size_t i = 1; i < log.forks.count; i++) {
+            const Fork *fork = &log.forks.items[i];
+            size_t ended = ended_by(workers, fork->time_ns);
+            if (ended == 0 || ended == workers->count)
+                continue;
+            sums[ended - 1].new_blocks += lesser(fork->new_blocks, UINT16_MAX);
+            sums[ended - 1].written_bytes += lesser(fork->written_bytes, UINT16_MAX);
         }
-        free(forks.items);
+        script_log_free(&log);
     }
-    return bursts;
+    return sums;
+}
+
+/* Those after which the script wrote far more than it mostly does. */
+static bool blame_complaints(const Fork *aftermaths, Workers *workers)
+{
+    Ids sizes = {0};
+    for (size_t i = 0; i + 1 < workers->count; i++)
+        VEC_PUSH(sizes, aftermaths[i].written_bytes);
+    VEC_SORT(sizes, compare_ids);
+    uint64_t usual = sizes.count ? sizes.items[(sizes.count - 1) / 2] : 0;
+    free(sizes.items);
+    bool is_found = false;
+    for (size_t i = 0; i < workers->count; i++) {
+        workers->items[i].blame = aftermaths[i].written_bytes > 2 * usual + 2;
+        is_found |= workers->items[i].blame > 0;
+    }
+    return is_found;
 }
 
 /* New code gets rarer as a script goes on, so a burst counts for more the later it comes. */
-static bool blame_bursts(const Recording *recording, Workers *workers)
+static bool blame_bursts(const Fork *aftermaths, Workers *workers)
 {
-    uint64_t *bursts = find_bursts(recording, workers), greatest = 0;
-    for (size_t i = 0; i < workers->count; i++) {
-        bursts[i] = bursts[i] < MIN_BURST_BLOCKS ? 0 : lesser(bursts[i], UINT32_MAX) * i;
+    uint64_t *bursts = allocate(workers->count, sizeof *bursts), greatest = 0;
+    for (size_t i = WARMING_PROCESSES; i < workers->count; i++) {
+        bursts[i] = aftermaths[i].new_blocks < MIN_BURST_BLOCKS ? 0 : aftermaths[i].new_blocks * i;
         greatest = greater(greatest, bursts[i]);
     }
     size_t rivals = 0;
@@ -155,15 +169,21 @@ static void guess(const Recording *recording, Workers *workers)
     size_t unwell = 0;
     VEC_EACH (worker, *workers)
         unwell += worker->process->status != 0;
-    bool has_burst = blame_bursts(recording, workers),
-         are_few = unwell == 1 || unwell * FEW <= workers->count;
-    VEC_EACH (worker, *workers)
+    Fork *aftermaths = find_aftermaths(recording, workers);
+    bool has_complaint = blame_complaints(aftermaths, workers),
+         has_sign = has_complaint || blame_bursts(aftermaths, workers),
+         are_few = unwell == 1 || (unwell > 0 && unwell * FEW <= workers->count);
+    free(aftermaths);
+    VEC_EACH (worker, *workers) {
         if (worker->process->status != 0 && are_few)
-            worker->blame = fmax(worker->blame, has_burst ? 1.0 / (double)unwell : 1);
-    /* What the script ran after the last one is mixed with its own ending, and shows no burst. */
+            worker->blame = fmax(worker->blame, has_sign ? 1.0 / (double)unwell : 1);
+        else if (!has_sign && !are_few)
+            worker->blame = BLAME_WITHOUT_SIGNS;
+    }
+    /* What the script did after the last one is mixed with its own ending, and gives no sign. */
     Worker *last = &workers->items[workers->count - 1];
-    if (last->process->status != 0 || unwell == 0 || !are_few)
-        last->blame = 1;
+    if (last->process->status != 0 || !are_few)
+        last->blame = fmax(last->blame, has_complaint ? BLAME_WITHOUT_SIGNS : 1);
 }
 
 static int compare_ends(const void *left, const void *right)

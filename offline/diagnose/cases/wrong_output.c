@@ -7,8 +7,7 @@
 #include "offline/store/limits.h"
 
 enum {
-    MAX_WRITERS = 8,
-    MAX_COMPARED_FILES = 8
+    MAX_WRITERS = 8
 };
 
 typedef struct {
@@ -17,13 +16,13 @@ typedef struct {
 } FileLines;
 
 /* It has none if the file has changed. */
-static FileLines read_lines(const char *root, const RecordedInput *input)
+static FileLines read_lines(const char *root, const ComparedFile *file)
 {
     FileLines lines = {0};
-    char *path = path_join(root, input->path);
+    char *path = path_join(root, file->path);
     FileContent content = {0};
     if (file_read_regular(path, MAX_STORE_FILE_BYTES, &content, &(Error){0}) &&
-        rts_same_hash(hash_bytes(content.bytes, content.size), input->digest)) {
+        rts_same_hash(hash_bytes(content.bytes, content.size), file->hash)) {
         for (size_t at = 0, end; at < content.size; at = end) {
             const uint8_t *newline = memchr(content.bytes + at, '\n', content.size - at);
             end = newline ? (size_t)(newline - content.bytes) + 1 : content.size;
@@ -43,43 +42,22 @@ static void file_lines_free(FileLines *lines)
     free(lines->starts.items);
 }
 
-/* Where each run of differing lines starts in `actual`. Returns how many lines agree. */
-static size_t find_hunks(const FileLines *actual, const FileLines *expected, Ids *offsets)
+/* Where each run of differing lines starts in `output`; none if either file has changed. */
+static Ids find_wrong_offsets(const char *root, const ComparedFile *output,
+                              const ComparedFile *other)
 {
-    uint32_t *twins = align_hashes(&actual->hashes, &expected->hashes), next = 0;
-    size_t agreeing = 0;
-    for (size_t i = 0; i < actual->hashes.count; i++) {
+    FileLines actual = read_lines(root, output), expected = read_lines(root, other);
+    uint32_t *twins = align_hashes(&actual.hashes, &expected.hashes), next = 0;
+    Ids offsets = {0};
+    for (size_t i = 0; expected.starts.count > 0 && i < actual.hashes.count; i++) {
         if (twins[i] != next && (i == 0 || twins[i - 1] != NO_ID))
-            VEC_PUSH(*offsets, actual->starts.items[i]);
+            VEC_PUSH(offsets, actual.starts.items[i]);
         next = twins[i] == NO_ID ? next : twins[i] + 1;
-        agreeing += twins[i] != NO_ID;
     }
     free(twins);
-    return agreeing;
-}
-
-/* The comparer also reads its locale's files, so the other one is that which is most alike. */
-static Ids find_wrong_offsets(const Inspection *inspection, const RecordedProcess *comparer,
-                              const RecordedInput *output)
-{
-    const char *root = inspection->origins.items[0].root;
-    FileLines actual = read_lines(root, output);
-    Ids best = {0};
-    size_t most_agreeing = 0, compared = 0;
-    SPAN_ITEMS (input, inspection->recording.inputs, comparer->inputs) {
-        if (input->kind != RTS_INPUT_CONTENT || rts_same_hash(input->digest, output->digest) ||
-            compared++ >= MAX_COMPARED_FILES)
-            continue;
-        FileLines expected = read_lines(root, input);
-        Ids offsets = {0};
-        size_t agreeing = find_hunks(&actual, &expected, &offsets);
-        free(agreeing > most_agreeing ? best.items : offsets.items);
-        best = agreeing > most_agreeing ? offsets : best;
-        most_agreeing = greater(most_agreeing, agreeing);
-        file_lines_free(&expected);
-    }
     file_lines_free(&actual);
-    return best;
+    file_lines_free(&expected);
+    return offsets;
 }
 
 typedef VEC(OutputMark) Writes;
@@ -112,8 +90,8 @@ static bool blame_writer(Worker *worker, const Writes *writes, uint64_t start, c
 }
 
 /* Several processes may have appended to the file. Going back, they end where it was begun anew. */
-static bool blame_writers(const Inspection *inspection, const RecordedProcess *comparer,
-                          const RecordedInput *output, Workers *workers, size_t ended)
+static bool blame_writers(const char *root, const ComparedFile *output, const ComparedFile *other,
+                          Workers *workers, size_t ended)
 {
     Ids offsets = {0};
     Writes later = {0};
@@ -131,7 +109,7 @@ static bool blame_writers(const Inspection *inspection, const RecordedProcess *c
         if (writer)
             is_found |= blame_writer(writer, &later, end, &offsets);
         else
-            offsets = find_wrong_offsets(inspection, comparer, output);
+            offsets = find_wrong_offsets(root, output, other);
         free(later.items);
         later = writes;
         writer = &workers->items[i];
@@ -142,13 +120,10 @@ static bool blame_writers(const Inspection *inspection, const RecordedProcess *c
     return is_found;
 }
 
-bool wrong_output_blame(const Inspection *inspection, const RecordedProcess *comparer,
-                        Workers *workers, size_t ended)
+bool wrong_output_blame(const char *root, const FailedComparison *comparison, Workers *workers,
+                        size_t ended)
 {
-    size_t tried = 0;
-    SPAN_ITEMS (input, inspection->recording.inputs, comparer->inputs)
-        if (input->kind == RTS_INPUT_CONTENT && tried++ < MAX_COMPARED_FILES &&
-            blame_writers(inspection, comparer, input, workers, ended))
-            return true;
-    return false;
+    const ComparedFile *files = comparison->files;
+    return blame_writers(root, &files[0], &files[1], workers, ended) ||
+           blame_writers(root, &files[1], &files[0], workers, ended);
 }

@@ -6,10 +6,11 @@
 #define OFFLINE_DIAGNOSE_CASES_WRONG_OUTPUT_H
 
 #include "offline/diagnose/cases/processes.h"
+#include "offline/store/script.h"
 
 /* Blames the writers, among the first `ended` workers, and gives them their `wrong_outputs`. False
  * if it finds none. */
-bool wrong_output_blame(const Inspection *inspection, const RecordedProcess *comparer,
-                        Workers *workers, size_t ended);
+bool wrong_output_blame(const char *root, const FailedComparison *comparison, Workers *workers,
+                        size_t ended);
 
 #endif

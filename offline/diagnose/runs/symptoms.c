@@ -72,9 +72,10 @@ static void judge_call(SiteTable *site_table, const Run *run, const Coverage *co
     bool is_stuck = (call.flow == FLOW_CALL || call.flow == FLOW_INDIRECT_CALL) && !has_returned;
     if (NAME_IS_AMONG(name, failure_reporters) || (is_stuck && NAME_IS_AMONG(name, judges))) {
         if (inspection_has_seen(&run->inspection, coverage->module, address))
-            VEC_PUSH(*assertions, (Symptom){SYMPTOM_ASSERTION, site});
+            VEC_PUSH(*assertions,
+                     (Symptom){SYMPTOM_ASSERTION, site, !NAME_IS_AMONG(name, failure_reporters)});
     } else if (NAME_IS_AMONG(name, writers)) {
-        VEC_PUSH(*output, (Symptom){SYMPTOM_OUTPUT, site});
+        VEC_PUSH(*output, (Symptom){SYMPTOM_OUTPUT, .site = site});
     }
 }
 
@@ -99,7 +100,7 @@ static void find_ends(SiteTable *site_table, const Run *run, bool by_signal, Sym
     VEC_EACH (process, recording->processes) {
         SiteId site = run_site(site_table, run, process->last_place);
         if (site && process->is_killed == by_signal)
-            VEC_PUSH(*symptoms, (Symptom){kind, site});
+            VEC_PUSH(*symptoms, (Symptom){kind, .site = site});
     }
 }
 

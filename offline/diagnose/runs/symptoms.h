@@ -16,6 +16,7 @@ typedef enum {
 typedef struct {
     SymptomKind kind;
     SiteId site;
+    bool is_judge; /* it calls what checks an assertion, and not what reports one that has failed */
 } Symptom;
 
 typedef VEC(Symptom) Symptoms;

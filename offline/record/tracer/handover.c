@@ -15,6 +15,8 @@
 #include "vgtool/inputs/syscall_table.h"
 #include "vgtool/inputs/variables.h"
 #include "vgtool/options.h"
+#include "vgtool/order/comparisons.h"
+#include "vgtool/order/forks.h"
 #include "vgtool/trace/gaps.h"
 #include "vgtool/trace/store.h"
 
@@ -178,10 +180,35 @@ static bool write_call(Task *task, const FirstStack *stack, const Texts *words)
     return given[0] && given[1] && given[2];
 }
 
+/* A script that writes more than usual after one of its programs is complaining about it. */
+static void note_script_output(const Task *task)
+{
+    static pid_t script;
+    static uint64_t total;
+    char *status = task_status(task->thread);
+    pid_t parent = (pid_t)status_number(status, "PPid:", 10);
+    /* The process's own file would count its children too. */
+    char *name = format_text("task/%d/io", parent), *counts = task_proc_text(parent, name);
+    uint64_t written = status_number(counts, "wchar:", 10);
+    forks_note_fork(parent == script && written > total ? written - total : 0);
+    script = parent;
+    total = written;
+    free(counts);
+    free(name);
+    free(status);
+}
+
 bool handover_begin(Task *task, const ModuleFile *program, const FirstStack *stack)
 {
-    if (!handover_is_on() || !is_for_valgrind(program, stack))
+    if (!handover_is_on())
         return false;
+    if (!is_for_valgrind(program, stack)) {
+        comparison_end(task->comparison, 0);
+        task->comparison =
+            comparison_start(caller_proc_folder(), stack->arguments.items, stack->arguments.count);
+        return false;
+    }
+    note_script_output(task);
     if (!has_first_limits(task))
         traces_note_obstacle(RTS_OBSTACLE_NOT_HANDED_OVER);
     char *word = program_word(task, program, stack);

@@ -70,6 +70,7 @@ typedef struct {
         HANDOVER_DONE
     } handover;
     uint64_t handover_arguments[3];
+    struct Comparison *comparison; /* if it is a script's diff or cmp; see handover.c */
 } Task;
 
 Task *tasks_find(pid_t thread);

@@ -14,6 +14,7 @@
 #include "offline/record/tracer/orphans.h"
 #include "offline/record/tracer/signals.h"
 #include "offline/record/tracer/traces.h"
+#include "vgtool/order/comparisons.h"
 #include "vgtool/trace/gaps.h"
 
 /* With EXITKILL, the tracer's death leaves nothing running on breakpoints. */
@@ -120,6 +121,7 @@ static void take_end(Task *task, const Event *event)
                         first_process);
         first_process = 0;
     }
+    comparison_end(task->comparison, event->kind == EVENT_EXITED ? event->value : 0);
     if (task->space)
         interpreters_note_exit(&task->space->interpreter);
     if (task->space && task->space->awaits_hooks && event->kind == EVENT_KILLED)

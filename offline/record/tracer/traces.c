@@ -8,6 +8,8 @@
 #include "vgtool/inputs/inputs.h"
 #include "vgtool/inputs/lookups.h"
 #include "vgtool/inputs/variables.h"
+#include "vgtool/order/comparisons.h"
+#include "vgtool/order/forks.h"
 #include "vgtool/trace/earlier_run.h"
 #include "vgtool/trace/gaps.h"
 #include "vgtool/trace/head.h"
@@ -190,6 +192,8 @@ static void write_trace(size_t process, size_t count, const Modules *modules, co
         lookups_encode(&encoder);
         encode_differences(&encoder);
         variables_encode(&encoder);
+        forks_encode(&encoder);
+        comparisons_encode(&encoder);
     }
     encode_code(&encoder, modules, done, RTS_SECTION_CODE);
     encode_code(&encoder, modules, done, RTS_SECTION_ASSUMED_CODE);
