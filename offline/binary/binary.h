@@ -1,7 +1,7 @@
 /* offline/binary says what is in a program or a library, for selection and diagnosis alike. Start
  * here.
  *
- *   layout.h, startup.h             what lies at an address; its constructors
+ *   layout.h                        what lies at an address
  *   instruction.h, effect.h         what an instruction is, and does; amd64/ implements both
  *   semantics.h                     exactly what it computes; amd64/ has that too
  *   control.h, jump_table.h         a function's blocks and control dependences

@@ -27,3 +27,10 @@ char *criterion_case_name(const Image *image, uint64_t slot)
              suite = name ? stored_address(image, test + sizeof(uint64_t)) : 0;
     return suite ? format_text("%s/%s", stored_text(image, suite), stored_text(image, name)) : NULL;
 }
+
+/* That comes next. */
+uint64_t criterion_case_function(const Image *image, uint64_t slot)
+{
+    uint64_t test = stored_address(image, slot);
+    return test ? stored_address(image, test + 2 * sizeof(uint64_t)) : 0;
+}

@@ -15,4 +15,7 @@ bool image_has_criterion_sections(const Image *image);
  * NULL if it points to none. */
 char *criterion_case_name(const Image *image, uint64_t slot);
 
+/* The function that runs that case; 0 if there is none. */
+uint64_t criterion_case_function(const Image *image, uint64_t slot);
+
 #endif

@@ -10,8 +10,31 @@ enum {
     AMBIGUOUS = 1 /* in labels_by_name, in place of a pointer: several labels have that name */
 };
 
+bool name_is_numbered(const char *name)
+{
+    static const char *const stems[] = {"C_A_T_C_H_", "CATCH2_INTERNAL_", "autoRegistrar",
+                                        "DOCTEST_ANON_"};
+    for (size_t i = 0; i < COUNT_OF(stems); i++)
+        if (strstr(name, stems[i]))
+            return true;
+    return false;
+}
+
+static RtsHash hash_without_digits(const char *name)
+{
+    char *letters = allocate(strlen(name), 1), *end = letters;
+    for (; *name; name++)
+        if (!isdigit((unsigned char)*name))
+            *end++ = *name;
+    RtsHash hash = hash_bytes(letters, end - letters);
+    free(letters);
+    return hash;
+}
+
 RtsHash layout_name_key(const char *name)
 {
+    if (name_is_numbered(name))
+        return hash_without_digits(name);
     size_t length = strcspn(name, "@");
     for (size_t end = length; end > 0 && isdigit((unsigned char)name[end - 1]);) {
         if (--end > 0 && name[end - 1] == '.')

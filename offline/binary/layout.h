@@ -33,6 +33,10 @@ bool layout_has_function_label(const Layout *layout, uint64_t address);
 
 /* Names compare without the numbers that compilers append to tell statics apart. */
 
+/* Catch2 and doctest number what their macros define, so that a new case renames all after it. Such
+ * names compare without any of their digits. */
+bool name_is_numbered(const char *name);
+
 RtsHash layout_name_key(const char *name);
 const Symbol *layout_only_label_named(const Layout *layout, const char *name);
 bool layouts_share_name(const Layout *a, uint64_t in_a, const Layout *b, uint64_t in_b);

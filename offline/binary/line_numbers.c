@@ -76,7 +76,7 @@ static Arguments arguments_around(NumberUse use, const char *file)
     for (uint64_t at = function ? function->start : 0; function && at < function->end;
          at += next.length) {
         instruction_decode(image, at, &next);
-        if (next.flow == FLOW_INVALID || (is_call(&next) && at > use.code))
+        if (next.flow == FLOW_INVALID || (is_call(&next) && at >= use.code))
             break;
         if (is_call(&next))
             arguments.constants.count = arguments.file_names = 0;
@@ -115,7 +115,8 @@ static bool moves_with(NumberUse older, const SourcePlace *before, NumberUse new
         source_spells_number(after->file, (Range){after->line, newer.value + 1}, newer.value);
     if (distance == 0)
         return !is_spelt || goes_with_file_name(older, newer, after->file);
-    return !is_spelt && goes_with_file_name(older, newer, after->file);
+    return !is_spelt && (newer.value == source_closing_line(after->file, after->line) ||
+                         goes_with_file_name(older, newer, after->file));
 }
 
 bool line_number_has_moved(NumberUse older, NumberUse newer)

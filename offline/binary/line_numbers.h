@@ -7,8 +7,9 @@
  *     12  wait(12)          14  wait(14)          $12 becomes $14: it is, but the source says 14
  *
  * In both builds the number must be the line of its instruction, or of a call that this was inlined
- * by or leads up to. For a macro call of several lines clang gives the last, so a number may also
- * keep its distance below that line, if the file's name is passed with it.
+ * by or leads up to. In a macro call of several lines it may be the last, so a number may also keep
+ * its distance below that line, if the source closes the call there or the file's name is passed
+ * too.
  */
 #ifndef OFFLINE_BINARY_LINE_NUMBERS_H
 #define OFFLINE_BINARY_LINE_NUMBERS_H

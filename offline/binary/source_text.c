@@ -50,11 +50,38 @@ bool source_spells_number(const char *file, Range lines, uint64_t number)
     return spells;
 }
 
+static const char *start_of_line(const char *source, unsigned line)
+{
+    for (; line > 1 && *source; source++)
+        line -= *source == '\n';
+    return source;
+}
+
+unsigned source_closing_line(const char *file, unsigned line)
+{
+    char *source = read_source(file), quote = '\0';
+    int depth = 0;
+    for (const char *at = start_of_line(source, line); *at && (*at != '\n' || depth > 0); at++) {
+        if (*at == '\n') {
+            line++;
+            quote = '\0';
+        } else if (quote) {
+            quote = *at == quote ? '\0' : quote;
+            at += *at == '\\' && at[1] && at[1] != '\n';
+        } else if (*at == '"' || *at == '\'') {
+            quote = *at;
+        } else {
+            depth += (*at == '(') - (*at == ')' && depth > 0);
+        }
+    }
+    free(source);
+    return depth == 0 ? line : 0;
+}
+
 bool source_line_has(const char *file, unsigned line, const char *text)
 {
-    char *source = read_source(file), *start = source;
-    for (; line > 1 && *start; start++)
-        line -= *start == '\n';
+    char *source = read_source(file);
+    const char *start = start_of_line(source, line);
     bool has = memmem(start, strcspn(start, "\n"), text, strlen(text));
     free(source);
     return has;

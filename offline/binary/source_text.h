@@ -10,6 +10,9 @@
  * `#define LIMIT 12` or `limit = 12`. */
 bool source_spells_number(const char *file, Range lines, uint64_t number);
 
+/* The first line, from `line` on, at whose end all parentheses since then are closed; or 0. */
+unsigned source_closing_line(const char *file, unsigned line);
+
 bool source_line_has(const char *file, unsigned line, const char *text);
 
 /* By its ending. */

@@ -28,6 +28,7 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_OLD_BUILD] =
         "is unaffected, and runs only so that the store can drop an old build of {subject}",
     [REASON_OTHER_COMMAND] = "was recorded with another command or folder",
+    [REASON_OTHER_PARAMETER] = "has another parameter now: {subject}",
     [REASON_OTHER_RULES] = "was recorded with another environment, time limit or rule for passing",
     [REASON_FOLDER_MISSING] = "cannot start, since its folder {subject} is missing",
     [REASON_REQUIRED_FILE_MISSING] = "cannot start, since the required file {subject} is missing",
@@ -101,6 +102,8 @@ static const char *const sentences[REASON_LIMIT] = {
     [REASON_REGISTRATION_CHANGED] =
         ("ran the start-up code that registers the cases of {subject}, which "
          "changed; see `trust test-registration`"),
+    [REASON_OWN_REGISTRATION_CHANGED] =
+        "is registered in another way in {subject}: see its tags, decorators, fixture and hooks",
     [REASON_LINE_MOVED] = "ran {code}, where only a line number changed; see `trust line-numbers`",
     [REASON_STORED_LINE_MOVED] =
         "read {data}, where only a line number changed; see `trust line-numbers`",

@@ -107,11 +107,10 @@ static unsigned lockstep_options(FileCache *file_cache, const Recording *recordi
 }
 
 static void walk_modules(ModuleComparer *comparer, const Recording *recording,
-                         const Coverages *coverages, ModuleState *modules, bool trusts_registration,
+                         const Coverages *coverages, ModuleState *modules, unsigned options,
                          Reasons *reasons)
 {
-    unsigned options = lockstep_options(comparer->file_cache, recording, modules) |
-                       (trusts_registration ? LOCKSTEP_TRUST_REGISTRATION : 0);
+    options |= lockstep_options(comparer->file_cache, recording, modules);
     VEC(Lockstep) locksteps = {0};
 
     for (size_t i = 0; i < recording->modules.count; i++) {
@@ -124,6 +123,8 @@ static void walk_modules(ModuleComparer *comparer, const Recording *recording,
                                   options | (is_program ? LOCKSTEP_PROGRAM : 0), reasons));
     }
     locksteps_join(locksteps.items, locksteps.count);
+    VEC_EACH (lockstep, locksteps)
+        lockstep->asked = single_case_of(recording);
     VEC_EACH (lockstep, locksteps)
         if (!lockstep->is_program)
             credit_copies(comparer->file_cache, recording, coverages, lockstep);
@@ -138,33 +139,31 @@ static void walk_modules(ModuleComparer *comparer, const Recording *recording,
     free(locksteps.items);
 }
 
-/* The binary whose cases may be all that has changed in its start-up code, or NULL. */
-static const ModuleState *registrar_among(const ModuleState *modules, size_t count)
+static const char *first_walked(const ModuleState *modules)
 {
-    for (size_t i = 0; i < count; i++)
-        if (modules[i].pair && modules[i].needs_lockstep &&
-            build_pair_registration(modules[i].pair)->is_only_change)
-            return &modules[i];
-    return NULL;
+    while (!modules->needs_lockstep)
+        modules++;
+    return modules->recorded->path;
 }
 
-/* Where one more case has put all start-up code out of step, the reasons are noise. A lockstep walk
- * that trusts registration tells whether anything else has changed for this test. */
+/* Where one more case has put all start-up code out of step, the reasons are noise. A second walk,
+ * which trusts registration, tells whether anything else has changed for this test. */
 static void walk_single_case(ModuleComparer *comparer, const Recording *recording,
-                             const Coverages *coverages, ModuleState *modules, Reasons *reasons)
+                             const Coverages *coverages, ModuleState *modules, bool keeps_parameter,
+                             Reasons *reasons)
 {
     bool is_trusted = comparer->file_cache->settings->trusts_registration;
-    Reasons found = {0}, apart = {0};
-    walk_modules(comparer, recording, coverages, modules, is_trusted, &found);
-    const ModuleState *registrar = !reasons_are_trustable(&found) && !is_trusted
-                                       ? registrar_among(modules, recording->modules.count)
-                                       : NULL;
-    if (registrar)
-        walk_modules(comparer, recording, coverages, modules, true, &apart);
-    if (registrar && reasons_are_trustable(&apart))
-        reasons_add_subject(&apart, REASON_REGISTRATION_CHANGED, registrar->recorded->path);
-    reasons_take(reasons, registrar ? &apart : &found);
-    reasons_free(&found);
+    Reasons found = {0};
+    walk_modules(comparer, recording, coverages, modules, 0, &found);
+    if (is_trusted ? found.count > 0 : !reasons_are_trustable(&found)) {
+        reasons_free(&found);
+        walk_modules(comparer, recording, coverages, modules,
+                     LOCKSTEP_TRUST_REGISTRATION | (keeps_parameter ? LOCKSTEP_SAME_PARAMETER : 0),
+                     &found);
+        if (!is_trusted && reasons_are_trustable(&found))
+            reasons_add_subject(&found, REASON_REGISTRATION_CHANGED, first_walked(modules));
+    }
+    reasons_take(reasons, &found);
 }
 
 /* The caller frees it. */
@@ -197,7 +196,7 @@ static void mark_assumed(Reasons *reasons, const Coverages *coverages,
 }
 
 static void compare_coverage(ModuleComparer *comparer, Recording *recording, ModuleState *modules,
-                             Reasons *reasons)
+                             bool keeps_parameter, Reasons *reasons)
 {
     Coverages coverages;
     Error error;
@@ -229,10 +228,10 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
         comparer->walked_tests++;
         if (!is_loaded)
             reasons_add_subject(reasons, REASON_DAMAGED, error.message);
-        else if (runs_single_case(recording))
-            walk_single_case(comparer, recording, &coverages, modules, reasons);
+        else if (single_case_of(recording).is_single)
+            walk_single_case(comparer, recording, &coverages, modules, keeps_parameter, reasons);
         else
-            walk_modules(comparer, recording, &coverages, modules, false, reasons);
+            walk_modules(comparer, recording, &coverages, modules, 0, reasons);
     }
     if (is_loaded)
         blame_edits(&comparer->blame, comparer->file_cache, recording, modules, &coverages,
@@ -244,7 +243,7 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
 }
 
 void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
-                     Reasons *reasons, Texts *changed)
+                     bool keeps_parameter, Reasons *reasons, Texts *changed)
 {
     ModuleState *modules = allocate(recording->modules.count, sizeof *modules);
     const char *rebuilt = NULL;
@@ -258,7 +257,7 @@ void modules_compare(ModuleComparer *comparer, Recording *recording, const Outpu
     }
     if (rebuilt && reasons->count == 0) {
         loading_compare_symbols(comparer->file_cache, recording, modules, reasons);
-        compare_coverage(comparer, recording, modules, reasons);
+        compare_coverage(comparer, recording, modules, keeps_parameter, reasons);
         unseen_code_check(comparer->file_cache, recording, rebuilt, reasons);
     }
     free(modules);

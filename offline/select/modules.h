@@ -20,8 +20,9 @@ typedef struct {
 
 void module_comparer_free(ModuleComparer *comparer);
 
-/* Appends the paths of the binaries that have changed to `changed`. */
+/* Appends the paths of the binaries that have changed to `changed`. `keeps_parameter` says that its
+ * suite prints the test's parameter as it did. */
 void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
-                     Reasons *reasons, Texts *changed);
+                     bool keeps_parameter, Reasons *reasons, Texts *changed);
 
 #endif

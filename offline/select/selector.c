@@ -29,14 +29,17 @@ void selector_close(Selector *selector)
     texts_free(&selector->declared_files);
 }
 
-static void compare_definition(const Selector *selector, const Recording *recording,
+/* Tells whether the test has a parameter that prints as it did. */
+static bool compare_definition(const Selector *selector, const Recording *recording,
                                const Suite *suite, const TestCase *test, Reasons *reasons)
 {
     Moves moves = {0};
     VEC_EACH (map, selector->file_cache.maps)
         VEC_PUSH(moves, (Move){map->from, map->to});
     checkout_add_moves(&selector->file_cache.checkout, &moves);
-    switch (definition_compare(selector->file_cache.store, &moves, recording, suite, test)) {
+    DefinitionChange change =
+        definition_compare(selector->file_cache.store, &moves, recording, suite, test);
+    switch (change) {
     case DEFINITION_OTHER_COMMAND:
         reasons_add_subject(reasons, REASON_OTHER_COMMAND, NULL);
         break;
@@ -46,18 +49,23 @@ static void compare_definition(const Selector *selector, const Recording *record
     case DEFINITION_OTHER_NEEDS:
         reasons_add_subject(reasons, REASON_NEEDS_CHANGED, NULL);
         break;
+    case DEFINITION_OTHER_PARAMETER:
+        reasons_add_subject(reasons, REASON_OTHER_PARAMETER, test->parameter);
+        break;
     case DEFINITION_SAME:
+    case DEFINITION_SAME_PARAMETER:
         break;
     }
     free(moves.items);
+    return change == DEFINITION_SAME_PARAMETER;
 }
 
 static void compare_with_disk(Selector *selector, Recording *recording, const Outputs *outputs,
-                              Decision *decision)
+                              bool keeps_parameter, Decision *decision)
 {
     /* The comparison of binaries stops at its first reasons, so it starts with none. */
     Reasons from_binaries = {0};
-    modules_compare(&selector->comparer, recording, outputs, &from_binaries,
+    modules_compare(&selector->comparer, recording, outputs, keeps_parameter, &from_binaries,
                     &decision->changed_binaries);
     reasons_take(&decision->reasons, &from_binaries);
     inputs_compare(&selector->file_cache, outputs, &decision->reasons,
@@ -99,15 +107,15 @@ static Decision decide_recorded(Selector *selector, Recording *recording, const 
     file_cache_enter(&selector->file_cache, recording, test);
     if (recording->verdict == VERDICT_DAMAGED)
         decision.damaged_since = (int64_t)(recording->date_ns / 1000000000);
-    if (test)
-        compare_definition(selector, recording, suite, test, &decision.reasons);
+    bool keeps_parameter =
+        test && compare_definition(selector, recording, suite, test, &decision.reasons);
     decision.is_obsolete = recording->verdict == VERDICT_OBSOLETE && decision.reasons.count == 0;
     if (!decision.is_obsolete)
         always_selected_check(&selector->file_cache, &selector->native_runs, recording, &decision);
     Outputs outputs;
     outputs_find(&outputs, recording);
     if (recording->verdict <= VERDICT_FAILED)
-        compare_with_disk(selector, recording, &outputs, &decision);
+        compare_with_disk(selector, recording, &outputs, keeps_parameter, &decision);
     note_paths(&selector->file_cache, &outputs, &decision);
     outputs_free(&outputs);
     return decision;

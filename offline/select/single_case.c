@@ -47,8 +47,7 @@ static const char *value_of(const char *word, const char *option)
     return strncmp(word, option, strlen(option)) == 0 ? word + strlen(option) : NULL;
 }
 
-/* Any path may be that of a whole suite to Boost.Test, and any name may be shared in doctest. So
- * only the commands that we make from their lists count. */
+/* The commands that we make from the lists of Boost.Test, Criterion and doctest. */
 static bool is_listed_case(const Recording *recording)
 {
     const char *const *words = recording->command.items;
@@ -67,14 +66,47 @@ static bool is_listed_case(const Recording *recording)
     return doctest && !strpbrk(doctest, "*?") && strcmp(words[2], "--dt-case-sensitive") == 0;
 }
 
-bool runs_single_case(const Recording *recording)
+static const char *googletest_filter(const Recording *recording)
 {
-    if (recording->command.count < 2 || !starts_project_program(recording))
-        return false;
     const char *filter = NULL;
     VEC_EACH (word, recording->command)
         if (gtest_filter_of(*word))
             filter = gtest_filter_of(*word);
-    return filter ? filter[0] && !strpbrk(filter, "*?:-")
-                  : is_catch2_case(recording) || is_listed_case(recording);
+    return filter;
+}
+
+/* --check names a TCase by variables, and says so in the name for the runner. */
+static bool is_check_case(const Recording *recording)
+{
+    const char *name = definition_runner_name(recording);
+    return recording->definition[0] && name[0] == *CHECK_SUITE_MARK &&
+           strstr(name, CHECK_CASE_MARK);
+}
+
+/* Any path may be that of a whole suite to Boost.Test, and any name may be shared in doctest. So in
+ * a command of the user's, the program must confirm it. */
+static const char *unconfirmed_name(const Recording *recording)
+{
+    static const char *const options[] = {"-tc=", "--test-case=", DOCTEST_CASE_OPTION,
+                                          BOOST_CASE_OPTION};
+    for (size_t i = 0; recording->command.count == 2 && i < COUNT_OF(options); i++) {
+        const char *name = value_of(recording->command.items[1], options[i]);
+        if (name && !strpbrk(name, "*?:,@!+\\"))
+            return strcmp(options[i], BOOST_CASE_OPTION) == 0 ? basename(name) : name;
+    }
+    return NULL;
+}
+
+SingleCase single_case_of(const Recording *recording)
+{
+    if (recording->command.count == 0 || !starts_project_program(recording))
+        return (SingleCase){0};
+    if (recording->command.count == 1)
+        return (SingleCase){.is_single = is_check_case(recording)};
+    const char *filter = googletest_filter(recording), *name = unconfirmed_name(recording);
+    if (filter)
+        return (SingleCase){.is_single = filter[0] && !strpbrk(filter, "*?:-"),
+                            .googletest_name = filter};
+    return (SingleCase){.is_single = name || is_catch2_case(recording) || is_listed_case(recording),
+                        .unconfirmed_name = name};
 }

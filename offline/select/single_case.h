@@ -6,6 +6,13 @@
 
 #include "offline/store/recording.h"
 
-bool runs_single_case(const Recording *recording);
+/* The names point into the command, and may be NULL. */
+typedef struct {
+    bool is_single;
+    const char *googletest_name;
+    const char *unconfirmed_name; /* it is single only if just one case has this, and no suite */
+} SingleCase;
+
+SingleCase single_case_of(const Recording *recording);
 
 #endif

@@ -131,6 +131,11 @@ static char *moved_definition(const Store *store, const Moves *moves, const Suit
                               const TestCase *test)
 {
     RtsHash rules = hash_rules(test, store->root, moves), needs = hash_needs(store, suite, test);
+    if (test->parameter) {
+        char *plain = portable(test->parameter, store->root, moves);
+        needs.low += hash_text(plain).low;
+        free(plain);
+    }
     return format_text(RTS_HASH_FORMAT " " RTS_HASH_FORMAT " %s", (unsigned long long)rules.high,
                        (unsigned long long)rules.low, (unsigned long long)needs.high,
                        (unsigned long long)needs.low, test->runner_name);
@@ -185,7 +190,16 @@ DefinitionChange definition_compare(const Store *store, const Moves *moves,
         : strncmp(now, recording->definition, 2UL * FIELD_LENGTH) != 0 ? DEFINITION_OTHER_NEEDS
                                                                        : DEFINITION_SAME;
     free(now);
-    return change;
+    if (!test->parameter || change == DEFINITION_OTHER_RULES)
+        return change;
+    if (change == DEFINITION_SAME)
+        return DEFINITION_SAME_PARAMETER;
+    /* Earlier versions left out the parameter. */
+    TestCase plain = *test;
+    plain.parameter = NULL;
+    return definition_compare(store, moves, recording, suite, &plain) == DEFINITION_SAME
+               ? DEFINITION_SAME
+               : DEFINITION_OTHER_PARAMETER;
 }
 
 const char *definition_runner_name(const Recording *recording)

@@ -1,8 +1,8 @@
 /* Whether a recording is of a test as its suite now defines it.
  *
  * The recorder sees the command and the folder. The rest goes into the head as one text: a hash of
- * the environment and rules, a hash of the recordings of the tests that it needs, and its name for
- * its runner. Paths under the project root count relative to it.
+ * the environment and rules, a hash of the recordings of the tests that it needs and of its
+ * parameter, and its name for its runner. Paths under the project root count relative to it.
  */
 #ifndef OFFLINE_SUITE_DEFINITION_H
 #define OFFLINE_SUITE_DEFINITION_H
@@ -22,6 +22,8 @@ typedef VEC(Move) Moves;
 
 typedef enum {
     DEFINITION_SAME,
+    DEFINITION_SAME_PARAMETER, /* and so is its parameter, which both name */
+    DEFINITION_OTHER_PARAMETER,
     DEFINITION_OTHER_COMMAND,
     DEFINITION_OTHER_RULES,
     DEFINITION_OTHER_NEEDS

@@ -6,10 +6,6 @@
 
 #define XARGS_SPECIALS " \t\n\\'\"$`*?[]{}()<>|&;#~!"
 
-/* In the runner name of a case of Check, each comes before a name. */
-#define CHECK_SUITE_MARK "\036"
-#define CHECK_CASE_MARK "\037"
-
 static char *escaped(NamePiece piece, const char *before, const char *special, const char *after)
 {
     char *text = allocate(strlen(before) + 2 * piece.length + strlen(after) + 1, 1),

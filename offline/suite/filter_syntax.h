@@ -36,6 +36,10 @@ char *criterion_pattern(NamePiece piece);
 /* The value in a word --gtest_filter=VALUE, pointing into it; NULL for any other word. */
 const char *gtest_filter_of(const char *word);
 
+/* In the runner name of a case of Check, each comes before a name. */
+#define CHECK_SUITE_MARK "\036"
+#define CHECK_CASE_MARK "\037"
+
 /* The runner name of a case of Check. Either name may be NULL, for any. */
 char *check_selection(const char *suite, const char *name);
 

@@ -17,7 +17,27 @@ static bool is_disabled(const char *name)
            (strncmp(name, DISABLED, strlen(DISABLED)) == 0 || strstr(name, "/" DISABLED));
 }
 
-static void add_gtest_case(const CaseProgram *program, const char *group, const char *name)
+/* Without the addresses of its strings. NULL if it may show others, which differ from run to run.
+ */
+static char *steady_parameter(const char *printed)
+{
+    static const char pointing[] = " pointing to ";
+    if (!printed || strstr(printed, "-byte object"))
+        return NULL;
+    char *steady = copy_text(printed);
+    for (char *address; (address = strstr(steady, "0x"));) {
+        char *end = address + strspn(address, "x0123456789abcdef");
+        if (strncmp(end, pointing, strlen(pointing)) != 0) {
+            free(steady);
+            return NULL;
+        }
+        memmove(address, end, strlen(end) + 1);
+    }
+    return steady;
+}
+
+static void add_gtest_case(const CaseProgram *program, const char *group, const char *name,
+                           const char *parameter)
 {
     if (is_disabled(group) || is_disabled(name))
         return;
@@ -25,6 +45,7 @@ static void add_gtest_case(const CaseProgram *program, const char *group, const 
          *pattern = gtest_pattern((NamePiece){whole, strlen(whole), true, true});
     TestCase *test = case_program_add(program, whole, format_text("--gtest_filter=%s", pattern));
     test->environment = texts_split(GTEST_VARIABLES, " ");
+    test->parameter = steady_parameter(parameter);
     free(pattern);
     free(whole);
 }
@@ -38,7 +59,9 @@ static void add_gtest_json(const CaseProgram *program, const json_t *groups)
         for (size_t k = 0; group_name && k < json_array_size(cases); k++) {
             const char *name = json_string_value(json_object_get(json_array_get(cases, k), "name"));
             if (name)
-                add_gtest_case(program, group_name, name);
+                add_gtest_case(
+                    program, group_name, name,
+                    json_string_value(json_object_get(json_array_get(cases, k), "value_param")));
         }
     }
 }
@@ -52,7 +75,7 @@ static void add_gtest_lines(const CaseProgram *program, char *text)
         if (parameter)
             *parameter = '\0';
         if (group && strncmp(line, "  ", 2) == 0 && line[2]) {
-            add_gtest_case(program, group, line + 2);
+            add_gtest_case(program, group, line + 2, NULL);
         } else if (line[0] && line[0] != ' ') {
             char *last = line + strlen(line) - 1;
             group = *last == '.' ? line : NULL;

@@ -70,6 +70,7 @@ void suite_free(Suite *suite)
             texts_free(lists[i]);
         free(test->name);
         free(test->runner_name);
+        free(test->parameter);
         free(test->folder);
         free(test->dependencies.items);
     }

@@ -69,6 +69,7 @@ static inline bool dependency_is_required(const Dependency *dependency)
 typedef struct {
     char *name;        /* in the store; unique in the suite */
     char *runner_name; /* for its runner's filter; NULL for a bare command */
+    char *parameter;   /* its value as GoogleTest prints it, unless that shows addresses; or NULL */
     Texts command;     /* the program and its arguments */
     char *folder;      /* absolute, with links resolved */
     Texts environment; /* NAME=VALUE sets and NAME unsets; the last word on a name holds */

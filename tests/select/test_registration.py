@@ -1,107 +1,122 @@
 """Adding a case changes start-up code that every case runs; `trust test-registration`."""
-import os
+import re
 
 import pytest
 
-from project import IS_EXHAUSTIVE
+import registered_cases
+from project import IS_EXHAUSTIVE, Project
+from suites import recorded_verdicts
 
-TRUST = "trust test-registration\n"
-
-GTEST = """
-#include <gtest/gtest.h>
-int one(), two();
-static std::string greeting = "hello";
-// room
-TEST(Plain, One) { EXPECT_EQ(one(), 101); }
-TEST(Plain, Two) { EXPECT_EQ(two(), 102); }
-TEST(Plain, Greets) { EXPECT_EQ(greeting.size(), 5u); }
-struct Fixture : testing::Test { /* hook */ };
-TEST_F(Fixture, Last) { EXPECT_TRUE(one()); }
-struct Values : testing::TestWithParam<int> {};
-TEST_P(Values, Same) { EXPECT_EQ(GetParam(), 7); }
-INSTANTIATE_TEST_SUITE_P(Some, Values, testing::Values(7));
-"""
-GTEST_NAMES = ["Fixture.Last", "Plain.Greets", "Plain.One", "Plain.Two", "Some/Values.Same/0"]
-
-CATCH2 = """
-#if __has_include(<catch2/catch_test_macros.hpp>)
-#include <catch2/catch_test_macros.hpp>
-#else
-#include <catch2/catch.hpp>
-#endif
-int one(), two();
-// room
-TEST_CASE("one", "[a]") { CHECK(one() == 101); }
-TEST_CASE("two") { CHECK(two() == 102); }
-"""
+TRUST = "trust test-registration\ntrust line-numbers\n"
+RECORDERS = ("edges", "native")
+BUILDS = ["gcc -O0", "gcc -O2", "clang -O0", "clang -O2", "gcc -O2 -no-pie -fno-pie",
+          "gcc -O3 -fstack-protector-all -fno-plt"]
+# `make check` tries the first few edits of these.
+SAMPLE = {("GTEST", "gcc -O2"): 3, ("CATCH2", "gcc -O0"): 2, ("DOCTEST", "clang -O0"): 2,
+          ("BOOST", "gcc -O2"): 2, ("CRITERION", "gcc -O2"): 3, ("CHECK", "gcc -O0"): 4,
+          ("CHECK", "clang -O2"): 4}
 
 
-def build(project, compiler, libraries, cases):
-    project.write("lib.cc", "int one() { return 101; }\nint two() { return 102; }\n")
-    project.write("more.cc", "")
-    project.build(cases, f"{compiler} lib.cc more.cc {libraries}")
+class Cases(Project):
+    """A program of two files of cases, with a store for each recorder."""
+
+    def __init__(self, root, program, build, recorders=RECORDERS):
+        super().__init__(root)
+        self.program, self.suite = program, (program.option, "t")
+        compiler, flags = build.split(" ", 1)
+        self.write("lib.c", registered_cases.LIBRARY)
+        self.write("fixed" + program.suffix, program.fixed)
+        driver = compiler if program.suffix == ".c" else compiler.replace("gcc", "g") + "++"
+        self.driver = f"{driver} -g {flags}"
+        # How much of gmock, or of a decorator, is inlined depends on the size of its file.
+        self.unsteady = [] if "-O0" in flags else ["Plain.Mocks", "decorated"]
+        self.run(f"{compiler} -g {flags} -c lib.c && {self.driver} -c fixed{program.suffix}")
+        self.apply({})
+        for recorder in recorders:
+            self.rts("record", *self.suite, "--record", recorder, "--store", f".{recorder}")
+
+    def apply(self, replacements, more=""):
+        name = self.write("edited" + self.program.suffix, self.program.edited).name
+        for old, new in replacements.items():
+            self.edit(name, old, new)
+        self.run(f"{self.driver} -c {name} && "
+                 f"{self.driver} edited.o {more} fixed.o lib.o -o t {self.program.libraries}")
+
+    def verdicts_now(self):
+        self.run("rm -rf .truth")
+        self.environment["RTS_STORE"] = str(self.root / ".truth")
+        self.rts("record", *self.suite, "--record", "native", status=None)
+        verdicts = recorded_verdicts(self)
+        del self.environment["RTS_STORE"]
+        return verdicts
+
+    def expect(self, selected):
+        for recorder in RECORDERS:
+            reasons = self.reasons(*self.suite, "--store", f".{recorder}")
+            assert set(selected) <= set(reasons) <= {*selected, *self.unsteady}, (recorder, reasons)
 
 
-@pytest.mark.parametrize("compiler", [
-    "clang++ -g -no-pie", *["g++ -g", "g++ -g -O2"] * IS_EXHAUSTIVE])
-def test_googletest(project, compiler):
-    suite = ("--gtest", "t")
-    # Optimised, another initialiser in the same file gets other registers, and that selects.
-    cases = GTEST.replace("std::string ", "std::string_view ") if "-O2" in compiler else GTEST
-    build(project, compiler, "-lgtest_main -lgtest", cases)
-    project.rts("record", *suite, "--record", project.recorder, "-j2")
-    project.record_one("./t")
-
-    project.edit("t.cc", "// room", "TEST(Plain, New) { EXPECT_EQ(one(), 1); }\n")
-    project.rebuild()
-    reasons = project.reasons(*suite)
-    assert sorted(reasons) == sorted([*GTEST_NAMES, "Plain.New"])
-    if project.is_native and "grown or gone" in reasons[GTEST_NAMES[0]][0]:
-        pytest.xfail("Debian 13's libgtest.a points at padding, whose size a new case changes")
-    assert all("trust test-registration" in reasons[name][0] for name in GTEST_NAMES)
-
-    project.write(".rtscov.conf", TRUST)
-    assert project.select(*suite) == ["Plain.New"]
-    assert project.select() == ["./t"]
-
-    project.edit("t.cc", "TEST_F(Fixture, Last) { EXPECT_TRUE(one()); }", "")
-    project.edit("t.cc", "two(), 102", "two(), 103")
-    project.write("more.cc", "#include <gtest/gtest.h>\nTEST(Other, File) {}\n")
-    project.rebuild()
-    assert project.select(*suite) == ["Other.File", "Plain.New", "Plain.Two"]
+@pytest.mark.parametrize("framework, build", [
+    (framework, build) for framework in dict(list(SAMPLE)) for build in BUILDS
+    if IS_EXHAUSTIVE or (framework, build) in SAMPLE])
+def test_only_the_cases_concerned(tmp_path, framework, build):
+    program = getattr(registered_cases, framework)
+    cases = Cases(tmp_path, program, build)
+    cases.write(".rtscov.conf", TRUST)
+    old = set(cases.verdicts_now())
+    for edit in program.edits[:None if IS_EXHAUSTIVE else SAMPLE[framework, build]]:
+        cases.apply(edit.replacements)
+        verdicts = cases.verdicts_now()
+        assert {name for name in old if verdicts.get(name) == "failed"} == set(edit.breaks.split())
+        cases.expect(verdicts if edit.selected == "*" else edit.selected.split())
+        if edit is program.edits[0]:
+            check_advice(cases)
 
 
-@pytest.mark.native_when_exhaustive
-@pytest.mark.parametrize("compiler, old, new", [
-    ("g++ -g", '"hello"', '"hello!"'), *[("g++", '"hello"', '"hello!"')] * IS_EXHAUSTIVE,
-    ("g++ -g -O2", "/* hook */", "static void SetUpTestSuite() { abort(); }")])
-def test_other_start_up_code_is_not_trusted(project, compiler, old, new):
-    build(project, compiler, "-lgtest_main -lgtest", GTEST)
-    project.write(".rtscov.conf", TRUST)
-    project.rts("record", "--gtest=t", "--record", project.recorder, "-j2")
-    project.edit("t.cc", old, new)
-    project.edit("t.cc", "// room", "TEST(Plain, New) {}")
-    project.rebuild()
-    broken = [name for name in GTEST_NAMES
-              if project.run(["./t", f"--gtest_filter={name}"], status=None).returncode]
-    assert broken and set(broken) <= set(project.select("--gtest=t"))
+def check_advice(cases):
+    """The summary promises what the settings that it names then save."""
+    def summary():
+        return cases.rts("select", *cases.suite, "--store", ".edges").stderr
+
+    (cases.root / ".rtscov.conf").unlink()
+    untrusted = summary()
+    total = int(re.match(r"selected (\d+) of \1 tests", untrusted)[1])
+    settings, saving = re.search(r"(.*) in .rtscov.conf would leave out (\d+)", untrusted).groups()
+    cases.write(".rtscov.conf", "\n".join(re.findall("`(.*?)`", settings)))
+    assert summary().startswith(f"selected {total - int(saving)} of")
+    cases.write(".rtscov.conf", TRUST)
 
 
-@pytest.mark.parametrize("compiler", ["g++ -g", *["clang++ -g -O2"] * IS_EXHAUSTIVE])
-def test_catch2(project, compiler):
-    """The new case takes over the generated name of the first, and its old body too."""
-    suite = ("--catch2", "t")
-    is_version_2 = os.path.exists("/usr/include/catch2/catch.hpp")
-    build(project, compiler, "-lCatch2WithMain" if is_version_2 else "-lCatch2Main -lCatch2",
-          CATCH2)
-    project.rts("record", *suite, "--record", project.recorder, "-j2")
-    project.edit("t.cc", "one() == 101", "one() == 100")
-    project.edit("t.cc", "// room", 'TEST_CASE("new") { CHECK(one() == 101); }')
-    project.rebuild()
-    assert "trust test-registration" in project.reasons(*suite)["two"][0]
-    project.write(".rtscov.conf", TRUST)
-    assert project.select(*suite) == ["new", "one"]
+SMALL = registered_cases.Program(
+    "--gtest", ".cc", "-lgtest_main -lgtest",
+    "#include <gtest/gtest.h>\nTEST(Plain, One) {}\nTEST(Plain, Two) {}\n// end\n", "", [], "")
 
-    project.edit("t.cc", '"two"', '"two", "[!shouldfail]"')
-    project.rebuild()
-    assert "two" in project.select(*suite)
+
+@pytest.mark.parametrize("build", ["gcc -O0 -g0", *["clang -O2", "gcc -O2 -g0"] * IS_EXHAUSTIVE])
+def test_a_new_file_and_tests_of_more_than_one_case(tmp_path, build):
+    cases = Cases(tmp_path, SMALL, build)
+    cases.write(".rtscov.conf", TRUST)
+    commands = {"all": [], "some": ["Plain.*"], "none yet": ["Plain.New"], "one": ["Plain.One"]}
+    for name, filters in commands.items():
+        cases.rts("record", "--name", name, "--record", "native", "--", "./t",
+                  *(f"--gtest_filter={text}" for text in filters))
+    cases.write("more.cc", "#include <gtest/gtest.h>\nTEST(Other, File) {}\n")
+    cases.apply({"// end": "TEST(Plain, New) { FAIL(); }"}, "more.cc")
+    cases.expect(["Plain.New", "Other.File"])
+    assert cases.select() == ["all", "none yet", "some"]
+
+
+@pytest.mark.parametrize("framework, option, namesake", [
+    ("DOCTEST", "-tc=", 'TEST_CASE("First") { FAIL(""); }'),
+    *[("BOOST", "--run_test=", 'BOOST_AUTO_TEST_SUITE(first)\nBOOST_AUTO_TEST_CASE(x) { fail(); }\n'
+       "BOOST_AUTO_TEST_SUITE_END()")] * IS_EXHAUSTIVE])
+def test_a_command_that_names_a_case(tmp_path, framework, option, namesake):
+    program = getattr(registered_cases, framework)
+    cases = Cases(tmp_path, program, "gcc -O0", recorders=())
+    cases.write(".rtscov.conf", TRUST)
+    cases.rts("record", "--name", "named", "--record", "native", "--", "./t", option + "first")
+    cases.apply(program.edits[0].replacements)
+    assert cases.select() == []
+    cases.apply({"// end": namesake})
+    assert cases.run(["./t", option + "first"], status=None).returncode
+    assert cases.select() == ["named"]

@@ -29,13 +29,24 @@ static bool is_plain_array(Binary *binary, const NamedAddress *named)
     return info && debuginfo_is_unoptimised(info, named->site);
 }
 
+/* A file's constructor keeps this token at hand, for each destructor that it registers. */
+static bool is_exit_token(Binary *binary, const NamedAddress *named)
+{
+    const Layout *layout = binary_layout(binary);
+    const FunctionRange *function = image_function_at(&binary->image, named->site);
+    const Symbol *token = layout_label_at(layout, named->address),
+                 *user = function ? layout_label_at(layout, function->start) : NULL;
+    return token && user && strcmp(token->name, "__dso_handle") == 0 &&
+           (strstr(user->name, "_GLOBAL__sub_I") || strstr(user->name, "__static_initialization"));
+}
+
 static AddressUse use_of(Binary *binary, NamedAddress *named)
 {
     if (!named->use) {
         AddressUse use = address_use(&binary->image, named->site, named->address);
-        named->use =
-            1 +
-            (use != ADDRESS_HANDED_ON && is_plain_array(binary, named) ? ADDRESS_HANDED_ON : use);
+        bool is_plain = use == ADDRESS_HANDED_ON || is_plain_array(binary, named) ||
+                        (use == ADDRESS_LOST && is_exit_token(binary, named));
+        named->use = 1 + (is_plain ? ADDRESS_HANDED_ON : use);
     }
     return named->use - 1;
 }

@@ -83,7 +83,7 @@ static bool walk(Mapping *mapping, SiteTable *site_table, const Run *run,
         /* The failing case may well be a new one. */
         unsigned options = LOCKSTEP_STACK_TO_SPARE | LOCKSTEP_TRUST_LINE_NUMBERS |
                            (is_program ? LOCKSTEP_PROGRAM : 0) |
-                           (runs_single_case(recording) ? LOCKSTEP_TRUST_REGISTRATION : 0);
+                           (single_case_of(recording).is_single ? LOCKSTEP_TRUST_REGISTRATION : 0);
         VEC_PUSH(locksteps,
                  lockstep_new(pair, &coverages->items[i], build->origin.path, options, &reasons));
     }

@@ -5,6 +5,7 @@
 
 #include "offline/base/hash.h"
 #include "offline/select/diff/headers.h"
+#include "offline/select/registration/registration.h"
 
 static bool same_bytes(Bytes a, Bytes b)
 {
@@ -189,11 +190,10 @@ bool build_pair_has_same_bytes(const BuildPair *pair, Range range, uint64_t shif
     return before.size >= size && after.size >= size && memcmp(before.data, after.data, size) == 0;
 }
 
-const Registration *build_pair_registration(BuildPair *pair)
+Registration *build_pair_registration(BuildPair *pair)
 {
     if (!pair->registration)
-        pair->registration =
-            registration_new(pair->old_binary, &pair->older, pair->new_binary, &pair->newer);
+        pair->registration = registration_new(pair->old_binary, pair->new_binary);
     return pair->registration;
 }
 

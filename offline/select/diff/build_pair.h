@@ -9,12 +9,12 @@
 #include "offline/select/diff/constructors.h"
 #include "offline/select/diff/counterparts.h"
 #include "offline/select/diff/intersection.h"
-#include "offline/select/diff/registration.h"
 #include "offline/select/fastpath/equivalence.h"
 #include "offline/select/reason.h"
 #include "offline/select/values/code_cache.h"
 
 typedef VEC(const Symbol *) SymbolList;
+typedef struct Registration Registration;
 
 typedef struct {
     Binary *old_binary, *new_binary;
@@ -52,7 +52,7 @@ void build_pairs_free(BuildPairs *pairs);
 /* Whether the old bytes in `range` are equal to the new ones that lie `shift` further on. */
 bool build_pair_has_same_bytes(const BuildPair *pair, Range range, uint64_t shift);
 
-const Registration *build_pair_registration(BuildPair *pair);
+Registration *build_pair_registration(BuildPair *pair);
 const Constructors *build_pair_constructors(BuildPair *pair);
 Equivalence *build_pair_equivalence(BuildPair *pair);
 const Counterparts *build_pair_counterparts(BuildPair *pair);

@@ -14,6 +14,7 @@ Lockstep lockstep_new(BuildPair *pair, const Coverage *coverage, const char *pat
                          .trusts_line_numbers = options & LOCKSTEP_TRUST_LINE_NUMBERS,
                          .may_handle_signals = options & LOCKSTEP_HANDLES_SIGNALS,
                          .was_killed = options & LOCKSTEP_KILLED,
+                         .keeps_parameter = options & LOCKSTEP_SAME_PARAMETER,
                          .reasons = reasons};
     if (coverage->is_native) {
         ranges_add(&lockstep.initial, 0, UINT64_MAX);
@@ -48,6 +49,7 @@ void lockstep_free(Lockstep *lockstep)
     map_free(&lockstep->known_accesses);
     map_free(&lockstep->known_tables);
     map_free(&lockstep->compared_blocks);
+    map_free(&lockstep->overlooked);
 }
 
 static Reason reason_here(const Lockstep *lockstep, ReasonKind kind)

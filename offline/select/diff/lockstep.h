@@ -33,6 +33,7 @@
 #include "offline/select/diff/build_pair.h"
 #include "offline/select/diff/pieces.h"
 #include "offline/select/reason.h"
+#include "offline/select/single_case.h"
 #include "offline/select/values/liveness.h"
 #include "offline/store/coverage.h"
 
@@ -97,17 +98,19 @@ typedef VEC(VertexId) VertexIds;
 enum {
     LOCKSTEP_PROGRAM = 1,            /* and no library */
     LOCKSTEP_STACK_TO_SPARE = 2,     /* the test ran on one stack, and used little of it */
+    LOCKSTEP_TRUST_REGISTRATION = 4, /* see ../registration/registration.h */
+    LOCKSTEP_TRUST_LINE_NUMBERS = 8, /* see moved_lines.h */
     LOCKSTEP_HANDLES_SIGNALS = 16,   /* some binary of the project that it ran may */
     LOCKSTEP_KILLED = 32,            /* a signal ended one of its processes */
-    LOCKSTEP_TRUST_REGISTRATION = 4, /* see registration.h */
-    LOCKSTEP_TRUST_LINE_NUMBERS = 8  /* see moved_lines.h */
+    LOCKSTEP_SAME_PARAMETER = 64     /* GoogleTest prints the case's parameter as it did */
 };
 
 typedef struct Lockstep {
     BuildPair *pair;
     const Coverage *coverage;
     const char *path;
-    bool is_program, has_stack_to_spare, trusts_registration, trusts_line_numbers;
+    bool is_program, has_stack_to_spare, trusts_registration, trusts_line_numbers, keeps_parameter;
+    SingleCase asked;       /* by its command */
     struct Lockstep *peers; /* all the test's walks, this one among them */
     size_t peer_count;
     Reasons *reasons;
@@ -121,8 +124,9 @@ typedef struct Lockstep {
     Map changed_call; /* by vertex: the call, now to another function, that led there, plus one */
     VEC(Link) links;
     Map first_link;
-    const Ranges *unchecked_code; /* need not be walked; NULL for none */
-    Ranges excused_code;          /* nor this, which has been compared otherwise */
+    const Ranges *unchecked_code;  /* need not be walked; NULL for none */
+    const Map *replaced_functions; /* by old start: the new one that it has been compared with */
+    Ranges excused_code;           /* nor this, which has been compared otherwise */
 
     /* See by_value.h. */
     Map passed_by_value, links_by_value;
@@ -137,6 +141,7 @@ typedef struct Lockstep {
     Ranges initial,
         pointed;    /* the coverage's, and what was read from copies of it; see lockstep_new */
     Ranges claimed; /* has a pointer pair that leads to it */
+    Map overlooked; /* by its start; see pointer_pairs_overlook */
     Ranges settled; /* table entries, which are compared as addresses */
     Pieces pieces, thread_pieces;
     struct {

@@ -19,7 +19,8 @@ static bool ends_another_array(const Lockstep *lockstep, const PointerPair *poin
     const BuildPair *pair = lockstep->pair;
     const Symbol *before = layout_object_before(&pair->older, pointer_pair->at.older);
     if (!before || before->end != pointer_pair->at.older || symbol_is_virtual_table(before) ||
-        before->is_copy || !is_pointed(lockstep, before))
+        before->is_copy || map_get(&lockstep->overlooked, before->start, 0) ||
+        !is_pointed(lockstep, before))
         return false;
     /* Any neighbour counts as used then, and most small ones are no arrays. */
     if (lockstep->coverage->is_native && before->end - before->start <= sizeof(uint64_t))

@@ -50,6 +50,16 @@ void pointer_pairs_add(Lockstep *lockstep, PointerPair pointer_pair)
         VEC_PUSH(lockstep->pointer_pairs, pointer_pair);
 }
 
+void pointer_pairs_overlook(Lockstep *lockstep, Range data)
+{
+    if (!ranges_meet(&lockstep->coverage->pointed, data.start, data.end))
+        return;
+    if (!lockstep->coverage->is_native)
+        pointer_pairs_add(lockstep, (PointerPair){.at = {data.start, 0}, .origin = PAIR_BOUND});
+    ranges_add(&lockstep->claimed, data.start, data.end);
+    map_add(&lockstep->overlooked, data.start, 0);
+}
+
 void pointer_pairs_report(Lockstep *lockstep, const PointerPair *pointer_pair)
 {
     if (pointer_pair->slot)
@@ -204,8 +214,8 @@ static void examine_as_folded(Lockstep *lockstep, const PointerPair *pointer_pai
                                 ? at.older == object->start || symbol_is_virtual_table(object)
                                 : is_table(pointer_pair) || text_starts_at(&pair->older, at.older);
     if (!pointer_pair->site || starts_something || !pair->older.has_local_names || !next ||
-        next->is_copy || next->start - at.older > FOLDING_REACH_BYTES ||
-        ranges_has(&lockstep->pointed, at.older))
+        next->is_copy || map_get(&lockstep->overlooked, next->start, 0) ||
+        next->start - at.older > FOLDING_REACH_BYTES || ranges_has(&lockstep->pointed, at.older))
         return;
     if (has_moved_by(pair, next, shift_of(at)))
         reach(lockstep, next->start, next->end, shift_of(at));
@@ -223,7 +233,7 @@ static void explain_by_neighbours(Lockstep *lockstep, PointerPair *pointer_pair,
     if (before && (!is_in_object || before->end == address) && has_moved_by(pair, before, shift)) {
         pointer_pair->is_explained = true;
         const Coverage *coverage = lockstep->coverage;
-        if (before->end == address &&
+        if (before->end == address && !map_get(&lockstep->overlooked, before->start, 0) &&
             (!coverage->is_native || ranges_meet(&coverage->pointed, before->start, before->end)))
             reach(lockstep, before->start, before->end, shift);
     }

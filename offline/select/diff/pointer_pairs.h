@@ -37,6 +37,9 @@ enum {
 /* Queues it to be examined, unless it is known. Only `at`, `site`, `slot` and `origin` count. */
 void pointer_pairs_add(Lockstep *lockstep, PointerPair pointer_pair);
 
+/* Data that needs no comparing, unless a pointer pair leads to it. */
+void pointer_pairs_overlook(Lockstep *lockstep, Range data);
+
 /* Examines all that were added. Tells whether there were any. */
 bool pointer_pairs_advance(Lockstep *lockstep);
 

@@ -113,7 +113,8 @@ static bool may_bound(const Lockstep *lockstep, size_t lower_index, const Pointe
     const BuildPair *pair = lockstep->pair;
     const PointerPair *lower = &lockstep->pointer_pairs.items[lower_index];
     const Section *section = image_section_at(pair->older.image, lower->at.older);
-    if (lower->origin == PAIR_UNWINDER || upper->origin == PAIR_UNWINDER)
+    if (lower->origin == PAIR_UNWINDER || upper->origin == PAIR_UNWINDER ||
+        upper->origin == PAIR_BOUND)
         return false;
     if (section_is_set(section))
         return upper->at.older < section->end ||

@@ -4,8 +4,8 @@
 #include "offline/select/diff/contents.h"
 #include "offline/select/diff/criterion_roots.h"
 #include "offline/select/diff/pointer_pairs.h"
-#include "offline/select/diff/trusted_startup.h"
 #include "offline/select/diff/walk.h"
+#include "offline/select/registration/trusted_startup.h"
 
 void roots_credit_copies(Lockstep *library, const Image *program, const Coverage *coverage)
 {

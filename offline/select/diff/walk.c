@@ -13,8 +13,17 @@
 #include "offline/select/diff/pointer_pairs.h"
 #include "offline/select/diff/thread_local.h"
 
+static bool is_replaced(const Lockstep *lockstep, VertexId id)
+{
+    AddressPair start = lockstep_vertex(lockstep, id)->start;
+    return lockstep->replaced_functions && start.newer &&
+           map_get(lockstep->replaced_functions, start.older, 0) == start.newer;
+}
+
 static void visit(Lockstep *lockstep, VertexId id)
 {
+    if (is_replaced(lockstep, id))
+        return;
     while (lockstep->is_visited.count <= id)
         VEC_PUSH(lockstep->is_visited, false);
     if (!lockstep->is_visited.items[id])
@@ -24,7 +33,7 @@ static void visit(Lockstep *lockstep, VertexId id)
 
 static void visit_function(Lockstep *lockstep, VertexId id)
 {
-    if (map_add(&lockstep->known_functions, id, 0))
+    if (!is_replaced(lockstep, id) && map_add(&lockstep->known_functions, id, 0))
         VEC_PUSH(lockstep->functions, id);
     visit(lockstep, id);
 }

@@ -34,7 +34,7 @@ FastPathOutcome fast_path_decide(const Recording *recording, const Coverages *co
         return FAST_PATH_UNAFFECTED;
     BuildPair *pair = modules[reject->module].pair;
     /* A change to the code that registers cases may be one that the settings trust. */
-    return !runs_single_case(recording) &&
+    return !single_case_of(recording).is_single &&
                    lone_reject_find(&pair->graph, equivalence_address_map(pair->equivalence),
                                     &coverages->items[reject->module].code, changed, &reject->entry,
                                     &reject->site)
