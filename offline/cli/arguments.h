@@ -24,7 +24,8 @@ enum {
     TAKES_SARIF = 2048,
     TAKES_LCOV = 4096,
     TAKES_RECORD = 8192,
-    FINDS_SUITE = 16384 /* it has one even if none is given */
+    FINDS_SUITE = 16384,  /* it has one even if none is given */
+    NEVER_SELECTS = 32768 /* so a mistake in the settings need not stop it */
 };
 
 /* An option that a command defines, and checks, for itself. A list ends with a NULL name. */

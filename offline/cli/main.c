@@ -114,7 +114,8 @@ static Status dispatch(const Arguments *arguments, Error *error)
         return STATUS_ERROR;
     Store store;
     store_locate(&store, arguments->store);
-    Status status = !(command->takes & TAKES_SUITE) || review_settings(&store, error)
+    Status status = (command->takes & (TAKES_SUITE | NEVER_SELECTS)) != TAKES_SUITE ||
+                            review_settings(&store, error)
                         ? command->run(arguments, &store, error)
                         : STATUS_ERROR;
     store_free(&store);

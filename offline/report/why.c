@@ -30,31 +30,41 @@ static char *value_text(SeenValue value)
     }
 }
 
-static void print_effect(const Localization *localization, const PathStop *stop)
+static void print_effect(FILE *stream, const Localization *localization, const PathStop *stop)
 {
     static const char *const truths[] = {
         [TRUTH_UNKNOWN] = "branches", [TRUTH_FALSE] = "is false", [TRUTH_TRUE] = "is true"};
     char *value = value_text(stop->value);
     if (stop->kind == DEPENDS_ON_NOTHING) {
-        fputs("the failure shows", stdout);
+        fputs("the failure shows", stream);
     } else if (stop->kind == DEPENDS_ON_CALL) {
-        fputs("calls", stdout);
+        fputs("calls", stream);
     } else if (stop->kind == DEPENDS_ON_DATA) {
-        printf("gives %s%s%s",
-               stop->variable ? stop->variable
-               : value        ? ""
-                              : "a value",
-               stop->variable && value ? " = " : "", value ? value : "");
+        fprintf(stream, "gives %s%s%s",
+                stop->variable ? stop->variable
+                : value        ? ""
+                               : "a value",
+                stop->variable && value ? " = " : "", value ? value : "");
     } else {
-        fputs(truths[stop->truth], stdout);
+        fputs(truths[stop->truth], stream);
         if (stop->to && stop->to != stop->line)
-            print_other_line(stdout, ", going to ", line_place(localization, stop->to),
+            print_other_line(stream, ", going to ", line_place(localization, stop->to),
                              line_place(localization, stop->line));
         if (stop->kind == DEPENDS_ON_SKIP)
-            printf(", and so does not set %s",
-                   stop->variable ? stop->variable : "what is used next");
+            fprintf(stream, ", and so does not set %s",
+                    stop->variable ? stop->variable : "what is used next");
     }
     free(value);
+}
+
+char *why_step_phrase(const Localization *localization, const PathStop *stop)
+{
+    char *text;
+    size_t size;
+    FILE *stream = checked(open_memstream(&text, &size));
+    print_effect(stream, localization, stop);
+    fclose(stream);
+    return checked(text);
 }
 
 static bool is_same_stack(const PathStop *a, const PathStop *b)
@@ -83,7 +93,7 @@ void why_print_text(const Localization *localization, const Why *why)
         const SourceLine *line = &localization->site_table.lines.items[stop->line];
         printf("%s:%u: in %s: ", line->place.file, line->place.line,
                place_function_name(&line->place));
-        print_effect(localization, stop);
+        print_effect(stdout, localization, stop);
         puts(why->has_history && !stop->is_exact ? " (before the history)" : "");
         sources_print_line(&sources, &line->place, line->binary);
         if (stop == why->path.items || !is_same_stack(stop, stop - 1))

@@ -8,6 +8,9 @@
 /* The path goes to standard output, and notes on what it lacks to standard error. */
 void why_print_text(const Localization *localization, const Why *why);
 
+/* "gives n = 3" or "is false, going to line 9". The caller frees it. */
+char *why_step_phrase(const Localization *localization, const PathStop *stop);
+
 /* A new array of its steps; see docs/commands.md. */
 json_t *why_json(const Localization *localization, const Why *why);
 

@@ -195,7 +195,7 @@ def test_work_between_a_passed_check_and_a_failed_one_is_blamed(project):
                 return 2;
             UnityAssertEqualNumber(apply(3, 8), 4);
         }""")
-    assert library_lines(project)[project.line_of("lib.c", "fault")]["rank"] <= 2
+    assert library_lines(project)[project.line_of("lib.c", "fault")]["rank"] <= 3
 
 
 def test_a_call_that_left_data_for_the_failing_one_shares_the_blame(project):

@@ -135,6 +135,18 @@ def test_overview_search_messages_and_links(project, browser):
     assert browser.get_log("browser") == []
 
 
+def test_the_path_to_the_failure_has_values_and_conditions(project, browser):
+    project.build(PROGRAM)
+    project.write("tests.txt", "big\t./t 12\nsmall\t./t 4\n")
+    project.rts("record", "--record=values", "--tests", "tests.txt", status=1)
+    page = Page(browser, project, "--no-static", link="#suspects/lines")
+    assert page.texts(".why .effect")[0] == "gives result = 7"
+    assert page.texts(".why .effect")[-1] == "the failure shows"
+    assert page.texts(".callers") == ["called from t.c:10 in main"]
+    page.all("[type=search]")[0].send_keys("n > 10")
+    assert page.texts(".why .effect")[0] == "is true, going to line 5"
+
+
 def test_light_and_dark(project, browser):
     def is_light():
         colour = page.all("body")[0].value_of_css_property("background-color")
@@ -151,9 +163,9 @@ def test_light_and_dark(project, browser):
 
 
 def test_selection_draws_where_the_builds_part(project, browser):
-    project.build(PROGRAM.replace("result + 1", "result + 0 * n, n += 7"))
+    project.build(PROGRAM.replace("result + 1", "result + 7").replace("!= n / 2", "== 0"))
     project.record({MARKUP: "./t 12", "small": "./t 4"})
-    project.edit("t.c", "n += 7", "n += 9")
+    project.edit("t.c", "result + 7", "result + 9")
     project.rebuild()
     page = Page(browser, project)
     assert page.texts(".list b") == [MARKUP, "small"] and page.texts(".badge") == ["run", "skip"]
@@ -163,7 +175,7 @@ def test_selection_draws_where_the_builds_part(project, browser):
     assert page.texts(".graph .title title") == ["line 4", "line 5", "line 6"] * 2
     quoted = page.texts(".quoted title")
     assert quoted.count("4: if (n > 10)") == 2 and "5: (edited since, or missing)" in quoted
-    assert quoted.count("5: result = result + 0 * n, n += 9;") == 1
+    assert quoted.count("5: result = result + 9;") == 1
     page.press(Keys.DOWN)
     assert page.texts(".detail h2") == ["small is not selected"] and page.all(".graph") == []
 

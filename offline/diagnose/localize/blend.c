@@ -15,8 +15,8 @@ typedef struct {
 
 typedef struct {
     double (*value)(const Candidate *candidate); /* from 0 to 1 */
-    double weight;
-    bool is_optional; /* it is left out if no line of a failing test has it */
+    double weight, weight_with_cases; /* the second, if a failing test has cases that passed */
+    bool is_optional;                 /* it is left out if no line of a failing test has it */
 } Signal;
 
 /* These two also judge edges and chains. */
@@ -87,37 +87,39 @@ static double slice_signal(const Candidate *candidate)
     return (0.75 * facts->proximity + 0.25 * facts->slices) / fmax(candidate->evidence->sliced, 1);
 }
 
-/* A test that is new or has grown is not the change that broke it. */
 static double case_signal(const Candidate *candidate)
 {
     return facts_of(candidate)->case_score;
 }
 
+/* A test that is new or has grown is not the change that broke it. */
 static double change_signal(const Candidate *candidate)
 {
     return facts_of(candidate)->has_changed && !candidate->line->is_test_code;
 }
 
+/* Many lines can mend a test, so one that has changed stays ahead even if it does not. */
 static double experiment_signal(const Candidate *candidate)
 {
     const Finding *lines = candidate->findings->lines;
-    return lines ? lines[candidate->line->at.use].strength : 0;
+    return lines ? fmax(lines[candidate->line->at.use].strength, 0.6 * change_signal(candidate))
+                 : 0;
 }
 
-/* A line's score is the weighted mean of these. The weights are fitted to the demangler's seeded
- * faults and rounded; see docs/localization.md. */
+/* A line's score is the weighted mean of these; see docs/localization.md. The first weights are
+ * fitted to the demangler's seeded faults. The second are fitted to real ones, where a whole test
+ * tells little beside its cases. */
 static const Signal signals[] = {
-    {ochiai_signal, .weight = OCHIAI_WEIGHT},
-    {all_failures_signal, .weight = ALL_FAILURES_WEIGHT},
-    {best_part_signal, .weight = 3},
-    {work_signal, .weight = 2},
-    {slice_signal, .weight = 2},
-    /* The same as the first three together. */
-    {case_signal, .weight = 12, .is_optional = true},
+    {ochiai_signal, OCHIAI_WEIGHT, 3, false},
+    {all_failures_signal, ALL_FAILURES_WEIGHT, 3, false},
+    {best_part_signal, 3, 1, false},
+    {work_signal, 2, 2, false},
+    {slice_signal, 2, 6, false},
+    {case_signal, 12, 12, true},
     /* Not fitted: a test that has stopped passing runs its cause among the changes, so this
      * outweighs all but the widest differences in the spectra. */
-    {change_signal, .weight = 10, .is_optional = true},
-    {experiment_signal, .weight = 12, .is_optional = true},
+    {change_signal, 10, 10, true},
+    {experiment_signal, 20, 20, true},
 };
 
 /* For each line, the best Ochiai score among itself, the edges that leave it and the chains with
@@ -140,13 +142,15 @@ static double *best_parts(const Spectra *spectra, size_t line_count)
 static double add_signal(Suspects *lines, const Signal *signal, Candidate candidate)
 {
     bool counts = !signal->is_optional;
+    double weight =
+        candidate.evidence->cases.passing_count ? signal->weight_with_cases : signal->weight;
     VEC_EACH (line, *lines) {
         candidate.line = line;
         double value = line->failed ? signal->value(&candidate) : 0;
-        line->score += signal->weight * value;
+        line->score += weight * value;
         counts |= value > 0;
     }
-    return counts ? signal->weight : 0;
+    return counts ? weight : 0;
 }
 
 static void score_lines(Spectra *spectra, const Evidence *evidence, const Findings *findings)

@@ -14,8 +14,7 @@
 #include "offline/select/decision.h"
 
 /* The data of each view, as new references. */
-json_t *page_suspects(const Localization *localization,
-                      const Texts *messages); /* by test run, or none */
+json_t *page_suspects(Localization *localization, const Texts *messages); /* by test run, or none */
 json_t *page_coverage(const Adequacy *adequacy);
 json_t *page_impact(const Impact *impact);
 json_t *page_selection(const Decisions *decisions, const Store *store);

@@ -1,7 +1,14 @@
+#include "offline/report/addresses.h"
 #include "offline/report/experiments.h"
 #include "offline/report/html/page.h"
 #include "offline/report/html/places.h"
 #include "offline/report/suspects.h"
+#include "offline/report/why.h"
+
+enum {
+    EXPLAINED_LINES = 50,
+    MAX_STEPS = 200
+};
 
 typedef struct {
     const Localization *localization;
@@ -105,7 +112,61 @@ static json_t *json_tests(Builder *builder, const Texts *messages)
     return tests;
 }
 
-json_t *page_suspects(const Localization *localization, const Texts *messages)
+static json_t *json_step(Builder *builder, const PathStop *stop)
+{
+    json_t *callers = json_array();
+    VEC_EACH (call, stop->stack) {
+        char *caller = place_phrase(line_place(builder->localization, *call));
+        json_array_append_new(callers, json_text(caller));
+        free(caller);
+    }
+    char *phrase = why_step_phrase(builder->localization, stop);
+    json_t *step = json_pack("{so so sb so}", "place", json_line(builder, stop->line), "phrase",
+                             json_text(phrase), "is_branch", stop->kind != DEPENDS_ON_DATA,
+                             "callers", callers);
+    free(phrase);
+    return step;
+}
+
+static json_t *json_why(Builder *builder, const Why *why)
+{
+    const Localization *localization = builder->localization;
+    json_t *steps = json_array();
+    for (size_t i = 0; i < lesser(why->path.count, MAX_STEPS); i++)
+        json_array_append_new(steps, json_step(builder, &why->path.items[i]));
+    Texts notes = {0};
+    why_add_notes(localization, why, &notes);
+    if (why->path.count > MAX_STEPS)
+        VEC_PUSH(notes, format_text("%zu more steps follow; `localize --why` prints them",
+                                    why->path.count - MAX_STEPS));
+    json_t *object = json_pack(
+        "{so so so so}", "line", json_line(builder, why->line), "steps", steps, "notes",
+        json_texts(&notes), "test",
+        json_text(why->failure ? localization->test_runs.all.items[why->failure->test_run].name
+                               : NULL));
+    texts_free(&notes);
+    return object;
+}
+
+/* How each of the best lines leads to a failure. */
+static json_t *json_whys(Builder *builder, Localization *localization)
+{
+    const Ranking *lines = &localization->rankings[SUSPECT_LINE];
+    size_t count = lesser(lines->count, EXPLAINED_LINES);
+    Why *whys = allocate(count, sizeof *whys);
+    for (size_t i = 0; i < count; i++)
+        whys[i].line = lines->items[i]->at.use;
+    why_find(localization, whys, count);
+    json_t *all = json_array();
+    for (size_t i = 0; i < count; i++) {
+        json_array_append_new(all, json_why(builder, &whys[i]));
+        failure_path_free(&whys[i].path);
+    }
+    free(whys);
+    return all;
+}
+
+json_t *page_suspects(Localization *localization, const Texts *messages)
 {
     Builder builder = {.localization = localization};
     sources_init(&builder.sources, localization->test_runs.store);
@@ -117,6 +178,7 @@ json_t *page_suspects(const Localization *localization, const Texts *messages)
                   "tests", json_tests(&builder, messages), "shades", json_shades(&builder)));
     for (size_t list = 0; list < LIST_LIMIT; list++)
         json_object_set_new(view, list_names[list], json_list(&builder, list));
+    json_object_set_new(view, "whys", json_whys(&builder, localization));
     json_object_set_new(view, "files", page_files(&builder.sources));
     texts_free(&notes);
     sources_free(&builder.sources);

@@ -26,9 +26,13 @@ function failuresPanel(tests, {placeButton}) {
             element("pre", {class: "message"}, test.message || "(It prints nothing.)"))));
 }
 
-/* A line shows the best chains that end on it. */
-function suspectArrows(suspect, chains) {
+/* A line shows the first steps of its path, or else the best chains that end on it. */
+function suspectArrows(suspect, {chains, whys}) {
     if (suspect.def || suspect.to) return arrowsOf(suspect);
+    const steps = (whyOf(suspect, whys) || {steps: []}).steps.filter(step => step.place);
+    if (steps.length > 1)
+        return steps.slice(1, MAX_ARROWS + 1).map((step, i) => (
+            {from: steps[i].place, to: step.place, kind: steps[i].is_branch ? "branch" : "flow"}));
     const sameUse = chain => chain.use[0] === suspect.use[0] && chain.use[1] === suspect.use[1];
     return chains.filter(sameUse).slice(0, MAX_ARROWS).flatMap(({def, use}) => arrowsOf({def, use}));
 }
@@ -83,10 +87,31 @@ function partDetails(part, {placeButton, open}) {
     });
 }
 
-function suspectDetails(suspect, tests) {
+/* The path of a line, or of a function's best line. Only the first lines have one. */
+function whyOf(suspect, whys) {
+    return !suspect.def && !suspect.to && whys.find(why => String(why.line) === String(suspect.use));
+}
+
+function whyPanel(why, {placeButton}) {
+    const steps = why.steps.filter(step => step.place).map((step, i, all) => {
+        const isElsewhere = i === 0 || String(step.callers) !== String(all[i - 1].callers);
+        return element("li", {}, placeButton(String(i + 1), step.place,
+                                             element("b", {class: "effect"}, step.phrase)),
+                       isElsewhere && step.callers.length > 0 && element(
+                           "div", {class: "faint callers"}, `called from ${step.callers.join(", ")}`));
+    });
+    return element("div", {class: "why"},
+                   why.test && element("h3", {}, `How it leads to the failure of ${why.test}`),
+                   element("ol", {}, ...steps),
+                   ...why.notes.map(note => element("p", {class: "faint"}, `Note: ${note}.`)));
+}
+
+function suspectDetails(suspect, {tests, whys}, tools) {
+    const why = whyOf(suspect, whys);
     return [suspect.finding && element("p", {class: "remark"}, `Experiment ${suspect.finding}.`),
             testNames("Failing", suspect.failing, suspect.failed, tests),
-            testNames("Passing", suspect.passing, suspect.passed, tests)];
+            testNames("Passing", suspect.passing, suspect.passed, tests),
+            why && whyPanel(why, tools)];
 }
 
 /* By rank, since the formulas' scores have no common scale. The best comes last, and so stays. */
@@ -111,8 +136,8 @@ function suspectsView(data) {
             title: item => item.level ? `The best lines of ${item.phrase}` :
                 `#${item.rank} ${item.phrase}${item.tied ? `, tied with ${item.tied} more` : ""}`,
             details: (item, tools) => item.level ? partDetails(item, tools) :
-                suspectDetails(item, data.tests),
+                suspectDetails(item, data, tools),
             row: suspectRow,
-            arrows: suspect => suspectArrows(suspect, data.chains)};
+            arrows: suspect => suspectArrows(suspect, data)};
     });
 }
