@@ -156,6 +156,20 @@ def test_the_failing_case_ranks_first_and_its_report_last(project, harness, comp
                if line["function"] not in ("show", "advance"))
 
 
+@pytest.mark.parametrize("on_failure", ["bad++", "bad = 1"])
+def test_each_of_several_failed_checks_counts(project, on_failure):
+    build(project, f"""
+        #define CHECK(kind, n, want) if (apply(kind, n) != want) {on_failure};
+        int main(void) {{
+            int bad = 0;
+            CHECK(0, 2, 4) CHECK(3, 8, 4) CHECK(1, 2, 8)
+            CHECK(3, 6, 3) CHECK(3, 2, 1) CHECK(4, 1, 2)
+            return bad;
+        }}""")
+    library_lines(project)
+    assert "failing tests: 3 failed" in project.rts("localize").stderr
+
+
 def test_a_sum_of_verdicts_does_not_blame_the_last_case(project):
     build(project, """
         int main(void) {

@@ -135,7 +135,8 @@ enum {
 /* Patterns for the symbols that test frameworks call only once an assertion has failed. */
 #define RTS_FAILURE_REPORTERS                                                                      \
     "__assert*fail", "_ZN*7testing8internal12AssertHelper*", "UnityFail",                          \
-        "UnityTestResultsFailBegin*", "_fail", "_ck_assert_failed", "g_assertion_message*"
+        "UnityTestResultsFailBegin*", "_fail", "_ck_assert_failed", "g_assertion_message*",        \
+        "_ZN4core9panicking13assert_failed*"
 
 typedef enum {
     RTS_SETTING_ENV,

@@ -162,7 +162,8 @@ static FailingCases find_failures(const Timeline *timeline, const Worker *worker
         return failures;
     Marks marks = marks_find(timeline, worker->process);
     VEC_EACH (mark, marks) {
-        uint32_t decision = decision_before(timeline, mark);
+        uint32_t decision = mark - marks.items < MAX_FAILURES ? decision_before(timeline, mark)
+                                                              : mark->position + 1;
         add_failure(timeline, (FailingCase){0, decision, decision, mark->end}, &failures);
         VEC_PUSH(*points, (FailurePoint){worker->process, mark->site,
                                          mark->kind == MARK_SUDDEN || mark->kind == MARK_THROWN});

@@ -2,7 +2,7 @@
 
 enum {
     MAX_FRAMES = 16,
-    MAX_NESTING = 4,
+    MAX_NESTED_BRANCHES = 64,
     MAX_FOLLOWED_SITES = 256,
     MAX_ENTRIES_AFTER_DECISION = 1 << 16
 };
@@ -32,16 +32,22 @@ static const Site *last_site_at(const Timeline *timeline, uint32_t position)
 }
 
 static bool is_on_side(const ControlGraph *graph, const BasicBlock *block, uint32_t branch,
-                       uint32_t outcome, unsigned nesting)
+                       uint32_t outcome)
 {
-    for (size_t i = 0; i < block->controllers.count; i++) {
-        uint32_t controller = block->controllers.items[i];
-        if (controller == branch ? block->outcomes.items[i] == outcome
-                                 : nesting > 0 && is_on_side(graph, &graph->items[controller],
-                                                             branch, outcome, nesting - 1))
-            return true;
+    Ids blocks = {0};
+    VEC_PUSH(blocks, block - graph->items);
+    bool is_found = false;
+    for (size_t at = 0; !is_found && at < lesser(blocks.count, MAX_NESTED_BRANCHES); at++) {
+        block = &graph->items[blocks.items[at]];
+        for (size_t i = 0; i < block->controllers.count; i++) {
+            uint32_t controller = block->controllers.items[i];
+            is_found |= controller == branch && block->outcomes.items[i] == outcome;
+            if (controller != branch && !ids_include(&blocks, controller))
+                VEC_PUSH(blocks, controller);
+        }
     }
-    return false;
+    free(blocks.items);
+    return is_found;
 }
 
 /* A loop's condition does not count, since its side leads back to itself. */
@@ -52,9 +58,9 @@ static bool shares_side(const ControlGraph *graph, const BasicBlock *marked,
     for (size_t i = 0; other && i < marked->controllers.count; i++) {
         uint32_t branch = marked->controllers.items[i], outcome = marked->outcomes.items[i];
         if (other == &graph->items[branch] ||
-            is_on_side(graph, &graph->items[branch], branch, outcome, MAX_NESTING))
+            is_on_side(graph, &graph->items[branch], branch, outcome))
             return false;
-        is_shared |= is_on_side(graph, other, branch, outcome, MAX_NESTING);
+        is_shared |= is_on_side(graph, other, branch, outcome);
     }
     return is_shared;
 }

@@ -10,9 +10,9 @@ enum {
 };
 
 /* Frameworks call these to print the values of a failed check, before they report it. */
-static const char *const formatters[] = {"_ZN7testing8internal18CmpHelper??Failure*",
-                                         "_ZN7doctest6detail19stringifyBinaryExpr*",
-                                         "_ZN5Catch10RunContext10reportExpr*"};
+static const char *const formatters[] = {
+    "_ZN7testing8internal18CmpHelper??Failure*", "_ZN7doctest6detail19stringifyBinaryExpr*",
+    "_ZN5Catch10RunContext10reportExpr*", "_ZNK5boost9unit_test17lazy_ostream_impl*clERSo"};
 
 static const char *const throwers[] = {"*longjmp*", "__cxa_throw", "abort"};
 

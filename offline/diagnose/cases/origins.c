@@ -6,7 +6,7 @@
 #include "offline/diagnose/runs/variables.h"
 
 enum {
-    MAX_FOLLOWED_SITES = 512,
+    MAX_FOLLOWED_SITES = 256,
     MAX_BRANCHES = 4
 };
 
@@ -20,7 +20,7 @@ typedef struct {
     const Timeline *timeline;
     Map progress; /* by site */
     Ids zeros, others;
-    bool has_cycle;
+    bool has_increment, has_cycle;
 } Search;
 
 /* In a harness that is not known as test code, these still give the verdict away. */
@@ -78,11 +78,14 @@ static void follow(Search *search, SiteId id, bool is_verdict)
     bool has_constant = effect.from.kind == OPERAND_CONSTANT;
     bool is_constant = has_constant && effect.operation == OPERATION_COPY;
     const BasicBlock *block = failing_block_of(failing, id);
-    if (is_verdict && (is_constant || is_increment(&effect))) {
-        /* An unconditional constant is an initial value, unless a helper raises a global flag. */
-        bool raises_flag = effect.writes_memory && effect.base == NO_REGISTER && effect.constant;
-        if (!is_constant || raises_flag || (block && !block->depends_on_entry))
-            VEC_PUSH(*(is_constant && effect.constant == 0 ? &search->zeros : &search->others), id);
+    /* An unconditional constant is an initial value, unless a helper raises a global flag. */
+    bool raises_flag = effect.writes_memory && effect.base == NO_REGISTER && effect.constant;
+    if (is_verdict && is_constant && (raises_flag || (block && !block->depends_on_entry))) {
+        VEC_PUSH(*(effect.constant == 0 ? &search->zeros : &search->others), id);
+    } else if (is_verdict && is_increment(&effect)) {
+        VEC_PUSH(search->others, id);
+        search->has_increment = true;
+        follow_inputs(search, id, &effect, true);
     } else if (effect.flow != FLOW_CALL && effect.flow != FLOW_INDIRECT_CALL) {
         bool tests_zero = has_constant && effect.constant == 0;
         follow_inputs(search, id, &effect,
@@ -129,7 +132,37 @@ static Ids *choose(Search *search, size_t times)
         return others == times ? &search->others : zeros == times ? &search->zeros : NULL;
     if (zeros + others == 0)
         return NULL;
-    return others && (others <= zeros || !zeros) ? &search->others : &search->zeros;
+    return others && (others <= zeros || !zeros || search->has_increment) ? &search->others
+                                                                          : &search->zeros;
+}
+
+/* Only the last `failed = 1` reaches the exit status, but the earlier ones were failures too. */
+static void add_twins(const Timeline *timeline, SiteId id, Ids *sites)
+{
+    const FailingRun *failing = timeline->failing;
+    const Site *site = failing_site(failing, id);
+    Effect store = site_effect(site);
+    if (!store.writes_memory || store.operation != OPERATION_COPY || store.index != NO_REGISTER)
+        return;
+    const FunctionRange *function = image_function_at(site_image(site), site->address);
+    for (SiteId other = 1; other < failing->site_count; other++) {
+        const Site *twin = failing_site(failing, other);
+        bool is_near = store.base == NO_REGISTER || (function && twin->address >= function->start &&
+                                                     twin->address < function->end);
+        if (twin->build != site->build || !is_near || twin->flow != FLOW_NEXT ||
+            !lists_count(&timeline->runs.blocks_of_site, other))
+            continue;
+        Effect effect = site_effect(twin);
+        const BasicBlock *block =
+            effect.writes_memory && effect.operation == OPERATION_COPY &&
+                    effect.from.kind == OPERAND_CONSTANT && effect.constant == store.constant &&
+                    effect.base == store.base && effect.displacement == store.displacement
+                ? failing_block_of(failing, other)
+                : NULL;
+        if (block && !block->depends_on_entry)
+            VEC_PUSH(*sites, other);
+    }
+    ids_normalise(sites);
 }
 
 Origins origins_of_status(const Timeline *timeline, SiteId site)
@@ -141,17 +174,20 @@ Origins origins_of_status(const Timeline *timeline, SiteId site)
         follow(&search, site, true);
     else
         follow_inputs(&search, site, &(Effect){0}, true);
+    bool is_counted = false;
     for (unsigned branches = 0; branches < MAX_BRANCHES; branches++) {
         size_t times = times_of(timeline, &origins.sites);
         Ids *found = choose(&search, times);
-        origins.is_summed = !found && times <= 1 && search.has_cycle;
+        origins.is_summed = !found && times <= 1 && search.has_cycle && !is_counted;
         if (!found)
             break;
         origins.sites.count = 0;
         VEC_EACH (origin, *found)
             VEC_PUSH(origins.sites, *origin);
+        add_twins(timeline, origins.sites.items[0], &origins.sites);
         search.zeros.count = search.others.count = 0;
-        search.has_cycle = false;
+        is_counted |= search.has_increment;
+        search.has_increment = search.has_cycle = false;
         VEC_EACH (origin, origins.sites)
             follow_controllers(&search, *origin);
     }

@@ -44,12 +44,11 @@ static StepId latest_write(const Steps *steps, SiteId site, StepId use, bool in_
     return NO_ID;
 }
 
-/* The cause among `causes`, from `first` on, that came through the same register as the pair. */
-static Dependence *rival_of(const FailingRun *failing, DependenceList *causes, size_t first,
+/* Among some causes, the one that came through the same register as the pair. */
+static Dependence *rival_of(const FailingRun *failing, const DependenceList *causes, size_t count,
                             const Pair *pair)
 {
-    /* The x87 registers share one number, and an instruction may read two of them. */
-    for (size_t i = first; i < causes->count && pair->where != REGISTER_FLOAT_STACK; i++)
+    for (size_t i = 0; i < count; i++)
         if (failing_pair(failing, causes->items[i].pair)->where == pair->where)
             return &causes->items[i];
     return NULL;
@@ -59,28 +58,27 @@ static void find_register_causes(const Steps *steps, StepId step, DependenceList
 {
     const FailingRun *failing = steps->failing;
     SiteId site = step_site(steps, step);
-    size_t first = causes->count;
     LIST_EACH (index, failing->pairs_by_use, site) {
         const Pair *pair = failing_pair(failing, *index);
         SiteId definition = failing->definitions[*index];
         StepId write = pair->storage == RTS_STORAGE_REGISTER
                            ? latest_write(steps, definition, step, is_preserved(pair->where))
                            : NO_ID;
+        if (write == NO_ID)
+            continue;
         Dependence cause = {definition, write, DEPENDS_ON_DATA, .pair = *index},
-                   *rival = write == NO_ID ? NULL : rival_of(failing, causes, first, pair);
-        if (rival && write > rival->step)
-            *rival = cause;
-        else if (!rival && write != NO_ID)
+                   *rival = rival_of(failing, causes, causes->count, pair);
+        /* The x87 registers share one number, and an instruction may read two of them. */
+        if (!rival || pair->where == REGISTER_FLOAT_STACK)
             VEC_PUSH(*causes, cause);
+        else if (write > rival->step)
+            *rival = cause;
     }
-    if (!steps->lacks_start)
-        return;
-    DependenceList found = *causes;
+    size_t found = causes->count;
     LIST_EACH (index, failing->pairs_by_use, site) {
         const Pair *pair = failing_pair(failing, *index);
-        found.items = causes->items;
-        if (pair->storage == RTS_STORAGE_REGISTER && !rival_of(failing, &found, first, pair) &&
-            (pair->where != REGISTER_FLOAT_STACK || found.count == first))
+        if (steps->lacks_start && pair->storage == RTS_STORAGE_REGISTER &&
+            !rival_of(failing, causes, found, pair))
             VEC_PUSH(*causes, (Dependence){failing->definitions[*index], NO_ID, DEPENDS_ON_DATA,
                                            .pair = *index});
     }

@@ -22,8 +22,8 @@ typedef struct {
 void cause_finder_init(CauseFinder *finder, const Steps *steps, const Dependences *dependences);
 void cause_finder_free(CauseFinder *finder);
 
-/* Appends them. One that lies before the history has no step. A controller that an earlier call has
- * given for the same execution of a block is left out. */
+/* Fills an empty list. One that lies before the history has no step. A controller that an earlier
+ * call has given for the same execution of a block is left out. */
 void causes_find(CauseFinder *finder, StepId step, DependenceList *causes);
 
 #endif
