@@ -56,14 +56,16 @@ def compare_og(subject: Subject, folder: Path) -> Figures:
 
 def time_integration(subject: Subject, folder: Path, steps: int) -> tuple[Figures, bool]:
     times = json.loads(run([SOLVERS, "time", subject.binary, str(steps)], folder).stdout)
-    ways = {"exhaustive": "exhaustive", "incremental": "incremental",
-            "uncached": "demand-driven without the cache", "cached": "demand-driven"}
-    return {"functions": times["functions"], "integration steps": times["steps"],
-            **{f"{label}, s": f"{times[way]:.2f}" for way, label in ways.items()},
-            "**exhaustive over demand-driven** (target: 10 on Duktape)":
-                f"{times['exhaustive'] / times['cached']:.1f}",
-            "incremental over demand-driven": f"{times['incremental'] / times['cached']:.2f}"}, \
-        times["same"]
+    ways = {"exhaustive": "exhaustive, over the connected functions", "incremental": "incremental",
+            "forgetful": "demand-driven, keeping nothing", "summaries": "... keeping summaries",
+            "cached": "... and with the query cache", "all uses": "a query for every use",
+            "all uses, cached": "... with the query cache"}
+    ratios = [("exhaustive", "forgetful"), ("exhaustive", "summaries"), ("exhaustive", "cached"),
+              ("incremental", "summaries")]
+    figures: Figures = {"functions": times["functions"], "integration steps": times["steps"]}
+    figures |= {f"{label}, s": f"{times[way]:.2f}" for way, label in ways.items()}
+    figures |= {f"{slow} over {fast}": f"{times[slow] / times[fast]:.2f}" for slow, fast in ratios}
+    return figures, times["same"]
 
 
 def time_coverage(subject: Subject, folder: Path, repeats: int) -> Figures:

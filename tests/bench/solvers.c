@@ -9,16 +9,26 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "offline/base/components.h"
 #include "offline/base/hash.h"
 #include "offline/dataflow/analysis.h"
 #include "offline/dataflow/chains/integration.h"
 #include "offline/dataflow/solvers/exhaustive.h"
 #include "offline/dataflow/solvers/summaries.h"
 
+enum {
+    SAMPLED_OCCURRENCES = 4000
+};
+
 /* The same for the same set, in any order. */
 typedef struct {
     uint64_t count, sum;
 } Digest;
+
+static double seconds(void)
+{
+    return (double)clock() / CLOCKS_PER_SEC;
+}
 
 static void digest_pair(void *context, OccurrenceId definition, OccurrenceId use)
 {
@@ -39,6 +49,68 @@ static Digest digest_exhaustive(const Alocs *alocs, const OpenCalls *open)
     return digest;
 }
 
+/* The functions that open calls join to one, in either direction. It adds them to `is_listed`. */
+static Ids list_connected(const Program *program, const OpenCalls *open, FunctionId first,
+                          Bits *is_listed)
+{
+    Listings links = {0};
+    VEC_EACH (id, open->opened) {
+        const CallEdge *call_edge = &program->call_edges.items[*id];
+        VEC_PUSH(links, (Listing){call_function(program, call_edge->call), call_edge->callee});
+        VEC_PUSH(links, (Listing){call_edge->callee, call_function(program, call_edge->call)});
+    }
+    Lists neighbours = lists_make(&links, program->functions.count);
+    Components components =
+        components_find(&neighbours, program->functions.count, &(Ids){&first, 1, 1});
+    VEC_EACH (function, components.order)
+        bits_add(is_listed, *function);
+    free(components.of_node);
+    lists_free(&neighbours);
+    return components.order;
+}
+
+/* The paper's exhaustive analyzer: it solves those functions alone, for their own definitions.
+ * Returns the time that this took. `digest` may be NULL. */
+static double solve_connected(const Alocs *alocs, const OpenCalls *open, const Ids *functions,
+                              Digest *digest)
+{
+    const Program *program = alocs->program;
+    Bits *wanted = bits_new(alocs->occurrences.count);
+    VEC_EACH (function, *functions)
+        FUNCTION_NODES (node, program, *function)
+            SPAN_EACH (access, program->nodes.items[node].accesses)
+                LIST_EACH (occurrence, alocs->of_access, access)
+                    bits_add(wanted, *occurrence);
+    Exhaustive *solver = exhaustive_new(alocs, open);
+    double spent = 0;
+    exhaustive_keep_to(solver, wanted);
+    while (exhaustive_next_batch(solver)) {
+        double start = seconds();
+        exhaustive_solve_in(solver, functions);
+        spent += seconds() - start;
+        if (digest)
+            exhaustive_visit_pairs(solver, NULL, digest_pair, digest);
+    }
+    exhaustive_free(solver);
+    free(wanted);
+    return spent;
+}
+
+static Digest digest_connected(const Alocs *alocs, const OpenCalls *open)
+{
+    Digest digest = {0};
+    Bits *is_listed = bits_new(alocs->program->functions.count);
+    for (FunctionId id = 0; id < alocs->program->functions.count; id++) {
+        if (bits_have(is_listed, id))
+            continue;
+        Ids functions = list_connected(alocs->program, open, id, is_listed);
+        solve_connected(alocs, open, &functions, &digest);
+        free(functions.items);
+    }
+    free(is_listed);
+    return digest;
+}
+
 static Digest digest_demand(Demand *demand)
 {
     Digest digest = {0};
@@ -51,11 +123,6 @@ static Digest digest_demand(Demand *demand)
             digest_pair(&digest, is_forward ? id : *other, is_forward ? *other : id);
     }
     return digest;
-}
-
-static double seconds(void)
-{
-    return (double)clock() / CLOCKS_PER_SEC;
 }
 
 /* Returns the time that the updates took. */
@@ -96,9 +163,14 @@ static void agree(const Alocs *alocs, const IntegrationEdges *edges)
 {
     Integrator integrator;
     integrator_init(&integrator, alocs);
-    Demand backward, forward;
-    demand_init(&backward, alocs, REACHING_DEFINITIONS, &integrator.open);
-    demand_init(&forward, alocs, REACHABLE_USES, &integrator.open);
+    const char *const names[] = {"backward", "forward", "backward, cached", "forward, cached"};
+    Demand demands[COUNT_OF(names)];
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        demand_init(&demands[i], alocs, i % 2 ? REACHABLE_USES : REACHING_DEFINITIONS,
+                    &integrator.open);
+        if (i >= 2)
+            demand_cache_queries(&demands[i]);
+    }
     for (size_t half = 1; half <= 2; half++) {
         IntegrationEdges some = {edges->items, edges->count * half / 2, 0};
         Digest incremental = {0};
@@ -108,12 +180,13 @@ static void agree(const Alocs *alocs, const IntegrationEdges *edges)
         printf("%s{", half == 1 ? "[" : ",\n");
         print_digest("exhaustive", digest_exhaustive(alocs, &integrator.open), ", ");
         print_digest("incremental", incremental, ", ");
-        print_digest("backward", digest_demand(&backward), ", ");
-        print_digest("forward", digest_demand(&forward), "}");
+        for (size_t i = 0; i < COUNT_OF(names); i++)
+            print_digest(names[i], digest_demand(&demands[i]), ", ");
+        print_digest("connected", digest_connected(alocs, &integrator.open), "}");
     }
     puts("]");
-    demand_free(&backward);
-    demand_free(&forward);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        demand_free(&demands[i]);
     integrator_free(&integrator);
 }
 
@@ -143,8 +216,8 @@ static double scaled(Sampling sampling, double spent)
 
 static bool forgets_summaries;
 
-/* The solver has no switch for its cache. Each query begins with summaries_update, and the linker's
- * --wrap sends that call here, where the cache can be emptied first. */
+/* The solver always keeps its summaries. Each query begins with summaries_update, and the linker's
+ * --wrap sends that call here, where they can be dropped first. */
 // NOLINTBEGIN(bugprone-reserved-identifier)
 void __real_summaries_update(Summaries *summaries, AlocId aloc);
 void __wrap_summaries_update(Summaries *summaries, AlocId aloc);
@@ -157,22 +230,52 @@ void __wrap_summaries_update(Summaries *summaries, AlocId aloc)
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
-/* Without the cache no step helps the next, so the samples suffice. Counts their pairs. */
-static double time_demand(const Alocs *alocs, Sampling sampling, bool forgets, uint64_t *pairs)
+typedef enum {
+    KEEPS_NOTHING,
+    KEEPS_SUMMARIES,
+    KEEPS_QUERIES, /* too */
+    KEEPING_LIMIT
+} Keeping;
+
+/* If nothing is kept, no step helps the next, so the samples suffice. Counts their pairs. */
+static double time_demand(const Alocs *alocs, Sampling sampling, Keeping keeping, uint64_t *pairs)
 {
     double start = seconds();
+    bool forgets = keeping == KEEPS_NOTHING;
     Integrator integrator;
     uint64_t other_pairs = 0;
     integrator_init(&integrator, alocs);
+    if (keeping == KEEPS_QUERIES) {
+        demand_cache_queries(&integrator.backward);
+        demand_cache_queries(&integrator.forward);
+    }
+    double set_up = seconds() - start;
     forgets_summaries = forgets;
     for (size_t step = 0; step < sampling.edges->count; step++)
         for (size_t i = integrator_open(&integrator, sampling.edges->items[step]);
              i < integrator.open.opened.count && (!forgets || is_sample(sampling, step)); i++)
             integrator_cross(&integrator, integrator.open.opened.items[i], digest_cross,
                              is_sample(sampling, step) ? pairs : &other_pairs);
+    double spent = seconds() - start - set_up;
     integrator_free(&integrator);
     forgets_summaries = false;
-    return forgets ? scaled(sampling, seconds() - start) : seconds() - start;
+    return set_up + (forgets ? scaled(sampling, spent) : spent);
+}
+
+/* One query for each use, with all calls open. Without the cache, a sample of them suffices. */
+static double time_all_uses(const Alocs *alocs, bool caches)
+{
+    double start = seconds();
+    uint32_t stride = caches ? 1 : 1 + alocs->occurrences.count / SAMPLED_OCCURRENCES;
+    Demand demand;
+    demand_init(&demand, alocs, REACHING_DEFINITIONS, NULL);
+    if (caches)
+        demand_cache_queries(&demand);
+    for (OccurrenceId id = 0; id < alocs->occurrences.count; id += stride)
+        if (alocs->occurrences.items[id].kind == OCCURRENCE_USE)
+            demand_from_occurrence(&demand, id, true);
+    demand_free(&demand);
+    return (seconds() - start) * stride;
 }
 
 static double time_exhaustive(const Alocs *alocs, Sampling sampling)
@@ -184,13 +287,12 @@ static double time_exhaustive(const Alocs *alocs, Sampling sampling)
         integrator_open(&integrator, sampling.edges->items[step]);
         if (!is_sample(sampling, step))
             continue;
-        Exhaustive *solver = exhaustive_new(alocs, &integrator.open);
-        while (exhaustive_next_batch(solver)) {
-            double start = seconds();
-            exhaustive_solve(solver);
-            spent += seconds() - start;
-        }
-        exhaustive_free(solver);
+        Bits *is_listed = bits_new(alocs->program->functions.count);
+        Ids functions = list_connected(alocs->program, &integrator.open,
+                                       sampling.edges->items[step].caller, is_listed);
+        spent += solve_connected(alocs, &integrator.open, &functions, NULL);
+        free(functions.items);
+        free(is_listed);
     }
     integrator_free(&integrator);
     return scaled(sampling, spent);
@@ -199,13 +301,20 @@ static double time_exhaustive(const Alocs *alocs, Sampling sampling)
 static void time_all(const Alocs *alocs, const IntegrationEdges *edges, size_t samples)
 {
     Sampling sampling = {edges, greater(edges->count / greater(samples, 1), 1)};
-    uint64_t cached_pairs = 0, uncached_pairs = 0;
+    const char *const names[KEEPING_LIMIT] = {"forgetful", "summaries", "cached"};
+    uint64_t pairs[KEEPING_LIMIT] = {0};
     printf("{\"functions\": %zu, \"steps\": %zu", alocs->program->real_functions, edges->count);
     printf(", \"exhaustive\": %f", time_exhaustive(alocs, sampling));
-    printf(", \"cached\": %f", time_demand(alocs, sampling, false, &cached_pairs));
-    printf(", \"uncached\": %f", time_demand(alocs, sampling, true, &uncached_pairs));
+    for (Keeping keeping = 0; keeping < KEEPING_LIMIT; keeping++)
+        printf(", \"%s\": %f", names[keeping],
+               time_demand(alocs, sampling, keeping, &pairs[keeping]));
+    printf(", \"all uses\": %f", time_all_uses(alocs, false));
+    printf(", \"all uses, cached\": %f", time_all_uses(alocs, true));
     printf(", \"incremental\": %f", run_incrementally(alocs, edges, &(Digest){0}));
-    printf(", \"same\": %s}\n", cached_pairs == uncached_pairs ? "true" : "false");
+    printf(", \"same\": %s}\n", pairs[KEEPS_NOTHING] == pairs[KEEPS_SUMMARIES] &&
+                                        pairs[KEEPS_SUMMARIES] == pairs[KEEPS_QUERIES]
+                                    ? "true"
+                                    : "false");
 }
 
 int main(int count, char **words)

@@ -41,6 +41,8 @@ static void index_entries(Chooser *chooser)
 /* A constant may follow the distance, which then counts from after that. */
 static const Symbol *variable_near(const Chooser *chooser, uint64_t target)
 {
+    if (section_is_got(image_section_at(chooser->image, target)))
+        target = stored_address(chooser->image, target);
     const Symbol *variable = layout_object_at(chooser->layout, target);
     variable = variable ? variable : layout_object_at(chooser->layout, target + sizeof(int32_t));
     return variable && image_is_writable(chooser->image, variable->start) ? variable : NULL;

@@ -5,7 +5,8 @@
 
 enum {
     /* What an object may cost, in occurrences through pointers that may lead anywhere in it. */
-    MAX_OCCURRENCES = 1 << 15
+    MAX_OCCURRENCES = 1 << 15,
+    FEW_TARGETS = 4
 };
 
 typedef struct {
@@ -17,6 +18,16 @@ typedef struct {
     Targets targets;
     bool is_only_target;
 } Builder;
+
+/* Where pointers have met, one to a record is not taken to lead to a variable that is too small for
+ * it. With few targets, that is a cast. */
+static bool is_too_small(const Alocs *alocs, const Access *access, ObjectId id)
+{
+    const Object *object = &alocs->program->objects.items[id];
+    return object->declared.name && type_is_record(access->type) &&
+           (uint64_t)(object->end - object->start) < type_size(access->type) &&
+           alocs->points_to->of_pointer[access->address.pointer].count > FEW_TARGETS;
+}
 
 void access_targets(const Alocs *alocs, const Access *access, Targets *targets)
 {
@@ -33,7 +44,7 @@ void access_targets(const Alocs *alocs, const Access *access, Targets *targets)
         while (moved.offset == ANY_OFFSET && targets->count > 0 &&
                targets->items[targets->count - 1].object == moved.object)
             targets->count--;
-        if (target->object != OBJECT_CONSTANTS)
+        if (target->object != OBJECT_CONSTANTS && !is_too_small(alocs, access, target->object))
             VEC_PUSH(*targets, moved);
     }
     if (alocs->points_to->of_pointer[access->address.pointer].count == 0)

@@ -24,6 +24,7 @@
 
 #include <assert.h>
 
+#include "offline/dataflow/solvers/query_cache.h"
 #include "offline/dataflow/solvers/summaries.h"
 
 typedef struct DemandState {
@@ -35,11 +36,36 @@ typedef struct DemandState {
     uint32_t *block_seen_in, *occurrence_seen_in;
     Ids pending;           /* blocks */
     VEC(Entrance) entered; /* the summaries whose findings are still to be collected */
+    QueryCache cache;
+    size_t calls_cached; /* how many were open when the cache was started */
 } DemandState;
+
+/* A cached answer has these members, and then one for each occurrence of its a-loc. */
+enum {
+    MET_END_OF_LIFE,
+    MET_BOUNDARY,
+    FIRST_OCCURRENCE
+};
 
 void demand_init(Demand *demand, const Alocs *alocs, Search search, const OpenCalls *open)
 {
     *demand = (Demand){.alocs = alocs, .search = search, .open = open};
+}
+
+void demand_cache_queries(Demand *demand)
+{
+    demand->caches_queries = true;
+}
+
+/* A call that has been opened may add to any answer. */
+static void begin_in_cache(Demand *demand)
+{
+    DemandState *state = demand->state;
+    size_t open_calls = demand->open ? demand->open->opened.count : 0;
+    if (open_calls != state->calls_cached)
+        query_cache_free(&state->cache);
+    state->calls_cached = open_calls;
+    query_cache_begin(&state->cache);
 }
 
 /* Starts a query. The state is made here, since many a Demand is never asked. */
@@ -62,20 +88,35 @@ static void begin(Demand *demand, AlocId aloc, bool ascends)
     state->query++;
     demand->found.count = 0;
     demand->has_met_end_of_life = demand->has_met_boundary = false;
+    if (demand->caches_queries)
+        begin_in_cache(demand);
+}
+
+static QueryPoint block_point(const DemandState *state, BlockId block)
+{
+    return (QueryPoint){block, 2ULL * state->aloc + state->ascends};
+}
+
+static QueryPoint summary_point(Entrance in)
+{
+    return (QueryPoint){(uintptr_t)in.summary, UINT64_MAX - in.end};
 }
 
 static void visit(Demand *demand, BlockId block)
 {
     DemandState *state = demand->state;
-    if (state->block_seen_in[block] != state->query)
+    if (demand->caches_queries ? query_cache_reach(&state->cache, block_point(state, block))
+                               : state->block_seen_in[block] != state->query)
         VEC_PUSH(state->pending, block);
     state->block_seen_in[block] = state->query;
 }
 
 /* A summary counts once in a query, however many calls lead to it. */
-static void note_entrance(DemandState *state, Entrance in)
+static void note_entrance(Demand *demand, Entrance in)
 {
-    if (in.summary->collected_in[in.end] != state->query)
+    DemandState *state = demand->state;
+    if (demand->caches_queries ? query_cache_reach(&state->cache, summary_point(in))
+                               : in.summary->collected_in[in.end] != state->query)
         VEC_PUSH(state->entered, in);
     in.summary->collected_in[in.end] = state->query;
 }
@@ -92,7 +133,7 @@ static bool cross_call_edge(Demand *demand, AlocId aloc, CallEdgeId id, bool has
         return false;
     Entrance in = summaries_enter(&demand->state->summaries, aloc, call_edge->callee, has_thrown);
     if (collects)
-        note_entrance(demand->state, in);
+        note_entrance(demand, in);
     return in.summary->passes[has_thrown];
 }
 
@@ -165,25 +206,46 @@ static void leave_block(Demand *demand, BlockId id)
     }
 }
 
-/* Runs the search to its end. A summary lists only its own function's findings, so those of the
- * summaries that it entered are gathered here. Then repeats are dropped. */
-static void finish(Demand *demand)
+/* Moves what has been found since the last time to the cache's current point. */
+static void hand_to_cache(Demand *demand)
 {
     DemandState *state = demand->state;
-    while (state->pending.count > 0) {
-        BlockId block = state->pending.items[--state->pending.count];
-        demand->steps++;
-        if (scan_occurrences(demand, aloc_occurrences_in(demand->alocs, state->aloc, block),
-                             &demand->found))
-            leave_block(demand, block);
+    OccurrenceId first = demand->alocs->all.items[state->aloc].occurrences.first;
+    VEC_EACH (occurrence, demand->found)
+        query_cache_find(&state->cache, FIRST_OCCURRENCE + *occurrence - first);
+    if (demand->has_met_end_of_life)
+        query_cache_find(&state->cache, MET_END_OF_LIFE);
+    if (demand->has_met_boundary)
+        query_cache_find(&state->cache, MET_BOUNDARY);
+    demand->found.count = 0;
+    demand->has_met_end_of_life = demand->has_met_boundary = false;
+}
+
+static void go_to_point(Demand *demand, QueryPoint point)
+{
+    if (!demand->caches_queries)
+        return;
+    hand_to_cache(demand);
+    query_cache_go_to(&demand->state->cache, point);
+}
+
+static void take_cached_answer(Demand *demand)
+{
+    Span occurrences = demand->alocs->all.items[demand->state->aloc].occurrences;
+    size_t count = FIRST_OCCURRENCE + occurrences.count;
+    hand_to_cache(demand);
+    const Bits *answer = query_cache_finish(&demand->state->cache, count);
+    BITS_EACH (member, answer, answer ? count : 0) {
+        demand->has_met_end_of_life |= member == MET_END_OF_LIFE;
+        demand->has_met_boundary |= member == MET_BOUNDARY;
+        if (member >= FIRST_OCCURRENCE)
+            VEC_PUSH(demand->found, occurrences.first + member - FIRST_OCCURRENCE);
     }
-    while (state->entered.count > 0) {
-        Entrance in = state->entered.items[--state->entered.count];
-        VEC_EACH (occurrence, in.summary->found[in.end])
-            VEC_PUSH(demand->found, *occurrence);
-        VEC_EACH (next, in.summary->entered[in.end])
-            note_entrance(state, *next);
-    }
+}
+
+static void drop_repeats(Demand *demand)
+{
+    DemandState *state = demand->state;
     size_t kept = 0;
     VEC_EACH (occurrence, demand->found) {
         if (state->occurrence_seen_in[*occurrence] != state->query)
@@ -191,6 +253,33 @@ static void finish(Demand *demand)
         state->occurrence_seen_in[*occurrence] = state->query;
     }
     demand->found.count = kept;
+}
+
+/* Runs the search to its end. A summary lists only its own function's findings, so those of the
+ * summaries that it entered are gathered here. */
+static void finish(Demand *demand)
+{
+    DemandState *state = demand->state;
+    while (state->pending.count > 0) {
+        BlockId block = state->pending.items[--state->pending.count];
+        demand->steps++;
+        go_to_point(demand, block_point(state, block));
+        if (scan_occurrences(demand, aloc_occurrences_in(demand->alocs, state->aloc, block),
+                             &demand->found))
+            leave_block(demand, block);
+    }
+    while (state->entered.count > 0) {
+        Entrance in = state->entered.items[--state->entered.count];
+        go_to_point(demand, summary_point(in));
+        VEC_EACH (occurrence, in.summary->found[in.end])
+            VEC_PUSH(demand->found, *occurrence);
+        VEC_EACH (next, in.summary->entered[in.end])
+            note_entrance(demand, *next);
+    }
+    if (demand->caches_queries)
+        take_cached_answer(demand);
+    else
+        drop_repeats(demand);
 }
 
 /* The first block is not marked as seen, since a loop may lead back to the rest of it. */
@@ -253,6 +342,7 @@ void demand_free(Demand *demand)
     if (!state)
         return;
     summaries_free(&state->summaries);
+    query_cache_free(&state->cache);
     free(state->block_seen_in);
     free(state->occurrence_seen_in);
     free(state->pending.items);

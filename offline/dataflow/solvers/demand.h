@@ -39,6 +39,7 @@ typedef struct {
     const Alocs *alocs;
     Search search;
     const OpenCalls *open;
+    bool caches_queries;
 
     struct DemandState *state; /* private, and made by the first query */
 } Demand;
@@ -46,6 +47,10 @@ typedef struct {
 /* `open` is NULL if all calls are. The Demand must not move once it has answered a query. */
 void demand_init(Demand *demand, const Alocs *alocs, Search search, const OpenCalls *open);
 void demand_free(Demand *demand);
+
+/* Before the first query: makes each keep its answers for later ones (query_cache.h). That pays
+ * where many ask about one a-loc, with no call opened between them. */
+void demand_cache_queries(Demand *demand);
 
 /* A query stays in the function where it starts, and what that calls, unless it `ascends`. */
 

@@ -327,14 +327,20 @@ static void settle(Exhaustive *solver)
                 descend(solver, order->items[i]);
 }
 
+void exhaustive_solve_in(Exhaustive *solver, const Ids *functions)
+{
+    VEC_EACH (function, *functions) {
+        Span blocks = solver->program->functions.items[*function].blocks;
+        memset(solver->from_entry + blocks.first, 0, blocks.count * sizeof(GenKill));
+        solver->at_entry[*function] = (Vector){0};
+        make_stale(solver, *function);
+    }
+    settle(solver);
+}
+
 void exhaustive_solve(Exhaustive *solver)
 {
-    const Program *program = solver->program;
-    memset(solver->from_entry, 0, program->blocks.count * sizeof(GenKill));
-    memset(solver->at_entry, 0, program->functions.count * sizeof(Vector));
-    for (FunctionId function = 0; function < program->functions.count; function++)
-        make_stale(solver, function);
-    settle(solver);
+    exhaustive_solve_in(solver, &solver->program->callees_first);
 }
 
 void exhaustive_update(Exhaustive *solver, FunctionId caller)

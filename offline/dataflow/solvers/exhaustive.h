@@ -35,6 +35,9 @@ bool exhaustive_next_batch(Exhaustive *solver);
 /* Solves the batch from nothing. */
 void exhaustive_solve(Exhaustive *solver);
 
+/* The same for some functions alone. No open call may join them to any other. */
+void exhaustive_solve_in(Exhaustive *solver, const Ids *functions);
+
 /* Goes on from the last solution, after calls in one function have been opened. Only that
  * benchmark uses it; it is here because it needs the solver's state. */
 void exhaustive_update(Exhaustive *solver, FunctionId caller);

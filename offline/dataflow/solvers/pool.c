@@ -2,7 +2,7 @@
 
 enum {
     /* What the narrow accesses may have in all: this many targets, and so many for each access. */
-    SPARE_TARGETS = 1 << 15,
+    SPARE_TARGETS = 1 << 12,
     TARGETS_PER_ACCESS = 2,
     COUNTED_WIDTHS = 256,
     WIDE_ALOCS = (1 << POOL_TYPES) - 1
