@@ -34,6 +34,7 @@
 #include "vgtool/libc/known_functions.h"
 #include "vgtool/options.h"
 #include "vgtool/order/history.h"
+#include "vgtool/order/outline.h"
 #include "vgtool/process/events.h"
 #include "vgtool/process/program.h"
 #include "vgtool/process/session.h"
@@ -97,8 +98,10 @@ static void start(void)
 
     store_open(options.store);
     static_data_init();
-    if (options.record & RTS_RECORD_DEF_USE)
+    if (options.record & RTS_RECORD_DEF_USE) {
         shadow_init();
+        outline_init();
+    }
     if (history_is_wanted())
         history_init();
     events_register(options.server_socket ? serve_tests : NULL);

@@ -49,6 +49,11 @@ static UInt listed_count, listed_capacity;
 static Long credit = FIRST_CREDIT;
 static Bool has_cut_lately;
 
+void outline_init(void)
+{
+    entries = pages_private(MAX_ENTRIES * sizeof *entries);
+}
+
 static Bool is_block(const Entry *entry)
 {
     return entry->tag < RTS_OUTLINE_THREAD;
@@ -141,9 +146,7 @@ static void coarsen(Bool spares_news)
 static Bool make_room(void)
 {
     static Bool is_full;
-    if (!entries) {
-        entries = pages_private(MAX_ENTRIES * sizeof *entries);
-    } else if (!is_full) {
+    if (!is_full) {
         end_stretch();
         coarsen(True);
         if (entry_count > MAX_ENTRIES / 4 * 3)
@@ -155,7 +158,7 @@ static Bool make_room(void)
 
 static inline Bool has_room(void)
 {
-    return LIKELY(entries && entry_count < MAX_ENTRIES) || make_room();
+    return LIKELY(entry_count < MAX_ENTRIES) || make_room();
 }
 
 static void note_new_block(TracedBlock *block)
@@ -231,9 +234,10 @@ void outline_note_output(UInt file, ULong offset)
 {
     if (!listed_count || offset != (UInt)offset || !has_room())
         return;
-    Entry *last = entry_count > stretch_start ? &entries[entry_count - 1] : NULL;
-    if (last && !is_block(last) && last->source == file)
-        last->what = offset;
+    Bool repeats = entry_count > stretch_start && !is_block(&entries[entry_count - 1]) &&
+                   entries[entry_count - 1].source == file;
+    if (repeats)
+        entries[entry_count - 1].what = offset;
     else
         entries[entry_count++] = (Entry){offset, 0, file, RTS_OUTLINE_OUTPUT};
 }

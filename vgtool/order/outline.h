@@ -31,6 +31,8 @@ typedef struct {
 /* Counts down the calls until outline_note_call must hear of one. */
 extern Int outline_patience;
 
+void outline_init(void);
+
 /* For a block that `is_due`, before it runs. */
 void outline_note_block(TracedBlock *block);
 

@@ -87,16 +87,16 @@ static void find_roles(Timeline *timeline)
 /* Work that goes on after a callback to test code has returned is still the same call. */
 static void find_calls(Timeline *timeline)
 {
+    uint32_t end = 0;
     for (uint32_t at = 0; at < timeline->outline.entries.count; at++) {
         if (!timeline_is_work(timeline, at))
             continue;
         const OutlineEntry *entry = timeline_entry(timeline, at);
-        Call *last =
-            timeline->calls.count ? &timeline->calls.items[timeline->calls.count - 1] : NULL;
-        if (last && (last->end == at || entry->depth < entry[-1].depth))
-            last->end = at + 1;
+        if (end > 0 && (end == at || entry->depth < entry[-1].depth))
+            timeline->calls.items[timeline->calls.count - 1].end = at + 1;
         else
-            VEC_PUSH(timeline->calls, (Call){last ? last->end : 0, at, at + 1});
+            VEC_PUSH(timeline->calls, (Call){end, at, at + 1});
+        end = at + 1;
     }
 }
 

@@ -39,7 +39,7 @@ static inline RecordedProcess *failing_process(const FailingRun *failing, size_t
 const BasicBlock *failing_block_of(const FailingRun *failing, SiteId site);
 
 /* Appends the branches that decide whether a site runs, as far as they have sites. */
-void failing_list_controllers(const FailingRun *failing, SiteId site, Ids *branches);
+void failing_list_controllers(const FailingRun *failing, SiteId id, Ids *branches);
 
 /* 0 for a place that the recording's code and pairs do not have. */
 SiteId failing_site_at(const FailingRun *failing, RtsLocation location);
