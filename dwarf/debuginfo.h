@@ -38,6 +38,15 @@ size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *places, size_
  */
 char *debuginfo_demangle(const char *name);
 
+/* The first query about an address reads its whole compilation unit. */
+typedef struct {
+    const void *identity; /* NULL if no unit holds the address */
+    uint64_t bytes;
+} UnitCost;
+
+/* This one does not. */
+UnitCost debuginfo_unit_cost(DebugInfo *info, uint64_t pc);
+
 /* The project's root, without links, and where that was when the binary was recorded. */
 typedef struct {
     const char *now, *recorded;

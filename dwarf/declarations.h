@@ -29,6 +29,10 @@ Declaration debuginfo_declared_in_register(DebugInfo *info, uint64_t pc, unsigne
 Declaration debuginfo_declared_in_frame(DebugInfo *info, uint64_t pc, int base, int64_t offset);
 Declaration debuginfo_declared_static(DebugInfo *info, uint64_t address);
 
+/* The same from the symbol table and the units that earlier queries have read, and so without a
+ * search through all the others. */
+Declaration debuginfo_declared_static_nearby(DebugInfo *info, uint64_t address);
+
 /* A pointer or reference, as an expression. */
 typedef struct {
     const char *name;   /* NULL if it has none */

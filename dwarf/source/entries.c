@@ -58,6 +58,7 @@ bool di_next_unit(DwarfFile *file, UnitHeader *header)
             *header = (UnitHeader){.root = root.ref,
                                    .version = version,
                                    .offset_size = offset_size,
+                                   .bytes = length,
                                    .abbreviations = abbreviations};
             memcpy(&header->dwo_id, &id, sizeof header->dwo_id);
             return true;

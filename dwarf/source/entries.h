@@ -77,6 +77,7 @@ typedef struct {
 typedef struct {
     EntryRef root;
     unsigned version, offset_size;
+    uint64_t bytes;
     uint64_t abbreviations; /* the offset of its table */
     uint64_t dwo_id;        /* 0 unless the unit is split */
 } UnitHeader;

@@ -114,3 +114,10 @@ size_t debuginfo_places(DebugInfo *info, uint64_t pc, SourcePlace *places, size_
     }
     return places[0].line || places[0].function ? count : 0;
 }
+
+UnitCost debuginfo_unit_cost(DebugInfo *info, uint64_t pc)
+{
+    di_index(info);
+    const Unit *unit = di_spans_find(&info->units.by_address, pc);
+    return (UnitCost){unit, unit ? unit->header.bytes : 0};
+}

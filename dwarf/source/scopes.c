@@ -135,14 +135,28 @@ const Homes *di_variable_homes(Arena *arena, ListContext *lists, Variable *varia
     return &variable->homes;
 }
 
+static Entry read_type_and_line(Arena *arena, Variable *variable)
+{
+    Entry entry = {0};
+    if (!di_entry_read_with_origins(variable->ref, &entry))
+        entry.name = entry.linkage_name = NULL;
+    variable->type = di_type(arena, entry.type);
+    variable->line = entry.decl_line.number;
+    return entry;
+}
+
+bool di_variable_read_type(Arena *arena, Variable *variable)
+{
+    Entry entry = read_type_and_line(arena, variable);
+    return entry.name || entry.linkage_name;
+}
+
 bool di_variable_describe(Arena *arena, Variable *variable)
 {
-    if (!variable->type) {
-        Entry entry = {0};
-        if (di_entry_read_with_origins(variable->ref, &entry))
-            variable->name = variable->is_static ? di_qualified_name(arena, &entry) : entry.name;
-        variable->type = di_type(arena, entry.type);
-        variable->line = entry.decl_line.number;
+    if (!variable->is_described) {
+        Entry entry = read_type_and_line(arena, variable);
+        variable->name = variable->is_static ? di_qualified_name(arena, &entry) : entry.name;
+        variable->is_described = true;
     }
     return variable->name != NULL;
 }

@@ -16,6 +16,7 @@ typedef struct Variable {
     bool has_homes;
     Homes homes; /* use di_variable_homes */
 
+    bool is_described;
     const char *name; /* these three are set by di_variable_describe */
     const Type *type;
     unsigned line;
@@ -47,6 +48,9 @@ const Homes *di_variable_homes(Arena *arena, ListContext *lists, Variable *varia
 
 /* Returns false for a variable without a name, such as a string literal or a temporary. */
 bool di_variable_describe(Arena *arena, Variable *variable);
+
+/* The same, but it leaves out the name, which for a static can take indexing its whole unit. */
+bool di_variable_read_type(Arena *arena, Variable *variable);
 
 /* Of a variable that has been described, and one of its homes. */
 Declaration di_declaration(const Variable *variable, uint64_t home_offset, uint64_t home_size,

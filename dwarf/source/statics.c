@@ -38,7 +38,7 @@ static void add_storage(DebugInfo *info, Unit *unit, Variable *variable)
         const Home *home = &homes->items[i];
         uint64_t address = home->position.offset;
         if (home->holding != HELD_IN_MEMORY || home->position.base != BASE_ZERO ||
-            !di_spans_find(&info->image, address) || !di_variable_describe(&info->arena, variable))
+            !di_spans_find(&info->image, address) || !di_variable_read_type(&info->arena, variable))
             continue;
         Storage *storage = di_alloc(&info->arena, 1, sizeof *storage);
         if (!storage)
@@ -58,7 +58,8 @@ static const Storage *find_in_unit(DebugInfo *info, Unit *unit, uint64_t address
         di_spans_seal(&info->arena, &unit->storage);
         unit->has_storage = true;
     }
-    return di_spans_find(&unit->storage, address);
+    const Storage *storage = di_spans_find(&unit->storage, address);
+    return storage && di_variable_describe(&info->arena, storage->variable) ? storage : NULL;
 }
 
 static bool is_likely_owner(const Unit *unit, const SourceSymbol *symbol)
@@ -132,11 +133,9 @@ const char *debuginfo_name_through_static(DebugInfo *info, uint64_t address, int
     return di_text_keep(&info->arena, &info->spellings, &text);
 }
 
-Declaration debuginfo_declared_static(DebugInfo *info, uint64_t address)
+static Declaration declaration_of(DebugInfo *info, const Storage *storage, SourceSymbol *symbol,
+                                  uint64_t address)
 {
-    di_index(info);
-    SourceSymbol *symbol = di_spans_find(&info->symbols.objects, address);
-    const Storage *storage = find_storage(info, symbol, address);
     if (storage)
         return di_declaration(storage->variable, storage->start - storage->origin, storage->size,
                               address - storage->start);
@@ -145,4 +144,21 @@ Declaration debuginfo_declared_static(DebugInfo *info, uint64_t address)
     return (Declaration){.name = di_symbol_name(&info->arena, symbol),
                          .home_size = symbol->size,
                          .distance = address - symbol->address};
+}
+
+Declaration debuginfo_declared_static(DebugInfo *info, uint64_t address)
+{
+    di_index(info);
+    SourceSymbol *symbol = di_spans_find(&info->symbols.objects, address);
+    return declaration_of(info, find_storage(info, symbol, address), symbol, address);
+}
+
+Declaration debuginfo_declared_static_nearby(DebugInfo *info, uint64_t address)
+{
+    di_index(info);
+    const Storage *storage = NULL;
+    for (size_t i = 0; !storage && i < info->units.all.count; i++)
+        if (info->units.all.items[i]->has_scopes)
+            storage = find_in_unit(info, info->units.all.items[i], address);
+    return declaration_of(info, storage, di_spans_find(&info->symbols.objects, address), address);
 }

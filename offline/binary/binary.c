@@ -30,6 +30,12 @@ Binary *binaries_open(Binaries *binaries, const char *path, const RtsHash *expec
     return binary;
 }
 
+void binaries_lend(Binaries *binaries, const char *path, Binary *binary)
+{
+    if (!binary->problem && !map_get_text(&binaries->by_path, path))
+        map_put_text(&binaries->by_path, path, (uintptr_t)binary);
+}
+
 void binaries_free(Binaries *binaries)
 {
     VEC_EACH (each, binaries->all) {

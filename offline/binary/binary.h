@@ -45,6 +45,10 @@ typedef struct {
 
 /* Never NULL; check `problem`. If `expected` is given, content with another hash is a problem. */
 Binary *binaries_open(Binaries *binaries, const char *path, const RtsHash *expected);
+
+/* Has binaries_open() give a binary of another set for that path, so that it is not read twice. It
+ * must outlive this set. */
+void binaries_lend(Binaries *binaries, const char *path, Binary *binary);
 void binaries_free(Binaries *binaries);
 
 /* For a program that has failed: true, with `error` set, if it starts as an ELF file and is no

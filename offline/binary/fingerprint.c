@@ -32,7 +32,8 @@ static uint64_t hash_target(const Fingerprinter *printer, uint64_t address, size
     Bytes bytes = image_bytes_at(image, address);
     size_t length = 0;
     /* The offsets in a jump table, unlike text, have a high byte of ones. */
-    if ((size == 0 && bytes.size >= sizeof(int32_t) && bytes.data[3] == UINT8_MAX) ||
+    if ((size == 0 && address % sizeof(int32_t) == 0 && bytes.size >= sizeof(int32_t) &&
+         bytes.data[3] == UINT8_MAX) ||
         section_is_code(image_section_at(image, stored_address(image, address))))
         return 0;
     while (length < lesser(bytes.size, size ? size : MAX_TEXT_BYTES) &&

@@ -72,6 +72,16 @@ typedef struct {
 
 void instruction_decode(const Image *image, uint64_t address, Instruction *instruction);
 
+/* What can be told of an instruction several times faster than by decoding it. */
+typedef struct {
+    uint8_t length;        /* 0 if nothing decodes there */
+    uint8_t opcode_length; /* of a direct transfer: the bytes before its distance */
+    bool may_name_address; /* if not, it has no field that is one */
+    uint64_t target;       /* of a direct transfer; otherwise 0 */
+} Skimmed;
+
+Skimmed instruction_skim(const Image *image, uint64_t address);
+
 /* Whether two instructions are the same apart from their fields' values and their frame offsets.
  * Not for direct transfers. */
 bool instruction_same_shape(const Instruction *a, const Instruction *b);

@@ -311,6 +311,7 @@ static unsigned group_of_format(Format format)
 {
     return format == FORMAT_NUL || format_is_filter(format) ? TAKES_FILTERS
            : format == FORMAT_SARIF                         ? TAKES_SARIF
+           : format == FORMAT_MARKDOWN                      ? TAKES_MARKDOWN
            : format == FORMAT_LCOV                          ? TAKES_LCOV
                                                             : 0;
 }

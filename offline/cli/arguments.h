@@ -20,12 +20,13 @@ enum {
     TAKES_JUNIT = 128,
     TAKES_OPERANDS = 256,
     TAKES_SHARD = 512,
-    TAKES_FILTERS = 1024, /* these three are formats */
+    TAKES_FILTERS = 1024, /* these four are formats */
     TAKES_SARIF = 2048,
     TAKES_LCOV = 4096,
-    TAKES_RECORD = 8192,
-    FINDS_SUITE = 16384,  /* it has one even if none is given */
-    NEVER_SELECTS = 32768 /* so a mistake in the settings need not stop it */
+    TAKES_MARKDOWN = 8192,
+    TAKES_RECORD = 16384,
+    FINDS_SUITE = 32768,  /* it has one even if none is given */
+    NEVER_SELECTS = 65536 /* so a mistake in the settings need not stop it */
 };
 
 /* An option that a command defines, and checks, for itself. A list ends with a NULL name. */

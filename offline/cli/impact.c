@@ -8,14 +8,62 @@ enum {
     SARIF_TOP = 1000
 };
 
-static bool check_gate(const Impact *impact, const Arguments *arguments, Error *error)
+typedef struct {
+    ImpactOptions impact;
+    size_t top;
+    double threshold;
+} Options;
+
+static bool read_options(const Arguments *arguments, Options *options, Error *error)
 {
-    if (!arguments_value(arguments, "fail-under") || impact->has_pairs || impact->chains.count == 0)
+    Format format = arguments->format;
+    size_t criterion = CRITERION_USES;
+    ImpactOptions *impact = &options->impact;
+    if (!top_read(arguments, format == FORMAT_SARIF ? SARIF_TOP : DEFAULT_TOP, &options->top,
+                  error) ||
+        !threshold_read(arguments, &options->threshold, error) ||
+        !depth_read(arguments, &impact->depth, error) ||
+        !arguments_choose(arguments, "criterion", criterion_names, CRITERION_LIMIT, &criterion,
+                          error))
+        return false;
+    bool is_for_reading = format == FORMAT_TEXT || format == FORMAT_MARKDOWN;
+    if (is_for_reading && !impact->depth && !arguments_value(arguments, "fail-under"))
+        impact->depth = 1;
+    impact->is_review = impact->depth > 0;
+    impact->criterion = criterion;
+    impact->sliced = format == FORMAT_TEXT || format == FORMAT_JSON ? options->top : 0;
+    impact->is_gate = options->threshold > 0;
+    if (is_for_reading && !arguments_value(arguments, "top"))
+        options->top = REVIEW_TWO_SCREENS;
+    return true;
+}
+
+static bool check_recordings(const Impact *impact, const Arguments *arguments, Error *error)
+{
+    Criterion criterion = impact->options.criterion;
+    const Retesting *retesting = &impact->retesting;
+    if (!arguments_value(arguments, "fail-under") || impact->tallies[criterion].total == 0)
         return true;
-    bool has_native =
-        impact->has_tests && retesting_count(&impact->retesting, impact->retesting.native) > 0;
-    return FAIL(error, "--fail-under needs tests that were recorded with def-use on OLD or NEW%s",
-                has_native ? ", and not natively; " EXACT_COMMAND " records them" : "");
+    if (criterion <= CRITERION_EDGES)
+        return impact->has_runs ||
+               FAIL(error, "--fail-under needs tests that were recorded on OLD or NEW");
+    if (!impact->has_pairs)
+        return FAIL(error,
+                    "--fail-under needs tests that were recorded with def-use on OLD or NEW%s",
+                    retesting_count(retesting, retesting->native)
+                        ? ", and not natively; " EXACT_COMMAND " records them"
+                        : "");
+    return criterion != CRITERION_DU_PATHS ||
+           retesting_count(retesting, retesting->with_paths) > 0 ||
+           FAIL(error, "all-du-paths needs tests that were recorded with --record def-use,paths");
+}
+
+/* What the criterion counts. The caller frees it. */
+static char *tally_name(Criterion criterion)
+{
+    return criterion == CRITERION_USES
+               ? copy_text("affected chains")
+               : format_text("%s of the change", criterion_names[criterion]);
 }
 
 static void print(const Impact *impact, Format format, size_t top)
@@ -24,6 +72,8 @@ static void print(const Impact *impact, Format format, size_t top)
         impact_print_json(impact, NULL);
     else if (format == FORMAT_SARIF)
         impact_print_sarif(impact, top);
+    else if (format == FORMAT_MARKDOWN)
+        impact_print_markdown(impact, top);
     else
         impact_print_text(impact, top);
     impact_print_notes(impact);
@@ -32,29 +82,40 @@ static void print(const Impact *impact, Format format, size_t top)
     free(summary);
 }
 
+static Status judge(const Impact *impact, const Arguments *arguments, double threshold,
+                    Error *error)
+{
+    Criterion criterion = impact->options.criterion;
+    Tally tally = impact->tallies[criterion];
+    char *name = tally_name(criterion);
+    Status status = check_gate_is_settled(threshold, tally, name, error)
+                        ? threshold_check(threshold, tally, name)
+                        : STATUS_ERROR;
+    if (status == STATUS_DONE && criterion != CRITERION_USES && impact_measures(impact, criterion))
+        fprintf(stderr, "%s: %zu of %zu covered\n", name, tally.covered, tally.total);
+    free(name);
+    if (status == STATUS_DONE && threshold > 0 &&
+        !blind_spots_check(&impact->blind_spots, criterion > CRITERION_EDGES,
+                           arguments_value(arguments, "allow-unmeasured"), error))
+        return STATUS_ERROR;
+    return status;
+}
+
 static Status run_impact(const Arguments *arguments, const Store *store, Error *error)
 {
     Scope scope = scope_read(arguments, store);
+    Options options = {0};
     Revisions revisions = {0};
     Impact impact = {0};
-    bool is_sarif = arguments->format == FORMAT_SARIF;
-    size_t top = 0;
-    double threshold = 0;
     Status status = STATUS_ERROR;
-    if (top_read(arguments, is_sarif ? SARIF_TOP : DEFAULT_TOP, &top, error) &&
-        threshold_read(arguments, &threshold, error) &&
+    if (read_options(arguments, &options, error) &&
         revisions_read(&revisions, arguments, store, error) &&
-        impact_find(&impact, &revisions, &scope, is_sarif ? 0 : top, error) &&
-        check_gate(&impact, arguments, error)) {
-        if (threshold > 0)
+        impact_find(&impact, &revisions, &scope, &options.impact, error) &&
+        check_recordings(&impact, arguments, error)) {
+        if (options.impact.is_gate)
             impact_check_scope(&impact);
-        print(&impact, arguments->format, top);
-        if (check_gate_is_settled(threshold, impact.tested, "affected chains", error))
-            status = threshold_check(threshold, impact.tested, "affected chains");
-        if (status == STATUS_DONE && threshold > 0 &&
-            !blind_spots_check(&impact.blind_spots, true,
-                               arguments_value(arguments, "allow-unmeasured"), error))
-            status = STATUS_ERROR;
+        print(&impact, arguments->format, options.top);
+        status = judge(&impact, arguments, options.threshold, error);
     }
     impact_free(&impact);
     revisions_free(&revisions);
@@ -62,30 +123,39 @@ static Status run_impact(const Arguments *arguments, const Store *store, Error *
     return status;
 }
 
-static const OwnOption own_options[] = {
-    {"top", true, 0}, {"fail-under", true, 0}, {"allow-unmeasured", false, 0}, SCOPE_OPTIONS, {0}};
+static const OwnOption own_options[] = {{"depth", true, 0},
+                                        {"criterion", true, 0},
+                                        {"top", true, 0},
+                                        {"fail-under", true, 0},
+                                        {"allow-unmeasured", false, 0},
+                                        SCOPE_OPTIONS,
+                                        {0}};
 
 const Command impact_command = {
     .name = "impact",
-    .summary = "say which chains a change affects, and which of those no test covers",
-    .takes = TAKES_FORMAT | TAKES_SARIF | TAKES_OPERANDS,
+    .summary = "say what a change touches, and which of that no test exercises",
+    .takes = TAKES_FORMAT | TAKES_SARIF | TAKES_MARKDOWN | TAKES_OPERANDS,
     .run = run_impact,
     .options = own_options,
     .help =
         "usage: rts-offline impact [OPTION...] [OLD NEW]\n"
         "\n"
         "Derives the edits between two binaries, or between the recorded ones and those on the\n"
-        "disk, and lists the def-use chains that they affect, the nearest first. With recordings,\n"
-        "it names the tests that cover each, and classes the tests.\n"
+        "disk. Lists each edited function with its changed lines, branches and def-use chains,\n"
+        "and with recordings, the tests that exercise each or come nearest.\n"
         "\n"
-        "  --fail-under P   exit 1 if less than P percent of the affected chains are covered\n"
+        "  --depth N        only the chains within N dependences of an edit, and no test code.\n"
+        "                   By default 1, but for JSON, SARIF and --fail-under, which take all\n"
+        "  --criterion C    as for coverage; all-nodes and all-edges ask for the changed lines\n"
+        "                   and branches, and need no def-use pairs\n"
+        "  --fail-under P   exit 1 if less than P percent of that is covered\n"
         "  --allow-unmeasured\n"
         "                   let that pass although some code lacks debug information\n"
-        "  --top N          list N of each kind, and give slices for N; 20 by default, 1000 in\n"
-        "                   SARIF, and 0 for all. JSON lists all\n" SCOPE_HELP
-        "  --format F       text, json or sarif\n"
+        "  --top N          list N of each kind, and give slices for N; 0 for all. By default\n"
+        "                   two screens, and 1000 in SARIF. JSON lists all\n" SCOPE_HELP
+        "  --format F       text, markdown, json or sarif\n"
         "\n"
         "examples:\n"
         "  make && rts-offline impact\n"
-        "  rts-offline impact base/parser build/parser --fail-under 80 --format sarif\n",
+        "  rts-offline impact base/app build/app --depth 1 --fail-under 80 --format markdown\n",
 };

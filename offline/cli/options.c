@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "offline/dataflow/chains/table.h"
 #include "offline/report/messages.h"
 
 static CodeRules read_code_rules(const Store *store)
@@ -55,6 +56,15 @@ bool top_read(const Arguments *arguments, size_t otherwise, size_t *top, Error *
     *top = *top ? *top : SIZE_MAX;
     return !value || (isdigit((unsigned char)value[0]) && !*end) ||
            FAIL(error, "--top takes a whole number, or 0 for all, not \"%s\"", value);
+}
+
+bool depth_read(const Arguments *arguments, uint32_t *depth, Error *error)
+{
+    const char *value = arguments_value(arguments, "depth");
+    char *end = NULL;
+    *depth = value ? lesser(strtoull(value, &end, 10), MAX_IMPACT_DISTANCE) : 0;
+    return !value || (isdigit((unsigned char)value[0]) && !*end && *depth > 0) ||
+           FAIL(error, "--depth takes a whole number from 1 up, not \"%s\"", value);
 }
 
 bool threshold_read(const Arguments *arguments, double *threshold, Error *error)

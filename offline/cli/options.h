@@ -34,6 +34,9 @@ enum {
 /* --top. 0 becomes SIZE_MAX. */
 bool top_read(const Arguments *arguments, size_t otherwise, size_t *top, Error *error);
 
+/* --depth; 0 if it was not given. */
+bool depth_read(const Arguments *arguments, uint32_t *depth, Error *error);
+
 /* --fail-under, in percent; 0 if it was not given. */
 bool threshold_read(const Arguments *arguments, double *threshold, Error *error);
 

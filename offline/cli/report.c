@@ -59,9 +59,11 @@ static json_t *impact_view(const Scope *scope, const Store *store)
 {
     Revisions revisions;
     Impact impact = {0};
+    ImpactOptions options = {
+        .is_review = true, .criterion = CRITERION_USES, .sliced = SLICED_CHAINS};
     Error problem;
     json_t *view = revisions_of_store(&revisions, store, &problem) &&
-                           impact_find(&impact, &revisions, scope, SLICED_CHAINS, &problem)
+                           impact_find(&impact, &revisions, scope, &options, &problem)
                        ? page_impact(&impact)
                        : empty_view(&problem);
     impact_free(&impact);

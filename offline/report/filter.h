@@ -9,6 +9,7 @@ typedef enum {
     FORMAT_JSON,
     FORMAT_SARIF,
     FORMAT_LCOV,
+    FORMAT_MARKDOWN,
     FORMAT_NUL,
     FORMAT_CTEST, /* the filters start here */
     FORMAT_GTEST,

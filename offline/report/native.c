@@ -10,11 +10,6 @@ void note_native(size_t count, const char *effect, Texts *notes)
                                      count, count == 1 ? " has" : "s have", effect));
 }
 
-char *native_test_phrase(const char *test_name)
-{
-    return format_text("%s may cover it", test_name);
-}
-
 bool check_gate_is_settled(double threshold, Tally tally, const char *what, Error *error)
 {
     Tally at_most = {tally.covered + tally.unsure, tally.total, 0};

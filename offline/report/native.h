@@ -11,9 +11,6 @@
 /* Appends a note if `count` is not 0. `effect` follows "..., so ". */
 void note_native(size_t count, const char *effect, Texts *notes);
 
-/* For a chain of which that test may have run both ends. The caller frees it. */
-char *native_test_phrase(const char *test_name);
-
 /* Fails if what is unsure decides whether the tally reaches the threshold. */
 bool check_gate_is_settled(double threshold, Tally tally, const char *what, Error *error);
 

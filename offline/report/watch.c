@@ -18,7 +18,7 @@ void watch_print_round(const Store *store, const Impact *impact, const NewAnomal
                        bool as_json, size_t top)
 {
     const Decisions *decisions = &impact->retesting.decisions;
-    const SourceLines *lines = &found->lines[SIDE_NEW];
+    const SourceLines *lines = &found->lines;
     size_t selected = 0, anomalies = found->anomalies.all.count;
     VEC_EACH (decision, *decisions) {
         selected += decision_selects(decision);
@@ -26,15 +26,17 @@ void watch_print_round(const Store *store, const Impact *impact, const NewAnomal
             print_selected(store, decision);
     }
     if (as_json) {
-        impact_print_json(impact,
-                          json_pack("{so}", "anomalies", json_anomalies(&found->anomalies, lines)));
+        impact_print_json(
+            impact, json_pack("{so sI}", "anomalies", json_anomalies(&found->anomalies, lines),
+                              "lifted_functions",
+                              (json_int_t)(impact->lifted_functions + found->lifted_functions)));
     } else {
-        impact_print_untested(impact, top, false);
+        impact_print_untested(impact, top);
         for (size_t i = 0; i < anomalies;)
             i += anomaly_print_text(&found->anomalies, i, lines, true);
     }
     impact_print_notes(impact);
-    Tally tested = impact->tested;
+    Tally tested = impact->tallies[CRITERION_USES];
     fprintf(stderr, "selected %zu of %zu; untested chains: ", selected, decisions->count);
     if (impact->has_pairs || tested.total == 0)
         fprintf(stderr, "%s%zu", tested.unsure ? "at least " : "",

@@ -145,6 +145,31 @@ def test_a_deleted_edge(project):
     assert triples(report["deleted"], labels(project)) == parse("X 3 6")
 
 
+FIGURE_11 = """
+            X = B * 2;      /* 1 */
+            Y = B + 1;      /* 2 */
+            %s              /* 3 */
+                %s          /* 4 */
+            Z = X + Y;      /* 5 */
+            srand(Z);       /* 6 */"""
+
+
+@pytest.mark.parametrize("flags", ["gcc -g", "clang -g"])
+def test_an_inserted_conditional(project, flags):
+    """Section 3.5 takes it apart into an edge, an assignment and a predicate."""
+    project.build(program(FIGURE_11 % ("", "")), flags)
+    project.run("mv t old")
+    project.build(program(FIGURE_11 % ("if (X > A)", "Y = X - 1;")), flags)
+    report = project.json("impact", "old", "t")
+    assert edits(project, report) == {("use-inserted", 3, "X"), ("use-inserted", 3, "A"),
+                                      ("use-inserted", 4, "X"), ("definition-inserted", 4, "Y")}
+    assert by_cause(project, report) == {"new": parse("X 1 3, X 1 4, Y 4 5"),
+                                         "value": parse("Z 5 6")}
+    # On the way the assignment is unconditional, and hides (2, 5, Y). That must not last.
+    assert report["deleted"] == []
+    assert [labels(project)[branch["to"]["line"]] for branch in report["branches"]] == [4, 5]
+
+
 def test_the_square_root(project):
     build_both(project, """
         #include <stdio.h>
@@ -219,3 +244,40 @@ def test_moved_code_affects_nothing(project):
     assert [(edit["kind"], edit["name"]) for edit in report["edits"]] == [
         ("function-inserted", "spare")]
     assert report["chains"] == report["deleted"] == []
+
+
+JUMPS = """
+    #include <stdio.h>
+    %s
+    int main(int count, char **words)
+    {
+        %s
+        x = 0;
+        goto FIRST;
+    one:
+        if (count > 1)
+            x = 1;
+        goto AFTER_ONE;
+    two:
+        if (count > 2)
+            x = 2;
+        goto AFTER_TWO;
+    end:
+        printf("%%d", x);   /* 1 */
+        puts("");           /* 2 */
+        return 0;
+    }
+"""
+
+
+@pytest.mark.parametrize("declarations", [("", "int x;"), ("int x;", "")], ids=["local", "global"])
+def test_definitions_that_swap_their_order_affect_their_use(project, declarations):
+    """No flow or control dependence differs, so this takes Binkley's def-order edges."""
+    source = JUMPS % declarations
+    project.build(source, "gcc -g -DFIRST=one -DAFTER_ONE=two -DAFTER_TWO=end")
+    project.run("mv t old")
+    project.build(source, "gcc -g -DFIRST=two -DAFTER_TWO=one -DAFTER_ONE=end")
+    assert project.run("./old a b").stdout == "2\n"
+    strong = project.json("differences", "old", "t", "-o", "small")["strong"]
+    assert {labels(project).get(place["line"]) for place in strong} - {None} == {1}
+    assert project.run("./small a b").stdout == "1"

@@ -216,3 +216,34 @@ def test_watch_waits_for_the_linker(project, holds_file):
     finally:
         watcher.kill()
         watcher.communicate()
+
+
+def test_watch_lifts_a_recorded_build_once(project):
+    record_and_edit(project)
+    watcher = project.start([TOOL, "watch", "--format", "json"])
+
+    def next_report():
+        read_round(watcher)
+        text = watcher.stdout.readline()
+        while not text.endswith("]}\n"):
+            text += watcher.stdout.readline()
+        report = json.loads(text)
+        return report.pop("lifted_functions"), report
+
+    try:
+        # Two functions, in two builds, for the chains and for the anomalies.
+        assert next_report()[0] == 8
+        project.edit("t.c", "if (is_member) ", "int off; if (amount) off = 2; if (is_member)")
+        project.edit("t.c", "total - 2", "total - off")
+        project.rebuild()
+        afresh = project.json("watch", "--once")
+        assert afresh.pop("lifted_functions") == 8 and afresh["anomalies"]
+        assert next_report() == (4, afresh)
+        project.record(TESTS, "def-use")
+        project.edit("t.c", "total / 2", "total / 3")
+        project.rebuild()
+        lifted, report = next_report()
+        assert lifted == 8 and len(report["edits"]) == 1
+    finally:
+        watcher.kill()
+        watcher.communicate()

@@ -268,6 +268,27 @@ void instruction_decode(const Image *image, uint64_t address, Instruction *instr
         add_field(instruction, instruction->constant);
 }
 
+Skimmed instruction_skim(const Image *image, uint64_t address)
+{
+    enum {
+        RM_RIP = 5
+    };
+    Bytes bytes = image_bytes_at(image, address);
+    ZydisDecoder decoder;
+    ZydisDecodedInstruction info;
+    ZydisDecoderInit(&decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
+    ZydisDecoderEnableMode(&decoder, ZYDIS_DECODER_MODE_MINIMAL, ZYAN_TRUE);
+    if (!ZYAN_SUCCESS(ZydisDecoderDecodeInstruction(&decoder, NULL, bytes.data, bytes.size, &info)))
+        return (Skimmed){0};
+    if (info.raw.imm[0].is_relative)
+        return (Skimmed){info.length, info.raw.imm[0].offset, false,
+                         address + info.length + info.raw.imm[0].value.s};
+    bool is_relative =
+             info.raw.disp.size == 32 && info.raw.modrm.mod == 0 && info.raw.modrm.rm == RM_RIP,
+         is_absolute = image->is_fixed && (info.raw.disp.size >= 32 || info.raw.imm[0].size >= 32);
+    return (Skimmed){.length = info.length, .may_name_address = is_relative || is_absolute};
+}
+
 /* The encoding with its fields zeroed and its frame offset left out. Returns its length. */
 static size_t shape_of(const Instruction *instruction, uint8_t *shape)
 {

@@ -45,11 +45,6 @@ static int compare_entries(const void *left, const void *right)
                                           : compare_numbers(a->to, b->to);
 }
 
-static bool is_lower_impact(ChainImpact a, ChainImpact b)
-{
-    return a.cause != b.cause ? a.cause < b.cause : a.distance < b.distance;
-}
-
 static void merge_entry(ChainFact fact, ChainEntry *kept, const ChainEntry *entry)
 {
     if (entry->kind < kept->kind)
@@ -65,8 +60,8 @@ static void merge_entry(ChainFact fact, ChainEntry *kept, const ChainEntry *entr
         kept->first_test = lesser(kept->first_test, entry->first_test);
         break;
     case FACT_IMPACT:
-        if (is_lower_impact(entry->impact, kept->impact))
-            kept->impact = entry->impact;
+        kept->impact = (ChainImpact){lesser(kept->impact.cause, entry->impact.cause),
+                                     lesser(kept->impact.distance, entry->impact.distance)};
         break;
     case FACT_SURVIVES:
         kept->survives |= entry->survives;

@@ -93,7 +93,9 @@ static ObjectId make_static_object(Program *program, int64_t address)
         (copy && is_standard_stream(copy->symbol->name)))
         return OBJECT_CONSTANTS;
     Declaration declared = is_thread_local ? declared_thread_local(image, address - THREAD_POINTER)
-                                           : debuginfo_declared_static(program->info, address);
+                           : program->options.part
+                               ? debuginfo_declared_static_nearby(program->info, address)
+                               : debuginfo_declared_static(program->info, address);
     if (!declared.name)
         return OBJECT_OUTSIDE;
     int64_t start = address - (int64_t)declared.distance;

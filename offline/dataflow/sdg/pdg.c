@@ -21,14 +21,15 @@ static PointId add_points(Builder *builder, PointKind kind, uint32_t owner, size
     return builder->sdg->points.count - count;
 }
 
-void sdg_connect(Sdg *sdg, PointId from, PointId to, bool is_control)
+void sdg_connect(Sdg *sdg, PointId from, PointId to, unsigned traits)
 {
     Point *points = sdg->points.items;
     assert(points[from].function == points[to].function);
     VEC_PUSH(sdg->dependences, (SdgEdge){.ends = {[SDG_BACKWARD] = from, [SDG_FORWARD] = to},
                                          .next = {[SDG_BACKWARD] = points[to].first[SDG_BACKWARD],
                                                   [SDG_FORWARD] = points[from].first[SDG_FORWARD]},
-                                         .is_control = is_control});
+                                         .is_control = traits & SDG_CONTROL,
+                                         .is_step = traits & SDG_STEP});
     points[to].first[SDG_BACKWARD] = points[from].first[SDG_FORWARD] = sdg->dependences.count - 1;
 }
 
@@ -58,18 +59,20 @@ static void add_call(Builder *builder, CallId id)
     if (call->node != NO_ID)
         sdg->of_node[call->node] = actuals.first_in;
     for (size_t i = 0; i < channels.count; i++)
-        sdg_connect(sdg, actuals.first_in, actuals.first_in + FIXED_INS + i, true);
+        sdg_connect(sdg, actuals.first_in, actuals.first_in + FIXED_INS + i,
+                    SDG_CONTROL | SDG_STEP);
     sdg_connect(sdg, call->call_edges.count ? actuals.first_out + SLOT_HALT : actuals.first_in,
-                actuals.first_out + SLOT_RESULT, true);
-    sdg_connect(sdg, actuals.first_in, actuals.first_out + SLOT_HALT, true);
+                actuals.first_out + SLOT_RESULT, SDG_CONTROL);
+    sdg_connect(sdg, actuals.first_in, actuals.first_out + SLOT_HALT, SDG_CONTROL);
     if (call->library && call_may_halt(&sdg->channels, call))
-        sdg_connect(sdg, actuals.first_out + SLOT_RESULT, actuals.first_out + SLOT_HALT, false);
+        sdg_connect(sdg, actuals.first_out + SLOT_RESULT, actuals.first_out + SLOT_HALT,
+                    SDG_HANDS_ON);
     if (call->node == NO_ID)
         sdg_connect(sdg, actuals.first_out + SLOT_RESULT, builder->formals.first_out + SLOT_RESULT,
-                    false);
+                    SDG_HANDS_ON);
     if (call_may_halt(&sdg->channels, call))
         sdg_connect(sdg, actuals.first_out + SLOT_HALT, builder->formals.first_out + SLOT_HALT,
-                    false);
+                    SDG_HANDS_ON);
     free(channels.items);
 }
 
@@ -109,22 +112,48 @@ NodeId sdg_node_of(const Sdg *sdg, PointId id)
                : point->owner;
 }
 
+/* Some parameters have no name, such as the address for a result. */
+static bool saves_parameter(const Program *program, NodeId node)
+{
+    const Input *copied = node_copied_input(program, node);
+    return copied && program->nodes.items[node].written_slot != NO_SLOT &&
+           copied->definitions.count == 1 &&
+           program->definitions.items[copied->definitions.first] == FROM_ENTRY;
+}
+
+/* Optimised code keeps values in registers that have no names, and passes parameters on as they
+ * are. */
+static bool is_source_dependence(const Program *program, NodeId definition, const Input *input)
+{
+    const Node *nodes = program->nodes.items;
+    if (input->name && !nodes[input->node].receives_parameter)
+        return true;
+    if (definition == FROM_ENTRY)
+        return input->role == ROLE_ARGUMENT;
+    return saves_parameter(program, definition) ||
+           (input->role != ROLE_RESULT && nodes[definition].line != nodes[input->node].line &&
+            program->functions.items[node_function(program, definition)].is_optimised);
+}
+
 static void connect_input(Builder *builder, const Input *input)
 {
     Sdg *sdg = builder->sdg;
     const Program *program = builder->program;
     PointId consumer = consumer_of(sdg, input), node = sdg->of_node[input->node];
-    SPAN_ITEMS (definition, program->definitions, input->definitions)
+    SPAN_ITEMS (definition, program->definitions, input->definitions) {
+        unsigned traits =
+            is_source_dependence(program, *definition, input) ? SDG_STEP : SDG_HANDS_ON;
         if (*definition != FROM_ENTRY)
-            sdg_connect(sdg, value_of(sdg, *definition), consumer, false);
+            sdg_connect(sdg, value_of(sdg, *definition), consumer, traits);
         else if (input_entry_port(input) >= 0)
             sdg_connect(sdg, builder->formals.first_in + port_slot(input_entry_port(input)),
-                        consumer, false);
+                        consumer, traits);
+    }
     if (input->role != ROLE_ARGUMENT)
         return;
-    sdg_connect(sdg, node, consumer, true);
+    sdg_connect(sdg, node, consumer, SDG_CONTROL);
     if (program->calls.items[program->nodes.items[input->node].call].library)
-        sdg_connect(sdg, consumer, reader_of(sdg, input->node), false);
+        sdg_connect(sdg, consumer, reader_of(sdg, input->node), SDG_HANDS_ON);
 }
 
 static void add_use(Builder *builder, ChannelId channel, BlockId block, PointId user)
@@ -160,7 +189,7 @@ static void add_access_events(Builder *builder, AccessId access)
             add_definition(builder, channel, occurrence->block, value_of(sdg, node));
         } else {
             PointId state = add_points(builder, POINT_STATE, node, 1);
-            sdg_connect(sdg, value_of(sdg, node), state, false);
+            sdg_connect(sdg, value_of(sdg, node), state, SDG_HANDS_ON);
             add_use(builder, channel, occurrence->block, state);
             add_definition(builder, channel, occurrence->block, state);
         }
@@ -185,9 +214,9 @@ static void add_call_events(Builder *builder, CallId id)
         add_use(builder, channel, call->block, in);
         if (!may_change)
             continue;
-        sdg_connect(sdg, actuals.first_out + SLOT_HALT, out, true);
+        sdg_connect(sdg, actuals.first_out + SLOT_HALT, out, SDG_CONTROL | SDG_STEP);
         if (may_stay)
-            sdg_connect(sdg, in, out, false);
+            sdg_connect(sdg, in, out, SDG_HANDS_ON);
         add_definition(builder, channel, call->block, out);
     }
 }
@@ -204,6 +233,14 @@ static PointId source_on_entry(const Builder *builder, uint32_t unit)
     return is_argument || (channel->has_several && channel->owner != builder->function)
                ? builder->formals.first_in + port_slot(REGISTER_PORTS)
                : NO_ID;
+}
+
+/* The other users of a channel carry it past a write, into a call or out of the function. */
+static bool reads_channel(const Sdg *sdg, PointId user)
+{
+    const Point *point = &sdg->points.items[user];
+    return point->kind == POINT_NODE || point->kind == POINT_ACTUAL_OUT ||
+           (point->kind == POINT_ACTUAL_IN && user == sdg->actuals[point->owner].first_in);
 }
 
 static void connect_channels(Builder *builder)
@@ -229,26 +266,28 @@ static void connect_channels(Builder *builder)
     VEC_EACH (pair, found) {
         uint32_t unit = builder->user_channels.items[pair->key];
         PointId user = builder->users.items[pair->key];
+        unsigned traits = reads_channel(sdg, user) ? SDG_STEP : SDG_HANDS_ON;
         sdg_connect(sdg,
                     pair->item == FROM_ENTRY ? builder->formals.first_in + FIXED_INS + unit
                                              : pair->item,
-                    user, false);
+                    user, traits);
         if (pair->item == FROM_ENTRY && source_on_entry(builder, unit) != NO_ID)
-            sdg_connect(sdg, source_on_entry(builder, unit), user, false);
+            sdg_connect(sdg, source_on_entry(builder, unit), user, traits);
     }
     free(found.items);
 }
 
-ControlGraph sdg_control(const Sdg *sdg, FunctionId function)
+ControlGraph sdg_control(const Sdg *sdg, FunctionId function, ControlKind kind)
 {
     const Program *program = sdg->program;
     Span blocks = program->functions.items[function].blocks;
     ControlGraph graph = {0};
     SPAN_EACH (id, blocks) {
         BasicBlock block = {0};
-        CallId call = program->blocks.items[id].call;
+        CallId call = kind == CONTROL_OF_CALLS ? program->blocks.items[id].call : NO_ID;
         LIST_EACH (edge, program->edges_out, id)
-            if (!block_is_compilers_trap(program, program->edges.items[*edge].to))
+            if ((kind == CONTROL_OF_CALLS || !program->edges.items[*edge].is_abnormal) &&
+                !block_is_compilers_trap(program, program->edges.items[*edge].to))
                 VEC_PUSH(block.successors, program->edges.items[*edge].to - blocks.first);
         if (block.successors.count == 0 ||
             (call != NO_ID && call_may_halt(&sdg->channels, &program->calls.items[call])))
@@ -275,22 +314,37 @@ static void control_block(Builder *builder, PointId decider, BlockId id)
     if (decider == NO_ID)
         return;
     SPAN_EACH (node, block->nodes)
-        sdg_connect(builder->sdg, decider, builder->sdg->of_node[node], true);
+        sdg_connect(builder->sdg, decider, builder->sdg->of_node[node], SDG_CONTROL | SDG_STEP);
     if (block->nodes.count == 0 && block->call != NO_ID)
-        sdg_connect(builder->sdg, decider, builder->sdg->actuals[block->call].first_in, true);
+        sdg_connect(builder->sdg, decider, builder->sdg->actuals[block->call].first_in,
+                    SDG_CONTROL | SDG_STEP);
+}
+
+/* Code outside the program calls what it likes, however the last call ended. */
+static bool stands_for_any_calls(const Program *program, BlockId block)
+{
+    if (program->functions.items[program->blocks.items[block].function].is_synthetic_caller)
+        LIST_EACH (edge, program->edges_out, block)
+            if (program->edges.items[*edge].to == block)
+                return true;
+    return false;
 }
 
 static void connect_control(Builder *builder)
 {
     const Program *program = builder->program;
     Span blocks = program->functions.items[builder->function].blocks;
-    ControlGraph graph = sdg_control(builder->sdg, builder->function);
+    ControlGraph graph = sdg_control(builder->sdg, builder->function, CONTROL_OF_CALLS);
     SPAN_EACH (id, blocks) {
         const BasicBlock *block = &graph.items[id - blocks.first];
         if (block->depends_on_entry)
             control_block(builder, builder->formals.first_in, id);
         VEC_EACH (controller, block->controllers)
-            control_block(builder, decider_of(builder, blocks.first + *controller), id);
+            control_block(builder,
+                          stands_for_any_calls(program, blocks.first + *controller)
+                              ? builder->formals.first_in
+                              : decider_of(builder, blocks.first + *controller),
+                          id);
         /* What a handler or a second return from setjmp gets, it gets from the call that threw. */
         LIST_EACH (edge, program->edges_in, id)
             if (program->edges.items[*edge].is_abnormal)

@@ -53,6 +53,15 @@ typedef struct {
     Map known_edges;
 } Summariser;
 
+/* A call with its arguments and its result is one statement. Memory that comes back by the channel
+ * that it went in by may have been left alone. */
+static bool crosses_step(const Interface *formals, PointId in, PointId out)
+{
+    uint32_t in_slot = in - formals->first_in, out_slot = out - formals->first_out;
+    return in_slot < FIXED_INS ? out_slot >= FIXED_OUTS
+                               : in_slot - FIXED_INS + FIXED_OUTS != out_slot;
+}
+
 /* `in` and `out` are formals of the call edge's callee. */
 static void add_summary_edge(Summariser *summariser, const CallEdge *call_edge, PointId in,
                              PointId out)
@@ -63,7 +72,9 @@ static void add_summary_edge(Summariser *summariser, const CallEdge *call_edge, 
     if (from == NO_ID || to == NO_ID ||
         (has_other_callees && !map_add(&summariser->known_edges, from, to)))
         return;
-    sdg_connect(sdg, from, to, false);
+    sdg_connect(sdg, from, to,
+                crosses_step(&sdg->pdgs[call_edge->callee].formals, in, out) ? SDG_STEP
+                                                                             : SDG_HANDS_ON);
     bits_add(summariser->is_stale, call_function(sdg->program, call_edge->call));
 }
 

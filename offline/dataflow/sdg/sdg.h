@@ -55,10 +55,18 @@ typedef struct {
     uint32_t first[2]; /* its first dependence, backwards and forwards; or NO_ID */
 } Point;
 
+/* A *step* is a dependence of the source: on a variable, a result or a condition. The others only
+ * hand a value on, in a temporary or a slot. */
+enum {
+    SDG_HANDS_ON = 0,
+    SDG_STEP = 1,
+    SDG_CONTROL = 2
+};
+
 typedef struct {
     PointId ends[2];  /* where it leads, backwards and forwards */
     uint32_t next[2]; /* the next dependence of the point that it leads from; or NO_ID */
-    bool is_control;
+    bool is_control, is_step;
 } SdgEdge;
 
 /* The slots of a function, or of a call. */
@@ -102,12 +110,17 @@ NodeId sdg_node_of(const Sdg *sdg, PointId id);
 /* From an actual of the call edge's call to its callee's formal, or back; NO_ID if it has none. */
 PointId sdg_across(const Sdg *sdg, PointId id, const CallEdge *call_edge);
 
-/* Over the function's blocks, where a call that may not return is a branch. The caller frees it. */
-ControlGraph sdg_control(const Sdg *sdg, FunctionId function);
+typedef enum {
+    CONTROL_OF_CALLS,   /* a call that may not return is a branch, as it is in this graph */
+    CONTROL_OF_BRANCHES /* as the source shows it */
+} ControlKind;
+
+/* Over the function's blocks. The caller frees it. */
+ControlGraph sdg_control(const Sdg *sdg, FunctionId function, ControlKind kind);
 
 /* For this folder alone. */
 void sdg_build_function(Sdg *sdg, FunctionId id);
-void sdg_connect(Sdg *sdg, PointId from, PointId to, bool is_control);
+void sdg_connect(Sdg *sdg, PointId from, PointId to, unsigned traits);
 
 /* Points `item` at each dependence that leads on from a point. None may be added meanwhile. */
 #define SDG_EACH(item, sdg, point, is_forward)                                                     \

@@ -17,73 +17,114 @@ static Reach *reach_of(GraphSlice *slice, PointId point)
 }
 
 /* A point that the second pass has reached is queued again if the first one reaches it. */
-static void reach(GraphSlice *slice, PointId point, Pass pass, uint32_t distance, bool is_control)
+static void arrive(GraphSlice *slice, SliceArrival arrival)
 {
-    if (point == NO_ID)
+    Reach *known = reach_of(slice, arrival.point);
+    known->is_controlled |= arrival.is_control && (arrival.is_from_branch || !known->pass);
+    if (known->pass >= arrival.pass)
         return;
-    Reach *known = reach_of(slice, point);
-    known->is_controlled |= is_control;
-    if (known->pass >= pass)
+    if (known->pass == PASS_NONE)
+        known->distance = slice->distance;
+    known->pass = arrival.pass;
+    VEC_PUSH(slice->points, arrival.point);
+    Ids *queue = arrival.pass == PASS_FIRST ? &slice->first_queue : &slice->second_queue;
+    VEC_PUSH(*queue, arrival.point);
+}
+
+static void head_for(GraphSlice *slice, SliceArrival arrival, bool is_step)
+{
+    if (arrival.point == NO_ID)
         return;
-    known->distance = known->pass == PASS_NONE ? distance : lesser(distance, known->distance);
-    known->pass = pass;
-    VEC_PUSH(slice->points, point);
-    Ids *queue = pass == PASS_FIRST ? &slice->first_queue : &slice->second_queue;
-    VEC_PUSH(*queue, point);
+    if (!is_step || graph_slice_reach(slice, arrival.point).pass >= arrival.pass)
+        arrive(slice, arrival);
+    else
+        VEC_PUSH(slice->next, arrival);
 }
 
 void graph_slice_add(GraphSlice *slice, PointId start, Pass pass)
 {
     assert(start < slice->sdg->points.count && pass != PASS_NONE);
-    reach(slice, start, pass, 0, false);
+    arrive(slice, (SliceArrival){.point = start, .pass = pass});
     reach_of(slice, start)->is_start = true;
 }
 
-/* Either pass goes down into a callee, as the second. Only the first goes up. */
-static void cross_calls(GraphSlice *slice, PointId id, Reach from)
+void graph_slice_add_controlled(GraphSlice *slice, PointId point)
+{
+    arrive(slice, (SliceArrival){point, PASS_FIRST, true, true});
+}
+
+/* Either pass goes down into a callee, as the second. Only the first goes up. To get a result is a
+ * step, as it is to read a parameter. */
+static void cross_calls(GraphSlice *slice, PointId id, Pass pass)
 {
     Sdg *sdg = slice->sdg;
     const Program *program = sdg->program;
     Point point = sdg->points.items[id];
+    PointId first_out = point.kind == POINT_FORMAL_OUT ? sdg->pdgs[point.function].formals.first_out
+                        : point.kind == POINT_ACTUAL_OUT ? sdg->actuals[point.owner].first_out
+                                                         : NO_ID;
+    bool is_step = first_out != NO_ID && id < first_out + FIXED_OUTS;
     if (point.kind == (slice->is_forward ? POINT_ACTUAL_IN : POINT_ACTUAL_OUT))
         SPAN_ITEMS (call_edge, program->call_edges, program->calls.items[point.owner].call_edges)
-            reach(slice, sdg_across(sdg, id, call_edge), PASS_SECOND, from.distance + 1, false);
+            head_for(slice,
+                     (SliceArrival){.point = sdg_across(sdg, id, call_edge), .pass = PASS_SECOND},
+                     is_step);
     if (point.kind != (slice->is_forward ? POINT_FORMAL_OUT : POINT_FORMAL_IN) ||
-        from.pass != PASS_FIRST)
+        pass != PASS_FIRST)
         return;
     LIST_EACH (each, program->callers, point.function) {
         const CallEdge *call_edge = &program->call_edges.items[*each];
         sdg_open(sdg, call_function(program, call_edge->call));
-        reach(slice, sdg_across(sdg, id, call_edge), PASS_FIRST, from.distance + 1, false);
+        head_for(slice, (SliceArrival){.point = sdg_across(sdg, id, call_edge), .pass = PASS_FIRST},
+                 is_step);
     }
 }
 
-/* Breadth first, so that distances are shortest. The queue grows meanwhile. */
+/* The queue grows meanwhile. */
 static void run_pass(GraphSlice *slice, Pass pass, Ids *queue)
 {
     for (size_t i = 0; i < queue->count; i++) {
         PointId point = queue->items[i];
-        Reach from = slice->reaches.items[point];
         /* The first pass has been here since, and has done all that the second would. */
-        if (from.pass != pass)
+        if (slice->reaches.items[point].pass != pass)
             continue;
         bool is_branch = slice->sdg->points.items[point].kind == POINT_NODE;
-        SDG_EACH (dependence, slice->sdg, point, slice->is_forward) {
-            PointId next = dependence->ends[slice->is_forward];
-            reach(slice, next, pass, from.distance + 1,
-                  dependence->is_control && (is_branch || !graph_slice_reach(slice, next).pass));
-        }
+        SDG_EACH (dependence, slice->sdg, point, slice->is_forward)
+            head_for(slice,
+                     (SliceArrival){dependence->ends[slice->is_forward], pass,
+                                    dependence->is_control, is_branch},
+                     dependence->is_step);
         if (!slice->stays_in_function)
-            cross_calls(slice, point, from);
+            cross_calls(slice, point, pass);
     }
     queue->count = 0;
 }
 
-void graph_slice_grow(GraphSlice *slice)
+void graph_slice_settle(GraphSlice *slice)
 {
     run_pass(slice, PASS_FIRST, &slice->first_queue);
     run_pass(slice, PASS_SECOND, &slice->second_queue);
     assert(slice->first_queue.count == 0);
+}
+
+bool graph_slice_step(GraphSlice *slice)
+{
+    slice->distance++;
+    /* Data goes first, so that a point counts as controlled by a call only if nothing else leads
+     * there. */
+    for (int is_control = false; is_control <= true; is_control++)
+        VEC_EACH (arrival, slice->next)
+            if (arrival->is_control == is_control)
+                arrive(slice, *arrival);
+    slice->next.count = 0;
+    return slice->first_queue.count + slice->second_queue.count > 0;
+}
+
+void graph_slice_grow(GraphSlice *slice)
+{
+    do
+        graph_slice_settle(slice);
+    while (graph_slice_step(slice));
 }
 
 void graph_slice_free(GraphSlice *slice)
@@ -92,6 +133,7 @@ void graph_slice_free(GraphSlice *slice)
     free(slice->points.items);
     free(slice->first_queue.items);
     free(slice->second_queue.items);
+    free(slice->next.items);
 }
 
 Reach reach_either(Reach a, Reach b)

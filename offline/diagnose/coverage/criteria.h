@@ -43,6 +43,11 @@ static inline void tally_add(Tally *tally, Certainty certainty)
     tally->unsure += certainty == COVERED_MAYBE;
 }
 
+static inline Tally tally_sum(Tally a, Tally b)
+{
+    return (Tally){a.covered + b.covered, a.total + b.total, a.unsure + b.unsure};
+}
+
 /* 100 if there is nothing to cover. */
 static inline double tally_percent(Tally tally)
 {

@@ -23,6 +23,11 @@ static void add_test(NearestTests *nearest_tests, TestsByLine *sets, LineId line
     bits_add(sets->items[line], test);
 }
 
+void nearest_tests_note_line(NearestTests *nearest_tests, LineId line, uint32_t test)
+{
+    add_test(nearest_tests, &nearest_tests->by_line, line, test);
+}
+
 void nearest_tests_note_node(NearestTests *nearest_tests, const Observation *observation,
                              NodeId node, LineId line, uint32_t test)
 {
@@ -75,6 +80,12 @@ static uint32_t first_in_both(const NearestTests *nearest_tests, const Bits *a, 
         if (a[i] & b[i])
             return i * WORD_BITS + __builtin_ctzll(a[i] & b[i]);
     return NO_ID;
+}
+
+uint32_t nearest_tests_find_both(const NearestTests *nearest_tests, LineId first, LineId second)
+{
+    return first_in_both(nearest_tests, tests_of_line(nearest_tests, first),
+                         tests_of_line(nearest_tests, second));
 }
 
 uint32_t nearest_tests_find_native(const NearestTests *nearest_tests, LineId definition, LineId use)

@@ -32,11 +32,15 @@ typedef struct {
 void nearest_tests_init(NearestTests *nearest_tests, size_t test_count);
 void nearest_tests_note_node(NearestTests *nearest_tests, const Observation *observation,
                              NodeId node, LineId line, uint32_t test);
+void nearest_tests_note_line(NearestTests *nearest_tests, LineId line, uint32_t test);
 void nearest_tests_note_chain(NearestTests *nearest_tests, const ChainEntry *entry, uint32_t test);
 void nearest_tests_free(NearestTests *nearest_tests);
 
 bool nearest_tests_has_line(const NearestTests *nearest_tests, LineId line);
 Nearest nearest_tests_find(const NearestTests *nearest_tests, LineId use, const ChainEntry *entry);
+
+/* A test that is known to run both lines, or NO_ID. */
+uint32_t nearest_tests_find_both(const NearestTests *nearest_tests, LineId first, LineId second);
 
 /* A test with a native recording that may have run both lines, or NO_ID. */
 uint32_t nearest_tests_find_native(const NearestTests *nearest_tests, LineId definition,

@@ -44,8 +44,18 @@ void observation_free(Observation *observation)
     map_free(&observation->producers);
 }
 
+/* The code that matters, as addresses of the build that the test ran; NULL for all. To give other
+ * code its sites would take reading all the debug information. */
+static const Ranges *lifted_part(const Observation *observation)
+{
+    return observation->build == observation->build->target ? program_of(observation)->options.part
+                                                            : NULL;
+}
+
 NodeId observation_node(Observation *observation, uint64_t address)
 {
+    if (lifted_part(observation) && !ranges_has(lifted_part(observation), address))
+        return NO_ID;
     SiteId site = site_table_site(observation->site_table, (Build *)observation->build, address);
     while (observation->node_of_site.count <= site)
         VEC_PUSH(observation->node_of_site, 0);
@@ -80,6 +90,13 @@ static void note_node(Observation *observation, NodeId id, bool is_seen)
             bits_add(observation->call_edges_taken, call_edge);
 }
 
+static void note_code(Observation *observation, const Inspection *inspection, Range code)
+{
+    for (uint64_t at = code.start; at < code.end; at = build_next((Build *)observation->build, at))
+        note_node(observation, observation_node(observation, at),
+                  inspection_has_seen(inspection, observation->coverage->module, at));
+}
+
 static void note_edge(Observation *observation, const CoveredEdge *edge)
 {
     const Program *program = program_of(observation);
@@ -98,12 +115,13 @@ static void note_edge(Observation *observation, const CoveredEdge *edge)
 
 static void note_pair(Observation *observation, const Pair *pair)
 {
+    NodeId use = node_at(observation, pair->use);
+    if (use == NO_ID)
+        return;
     ObservedPair seen = {
-        node_at(observation, pair->definition), node_at(observation, pair->use),
+        node_at(observation, pair->definition), use,
         pair->branch ? node_at(observation, pair->to) : NO_ID,
         (int8_t)(pair->storage == RTS_STORAGE_REGISTER ? (int)pair->where : NO_REGISTER)};
-    if (seen.use == NO_ID)
-        return;
     Span *span = &observation->pairs_at[seen.use];
     bool goes_on = span->count > 0 && span->first + span->count == observation->pairs.count;
     *span = goes_on ? (Span){span->first, span->count + 1} : (Span){observation->pairs.count, 1};
@@ -173,11 +191,14 @@ bool observation_load(Observation *observation, const Run *run)
     }
     if (!observation->build)
         return false;
-    VEC_EACH (range, observation->coverage->code)
-        for (uint64_t at = range->start; at < range->end;
-             at = build_next((Build *)observation->build, at))
-            note_node(observation, observation_node(observation, at),
-                      inspection_has_seen(&run->inspection, observation->coverage->module, at));
+    const Ranges *part = lifted_part(observation);
+    VEC_EACH (range, observation->coverage->code) {
+        Range rest = *range, inside;
+        if (!part)
+            note_code(observation, &run->inspection, rest);
+        while (part && ranges_next_inside(part, &rest, &inside))
+            note_code(observation, &run->inspection, inside);
+    }
     observation->is_native = run->inspection.is_native;
     if (observation->is_native)
         proven_edges_find(observation);

@@ -25,8 +25,7 @@ static void count_chain(Tallies *tallies, Tally *at_use, LineId use, const Chain
 static void add_tallies(Tally *sum, const Tally *more)
 {
     for (Criterion i = 0; i < CRITERION_LIMIT; i++)
-        sum[i] = (Tally){sum[i].covered + more[i].covered, sum[i].total + more[i].total,
-                         sum[i].unsure + more[i].unsure};
+        sum[i] = tally_sum(sum[i], more[i]);
 }
 
 static Tally *part_for(Parts *parts, Map *known, LineId line, const char *file,

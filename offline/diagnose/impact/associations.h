@@ -5,11 +5,16 @@
 #ifndef OFFLINE_DIAGNOSE_IMPACT_ASSOCIATIONS_H
 #define OFFLINE_DIAGNOSE_IMPACT_ASSOCIATIONS_H
 
-#include "offline/dataflow/chains/table.h"
+#include "offline/diagnose/coverage/chain_criteria.h"
 #include "offline/diagnose/impact/comparison.h"
 
-/* Adds to `affected`, which has FACT_IMPACT and the newer build's lines, and to `deleted`, which
- * has the older one's. Both are settled. */
-void find_associations(Comparison *comparison, ChainTable *affected, ChainTable *deleted);
+/* A chain's distance is one more than that of its definition, unless its use is further still. For
+ * a chain that only its use makes affected, it is one more than that of the use.
+ *
+ * Adds those within the comparison's depth to `affected`, which has FACT_IMPACT and the newer
+ * build's lines, and to `deleted`, which has the older one's. Both are settled. `names` is for the
+ * first, and may be NULL. */
+void find_associations(Comparison *comparison, ChainTable *affected, ChainTable *deleted,
+                       DefinedNames *names);
 
 #endif

@@ -1,6 +1,7 @@
 #include "offline/diagnose/impact/comparison.h"
 
-#include "offline/base/hash.h"
+#include "offline/diagnose/impact/dependence_diff.h"
+#include "offline/diagnose/impact/lost_definitions.h"
 
 bool node_is_statement(const Program *program, NodeId id)
 {
@@ -10,72 +11,6 @@ bool node_is_statement(const Program *program, NodeId id)
     return node->block != NO_ID && !node->receives_parameter && effect->flow != FLOW_JUMP &&
            effect->flow != FLOW_PADDING && effect->flow != FLOW_RETURN &&
            (node->call != NO_ID || !(effect->writes & frame));
-}
-
-/* The same on both sides for nodes that are partners. */
-static uint64_t identity(const Comparison *comparison, Side side, NodeId node)
-{
-    NodeId partner = node >= FROM_ENTRY ? node : comparison->partners[side].nodes[node];
-    return partner == NO_ID ? ((uint64_t)side + 1) << 32 | node : side == SIDE_NEW ? node : partner;
-}
-
-/* Of the sets of nodes that its private inputs come from. */
-static uint64_t flow_signature(const Comparison *comparison, Side side, NodeId node)
-{
-    const Program *program = program_on(comparison, side);
-    uint64_t sum = 0;
-    SPAN_ITEMS (input, program->inputs, program->nodes.items[node].inputs)
-        SPAN_ITEMS (definition, program->definitions, input->definitions)
-            if (input->is_live && input->role == ROLE_OPERAND)
-                sum += hash_mix(identity(comparison, side, *definition), input->reg);
-    return sum;
-}
-
-/* Sets each node's hash of the branches that it depends on, and which way. */
-static void sign_control(const Comparison *comparison, Side side, FunctionId function,
-                         Map *signatures)
-{
-    const Program *program = program_on(comparison, side);
-    Span blocks = program->functions.items[function].blocks;
-    ControlGraph graph = sdg_control(&comparison->versions[side].sdg, function);
-    for (uint32_t i = 0; i < blocks.count; i++) {
-        const BasicBlock *block = &graph.items[i];
-        uint64_t sum = block->depends_on_entry;
-        for (size_t k = 0; k < block->controllers.count; k++)
-            sum +=
-                hash_mix(identity(comparison, side,
-                                  block_last(program, blocks.first + block->controllers.items[k])),
-                         block->outcomes.items[k]);
-        SPAN_EACH (node, program->blocks.items[blocks.first + i].nodes)
-            map_put(signatures, side, node, sum << 1 | 1);
-    }
-    control_graph_free(&graph);
-}
-
-static void compare_dependences(Comparison *comparison, FunctionId function)
-{
-    const Partners *partners = &comparison->partners[SIDE_NEW];
-    Map signatures = {0};
-    sign_control(comparison, SIDE_NEW, function, &signatures);
-    sign_control(comparison, SIDE_OLD, partners->functions[function], &signatures);
-    FUNCTION_NODES (id, program_on(comparison, SIDE_NEW), function) {
-        NodeId nodes[SIDES] = {partners->nodes[id], id};
-        if (nodes[SIDE_OLD] == NO_ID)
-            continue;
-        bool is_rerouted =
-            map_get(&signatures, SIDE_OLD, nodes[SIDE_OLD]) != map_get(&signatures, SIDE_NEW, id);
-        bool has_other_inputs = flow_signature(comparison, SIDE_OLD, nodes[SIDE_OLD]) !=
-                                flow_signature(comparison, SIDE_NEW, id);
-        for (Side side = SIDE_OLD; side < SIDES; side++) {
-            if (is_rerouted)
-                bits_add(comparison->versions[side].is_rerouted, nodes[side]);
-            if (is_rerouted || has_other_inputs)
-                graph_slice_add(&comparison->versions[side].affected,
-                                sdg_point(&comparison->versions[side].sdg, nodes[side]),
-                                PASS_FIRST);
-        }
-    }
-    map_free(&signatures);
 }
 
 static bool only_stores(const Node *node)
@@ -91,7 +26,7 @@ static void add_changed_nodes(Comparison *comparison, Side side)
     Version *version = &comparison->versions[side];
     for (NodeId id = 0; id < program->nodes.count; id++) {
         const Node *node = &program->nodes.items[id];
-        if (node->block == NO_ID ||
+        if (node->block == NO_ID || comparison_ignores(comparison, side, id) ||
             (partners->nodes[id] != NO_ID &&
              (!bits_have(partners->has_other_data, id) || only_stores(node))))
             continue;
@@ -111,6 +46,7 @@ static void open_side(void *context, Side side)
 {
     Opening *opening = context;
     opening->is_open[side] =
+        !opening->analyses[side] ||
         analysis_open(opening->analyses[side], &opening->options[side], &opening->errors[side]);
 }
 
@@ -118,7 +54,7 @@ bool analyses_open(Analysis *older, Analysis *newer, const LiftOptions options[S
 {
     Opening opening = {{older, newer}, .options = options};
     /* A binary reads its debug information as it is needed, for one thread at a time. */
-    if (options[SIDE_OLD].origin.binary != options[SIDE_NEW].origin.binary)
+    if (older && options[SIDE_OLD].origin.binary != options[SIDE_NEW].origin.binary)
         for_both_sides(open_side, &opening);
     else
         for (Side side = SIDE_OLD; side < SIDES; side++)
@@ -133,24 +69,102 @@ static void start_slice(void *context, Side side)
 {
     Comparison *comparison = context;
     Version *version = &comparison->versions[side];
-    sdg_init(&version->sdg, &version->analysis.alocs);
+    const Program *program = &version->analysis.program;
+    if (!version->sdg.program) {
+        sdg_init(&version->sdg, &version->analysis.alocs);
+        version->cleanup = cleanup_find(program);
+    }
     graph_slice_init(&version->affected, &version->sdg, SLICE_FORWARD, SLICE_WHOLE_PROGRAM);
-    version->is_changed = bits_new(version->analysis.program.nodes.count);
-    version->is_rerouted = bits_new(version->analysis.program.nodes.count);
+    version->is_changed = bits_new(program->nodes.count);
+    version->is_rerouted = bits_new(program->nodes.count);
+    version->is_redirected = bits_new(program->nodes.count);
     add_changed_nodes(comparison, side);
-    BITS_EACH (function, comparison->partners[side].is_edited,
-               version->analysis.program.real_functions)
-        sdg_open(&version->sdg, function);
+}
+
+typedef struct {
+    Comparison *comparison;
+    DependenceDiff diff;
+} Slicing;
+
+/* Adds the side's partners of nodes of the new build to its slice, and to `set` unless that is
+ * NULL. */
+static void add_partners(Comparison *comparison, Side side, const Ids *nodes, Bits *set,
+                         bool are_starts)
+{
+    Version *version = &comparison->versions[side];
+    VEC_EACH (each, *nodes) {
+        NodeId node = side == SIDE_NEW ? *each : comparison->partners[SIDE_NEW].nodes[*each];
+        if (comparison_ignores(comparison, side, node))
+            continue;
+        if (set)
+            bits_add(set, node);
+        if (are_starts)
+            graph_slice_add(&version->affected, sdg_point(&version->sdg, node), PASS_FIRST);
+        else
+            graph_slice_add_controlled(&version->affected, sdg_point(&version->sdg, node));
+    }
+}
+
+/* The graph makes what follows a call depend on that call, if it may not return. So it cannot tell
+ * what a branch directly controls in the source. */
+static void list_controlled(Version *version, FunctionId function, Ids *controlled)
+{
+    const Program *program = &version->analysis.program;
+    Span blocks = program->functions.items[function].blocks;
+    ControlGraph graph = sdg_control(&version->sdg, function, CONTROL_OF_BRANCHES);
+    for (uint32_t i = 0; i < blocks.count; i++)
+        VEC_EACH (controller, graph.items[i].controllers) {
+            NodeId branch = block_last(program, blocks.first + *controller);
+            if (branch != NO_ID &&
+                graph_slice_reach(&version->affected, version->sdg.of_node[branch]).pass)
+                SPAN_EACH (node, program->blocks.items[blocks.first + i].nodes)
+                    VEC_PUSH(*controlled, node);
+        }
+    control_graph_free(&graph);
+}
+
+static void add_controlled(Version *version)
+{
+    const Program *program = &version->analysis.program;
+    Ids functions = {0}, controlled = {0};
+    VEC_EACH (id, version->affected.points) {
+        const Point *point = &version->sdg.points.items[*id];
+        if (point->kind == POINT_NODE && program->nodes.items[point->owner].decides == point->owner)
+            VEC_PUSH(functions, point->function);
+    }
+    ids_normalise(&functions);
+    VEC_EACH (function, functions)
+        list_controlled(version, *function, &controlled);
+    VEC_EACH (node, controlled)
+        graph_slice_add_controlled(&version->affected, version->sdg.of_node[*node]);
+    free(functions.items);
+    free(controlled.items);
 }
 
 static void finish_slice(void *context, Side side)
 {
-    Version *version = &((Comparison *)context)->versions[side];
+    Comparison *comparison = ((Slicing *)context)->comparison;
+    const DependenceDiff *diff = &((Slicing *)context)->diff;
+    Version *version = &comparison->versions[side];
+    GraphSlice *slice = &version->affected;
+    add_partners(comparison, side, &comparison->lost_readers, version->is_changed, true);
+    add_partners(comparison, side, &diff->rewired, NULL, true);
+    graph_slice_settle(slice);
+    add_controlled(version);
+    add_partners(comparison, side, &diff->redirected, version->is_redirected, false);
+    graph_slice_settle(slice);
+    graph_slice_step(slice);
+    add_partners(comparison, side, &diff->redefined, NULL, true);
+    add_partners(comparison, side, &diff->rerouted, version->is_rerouted, true);
+    do {
+        /* At the last distance only the uses matter, and not where their values go. */
+        slice->stays_in_function = slice->distance == comparison->depth;
+        graph_slice_settle(slice);
+    } while (!slice->stays_in_function && graph_slice_step(slice));
     size_t count = version->analysis.program.nodes.count;
-    graph_slice_grow(&version->affected);
     version->reaches = allocate(count, sizeof *version->reaches);
     for (NodeId id = 0; id < count; id++)
-        version->reaches[id] = graph_slice_reach_node(&version->affected, id);
+        version->reaches[id] = graph_slice_reach_node(slice, id);
 }
 
 static void join_slices(Comparison *comparison)
@@ -164,39 +178,119 @@ static void join_slices(Comparison *comparison)
     }
 }
 
-bool comparison_make(Comparison *comparison, const Origin origins[SIDES], SourceLines *older_lines,
-                     SourceLines *newer_lines, Error *error)
+static void free_lifted(Version *version)
 {
-    LiftOptions options[SIDES] = {{origins[SIDE_OLD], .lines = older_lines},
-                                  {origins[SIDE_NEW], .lines = newer_lines}};
-    *comparison = (Comparison){0};
-    if (!analyses_open(&comparison->versions[SIDE_OLD].analysis,
-                       &comparison->versions[SIDE_NEW].analysis, options, error))
+    cleanup_free(&version->cleanup);
+    sdg_free(&version->sdg);
+    analysis_free(&version->analysis);
+    free(version->part.items);
+    *version = (Version){0};
+}
+
+static bool is_lifted_as(const Version *version, const LiftOptions *wanted)
+{
+    const LiftOptions *options = &version->analysis.program.options;
+    if (!version->sdg.program || options->origin.binary != wanted->origin.binary ||
+        options->lines != wanted->lines)
         return false;
-    match_programs(program_on(comparison, SIDE_OLD), program_on(comparison, SIDE_NEW),
-                   comparison->partners);
+    if (!options->part || !wanted->part)
+        return options->part == wanted->part;
+    return options->part->count == wanted->part->count &&
+           memcmp(options->part->items, wanted->part->items, wanted->part->count * sizeof(Range)) ==
+               0;
+}
+
+static bool lift(Comparison *comparison, const ComparisonOptions *options, Error *error)
+{
+    LiftOptions lifts[SIDES];
+    Analysis *analyses[SIDES] = {0};
+    for (Side side = SIDE_OLD; side < SIDES; side++) {
+        Version *version = &comparison->versions[side];
+        lifts[side] = (LiftOptions){options->origins[side], options->lines[side],
+                                    .part = options->parts ? &options->parts[side] : NULL};
+        if (is_lifted_as(version, &lifts[side]))
+            continue;
+        free_lifted(version);
+        analyses[side] = &version->analysis;
+        if (!options->parts)
+            continue;
+        VEC_EACH (range, options->parts[side])
+            VEC_PUSH(version->part, *range);
+        lifts[side].part = &version->part;
+    }
+    bool is_open = analyses_open(analyses[SIDE_OLD], analyses[SIDE_NEW], lifts, error);
+    for (Side side = SIDE_OLD; side < SIDES; side++)
+        comparison->lifted_functions += analyses[side] ? analyses[side]->program.real_functions : 0;
+    return is_open;
+}
+
+bool comparison_make(Comparison *comparison, const ComparisonOptions *options, Error *error)
+{
+    comparison->depth = options->depth;
+    comparison->sets_apart = options->sets_apart;
+    comparison->lifted_functions = 0;
+    if (!lift(comparison, options, error))
+        return false;
+    const Program *newer = program_on(comparison, SIDE_NEW);
+    match_programs(program_on(comparison, SIDE_OLD), newer, comparison->partners);
     for_both_sides(start_slice, comparison);
-    const Partners *partners = &comparison->partners[SIDE_NEW];
-    BITS_EACH (function, partners->is_edited, program_on(comparison, SIDE_NEW)->real_functions)
-        if (partners->functions[function] != NO_ID)
-            compare_dependences(comparison, function);
-    for_both_sides(finish_slice, comparison);
+    Slicing slicing = {.comparison = comparison};
+    const Sdg *sdgs[SIDES] = {&comparison->versions[SIDE_OLD].sdg,
+                              &comparison->versions[SIDE_NEW].sdg};
+    BITS_EACH (function, comparison->partners[SIDE_NEW].is_edited, newer->real_functions)
+        if (comparison->partners[SIDE_NEW].functions[function] != NO_ID)
+            dependence_diff_add(&slicing.diff, sdgs, comparison->partners, function);
+    comparison->lost_readers =
+        find_lost_definitions(&comparison->versions[SIDE_OLD].analysis,
+                              &comparison->versions[SIDE_NEW].analysis, comparison->partners);
+    for_both_sides(finish_slice, &slicing);
+    dependence_diff_free(&slicing.diff);
     join_slices(comparison);
     return true;
 }
 
-void comparison_free(Comparison *comparison)
+void comparison_retire(Comparison *comparison)
 {
     for (Side side = SIDE_OLD; side < SIDES; side++) {
         Version *version = &comparison->versions[side];
         graph_slice_free(&version->affected);
-        sdg_free(&version->sdg);
+        version->affected = (GraphSlice){0};
         free(version->reaches);
         free(version->is_changed);
         free(version->is_rerouted);
-        analysis_free(&version->analysis);
+        free(version->is_redirected);
+        version->reaches = NULL;
+        version->is_changed = version->is_rerouted = version->is_redirected = NULL;
         partners_free(&comparison->partners[side]);
+        comparison->partners[side] = (Partners){0};
     }
+    free(comparison->lost_readers.items);
+    comparison->lost_readers = (Ids){0};
+    free_lifted(&comparison->versions[SIDE_NEW]);
+}
+
+void comparison_free(Comparison *comparison)
+{
+    comparison_retire(comparison);
+    free_lifted(&comparison->versions[SIDE_OLD]);
+}
+
+static bool is_changed_condition(const Comparison *comparison, Side side, NodeId branch)
+{
+    const Program *program = program_on(comparison, side);
+    if (branch != NO_ID)
+        SPAN_EACH (id, program->blocks.items[program->nodes.items[branch].block].nodes)
+            if (program->nodes.items[id].decides == branch &&
+                bits_have(comparison->versions[side].is_changed, id))
+                return true;
+    return false;
+}
+
+bool comparison_has_changed_condition(const Comparison *comparison, NodeId new_branch)
+{
+    return is_changed_condition(comparison, SIDE_NEW, new_branch) ||
+           is_changed_condition(comparison, SIDE_OLD,
+                                comparison->partners[SIDE_NEW].nodes[new_branch]);
 }
 
 /* A tail call's partner may be a plain jump, which has no arguments. */

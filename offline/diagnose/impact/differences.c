@@ -33,8 +33,8 @@ bool differences_find(Differences *differences, const Revision *revision, const 
     SourceLines *lines = differences->lines;
     for (Side side = SIDE_OLD; side < SIDES; side++)
         source_lines_init(&lines[side], scope);
-    if (!comparison_make(&differences->comparison, revision->origins, &lines[SIDE_OLD],
-                         &lines[SIDE_NEW], error))
+    ComparisonOptions options = {revision->origins, .lines = {&lines[SIDE_OLD], &lines[SIDE_NEW]}};
+    if (!comparison_make(&differences->comparison, &options, error))
         return false;
     const Program *program = program_on(&differences->comparison, SIDE_NEW);
     differences->delta = find_delta(&differences->comparison);

@@ -98,6 +98,7 @@ static void list_variables(Differ *differ, Side side, NodeId id)
 static bool is_landmark(const Differ *differ, Side side, NodeId node)
 {
     return differ->comparison->partners[side].nodes[node] != NO_ID &&
+           !bits_have(differ->comparison->partners[side].has_moved, node) &&
            (node_is_statement(program_on(differ->comparison, side), node) ||
             program_on(differ->comparison, side)->nodes.items[node].effect.flow == FLOW_RETURN);
 }
@@ -146,7 +147,12 @@ static void list_facts(Differ *differ, Side side)
             continue;
         }
         FUNCTION_NODES (node, program, id) {
+            if (comparison_ignores(differ->comparison, side, node))
+                continue;
             list_variables(differ, side, node);
+            if (side == SIDE_NEW && bits_have(partners->has_moved, node))
+                add_edit(differ, side,
+                         &(Fact){EDIT_STATEMENT_MOVED, program->nodes.items[node].line, 0, NULL});
             if (is_landmark(differ, side, node))
                 list_edges(differ, side, node);
         }
@@ -163,6 +169,19 @@ static void add_missing_facts(Differ *differ, Side side)
                  &(Fact){edit_of_side(fact->kind, side), fact->line, fact->to, fact->name});
         if (fact->name)
             map_add(&differ->explained, line, 0);
+    }
+}
+
+static void add_lost_definitions(Differ *differ)
+{
+    const Program *program = program_on(differ->comparison, SIDE_NEW);
+    VEC_EACH (id, differ->comparison->lost_readers) {
+        const Node *node = &program->nodes.items[*id];
+        SPAN_ITEMS (access, program->accesses, node->accesses)
+            if (!access->is_definition && access->name &&
+                map_add(&differ->explained, node->line, 0))
+                add_edit(differ, SIDE_NEW,
+                         &(Fact){EDIT_DEFINITION_LOST, node->line, 0, access->name});
     }
 }
 
@@ -197,6 +216,7 @@ void edits_find(Edits *edits, const Comparison *comparison)
 {
     Differ differ = {.edits = edits, .comparison = comparison};
     void (*const steps[])(Differ *, Side) = {list_facts, add_missing_facts, add_other_changes};
+    add_lost_definitions(&differ);
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         steps[i](&differ, SIDE_NEW);
         steps[i](&differ, SIDE_OLD);

@@ -16,6 +16,8 @@ typedef enum {
     EDIT_OPERATOR_CHANGED, /* or a constant, or a callee */
     EDIT_CONDITION_CHANGED,
     EDIT_DATA_CHANGED,
+    EDIT_STATEMENT_MOVED,
+    EDIT_DEFINITION_LOST, /* at a use; see lost_definitions.h */
     EDIT_KIND_LIMIT
 } EditKind;
 
@@ -27,6 +29,11 @@ typedef struct {
     Binary *binary;         /* a new build */
     const char *name;       /* of the variable or the function; or NULL */
 } Edit;
+
+static inline bool edit_is_of_edge(const Edit *edit)
+{
+    return edit->kind == EDIT_EDGE_DELETED || edit->kind == EDIT_EDGE_INSERTED;
+}
 
 /* Zeroed, it is empty. */
 typedef struct {

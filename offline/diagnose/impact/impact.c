@@ -1,58 +1,42 @@
 #include "offline/diagnose/impact/impact.h"
 
-static bool compare_revision(Impact *impact, uint32_t number, Comparison *comparison, Error *error)
+#include "offline/diagnose/impact/chain_list.h"
+
+/* `focus` is NULL for the whole builds. */
+static bool compare(Impact *impact, const Revision *revision, const Focus *focus,
+                    Comparison *comparison, Error *error)
 {
-    comparison_free(comparison);
-    return comparison_make(comparison, impact->revisions->all.items[number].origins,
-                           &impact->site_tables[SIDE_OLD].lines,
-                           &impact->site_tables[SIDE_NEW].lines, error);
+    ComparisonOptions options = {
+        revision->origins,
+        {&impact->site_tables[SIDE_OLD]->lines, &impact->site_tables[SIDE_NEW]->lines},
+        focus && !focus->is_whole ? focus->parts : NULL,
+        impact->options.depth,
+        impact->options.is_review};
+    comparison_retire(comparison);
+    bool is_made = comparison_make(comparison, &options, error);
+    impact->lifted_functions += comparison->lifted_functions;
+    return is_made;
 }
 
 static void add_comparison(Impact *impact, Comparison *comparison)
 {
     const Version *version = &comparison->versions[SIDE_NEW];
     edits_find(&impact->edits, comparison);
-    find_associations(comparison, &impact->affected, &impact->deleted);
+    find_associations(comparison, &impact->affected, &impact->deleted, &impact->defined);
+    ChangeTracker changes;
+    change_tracker_init(&changes, &impact->changes, comparison);
+    AffectedPaths *paths = impact->options.criterion == CRITERION_DU_PATHS ? &impact->paths : NULL;
+    if (paths)
+        affected_paths_open(paths, comparison, &impact->affected);
     if (impact->has_tests)
-        retesting_add(&impact->retesting, comparison, &impact->affected);
+        retesting_add(&impact->retesting, comparison, &changes, &impact->affected, paths);
+    if (paths)
+        affected_paths_close(paths, comparison, &impact->affected);
+    change_tracker_finish(&changes);
     impact->optimised_functions += analysis_count_optimised(&version->analysis);
-    impact->functions += version->analysis.program.real_functions;
+    impact->searched_functions += version->analysis.program.real_functions;
     for (FunctionId id = 0; id < version->analysis.program.real_functions; id++)
         impact->analysed_functions += version->sdg.pdgs[id].summary != NULL;
-}
-
-static void list_chain(void *context, LineId use, const ChainEntry *entry)
-{
-    Impact *impact = context;
-    const Ids *tests = retesting_covering(&impact->retesting, use, entry);
-    uint32_t native_test =
-        tests ? NO_ID
-              : nearest_tests_find_native(&impact->retesting.nearest_tests, entry->definition, use);
-    VEC_PUSH(impact->chains, (AffectedChain){use, *entry, tests, native_test});
-    impact->by_cause[entry->impact.cause]++;
-    tally_add(&impact->tested, tests                  ? COVERED_YES
-                               : native_test != NO_ID ? COVERED_MAYBE
-                                                      : COVERED_NO);
-}
-
-/* Those at one distance stay in the order of the source. */
-static void order_chains(Impact *impact)
-{
-    Listings by_distance = {0};
-    uint32_t farthest = 0;
-    chain_table_visit(&impact->affected, list_chain, impact);
-    for (uint32_t i = 0; i < impact->chains.count; i++) {
-        VEC_PUSH(by_distance, (Listing){impact->chains.items[i].entry.impact.distance, i});
-        farthest = greater(farthest, by_distance.items[i].key);
-    }
-    Lists order = lists_make(&by_distance, farthest + 1);
-    AffectedChain *ordered = allocate(impact->chains.count, sizeof *ordered);
-    for (size_t i = 0; i < impact->chains.count; i++)
-        ordered[i] = impact->chains.items[order.items[i]];
-    free(impact->chains.items);
-    impact->chains.items = ordered;
-    impact->chains.capacity = impact->chains.count;
-    lists_free(&order);
 }
 
 static void slice_line(Impact *impact, Sdg *sdg, const Lists *nodes_by_line, LineId line)
@@ -76,8 +60,9 @@ static void slice_line(Impact *impact, Sdg *sdg, const Lists *nodes_by_line, Lin
 }
 
 /* Tells whether all the wanted lines have their slices now. */
-static bool add_slices(Impact *impact, Sdg *sdg, size_t wanted)
+static bool add_slices(Impact *impact, Sdg *sdg)
 {
+    size_t wanted = impact->options.sliced;
     Listings listings = {0};
     for (NodeId id = 0; id < sdg->program->nodes.count; id++)
         if (sdg->program->nodes.items[id].block != NO_ID)
@@ -113,49 +98,137 @@ static void add_blind_spots(Impact *impact, const Revision *revision, const char
         blind_spots_add_older_binary(&impact->blind_spots, &revision->origins[SIDE_OLD], scope);
 }
 
-static bool analyse(Impact *impact, size_t sliced, Error *error)
+typedef enum {
+    OUTCOME_FAILED,
+    OUTCOME_NOTHING_TO_COMPARE,
+    OUTCOME_COMPARED
+} Outcome;
+
+static Outcome analyse_revision(Impact *impact, const Revision *revision, Comparison *comparison,
+                                Error *error)
 {
-    uint32_t count = impact->revisions->all.count;
-    Comparison comparison = {0};
-    Ids analysed = {0};
-    for (uint32_t i = 0; i < count; i++) {
-        bool is_compared = compare_revision(impact, i, &comparison, error);
-        add_blind_spots(impact, &impact->revisions->all.items[i],
-                        is_compared ? NULL : error->message);
-        if (is_compared) {
-            add_comparison(impact, &comparison);
-            VEC_PUSH(analysed, i);
-        }
+    Focus focus = {.is_whole = true};
+    SourceLines *lines[SIDES] = {&impact->site_tables[SIDE_OLD]->lines,
+                                 &impact->site_tables[SIDE_NEW]->lines};
+    if (impact->options.is_review && !revision->origins[SIDE_OLD].binary->problem &&
+        !revision->origins[SIDE_NEW].binary->problem)
+        focus =
+            focus_find(revision->origins, lines, greater(impact->options.depth, 1), &impact->apart);
+    Outcome outcome =
+        !focus.is_whole && focus.parts[SIDE_OLD].count + focus.parts[SIDE_NEW].count == 0
+            ? OUTCOME_NOTHING_TO_COMPARE
+        : compare(impact, revision, &focus, comparison, error) ? OUTCOME_COMPARED
+                                                               : OUTCOME_FAILED;
+    if (outcome == OUTCOME_FAILED || focus.is_whole || focus.has_blind_change ||
+        impact->options.is_gate)
+        add_blind_spots(impact, revision, outcome == OUTCOME_FAILED ? error->message : NULL);
+    if (outcome == OUTCOME_COMPARED) {
+        add_comparison(impact, comparison);
+        impact->functions +=
+            focus.is_whole ? program_on(comparison, SIDE_NEW)->real_functions : focus.functions;
     }
-    impact->binary_spots = impact->blind_spots.all.count;
-    order_chains(impact);
-    for (Side side = SIDE_OLD; impact->has_tests && side < SIDES; side++)
-        impact->has_pairs |=
-            retesting_count(&impact->retesting, impact->retesting.counts[side]) > 0;
-    /* Only the last pair of builds is still in memory. */
-    for (size_t i = analysed.count; impact->has_pairs && i-- > 0;)
-        if ((analysed.items[i] == count - 1 ||
-             compare_revision(impact, analysed.items[i], &comparison, error)) &&
-            add_slices(impact, &comparison.versions[SIDE_NEW].sdg, sliced))
-            break;
-    comparison_free(&comparison);
-    free(analysed.items);
-    return analysed.count > 0 || count == 0;
+    focus_free(&focus);
+    return outcome;
 }
 
-bool impact_find(Impact *impact, const Revisions *revisions, const Scope *scope, size_t sliced,
-                 Error *error)
+/* Only the last pair of builds is still in memory. A review does not lift the others again. */
+static void slice_untested(Impact *impact, const Ids *compared, Comparison *last)
 {
-    *impact = (Impact){.revisions = revisions};
-    for (Side side = SIDE_OLD; side < SIDES; side++)
-        site_table_init(&impact->site_tables[side], scope);
-    chain_table_init(&impact->affected, &impact->site_tables[SIDE_NEW].lines, FACT_IMPACT);
-    chain_table_init(&impact->deleted, &impact->site_tables[SIDE_OLD].lines, FACT_NONE);
+    bool is_complete = last && add_slices(impact, &last->versions[SIDE_NEW].sdg);
+    Comparison comparison = {0};
+    for (size_t i = compared->count - (last != NULL);
+         !is_complete && !impact->options.is_review && i-- > 0;)
+        is_complete = compare(impact, &impact->revisions->all.items[compared->items[i]], NULL,
+                              &comparison, &(Error){0}) &&
+                      add_slices(impact, &comparison.versions[SIDE_NEW].sdg);
+    comparison_free(&comparison);
+}
+
+static bool analyse(Impact *impact, Error *error)
+{
+    Baseline *baseline = impact->options.baseline;
+    Comparison own = {0}, *last = NULL;
+    Ids compared = {0};
+    size_t failures = 0, count = impact->revisions->all.count;
+    for (uint32_t i = 0; i < count; i++) {
+        const Revision *revision = &impact->revisions->all.items[i];
+        KeptBuild *kept = baseline ? baseline_build(baseline, revision) : NULL;
+        Outcome outcome =
+            analyse_revision(impact, revision, kept ? &kept->comparison : &own, error);
+        failures += outcome == OUTCOME_FAILED;
+        if (outcome == OUTCOME_COMPARED)
+            VEC_PUSH(compared, i);
+        if (kept)
+            comparison_retire(&kept->comparison);
+        else if (outcome != OUTCOME_NOTHING_TO_COMPARE)
+            last = outcome == OUTCOME_COMPARED ? &own : NULL;
+    }
+    impact->binary_spots = impact->blind_spots.all.count;
+    const Retesting *retesting = &impact->retesting;
+    impact->has_runs = retesting_count(retesting, retesting->counted) > 0;
+    impact->has_pairs = retesting_count(retesting, retesting->with_pairs) > 0;
+    list_affected_chains(impact);
+    if (impact->has_pairs && impact->options.sliced > 0)
+        slice_untested(impact, &compared, last);
+    comparison_free(&own);
+    free(compared.items);
+    return failures < count || count == 0;
+}
+
+static bool find_in_scope(Impact *impact, const Revisions *revisions, Scope scope,
+                          ImpactOptions options, Error *error)
+{
+    *impact = (Impact){.revisions = revisions, .options = options, .scope = scope};
+    for (Side side = SIDE_OLD; side < SIDES; side++) {
+        impact->site_tables[side] = &impact->own_site_tables[side];
+        site_table_init(impact->site_tables[side], &impact->scope);
+    }
+    if (options.baseline)
+        impact->site_tables[SIDE_OLD] = &options.baseline->site_table;
+    chain_table_init(&impact->affected, &impact->site_tables[SIDE_NEW]->lines, FACT_IMPACT);
+    chain_table_init(&impact->deleted, &impact->site_tables[SIDE_OLD]->lines, FACT_NONE);
     bool is_recorded = revisions->all.count == 0 || revisions->all.items[0].recorded_paths.count;
     if (is_recorded && !retesting_open(&impact->retesting, revisions, impact->site_tables, error))
         return false;
     impact->has_tests = is_recorded;
-    return analyse(impact, sliced, error);
+    return analyse(impact, error);
+}
+
+/* Whether all that changed is test code, and the project has no other. */
+static bool has_only_test_code(const Impact *impact)
+{
+    if (impact->edits.all.count > 0 || impact->apart.counts[APART_TEST_CODE] == 0)
+        return false;
+    VEC_EACH (revision, impact->revisions->all)
+        if (has_code_in_scope(&revision->origins[SIDE_NEW], &impact->scope))
+            return false;
+    const Store *store = impact->revisions->store;
+    Texts paths = recorded_binary_paths(store);
+    bool has_product = false;
+    for (size_t i = 0; i < paths.count && !has_product; i++) {
+        Binaries binaries = {0};
+        Binary *binary = binaries_open(&binaries, paths.items[i], NULL);
+        has_product = !binary->problem &&
+                      has_code_in_scope(&(Origin){binary, binary->path, store->root, store->root},
+                                        &impact->scope);
+        binaries_free(&binaries);
+    }
+    texts_free(&paths);
+    return !has_product;
+}
+
+bool impact_find(Impact *impact, const Revisions *revisions, const Scope *scope,
+                 const ImpactOptions *options, Error *error)
+{
+    Scope first = *scope;
+    first.leaves_out_tests = options->is_review;
+    bool is_found = find_in_scope(impact, revisions, first, *options, error);
+    if (!is_found || !has_only_test_code(impact))
+        return is_found;
+    impact_free(impact);
+    ImpactOptions afresh = *options;
+    afresh.baseline = NULL;
+    return find_in_scope(impact, revisions, *scope, afresh, error);
 }
 
 void impact_check_scope(Impact *impact)
@@ -163,7 +236,7 @@ void impact_check_scope(Impact *impact)
     BlindSpots *spots = &impact->blind_spots;
     const Store *store = impact->revisions->store;
     const SourceLines *lines = impact_lines(impact);
-    blind_spots_match_lines(spots, &impact->site_tables[SIDE_OLD].lines);
+    blind_spots_match_lines(spots, &impact->site_tables[SIDE_OLD]->lines);
     if (blind_spots_match_lines(spots, lines))
         return;
     Texts paths = recorded_binary_paths(store);
@@ -194,8 +267,12 @@ void impact_free(Impact *impact)
     chain_table_free(&impact->affected);
     chain_table_free(&impact->deleted);
     edits_free(&impact->edits);
+    changes_free(&impact->changes);
+    affected_paths_free(&impact->paths);
+    map_free(&impact->defined.numbers);
+    map_free(&impact->apart.known);
     for (Side side = SIDE_OLD; side < SIDES; side++)
-        site_table_free(&impact->site_tables[side]);
+        site_table_free(&impact->own_site_tables[side]);
     retesting_free(&impact->retesting);
 }
 

@@ -1,5 +1,5 @@
 /* Pairs the functions of two lifted programs by name, and then their lines and instructions by
- * binary/line_diff.h.
+ * binary/line_diff.h. A __LINE__ that has moved is no difference.
  */
 #ifndef OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
 #define OFFLINE_DIAGNOSE_IMPACT_MATCHING_H
@@ -15,6 +15,7 @@ typedef struct {
     LineId *lines;
     size_t line_count;
     Bits *has_other_data; /* nodes that name a variable whose initial value differs */
+    Bits *has_moved;      /* nodes of a statement that stands elsewhere among its neighbours */
     Bits *is_edited;      /* functions whose instructions or edges differ */
 } Partners;
 

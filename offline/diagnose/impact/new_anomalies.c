@@ -1,7 +1,6 @@
 #include "offline/diagnose/impact/new_anomalies.h"
 
 #include "offline/base/hash.h"
-#include "offline/diagnose/impact/comparison.h"
 
 static bool is_first_seen(Map *seen, const Anomaly *anomaly, LineId first, LineId second)
 {
@@ -9,52 +8,61 @@ static bool is_first_seen(Map *seen, const Anomaly *anomaly, LineId first, LineI
                    (uint64_t)first << 32 | second);
 }
 
-static void add_new(NewAnomalies *found, Analysis analyses[SIDES])
+static void add_new(NewAnomalies *found, const KeptBuild *kept, Analysis *analysis)
 {
     Partners partners[SIDES];
-    match_programs(&analyses[SIDE_OLD].program, &analyses[SIDE_NEW].program, partners);
-    Anomalies older = anomalies_find(&analyses[SIDE_OLD], PATHS_USUAL),
-              newer = anomalies_find(&analyses[SIDE_NEW], PATHS_USUAL);
+    match_programs(&kept->analysis.program, &analysis->program, partners);
+    Anomalies newer = anomalies_find(analysis, PATHS_USUAL);
     /* A declaration's line may have no code and so no partner; the warning's own line has. */
-    VEC_EACH (anomaly, older.all)
+    VEC_EACH (anomaly, kept->anomalies.all)
         is_first_seen(
             &found->known, anomaly, partner_line(&partners[SIDE_OLD], anomaly_line(anomaly)),
             anomaly->kind == ANOMALY_DD ? partner_line(&partners[SIDE_OLD], anomaly->second) : 0);
     VEC_EACH (anomaly, newer.all)
         if (is_first_seen(&found->known, anomaly, anomaly_line(anomaly),
                           anomaly->kind == ANOMALY_DD ? anomaly->second : 0)) {
-            anomaly->variable = source_lines_text(&found->lines[SIDE_NEW], anomaly->variable);
+            anomaly->variable = source_lines_text(&found->lines, anomaly->variable);
             VEC_PUSH(found->anomalies.all, *anomaly);
             anomaly->path = (Ids){0};
         }
-    anomalies_free(&older);
     anomalies_free(&newer);
     for (Side side = SIDE_OLD; side < SIDES; side++)
         partners_free(&partners[side]);
 }
 
-void new_anomalies_find(NewAnomalies *found, const Revisions *revisions, const Scope *scope)
+static void add_revision(NewAnomalies *found, const Revision *revision, Baseline *baseline,
+                         KeptBuild *kept)
+{
+    Analysis analysis;
+    LiftOptions options[SIDES] = {
+        {kept->origin, &baseline->lines, .accesses_all_variables = true},
+        {revision->origins[SIDE_NEW], &found->lines, .accesses_all_variables = true}};
+    Analysis *older = kept->has_anomalies ? NULL : &kept->analysis;
+    if (older)
+        analysis_free(older);
+    if (analyses_open(older, &analysis, options, &(Error){0})) {
+        if (older)
+            kept->anomalies = anomalies_find(older, PATHS_USUAL);
+        kept->has_anomalies = true;
+        found->lifted_functions +=
+            analysis.program.real_functions + (older ? older->program.real_functions : 0);
+        add_new(found, kept, &analysis);
+    }
+    analysis_free(&analysis);
+}
+
+void new_anomalies_find(NewAnomalies *found, const Revisions *revisions, Baseline *baseline)
 {
     *found = (NewAnomalies){0};
-    for (Side side = SIDE_OLD; side < SIDES; side++)
-        source_lines_init(&found->lines[side], scope);
-    VEC_EACH (revision, revisions->all) {
-        Analysis analyses[SIDES];
-        LiftOptions options[SIDES];
-        for (Side side = SIDE_OLD; side < SIDES; side++)
-            options[side] = (LiftOptions){revision->origins[side], &found->lines[side],
-                                          .accesses_all_variables = true};
-        if (analyses_open(&analyses[SIDE_OLD], &analyses[SIDE_NEW], options, &(Error){0}))
-            add_new(found, analyses);
-        for (Side side = SIDE_OLD; side < SIDES; side++)
-            analysis_free(&analyses[side]);
-    }
+    source_lines_init(&found->lines, &baseline->scope);
+    VEC_EACH (revision, revisions->all)
+        if (baseline_build(baseline, revision))
+            add_revision(found, revision, baseline, baseline_build(baseline, revision));
 }
 
 void new_anomalies_free(NewAnomalies *found)
 {
     anomalies_free(&found->anomalies);
     map_free(&found->known);
-    for (Side side = SIDE_OLD; side < SIDES; side++)
-        source_lines_free(&found->lines[side]);
+    source_lines_free(&found->lines);
 }

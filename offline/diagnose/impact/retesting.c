@@ -1,5 +1,7 @@
 #include "offline/diagnose/impact/retesting.h"
 
+#include "offline/diagnose/impact/vicinity.h"
+
 static void aim_at(Retesting *retesting, const Revision *revision, const char *recorded_path)
 {
     FileCache *file_cache = &retesting->selector.file_cache;
@@ -8,6 +10,25 @@ static void aim_at(Retesting *retesting, const Revision *revision, const char *r
     free(from);
     for (Side side = SIDE_OLD; side < SIDES; side++)
         test_runs_aim(&retesting->test_runs[side], recorded_path, &revision->origins[side]);
+}
+
+/* Selection and both sets of test runs would each read their own copies. */
+static void share_binaries(Retesting *retesting, const Revision *revision)
+{
+    FileCache *file_cache = &retesting->selector.file_cache;
+    Binaries *sets[] = {&file_cache->binaries, &retesting->test_runs[SIDE_OLD].binaries,
+                        &retesting->test_runs[SIDE_NEW].binaries};
+    for (Side side = SIDE_OLD; side < SIDES; side++) {
+        Binary *binary = revision->origins[side].binary;
+        /* Its debug files lie beside it, and not where a recording would have them sought. */
+        binary_debug_info(binary);
+        char *copy = store_object_path(file_cache->store, binary->hash);
+        for (size_t i = 0; i < COUNT_OF(sets); i++) {
+            binaries_lend(sets[i], binary->path, binary);
+            binaries_lend(sets[i], copy, binary);
+        }
+        free(copy);
+    }
 }
 
 /* A test that was recorded between the listings has no number. */
@@ -25,17 +46,19 @@ static void number_test_runs(Retesting *retesting)
     map_free(&numbers);
 }
 
-bool retesting_open(Retesting *retesting, const Revisions *revisions, SiteTable site_tables[SIDES],
-                    Error *error)
+bool retesting_open(Retesting *retesting, const Revisions *revisions,
+                    SiteTable *const site_tables[SIDES], Error *error)
 {
     *retesting = (Retesting){0};
     TestRuns *test_runs = retesting->test_runs;
     if (!selector_open(&retesting->selector, revisions->store, ALGORITHM_PATH, error) ||
-        !test_runs_list(&test_runs[SIDE_OLD], revisions->store, &site_tables[SIDE_OLD],
+        !test_runs_list(&test_runs[SIDE_OLD], revisions->store, site_tables[SIDE_OLD],
                         TARGET_RECORDED, error) ||
-        !test_runs_list(&test_runs[SIDE_NEW], revisions->store, &site_tables[SIDE_NEW],
+        !test_runs_list(&test_runs[SIDE_NEW], revisions->store, site_tables[SIDE_NEW],
                         TARGET_ON_DISK, error))
         return false;
+    VEC_EACH (revision, revisions->all)
+        share_binaries(retesting, revision);
     VEC_EACH (revision, revisions->all)
         VEC_EACH (path, revision->recorded_paths)
             aim_at(retesting, revision, *path);
@@ -43,9 +66,11 @@ bool retesting_open(Retesting *retesting, const Revisions *revisions, SiteTable 
         return false;
     number_test_runs(retesting);
     nearest_tests_init(&retesting->nearest_tests, retesting->decisions.count);
-    for (Side side = SIDE_OLD; side < SIDES; side++)
-        retesting->counts[side] = bits_new(retesting->decisions.count);
-    retesting->native = bits_new(retesting->decisions.count);
+    nearest_tests_init(&retesting->reaching, retesting->decisions.count);
+    Bits **sets[] = {&retesting->counted, &retesting->with_pairs, &retesting->with_paths,
+                     &retesting->native, &retesting->stale};
+    for (size_t i = 0; i < COUNT_OF(sets); i++)
+        *sets[i] = bits_new(retesting->decisions.count);
     return true;
 }
 
@@ -57,11 +82,14 @@ void retesting_free(Retesting *retesting)
     map_free(&retesting->lists_by_chain);
     nearest_tests_free(&retesting->nearest_tests);
     free(retesting->numbers.items);
+    nearest_tests_free(&retesting->reaching);
+    free(retesting->counted);
+    free(retesting->with_pairs);
+    free(retesting->with_paths);
     free(retesting->native);
-    for (Side side = SIDE_OLD; side < SIDES; side++) {
-        free(retesting->counts[side]);
+    free(retesting->stale);
+    for (Side side = SIDE_OLD; side < SIDES; side++)
         test_runs_free(&retesting->test_runs[side]);
-    }
     decisions_free(&retesting->decisions);
     selector_close(&retesting->selector);
 }
@@ -75,6 +103,10 @@ const Ids *retesting_covering(const Retesting *retesting, LineId use, const Chai
 
 typedef struct {
     Retesting *retesting;
+    ChangeTracker *changes;
+    AffectedPaths *paths;
+    Projection projection;
+    Ranges near[SIDES]; /* if it has any, the tests that run none of this code are passed over */
     uint32_t test;
 } Counter;
 
@@ -96,52 +128,115 @@ static void note_chain(void *context, const NodePair *pair, LineId use, const Ch
     nearest_tests_note_chain(&retesting->nearest_tests, entry, counter->test);
 }
 
+static void note_lines(Counter *counter, const ChainCoverage *coverage, bool is_stale)
+{
+    Retesting *retesting = counter->retesting;
+    const Observation *observation = &coverage->observation;
+    VEC_EACH (node, observation->nodes) {
+        LineId line = chain_coverage_newer_line(
+            coverage, observation->analysis->program.nodes.items[*node].line);
+        if (line != NO_ID)
+            nearest_tests_note_node(&retesting->nearest_tests, observation, *node, line,
+                                    counter->test);
+    }
+    const Node *nodes = program_on(coverage->comparison, SIDE_NEW)->nodes.items;
+    if (is_stale)
+        VEC_EACH (node, counter->projection.nodes)
+            nearest_tests_note_line(&retesting->reaching, nodes[*node].line, counter->test);
+}
+
+static void note_recording(Retesting *retesting, const Recording *recording, uint32_t test)
+{
+    bits_add(retesting->counted, test);
+    if (recording_is_native(recording))
+        bits_add(retesting->native, test);
+    if (recording->recorded & RTS_RECORD_DEF_USE)
+        bits_add(retesting->with_pairs, test);
+    if ((recording->recorded & RTS_RECORD_DEF_USE) && (recording->recorded & RTS_RECORD_PATHS))
+        bits_add(retesting->with_paths, test);
+}
+
+static void count_observation(Counter *counter, ChainCoverage *coverage)
+{
+    Retesting *retesting = counter->retesting;
+    Observation *observation = &coverage->observation;
+    bool is_stale =
+        coverage->side == SIDE_OLD && decision_selects(&retesting->decisions.items[counter->test]);
+    projection_load(&counter->projection, coverage->side, observation);
+    change_tracker_note(counter->changes, &counter->projection, counter->test);
+    note_lines(counter, coverage, is_stale);
+    if (is_stale)
+        bits_add(retesting->stale, counter->test);
+    if (!observation->has_pairs)
+        return;
+    chain_coverage_visit(coverage, note_chain, counter);
+    if (counter->paths)
+        affected_paths_cover(counter->paths, coverage->side, observation);
+}
+
 /* False if the test run's recording does not hold in the build of `coverage`. */
 static bool count_test_run(Counter *counter, ChainCoverage *coverage, size_t index)
 {
-    Retesting *retesting = counter->retesting;
-    TestRuns *test_runs = &retesting->test_runs[coverage->side];
-    const Observation *observation = &coverage->observation;
+    TestRuns *test_runs = &counter->retesting->test_runs[coverage->side];
     Run run;
     bool holds = test_run_open(test_runs, &test_runs->all.items[index], &run);
     if (holds && observation_load(&coverage->observation, &run)) {
-        VEC_EACH (node, observation->nodes) {
-            LineId line = chain_coverage_newer_line(
-                coverage, observation->analysis->program.nodes.items[*node].line);
-            if (line != NO_ID)
-                nearest_tests_note_node(&retesting->nearest_tests, observation, *node, line,
-                                        counter->test);
-        }
-        if (observation->is_native)
-            bits_add(retesting->native, counter->test);
-        if (observation->has_pairs) {
-            bits_add(retesting->counts[coverage->side], counter->test);
-            chain_coverage_visit(coverage, note_chain, counter);
-        }
+        note_recording(counter->retesting, &run.inspection.recording, counter->test);
+        count_observation(counter, coverage);
     }
     run_close(&run);
     return holds;
 }
 
-void retesting_add(Retesting *retesting, Comparison *comparison, ChainTable *affected)
+static bool stays_away(Counter *counter, const Comparison *comparison, Side side, size_t index)
 {
-    Counter counter = {retesting, 0};
+    const TestRun *test_run = &counter->retesting->test_runs[side].all.items[index];
+    if (counter->near[side].count == 0 || !test_run_counts(test_run))
+        return false;
+    Recording recording;
+    bool is_away =
+        recording_load(&recording, test_run->folder, &(Error){0}) &&
+        recording_stays_outside(&recording, program_on(comparison, side)->options.origin.binary,
+                                &counter->near[side]);
+    if (is_away)
+        note_recording(counter->retesting, &recording, counter->test);
+    recording_free(&recording);
+    return is_away;
+}
+
+void retesting_add(Retesting *retesting, Comparison *comparison, ChangeTracker *changes,
+                   ChainTable *affected, AffectedPaths *paths)
+{
+    Counter counter = {retesting, changes, .paths = paths};
+    projection_init(&counter.projection, comparison);
+    for (Side side = SIDE_OLD; comparison->depth == 1 && side < SIDES; side++)
+        if (program_on(comparison, side)->options.part)
+            counter.near[side] = vicinity_of_edits(comparison, side);
     ChainCoverage coverages[SIDES];
     for (Side side = SIDE_OLD; side < SIDES; side++)
         chain_coverage_init(&coverages[side], comparison, side,
                             retesting->test_runs[side].site_table, affected, NULL);
     for (size_t i = 0; i < retesting->numbers.count; i++) {
         counter.test = retesting->numbers.items[i];
-        if (counter.test != NO_ID && !count_test_run(&counter, &coverages[SIDE_NEW], i))
-            count_test_run(&counter, &coverages[SIDE_OLD], i);
+        if (counter.test == NO_ID)
+            continue;
+        /* To carry a recording over takes a walk through both builds, so its own goes first. */
+        Side own =
+            retesting->decisions.items[counter.test].changed_binaries.count ? SIDE_OLD : SIDE_NEW;
+        if (!stays_away(&counter, comparison, own, i) &&
+            !count_test_run(&counter, &coverages[own], i))
+            count_test_run(&counter, &coverages[!own], i);
     }
+    projection_free(&counter.projection);
     VEC_EACH (list, retesting->lists)
         ids_normalise(list);
-    for (Side side = SIDE_OLD; side < SIDES; side++)
+    for (Side side = SIDE_OLD; side < SIDES; side++) {
         chain_coverage_free(&coverages[side]);
+        free(counter.near[side].items);
+    }
 }
 
-TestClass retesting_class(const Retesting *retesting, uint32_t test)
+static TestClass class_of(const Retesting *retesting, uint32_t test)
 {
     const Decision *decision = &retesting->decisions.items[test];
     VEC_EACH (reason, decision->reasons)
@@ -150,6 +245,15 @@ TestClass retesting_class(const Retesting *retesting, uint32_t test)
     return decision->is_obsolete        ? TEST_OBSOLETE
            : decision_selects(decision) ? TEST_RETESTABLE
                                         : TEST_REUSABLE;
+}
+
+Ids retesting_tests_of_class(const Retesting *retesting, TestClass wanted)
+{
+    Ids tests = {0};
+    for (uint32_t test = 0; test < retesting->decisions.count; test++)
+        if (class_of(retesting, test) == wanted)
+            VEC_PUSH(tests, test);
+    return tests;
 }
 
 size_t retesting_count(const Retesting *retesting, const Bits *tests)

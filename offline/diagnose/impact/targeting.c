@@ -139,15 +139,16 @@ static void judge_revision(Targeter *targeter, const TestedRevision *revision)
     Scope scope = {.root = targeter->file_cache->store->root};
     SiteTable older;
     SourceLines newer_lines;
-    Comparison comparison;
+    Comparison comparison = {0};
     ChainTable affected, deleted;
     site_table_init(&older, &scope);
     source_lines_init(&newer_lines, &scope);
     chain_table_init(&affected, &newer_lines, FACT_IMPACT);
     chain_table_init(&deleted, &older.lines, FACT_NONE);
-    if (comparison_make(&comparison, revision->origins, &older.lines, &newer_lines, &(Error){0})) {
+    ComparisonOptions options = {revision->origins, .lines = {&older.lines, &newer_lines}};
+    if (comparison_make(&comparison, &options, &(Error){0})) {
         if (targeter->targeting == TARGETING_CHAINS)
-            find_associations(&comparison, &affected, &deleted);
+            find_associations(&comparison, &affected, &deleted, NULL);
         ChainCoverage coverage;
         chain_coverage_init(&coverage, &comparison, SIDE_OLD, &older, &affected, &deleted);
         VEC_EACH (test, revision->tests)

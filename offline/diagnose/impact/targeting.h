@@ -6,7 +6,7 @@
 #include "offline/select/selector.h"
 
 typedef enum {
-    TARGETING_CHAINS, /* the test covered an affected or deleted chain: Taha, Gupta */
+    TARGETING_CHAINS, /* the test covered an affected or deleted chain: Gupta */
     TARGETING_POINTS, /* it ran an affected point: Binkley */
     TARGETING_NONE
 } Targeting;

@@ -6,7 +6,8 @@ static json_t *json_affected(Sources *sources, const Impact *impact, const Affec
 {
     json_t *object = page_chain(sources, &impact->affected, chain->use, &chain->entry),
            *slice = json_array();
-    char *remark = impact_tests_phrase(impact, chain);
+    RowWords words = chain_words(impact, chain);
+    char *remark = remark_phrase(&words.remark);
     Ids lines = impact_is_untested(impact, chain) ? impact_slice(impact, chain) : (Ids){0};
     VEC_EACH (line, lines)
         json_array_append_new(slice, page_line(sources, impact_lines(impact), *line));
@@ -14,6 +15,7 @@ static json_t *json_affected(Sources *sources, const Impact *impact, const Affec
                            json_pack("{ss so so}", "tag", cause_names[chain->entry.impact.cause],
                                      "remark", json_text(remark), "slice", slice));
     free(remark);
+    row_words_free(&words);
     free(lines.items);
     return object;
 }
