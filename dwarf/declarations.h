@@ -106,6 +106,8 @@ typedef struct {
      * 1, it has a digit for the result and for each parameter. */
     uint64_t shape;
     bool has_result, has_floating_result;
+    bool is_void;         /* and does not just return a type that is only declared here */
+    bool has_word_result; /* a pointer, or an integer or a real number of at most 8 bytes */
     bool is_variadic;
     bool may_take_floats; /* some parameter is more than a pointer or an integer */
     bool is_optimised;    /* some variable has no fixed place in the frame */

@@ -50,6 +50,10 @@ static Signature read_signature(DebugInfo *info, EntryRef function)
                        {.shape = has_result ? add_to_shape(1, result) : 1,
                         .has_result = has_result,
                         .has_floating_result = result->is_floating}};
+    reading.signature.is_void = !entry.type.file;
+    reading.signature.has_word_result =
+        result->kind == TYPE_POINTER || result->kind == TYPE_REFERENCE ||
+        ((result->is_integer || result->is_floating) && result->size <= sizeof(uint64_t));
     if (result->kind != TYPE_RECORD)
         reading.signature.result = debuginfo_pointer_in(info, result, 0);
     else if (result->size > MAX_RESULT_IN_REGISTERS)

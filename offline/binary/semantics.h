@@ -99,4 +99,7 @@ typedef struct {
 
 void semantics_decode(const Image *image, uint64_t address, Semantics *semantics);
 
+/* By how many bytes it lowers the stack pointer. False if that is not a known number. */
+bool semantics_stack_growth(const Semantics *semantics, int64_t *growth);
+
 #endif

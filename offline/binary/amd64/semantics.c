@@ -398,3 +398,14 @@ void semantics_decode(const Image *image, uint64_t address, Semantics *semantics
     semantics->may_keep_registers = semantics->flow == FLOW_INDIRECT_CALL &&
                                     semantics->base == DWARF_RAX && !info->raw.disp.size;
 }
+
+bool semantics_stack_growth(const Semantics *semantics, int64_t *growth)
+{
+    Action action = semantics->action;
+    *growth = action == ACTION_PUSH ? WORD_BYTES : action == ACTION_POP ? -WORD_BYTES : 0;
+    if (semantics->output_count == 0 || semantics->outputs->reg != REGISTER_STACK)
+        return action != ACTION_UNKNOWN && action != ACTION_LEAVE;
+    *growth = action == ACTION_SUBTRACT ? semantics->constant : -semantics->constant;
+    return (action == ACTION_ADD || action == ACTION_SUBTRACT) &&
+           semantics->inputs[1].kind == TERMINAL_CONSTANT;
+}

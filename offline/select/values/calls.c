@@ -1,5 +1,7 @@
 #include "offline/select/values/calls.h"
 
+#include "offline/select/values/stack_arguments.h"
+
 static Term value_in(const Machine *machines, Side side, int location)
 {
     return machines[side].state->values[location];
@@ -97,11 +99,11 @@ static bool vector_counts_agree(const Machine *machines)
            counts[OLDER].number == counts[NEWER].number;
 }
 
-static void forget_callee_stack(Machine *machine, const Callee *callee)
+/* What has been compared is not compared again, unless it may be pushed for an outer call. */
+static void settle_stack_arguments(Machine *machine)
 {
-    state_forget_slots(machine->state, machine->terms, INT64_MIN, machine_stack_pointer(machine));
     VEC_EACH (slot, machine->state->slots)
-        if (callee->may_read_stack && !(slot->marks & SLOT_PUSHED))
+        if (!(slot->marks & SLOT_PUSHED))
             slot->marks &= ~SLOT_FRESH;
 }
 
@@ -121,13 +123,15 @@ static void come_back(Machine *machine, const Callee *callee, Term call, Locatio
                                        : term_make(terms, TERM_OTHER, location_size(i), call,
                                                    is_gone ? 0 : *value, i);
     }
-    forget_callee_stack(machine, callee);
+    state_forget_slots(machine->state, terms, INT64_MIN, machine_stack_pointer(machine));
 }
 
 bool calls_make(Machine *machines, const Callee *callees, Liveness *liveness)
 {
     const Callee *older = &callees[OLDER];
-    if (!globals_agree(machines) || (older->may_read_stack && !stack_arguments_agree(machines)) ||
+    bool has_same_stack = stack_arguments_agree(machines);
+    if (!globals_agree(machines) ||
+        (!has_same_stack && stack_arguments_may_be_read(liveness, older)) ||
         (older->may_read_stack && !older->entry && !vector_counts_agree(machines)))
         return false;
     Locations passed_through = 0;
@@ -141,9 +145,12 @@ bool calls_make(Machine *machines, const Callee *callees, Liveness *liveness)
         passed_through |= fate == FATE_RETURNED ? location_bit(i) : 0;
     }
     Term call = term_symbol(machines->terms, 1);
-    for (Side side = OLDER; side < SIDES; side++)
+    for (Side side = OLDER; side < SIDES; side++) {
         come_back(&machines[side], &callees[side], call,
                   passed_through & result_locations & argument_locations);
+        if (has_same_stack)
+            settle_stack_arguments(&machines[side]);
+    }
     return true;
 }
 
@@ -157,12 +164,22 @@ bool calls_have_cleaned_up(Machine *machines)
            machine_stack_pointer(&machines[NEWER]) == RETURN_ADDRESS_OFFSET;
 }
 
-bool calls_return_alike(Machine *machines, Liveness *liveness, uint64_t entry)
+/* A linker may fold two functions of different types into one, so both builds are asked. */
+static bool may_hold_result(const Machine *machines, AddressPair entry, int location)
+{
+    return (code_result_locations(machines[OLDER].code, entry.older) |
+            code_result_locations(machines[NEWER].code, entry.newer)) &
+           location_bit(location);
+}
+
+bool calls_return_alike(Machine *machines, Liveness *liveness, AddressPair entry)
 {
     Difference difference;
     for (int i = 0; i < LOCATION_LIMIT; i++)
         if (find_difference(machines, i, &difference) &&
-            liveness_in_callers(liveness, entry, difference))
+            liveness_in_callers(liveness, entry.older, difference, true) &&
+            (may_hold_result(machines, entry, i) ||
+             liveness_in_callers(liveness, entry.older, difference, false)))
             return false;
     return globals_agree(machines);
 }

@@ -13,8 +13,8 @@ bool calls_make(Machine *machines, const Callee *callees, Liveness *liveness);
 /* Whether the stacks and the preserved registers are as the caller left them. */
 bool calls_have_cleaned_up(Machine *machines);
 
-/* Whether the callers of the old function at `entry` get the same results. */
-bool calls_return_alike(Machine *machines, Liveness *liveness, uint64_t entry);
+/* Whether the callers of the function at `entry` get the same results. */
+bool calls_return_alike(Machine *machines, Liveness *liveness, AddressPair entry);
 
 /* Turns the states after a call into those at its landing pad. False if they cannot be told. */
 bool calls_land(Machine *machines);

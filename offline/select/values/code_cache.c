@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "dwarf/declarations.h"
+
 enum {
     MAX_SLOT_SEARCH_STEPS = 4096
 };
@@ -17,6 +19,7 @@ void code_cache_free(CodeCache *code)
     map_free(&code->instructions);
     map_free(&code->callees);
     map_free(&code->slot_reads);
+    map_free(&code->results);
     map_free(&code->read_stores);
     map_free(&code->lowest_variables);
     map_free(&code->table_limits);
@@ -40,6 +43,23 @@ bool code_starts_callee(const CodeCache *code, uint64_t address)
         return section_is_stubs(image_section_at(image, address));
     const Symbol *label = layout_label_at(code->layout, address);
     return !label || !strstr(label->name, ".cold");
+}
+
+/* With -g1 every function seems to take and return nothing. */
+static Locations results_by_type(Signature signature)
+{
+    if (signature.has_word_result)
+        return location_bit(
+            result_registers[signature.has_floating_result ? FLOATING_RESULT_PORT : 0]);
+    return signature.is_void && signature.shape > 1 ? 0 : result_locations;
+}
+
+Locations code_result_locations(CodeCache *code, uint64_t entry)
+{
+    DebugInfo *info = binary_debug_info(code->binary);
+    if (info && !map_get(&code->results, entry, 0))
+        map_put(&code->results, entry, 0, 1 + results_by_type(debuginfo_signature_at(info, entry)));
+    return info ? map_get(&code->results, entry, 0) - 1 : result_locations;
 }
 
 int64_t code_lowest_variable(CodeCache *code, uint64_t address)
@@ -87,22 +107,6 @@ bool code_reads_back(CodeCache *code, const Semantics *store)
     return is_read;
 }
 
-/* The slot's offset after the instruction; negative if the slot is gone, or lost track of. */
-static int64_t offset_after(const Semantics *semantics, int64_t offset)
-{
-    const Terminal *to = semantics->outputs;
-    if (semantics->action == ACTION_PUSH || semantics->action == ACTION_POP)
-        return offset + (semantics->action == ACTION_PUSH ? WORD_BYTES : -WORD_BYTES);
-    if (semantics->action == ACTION_UNKNOWN || semantics->action == ACTION_LEAVE)
-        return -1;
-    if (!semantics->output_count || to->kind != TERMINAL_REGISTER || to->reg != REGISTER_STACK)
-        return offset;
-    return semantics->inputs[1].kind != TERMINAL_CONSTANT ? -1
-           : semantics->action == ACTION_ADD              ? offset - semantics->constant
-           : semantics->action == ACTION_SUBTRACT         ? offset + semantics->constant
-                                                          : -1;
-}
-
 static bool search_for_read(CodeCache *code, SlotPosition start, unsigned size)
 {
     const Image *image = code->layout->image;
@@ -119,12 +123,13 @@ static bool search_for_read(CodeCache *code, SlotPosition start, unsigned size)
         if (touches(next, next->outputs, next->output_count, REGISTER_STACK, at.offset, size))
             continue;
         uint64_t end = at.address + next->length;
+        int64_t growth;
         if (next->flow == FLOW_BRANCH || next->flow == FLOW_JUMP)
             VEC_PUSH(queue, (SlotPosition){next->target, at.offset});
         if (next->flow != FLOW_JUMP && next->flow != FLOW_INDIRECT_JUMP &&
             next->flow != FLOW_RETURN && next->flow != FLOW_MAY_STOP &&
-            !image_starts_function(image, end))
-            VEC_PUSH(queue, (SlotPosition){end, offset_after(next, at.offset)});
+            !image_starts_function(image, end) && semantics_stack_growth(next, &growth))
+            VEC_PUSH(queue, (SlotPosition){end, at.offset + growth});
     }
     free(queue.items);
     map_free(&seen);

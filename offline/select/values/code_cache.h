@@ -11,7 +11,7 @@ typedef struct {
     Binary *binary;
     const Layout *layout;
     Arena arena;
-    Map instructions, callees, slot_reads, read_stores, table_limits, lowest_variables;
+    Map instructions, callees, slot_reads, read_stores, table_limits, lowest_variables, results;
 } CodeCache;
 
 CodeCache code_cache_new(Binary *binary, const Layout *layout);
@@ -22,6 +22,9 @@ const Semantics *code_at(CodeCache *code, uint64_t address);
 
 /* Whether a function or a stub starts there. A part that has been split off as cold is neither. */
 bool code_starts_callee(const CodeCache *code, uint64_t address);
+
+/* Those in which the function at `entry` may return something, by its type if that is known. */
+Locations code_result_locations(CodeCache *code, uint64_t entry);
 
 /* See debuginfo_lowest_in_frame. */
 int64_t code_lowest_variable(CodeCache *code, uint64_t address);

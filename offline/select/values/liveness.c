@@ -10,7 +10,8 @@ typedef struct {
     Liveness *liveness;
     Difference difference;
     Locations bit;
-    Map entered; /* by callee: its Fate plus one */
+    bool may_be_result; /* of the function whose callers are searched */
+    Map entered;        /* by callee: its Fate plus one */
     unsigned depth;
 } Search;
 
@@ -81,7 +82,7 @@ static void meet_fate(Scan *scan, Fate fate)
 static bool survives(Scan *scan, Callee callee)
 {
     Search *search = scan->search;
-    if (scan->follows_return && !(search->bit & result_locations))
+    if (scan->follows_return && !search->may_be_result)
         return false;
     Fate fate = fate_in(search, &callee);
     if (fate == FATE_READ)
@@ -147,7 +148,7 @@ static void jump_indirectly(Scan *scan, const Semantics *jump, bool is_to_sum, u
             may_leave = true;
     }
     /* It may also be a computed goto, to code that takes a result. */
-    if (may_leave && scan->follows_return && (scan->search->bit & result_locations))
+    if (may_leave && scan->follows_return && scan->search->may_be_result)
         meet_fate(scan, FATE_READ);
     else if (may_leave)
         survives(scan, callee_called_by(liveness->code, jump));
@@ -205,15 +206,16 @@ static Fate fate_from(Search *search, uint64_t address, bool follows_return)
     return scan.fate;
 }
 
-static uint64_t question(Difference difference, bool is_about_callers)
+static uint64_t question(Difference difference, bool is_about_callers, bool may_be_result)
 {
-    return difference.location << 16 | difference.equal_bytes << 8 | is_about_callers;
+    return difference.location << 16 | difference.equal_bytes << 8 | may_be_result << 1 |
+           is_about_callers;
 }
 
 Fate liveness_in_callee(Liveness *liveness, const Callee *callee, Difference difference)
 {
     Search search = {liveness, difference, .bit = location_bit(difference.location)};
-    uint64_t key = question(difference, false);
+    uint64_t key = question(difference, false, false);
     if (!callee->entry && !callee->site)
         return fate_in(&search, callee);
     /* A function's first instruction may be a call. */
@@ -236,7 +238,7 @@ static bool is_read_after(Search *search, const CoveredEdge *edge, Map *left)
                                                            : FATE_OVERWRITTEN;
     }
     return fate == FATE_READ ||
-           (fate == FATE_RETURNED && (search->bit & result_locations) &&
+           (fate == FATE_RETURNED && search->may_be_result &&
             is_read_by_callers(search, image_function_at(liveness->code->layout->image, edge->from),
                                left));
 }
@@ -259,15 +261,18 @@ static bool is_read_by_callers(Search *search, const FunctionRange *function, Ma
             return true;
         has_caller |= !is_own;
     }
-    return (search->bit & result_locations) &&
+    return search->may_be_result &&
            (!has_caller || coverage_arrivals_at(coverage, function->start));
 }
 
-bool liveness_in_callers(Liveness *liveness, uint64_t entry, Difference difference)
+bool liveness_in_callers(Liveness *liveness, uint64_t entry, Difference difference,
+                         bool may_be_result)
 {
-    uint64_t key = question(difference, true);
+    may_be_result &= (location_bit(difference.location) & result_locations) != 0;
+    uint64_t key = question(difference, true, may_be_result);
     if (!map_get(&liveness->answers, entry, key)) {
-        Search search = {liveness, difference, .bit = location_bit(difference.location)};
+        Search search = {liveness, difference, location_bit(difference.location),
+                         .may_be_result = may_be_result};
         Map left = {0};
         const FunctionRange *function = image_function_at(liveness->code->layout->image, entry);
         map_put(&liveness->answers, entry, key, is_read_by_callers(&search, function, &left) + 1);

@@ -30,7 +30,9 @@ typedef enum {
 
 Fate liveness_in_callee(Liveness *liveness, const Callee *callee, Difference difference);
 
-/* When the function that starts at `entry` returns. */
-bool liveness_in_callers(Liveness *liveness, uint64_t entry, Difference difference);
+/* When the function that starts at `entry` returns. Unless it `may_be_result`, only an instruction
+ * of a known caller can read it. */
+bool liveness_in_callers(Liveness *liveness, uint64_t entry, Difference difference,
+                         bool may_be_result);
 
 #endif

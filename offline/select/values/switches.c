@@ -95,10 +95,12 @@ bool switch_pair_cases(const Machine *machines, const Coverage *coverage, Addres
         if (!jump_table_read(older, width, starts[OLDER], offset, &target.older) ||
             !section_is_code(image_section_at(older, target.older)))
             break;
-        bool is_taken = coverage->is_native
-                            ? ranges_has(&coverage->code, target.older)
-                            : ranges_has(&coverage->pointed, starts[OLDER] + offset) &&
-                                  has_edge_to(coverage, edges, count, target.older);
+        /* A native recording takes a table of labels for pointers by which code may be entered. */
+        bool has_edge = has_edge_to(coverage, edges, count, target.older);
+        bool is_taken =
+            coverage->is_native
+                ? has_edge || coverage_arrivals_at(coverage, target.older) & 1U << RTS_EDGE_ENTRY
+                : has_edge && ranges_has(&coverage->pointed, starts[OLDER] + offset);
         if (!is_taken)
             continue;
         is_readable &= jump_table_read(newer, width, starts[NEWER], offset, &target.newer) &&

@@ -235,7 +235,7 @@ static bool leave(Product *product, bool by_jump)
     return calls_have_cleaned_up(product->machines) &&
            (!by_jump || (pair_callees(product, callees) &&
                          calls_make(product->machines, callees, question->liveness))) &&
-           calls_return_alike(product->machines, question->liveness, question->entry.older);
+           calls_return_alike(product->machines, question->liveness, question->entry);
 }
 
 /* A native recording gives the cases of a switch to every indirect jump of its function. */

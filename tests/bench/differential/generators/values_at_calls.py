@@ -42,7 +42,6 @@ APART long $work(long x, long y, long z, int n) {
 }
 void $run(int n) { show($work(hide(1), hide(20), hide(300), n)); }
 //== other
-struct $big;
 long $many(long a, long b, long c, long d, long e, long f, long g, int h, long i) {
     return a + g * 3 + h * 5 + i * 7;
 }
@@ -139,6 +138,40 @@ APART long $work(long a, long b, long c, long d, long e, long f, long g, long h)
 void $run(int n) {
     show($work(hide(n), hide(2), hide(3), hide(4), hide(5), hide(6), hide(7), hide(8)));
 }
+""", r"""
+/* A callee takes its stack arguments in a loop, after a tail call, or through its frame pointer. */
+struct $row { long v[4]; };
+APART long $pick(long at, struct $row row) { return `fixed row.v[at + 1]|row.v[1] * row.v[2]`; }
+APART long $seventh(long a, long b, long c, long d, long e, long f, long g) {
+    volatile char room[`fixed 1|a + 1`];
+    room[0] = 1;
+    return a ? g + room[0] : b + c + d + e + f;
+}
+APART long $relay(long a, long b, long c, long d, long e, long f, long g) {
+    return $seventh(a, c, b, d, e, f, g);
+}
+APART long $work(long x, long y, int n) {
+    RARELY(x, y);
+    return $pick(n, (struct $row){{1, `x|y`, `x|y`, 4}}) +
+           `fixed $seventh|$relay`(n, x, y, x + 1, y + 1, x + y, `x|y`);
+}
+void $run(int n) { show($work(hide(3), hide(40), n)); }
+""", r"""
+/* Callbacks, whose callers are not known, and a table of labels. */
+APART void $note(long *to, long a) { RARELY(a); *to = a + `1|2`; }
+APART float $half(float a, float b) { RARELY(a, b); return `a|b` / 2; }
+APART __int128 $wide(long a, long b) { RARELY(a, b); return (__int128)`a|b` << 64 | `a|b`; }
+APART long $work(long x, long y, int n) {
+    static void *const labels[] = {`order &&one|&&two`};
+    RARELY(x, y);
+    goto *labels[n];
+one:
+    hide(&$note)(&x, `x|y`);
+    return x + hide(&$half)(x, y);
+two:
+    return (hide(&$wide)(x, y) >> 64) + `x|y`;
+}
+void $run(int n) { show($work(hide(3), hide(40), n)); }
 """, r"""
 /* The cases of a switch, and addresses that are passed on. */
 static const long $first[2] = {11, 12}, $second[2] = {21, 22};

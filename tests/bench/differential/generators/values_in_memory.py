@@ -105,7 +105,7 @@ APART long $work(long x, long y, int n) {
     long sum = 0;
     RARELY(x, y);
     if (n) {
-        long `order a[2] = {x, 2}|b[2] = {y, 4}`;
+        `order long a[2] = {x, 2};|long b[2] = {y, 4};`
         $keep(a), $keep(`a|b`);
         `a|b`[1] = `5|6`;
         $bump();
