@@ -5,8 +5,8 @@
 
 #include "offline/binary/inference/inference.h"
 #include "offline/binary/recorded.h"
-#include "offline/select/diff/exceptions.h"
 #include "offline/select/diff/roots.h"
+#include "offline/select/diff/signal_handlers.h"
 #include "offline/select/fastpath/fast_path.h"
 #include "offline/select/loading.h"
 #include "offline/select/locksteps.h"
@@ -86,20 +86,19 @@ static void credit_copies(FileCache *file_cache, const Recording *recording,
 }
 
 static unsigned lockstep_options(FileCache *file_cache, const Recording *recording,
-                                 const ModuleState *modules)
+                                 const Coverages *coverages, const ModuleState *modules)
 {
     unsigned options =
         (recording->gaps & RTS_GAP_STACK_ROOM ? 0 : LOCKSTEP_STACK_TO_SPARE) |
         (file_cache->settings->trusts_line_numbers ? LOCKSTEP_TRUST_LINE_NUMBERS : 0);
-    for (const ModuleState *module = modules; module < modules + recording->modules.count;
-         module++) {
-        if (!module->file || !(module->recorded->flags & RTS_MODULE_PROJECT))
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        if (!modules[i].file || !(modules[i].recorded->flags & RTS_MODULE_PROJECT))
             continue;
-        Binary *binary = module->pair
-                             ? module->pair->old_binary
-                             : binaries_open(&file_cache->binaries, module->file->path, NULL);
-        options |=
-            binary->problem || binary_may_handle_signals(binary) ? LOCKSTEP_HANDLES_SIGNALS : 0;
+        Binary *binary = module_recorded_binary(file_cache, &modules[i]);
+        bool has_edges = modules[i].needs_lockstep || !coverages->items[i].is_native;
+        if (!binary ||
+            signal_handler_may_be_installed(binary, has_edges ? &coverages->items[i] : NULL))
+            options |= LOCKSTEP_HANDLES_SIGNALS;
     }
     VEC_EACH (process, recording->processes)
         options |= process->is_killed ? LOCKSTEP_KILLED : 0;
@@ -110,7 +109,7 @@ static void walk_modules(ModuleComparer *comparer, const Recording *recording,
                          const Coverages *coverages, ModuleState *modules, unsigned options,
                          Reasons *reasons)
 {
-    options |= lockstep_options(comparer->file_cache, recording, modules);
+    options |= lockstep_options(comparer->file_cache, recording, coverages, modules);
     VEC(Lockstep) locksteps = {0};
 
     for (size_t i = 0; i < recording->modules.count; i++) {
@@ -221,9 +220,9 @@ static void compare_coverage(ModuleComparer *comparer, Recording *recording, Mod
     if (is_loaded && inferred && !is_decided)
         coverage_infer_edges(&coverages, inferred);
     if (is_loaded && outcome == FAST_PATH_LONE_REJECT)
-        is_decided =
-            fast_path_select(&reject, &coverages, modules,
-                             lockstep_options(comparer->file_cache, recording, modules), reasons);
+        is_decided = fast_path_select(
+            &reject, &coverages, modules,
+            lockstep_options(comparer->file_cache, recording, &coverages, modules), reasons);
     if (!is_decided) {
         comparer->walked_tests++;
         if (!is_loaded)

@@ -4,6 +4,7 @@
 
 #include "dwarf/elf/handlers.h"
 #include "offline/select/diff/pointer_pairs.h"
+#include "offline/select/diff/signal_handlers.h"
 #include "offline/select/diff/walk.h"
 
 static bool pair_optional(Lockstep *lockstep, AddressPair at, uint64_t site)
@@ -68,20 +69,10 @@ static void compare_at_traps(Lockstep *lockstep, const Vertex *vertex)
             compare_at(lockstep, (AddressPair){older.address, newer.address});
 }
 
-bool binary_may_handle_signals(Binary *binary)
-{
-    static const char *const installers[] = {"sigaction",   "signal",        "sigset",
-                                             "sysv_signal", "__sysv_signal", "bsd_signal"};
-    for (size_t i = 0; i < COUNT_OF(installers); i++)
-        if (binary_mentions(binary, installers[i]))
-            return true;
-    return !binary->image.interpreter[0] && binary->image.entry;
-}
-
 bool exceptions_may_come_from_trap(const Lockstep *lockstep)
 {
     if (lockstep->coverage->is_native)
-        return binary_may_handle_signals(lockstep->pair->old_binary);
+        return signal_handler_may_be_installed(lockstep->pair->old_binary, lockstep->coverage);
 
     const Layout *layout = &lockstep->pair->older;
     VEC_EACH (arrival, lockstep->coverage->arrivals) {

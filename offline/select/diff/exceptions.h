@@ -8,9 +8,6 @@
 /* Whether an exception left a function that the system called, as it calls a signal handler. */
 bool exceptions_may_come_from_trap(const Lockstep *lockstep);
 
-/* Whether it names a function that installs a handler, or is static and so does not say. */
-bool binary_may_handle_signals(Binary *binary);
-
 /* Whether the old function that holds the address has handlers, and may have been unwound. */
 bool exceptions_may_land(const Lockstep *lockstep, uint64_t address);
 

@@ -21,7 +21,9 @@
  *     terms.h, statics.h, stores.h    values, addresses in the binaries, and memory
  *     machine.h, state.h, frame.h     running a stretch of code; joins; the stack frame
  *     calls.h, switches.h             what ends a stretch
+ *     hazards.h                       loads that move across branches
  *     callees.h, liveness.h           which registers matter at a call or a return
+ *     stack_arguments.h               and whether the stack does
  *
  * Callees and data are not compared here. The lockstep walk does that, as diff/by_value.h says.
  */
