@@ -19,6 +19,7 @@
     "BOOST_TEST_LIST_LABELS BOOST_TEST_OUTPUT_FORMAT BOOST_TEST_REPORT_FORMAT "                    \
     "BOOST_TEST_REPORT_SINK BOOST_TEST_WAIT_FOR_DEBUGGER BOOST_TEST_COLOR_OUTPUT=no"
 #define LABEL ",label=\""
+#define LABEL_END "\"];"
 
 /* A case or a suite. */
 typedef struct {
@@ -60,10 +61,22 @@ static void add_unit(Tree *tree, size_t parent, unsigned long id, const char *li
     map_put(&tree->index_by_id, id, 0, tree->units.count);
 }
 
+/* As strsep, but a label goes on past the line breaks in its name. */
+static char *take_line(char **text)
+{
+    char *line = strsep(text, "\n");
+    while (line && *text && strstr(line, LABEL) &&
+           strcmp(*text - sizeof LABEL_END, LABEL_END) != 0) {
+        (*text)[-1] = '\n';
+        strsep(text, "\n");
+    }
+    return line;
+}
+
 static void read_tree(Tree *tree, char *text)
 {
     size_t open = 0;
-    for (char *line; (line = strsep(&text, "\n"));) {
+    for (char *line; (line = take_line(&text));) {
         bool has_id = strncmp(line, "tu", 2) == 0;
         char *label = strstr(line, LABEL), *target = strstr(line, " -> tu");
         if (has_id && label)

@@ -68,6 +68,7 @@ DOCTEST_CASES = DECLARED + r"""
 #include <string>
 #include <unistd.h>
 TEST_CASE("plain") { CHECK(one() == 101); }
+TEST_CASE("") { CHECK(one() == 101); }
 TEST_CASE("PLAIN") { CHECK(two() == 102); }
 TEST_CASE("fails") { CHECK(one() == 0); }
 TEST_CASE("off" * doctest::skip()) { FAIL("ran"); }
@@ -98,7 +99,8 @@ def test_doctest(project, compiler, level):
     def verdicts(*options):
         project.run(["./t", *options, "-r=xml", "-o=theirs.xml"])
         return numbered(
-            (case.get("name"), "passed" if result.get("test_case_success") == "true" else "failed")
+            (case.get("name", "(unnamed)"),
+             "passed" if result.get("test_case_success") == "true" else "failed")
             for case in ElementTree.parse(project.root / "theirs.xml").iter("TestCase")
             for result in case.iter("OverallResultsAsserts"))
 
@@ -108,7 +110,7 @@ def test_doctest(project, compiler, level):
         assert ran.pop("plain") == ran.pop("twin") == "passed"
         return ran
 
-    assert len(verdicts()) == 14
+    assert len(verdicts()) == 15
     check_suite(project, "--doctest", verdicts,
                 {"PLAIN", "parts", "typed<long int>" if compiler == "gcc" else "typed<long>",
                  "twin #2", "ab", 'a,\\ <"é"> &amp;'}, filtered)
@@ -128,6 +130,9 @@ BOOST_AUTO_TEST_CASE(fails) { BOOST_CHECK(one() == 0); }
 BOOST_AUTO_TEST_CASE(off, *u::disabled()) { BOOST_CHECK(false); }
 BOOST_AUTO_TEST_CASE(expected, *u::expected_failures(1)) { BOOST_CHECK(one() == 0); }
 BOOST_AUTO_TEST_CASE(unmet, *u::precondition([](u::test_unit_id) { return false; })) { abort(); }
+struct Adder {
+    Adder() { u::framework::master_test_suite().add(BOOST_TEST_CASE_NAME([] {}, "two\n{\nlines")); }
+} adder;
 BOOST_AUTO_TEST_SUITE(s, *u::depends_on("prepares"))
 BOOST_AUTO_TEST_CASE(prepared) { BOOST_CHECK(is_prepared); }
 BOOST_AUTO_TEST_CASE(after_off, *u::depends_on("off")) { abort(); }
@@ -157,6 +162,8 @@ def test_boost_test(project, compiler, level, form):
         report = project.run(["./t", *options, "--report_level=detailed"], status=None).stderr
         found = {name: {"has passed": "passed", "was skipped": "skipped"}.get(words, "failed")
                  for name, words in re.findall(r'Test case "(.*)" (\w+ \w+)', report)}
+        if 'Test case "two\n{\nlines" has passed' in report:
+            found["two { lines"] = "passed"
         # As with a fixture of CTest, a case does not pass for skipped if its dependency failed.
         if found.get("second") == "failed":
             assert found["s/after_second"] == "skipped"
