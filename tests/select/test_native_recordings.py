@@ -245,3 +245,17 @@ def test_a_table_of_distances_to_data(project, base, order, target):
     project.record(["./t"])
     project.build(source % (order, target, base), "gcc -g -fno-toplevel-reorder")
     project.expect_selection(["./t"])
+
+
+@pytest.mark.parametrize("flags", BUILDS)
+def test_a_literal_that_is_read_backwards_from_its_end(project, flags):
+    source = r"""
+        int printf(const char *, ...);
+        int main(void) {
+            const char *volatile end = &"abc"[4];
+            printf("last: %d", end[-2]);
+        }"""
+    project.build(source, flags)
+    project.record(["./t"])
+    project.build(source.replace("abc", "abd"), flags)
+    project.expect_selection(["./t"])

@@ -97,7 +97,11 @@ static Range adjacent_to(const DataBlocks *data, const DataBlock *holder, uint64
     if (rest && !rest->name && !rest->is_referenced)
         range.end = rest->end;
     const DataBlock *below = data_block_at(data, address - 1);
-    if (below && (below->kind == BLOCK_OTHER || (below->name && may_be_pointed_past(data, below))))
+    /* A literal whose start nothing names is known only by its end. */
+    bool ends_literal = below && below->kind == BLOCK_STRING && !below->is_referenced &&
+                        address == below->used_end + 1;
+    if (below && (below->kind == BLOCK_OTHER || ends_literal ||
+                  (below->name && may_be_pointed_past(data, below))))
         range.start = lesser(range.start, below->start);
     /* The source itself may count from 1, by a pointer just below its array. */
     size_t above = extents_from(EXTENTS(data->blocks), address + 1);
