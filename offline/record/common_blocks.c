@@ -71,6 +71,10 @@ static bool trace_idle_run(const Recorder *recorder, const Suite *suite, const T
         .folder = test->folder, .timeout_seconds = LONGEST_SECONDS, .capture = CAPTURE_TOGETHER};
     VEC_PUSH(job.command, copy_text(test->command.items[0]));
     VEC_PUSH(job.command, copy_text(idle_argument(suite, test)));
+    /* What its suite adds to the filter may say where the program is to work. */
+    for (size_t i = 2; test->rules.protocol < PROTOCOL_GTEST && i < test->command.count; i++)
+        if (!gtest_filter_of(test->command.items[i]))
+            VEC_PUSH(job.command, copy_text(test->command.items[i]));
     test_append_environment(test, &job.environment);
     recorder_wrap(recorder, suite, test, RTS_RECORD_NATIVE, START_SILENT, &job);
     return jobs_run(&(Jobs){next, finished, &job}, error);

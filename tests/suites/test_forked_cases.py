@@ -50,6 +50,7 @@ TEST_F(Noting, SeesNoServer) {
 }
 """
 START_UP = r"""
+#define _GNU_SOURCE
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -60,6 +61,7 @@ START_UP = r"""
 #include <unistd.h>
 static long value, *shared;
 static pthread_t thread;
+static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 static void *idle(void *unused) { return unused; }
 __attribute__((constructor)) static void start(int count, char **words) { %s; }
 int start_up_is_own(void) { return %s; }
@@ -71,6 +73,7 @@ UNFIT = [
     ("shared = mmap(0, 8, 3, MAP_SHARED | MAP_ANONYMOUS, -1, 0)", "!*shared"),
     ('value = open("t", O_RDONLY | O_CLOEXEC); close(value)', "value == 3"),
     ("pthread_create(&thread, 0, idle, 0)", "!pthread_join(thread, 0)"),
+    ("pthread_mutex_lock(&lock)", "!pthread_mutex_unlock(&lock)"),
     ("getrandom(&value, sizeof value, 0)", "1"),
     ("struct timespec now; clock_gettime(CLOCK_MONOTONIC, &now)", "1"),
 ]
@@ -105,7 +108,8 @@ def alone(project):
 
 
 def test_forked_cases_end_as_they_do_alone(project, objects):
-    build(project, objects, ("shared = calloc(1 << 20, 1)", "!*shared"))
+    build(project, objects, ("pthread_mutex_lock(&lock); shared = calloc(1 << 20, 1); "
+                             "pthread_mutex_unlock(&lock)", "!*shared"))
     truth = alone(project)
     assert list(truth.values()).count("passed") == 5
     seed_store(project)
@@ -155,6 +159,15 @@ def test_the_cases_that_ctest_has_discovered_are_forked(project, objects):
     assert run_verdicts(project, "--ctest=build", status=1) == {
         "Prepares": "passed", "NeedsTheOther": "failed", "SeesNoServer": "passed"}
     assert len(set((project.root / "build/starts").read_text().split())) == 1
+
+
+def test_an_idle_run_has_the_suites_other_arguments(project, objects):
+    build(project, objects, ('if (strcmp(words[count - 1], "--here")) creat("astray", 0666)', "1"))
+    project.write("build/CTestTestfile.cmake", "".join(
+        f"add_test({name} {project.root}/t --gtest_filter=Noting.{name} --here)\n"
+        for name in ("Prepares", "Hangs", "HasItsOwnStart")))
+    project.rts("test", "--ctest=build")
+    assert not (project.root / "build/astray").exists()
 
 
 def test_the_blocks_of_an_idle_run_are_shared_and_select_no_less(project, objects):

@@ -8,6 +8,7 @@
  *     makes a system call that is not listed below   syscall user dispatch, of Linux 5.11
  *     reads an argument                              pointers that lead nowhere
  *     reads a precise clock                          a fault on the time-stamp counter
+ *     keeps a lock that knows its owner              a search for its thread's id, at `main`
  */
 #include <dlfcn.h>
 #include <linux/futex.h>
@@ -22,9 +23,12 @@
 
 #include "offline/record/preload/amd64/signals.h"
 #include "offline/record/preload/case_server.h"
+#include "offline/record/preload/memory_search.h"
 
 enum {
-    SET_DISPATCH = 59 /* PR_SET_SYSCALL_USER_DISPATCH, which older headers lack */
+    SET_DISPATCH = 59, /* PR_SET_SYSCALL_USER_DISPATCH, which older headers lack */
+    /* The thread's id until `main`: one that no thread has, and that other data seldom equals. */
+    STAND_IN_ID = 0x3a9c7e51
 };
 
 typedef int Main(int count, char **words, char **environment);
@@ -38,6 +42,7 @@ static const int watched_signals[] = {SIGSYS, SIGSEGV};
 static SignalAction former_actions[sizeof watched_signals / sizeof *watched_signals];
 static Main *real_main;
 static int server_socket;
+static int *thread_id;        /* the C library's copy */
 static char *room, *room_end; /* where the kernel has put the arguments */
 
 static _Noreturn void leave(void)
@@ -125,6 +130,9 @@ __attribute__((constructor)) static void begin(int count, char **words, char **e
     erase(*environment, end_of(*environment));
     *environment = NULL;
 
+    require(SYSTEM_CALL(SYS_prctl, PR_GET_TID_ADDRESS, (long)&thread_id));
+    *thread_id = STAND_IN_ID;
+
     SignalAction action = action_of_handler(watch);
     for (unsigned i = 0; i < sizeof watched_signals / sizeof *watched_signals; i++)
         require(SYSTEM_CALL(SYS_rt_sigaction, watched_signals[i], (long)&action,
@@ -141,6 +149,9 @@ static void stop_watching(void)
     for (unsigned i = 0; i < sizeof watched_signals / sizeof *watched_signals; i++)
         require(SYSTEM_CALL(SYS_rt_sigaction, watched_signals[i], (long)&former_actions[i], 0,
                             sizeof former_actions->mask));
+    *thread_id = (int)SYSTEM_CALL(SYS_gettid);
+    if (memory_may_hold(STAND_IN_ID))
+        leave();
 }
 
 static void answer(int number)
@@ -176,8 +187,7 @@ static void close_streams(void)
  */
 static void serve(int count, char **words)
 {
-    long thread_id = 0, robust_list = 0, robust_bytes = 0;
-    require(SYSTEM_CALL(SYS_prctl, PR_GET_TID_ADDRESS, (long)&thread_id));
+    long robust_list = 0, robust_bytes = 0;
     require(SYSTEM_CALL(SYS_get_robust_list, 0, (long)&robust_list, (long)&robust_bytes));
     for (long child = 0;;) {
         close_streams();
@@ -185,7 +195,7 @@ static void serve(int count, char **words)
         await_request(count, words);
         child = SYSTEM_CALL(SYS_clone,
                             CLONE_PARENT | CLONE_CHILD_SETTID | CLONE_CHILD_CLEARTID | SIGCHLD, 0,
-                            0, thread_id);
+                            0, (long)thread_id);
         if (child == 0)
             break;
     }
