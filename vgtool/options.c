@@ -37,6 +37,8 @@ Bool options_read(const HChar *argument)
         options.record = record;
     } else if ((value = value_of(argument, "--definition="))) {
         options.definition = value;
+    } else if ((value = value_of(argument, "--shell-line="))) {
+        options.shell_line = value;
     } else if ((value = value_of(argument, "--resume="))) {
         options.resume = value;
     } else if ((value = value_of(argument, "--own-variables="))) {
@@ -69,6 +71,7 @@ static void print_debug_usage(void)
 {
     VG_(printf)
     ("    --definition=TEXT            from rts-offline, which then gives the verdict\n");
+    VG_(printf)("    --shell-line=TEXT            the test's command, if its shell is left out\n");
     VG_(printf)("    --own-variables=HASH,...     those that the test or its suite has set\n");
     VG_(printf)("    --resume=RUN,PROCESS,TEST    continues a recording after exec\n");
     VG_(printf)("    --serve=SOCKET,MILLISECONDS  forks the tests that rts-offline asks for\n");

@@ -8,6 +8,7 @@ typedef struct {
     const HChar *store;         /* NULL unless given */
     const HChar *test_name;     /* NULL unless given */
     const HChar *definition;    /* from rts-offline, for the head; NULL unless given */
+    const HChar *shell_line;    /* the same: the line for `sh -c` that the command stands for */
     UInt record;                /* RTS_RECORD_ bits */
     const HChar *resume;        /* set by the recorder for itself across exec; otherwise NULL */
     const HChar *own_variables; /* see variables.h: hashes of names, each before a comma; or NULL */

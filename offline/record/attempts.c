@@ -184,7 +184,8 @@ static bool take_recording(Attempts *attempts, const Recording *recording, Error
         return false;
     bool needs_native =
         !runs_only_once(attempts->options) &&
-        (attempts->start == START_IN_SHELL || confirmation_is_needed(test, recording, verdict));
+        (attempts->start == START_IN_SHELL || confirmation_is_needed(test, recording, verdict) ||
+         valgrind_has_failed_to_start(recording, attempts->folder));
     /* A fixture whose server is still running is not set up a second time. */
     if (needs_native && test->is_setup && verdict == VERDICT_PASSED &&
         !recording_obstacle(recording) && attempts_left_incomplete(attempts))

@@ -1,14 +1,19 @@
 #include "offline/record/confirmation.h"
 
-#include <sys/wait.h>
+#include <errno.h>
+#include <signal.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include "offline/base/files.h"
 #include "offline/store/differences.h"
 #include "offline/store/verdicts.h"
 
 enum {
     CANNOT_EXECUTE_STATUS = 126,
-    NOT_FOUND_STATUS = 127
+    NOT_FOUND_STATUS = 127,
+    MAX_MARK_BYTES = 16
 };
 
 /* The inner Valgrind cannot work under the recorder, and a script may overlook that. */
@@ -21,6 +26,33 @@ static bool runs_valgrind(const Recording *recording)
             return true;
     }
     return false;
+}
+
+static bool marked_process_has_ended(const char *folder, const char *name)
+{
+    char *path = path_join(folder, name);
+    FileContent mark;
+    pid_t process = file_read_regular(path, MAX_MARK_BYTES, &mark, &(Error){0})
+                        ? (pid_t)strtol((char *)mark.bytes, NULL, 10)
+                        : 0;
+    /* It may have started and ended since the mark was read. */
+    bool has_ended =
+        process > 0 && kill(process, 0) != 0 && errno == ESRCH && access(path, F_OK) == 0;
+    free(mark.bytes);
+    free(path);
+    return has_ended;
+}
+
+bool valgrind_has_failed_to_start(const Recording *recording, const char *folder)
+{
+    Texts names = {0};
+    folder_list(folder, &names, &(Error){0});
+    bool is_found = false;
+    VEC_EACH (name, names)
+        is_found |= strstr(*name, RTS_START_ENDING) && recording_owns_file(recording, *name) &&
+                    marked_process_has_ended(folder, *name);
+    texts_free(&names);
+    return is_found;
 }
 
 /* Whatever trips such a test under Valgrind would pass for the failure that is expected. */
@@ -44,6 +76,8 @@ bool confirmation_store(const Recording *recording, const char *folder, Verdict 
                recording_set_mismatch(recording, folder, MISMATCH_FAILED_NATIVELY, error);
     if (runs_valgrind(recording))
         return recording_set_mismatch(recording, folder, MISMATCH_RUNS_VALGRIND, error);
+    if (valgrind_has_failed_to_start(recording, folder))
+        return recording_set_mismatch(recording, folder, MISMATCH_NOT_STARTED, error);
     if (recorded >= VERDICT_FAILED)
         return recording_set_verdict(recording, folder, VERDICT_NATIVE_ONLY, error);
     if (recorded == native)

@@ -13,6 +13,10 @@
 /* `recorded` is the test's verdict under the recorder, by its suite's rules. */
 bool confirmation_is_needed(const TestCase *test, const Recording *recording, Verdict recorded);
 
+/* Whether a process of the test has ended before Valgrind had started its program; see
+ * vgtool/trace/starts.h. That needs a native run too. */
+bool valgrind_has_failed_to_start(const Recording *recording, const char *folder);
+
 /* Writes into the test's folder how its two runs compare. */
 bool confirmation_store(const Recording *recording, const char *folder, Verdict recorded,
                         Verdict native, Error *error);

@@ -12,6 +12,7 @@
 #define TRACER_FILE "rtscov-trace"
 #define NAME_OPTION "--test-name="
 #define DEFINITION_OPTION "--definition="
+#define SHELL_LINE_OPTION "--shell-line="
 
 enum {
     VERSION_SECONDS = 10
@@ -106,7 +107,8 @@ char *recorder_version_warning(const Recorder *recorder)
 bool recorder_word_names_test(const char *word)
 {
     return strncmp(word, NAME_OPTION, strlen(NAME_OPTION)) == 0 ||
-           strncmp(word, DEFINITION_OPTION, strlen(DEFINITION_OPTION)) == 0;
+           strncmp(word, DEFINITION_OPTION, strlen(DEFINITION_OPTION)) == 0 ||
+           strncmp(word, SHELL_LINE_OPTION, strlen(SHELL_LINE_OPTION)) == 0;
 }
 
 /* What the suite sets is part of the test's definition, and so no input. */
@@ -171,7 +173,7 @@ static void describe_list(const Recorder *recorder, size_t test, int earlier_lis
 }
 
 static Texts valgrind_command(const Recorder *recorder, const Suite *suite, const TestCase *test,
-                              int earlier_list, RecorderStart start)
+                              int earlier_list, RecorderStart start, bool skips_shell)
 {
     Texts command = {0};
     VEC_PUSH(command, copy_text(recorder->valgrind));
@@ -182,6 +184,9 @@ static Texts valgrind_command(const Recorder *recorder, const Suite *suite, cons
         VEC_PUSH(command, copy_text("--command-line-only=yes"));
     describe_test(recorder, suite, test, &command);
     describe_list(recorder, test - suite->items, earlier_list, &command);
+    if (skips_shell)
+        VEC_PUSH(command,
+                 format_text(SHELL_LINE_OPTION "%s", test->command.items[test->command.count - 1]));
     VEC_PUSH(command, copy_text("--"));
     static const char *const shell[] = {"/bin/sh", "-c", "exec \"$@\"", "sh"};
     for (size_t i = 0; start == START_IN_SHELL && i < COUNT_OF(shell); i++)
@@ -214,16 +219,20 @@ void recorder_wrap(const Recorder *recorder, const Suite *suite, const TestCase 
 {
     bool is_exact = !recorder_traces(recorder, earlier_list);
     bool has_tracer = !is_exact || start == START_TRACED;
+    Texts past_shell = {0};
+    if (is_exact && start == START_SILENT)
+        job->input = shortcut_past_shell(test, &past_shell);
     Texts command = has_tracer ? tracer_command(recorder, suite, test, earlier_list, is_exact)
-                               : valgrind_command(recorder, suite, test, earlier_list, start);
+                               : valgrind_command(recorder, suite, test, earlier_list, start,
+                                                  job->input != NULL);
     if (has_tracer)
         job->adjust_environment = hide_loader_variables;
     if (is_exact)
         VEC_PUSH(job->environment, format_text("VALGRIND_LIB=%s", recorder->tool_folder));
-    if (is_exact && start == START_SILENT)
-        job->input = shortcut_past_shell(test, &command);
-    for (size_t i = 0; !job->input && i < job->command.count; i++)
-        VEC_PUSH(command, copy_text(job->command.items[i]));
+    const Texts *words = job->input ? &past_shell : &job->command;
+    VEC_EACH (word, *words)
+        VEC_PUSH(command, copy_text(*word));
+    texts_free(&past_shell);
     texts_free(&job->command);
     job->command = command;
 }

@@ -32,7 +32,10 @@ static const struct {
     [MISMATCH_SKIPPED_RECORDED] = {"native-pass", VERDICT_NATIVE_ONLY,
                                    "skipped itself under Valgrind, but passed natively"},
     [MISMATCH_RUNS_VALGRIND] = {"native-valgrind", VERDICT_NATIVE_ONLY,
-                                "runs Valgrind itself, which cannot be recorded"}};
+                                "runs Valgrind itself, which cannot be recorded"},
+    [MISMATCH_NOT_STARTED] = {"native-start", VERDICT_NATIVE_ONLY,
+                              "had a process end before Valgrind had started its program, as "
+                              "happens if TMPDIR names no folder"}};
 
 static Mismatch mismatch_for(const char *word)
 {

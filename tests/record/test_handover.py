@@ -4,6 +4,7 @@ import os
 import pytest
 
 from project import TOOL
+from suites import run_verdicts
 
 PROGRAM = r"""
     #include <stdio.h>
@@ -99,11 +100,30 @@ def test_a_redirected_input_needs_no_shell(scripts):
     tests = {"a": "./t < a", "b": "./t <./b", "link": "./t < link", "absent": "./t < absent"}
     scripts.write("tests", "".join(f"{name}\t{command}\n" for name, command in tests.items()))
     scripts.rts("record", "--tests=tests", "--record=edges", status=1)
-    assert [name for name in tests if "/bin/sh" in scripts.rts("show", "--inputs", name).stdout
+    # The command itself names the shell once.
+    assert [name for name in tests
+            if scripts.rts("show", "--inputs", name).stdout.count("/bin/sh") > 1
             ] == ["link", "absent"]
-    assert scripts.select() == ["absent"]
+    assert scripts.select() == scripts.select("--tests=tests") == ["absent"]
     scripts.write("b", "a")
     assert scripts.select() == ["absent", "b"]
     scripts.write("b", "b")
     scripts.run("ln -sf f link")
     assert scripts.select() == ["absent", "link"]
+    scripts.edit("tests", "./t < a\n", "./t < b\n")
+    assert scripts.select("--tests=tests") == ["a", "absent", "link"]
+
+
+@pytest.mark.parametrize("shortcuts", [True, False])
+def test_a_valgrind_that_cannot_start_passes_no_test(scripts, shortcuts):
+    scripts.environment["RTS_NO_FORK"] = "" if shortcuts else "1"
+    scripts.write("own/.valgrindrc", "--leak-check=full\n")
+    tests = {"options": "VALGRIND_OPTS=--leak-check=full ./t b", "file": "(cd own; ../t b)",
+             "folder": "TMPDIR=absent ./t b"}
+    scripts.write("tests", "".join(f"{name}\t{command}; true\nnot {name}\t! {command}\n"
+                                   for name, command in tests.items()))
+    assert run_verdicts(scripts, "--tests=tests", "--record=edges", status=1) == {
+        **dict.fromkeys(tests, "passed"), **{f"not {name}": "failed" for name in tests}}
+    reasons = scripts.reasons("--tests=tests")
+    assert set(reasons) == {"folder", *(f"not {name}" for name in tests)}
+    assert "TMPDIR" in reasons["folder"][0]

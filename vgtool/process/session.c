@@ -33,6 +33,7 @@
 #include "vgtool/process/program.h"
 #include "vgtool/trace/earlier_run.h"
 #include "vgtool/trace/head.h"
+#include "vgtool/trace/starts.h"
 #include "vgtool/trace/store.h"
 
 enum {
@@ -134,11 +135,13 @@ void session_start(void)
     VG_(track_pre_thread_ll_exit)(note_thread_end);
     if (options.resume) {
         read_resume_option();
+        starts_unmark(test_key, run, process);
         return;
     }
     run = head_next_id(inputs_clock_ns(), VG_(getpid)());
     process = RTS_FIRST_PROCESS;
-    test_key = head_write(run, program_command());
+    const HChar *through_shell[] = {"/bin/sh", "-c", options.shell_line, NULL};
+    test_key = head_write(run, options.shell_line ? through_shell : program_command());
 }
 
 static RtsLocation place_of_failure(RtsEnd end, Int value)
@@ -265,12 +268,19 @@ void session_before_exec(const HChar *path, Addr environment)
     core_follow_exec(!obstacle);
     gaps_note(obstacle);
     withhold("--serve=");
+    withhold("--shell-line=");
+    /* Options that the test itself puts into VALGRIND_OPTS or a .valgrindrc are not meant for us.
+     */
+    if (VG_(args_for_valgrind_noexecpass) == 0)
+        pass_on(memory_format("--command-line-only=yes"));
     pass_on(memory_format("--tool=rtscov"));
     pass_on(memory_format("--store=%s", store_folder()));
     pass_on(memory_format("--record=%s", rts_record_list(options.record)));
     pass_on(variables_option_for_exec(environment));
     pass_on(memory_format("--resume=%llx,%llx,%s", run, successor(), test_key));
     session_finish(RTS_END_EXEC, 0);
+    if (!obstacle)
+        starts_mark(test_key, run, successor(), VG_(getpid)());
     exec_announced = True;
 }
 
@@ -279,6 +289,7 @@ void session_exec_failed(void)
     if (!exec_announced)
         return;
     exec_announced = False;
+    starts_unmark(test_key, run, successor());
     HChar *path = trace_path();
     VG_(unlink)(path);
     VG_(free)(path);

@@ -28,6 +28,7 @@
 #define RTS_HEAD_NAME "test"
 #define RTS_RUN_PREFIX_FORMAT "%016llx-"
 #define RTS_TRACE_NAME_FORMAT RTS_RUN_PREFIX_FORMAT "%016llx.trace" /* run, process */
+#define RTS_START_ENDING ".start" /* in place of ".trace"; see starts.h */
 #define RTS_EARLIER_FOLDER "earlier"
 #define RTS_TIMEOUT_SUFFIX "timeout"
 #define RTS_VERDICT_SUFFIX "verdict"

@@ -49,6 +49,7 @@ static Texts valgrind_words(char *own_variables, char *resume)
     VEC_PUSH(words, copy_text(valgrind_path));
     VEC_PUSH(words, copy_text("--tool=rtscov"));
     VEC_PUSH(words, copy_text("--log-fd=-1"));
+    VEC_PUSH(words, copy_text("--command-line-only=yes"));
     VEC_PUSH(words, format_text("--store=%s", store_folder()));
     VEC_PUSH(words, format_text("--record=%s", list));
     VEC_PUSH(words, own_variables);

@@ -13,6 +13,7 @@
 #include "vgtool/trace/earlier_run.h"
 #include "vgtool/trace/gaps.h"
 #include "vgtool/trace/head.h"
+#include "vgtool/trace/starts.h"
 #include "vgtool/trace/store.h"
 
 typedef VEC(const Module *) Modules;
@@ -54,6 +55,8 @@ char *traces_hand_over(pid_t process)
     } else {
         VEC_PUSH(handed_over, id);
     }
+    if (process > 0)
+        starts_mark(key, run, id, process);
     return format_text("--resume=%llx,%llx,%s", (ULong)run, (ULong)id, key);
 }
 
