@@ -106,26 +106,24 @@ static Line line_at(Binary *binary, uint64_t address)
                   .sets_suite = name_is(NAME_SETS_SUITE, inlined)};
 }
 
-static bool is_given(const Events *events, ValueId id, unsigned depth)
+/* The kinds of value that it is computed from, as bits. */
+static unsigned sources_of(const Events *events, ValueId id, unsigned depth)
 {
     const Value *value = events_value(events, id);
-    if (value->kind != VALUE_OPERATION)
-        return value->kind == VALUE_GIVEN || value->kind == VALUE_NUMBER ||
-               value->kind == VALUE_UNDEFINED;
-    return depth < MAX_VALUE_DEPTH && is_given(events, value->a, depth + 1) &&
-           is_given(events, value->b, depth + 1);
+    if (value->kind != VALUE_OPERATION || depth == MAX_VALUE_DEPTH)
+        return 1U << value->kind;
+    return sources_of(events, value->a, depth + 1) | sources_of(events, value->b, depth + 1);
 }
 
 /* gcc gives the file's last line to its test of a constructor's arguments, and to the stack
  * protector. */
 static bool is_compilers_own(Targets *targets, const Events *events, const Event *event)
 {
-    bool tests_given = event->flow == FLOW_BRANCH;
-    for (size_t i = 0; i < MAX_EVENT_INPUTS; i++)
-        tests_given = tests_given && is_given(events, event->inputs[i], 0);
-    return tests_given || event->flow == FLOW_RETURN ||
-           (event->is_push && events_value(events, event->inputs[0])->kind == VALUE_GIVEN) ||
-           calls(targets, events, event, NAME_PART) ||
+    unsigned sources = 0;
+    for (size_t i = 0; (event->flow == FLOW_BRANCH || event->is_push) && i < MAX_EVENT_INPUTS; i++)
+        sources |= sources_of(events, event->inputs[i], 0);
+    return (sources & ~(1U << VALUE_NUMBER | 1U << VALUE_UNDEFINED)) == 1U << VALUE_GIVEN ||
+           event->flow == FLOW_RETURN || calls(targets, events, event, NAME_PART) ||
            calls(targets, events, event, NAME_STACK_CHECK);
 }
 

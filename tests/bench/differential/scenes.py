@@ -61,7 +61,8 @@ def _prefixed(text: str, prefix: str) -> str:
     return re.sub(r"\$(?=[A-Za-z])", prefix, text)
 
 
-def assemble(scenes: Sequence[str], random: Random, suffix: str = ".c") -> Template:
+def assemble(scenes: Sequence[str], random: Random, suffix: str = ".c",
+             kind: type[Template] = Template) -> Template:
     parts: dict[str, list[str]] = {}
     for letter, scene in zip(LETTERS, random.sample(scenes, len(LETTERS))):
         pieces = ["main", *FILE_HEADING.split(scene.lstrip("\n"))]
@@ -69,5 +70,5 @@ def assemble(scenes: Sequence[str], random: Random, suffix: str = ".c") -> Templ
             fillers = [_prefixed(filler, f"{letter}{number}_")
                        for number, filler in enumerate(random.sample(FILLERS, 2))]
             parts.setdefault(name, [PRELUDE]).extend([*fillers, _prefixed(text, f"{letter}_")])
-    return Template({name + suffix: PART_SEPARATOR.join([*texts, MAIN if name == "main" else ""])
-                     for name, texts in parts.items()}, ARGUMENTS)
+    return kind({name + suffix: PART_SEPARATOR.join([*texts, MAIN if name == "main" else ""])
+                 for name, texts in parts.items()}, ARGUMENTS)

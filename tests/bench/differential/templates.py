@@ -70,6 +70,7 @@ class Template:
     def __init__(self, files: Mapping[str, str], arguments: list[str]) -> None:
         """The program runs once with each of `arguments`; those runs are its tests."""
         self.arguments = arguments
+        self.settings = ""  # the text of .rtscov.conf
         self._holes: list[Hole] = []
         self._named: dict[str, int] = {}
         # Plain text, and the numbers of holes.

@@ -12,6 +12,7 @@ from differential.build_kinds import FOLDER, BuildKind
 from differential.versions import Version, Versions
 
 TESTS_FILE = "tests.txt"
+SETTINGS_FILE = ".rtscov.conf"
 
 REPEAT_SCRIPT = """\
 #!/bin/sh
@@ -98,6 +99,7 @@ class Judge:
         with tempfile.TemporaryDirectory(dir=self.work) as scratch:
             folder = Path(scratch)
             native.write_tests(folder / TESTS_FILE, versions.tests)
+            (folder / SETTINGS_FILE).write_text(versions.settings)
             for version in self._history(versions, candidates):
                 _install(version, folder)
                 rts.record_again(folder, TESTS_FILE, 1, "--record", self.record)
@@ -111,12 +113,13 @@ class Judge:
               edit: Version, verdict: str) -> str:
         """Writes a script that repeats the fault, and returns a line about it."""
         tests = "".join(f"{test.name}\t{shlex.join(test.words)}\n" for test in versions.tests)
+        inputs = _writing(TESTS_FILE, tests) + _writing(SETTINGS_FILE, versions.settings)
         recording = "\n".join(f"{_building(version)}\nrecord" for version in history)
         script = self.work / "faults" / self.selector_key / f"{name}-{self.record}.sh"
         script.parent.mkdir(parents=True, exist_ok=True)
         script.write_text(REPEAT_SCRIPT.format(
             title=f"{fault} ({versions.kind})", binaries=FOLDER, tests_file=TESTS_FILE,
-            old=_writing(TESTS_FILE, tests) + recording, new=_building(edit),
+            old=inputs + recording, new=_building(edit),
             record=shlex.quote(self.record), verdict=verdict))
         return f"{fault} ({versions.kind}): sh {script}"
 

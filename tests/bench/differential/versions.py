@@ -36,6 +36,7 @@ class Versions:
     def __init__(self, template: Template, kind: BuildKind, seed: str, cache: Path) -> None:
         self.kind = kind
         self.tests = [native.Test(argument, (PROGRAM, argument)) for argument in template.arguments]
+        self.settings = template.settings
         self._template = template
         self._seed = seed
         self._cache = cache

@@ -6,7 +6,8 @@ To add one, add a module that defines
     or template(random)     which returns a whole program (see templates.py)
 
 and, if its rule applies only to some builds, `favours(kind)`. Every other program is then built in
-one of those ways. One that sets IS_KNOWN_LIMIT measures what docs/safety.md does not promise, and
+one of those ways, and with `allows(kind)` all are. SETTINGS is the text of a .rtscov.conf. One that
+sets IS_KNOWN_LIMIT measures what docs/safety.md does not promise, and
 runs only if it is named.
 """
 import importlib
@@ -27,15 +28,17 @@ DEFAULT = [name for name in NAMES if not hasattr(_MODULES[name], "IS_KNOWN_LIMIT
 
 def draw_template(name: str, random: Random) -> Template:
     module = _MODULES[name]
-    if hasattr(module, "SCENES"):
-        return scenes.assemble(module.SCENES, random, getattr(module, "SUFFIX", ".c"))
-    return module.template(random)
+    template = (module.template(random) if hasattr(module, "template") else
+                scenes.assemble(module.SCENES, random, getattr(module, "SUFFIX", ".c")))
+    template.settings = getattr(module, "SETTINGS", "")
+    return template
 
 
 def draw_kinds(name: str, compilers: Sequence[str], linkers: Sequence[str],
                random: Random) -> list[BuildKind]:
     """The kinds that a generator's programs take in turn."""
-    kinds = all_kinds(compilers, linkers, random)
+    kinds = list(filter(getattr(_MODULES[name], "allows", None),
+                        all_kinds(compilers, linkers, random)))
     favours = getattr(_MODULES[name], "favours", lambda kind: False)
     if favoured := [kind for kind in reversed(kinds) if favours(kind)]:
         return [kind for pair in zip(itertools.cycle(favoured), kinds) for kind in pair]
