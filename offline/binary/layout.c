@@ -81,6 +81,12 @@ static bool is_relative_table(const Symbol *symbol)
            (suffix && (suffix[strlen(".rel")] == '\0' || suffix[strlen(".rel")] == '.'));
 }
 
+bool layout_has_type_name(const Layout *layout, uint64_t address)
+{
+    const Symbol *object = layout_object_at(layout, address);
+    return object && strncmp(object->name, "_ZTS", strlen("_ZTS")) == 0;
+}
+
 bool symbol_is_virtual_table(const Symbol *object)
 {
     return strncmp(object->name, "_ZT", 3) == 0;

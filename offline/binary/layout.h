@@ -64,6 +64,9 @@ bool symbol_is_exported(const Symbol *symbol);
 /* Or another of the tables of a C++ class, which code points into the middle of. */
 bool symbol_is_virtual_table(const Symbol *object);
 
+/* Whether the address lies in the name of a C++ type, which is all text. */
+bool layout_has_type_name(const Layout *layout, uint64_t address);
+
 /* An object points just past the header of its class's table. Where no function follows that, as in
  * a class with only virtual bases, that is the table's end. False for a copy, which does not tell.
  */

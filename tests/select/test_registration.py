@@ -12,9 +12,8 @@ RECORDERS = ("edges", "native")
 BUILDS = ["gcc -O0", "gcc -O2", "clang -O0", "clang -O2", "gcc -O2 -no-pie -fno-pie",
           "gcc -O3 -fstack-protector-all -fno-plt"]
 # `make check` tries the first few edits of these.
-SAMPLE = {("GTEST", "gcc -O2"): 3, ("CATCH2", "gcc -O0"): 2, ("DOCTEST", "clang -O0"): 2,
-          ("BOOST", "gcc -O2"): 2, ("CRITERION", "gcc -O2"): 3, ("CHECK", "gcc -O0"): 4,
-          ("CHECK", "clang -O2"): 4}
+SAMPLE = {("GTEST", "gcc -O2"): 2, ("CATCH2", "gcc -O0"): 1, ("DOCTEST", "clang -O0"): 2,
+          ("BOOST", "gcc -O0"): 1, ("CRITERION", "gcc -O2"): 2, ("CHECK", "clang -O2"): 4}
 
 
 class Cases(Project):

@@ -42,7 +42,8 @@ static void add_possible_pointers(DataBlocks *data, const Section *section)
     for (size_t at = 0; at + sizeof(uint64_t) <= size; at++) {
         uint64_t word;
         memcpy(&word, bytes.data + at, sizeof word);
-        if (could_be_address(image, word) && image_may_hold_address(image, section->start + at))
+        if (could_be_address(image, word) && image_may_hold_address(image, section->start + at) &&
+            !layout_has_type_name(data->layout, section->start + at))
             VEC_PUSH(data->pointers, (StoredPointer){.slot = section->start + at, .target = word});
     }
 }
@@ -126,7 +127,9 @@ static uint64_t end_of_content(const Builder *builder, Range range)
     const DataBlocks *data = builder->data;
     for (size_t i = data_first_pointer(data, end);
          i < data->pointers.count && data->pointers.items[i].slot < range.end; i++)
-        end = data->pointers.items[i].slot + sizeof(uint64_t);
+        /* Without PIE, the end of a string and the padding after it may look like one. */
+        if (data->pointers.items[i].slot >= range.start)
+            end = data->pointers.items[i].slot + sizeof(uint64_t);
     return lesser(end, range.end);
 }
 

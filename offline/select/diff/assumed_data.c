@@ -1,5 +1,7 @@
 #include "offline/select/diff/assumed_data.h"
 
+#include <string.h>
+
 #include "dwarf/support/extent.h"
 #include "offline/binary/inference/closure.h"
 #include "offline/binary/inference/distances.h"
@@ -22,7 +24,7 @@ static AddressUse use_of(const Lockstep *lockstep, const PointerPair *pointer_pa
 /* Compares each block once for each distance. */
 static void compare_block(Lockstep *lockstep, const DataBlock *block, Range range, uint64_t shift)
 {
-    if (map_add(&lockstep->compared_blocks, block->start, shift))
+    if (map_add(&lockstep->compared_blocks, range.start, shift))
         contents_compare_pointed(lockstep, range, shift, true);
     ranges_add(&lockstep->claimed, block->start, block->end);
 }
@@ -115,7 +117,11 @@ void assumed_data_examine_unnamed(Lockstep *lockstep, PointerPair *pointer_pair)
                       (ends_object || use_of(lockstep, pointer_pair) >= ADDRESS_ADDED_TO);
     if (is_padding && image_is_writable(pair->older.image, at.older) && ends_object)
         return;
-    compare_block(lockstep, block, extent_in_both(counterparts, block, at), shift_of(at));
+    Range extent = extent_in_both(counterparts, block, at);
+    /* The linker may have made the string the tail of another case's name. */
+    if (block->kind == BLOCK_STRING && map_get(&lockstep->overlooked, block->start, 0))
+        extent.start = at.older;
+    compare_block(lockstep, block, extent, shift_of(at));
     /* Zeros look the same wherever they lie. */
     pointer_pair->is_explained |= !is_padding;
     if (is_literal(older, block) && !is_padding)
@@ -136,6 +142,10 @@ static bool may_have_left(const Lockstep *lockstep, const Reach *reach, const Da
     const DataBlock *now = counterpart_of(&pair->counterparts, object);
     if (!now || now->start == object->start + shift ||
         object->end - object->start <= sizeof(uint64_t))
+        return false;
+    /* GoogleTest's flags are a row of strings, which any shift lines up anew. Nothing indexes one.
+     */
+    if (strstr(object->name, "FLAGS_gtest_"))
         return false;
     const DataBlock *there = data_block_at(pair->counterparts.newer, object->start + shift);
     bool is_replaced = there && there->name && there->start == object->start + shift &&

@@ -43,7 +43,8 @@ static bool pair_words(Lockstep *lockstep, uint64_t slot, const uint8_t *older,
     memcpy(&value.newer, newer, WORD);
     if (!could_be_address(lockstep->pair->older.image, value.older) ||
         !could_be_address(lockstep->pair->newer.image, value.newer) ||
-        !image_may_hold_address(lockstep->pair->older.image, slot))
+        !image_may_hold_address(lockstep->pair->older.image, slot) ||
+        layout_has_type_name(&lockstep->pair->older, slot))
         return false;
     pointer_pairs_add(lockstep, (PointerPair){.at = value, .slot = slot, .origin = PAIR_NUMBER});
     return true;

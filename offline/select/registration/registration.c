@@ -1,7 +1,5 @@
 #include "offline/select/registration/registration.h"
 
-#include <string.h>
-
 #include "offline/select/registration/known_names.h"
 
 uint64_t registration_namesake(const Registration *registration, uint32_t target)
@@ -133,8 +131,9 @@ static void list_unchecked(Registration *registration)
     VEC_EACH (range, older->idle_data)
         VEC_PUSH(registration->unchecked_data, *range);
     ranges_normalise(&registration->unchecked_code);
-    VEC_EACH (object, binary_layout(older->targets.binary)->objects)
-        if (strncmp(object->name, "_ZTS", strlen("_ZTS")) == 0 && name_is_numbered(object->name))
+    const Layout *layout = binary_layout(older->targets.binary);
+    VEC_EACH (object, layout->objects)
+        if (name_is_numbered(object->name) && layout_has_type_name(layout, object->start))
             ranges_add(&registration->type_names, object->start, object->end);
     ranges_normalise(&registration->type_names);
 }

@@ -2,12 +2,12 @@
  * register other cases than the test's own. This is the entry to registration/. Nothing here is
  * proof, but all that is not recognised is compared as usual.
  *
- *     known_names.h                what the frameworks call things
- *     flow_graph.h, events.h       a function's calls and stores, whatever its registers
- *     targets.h                    the code and data that those lead to, and whether it has effects
- *     startup.h                    which statements register, and which are the user's
- *     event_match.h, cases.h       whether the user's, and a case's own, are the same in both
- * builds trusted_startup.h            hands all that to one test's lockstep walk
+ *     known_names.h             what the frameworks call things
+ *     flow_graph.h, events.h    a function's calls and stores, whatever its registers
+ *     targets.h                 the code and data that those lead to, and their effects
+ *     startup.h                 which statements register, and which are the user's
+ *     event_match.h, cases.h    whether the user's, and a case's own, are the same in both builds
+ *     trusted_startup.h         hands all that to one test's lockstep walk
  *
  * A Registration has what is the same for all tests, and borrows the binaries.
  */

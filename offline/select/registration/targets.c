@@ -185,6 +185,9 @@ bool target_is_framework(const Target *target)
 
 static bool is_effect_itself(Targets *targets, const Target *target, bool is_called)
 {
+    /* Without PIE, a number may look like the address of some code. */
+    if (target->sort == TARGET_IS_IMPORT && !target->name)
+        return is_called;
     if (target->sort == TARGET_IS_IMPORT || name_is_library(target->name))
         return !name_is_harmless(target->name);
     if (target->sort == TARGET_IS_VARIABLE)
