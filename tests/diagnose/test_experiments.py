@@ -67,6 +67,35 @@ def test_a_tie_is_broken_and_nothing_is_written(project, fault, flags):
     assert not any(each["experiment"] for each in report["lines"] if each["test_code"])
 
 
+# The faulty expression, the right one, and what the alteration between them is called.
+OPERATORS = [("a & b", "a | b", "& as |"), ("a << b", "a >> b", "<< as >>"),
+             ("a * b", "a + b", "* as +"), ("x - y", "x + y", "- as +"),
+             ("x * y", "x / y", "* as /"), ("~a", "a", "without a negation"),
+             ("a == b", "a != b", "negated"), ("a + 40", "a + 39", "40 as 39")]
+
+
+@pytest.mark.parametrize("flags", ["gcc -O2", "clang", *["gcc", "clang -O2"] * IS_EXHAUSTIVE])
+def test_an_alteration_does_what_the_edit_of_the_source_would(project, flags):
+    head = "{} {}(int a, int b, double x, double y)"
+    functions = [head.format("double" if "x" in wrong else "int", "{}" + str(i))
+                 for i, (wrong, _, _) in enumerate(OPERATORS)]
+    for name, letter, column in ("lib.c", "f", 0), ("test_right.c", "g", 1):
+        project.write(name, "".join(f"{function.format(letter)} {{ return {row[column]}; }}\n"
+                                    for function, row in zip(functions, OPERATORS)))
+    project.write("test.c", "".join(
+        f"{function.format(letter)};\n" for function in functions for letter in "fg") +
+        "int main(int argc, char **argv) {\n" + "".join(
+            f"if (argv[1][0] == '{i}') return f{i}(93, 3, 7, 2) != g{i}(93, 3, 7, 2);\n"
+            for i in range(len(OPERATORS))) + "}\n")
+    project.run(f"{flags} -g lib.c test_right.c test.c -o t")
+    record(project, [f"./t {i}" for i in range(len(OPERATORS))], "--record=native")
+    found = {line["line"]: line["experiment"] for line in ranked(project, *EXPERIMENT)["lines"]
+             if line["file"] == "lib.c"}
+    for line, (wrong, _, words) in enumerate(OPERATORS, 1):
+        if (flags, wrong) != ("clang", "~a"):  # which it makes an exclusive or
+            assert found[line]["mended"] == 1 and words in found[line]["alteration"], wrong
+
+
 SHARED = "gcc -g -shared -fPIC lib.c -o libp.so && gcc -g test.c -o t "
 LOADER = """
 #include <dlfcn.h>
@@ -201,8 +230,8 @@ def test_hangs_floods_and_crashes_are_survived(project):
 def test_the_budget_and_an_interrupt_end_them(project):
     write(project)
     project.run("gcc -g lib.c test.c -o t")
-    record(project, ["echo >> runs; sleep 0.1; ./t 10"], "--record=native")
-    report = ranked(project, *EXPERIMENT, "--budget=1.5")
+    record(project, ["echo >> runs; sleep 0.2; ./t 10"], "--record=native")
+    report = ranked(project, *EXPERIMENT, "--budget=3")
     assert report["experiments"]["made"] < report["experiments"]["possible"]
     assert report["experiments"]["runs"] <= 15 and "larger --budget" in report["notes"][-1]
     runs = project.root / "runs"

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <unistd.h>
 
 /* An altered test may take this much longer, and print this much more. */
 #define SLOWDOWN 3
@@ -112,6 +113,14 @@ static bool has_hung(const TestRun *test_run)
     return has_timed_out;
 }
 
+/* On a busy machine even the shortest test may wait for its turn. */
+static double slack_seconds(void)
+{
+    double load = 0;
+    getloadavg(&load, 1);
+    return SLACK_SECONDS * fmax(1, load / (double)sysconf(_SC_NPROCESSORS_ONLN));
+}
+
 static const char *measure(Subjects *subjects, Subject *subject, const TestRun *test_run)
 {
     if (!subject->test)
@@ -135,11 +144,11 @@ static const char *measure(Subjects *subjects, Subject *subject, const TestRun *
     subject->complaints = complaints_read(run->output, run->wait_status);
     subject->limits =
         (RunLimits){run->verdict == VERDICT_TIMED_OUT ? limits.seconds
-                                                      : SLOWDOWN * run->seconds + SLACK_SECONDS,
+                                                      : SLOWDOWN * run->seconds + slack_seconds(),
                     SLOWDOWN * strlen(run->output) + SLACK_BYTES};
     /* Once mended, it goes on from where it used to stop. */
     if (has_failed)
-        subject->limits.seconds = fmax(subject->limits.seconds, SLOWDOWN * SLACK_SECONDS);
+        subject->limits.seconds = fmax(subject->limits.seconds, SLOWDOWN * slack_seconds());
     return NULL;
 }
 
