@@ -9,8 +9,10 @@ enum {
     MAX_FAILING_TESTS = 8,
     /* For one alteration. */
     FAILING_TRIES = 3,
-    PASSING_TRIES = 3
+    PASSING_TRIES = 3 /* or more, while they take no more than this share of the budget: */
 };
+
+#define PASSING_SHARE 0.005
 
 typedef struct {
     Localization *localization;
@@ -108,8 +110,11 @@ static void try_passing_tests(Laboratory *lab, Experiment *experiment, const Pat
         if (localization->test_runs.all.items[*test].status == RUN_STATUS_PASSED)
             VEC_PUSH(passing, *test);
     subjects_sort(&lab->subjects, &passing);
-    size_t tries = finding->mended + finding->improved ? PASSING_TRIES : 1;
-    for (size_t i = 0; i < passing.count && finding->passing < tries; i++) {
+    bool helps = finding->mended + finding->improved > 0;
+    double end = helps ? now_seconds() + PASSING_SHARE * lab->subjects.budget : 0;
+    for (size_t i = 0; i < passing.count &&
+                       (finding->passing < (helps ? PASSING_TRIES : 1) || now_seconds() < end);
+         i++) {
         uint32_t test = passing.items[i];
         ResponseKind response = subject_obstacle(&lab->subjects, test)
                                     ? RESPONSE_NONE
@@ -119,7 +124,8 @@ static void try_passing_tests(Laboratory *lab, Experiment *experiment, const Pat
         if (response == RESPONSE_SAME && experiment->unbroken == NO_ID)
             experiment->unbroken = test;
     }
-    finding->strength *= 1 - 0.5 * finding->broken / fmax(finding->passing, 1);
+    /* By their number and not their share, which would go against a line that few tests run. */
+    finding->strength *= 0.4 + 0.6 / (1 + finding->broken);
     free(passing.items);
 }
 
