@@ -127,3 +127,25 @@ def test_a_landing_pad_gets_its_values_from_other_registers(project):
     project.expect_selection(["./t 2"])
     project.build(crowded.replace("x - y", "y - x"), "g++ -g -O2")
     project.expect_selection(["./t 1", "./t 2"])
+
+
+def test_a_load_that_crashed_a_child_may_not_be_dropped(project):
+    source = r"""
+        #include <stdio.h>
+        #include <sys/wait.h>
+        #include <unistd.h>
+        __attribute__((noipa)) int work(volatile int *p, int wants) {
+            int got = *p;
+            return wants ? printf("%d", got) : 0;
+        }
+        int main(int argc, char **argv) {
+            int status;
+            if (fork() == 0)
+                _exit(work(NULL, argc > 1));
+            wait(&status);
+            printf("%d\n", WIFSIGNALED(status));
+        }"""
+    project.build(source, "gcc -g -O2")
+    project.record(["./t"])
+    project.build(source.replace("got = *p", "got = wants ? *p : 0"), "gcc -g -O2")
+    project.expect_selection(["./t"], "in work")

@@ -72,19 +72,22 @@ static bool matches_literally(Lockstep *lockstep, VertexId entry)
 
 static ValueAnswer compare(Lockstep *lockstep, AddressPair entry)
 {
+    /* A native recording does not show how a forked child ended. */
+    bool may_have_trapped =
+        lockstep->may_handle_signals || lockstep->was_killed || lockstep->coverage->is_native;
     lockstep->liveness.code = &lockstep->pair->code[OLDER];
     lockstep->liveness.coverage = lockstep->coverage;
-    ValueAnswer answer = values_compare(
-        &(ValueQuestion){.code = lockstep->pair->code,
-                         .coverage = lockstep->coverage,
-                         .liveness = &lockstep->liveness,
-                         .entry = entry,
-                         .order = !lockstep->has_stack_to_spare  ? ORDER_OF_ALL
-                                  : lockstep->may_handle_signals ? ORDER_OF_STORES
-                                                                 : ORDER_FREE,
-                         .max_growth = moved_locals_max_growth(lockstep),
-                         .may_have_trapped = lockstep->may_handle_signals || lockstep->was_killed,
-                         .may_throw_from_trap = lockstep->may_throw_from_trap});
+    ValueAnswer answer =
+        values_compare(&(ValueQuestion){.code = lockstep->pair->code,
+                                        .coverage = lockstep->coverage,
+                                        .liveness = &lockstep->liveness,
+                                        .entry = entry,
+                                        .order = !lockstep->has_stack_to_spare  ? ORDER_OF_ALL
+                                                 : lockstep->may_handle_signals ? ORDER_OF_STORES
+                                                                                : ORDER_FREE,
+                                        .max_growth = moved_locals_max_growth(lockstep),
+                                        .may_have_trapped = may_have_trapped,
+                                        .may_throw_from_trap = lockstep->may_throw_from_trap});
     if (!answer.is_same)
         VEC_EACH (range, answer.code)
             VEC_PUSH(lockstep->respelt, (RespeltCode){*range, answer.difference});
