@@ -66,7 +66,7 @@ unsigned source_closing_line(const char *file, unsigned line)
             line++;
             quote = '\0';
         } else if (quote) {
-            quote = *at == quote ? '\0' : quote;
+            quote = (char)(*at == quote ? '\0' : quote);
             at += *at == '\\' && at[1] && at[1] != '\n';
         } else if (*at == '"' || *at == '\'') {
             quote = *at;

@@ -27,8 +27,9 @@ class Cases(Project):
         self.write("fixed" + program.suffix, program.fixed)
         driver = compiler if program.suffix == ".c" else compiler.replace("gcc", "g") + "++"
         self.driver = f"{driver} -g {flags}"
-        # How much of gmock, or of a decorator, is inlined depends on the size of its file.
-        self.unsteady = [] if "-O0" in flags else ["Plain.Mocks", "decorated"]
+        # How much of gmock, or of a decorator, is inlined depends on the size of the file. And
+        # natively, a string may count with the one whose tail the linker has made it.
+        self.unsteady = ["decorated", *["Plain.Mocks"] * ("-O0" not in flags)]
         self.run(f"{compiler} -g {flags} -c lib.c && {self.driver} -c fixed{program.suffix}")
         self.apply({})
         for recorder in recorders:

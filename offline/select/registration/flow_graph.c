@@ -140,7 +140,7 @@ bool flow_graph_build(FlowGraph *graph, const Layout *layout, uint64_t function)
         VEC_PUSH(*graph, (FlowBlock){.code = {found.items[i].start, found.items[i].end}});
         map_put(&leaders, found.items[i].start, 0, graph->count);
     }
-    for (uint32_t id = 0; id < graph->count; id++) {
+    for (uint32_t id = 0; id < found.count; id++) {
         const Exits *exits = &found.items[found.count - 1 - id].exits;
         for (size_t i = 0; i < COUNT_OF(exits->to); i++) {
             uint32_t next = exits->to[i] ? map_get(&leaders, exits->to[i], 0) - 1 : NO_ID;
@@ -151,7 +151,7 @@ bool flow_graph_build(FlowGraph *graph, const Layout *layout, uint64_t function)
     }
     free(found.items);
     map_free(&leaders);
-    return is_understood && graph->items->before.count == 0;
+    return graph->count > 0 && graph->items->before.count == 0;
 }
 
 void flow_graph_free(FlowGraph *graph)

@@ -144,7 +144,7 @@ static Lines find_lines(Targets *targets, Initialiser *initialiser)
         Line here = line_at(targets->binary, event->site);
         uint64_t file = hash_text(here.place.file).low,
                  number = here.place.line ? here.place.line : passed;
-        if (!map_get(&known, file, number)) {
+        if (lines.count == 0 || !map_get(&known, file, number)) {
             VEC_PUSH(lines, here);
             map_put(&known, file, number, lines.count);
         }
