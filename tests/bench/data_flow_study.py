@@ -22,7 +22,7 @@ def parse_options() -> argparse.Namespace:
     parser = option_parser(__doc__)
     add_subject_options(parser)
     parser.add_argument("--steps", type=positive, default=20, metavar="N",
-                        help="steps at which the solvers that start afresh are timed (default: 20)")
+                        help="steps at which the exhaustive solver is timed (default: 20)")
     parser.add_argument("--repeats", type=positive, default=3, metavar="N", help="(default: 3)")
     return parser.parse_args()
 
@@ -57,11 +57,9 @@ def compare_og(subject: Subject, folder: Path) -> Figures:
 def time_integration(subject: Subject, folder: Path, steps: int) -> tuple[Figures, bool]:
     times = json.loads(run([SOLVERS, "time", subject.binary, str(steps)], folder).stdout)
     ways = {"exhaustive": "exhaustive, over the connected functions", "incremental": "incremental",
-            "forgetful": "demand-driven, keeping nothing", "summaries": "... keeping summaries",
-            "cached": "... and with the query cache", "all uses": "a query for every use",
-            "all uses, cached": "... with the query cache"}
-    ratios = [("exhaustive", "forgetful"), ("exhaustive", "summaries"), ("exhaustive", "cached"),
-              ("incremental", "summaries")]
+            "demand": "demand-driven", "cached": "... with the query cache",
+            "all uses": "a query for every use", "all uses, cached": "... with the cache"}
+    ratios = [("exhaustive", "demand"), ("exhaustive", "cached"), ("incremental", "demand")]
     figures: Figures = {"functions": times["functions"], "integration steps": times["steps"]}
     figures |= {f"{label}, s": f"{times[way]:.2f}" for way, label in ways.items()}
     figures |= {f"{slow} over {fast}": f"{times[slow] / times[fast]:.2f}" for slow, fast in ratios}

@@ -3,8 +3,8 @@
  *   solvers agree BINARY          do they find the same pairs, half-integrated and whole?
  *   solvers time BINARY STEPS     what does a bottom-up integration cost with each?
  *
- * The two ways that start afresh at each step take too long for all, so they are timed at STEPS
- * steps, evenly spread, and scaled. Both commands print JSON.
+ * The exhaustive solver starts afresh at each step, which takes too long for all. So it is timed at
+ * STEPS steps, evenly spread, and scaled. Both commands print JSON.
  */
 #include <stdio.h>
 #include <time.h>
@@ -14,7 +14,6 @@
 #include "offline/dataflow/analysis.h"
 #include "offline/dataflow/chains/integration.h"
 #include "offline/dataflow/solvers/exhaustive.h"
-#include "offline/dataflow/solvers/summaries.h"
 
 enum {
     SAMPLED_OCCURRENCES = 4000
@@ -214,52 +213,22 @@ static double scaled(Sampling sampling, double spent)
     return samples ? spent * (double)sampling.edges->count / (double)samples : 0;
 }
 
-static bool forgets_summaries;
-
-/* The solver always keeps its summaries. Each query begins with summaries_update, and the linker's
- * --wrap sends that call here, where they can be dropped first. */
-// NOLINTBEGIN(bugprone-reserved-identifier)
-void __real_summaries_update(Summaries *summaries, AlocId aloc);
-void __wrap_summaries_update(Summaries *summaries, AlocId aloc);
-
-void __wrap_summaries_update(Summaries *summaries, AlocId aloc)
-{
-    if (forgets_summaries)
-        summaries_free(summaries);
-    __real_summaries_update(summaries, aloc);
-}
-// NOLINTEND(bugprone-reserved-identifier)
-
-typedef enum {
-    KEEPS_NOTHING,
-    KEEPS_SUMMARIES,
-    KEEPS_QUERIES, /* too */
-    KEEPING_LIMIT
-} Keeping;
-
-/* If nothing is kept, no step helps the next, so the samples suffice. Counts their pairs. */
-static double time_demand(const Alocs *alocs, Sampling sampling, Keeping keeping, uint64_t *pairs)
+/* Counts the pairs too. */
+static double time_demand(const Alocs *alocs, const IntegrationEdges *edges, bool caches,
+                          uint64_t *pairs)
 {
     double start = seconds();
-    bool forgets = keeping == KEEPS_NOTHING;
     Integrator integrator;
-    uint64_t other_pairs = 0;
     integrator_init(&integrator, alocs);
-    if (keeping == KEEPS_QUERIES) {
+    if (caches) {
         demand_cache_queries(&integrator.backward);
         demand_cache_queries(&integrator.forward);
     }
-    double set_up = seconds() - start;
-    forgets_summaries = forgets;
-    for (size_t step = 0; step < sampling.edges->count; step++)
-        for (size_t i = integrator_open(&integrator, sampling.edges->items[step]);
-             i < integrator.open.opened.count && (!forgets || is_sample(sampling, step)); i++)
-            integrator_cross(&integrator, integrator.open.opened.items[i], digest_cross,
-                             is_sample(sampling, step) ? pairs : &other_pairs);
-    double spent = seconds() - start - set_up;
+    VEC_EACH (edge, *edges)
+        for (size_t i = integrator_open(&integrator, *edge); i < integrator.open.opened.count; i++)
+            integrator_cross(&integrator, integrator.open.opened.items[i], digest_cross, pairs);
     integrator_free(&integrator);
-    forgets_summaries = false;
-    return set_up + (forgets ? scaled(sampling, spent) : spent);
+    return seconds() - start;
 }
 
 /* One query for each use, with all calls open. Without the cache, a sample of them suffices. */
@@ -301,20 +270,15 @@ static double time_exhaustive(const Alocs *alocs, Sampling sampling)
 static void time_all(const Alocs *alocs, const IntegrationEdges *edges, size_t samples)
 {
     Sampling sampling = {edges, greater(edges->count / greater(samples, 1), 1)};
-    const char *const names[KEEPING_LIMIT] = {"forgetful", "summaries", "cached"};
-    uint64_t pairs[KEEPING_LIMIT] = {0};
+    uint64_t pairs = 0, cached_pairs = 0;
     printf("{\"functions\": %zu, \"steps\": %zu", alocs->program->real_functions, edges->count);
     printf(", \"exhaustive\": %f", time_exhaustive(alocs, sampling));
-    for (Keeping keeping = 0; keeping < KEEPING_LIMIT; keeping++)
-        printf(", \"%s\": %f", names[keeping],
-               time_demand(alocs, sampling, keeping, &pairs[keeping]));
+    printf(", \"demand\": %f", time_demand(alocs, edges, false, &pairs));
+    printf(", \"cached\": %f", time_demand(alocs, edges, true, &cached_pairs));
     printf(", \"all uses\": %f", time_all_uses(alocs, false));
     printf(", \"all uses, cached\": %f", time_all_uses(alocs, true));
     printf(", \"incremental\": %f", run_incrementally(alocs, edges, &(Digest){0}));
-    printf(", \"same\": %s}\n", pairs[KEEPS_NOTHING] == pairs[KEEPS_SUMMARIES] &&
-                                        pairs[KEEPS_SUMMARIES] == pairs[KEEPS_QUERIES]
-                                    ? "true"
-                                    : "false");
+    printf(", \"same\": %s}\n", pairs == cached_pairs ? "true" : "false");
 }
 
 int main(int count, char **words)

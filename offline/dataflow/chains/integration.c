@@ -2,10 +2,6 @@
 
 #include "offline/dataflow/chains/query.h"
 
-enum {
-    MAX_SETTLED_BY_PAIRS = 32
-};
-
 static bool is_unit(const Program *program, FunctionId id)
 {
     return id < program->real_functions &&
@@ -107,7 +103,7 @@ void integrator_free(Integrator *integrator)
     bundles_free(&integrator->bundles);
 }
 
-void integrator_prune(Integrator *integrator, const Waiting *waiting)
+void integrator_prune(Integrator *integrator, const uint32_t *waiting)
 {
     integrator->waiting = waiting;
 }
@@ -149,7 +145,7 @@ static bool is_waiting(const Integrator *integrator, OccurrenceId occurrence)
 {
     OccurrenceId real = integrator->bundles.real_occurrences.items[occurrence];
     return !integrator->waiting ||
-           integrator->waiting->counts[integrator->alocs->occurrences.items[real].access] > 0;
+           integrator->waiting[integrator->alocs->occurrences.items[real].access] > 0;
 }
 
 static bool has_found_waiting(const Integrator *integrator, const Demand *demand)
@@ -160,27 +156,13 @@ static bool has_found_waiting(const Integrator *integrator, const Demand *demand
     return false;
 }
 
-static bool is_pair_waiting(const Integrator *integrator, OccurrenceId first, OccurrenceId second)
-{
-    const Occurrence *write = &integrator->bundles.alocs.occurrences.items[first],
-                     *read = &integrator->bundles.alocs.occurrences.items[second];
-    return write->kind != OCCURRENCE_USE && read->kind == OCCURRENCE_USE &&
-           integrator->waiting->has_pair(integrator->waiting->context, write->access, read->access);
-}
-
-/* An access may long wait for its pairs in other bundles, so a small one goes by its own pairs. */
 static bool is_settled(Integrator *integrator, AlocId aloc)
 {
-    Span all = integrator->bundles.alocs.all.items[aloc].occurrences;
-    bool is_by_pairs = integrator->waiting && all.count <= MAX_SETTLED_BY_PAIRS;
-    uint32_t *settled = &integrator->settled[aloc],
-             end = is_by_pairs ? all.count * all.count : all.count;
-    while (*settled < end &&
-           !(is_by_pairs ? is_pair_waiting(integrator, all.first + *settled / all.count,
-                                           all.first + *settled % all.count)
-                         : is_waiting(integrator, all.first + *settled)))
+    Span occurrences = integrator->bundles.alocs.all.items[aloc].occurrences;
+    uint32_t *settled = &integrator->settled[aloc];
+    while (*settled < occurrences.count && !is_waiting(integrator, occurrences.first + *settled))
         ++*settled;
-    return *settled == end;
+    return *settled == occurrences.count;
 }
 
 /* An indirect call has many callees. Only the first that lets a value through joins what comes

@@ -28,13 +28,6 @@ IntegrationEdges integration_order(const Program *program, bool is_top_down);
 bool integration_find_edges(const Program *program, const char *text, IntegrationEdges *edges,
                             Error *error);
 
-/* Which pairs are still to be found. Their number may only fall. */
-typedef struct {
-    const uint32_t *counts; /* by access */
-    bool (*has_pair)(const void *context, AccessId write, AccessId read);
-    const void *context;
-} Waiting;
-
 /* Runs the paper's ComputeCross step by step. It must not move, borrows the a-locs and owns the
  * rest. */
 typedef struct {
@@ -47,17 +40,18 @@ typedef struct {
     Ids *definitions, *uses; /* by a-loc: the answers to the last queries */
     Ids defined;             /* the a-locs that have definitions there */
 
-    const Waiting *waiting; /* see integrator_prune(); or NULL */
-    uint32_t *settled;      /* by bundle: how far is_settled() has found nothing waiting */
-    Map passed;             /* the ways through a call that a cross has taken, for each bundle */
+    const uint32_t *waiting; /* see integrator_prune(); or NULL */
+    uint32_t *settled;       /* by bundle: how many of its first occurrences wait for nothing */
+    Map passed;              /* the ways through a call that a cross has taken, for each bundle */
 } Integrator;
 
 /* Only the calls out of the scope are open at first. */
 void integrator_init(Integrator *integrator, const Alocs *alocs);
 void integrator_free(Integrator *integrator);
 
-/* A cross then leaves out searches that can find none of those pairs. It borrows them. */
-void integrator_prune(Integrator *integrator, const Waiting *waiting);
+/* `waiting` has, by access, how many of its pairs are still to be found. It is borrowed, and its
+ * counts may only fall. A cross then leaves out searches that can find none of those pairs. */
+void integrator_prune(Integrator *integrator, const uint32_t *waiting);
 
 /* Opens the edge's calls. Returns where they start in `open.opened`. */
 size_t integrator_open(Integrator *integrator, IntegrationEdge edge);

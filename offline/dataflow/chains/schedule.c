@@ -104,15 +104,6 @@ static void add_input(void *context, const NodePair *pair)
         chain_table_add(inputs->table, use, chain_entry(inputs->table, inputs->program, pair));
 }
 
-static bool is_pending(const void *context, AccessId write, AccessId read)
-{
-    const Schedule *schedule = context;
-    for (uint32_t i = 0; i < schedule->pending[read]; i++)
-        if (schedule->pairs[read].items[i].key == write)
-            return true;
-    return false;
-}
-
 static void schedule_steps(Schedule *schedule, const IntegrationEdges *edges)
 {
     Integrator integrator;
@@ -120,8 +111,7 @@ static void schedule_steps(Schedule *schedule, const IntegrationEdges *edges)
     for (CallEdgeId id = 0; id < schedule->analysis->program.call_edges.count; id++)
         schedule->call_edge_steps[id] = call_is_open(&integrator.open, id) ? 0 : NO_ID;
     schedule_units(schedule, &integrator.open);
-    Waiting waiting = {schedule->pending, is_pending, schedule};
-    integrator_prune(&integrator, &waiting);
+    integrator_prune(&integrator, schedule->pending);
     VEC_EACH (edge, *edges) {
         schedule->step++;
         for (size_t i = integrator_open(&integrator, *edge); i < integrator.open.opened.count;

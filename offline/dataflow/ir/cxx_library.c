@@ -44,6 +44,7 @@ static const Library functions[] = {
     {STRING "::*", "U", RETURNS_FIRST, 0},
     {STRING " std::operator+", "N", RETURNS_FIRST, 0},
     {STREAM "::@(getloc|imbue|pubimbue)", "-F", RETURNS_FIRST, USES_STREAM},
+    {STREAM "::@(*ptr|pbase|eback|set[gp]|?bump|?(pub)setbuf|tie)", NULL, RETURNS_NUMBER, 0},
     {STREAM "::@(iword|pword|register_callback)", NULL, RETURNS_NUMBER, 0},
     {STREAM "::@(basic_*|ios_base)", "S", RETURNS_NUMBER, USES_STREAM},
     {STREAM "::~*", "F", RETURNS_NUMBER, LIBRARY_IS_STREAM},

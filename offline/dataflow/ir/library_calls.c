@@ -107,7 +107,7 @@ static void apply_string(const Arguments *arguments, Term string, char letter)
 {
     Program *program = arguments->program;
     Term text = letter == 'N' ? new_block(arguments) : load_term(arguments, string);
-    access_loaded(arguments, text, letter == 'N' ? 'w' : letter == 'T' ? 'r' : 'b');
+    access_loaded(arguments, text, (char)(letter == 'N' ? 'w' : letter == 'T' ? 'r' : 'b'));
     if (letter == 'N' || letter == 'M' || letter == 'X')
         constrain(program, CONSTRAINT_STORE, letter == 'N' ? string : argument_term(arguments, 0),
                   text);

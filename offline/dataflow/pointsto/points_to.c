@@ -121,7 +121,7 @@ static void merge(Solver *solver, const Variable *variable, const Target *more, 
 
 static void keep_targets(Variable *variable, const Target *targets, size_t count)
 {
-    variable->targets = checked(realloc(variable->targets, count * sizeof *targets));
+    variable->targets = checked(realloc(variable->targets, greater(count, 1) * sizeof *targets));
     variable->count = count;
     memcpy(variable->targets, targets, count * sizeof *targets);
 }

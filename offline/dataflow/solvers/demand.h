@@ -33,13 +33,13 @@ typedef struct {
     Ids found;                /* occurrences, each once */
     bool has_met_end_of_life; /* it came to where the a-loc's life, or the program, ends */
     bool has_met_boundary;    /* it came to an end of a function that it had not gone into */
+    bool caches_queries;      /* see demand_cache_queries() */
     uint64_t steps;           /* blocks that all queries have gone through, summaries aside */
 
     /* As given to demand_init; read only. */
     const Alocs *alocs;
     Search search;
     const OpenCalls *open;
-    bool caches_queries;
 
     struct DemandState *state; /* private, and made by the first query */
 } Demand;

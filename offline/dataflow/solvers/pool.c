@@ -71,7 +71,7 @@ static WritesList place_writes(Pool *pool, const Alocs *alocs, const Reach *reac
         ViewId view = alocs->views.of_access[id];
         bool is_narrow = reaches[id] == REACH_POOLED;
         if (!map_get(&known, view, is_narrow)) {
-            uint32_t bit = 1U << (is_narrow * POOL_TYPES + counts[is_narrow]++ % POOL_TYPES);
+            uint32_t bit = 1U << ((is_narrow ? POOL_TYPES : 0) + counts[is_narrow]++ % POOL_TYPES);
             VEC_PUSH(all, (Writes){view, bit});
             map_put(&known, view, is_narrow, bit);
         }

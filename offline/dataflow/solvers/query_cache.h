@@ -2,9 +2,12 @@
  * there: section 4.3 of Duesterwald, Gupta and Soffa. For demand.c.
  *
  *     1  g = 0;
- *     2  while (more())       The query from line 4 goes through lines 2 and 3, and 1. The loop is
- * one 3      g = f(g);        component of that search, so its points share one answer: {1, 3}. 4
- * use(g);              The query from line 3 then ends at line 2.
+ *     2  while (more())
+ *     3      g = f(g);
+ *     4  use(g);
+ *
+ * The query from line 4 goes through all the others. The loop is one component of that search, so
+ * its points share one answer: {1, 3}. The query from line 3 then ends at line 2.
  *
  * A query tells the cache the graph that it searches. A QueryCache owns its arrays; zeroed, it is
  * empty.

@@ -229,5 +229,4 @@ void summaries_free(Summaries *summaries)
     free(summaries->pending.items);
     map_free(&summaries->known);
     map_free(&summaries->calls_seen);
-    summaries_init(summaries, summaries->demand);
 }

@@ -49,7 +49,6 @@ Entrance summaries_enter(Summaries *summaries, AlocId aloc, FunctionId function,
 /* Call before each query, for the calls that have been opened since the last. */
 void summaries_update(Summaries *summaries, AlocId aloc);
 
-/* Leaves it empty and ready. */
 void summaries_free(Summaries *summaries);
 
 /* Adds what a search finds among them to `found`. Tells whether it gets past them all. */

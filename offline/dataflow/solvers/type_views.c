@@ -25,7 +25,8 @@ typedef enum {
 } KeyKind;
 
 enum {
-    MAX_COMPLETIONS = 8
+    /* Of the classes in one access. */
+    MAX_COMPLETIONS = 64
 };
 
 typedef struct {
@@ -78,18 +79,20 @@ static void add_width(Builder *builder, uint64_t width)
 static void add_declared(Builder *builder, const char *name, int64_t offset)
 {
     const Type *definition = record_facts_definition(&builder->records, name, 0);
-    if (!definition || builder->completions == MAX_COMPLETIONS) {
+    if (definition && builder->completions++ >= MAX_COMPLETIONS) {
+        builder->view.is_untyped = true;
+        return;
+    }
+    if (!definition) {
         add_key(builder, KEY_FOREIGN, 0, !builder->access->is_string);
         add_key(builder, KEY_WIDTH, builder->width, false);
         if (strncmp(name, "basic_string<", strlen("basic_string<")) == 0)
             add_key(builder, KEY_STRING, 0, !builder->view.is_member);
         return;
     }
-    builder->completions++;
     for (size_t i = 1; definition;
          definition = record_facts_definition(&builder->records, name, i++))
         add_typed(builder, definition, offset);
-    builder->completions--;
 }
 
 static bool is_of_string(const Scalar *scalar)
@@ -183,6 +186,7 @@ static void build_view(Builder *builder, const Access *access)
     builder->view = (TypeView){0};
     builder->roots.count = builder->keys.count = 0;
     builder->narrowest = UINT64_MAX;
+    builder->completions = 0;
     if (access->is_text) {
         builder->view.is_text = true;
         add_key(builder, KEY_TEXT, 0, true);
@@ -201,7 +205,7 @@ static void build_view(Builder *builder, const Access *access)
     if (builder->keys.count > 0 &&
         (access->is_bulk || builder->narrowest == UINT64_MAX || width >= builder->narrowest))
         return;
-    builder->view.is_untyped = access->is_bulk || width == 0 || width > WORD_BYTES;
+    builder->view.is_untyped |= access->is_bulk || width == 0 || width > WORD_BYTES;
     if (!builder->view.is_untyped)
         add_width(builder, width);
 }
