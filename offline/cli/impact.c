@@ -30,6 +30,7 @@ static bool read_options(const Arguments *arguments, Options *options, Error *er
     if (is_for_reading && !impact->depth && !arguments_value(arguments, "fail-under"))
         impact->depth = 1;
     impact->is_review = impact->depth > 0;
+    impact->may_skip_classes = impact->is_review && is_for_reading;
     impact->criterion = criterion;
     impact->sliced = format == FORMAT_TEXT || format == FORMAT_JSON ? options->top : 0;
     impact->is_gate = options->threshold > 0;

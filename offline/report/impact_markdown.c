@@ -102,7 +102,7 @@ static void print_closing(const Review *review)
     VEC_EACH (line, closing)
         printf("- %s\n", *line);
     Ids tests = retesting_tests_of_class(&impact->retesting, TEST_RETESTABLE);
-    if (impact->has_tests)
+    if (impact->retesting.has_classes)
         printf("- %zu of %zu tests are retestable\n", tests.count,
                impact->retesting.decisions.count);
     VEC_EACH (note, notes) {

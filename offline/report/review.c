@@ -79,9 +79,9 @@ static void fill_two_screens(Chooser *chooser)
     bool all_fit = left <= chooser->room;
     for (Rank rank = 0; rank < RANK_LIMIT; rank++) {
         take(chooser, rank,
-             all_fit || rank < RANK_IMPLIED                      ? SIZE_MAX
-             : rank == RANK_ACROSS_CALL || rank == RANK_POSSIBLE ? SAMPLE
-                                                                 : 0);
+             all_fit || rank < RANK_IMPLIED                   ? SIZE_MAX
+             : rank == RANK_IN_DOUBT || rank == RANK_POSSIBLE ? SAMPLE
+                                                              : 0);
         chooser->review->omitted_rows += chooser->by_rank[rank].count - chooser->taken[rank];
     }
 }
@@ -125,8 +125,7 @@ static int compare_rows(const void *left, const void *right)
 
 static bool has_slice(const Impact *impact, const Row *row)
 {
-    Ids slice = row->chain && impact_is_untested(impact, row->chain) &&
-                        !chain_is_in_doubt(impact, row->chain)
+    Ids slice = row->chain && impact_is_untested(impact, row->chain) && !row->is_in_doubt
                     ? impact_slice(impact, row->chain)
                     : (Ids){0};
     free(slice.items);

@@ -23,6 +23,7 @@ typedef struct {
     const Edit *edit;     /* the first on the line of an edit, or NULL */
     const AffectedChain *chain;
     Chain deleted;
+    bool is_in_doubt;      /* if it is untested, it may be that no test can, or need, change that */
     bool has_slice;        /* the chain's is to be shown too */
     uint32_t group, order; /* private */
 } Row;
@@ -32,6 +33,7 @@ typedef struct {
     Place place; /* its first edit; the last group has no file */
     char *function;
     Tally lines, branches, chains;
+    bool is_indirect; /* none of its changed lines is direct */
     bool is_shown;
     VEC(Row) rows;
 } RowGroup;
@@ -42,17 +44,6 @@ typedef struct {
     VEC(RowGroup) groups; /* in the order of the source */
     size_t omitted_rows, omitted_functions;
 } Review;
-
-/* Whether a chain that no test covers may well be one that none can. Besides a possible chain, that
- * is one across a call, since no call takes all the ways through its callee; but a changed line's
- * result is not in doubt. */
-static inline bool chain_is_in_doubt(const Impact *impact, const AffectedChain *chain)
-{
-    ChainKind kind = chain->entry.kind;
-    return !chain->tests &&
-           (!chain->entry.is_certain || kind == CHAIN_PARAMETER || kind == CHAIN_BOUND ||
-            (kind == CHAIN_RESULT && !changes_line(&impact->changes, chain->entry.definition)));
-}
 
 enum {
     /* As `top`: the rows that matter most, of whatever kind, until two screens are full. */

@@ -14,10 +14,10 @@ typedef struct {
     const SourceLines *lines;
     size_t most;
     Rows *by_rank;
-    Map group_of_name;   /* by file and function, plus one */
-    Map group_of_place;  /* the same by the texts' addresses, plus two */
-    Map ways;            /* a set of {line and where it leads, Exercise} */
-    Map unreached_lines; /* a set: those that no test runs, and that a row has an end on */
+    Map group_of_name;  /* by file and function, plus one */
+    Map group_of_place; /* the same by the texts' addresses, plus two */
+    Map ways;           /* a set of {line and where it leads, Exercise} */
+    Map unreached;      /* a set of {line, whether as a use}; see repeats_unreached() */
 } Lister;
 
 /* "Box<int>::get<2>" is "Box::get". The caller frees it. */
@@ -66,6 +66,9 @@ static uint32_t group_of(Lister *lister, const Place *place, bool adds)
 
 static void add_row(Lister *lister, Row row, Rank rank)
 {
+    row.is_in_doubt |= lister->review->groups.items[row.group].is_indirect;
+    if (row.is_in_doubt && (rank < RANK_EDIT || rank == RANK_UNTESTED_NEARBY))
+        rank = row.kind == ROW_EDIT ? RANK_EDIT : RANK_IN_DOUBT;
     if (lister->by_rank[rank].count < lister->most)
         VEC_PUSH(lister->by_rank[rank], row);
     else
@@ -109,11 +112,13 @@ static Rows list_edited_places(Lister *lister)
             if (edit_is_of_edge(edit) != wants_edges ||
                 (wants_edges && !map_get(&row_at, file, line) && map_get(&has_rows, function, 0)))
                 continue;
-            if (!map_get(&row_at, file, line)) {
+            size_t index = map_get(&row_at, file, line) - 1;
+            if (index >= rows.count) {
+                index = rows.count;
                 VEC_PUSH(rows, (Row){ROW_EDIT, edit->place, .order = rows.count});
                 map_put(&row_at, file, line, rows.count);
             }
-            Row *row = &rows.items[map_get(&row_at, file, line) - 1];
+            Row *row = &rows.items[index];
             row->edit = row->edit ? row->edit : edit;
             if (!wants_edges)
                 map_add(&has_rows, function, 0);
@@ -165,8 +170,14 @@ static void list_changes(Lister *lister, bool is_brief)
 {
     Rows places = list_edited_places(lister), edits = {0};
     VEC_EACH (row, places) {
-        const Change *change = row->change;
+        size_t known = lister->review->groups.count;
         row->group = group_of(lister, &row->place, true);
+        RowGroup *group = &lister->review->groups.items[row->group];
+        bool is_indirect = row->change && (row->kind == ROW_BRANCH || !row->change->is_direct);
+        group->is_indirect = is_indirect && (group->is_indirect || row->group == known);
+    }
+    VEC_EACH (row, places) {
+        const Change *change = row->change;
         RowGroup *group = &lister->review->groups.items[row->group];
         if (change)
             tally_add(row->kind == ROW_EDIT ? &group->lines : &group->branches,
@@ -193,11 +204,46 @@ static bool is_reached(const Lister *lister, LineId line)
     return nearest_tests_has_line(&lister->impact->retesting.nearest_tests, line);
 }
 
-/* Of the chains with an end on a line that no test runs, the first tells all. */
-static bool repeats_unreached_line(Lister *lister, LineId line)
+/* Where no test runs a chain's definition, or its use, the first chain of that definition tells
+ * all. */
+static bool repeats_unreached(Lister *lister, const AffectedChain *chain)
 {
-    return !is_reached(lister, line) &&
-           (is_untested_line(lister, line) || !map_add(&lister->unreached_lines, line, 0));
+    LineId definition = chain->entry.definition;
+    bool has_definition = is_reached(lister, definition), has_use = is_reached(lister, chain->use);
+    if (has_definition && has_use)
+        return false;
+    return (!has_definition && !has_use) || is_untested_line(lister, definition) ||
+           is_untested_line(lister, chain->use) || !map_add(&lister->unreached, definition, 0) ||
+           (!has_use && !map_add(&lister->unreached, chain->use, 1));
+}
+
+/* A definition often settles a condition: after `n = 0`, no test can take `if (n == 3)`. */
+static bool is_seen_going_another_way(const Lister *lister, const AffectedChain *chain)
+{
+    size_t count = 0;
+    ChainEntry *ways =
+        chain->entry.to == NO_ID
+            ? NULL
+            : chain_table_find_all(&lister->impact->affected, chain->use, &chain->entry, &count);
+    for (size_t i = 0; i < count; i++)
+        if (retesting_covering(&lister->impact->retesting, chain->use, &ways[i]))
+            return is_reached(lister, chain->entry.to);
+    return false;
+}
+
+/* No call takes all the ways through its callee, so a chain between functions is in doubt, unless
+ * it has what a changed line returns or stores. */
+static bool is_in_doubt(const Lister *lister, const AffectedChain *chain)
+{
+    const ChainEntry *entry = &chain->entry;
+    if (chain->tests)
+        return false;
+    const char *from = source_lines_place(lister->lines, entry->definition)->function,
+               *to = source_lines_place(lister->lines, chain->use)->function;
+    bool leaves_function = from != to && (!from || !to || strcmp(from, to) != 0);
+    return !entry->is_certain || entry->kind == CHAIN_PARAMETER || entry->kind == CHAIN_BOUND ||
+           (leaves_function && !changes_line(&lister->impact->changes, entry->definition)) ||
+           is_seen_going_another_way(lister, chain);
 }
 
 static Rank rank_of_chain(Lister *lister, const AffectedChain *chain)
@@ -209,13 +255,10 @@ static Rank rank_of_chain(Lister *lister, const AffectedChain *chain)
         return is_near ? RANK_POSSIBLE : RANK_FURTHER;
     if (!impact_lacks_test(impact, chain) || chain->pending_test != NO_ID)
         return !is_near ? RANK_FURTHER : chain->tests ? RANK_SEEN_CHAIN : RANK_OPEN_CHAIN;
-    if (chain_is_in_doubt(impact, chain))
-        return is_near ? RANK_ACROSS_CALL : RANK_FURTHER;
-    if (is_untested_line(lister, entry->definition) ||
-        (!is_reached(lister, entry->definition) && !is_reached(lister, chain->use)) ||
-        map_get(&lister->ways, way_key(chain->use, entry->to), EXERCISE_NONE) ||
-        repeats_unreached_line(lister, entry->definition) ||
-        repeats_unreached_line(lister, chain->use))
+    if (is_in_doubt(lister, chain))
+        return is_near ? RANK_IN_DOUBT : RANK_FURTHER;
+    if (map_get(&lister->ways, way_key(chain->use, entry->to), EXERCISE_NONE) ||
+        repeats_unreached(lister, chain))
         return RANK_IMPLIED;
     if (!is_near)
         return RANK_UNTESTED_FURTHER;
@@ -241,7 +284,10 @@ static void list_chains(Lister *lister)
         Chain ends = chain_table_chain(&impact->affected, chain->use, &chain->entry);
         bool prefers_use = changes_line(&impact->changes, ends.use) &&
                            !changes_line(&impact->changes, ends.definition);
-        Row row = {ROW_CHAIN, *source_lines_place(lister->lines, chain->use), .chain = chain,
+        Row row = {ROW_CHAIN,
+                   *source_lines_place(lister->lines, chain->use),
+                   .chain = chain,
+                   .is_in_doubt = is_in_doubt(lister, chain),
                    .group = chain->entry.impact.distance > 1
                                 ? lister->review->groups.count - 1
                                 : group_of_chain(lister, lister->lines, &ends, prefers_use),
@@ -273,5 +319,5 @@ void review_list_rows(Review *review, size_t most, bool is_brief, Rows by_rank[R
     map_free(&lister.group_of_name);
     map_free(&lister.group_of_place);
     map_free(&lister.ways);
-    map_free(&lister.unreached_lines);
+    map_free(&lister.unreached);
 }

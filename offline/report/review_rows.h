@@ -16,7 +16,7 @@ typedef enum {
     RANK_OPEN_CHAIN, /* it is certain, and no recording settles it */
     RANK_UNTESTED_FURTHER,
     RANK_IMPLIED, /* another row says the same, or gives the cause for which this is untested */
-    RANK_ACROSS_CALL,
+    RANK_IN_DOUBT,
     RANK_POSSIBLE,
     RANK_FURTHER,
     RANK_DELETED,

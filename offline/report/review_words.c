@@ -79,12 +79,11 @@ static Remark remark_on_chain(const Impact *impact, const AffectedChain *chain)
 RowWords chain_words(const Impact *impact, const AffectedChain *chain)
 {
     bool is_possible = affected_standing(chain) == STANDING_POSSIBLE;
-    Mark mark = !impact_lacks_test(impact, chain)  ? (chain->tests                  ? MARK_TESTED
-                                                      : chain->native_test != NO_ID ? MARK_UNSURE
-                                                                                    : MARK_UNKNOWN)
-                : chain->pending_test != NO_ID     ? MARK_PENDING
-                : chain_is_in_doubt(impact, chain) ? MARK_IN_DOUBT
-                                                   : MARK_UNTESTED;
+    Mark mark = !impact_lacks_test(impact, chain) ? (chain->tests                  ? MARK_TESTED
+                                                     : chain->native_test != NO_ID ? MARK_UNSURE
+                                                                                   : MARK_UNKNOWN)
+                : chain->pending_test != NO_ID    ? MARK_PENDING
+                                                  : MARK_UNTESTED;
     Chain ends = chain_table_chain(&impact->affected, chain->use, &chain->entry);
     char *subject = chain_phrase(impact_lines(impact), &ends);
     append(&subject, " ",
@@ -157,7 +156,7 @@ static char *describe_branch(const Impact *impact, const Row *row)
                                          : format_text("going to line %u", to->line);
 }
 
-RowWords row_words(const Impact *impact, const Row *row)
+static RowWords plain_words(const Impact *impact, const Row *row)
 {
     static const Mark marks[EXERCISE_LIMIT] = {[EXERCISE_NONE] = MARK_UNTESTED,
                                                [EXERCISE_PENDING] = MARK_PENDING,
@@ -172,6 +171,13 @@ RowWords row_words(const Impact *impact, const Row *row)
     return row->change && impact->has_runs
                ? (RowWords){marks[row->change->exercise], subject, remark_on_change(impact, row)}
                : (RowWords){.subject = subject};
+}
+
+RowWords row_words(const Impact *impact, const Row *row)
+{
+    RowWords words = plain_words(impact, row);
+    words.mark = words.mark == MARK_UNTESTED && row->is_in_doubt ? MARK_IN_DOUBT : words.mark;
+    return words;
 }
 
 void row_words_free(RowWords *words)

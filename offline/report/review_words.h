@@ -10,7 +10,7 @@ typedef enum {
     MARK_TESTED,
     MARK_UNSURE,
     MARK_PENDING,
-    MARK_IN_DOUBT, /* see chain_is_in_doubt() */
+    MARK_IN_DOUBT,
     MARK_UNTESTED,
     MARK_LIMIT
 } Mark;

@@ -26,10 +26,10 @@ void watch_print_round(const Store *store, const Impact *impact, const NewAnomal
             print_selected(store, decision);
     }
     if (as_json) {
-        impact_print_json(
-            impact, json_pack("{so sI}", "anomalies", json_anomalies(&found->anomalies, lines),
-                              "lifted_functions",
-                              (json_int_t)(impact->lifted_functions + found->lifted_functions)));
+        size_t lifted = impact->lifted_functions + found->lifted_functions;
+        impact_print_json(impact, json_pack("{so sI}", "anomalies",
+                                            json_anomalies(&found->anomalies, lines),
+                                            "lifted_functions", (json_int_t)lifted));
     } else {
         impact_print_untested(impact, top);
         for (size_t i = 0; i < anomalies;)

@@ -28,6 +28,7 @@ class Edit:
     rebuild: Usage
     alone: Usage
     with_store: Usage
+    near_share: float
     chain_share: float
     line_share: float
     saved: float | None  # of the instructions; None if no counted test ends normally
@@ -80,11 +81,12 @@ def study_edit(subject: Subject, mutant: mutants.Mutant, folder: Path, chains: i
     command: list[str | Path] = [rts.PROGRAM, "impact", "--store"]
     alone = measure([*command, "none", "old", subject.binary], folder)
     with_store = measure([*command, rts.STORE], folder)
-    summary = run([*command, "none", "old", subject.binary], folder).stderr
-    affected = numbers_in(summary, r"(\d+) affected")[0]
+    near, affected = (
+        numbers_in(run([*command, "none", "old", subject.binary, *options], folder).stderr,
+                   r"(\d+) affected")[0] for options in ([], ["--format=sarif", "--top=1"]))
     reduction = study_reduction(subject, folder)
     source.write_text(subject.files[mutant.file], encoding="latin-1")
-    return Edit(rebuild, alone, with_store, affected / chains, *reduction)
+    return Edit(rebuild, alone, with_store, near / chains, affected / chains, *reduction)
 
 
 def figures_of(edits: list[Edit]) -> dict[str, object]:
@@ -105,6 +107,7 @@ def figures_of(edits: list[Edit]) -> dict[str, object]:
         "**`impact` with all tests recorded**": ratios(with_store, "wall_seconds"),
         "... in CPU time too": ratios(with_store, "cpu_seconds"),
         "peak MB": round(max(cost.peak_megabytes for cost in with_store)),
+        "chains at depth 1": shares([edit.near_share for edit in edits]),
         "chains affected": shares([edit.chain_share for edit in edits]),
         "lines that `differences` keeps": shares([edit.line_share for edit in edits]),
         "instructions that it saves":

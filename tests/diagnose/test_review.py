@@ -314,6 +314,32 @@ def test_a_way_through_an_unchanged_callee_is_no_warning(project):
     assert "warning" not in text
 
 
+def test_a_way_that_its_definition_rules_out_is_no_warning(project):
+    record_and_edit(project, ("== 3", "== 2"), tests=["./t"], source="""
+        #include <stdlib.h>
+        int main(void)
+        {
+            for (int n = 0;
+                 n < 5; n++)
+                if (n == 3)
+                    rand();
+            return 0;
+        }""")
+    text = project.rts("impact").stdout
+    assert "note: changed but untested: n from line 4, going to line 7" in text
+    assert "warning" not in text
+
+
+def test_a_changed_table_warns_of_less_than_a_changed_variable(project):
+    record_and_edit(project, ("2, 3}", "2, 4}"), ("= 5", "= 6"), tests=["./t"], source="""
+        int table[] = {1, 2, 3}, limit = 5;
+        int look_up(int n) { return table[n & 1]; }
+        int clamp(int n) { return n + limit; }
+        int main(void) { return 0; }""")
+    assert re.findall(r"(\d): (\w+): untested edit", project.rts("impact").stdout) == [
+        ("2", "note"), ("3", "warning")]
+
+
 def test_a_program_that_is_all_test_code_is_reviewed(project):
     for factor, name in ("3", "old"), ("4", "new"):
         project.write("test_price.c", PRICE.replace("* 3", "* " + factor))
@@ -381,3 +407,6 @@ def test_a_large_program_is_lifted_only_near_the_edit(project, flags):
     assert [(chain["variable"], chain["use"]["file"], chain["tests"])
             for chain in near["chains"]] == [("shared", "first.c", ["near"])]
     assert "nearest to the edits" in near["notes"][-1]
+    assert near["tests"]["retestable"] == ["near"]
+    text = project.rts("impact").stdout
+    assert "shared from scale.c:11 [value]; covered by near" in text and "retestable" not in text

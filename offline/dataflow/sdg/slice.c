@@ -35,7 +35,8 @@ static void head_for(GraphSlice *slice, SliceArrival arrival, bool is_step)
 {
     if (arrival.point == NO_ID)
         return;
-    if (!is_step || graph_slice_reach(slice, arrival.point).pass >= arrival.pass)
+    Pass known = graph_slice_reach(slice, arrival.point).pass;
+    if (!is_step || known >= arrival.pass)
         arrive(slice, arrival);
     else
         VEC_PUSH(slice->next, arrival);

@@ -51,6 +51,9 @@ static void forget_sites(SiteTable *site_table)
     site_table_free(site_table);
     site_table_init(site_table, lines.scope);
     source_lines_free(&site_table->lines);
+    /* It also knows the names of the last new build, by addresses that may now hold others. */
+    map_free(&lines.text_of_pointer);
+    lines.text_of_pointer = (Map){0};
     site_table->lines = lines;
 }
 

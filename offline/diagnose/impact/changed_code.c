@@ -59,6 +59,16 @@ static bool is_edit(const Comparison *comparison, Side side, NodeId id)
              partner_line(&comparison->partners[side], node->line) == NO_ID));
 }
 
+static void add_line_node(ChangeTracker *tracker, NodeId id)
+{
+    const Effect *effect = &program_on(tracker->comparison, SIDE_NEW)->nodes.items[id].effect;
+    uint32_t change = add_change(tracker, id, NO_ID, 0);
+    tracker->changes->all.items[change].is_direct |=
+        !bits_have(tracker->comparison->partners[SIDE_NEW].has_other_data, id) ||
+        (effect->reads_memory && effect->base == NO_REGISTER && effect->index == NO_REGISTER);
+    VEC_PUSH(tracker->nodes, (Listing){id, change});
+}
+
 /* A line is tested if its changed part runs. One that has only lost code has no such part. */
 static void list_lines(ChangeTracker *tracker)
 {
@@ -75,13 +85,13 @@ static void list_lines(ChangeTracker *tracker)
     for (NodeId id = 0; id < newer->nodes.count; id++)
         if (is_edit(comparison, SIDE_NEW, id)) {
             bits_remove(has_only_lost, newer->nodes.items[id].line);
-            VEC_PUSH(tracker->nodes, (Listing){id, add_change(tracker, id, NO_ID, 0)});
+            add_line_node(tracker, id);
         }
     BITS_EACH (function, comparison->partners[SIDE_NEW].is_edited, newer->real_functions)
         FUNCTION_NODES (id, newer, function)
             if (bits_have(has_only_lost, newer->nodes.items[id].line) &&
                 is_of_source(comparison, SIDE_NEW, id))
-                VEC_PUSH(tracker->nodes, (Listing){id, add_change(tracker, id, NO_ID, 0)});
+                add_line_node(tracker, id);
     free(has_only_lost);
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     LineId line;
     LineId to; /* where that way leads; NO_ID for a line */
     bool is_in_new_function;
+    bool is_direct; /* of a line: it does not merely name a table in which some entry has changed */
     Exercise exercise; /* the most that any test gives it */
     Ids tests;         /* those that give it that, sorted */
     /* If no test does: the one that comes closest, or NO_ID; and the last line on its way. */

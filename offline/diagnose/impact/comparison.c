@@ -115,8 +115,10 @@ static void list_controlled(Version *version, FunctionId function, Ids *controll
     for (uint32_t i = 0; i < blocks.count; i++)
         VEC_EACH (controller, graph.items[i].controllers) {
             NodeId branch = block_last(program, blocks.first + *controller);
-            if (branch != NO_ID &&
-                graph_slice_reach(&version->affected, version->sdg.of_node[branch]).pass)
+            Reach reach = branch == NO_ID
+                              ? (Reach){0}
+                              : graph_slice_reach(&version->affected, version->sdg.of_node[branch]);
+            if (reach.pass)
                 SPAN_EACH (node, program->blocks.items[blocks.first + i].nodes)
                     VEC_PUSH(*controlled, node);
         }

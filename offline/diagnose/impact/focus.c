@@ -51,10 +51,10 @@ static Ranges find_seeds(Focus *focus, const Origin *origin, SourceLines *lines,
     return seeds;
 }
 
-static bool is_small(const Image *image, uint32_t depth)
+bool is_small_program(const Binary *binary, uint32_t depth)
 {
     uint64_t bytes = 0;
-    VEC_EACH (section, image->sections)
+    VEC_EACH (section, binary->image.sections)
         bytes += section_is_code(section) ? section->end - section->start : 0;
     return bytes <= (uint64_t)depth * WHOLE_BYTES;
 }
@@ -67,7 +67,7 @@ Focus focus_find(const Origin origins[SIDES], SourceLines *const lines[SIDES], u
     for (Side side = SIDE_OLD; side < SIDES; side++)
         all[side] = function_symbols(&origins[side].binary->image);
     bool has_symbols = all[SIDE_OLD].count > 0 && all[SIDE_NEW].count > 0;
-    Focus focus = {.is_whole = !has_symbols || is_small(&origins[SIDE_NEW].binary->image, depth),
+    Focus focus = {.is_whole = !has_symbols || is_small_program(origins[SIDE_NEW].binary, depth),
                    .functions = all[SIDE_NEW].count};
     for (Side side = SIDE_OLD; has_symbols && side < SIDES; side++)
         VEC_EACH (function, all[side])

@@ -27,6 +27,9 @@ Focus focus_find(const Origin origins[SIDES], SourceLines *const lines[SIDES], u
                  ApartChanges *apart);
 void focus_free(Focus *focus);
 
+/* Whether it is lifted whole at that depth. */
+bool is_small_program(const Binary *binary, uint32_t depth);
+
 /* Whether any of a binary's code is in the scope. */
 bool has_code_in_scope(const Origin *origin, const Scope *scope);
 

@@ -187,8 +187,13 @@ static bool find_in_scope(Impact *impact, const Revisions *revisions, Scope scop
         impact->site_tables[SIDE_OLD] = &options.baseline->site_table;
     chain_table_init(&impact->affected, &impact->site_tables[SIDE_NEW]->lines, FACT_IMPACT);
     chain_table_init(&impact->deleted, &impact->site_tables[SIDE_OLD]->lines, FACT_NONE);
+    bool wants_classes = true;
+    VEC_EACH (revision, revisions->all)
+        wants_classes &= !options.may_skip_classes ||
+                         is_small_program(revision->origins[SIDE_NEW].binary, options.depth);
     bool is_recorded = revisions->all.count == 0 || revisions->all.items[0].recorded_paths.count;
-    if (is_recorded && !retesting_open(&impact->retesting, revisions, impact->site_tables, error))
+    if (is_recorded &&
+        !retesting_open(&impact->retesting, revisions, impact->site_tables, wants_classes, error))
         return false;
     impact->has_tests = is_recorded;
     return analyse(impact, error);

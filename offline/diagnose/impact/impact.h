@@ -29,9 +29,11 @@ typedef struct {
     bool is_review;
     uint32_t depth; /* the greatest distance of a chain, in a review; 0 for any */
     Criterion criterion;
-    size_t sliced;      /* how many of the first untested chains get slices */
-    bool is_gate;       /* all that lacks debug information must be found, changed or not */
-    Baseline *baseline; /* that has adopted the revisions; may be NULL */
+    size_t sliced;         /* how many of the first untested chains get slices */
+    bool is_gate;          /* all that lacks debug information must be found, changed or not */
+    bool may_skip_classes; /* in a large program, where selection can take longer than all the rest
+                            */
+    Baseline *baseline;    /* that has adopted the revisions; may be NULL */
 } ImpactOptions;
 
 typedef struct {

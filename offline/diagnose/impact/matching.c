@@ -152,16 +152,16 @@ static bool is_left_over_and_private(const MatcherSide *own, Span fragment)
 
 static void pair_moved(Matcher *matcher, Span older, Span newer)
 {
-    Ids aligned = {0};
+    uint32_t *aligned = allocate(newer.count, sizeof *aligned);
     for (uint32_t i = 0; i < newer.count; i++) {
-        VEC_PUSH(aligned, i);
+        aligned[i] = i;
         bits_add(matcher->partners[SIDE_OLD].has_moved,
                  matcher->sides[SIDE_OLD].nodes.items[older.first + i]);
         bits_add(matcher->partners[SIDE_NEW].has_moved,
                  matcher->sides[SIDE_NEW].nodes.items[newer.first + i]);
     }
-    note_partners(matcher, older, newer, aligned.items);
-    free(aligned.items);
+    note_partners(matcher, older, newer, aligned);
+    free(aligned);
 }
 
 /* A diff keeps the order, and so takes a statement that has moved for two. */

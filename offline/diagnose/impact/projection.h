@@ -49,6 +49,6 @@ void projection_load(Projection *projection, Side side, const Observation *obser
 
 /* For the new build. */
 Exercise projection_of_node(const Projection *projection, NodeId node);
-Exercise projection_of_edge(const Projection *projection, uint32_t edge);
+Exercise projection_of_edge(const Projection *projection, uint32_t id);
 
 #endif

@@ -31,6 +31,19 @@ static void share_binaries(Retesting *retesting, const Revision *revision)
     }
 }
 
+static int compare_names(const void *left, const void *right)
+{
+    return strcmp(((const Decision *)left)->name, ((const Decision *)right)->name);
+}
+
+static void list_undecided(Retesting *retesting)
+{
+    memory_keep_freed();
+    VEC_EACH (test_run, retesting->test_runs[SIDE_NEW].all)
+        VEC_PUSH(retesting->decisions, (Decision){.name = copy_text(test_run->name)});
+    VEC_SORT(retesting->decisions, compare_names);
+}
+
 /* A test that was recorded between the listings has no number. */
 static void number_test_runs(Retesting *retesting)
 {
@@ -47,9 +60,9 @@ static void number_test_runs(Retesting *retesting)
 }
 
 bool retesting_open(Retesting *retesting, const Revisions *revisions,
-                    SiteTable *const site_tables[SIDES], Error *error)
+                    SiteTable *const site_tables[SIDES], bool wants_classes, Error *error)
 {
-    *retesting = (Retesting){0};
+    *retesting = (Retesting){.has_classes = wants_classes};
     TestRuns *test_runs = retesting->test_runs;
     if (!selector_open(&retesting->selector, revisions->store, ALGORITHM_PATH, error) ||
         !test_runs_list(&test_runs[SIDE_OLD], revisions->store, site_tables[SIDE_OLD],
@@ -62,7 +75,9 @@ bool retesting_open(Retesting *retesting, const Revisions *revisions,
     VEC_EACH (revision, revisions->all)
         VEC_EACH (path, revision->recorded_paths)
             aim_at(retesting, revision, *path);
-    if (!selector_decide_all(&retesting->selector, NULL, &retesting->decisions, error))
+    if (!wants_classes)
+        list_undecided(retesting);
+    else if (!selector_decide_all(&retesting->selector, NULL, &retesting->decisions, error))
         return false;
     number_test_runs(retesting);
     nearest_tests_init(&retesting->nearest_tests, retesting->decisions.count);
@@ -161,7 +176,8 @@ static void count_observation(Counter *counter, ChainCoverage *coverage)
     Retesting *retesting = counter->retesting;
     Observation *observation = &coverage->observation;
     bool is_stale =
-        coverage->side == SIDE_OLD && decision_selects(&retesting->decisions.items[counter->test]);
+        coverage->side == SIDE_OLD &&
+        (!retesting->has_classes || decision_selects(&retesting->decisions.items[counter->test]));
     projection_load(&counter->projection, coverage->side, observation);
     change_tracker_note(counter->changes, &counter->projection, counter->test);
     note_lines(counter, coverage, is_stale);
@@ -188,20 +204,32 @@ static bool count_test_run(Counter *counter, ChainCoverage *coverage, size_t ind
     return holds;
 }
 
-static bool stays_away(Counter *counter, const Comparison *comparison, Side side, size_t index)
+static bool has_run(const Recording *recording, const Binary *binary)
 {
-    const TestRun *test_run = &counter->retesting->test_runs[side].all.items[index];
-    if (counter->near[side].count == 0 || !test_run_counts(test_run))
-        return false;
+    VEC_EACH (module, recording->modules)
+        if (rts_same_hash(module->hash, binary->hash))
+            return true;
+    return false;
+}
+
+/* To carry a recording over takes a walk through both builds, so its own goes first. */
+static void count_test(Counter *counter, ChainCoverage coverages[SIDES], size_t index)
+{
+    const Comparison *comparison = coverages[SIDE_NEW].comparison;
+    const TestRun *test_run = &counter->retesting->test_runs[SIDE_NEW].all.items[index];
     Recording recording;
-    bool is_away =
-        recording_load(&recording, test_run->folder, &(Error){0}) &&
-        recording_stays_outside(&recording, program_on(comparison, side)->options.origin.binary,
-                                &counter->near[side]);
-    if (is_away)
+    bool is_loaded = recording_load(&recording, test_run->folder, &(Error){0});
+    Side own =
+        is_loaded && has_run(&recording, program_on(comparison, SIDE_NEW)->options.origin.binary)
+            ? SIDE_NEW
+            : SIDE_OLD;
+    const Binary *binary = program_on(comparison, own)->options.origin.binary;
+    if (is_loaded && counter->near[own].count > 0 && test_run_counts(test_run) &&
+        recording_stays_outside(&recording, binary, &counter->near[own]))
         note_recording(counter->retesting, &recording, counter->test);
+    else if (!count_test_run(counter, &coverages[own], index))
+        count_test_run(counter, &coverages[!own], index);
     recording_free(&recording);
-    return is_away;
 }
 
 void retesting_add(Retesting *retesting, Comparison *comparison, ChangeTracker *changes,
@@ -218,14 +246,8 @@ void retesting_add(Retesting *retesting, Comparison *comparison, ChangeTracker *
                             retesting->test_runs[side].site_table, affected, NULL);
     for (size_t i = 0; i < retesting->numbers.count; i++) {
         counter.test = retesting->numbers.items[i];
-        if (counter.test == NO_ID)
-            continue;
-        /* To carry a recording over takes a walk through both builds, so its own goes first. */
-        Side own =
-            retesting->decisions.items[counter.test].changed_binaries.count ? SIDE_OLD : SIDE_NEW;
-        if (!stays_away(&counter, comparison, own, i) &&
-            !count_test_run(&counter, &coverages[own], i))
-            count_test_run(&counter, &coverages[!own], i);
+        if (counter.test != NO_ID)
+            count_test(&counter, coverages, i);
     }
     projection_free(&counter.projection);
     VEC_EACH (list, retesting->lists)
@@ -250,7 +272,7 @@ static TestClass class_of(const Retesting *retesting, uint32_t test)
 Ids retesting_tests_of_class(const Retesting *retesting, TestClass wanted)
 {
     Ids tests = {0};
-    for (uint32_t test = 0; test < retesting->decisions.count; test++)
+    for (uint32_t test = 0; retesting->has_classes && test < retesting->decisions.count; test++)
         if (class_of(retesting, test) == wanted)
             VEC_PUSH(tests, test);
     return tests;

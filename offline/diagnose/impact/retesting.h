@@ -23,6 +23,7 @@ typedef enum {
 typedef struct {
     Selector selector;
     Decisions decisions; /* by name; they give the tests their numbers */
+    bool has_classes;    /* if not, the decisions have only names */
     TestRuns test_runs[SIDES];
     Ids numbers; /* by test run */
     NearestTests nearest_tests;
@@ -37,7 +38,7 @@ typedef struct {
 
 /* Fails if nothing is recorded. Free it either way. */
 bool retesting_open(Retesting *retesting, const Revisions *revisions,
-                    SiteTable *const site_tables[SIDES], Error *error);
+                    SiteTable *const site_tables[SIDES], bool wants_classes, Error *error);
 void retesting_free(Retesting *retesting);
 
 /* Notes what the tests cover of one revision's changes, of its chains, which are among `affected`,
@@ -45,7 +46,7 @@ void retesting_free(Retesting *retesting);
 void retesting_add(Retesting *retesting, Comparison *comparison, ChangeTracker *changes,
                    ChainTable *affected, AffectedPaths *paths);
 
-/* The caller frees `items`. */
+/* None without classes. The caller frees `items`. */
 Ids retesting_tests_of_class(const Retesting *retesting, TestClass wanted);
 
 /* How many tests one of its sets has. */

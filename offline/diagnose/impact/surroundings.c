@@ -48,11 +48,13 @@ static Map choose_units(DebugInfo *info, const FunctionSymbols *near, const Rang
     Map numbers = {0}, chosen = {0};
     VEC_EACH (function, *near) {
         UnitCost cost = debuginfo_unit_cost(info, (*function)->start);
-        if (!map_get(&numbers, (uintptr_t)cost.identity, 0)) {
+        size_t index = map_get(&numbers, (uintptr_t)cost.identity, 0) - 1;
+        if (index >= units.count) {
+            index = units.count;
             VEC_PUSH(units, (NearUnit){.cost = cost});
             map_put(&numbers, (uintptr_t)cost.identity, 0, units.count);
         }
-        NearUnit *unit = &units.items[map_get(&numbers, (uintptr_t)cost.identity, 0) - 1];
+        NearUnit *unit = &units.items[index];
         unit->code += (*function)->end - (*function)->start;
         unit->has_seed |= ranges_has(seeds, (*function)->start);
     }
