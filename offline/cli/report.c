@@ -102,6 +102,9 @@ static Status run_report(const Arguments *arguments, const Store *store, Error *
         json_t *data = json_report();
         json_object_set_new(data, "selection", page_selection(&selection.decisions, store));
         json_object_set_new(data, "suspects", suspects);
+        /* The static analyses need the memory that its binaries take. */
+        selection_free(&selection);
+        selection = (Selection){0};
         if (!arguments_value(arguments, "no-static")) {
             json_object_set_new(data, "impact", impact_view(&options.scope, store));
             json_object_set_new(data, "coverage", coverage_view(&options.scope, store));

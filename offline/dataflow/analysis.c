@@ -38,9 +38,10 @@ static Bits *find_wanted(const Alocs *alocs)
 bool analysis_open(Analysis *analysis, const LiftOptions *options, Error *error)
 {
     *analysis = (Analysis){0};
+    /* Each stage frees many small blocks, which the large arrays of the next cannot reuse. */
+    malloc_trim(0);
     if (!program_lift(&analysis->program, options, error))
         return false;
-    /* Each stage frees many small blocks, which the large arrays of the next cannot reuse. */
     malloc_trim(0);
     points_to_solve(&analysis->points_to, &analysis->program);
     free(analysis->program.constraints.items);

@@ -203,3 +203,22 @@ def test_the_cxx_library_keeps_its_objects_apart(project, flags):
     }""", flags)
     assert static == ran >= {(1, 11), (2, 12), (3, 13), (4, 14), (5, 15), (6, 16), (8, 18),
                              (9, 20), (10, 21)}
+
+
+def test_a_copy_of_bytes_defines_wider_items_among_many_escaped_pointers(project):
+    static, ran = flows(project, HEADERS + """
+    #include <pthread.h>
+    struct box { int count; };
+    int main(int count, char **words)
+    {
+        pthread_key_t key;
+        pthread_key_create(&key, NULL);
+        pthread_setspecific(key, calloc(8, 8));
+        struct box *box = pthread_getspecific(key);
+        char *bytes = pthread_getspecific(key);
+        unsigned *items = pthread_getspecific(key);
+        """ + crowd("box->count += N;", 80) + """
+        memcpy(bytes + 8, "abcd", 3 + count);   /* 1 */
+        srand(items[2]);                        /* 2 */
+    }""", "gcc -g")
+    assert static == ran == {(1, 2)}

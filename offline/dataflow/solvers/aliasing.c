@@ -131,9 +131,7 @@ bool may_alias(const Aliasing *aliasing, AccessId a, AccessId b, AlocId id)
     const TypeView *first = &alocs->views.all.items[left->view],
                    *second = &alocs->views.all.items[right->view];
     /* Anything may be read or written as bytes. Where many pointers meet, a member seldom is. */
-    bool is_as_bytes = (first->is_bytes || second->is_bytes) &&
-                       (!is_crowded || (aloc->object != OBJECT_OUTSIDE && !first->is_member &&
-                                        !second->is_member));
+    bool is_as_bytes = (first->is_bytes || second->is_bytes) && !is_crowded;
     return (is_by_offsets || is_as_bytes || views_meet(&alocs->views, left->view, right->view)) &&
            (!aloc->is_collapsed || targets_overlap(aliasing, left, right));
 }

@@ -19,6 +19,7 @@ typedef enum {
     KEY_PLAIN, /* a scalar of some size and kind, which a plain pointer may lead to */
     KEY_WIDTH,
     KEY_BEYOND, /* an offset from the start of a record that begins with some member */
+    KEY_ITEM,   /* any that a plain pointer does lead to; its value says if it is a pointer */
     KEY_TEXT,
     KEY_STRING, /* a part of a C++ string */
     KEY_FOREIGN /* a part of a class that no unit defines */
@@ -72,6 +73,7 @@ static void add_width(Builder *builder, uint64_t width)
     add_key(builder, KEY_WIDTH, width, true);
     if (width == WORD_BYTES)
         VEC_PUSH(builder->roots, key_for(builder, KEY_WIDTH, WORD_BYTES / 2));
+    add_key(builder, KEY_ITEM, false, width == 1);
     builder->view.is_bytes |= width == 1;
 }
 
@@ -124,6 +126,8 @@ static void add_scalar(const Scalar *scalar, void *context)
         return;
     if (record_facts_may_point_at(&builder->records, scalar, builder->access->type_offset))
         add_key(builder, KEY_PLAIN, plain_value(scalar->size, scalar->kind), is_plain);
+    if (is_plain)
+        add_key(builder, KEY_ITEM, scalar->kind == SCALAR_POINTER, scalar->size == 1);
     if (scalar->size == 1 && scalar->kind == SCALAR_NUMBER && (is_plain || scalar->is_element)) {
         add_key(builder, KEY_TEXT, 0, false);
         builder->view.is_bytes |= is_plain;
@@ -201,6 +205,11 @@ static void build_view(Builder *builder, const Access *access)
         add_key(builder, KEY_STRING, 0, builder->roots.count == 0 && access->object == NO_ID);
         add_key(builder, KEY_WIDTH, WORD_BYTES, false);
     }
+    /* A copy or a fill of no known length may run on, into a buffer of anything. */
+    for (int is_pointer = 0;
+         access->is_bulk && (width == 0 || item == 1) && builder->keys.count > 0 && is_pointer <= 1;
+         is_pointer++)
+        VEC_PUSH(builder->roots, key_for(builder, KEY_ITEM, is_pointer));
     /* One that is narrower than what its type has there comes from a cast. */
     if (builder->keys.count > 0 &&
         (access->is_bulk || builder->narrowest == UINT64_MAX || width >= builder->narrowest))
