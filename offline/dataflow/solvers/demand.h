@@ -31,14 +31,14 @@ typedef struct {
 typedef struct {
     /* The answer to the last query. */
     Ids found;                /* occurrences, each once */
+    uint64_t steps;           /* blocks that all queries have gone through, summaries aside */
     bool has_met_end_of_life; /* it came to where the a-loc's life, or the program, ends */
     bool has_met_boundary;    /* it came to an end of a function that it had not gone into */
-    bool caches_queries;      /* see demand_cache_queries() */
-    uint64_t steps;           /* blocks that all queries have gone through, summaries aside */
 
-    /* As given to demand_init; read only. */
-    const Alocs *alocs;
+    /* As given to demand_init and demand_cache_queries; read only. */
+    bool caches_queries;
     Search search;
+    const Alocs *alocs;
     const OpenCalls *open;
 
     struct DemandState *state; /* private, and made by the first query */

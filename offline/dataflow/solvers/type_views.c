@@ -210,6 +210,8 @@ static void build_view(Builder *builder, const Access *access)
          access->is_bulk && (width == 0 || item == 1) && builder->keys.count > 0 && is_pointer <= 1;
          is_pointer++)
         VEC_PUSH(builder->roots, key_for(builder, KEY_ITEM, is_pointer));
+    if (access->is_bulk && width == 0 && builder->keys.count > 0)
+        VEC_PUSH(builder->roots, key_for(builder, KEY_TEXT, 0));
     /* One that is narrower than what its type has there comes from a cast. */
     if (builder->keys.count > 0 &&
         (access->is_bulk || builder->narrowest == UINT64_MAX || width >= builder->narrowest))
