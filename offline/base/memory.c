@@ -23,7 +23,7 @@ void memory_keep_freed(void)
 {
     enum {
         LARGEST_KEPT_BYTES = 4 << 20,
-        MOST_KEPT_BYTES = 32 << 20
+        MOST_KEPT_BYTES = 256 << 20
     };
     mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT_BYTES);
     mallopt(M_TRIM_THRESHOLD, MOST_KEPT_BYTES);

@@ -49,6 +49,52 @@ void ranges_insert(Ranges *ranges, uint64_t start, uint64_t end)
     ranges->count = first + 1 + later;
 }
 
+static bool includes(const Ranges *ranges, const Ranges *others)
+{
+    size_t next = 0;
+    VEC_EACH (other, *others) {
+        while (next < ranges->count && ranges->items[next].end < other->end)
+            next++;
+        if (next == ranges->count || ranges->items[next].start > other->start)
+            return false;
+    }
+    return true;
+}
+
+void ranges_unite(Ranges *ranges, const Ranges *more)
+{
+    if (includes(ranges, more))
+        return;
+    size_t capacity = ranges->count + more->count, count = 0;
+    Range *both = checked(reallocarray(NULL, capacity, sizeof *both));
+    for (size_t i = 0, k = 0; i + k < capacity;) {
+        bool is_own = k == more->count ||
+                      (i < ranges->count && ranges->items[i].start < more->items[k].start);
+        Range next = is_own ? ranges->items[i++] : more->items[k++];
+        if (count > 0 && next.start <= both[count - 1].end)
+            both[count - 1].end = greater(both[count - 1].end, next.end);
+        else
+            both[count++] = next;
+    }
+    free(ranges->items);
+    *ranges = (Ranges){.items = both, .count = count, .capacity = capacity};
+}
+
+void ranges_intersect(Ranges *ranges, const Ranges *others)
+{
+    if (includes(others, ranges))
+        return;
+    Ranges common = {0};
+    for (size_t i = 0, k = 0; i < ranges->count && k < others->count;) {
+        Range own = ranges->items[i], other = others->items[k];
+        ranges_add(&common, greater(own.start, other.start), lesser(own.end, other.end));
+        i += own.end <= other.end;
+        k += other.end <= own.end;
+    }
+    free(ranges->items);
+    *ranges = common;
+}
+
 bool ranges_has(const Ranges *ranges, uint64_t address)
 {
     return extents_find(EXTENTS(*ranges), address) != NULL;

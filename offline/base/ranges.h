@@ -21,6 +21,10 @@ void ranges_normalise(Ranges *ranges);
 /* Adds a range to a set that is normalised, and keeps it so. */
 void ranges_insert(Ranges *ranges, uint64_t start, uint64_t end);
 
+/* Each changes the first set. Both must be normalised, and it stays so. */
+void ranges_unite(Ranges *ranges, const Ranges *more);
+void ranges_intersect(Ranges *ranges, const Ranges *others);
+
 bool ranges_has(const Ranges *ranges, uint64_t address);
 bool ranges_meet(const Ranges *ranges, uint64_t start, uint64_t end);
 

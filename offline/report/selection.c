@@ -45,6 +45,7 @@ void selection_print_json(const Decisions *decisions, const Selector *selector)
                         json_integer((json_int_t)selector_multiply_visited(selector)));
     json_object_set_new(report, "replayed",
                         json_integer((json_int_t)selector->comparer.walked_tests));
+    json_object_set_new(report, "walks", json_integer((json_int_t)selector->comparer.walks));
     json_print(report);
 }
 

@@ -1,37 +1,10 @@
 #include "offline/select/modules.h"
 
-#include <string.h>
 #include <sys/stat.h>
 
-#include "offline/binary/inference/inference.h"
-#include "offline/binary/recorded.h"
-#include "offline/select/diff/roots.h"
-#include "offline/select/diff/signal_handlers.h"
 #include "offline/select/fastpath/fast_path.h"
-#include "offline/select/loading.h"
-#include "offline/select/locksteps.h"
-#include "offline/select/single_case.h"
+#include "offline/select/shared_walks.h"
 #include "offline/select/unseen_code.h"
-
-static BuildPair *pair_for(ModuleComparer *comparer, const ModuleState *module, Reasons *reasons)
-{
-    FileCache *file_cache = comparer->file_cache;
-    Binary *newer = binaries_open(&file_cache->binaries, module->file->path, NULL);
-    Binary *older =
-        !newer->problem && rts_same_hash(newer->hash, module->recorded->hash)
-            ? newer
-            : recorded_binary(&file_cache->binaries, file_cache->store, module->recorded);
-    if (older->problem && !rts_same_hash(older->hash, module->recorded->hash)) {
-        reasons_add_subjects(reasons, REASON_COPY_LOST, module->recorded->path, older->problem);
-        return NULL;
-    }
-    if (older->problem || newer->problem) {
-        reasons_add_subject(reasons, REASON_CANNOT_ANALYSE,
-                            newer->problem ? newer->problem : older->problem);
-        return NULL;
-    }
-    return build_pairs_get(&comparer->pairs, older, newer);
-}
 
 /* A link that the test made to a binary says nothing, but the binary does. */
 static FileState *file_of(FileCache *file_cache, const Outputs *outputs,
@@ -56,113 +29,12 @@ static bool compare_file(ModuleComparer *comparer, const Recording *recording, M
     else if (!(recorded->flags & RTS_MODULE_PROJECT))
         reasons_add_subject(reasons, REASON_SYSTEM_CHANGED, recorded->path);
     else
-        module->pair = pair_for(comparer, module, reasons);
+        module->pair = module_pair(&comparer->pairs, comparer->file_cache, module, reasons);
     if (module->pair) {
         module->needs_lockstep = !module->pair->loads_the_same;
         loading_compare_headers(comparer->file_cache, recording, module, reasons);
     }
     return true;
-}
-
-static void credit_copies(FileCache *file_cache, const Recording *recording,
-                          const Coverages *coverages, Lockstep *library)
-{
-    for (size_t i = 0; i < recording->modules.count; i++) {
-        const RecordedModule *module = &recording->modules.items[i];
-        if (!(module->flags & RTS_MODULE_PROGRAM))
-            continue;
-        bool is_project = module->flags & RTS_MODULE_PROJECT;
-        const Binary *program =
-            is_project ? recorded_binary(&file_cache->binaries, file_cache->store, module)
-                       : binaries_open(&file_cache->binaries,
-                                       file_cache_file(file_cache, module->path)->path, NULL);
-        if (program->problem)
-            reasons_add_subject(library->reasons, REASON_CANNOT_ANALYSE, program->problem);
-        else
-            roots_credit_copies(library, &program->image,
-                                is_project && !recording_is_native(recording) ? &coverages->items[i]
-                                                                              : NULL);
-    }
-}
-
-static unsigned lockstep_options(FileCache *file_cache, const Recording *recording,
-                                 const Coverages *coverages, const ModuleState *modules)
-{
-    unsigned options =
-        (recording->gaps & RTS_GAP_STACK_ROOM ? 0 : LOCKSTEP_STACK_TO_SPARE) |
-        (file_cache->settings->trusts_line_numbers ? LOCKSTEP_TRUST_LINE_NUMBERS : 0);
-    for (size_t i = 0; i < recording->modules.count; i++) {
-        if (!modules[i].file || !(modules[i].recorded->flags & RTS_MODULE_PROJECT))
-            continue;
-        Binary *binary = module_recorded_binary(file_cache, &modules[i]);
-        bool has_edges = modules[i].needs_lockstep || !coverages->items[i].is_native;
-        if (!binary ||
-            signal_handler_may_be_installed(binary, has_edges ? &coverages->items[i] : NULL))
-            options |= LOCKSTEP_HANDLES_SIGNALS;
-    }
-    VEC_EACH (process, recording->processes)
-        options |= process->is_killed ? LOCKSTEP_KILLED : 0;
-    return options;
-}
-
-static void walk_modules(ModuleComparer *comparer, const Recording *recording,
-                         const Coverages *coverages, ModuleState *modules, unsigned options,
-                         Reasons *reasons)
-{
-    options |= lockstep_options(comparer->file_cache, recording, coverages, modules);
-    VEC(Lockstep) locksteps = {0};
-
-    for (size_t i = 0; i < recording->modules.count; i++) {
-        BuildPair *pair =
-            modules[i].needs_lockstep ? pair_for(comparer, &modules[i], reasons) : NULL;
-        bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
-        if (pair)
-            VEC_PUSH(locksteps,
-                     lockstep_new(pair, &coverages->items[i], modules[i].recorded->path,
-                                  options | (is_program ? LOCKSTEP_PROGRAM : 0), reasons));
-    }
-    locksteps_join(locksteps.items, locksteps.count);
-    VEC_EACH (lockstep, locksteps)
-        lockstep->asked = single_case_of(recording);
-    VEC_EACH (lockstep, locksteps)
-        if (!lockstep->is_program)
-            credit_copies(comparer->file_cache, recording, coverages, lockstep);
-    VEC_EACH (lockstep, locksteps)
-        VEC_EACH (name, recording->lookups)
-            roots_add_lookup(lockstep, *name);
-    locksteps_run(locksteps.items, locksteps.count, comparer->algorithm);
-    VEC_EACH (lockstep, locksteps)
-        unseen_code_check_alignment(recording, lockstep);
-    VEC_EACH (lockstep, locksteps)
-        lockstep_free(lockstep);
-    free(locksteps.items);
-}
-
-static const char *first_walked(const ModuleState *modules)
-{
-    while (!modules->needs_lockstep)
-        modules++;
-    return modules->recorded->path;
-}
-
-/* Where one more case has put all start-up code out of step, the reasons are noise. A second walk,
- * which trusts registration, tells whether anything else has changed for this test. */
-static void walk_single_case(ModuleComparer *comparer, const Recording *recording,
-                             const Coverages *coverages, ModuleState *modules, bool keeps_parameter,
-                             Reasons *reasons)
-{
-    bool is_trusted = comparer->file_cache->settings->trusts_registration;
-    Reasons found = {0};
-    walk_modules(comparer, recording, coverages, modules, 0, &found);
-    if (is_trusted ? found.count > 0 : !reasons_are_trustable(&found)) {
-        reasons_free(&found);
-        walk_modules(comparer, recording, coverages, modules,
-                     LOCKSTEP_TRUST_REGISTRATION | (keeps_parameter ? LOCKSTEP_SAME_PARAMETER : 0),
-                     &found);
-        if (!is_trusted && reasons_are_trustable(&found))
-            reasons_add_subject(&found, REASON_REGISTRATION_CHANGED, first_walked(modules));
-    }
-    reasons_take(reasons, &found);
 }
 
 /* The caller frees it. */
@@ -194,72 +66,138 @@ static void mark_assumed(Reasons *reasons, const Coverages *coverages,
     }
 }
 
-static void compare_coverage(ModuleComparer *comparer, Recording *recording, ModuleState *modules,
-                             bool keeps_parameter, Reasons *reasons)
+static bool load_edges(TestComparison *comparison)
 {
-    Coverages coverages;
     Error error;
-    bool is_loaded = coverage_load_ranges(recording, &coverages, &error);
-    bool must_walk = unseen_code_request_locksteps(recording, modules);
-    if (is_loaded)
-        system_users_check(&comparer->system_users, comparer->file_cache, recording, modules,
-                           &coverages, reasons);
-    InferredModule *inferred = NULL;
-    if (is_loaded && recording_is_native(recording)) {
-        inferred = list_for_inference(comparer, recording, modules);
-        coverage_infer_data(&coverages, inferred, recording);
-    }
-    /* The coarse algorithms are meant to select more than is needed. */
-    LoneReject reject;
-    FastPathOutcome outcome =
-        is_loaded && !must_walk && reasons->count == 0 && comparer->algorithm >= ALGORITHM_FULL
-            ? fast_path_decide(recording, &coverages, modules, &reject)
-            : FAST_PATH_MUST_WALK;
-    bool is_decided = outcome == FAST_PATH_UNAFFECTED;
-    is_loaded = is_loaded && (is_decided || coverage_load_edges(recording, &coverages, &error));
-    if (is_loaded && inferred && !is_decided)
-        coverage_infer_edges(&coverages, inferred);
-    if (is_loaded && outcome == FAST_PATH_LONE_REJECT)
-        is_decided = fast_path_select(
-            &reject, &coverages, modules,
-            lockstep_options(comparer->file_cache, recording, &coverages, modules), reasons);
-    if (!is_decided) {
-        comparer->walked_tests++;
-        if (!is_loaded)
-            reasons_add_subject(reasons, REASON_DAMAGED, error.message);
-        else if (single_case_of(recording).is_single)
-            walk_single_case(comparer, recording, &coverages, modules, keeps_parameter, reasons);
-        else
-            walk_modules(comparer, recording, &coverages, modules, 0, reasons);
-    }
-    if (is_loaded)
-        blame_edits(&comparer->blame, comparer->file_cache, recording, modules, &coverages,
-                    reasons);
-    if (inferred)
-        mark_assumed(reasons, &coverages, inferred);
-    free(inferred);
-    coverage_free(&coverages);
+    comparison->is_loaded =
+        coverage_load_edges(comparison->recording, &comparison->coverages, &error);
+    if (!comparison->is_loaded)
+        reasons_add_subject(&comparison->reasons, REASON_DAMAGED, error.message);
+    return comparison->is_loaded;
 }
 
-void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
-                     bool keeps_parameter, Reasons *reasons, Texts *changed)
+/* Tells whether the test needs a walk. */
+static bool compare_coverage(ModuleComparer *comparer, TestComparison *comparison)
 {
-    ModuleState *modules = allocate(recording->modules.count, sizeof *modules);
+    Recording *recording = comparison->recording;
+    ModuleState *modules = comparison->modules;
+    Coverages *coverages = &comparison->coverages;
+    Reasons *reasons = &comparison->reasons;
+    Error error;
+    comparison->is_loaded = coverage_load_ranges(recording, coverages, &error);
+    if (!comparison->is_loaded) {
+        reasons_add_subject(reasons, REASON_DAMAGED, error.message);
+        return false;
+    }
+    comparison->must_walk_alone = unseen_code_request_locksteps(recording, modules);
+    system_users_check(&comparer->system_users, comparer->file_cache, recording, modules, coverages,
+                       reasons);
+    if (recording_is_native(recording))
+        comparison->inferred = list_for_inference(comparer, recording, modules);
+    /* The coarse algorithms are meant to select more than is needed. */
+    if (comparison->must_walk_alone || reasons->count > 0 || comparer->algorithm < ALGORITHM_FULL ||
+        !fast_path_may_decide(recording, modules))
+        return load_edges(comparison);
+
+    comparison_infer_data(comparison);
+    LoneReject reject;
+    FastPathOutcome outcome = fast_path_decide(recording, coverages, modules, &reject);
+    if (outcome == FAST_PATH_UNAFFECTED || !load_edges(comparison))
+        return false;
+    if (outcome == FAST_PATH_MUST_WALK)
+        return true;
+    comparison_infer_edges(comparison);
+    return !fast_path_select(&reject, coverages, modules,
+                             comparison_options(comparison, comparer->file_cache), reasons);
+}
+
+bool modules_begin(ModuleComparer *comparer, TestComparison *comparison, const Outputs *outputs,
+                   Texts *changed)
+{
+    Recording *recording = comparison->recording;
+    comparison->modules = allocate(recording->modules.count, sizeof *comparison->modules);
     const char *rebuilt = NULL;
     for (size_t i = 0; i < recording->modules.count; i++) {
-        ModuleState *module = &modules[i];
+        ModuleState *module = &comparison->modules[i];
         module->recorded = &recording->modules.items[i];
         module->file = file_of(comparer->file_cache, outputs, module->recorded);
-        if (module->file && compare_file(comparer, recording, module, reasons))
+        if (module->file && compare_file(comparer, recording, module, &comparison->reasons))
             VEC_PUSH(*changed, copy_text(module->recorded->path));
         rebuilt = module->needs_lockstep ? module->recorded->path : rebuilt;
     }
-    if (rebuilt && reasons->count == 0) {
-        loading_compare_symbols(comparer->file_cache, recording, modules, reasons);
-        compare_coverage(comparer, recording, modules, keeps_parameter, reasons);
-        unseen_code_check(comparer->file_cache, recording, rebuilt, reasons);
+    if (!rebuilt || comparison->reasons.count > 0)
+        return false;
+    comparison->rebuilt = rebuilt;
+    comparison->asked = single_case_of(recording);
+    loading_compare_symbols(comparer->file_cache, recording, comparison->modules,
+                            &comparison->reasons);
+    return compare_coverage(comparer, comparison);
+}
+
+static const char *first_walked(const ModuleState *modules)
+{
+    while (!modules->needs_lockstep)
+        modules++;
+    return modules->recorded->path;
+}
+
+/* Where one more case has put all start-up code out of step, the reasons are noise. A second walk,
+ * which trusts registration, tells whether anything else has changed for these tests. */
+static void walk_cases_again(ModuleComparer *comparer, Walker walker, const TestComparisons *tests)
+{
+    bool is_trusted = comparer->file_cache->settings->trusts_registration;
+    TestComparisons cases = {0};
+    VEC_EACH (test, *tests) {
+        Reasons *found = &(*test)->reasons;
+        if ((*test)->asked.is_single &&
+            (is_trusted ? found->count > 0 : !reasons_are_trustable(found))) {
+            reasons_free(found);
+            VEC_PUSH(cases, *test);
+        }
     }
-    free(modules);
+    walker.trusts_registration = true;
+    comparer->walks += shared_walks_run(&walker, &cases);
+    VEC_EACH (test, cases)
+        if (!is_trusted && reasons_are_trustable(&(*test)->reasons))
+            reasons_add_subject(&(*test)->reasons, REASON_REGISTRATION_CHANGED,
+                                first_walked((*test)->modules));
+    free(cases.items);
+}
+
+void modules_walk(ModuleComparer *comparer, const TestComparisons *tests)
+{
+    /* A second walk replaces the reasons of the first, but not those from before it. */
+    Reasons *earlier = allocate(tests->count, sizeof *earlier);
+    for (size_t i = 0; i < tests->count; i++)
+        if (tests->items[i]->asked.is_single)
+            reasons_take(&earlier[i], &tests->items[i]->reasons);
+    Walker walker = {.file_cache = comparer->file_cache,
+                     .pairs = &comparer->pairs,
+                     .algorithm = comparer->algorithm};
+    comparer->walked_tests += tests->count;
+    comparer->walks += shared_walks_run(&walker, tests);
+    walk_cases_again(comparer, walker, tests);
+    for (size_t i = 0; i < tests->count; i++) {
+        reasons_take(&earlier[i], &tests->items[i]->reasons);
+        tests->items[i]->reasons = earlier[i];
+    }
+    free(earlier);
+}
+
+void modules_finish(ModuleComparer *comparer, TestComparison *comparison, Reasons *reasons)
+{
+    if (comparison->is_loaded)
+        blame_edits(&comparer->blame, comparer->file_cache, comparison->recording,
+                    comparison->modules, &comparison->coverages, &comparison->reasons);
+    if (comparison->inferred)
+        mark_assumed(&comparison->reasons, &comparison->coverages, comparison->inferred);
+    if (comparison->rebuilt)
+        unseen_code_check(comparer->file_cache, comparison->recording, comparison->rebuilt,
+                          &comparison->reasons);
+    reasons_take(reasons, &comparison->reasons);
+    free(comparison->inferred);
+    coverage_free(&comparison->coverages);
+    free(comparison->modules);
 }
 
 void module_comparer_free(ModuleComparer *comparer)

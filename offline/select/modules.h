@@ -4,7 +4,7 @@
 
 #include "offline/select/algorithms/algorithm.h"
 #include "offline/select/blame.h"
-#include "offline/select/inputs/file_cache.h"
+#include "offline/select/comparison.h"
 #include "offline/select/inputs/outputs.h"
 #include "offline/select/system_users.h"
 
@@ -15,14 +15,21 @@ typedef struct {
     BuildPairs pairs;
     SystemUsers system_users;
     Blame blame;
-    size_t walked_tests;
+    size_t walked_tests, walks;
 } ModuleComparer;
 
 void module_comparer_free(ModuleComparer *comparer);
 
-/* Appends the paths of the binaries that have changed to `changed`. `keeps_parameter` says that its
- * suite prints the test's parameter as it did. */
-void modules_compare(ModuleComparer *comparer, Recording *recording, const Outputs *outputs,
-                     bool keeps_parameter, Reasons *reasons, Texts *changed);
+/* Begins a comparison that has only its first three fields, and appends the paths of the binaries
+ * that have changed to `changed`. True if it needs modules_walk. Finish it either way. */
+bool modules_begin(ModuleComparer *comparer, TestComparison *comparison, const Outputs *outputs,
+                   Texts *changed);
+
+/* The more tests it is given at once, the less each costs. It leaves the file cache in the checkout
+ * of any of them. */
+void modules_walk(ModuleComparer *comparer, const TestComparisons *tests);
+
+/* Adds the comparison's reasons, and frees what it owns. */
+void modules_finish(ModuleComparer *comparer, TestComparison *comparison, Reasons *reasons);
 
 #endif

@@ -184,10 +184,7 @@ bool coverage_load(Recording *recording, Coverages *coverages, Error *error)
 
 static int compare_edges(const void *left, const void *right)
 {
-    const CoveredEdge *a = left, *b = right;
-    int order = compare_numbers(a->from, b->from);
-    order = order ? order : compare_numbers(a->kind, b->kind);
-    return order ? order : compare_numbers(a->to, b->to);
+    return covered_edge_order(left, right);
 }
 
 /* A trace has its returns and entries among the other edges. Taking them out, each kind in its
@@ -273,6 +270,18 @@ void coverage_free(Coverages *coverages)
         free(coverage->steps.items);
     }
     free(coverages->items);
+}
+
+size_t coverage_bytes(const Coverages *coverages)
+{
+    size_t bytes = 0;
+    VEC_EACH (coverage, *coverages)
+        bytes += (coverage->code.count + coverage->assumed.count + coverage->initial.count +
+                  coverage->pointed.count) *
+                     sizeof(Range) +
+                 coverage->edges.count * sizeof(CoveredEdge) +
+                 coverage->steps.count * sizeof(PathStep);
+    return bytes;
 }
 
 static size_t first_edge_from(const Coverage *coverage, CoveredEdge least)

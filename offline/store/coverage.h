@@ -18,6 +18,14 @@ typedef struct {
 
 static_assert(offsetof(CoveredEdge, from) == 0, "extents_from searches by the first word");
 
+/* As strcmp: by source, kind and target. */
+static inline int covered_edge_order(const CoveredEdge *a, const CoveredEdge *b)
+{
+    return a->from != b->from   ? (a->from < b->from ? -1 : 1)
+           : a->kind != b->kind ? (a->kind < b->kind ? -1 : 1)
+                                : compare_numbers(a->to, b->to);
+}
+
 /* A place that control reached other than by a direct branch, jump or call. */
 typedef struct {
     uint64_t start, end;         /* one byte */
@@ -58,6 +66,9 @@ void coverage_free(Coverages *coverages);
  */
 bool coverage_load_ranges(Recording *recording, Coverages *coverages, Error *error);
 bool coverage_load_edges(Recording *recording, Coverages *coverages, Error *error);
+
+/* About how much memory they take. */
+size_t coverage_bytes(const Coverages *coverages);
 
 /* Sorts and merges the edges and ranges that were added, and derives the arrivals. */
 void coverage_finish(Coverages *coverages);

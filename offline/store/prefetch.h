@@ -18,8 +18,8 @@ typedef struct {
 void prefetch_start(Prefetch *prefetch, const Texts *folders);
 void prefetch_stop(Prefetch *prefetch);
 
-/* The next folder's recording, which lasts until the next call; NULL if recording_load fails. Call
- * it at most once for each folder. */
+/* The next folder's recording, which lasts until the next call; NULL if recording_load fails. The
+ * caller may take it instead, and leave it zeroed. Call this at most once for each folder. */
 Recording *prefetch_next(Prefetch *prefetch, Error *error);
 
 /* Says whether coverage_load_ranges is likely to follow for the next ones. Only speed depends on

@@ -7,6 +7,19 @@
 #include "offline/select/fastpath/lone_reject.h"
 #include "offline/select/single_case.h"
 
+bool fast_path_may_decide(const Recording *recording, const ModuleState *modules)
+{
+    for (size_t i = 0; i < recording->modules.count; i++) {
+        BuildPair *pair = modules[i].pair;
+        if (modules[i].needs_lockstep &&
+            (!pair || image_has_criterion_sections(pair->older.image) ||
+             image_has_criterion_sections(pair->newer.image) ||
+             !equivalence_address_map(build_pair_equivalence(pair))))
+            return false;
+    }
+    return true;
+}
+
 /* Walks give each other pointer pairs, so either all of a test's modules do without one,
  * or none. */
 FastPathOutcome fast_path_decide(const Recording *recording, const Coverages *coverages,
@@ -18,9 +31,7 @@ FastPathOutcome fast_path_decide(const Recording *recording, const Coverages *co
             continue;
         const FunctionRange *excepted;
         bool is_program = modules[i].recorded->flags & RTS_MODULE_PROGRAM;
-        if (!modules[i].pair || image_has_criterion_sections(modules[i].pair->older.image) ||
-            image_has_criterion_sections(modules[i].pair->newer.image) ||
-            !roots_were_reached(modules[i].pair->older.image, &coverages->items[i], is_program) ||
+        if (!roots_were_reached(modules[i].pair->older.image, &coverages->items[i], is_program) ||
             !equivalence_covers(build_pair_equivalence(modules[i].pair), &coverages->items[i],
                                 &excepted) ||
             (excepted && changed))

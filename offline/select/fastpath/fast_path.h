@@ -31,7 +31,11 @@ typedef struct {
     AddressPair entry, site; /* of the function, and of the reject in it */
 } LoneReject;
 
-/* `coverages` and `modules` have an item for each recorded module. The edges are not needed. */
+/* False if the builds differ so much that fast_path_decide would say so for any coverage. */
+bool fast_path_may_decide(const Recording *recording, const ModuleState *modules);
+
+/* Only where that holds. `coverages` and `modules` have an item for each recorded module. The edges
+ * are not needed. */
 FastPathOutcome fast_path_decide(const Recording *recording, const Coverages *coverages,
                                  const ModuleState *modules, LoneReject *reject);
 

@@ -45,14 +45,18 @@ static bool has_run_any(const Registration *registration, const Coverage *covera
     return false;
 }
 
+bool trusted_startup_sees_case(BuildPair *pair, const Coverage *coverage)
+{
+    const Registration *registration = build_pair_registration(pair);
+    return has_run_any(registration, coverage, &registration->bodies);
+}
+
 static bool has_run_case(const Lockstep *lockstep)
 {
     for (const Lockstep *peer = lockstep->peers; peer < lockstep->peers + lockstep->peer_count;
-         peer++) {
-        const Registration *registration = build_pair_registration(peer->pair);
-        if (has_run_any(registration, peer->coverage, &registration->bodies))
+         peer++)
+        if (trusted_startup_sees_case(peer->pair, peer->coverage))
             return true;
-    }
     return false;
 }
 

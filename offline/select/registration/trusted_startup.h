@@ -13,4 +13,7 @@
  * test ran some case. If it ran none, a new one may be the one that it asks for. */
 bool trusted_startup_add(Lockstep *lockstep);
 
+/* Whether the coverage has the body of one of the old binary's cases. */
+bool trusted_startup_sees_case(BuildPair *pair, const Coverage *coverage);
+
 #endif
