@@ -1,10 +1,10 @@
-"""Times `select` on SQLite and on the compiler's cc1, against `objdump -d` and `cat`.
+"""Times `select` on SQLite, GoogleMock and the compiler's cc1, against `objdump -d` and `cat`.
 
+The stores are kept in the work folder, since the first run spends most of its time recording.
 The exit status is 1 if the rts-offline that --reference names selects other tests, or for other
 reasons.
 """
 import argparse
-import itertools
 import json
 import shutil
 from collections import Counter
@@ -13,34 +13,31 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Iterator, Sequence
 
+import googlemock
 import rts
 import sqlite
+import sqlite_queries
 from cache import file_key, key_of
 from commands import BenchError, absolute_path, exit_with, option_parser, positive, progress, run
 from markdown import table
 from native import Test, write_tests
-from store_copies import multiply
 from subject import BINARY_FOLDER, TESTS_FILE
 from usage import compare, measure
 
-ROWS = ("CREATE TABLE t(a INTEGER PRIMARY KEY, b TEXT, c REAL);"
-        "INSERT INTO t VALUES (1, 'one', 1.5), (2, 'two', 2.5), (3, 'three', NULL);")
-# A test is one expression in one query.
-EXPRESSIONS = [
-    "a + 1", "a * c", "a % 2", "a << 3", "-a", "b || 'x'", "b LIKE 't%'", "b GLOB '*e'", "abs(c)",
-    "upper(b)", "length(b)", "substr(b, 2)", "instr(b, 'e')", "hex(b)", "quote(b)", "round(c)",
-    "trim(b, 'e')", "typeof(c)", "unicode(b)", "replace(b, 'e', 'i')", "coalesce(c, 0)",
-    "printf('%5d', a)", "date(a * 86400, 'unixepoch')", "json_array(a, b)", "CAST(c AS TEXT)"]
-QUERIES = ["SELECT {} FROM t", "SELECT DISTINCT {} FROM t ORDER BY b DESC",
-           "SELECT count(*), {} AS k FROM t GROUP BY k", "UPDATE t SET b = {} WHERE a > 1"]
-
-# Each is a new statement, after the text that is given.
+# Each is the text to find, and the new statements that follow it.
 STATEMENT = '\n  if( sqlite3Config.iOnceResetThreshold==7 ) sqlite3_sleep(1);'
+IN_INSTR = "  int isText;\n  unsigned char firstChar;"
+CODE_AND_DATA = "code and data added to a function that few run"
 EDITS = {
-    "a function that few run": "  int isText;\n  unsigned char firstChar;",
+    "a function that few run": (IN_INSTR, STATEMENT),
+    CODE_AND_DATA: (
+        IN_INSTR, '\n  static int calls = 1;\n  if( sqlite3Config.iOnceResetThreshold==7 ) '
+                  'sqlite3_log(0, "call %d of instr", calls++);'),
     "a line that few run, in a function that all run":
-        "    assert( op==OP_ShiftRight || op==OP_ShiftLeft );",
-    "a line that all run": "  db->aDb = db->aDbStatic;\n  db->lookaside.bDisable = 1;"}
+        ("    assert( op==OP_ShiftRight || op==OP_ShiftLeft );", STATEMENT),
+    "a line that all run": ("  db->aDb = db->aDbStatic;\n  db->lookaside.bDisable = 1;", STATEMENT)}
+RELEASE_TESTS = 3000
+GOOGLEMOCK_CASES = 200
 
 C_PROGRAMS = [
     "int f(int a) { return a + 1; }", "double f(double a) { return a * a / 3; }",
@@ -56,17 +53,17 @@ class Case:
     folder: Path
     options: tuple[str, ...]
     yardstick: Sequence[str | Path]
-    target: float  # the most that select may take, as a part of the yardstick's time
 
 
-def build_sqlite(options: argparse.Namespace, level: str, edited_after: str = "") -> Path:
+def build_sqlite(options: argparse.Namespace, level: str, edit: str = "") -> Path:
     """Returns the folder of the binary."""
     subject = sqlite.load(options.sources or options.work / "sources")
     text = subject.files["sqlite3.c"]
-    if edited_after:
+    if edit:
+        edited_after, statements = EDITS[edit]
         if text.count(edited_after) != 1:
             raise BenchError(f"cannot find where to edit SQLite: {edited_after!r}")
-        text = text.replace(edited_after, edited_after + STATEMENT)
+        text = text.replace(edited_after, edited_after + statements)
     subject = replace(subject, files={**subject.files, "sqlite3.c": text})
     folder = options.work / "sqlite-builds" / key_of(subject.files, level)
     if not (folder / "built").exists():
@@ -77,39 +74,60 @@ def build_sqlite(options: argparse.Namespace, level: str, edited_after: str = ""
     return folder / BINARY_FOLDER
 
 
-def record_once(folder: Path, binary: Path, tests: list[Test], kind: str, jobs: int) -> None:
-    """Records a copy of the binary in bin/, unless the same recorder has done that."""
-    recorders = [file_key(path) for path in sorted(rts.BUILD.glob("valgrind-lib/rtscov-*"))]
-    stamp = folder / key_of(recorders, file_key(binary), tests, kind)
-    if stamp.exists():
+def record_once(folder: Path, binary: Path, tests: list[Test], kind: str, jobs: int,
+                program: Path = rts.PROGRAM) -> None:
+    """Records a copy of the binary in bin/, unless the store has recordings that still hold."""
+    stamp = folder / key_of(file_key(binary), tests, kind)
+    if stamp.exists() and not rts.select(folder).reasons:
         return
     progress(f"recording {len(tests)} tests in {folder.name}")
     shutil.rmtree(folder, ignore_errors=True)
     (folder / "bin").mkdir(parents=True)
     shutil.copy(binary, folder / "bin")
     write_tests(folder / TESTS_FILE, tests)
-    rts.record(folder, TESTS_FILE, jobs, "--record", kind)
+    run([program, "record", "--store", rts.STORE, "--tests", TESTS_FILE, "-j", str(jobs),
+         "--record", kind], folder)
     if selected := rts.select(folder).reasons:
         raise BenchError(f"nothing changed in {folder}, yet select says {selected}")
     stamp.touch()
 
 
+def mapped_to(binaries: Path | str) -> tuple[str, ...]:
+    return "--store", rts.STORE, "--map", f"bin={binaries}"
+
+
 def sqlite_cases(options: argparse.Namespace, level: str, kind: str) -> Iterator[Case]:
     folder = options.work / f"sqlite-{level}-{kind}"
-    tests = [Test(f"sql-{i:03}", ("bin/sql", ROWS + query.format(expression)))
-             for i, (query, expression) in enumerate(itertools.product(QUERIES, EXPRESSIONS))]
-    record_once(folder, build_sqlite(options, level) / "sql", tests, kind, options.jobs)
-    store = f"store-{options.tests}"
-    multiply(folder / rts.STORE, folder / store, options.tests)
-    traces = sorted(path.relative_to(folder) for path in (folder / store).glob("tests/*/*.trace"))
-    (folder / "traces").write_text("".join(f"{path}\n" for path in traces))
+    record_once(folder, build_sqlite(options, level) / "sql", sqlite_queries.tests(options.tests),
+                kind, options.jobs)
+    traces = (path.relative_to(folder) for path in (folder / rts.STORE).glob("tests/*/*.trace"))
+    (folder / "traces").write_text("".join(f"{path}\n" for path in sorted(traces)))
     title = f"SQLite -{level}, {kind}"
-    yield Case(f"{title}: nothing changed", folder, ("--store", store),
-               ["xargs", "--arg-file", "traces", "cat"], 2)
-    for edit, text in EDITS.items():
-        yield Case(f"{title}: {edit}", folder,
-                   ("--store", store, "--map", f"bin={build_sqlite(options, level, text)}"),
-                   ["objdump", "-d", "bin/sql"], 0.5)
+    yield Case(f"{title}: nothing changed", folder, ("--store", rts.STORE),
+               ["xargs", "--arg-file", "traces", "cat"])
+    for edit in EDITS:
+        yield Case(f"{title}: {edit}", folder, mapped_to(build_sqlite(options, level, edit)),
+                   ["objdump", "-d", "bin/sql"])
+
+
+def release_case(options: argparse.Namespace) -> Case:
+    """The release is the yardstick. It records too, since it cannot read a later store."""
+    folder = options.work / "sqlite-release"
+    record_once(folder, build_sqlite(options, "O2") / "sql",
+                sqlite_queries.tests(min(options.tests, RELEASE_TESTS)), "edges", options.jobs,
+                options.release)
+    words = mapped_to(build_sqlite(options, "O2", CODE_AND_DATA))
+    return Case(f"SQLite -O2, against the release: {CODE_AND_DATA}", folder, words,
+                [options.release, "select", *words])
+
+
+def googlemock_case(options: argparse.Namespace, kind: str) -> Case:
+    folder = options.work / f"googlemock-{kind}"
+    before, after = googlemock.build(options.work / "googlemock-builds")
+    record_once(folder, before, googlemock.tests(before, min(options.tests, GOOGLEMOCK_CASES)),
+                kind, options.jobs)
+    return Case(f"GoogleMock, {kind}: {CODE_AND_DATA}", folder, mapped_to(after.parent),
+                ["objdump", "-d", before])
 
 
 def functions_entered(folder: Path, test: Test) -> set[int]:
@@ -142,16 +160,21 @@ def cc1_case(options: argparse.Namespace) -> Case:
     with open(shutil.copy(cc1, folder / "patched"), "r+b") as patched:
         patched.seek(file_offset(cc1, max(start for start in entered if entered[start] == 1)))
         patched.write(BREAKPOINT)
-    return Case("cc1: one instruction patched", folder,
-                ("--store", rts.STORE, "--map", "bin=patched"), ["objdump", "-d", "bin/cc1"], 0.25)
+    return Case("cc1: one instruction patched", folder, mapped_to("patched"),
+                ["objdump", "-d", "bin/cc1"])
 
 
 def all_cases(options: argparse.Namespace) -> Iterator[Case]:
-    for subject in options.subject or ("O2-edges", "O2-def-use", "O0-edges", "cc1"):
-        if subject == "cc1":
+    for subject in options.subject or ("O2-edges", "O2-native", "googlemock-native", "cc1"):
+        name, _, kind = subject.partition("-")
+        if name == "cc1":
             yield cc1_case(options)
+        elif name == "googlemock":
+            yield googlemock_case(options, kind)
         else:
-            yield from sqlite_cases(options, *subject.split("-", 1))
+            yield from sqlite_cases(options, name, kind)
+    if options.release:
+        yield release_case(options)
 
 
 def decisions(program: Path, case: Case) -> dict[str, Any]:
@@ -160,8 +183,6 @@ def decisions(program: Path, case: Case) -> dict[str, Any]:
 
 
 def agrees_with(reference: Path, case: Case) -> bool:
-    """On the real recordings, without their copies."""
-    case = replace(case, options=(*case.options, "--store", rts.STORE))
     theirs, ours = decisions(reference, case), decisions(rts.PROGRAM, case)
     return all(theirs[field] == ours[field] for field in ("selected", "unaffected"))
 
@@ -170,10 +191,10 @@ def measure_row(case: Case, repeats: int) -> list[object]:
     report = decisions(rts.PROGRAM, case)
     ours, yardstick = compare([partial(measure, words, case.folder) for words in (
         [rts.PROGRAM, "select", *case.options], case.yardstick)], repeats)
-    return [case.title, len(report["selected"]), report["replayed"], f"{ours.wall_seconds:.2f}",
+    return [case.title, len(report["selected"]), report["walks"], f"{ours.wall_seconds:.2f}",
             f"{ours.cpu_seconds:.2f}", round(ours.peak_megabytes), f"{yardstick.cpu_seconds:.2f}",
             f"{ours.wall_seconds / yardstick.wall_seconds:.2f}",
-            f"{ours.cpu_seconds / yardstick.cpu_seconds:.2f}", case.target]
+            f"{ours.cpu_seconds / yardstick.cpu_seconds:.2f}"]
 
 
 def main() -> bool:
@@ -183,18 +204,21 @@ def main() -> bool:
     parser.add_argument("--sources", type=absolute_path, metavar="DIR",
                         help="where to keep SQLite's source (default: in the work folder)")
     parser.add_argument("--subject", action="append", help="only this one; may be repeated",
-                        choices=("O2-edges", "O2-def-use", "O0-edges", "O0-def-use", "cc1"))
+                        choices=("O2-edges", "O2-def-use", "O2-native", "O0-edges", "O0-def-use",
+                                 "O0-native", "googlemock-edges", "googlemock-native", "cc1"))
     parser.add_argument("--tests", type=positive, default=10000, metavar="N",
-                        help="tests in SQLite's store (default: 10000)")
+                        help="the most tests in a store (default: 10000)")
     parser.add_argument("--repeats", type=positive, default=5, metavar="N", help="(default: 5)")
     parser.add_argument("--reference", type=absolute_path, metavar="PROGRAM",
                         help="another rts-offline, which must select the same")
+    parser.add_argument("--release", type=absolute_path, metavar="PROGRAM",
+                        help="a released rts-offline, to add a row against it")
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
 
     rows: list[list[object]] = [
-        ["case", "selected", "replayed", "wall s", "CPU s", "MB", "yardstick CPU s", "wall ratio",
-         "CPU ratio", "target"]]
+        ["case", "selected", "walks", "wall s", "CPU s", "MB", "yardstick CPU s", "wall ratio",
+         "CPU ratio"]]
     agrees = True
     for case in all_cases(options):
         rows.append(measure_row(case, options.repeats))
