@@ -139,7 +139,9 @@ static bool begin_decision(Selector *selector, OpenTest *open, const Suite *suit
     decision->is_obsolete = recording->verdict == VERDICT_OBSOLETE && decision->reasons.count == 0;
     if (!decision->is_obsolete)
         always_selected_check(&selector->file_cache, &selector->native_runs, recording, decision);
-    outputs_find(&open->outputs, recording);
+    Outputs outputs;
+    outputs_find(&outputs, recording);
+    open->outputs = outputs;
     open->comparison =
         (TestComparison){.recording = recording, .test = test, .keeps_parameter = keeps_parameter};
     return is_compared(recording) && modules_begin(&selector->comparer, &open->comparison,

@@ -18,12 +18,15 @@ typedef struct {
 
 static void groups_add(Groups *groups, RtsHash key, TestComparison *test)
 {
-    size_t number = map_get(&groups->by_key, key.high, key.low);
-    if (!number) {
-        VEC_PUSH(groups->all, (TestComparisons){0});
-        map_put(&groups->by_key, key.high, key.low, number = groups->all.count);
+    size_t index = map_get(&groups->by_key, key.high, key.low) - 1;
+    if (index < groups->all.count) {
+        VEC_PUSH(groups->all.items[index], test);
+        return;
     }
-    VEC_PUSH(groups->all.items[number - 1], test);
+    TestComparisons group = {0};
+    VEC_PUSH(group, test);
+    VEC_PUSH(groups->all, group);
+    map_put(&groups->by_key, key.high, key.low, groups->all.count);
 }
 
 static void groups_free(Groups *groups)

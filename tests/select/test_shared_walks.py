@@ -43,9 +43,10 @@ __attribute__((noinline)) int all(int n) { return before[n] + table[n]; }
 int main(int argc, char **argv)
 {
     int kind = atoi(argv[1]), n = atoi(argv[2]);
+    int volatile first = common(n + 1);
     int result = kind == 0 ? rare(n) : kind == 1 ? lookup(n) : kind == 2 ? join(n)
                : kind == 3 ? choice(n) : kind == 4 ? folded(n + 11) : all(n);
-    printf("%d %d\n", common(n + 1), result);
+    printf("%d %d\n", first, result);
     return 0;
 }
 """
