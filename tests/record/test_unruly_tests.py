@@ -28,8 +28,7 @@ def test_a_daemon_without_descriptors_folder_or_environment(project):
             closefrom(0);
             clearenv();
             open(gate, O_RDONLY);
-            late();
-            execl("/bin/true", "true", NULL);
+            execl("/bin/true", "true", (char[]){late(), 0}, NULL);
         }""")
     project.run("mkfifo gate")
     project.write("tests", "./t before\n./t daemon\n./t after\n")

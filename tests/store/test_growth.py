@@ -42,7 +42,7 @@ def test_tests_that_are_left_out_keep_only_so_many_old_builds(project):
         build(project, values)
         assert project.select(*SUITE) == [f"./t {n}"]
         said = project.rts("test", *SUITE).stderr
-        assert ("one old build of t too many" in said) == ("ran 1 of" not in said)
+        assert ("can drop an old build of t" in said) == ("ran 1 of" not in said)
         assert n >= MAX_OLD_BUILDS or "ran 1 of" in said
         assert count(project, "objects/*") <= MAX_OLD_BUILDS + 1
         assert "ran 0 of" in project.rts("test", *SUITE).stderr

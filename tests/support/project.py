@@ -3,6 +3,7 @@ import json
 import os
 import re
 import shlex
+import signal
 import subprocess
 import textwrap
 import time
@@ -67,9 +68,11 @@ class Project:
         return result
 
     def start(self, command):
+        """It can be interrupted, even if a shell has started these tests in the background."""
         return subprocess.Popen([str(word) for word in command], cwd=self.root, text=True,
                                 env=self.environment, stdin=subprocess.DEVNULL,
-                                stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+                                stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 
     def build(self, source, flags="gcc -g", name="t"):
         file = f"{name}.cc" if "++" in flags else f"{name}.c"

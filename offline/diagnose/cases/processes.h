@@ -3,7 +3,8 @@
  *   1. A process failed an assertion, crashed or timed out.
  *   2. `diff` or `cmp` found a difference: the process that wrote it, or else the one before.
  *   3. Guesses, which share the blame: the script wrote much or ran much new code after one
- * process, as it reports an error; one of a few exited with a status other than 0; it was the last.
+ *      process, as it reports an error; one of a few exited with a status other than 0; it was
+ *      the last.
  */
 #ifndef OFFLINE_DIAGNOSE_CASES_PROCESSES_H
 #define OFFLINE_DIAGNOSE_CASES_PROCESSES_H
