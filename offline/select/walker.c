@@ -93,6 +93,11 @@ static bool may_share(const Walker *walker, const TestComparison *comparison)
         if (!binary || !roots_were_reached(&binary->image, coverage,
                                            module->recorded->flags & RTS_MODULE_PROGRAM))
             return false;
+        /* Without names, the addresses that another test takes would change where data ends. */
+        bool has_names =
+            module->pair ? module->pair->older.has_local_names : binary->image.symbols.count > 0;
+        if (!has_names && !coverage->is_native)
+            return false;
         has_run_case |= walker->trusts_registration && module->pair &&
                         trusted_startup_sees_case(module->pair, coverage);
     }

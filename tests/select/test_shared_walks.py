@@ -95,3 +95,12 @@ def test_each_test_is_decided_as_if_alone(recorded, edit):
     assert reasons == reasons_alone(project)
     assert report["replayed"] == len(TESTS)
     assert report["walks"] < len(TESTS) * 2 / 3
+
+
+def test_exact_recordings_of_a_stripped_program_share_no_walk(tmp_path):
+    project = Project(tmp_path)
+    project.build(PROGRAM, "gcc -s -DEDIT=-1")
+    project.record({f"rare-{n}": f"./t 0 {n}" for n in range(6)})
+    project.build(PROGRAM, "gcc -s -DEDIT=0")
+    report = project.json("select")
+    assert report["walks"] == report["replayed"] == 6
