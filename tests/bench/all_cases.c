@@ -1,5 +1,5 @@
-/* Runs all of a subject's tests in one process, as many suites do. one_process.py writes the two
- * headers: the subject's own driver, and a table of its tests with the original build's output. */
+/* Runs all of a subject's tests in one process, as many suites do. one_process.py puts the
+ * subject's own driver before this, and a table of its tests with their first output after it. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,15 +11,13 @@ typedef struct {
     char *words[8];
 } Case;
 
-#define main run_driver
-#include "driver.h"
-#undef main
-#include "cases.h"
+int run_driver(int word_count, char **words);
+extern Case cases[]; /* the last has no name */
 
 int main(void)
 {
     int failures = 0;
-    for (Case *each = cases; each < cases + sizeof cases / sizeof *cases; each++) {
+    for (Case *each = cases; each->name; each++) {
         char *output;
         size_t size;
         stdout = open_memstream(&output, &size);

@@ -23,9 +23,10 @@ def subject_of(builds: Builds) -> Subject:
     """It has one test, which fails if any of the original's would give another output or status."""
     subject = builds.subject
     rows = "".join(_row(builds, test) for test in subject.tests)
+    loop = read_source(Path(__file__).with_name("all_cases.c"))
     files = {**subject.files, "driver.h": subject.files["driver.c"],
-             "cases.h": f"static Case cases[] = {{\n{rows}}};\n",
-             "driver.c": read_source(Path(__file__).with_name("all_cases.c"))}
+             "driver.c": '#define main run_driver\n#include "driver.h"\n#undef main\n'
+                         f"{loop}Case cases[] = {{\n{rows}{{0}}}};\n"}
     return replace(subject, name=f"{subject.name}-joined", files=files,
                    tests=(Test("all", (subject.binary,)),),
                    cpu_seconds=subject.cpu_seconds * len(subject.tests))
