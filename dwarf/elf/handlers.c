@@ -1,6 +1,7 @@
 #include "dwarf/elf/handlers.h"
 
 #include "dwarf/elf/pointers.h"
+#include "dwarf/elf/tables.h"
 
 typedef struct {
     const Image *image;
@@ -48,38 +49,122 @@ static bool read_actions(Handler *handler, const TypeTable *table, uint64_t addr
     return true;
 }
 
+typedef struct {
+    Cursor cursor; /* among the call sites, which end where the actions begin */
+    unsigned encoding;
+    uint64_t pads, actions;
+    TypeTable types;
+} CallSiteTable;
+
+typedef struct {
+    uint64_t start, length, pad, action;
+} CallSiteEntry;
+
+static CallSiteTable open_table(const Image *image, const FunctionRange *function)
+{
+    CallSiteTable table = {.cursor = cursor_at(image, function->handlers)};
+    Bytes *bytes = &table.cursor.bytes;
+    unsigned encoding = di_take_unsigned(bytes, 1);
+    table.pads = encoding == POINTER_OMITTED ? function->start
+                                             : cursor_take_pointer(&table.cursor, encoding);
+    table.types = (TypeTable){image, di_take_unsigned(bytes, 1), 0};
+    if (table.types.type_encoding != POINTER_OMITTED) {
+        table.types.types_end = di_take_uleb(bytes);
+        table.types.types_end += cursor_address(&table.cursor);
+    }
+    table.encoding = di_take_unsigned(bytes, 1);
+    table.actions = di_take_uleb(bytes);
+    table.actions += cursor_address(&table.cursor);
+    return table;
+}
+
+/* False at `end`, or if the table is cut short. */
+static bool take_entry(CallSiteTable *table, const FunctionRange *function, uint64_t end,
+                       CallSiteEntry *entry)
+{
+    Cursor *cursor = &table->cursor;
+    if (cursor->bytes.overrun || cursor_address(cursor) >= end)
+        return false;
+    entry->start = function->start + cursor_take_pointer(cursor, table->encoding);
+    entry->length = cursor_take_pointer(cursor, table->encoding);
+    entry->pad = cursor_take_pointer(cursor, table->encoding);
+    entry->action = di_take_uleb(&cursor->bytes);
+    return !cursor->bytes.overrun;
+}
+
 static HandlerKind read_table(const Image *image, const FunctionRange *function, uint64_t call,
                               Handler *handler)
 {
-    Cursor cursor = cursor_at(image, function->handlers);
-    Bytes *bytes = &cursor.bytes;
-    unsigned encoding = di_take_unsigned(bytes, 1);
-    uint64_t pads =
-        encoding == POINTER_OMITTED ? function->start : cursor_take_pointer(&cursor, encoding);
-    TypeTable types = {image, di_take_unsigned(bytes, 1), 0};
-    if (types.type_encoding != POINTER_OMITTED) {
-        types.types_end = di_take_uleb(bytes);
-        types.types_end += cursor_address(&cursor);
+    CallSiteTable table = open_table(image, function);
+    const CallSiteGroup *group = extents_find(EXTENTS(image->call_site_groups), call);
+    uint64_t end = table.actions;
+    if (group && group->function == function) {
+        table.cursor = cursor_at(image, group->entries_start);
+        end = group->entries_end;
     }
-    encoding = di_take_unsigned(bytes, 1);
-    uint64_t actions = di_take_uleb(bytes);
-    actions += cursor_address(&cursor);
-
-    while (!bytes->overrun && cursor_address(&cursor) < actions) {
-        uint64_t start = function->start + cursor_take_pointer(&cursor, encoding);
-        uint64_t length = cursor_take_pointer(&cursor, encoding);
-        uint64_t pad = cursor_take_pointer(&cursor, encoding);
-        uint64_t action = di_take_uleb(bytes);
-        if (bytes->overrun || call - start >= length)
+    for (CallSiteEntry entry; take_entry(&table, function, end, &entry);) {
+        if (call - entry.start >= entry.length)
             continue;
-        if (pad == 0)
+        if (entry.pad == 0)
             return HANDLER_PASSES_ON;
-        handler->landing_pad = pads + pad;
-        return action == 0 || read_actions(handler, &types, actions + action - 1)
+        handler->landing_pad = table.pads + entry.pad;
+        return entry.action == 0 ||
+                       read_actions(handler, &table.types, table.actions + entry.action - 1)
                    ? HANDLER_LANDS
                    : HANDLER_UNREADABLE;
     }
-    return bytes->overrun ? HANDLER_UNREADABLE : HANDLER_TERMINATES;
+    return table.cursor.bytes.overrun ? HANDLER_UNREADABLE : HANDLER_TERMINATES;
+}
+
+/* False unless the entries are in order, and all within the function. */
+static bool group_entries(Image *image, const FunctionRange *function, size_t *entries_left)
+{
+    enum {
+        GROUP_ENTRIES = 16
+    };
+    CallSiteTable table = open_table(image, function);
+    CallSiteGroup group = {function->start, function->start, function,
+                           cursor_address(&table.cursor), 0};
+    CallSiteEntry entry;
+    for (size_t count = 1; take_entry(&table, function, table.actions, &entry); count++) {
+        if (*entries_left == 0 || entry.start < group.end || entry.start > function->end ||
+            entry.length > function->end - entry.start)
+            return false;
+        --*entries_left;
+        group.end = entry.start + entry.length;
+        if (count % GROUP_ENTRIES != 0 || group.start == group.end)
+            continue;
+        group.entries_end = cursor_address(&table.cursor);
+        if (!ARRAY_PUSH(&image->arena, &image->call_site_groups, group))
+            return false;
+        group.start = group.end;
+        group.entries_start = group.entries_end;
+    }
+    group.end = function->end;
+    group.entries_end = table.actions;
+    return !table.cursor.bytes.overrun &&
+           (group.start == group.end || ARRAY_PUSH(&image->arena, &image->call_site_groups, group));
+}
+
+const char *group_call_sites(Image *image)
+{
+    enum {
+        LONG_FUNCTION_BYTES = 2048,
+        MAX_ENTRIES = 1 << 22 /* since many functions may name one table */
+    };
+    size_t entries_left = MAX_ENTRIES;
+    uint64_t covered = 0;
+    for (size_t i = 0; i < image->functions.count; i++) {
+        const FunctionRange *function = &image->functions.items[i];
+        size_t before = image->call_site_groups.count;
+        if (!function->handlers || function->start < covered ||
+            function->end - function->start < LONG_FUNCTION_BYTES)
+            continue;
+        covered = function->end;
+        if (!group_entries(image, function, &entries_left))
+            image->call_site_groups.count = before;
+    }
+    return NULL;
 }
 
 void handler_for_call(const Image *image, uint64_t call, Handler *handler)

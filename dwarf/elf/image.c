@@ -129,8 +129,9 @@ const char *image_open(Image *image, void *bytes, size_t size)
     image->is_fixed = header.e_type == ET_EXEC;
     image->entry = header.e_entry;
 
-    static const char *(*const steps[])(Image *) = {
-        read_sections, read_symbols, read_dynamic_entries, read_relocations, read_functions};
+    static const char *(*const steps[])(Image *) = {read_sections,        read_symbols,
+                                                    read_dynamic_entries, read_relocations,
+                                                    read_functions,       group_call_sites};
     const char *problem = read_segments(image, (Bytes){bytes, size, false});
     for (size_t i = 0; !problem && i < sizeof steps / sizeof *steps; i++)
         problem = steps[i](image);

@@ -78,6 +78,15 @@ typedef struct {
     uint64_t personality;            /* the routine, or the slot that points to it; or 0 */
 } FunctionRange;
 
+/* The entries of an exception table for a stretch of a long function. The function that registers
+ * a file's test cases has thousands, which must not all be read for each call. */
+typedef struct {
+    uint64_t start, end;
+    const FunctionRange *function;
+    uint64_t entries_start, entries_end;
+} CallSiteGroup;
+
+ASSERT_EXTENT(CallSiteGroup);
 ASSERT_EXTENT(Segment);
 ASSERT_EXTENT(Section);
 ASSERT_EXTENT(Symbol);
@@ -111,6 +120,7 @@ typedef struct {
     ARRAY_OF(Relocation) relocations;
     ARRAY_OF(Relocation) kept_relocations; /* the linker's own, by --emit-relocs; only bounds */
     ARRAY_OF(FunctionRange) functions;
+    ARRAY_OF(CallSiteGroup) call_site_groups;
     ARRAY_OF(DynamicEntry) dynamic;
     Symbols symbols, dynamic_symbols;
     ARRAY_OF(SymbolVersion) versions;

@@ -12,6 +12,7 @@ const char *read_symbols(Image *image);
 const char *read_dynamic_entries(Image *image);
 const char *read_relocations(Image *image);
 const char *read_functions(Image *image);
+const char *group_call_sites(Image *image);
 
 /* The next section of a type after `section`, or the first if that is NULL. Fills `header`. */
 Elf_Scn *next_section_of_type(const Image *image, Elf_Scn *section, uint32_t type,
