@@ -35,8 +35,8 @@ static void note_scalar(const Scalar *scalar, void *context)
     if (shape->kind == SEEN_UNKNOWN && !scalar->is_bit_field && scalar->size <= sizeof(uint64_t))
         *shape = (Shape){scalar->kind == SCALAR_POINTER    ? SEEN_POINTER
                          : scalar->kind == SCALAR_FLOATING ? SEEN_REAL
-                         : scalar->is_unsigned ? SEEN_UNSIGNED
-                                               : SEEN_SIGNED,
+                         : scalar->is_unsigned             ? SEEN_UNSIGNED
+                                                           : SEEN_SIGNED,
                          scalar->size};
 }
 

@@ -15,7 +15,7 @@ typedef VEC(Entry) Entries;
 static void mark_idle(Entries *entries)
 {
     bool have_started = false;
-    const Entry *end = entries->items + entries->count;
+    const Entry *end = entries->count ? entries->items + entries->count : NULL;
     VEC_EACH (entry, *entries) {
         const Entry *next = entry;
         while (!have_started && next < end && next->streams == STREAMS_ONLY)
