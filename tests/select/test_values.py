@@ -149,3 +149,42 @@ def test_a_load_that_crashed_a_child_may_not_be_dropped(project):
     project.record(["./t"])
     project.build(source.replace("got = *p", "got = wants ? *p : 0"), "gcc -g -O2")
     project.expect_selection(["./t"], "in work")
+
+
+@pytest.mark.parametrize("ending", [
+    'die(n, n, n, n, n, n, 11, 22);',
+    'printf("%ld %ld %ld %ld %ld %d %d\\n", n, n, n, n, n, 11, 22), exit(0);'])
+def test_arguments_on_the_stack_before_a_call_that_never_returns(project, ending):
+    """The code after that call reads a spill, at the offset that the argument had."""
+    source = r"""
+        #include <stdio.h>
+        #include <stdlib.h>
+        __attribute__((noipa, noreturn))
+        void die(long a, long b, long c, long d, long e, long f, long g, long h) {
+            printf("%ld %ld\n", g, h);
+            exit(0);
+        }
+        __attribute__((noipa)) double work(long n, double x, double y) {
+            if (__builtin_expect_with_probability(rand() >= 0, 1, 1.0))
+                ENDING
+            return x * y;
+        }
+        int main(int argc, char **argv) { return work(argc, 2, 3); }""".replace("ENDING", ending)
+    project.build(source, "gcc -g -O2 -fno-reorder-blocks")
+    project.record(["./t"])
+    project.build(source.replace("11, 22", "12, 22"), "gcc -g -O2 -fno-reorder-blocks")
+    project.expect_selection(["./t"], "in work")
+
+
+@pytest.mark.exact_only
+@pytest.mark.parametrize("flags", ["-pg", "-pg -mfentry"])
+def test_arguments_outlast_the_call_of_a_profiler(project, flags):
+    source = r"""
+        #include <stdio.h>
+        __attribute__((noipa)) int show(int n, int m) { return printf("%d %d\n", n, m); }
+        __attribute__((noipa)) int work(int n, int m) { return 1 + show(n, m); }
+        int main(int argc, char **argv) { return !work(argc, 2); }"""
+    project.build(source, f"gcc -g -O2 {flags}")
+    project.record(["./t"])
+    project.build(source.replace("show(n, m)", "show(n, 5)"), f"gcc -g -O2 {flags}")
+    project.expect_selection(["./t"], "in work")

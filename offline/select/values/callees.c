@@ -47,6 +47,12 @@ static bool returns_twice(const char *name)
     return strstr(name, "setjmp") || lists(" vfork __vfork getcontext __getcontext ", name);
 }
 
+/* With -pg, each function calls one of these while its arguments are still in their registers. */
+static bool keeps_all_registers(const char *name)
+{
+    return lists(" mcount _mcount __fentry__ ", name);
+}
+
 static Callee unknown_callee(void)
 {
     return (Callee){
@@ -63,6 +69,7 @@ static Callee imported_callee(const Image *image, uint64_t slot)
         return callee;
     callee.import = relocation->symbol->name;
     callee.may_return_twice = returns_twice(callee.import);
+    callee.written = keeps_all_registers(callee.import) ? 0 : callee.written;
     /* Without a version it may be the project's own function of that name. */
     for (size_t i = 0; relocation->symbol->version[0] && i < COUNT_OF(arities); i++) {
         if (!lists(arities[i].names, callee.import))
@@ -134,7 +141,8 @@ static Callee own_callee(CodeCache *code, uint64_t entry)
         callee.kept = survey.is_complete ? scratch_locations & ~survey.written : 0;
     }
     /* As clang's preserve_most does, it may restore what it writes. */
-    if (survey.pushed & survey.popped & argument_locations)
+    if (survey.pushed & survey.popped & argument_locations ||
+        (label && keeps_all_registers(label->name)))
         callee.written = callee.kept = 0;
     return callee;
 }

@@ -53,7 +53,8 @@ static Slots possible_arguments(const Machine *machine, bool searches)
     VEC_EACH (slot, machine->state->slots) {
         if (slot->offset < top)
             continue;
-        if (searches && code_reads_slot(machine->code, after, slot->offset - top, slot->size))
+        if (searches && code_reads_slot(machine->code, after, RETURN_ADDRESS_OFFSET - top,
+                                        slot->offset - top, slot->size))
             break;
         if (slot->marks & SLOT_FRESH)
             VEC_PUSH(slots, (Slot){(int32_t)(slot->offset - top), slot->size, 0, slot->value});

@@ -72,8 +72,10 @@ int64_t code_lowest_variable(CodeCache *code, uint64_t address)
 
 typedef struct {
     uint64_t address;
-    int64_t offset;
-} SlotPosition;
+    int64_t depth; /* of the stack pointer, below the return address */
+} Position;
+
+typedef VEC(Position) Positions;
 
 static bool touches(const Semantics *semantics, const Terminal *terminals, size_t count, int base,
                     int64_t offset, unsigned size)
@@ -86,7 +88,7 @@ static bool touches(const Semantics *semantics, const Terminal *terminals, size_
     return false;
 }
 
-bool code_reads_back(CodeCache *code, const Semantics *store)
+bool code_reads_back(CodeCache *code, const Semantics *store, int64_t depth)
 {
     uintptr_t known = map_get(&code->read_stores, store->address, 0);
     if (known)
@@ -101,46 +103,78 @@ bool code_reads_back(CodeCache *code, const Semantics *store)
         at += greater(next->length, 1);
     }
     is_read = is_read || (store->base == REGISTER_STACK &&
-                          code_reads_slot(code, store->address + store->length, store->displacement,
-                                          store->outputs->size));
+                          code_reads_slot(code, store->address + store->length, depth,
+                                          store->displacement, store->outputs->size));
     map_put(&code->read_stores, store->address, 0, 1 + is_read);
     return is_read;
 }
 
-static bool search_for_read(CodeCache *code, SlotPosition start, unsigned size)
+static void add_successors(const CodeCache *code, const Semantics *next, int64_t depth,
+                           Positions *queue)
 {
-    const Image *image = code->layout->image;
-    VEC(SlotPosition) queue = {0};
+    uint64_t end = next->address + next->length;
+    int64_t growth;
+    if (next->flow == FLOW_BRANCH || next->flow == FLOW_JUMP)
+        VEC_PUSH(*queue, (Position){next->target, depth});
+    if (next->flow != FLOW_JUMP && next->flow != FLOW_INDIRECT_JUMP && next->flow != FLOW_RETURN &&
+        next->flow != FLOW_MAY_STOP && !image_starts_function(code->layout->image, end) &&
+        semantics_stack_growth(next, &growth))
+        VEC_PUSH(*queue, (Position){end, depth + growth});
+}
+
+/* What follows a call that never returns has a stack of its own, without the arguments that were
+ * pushed. The nearest way out of the function shows whether the depth is the true one. */
+static bool has_true_depth(CodeCache *code, Position start)
+{
+    Positions queue = {0};
+    Map seen = {0};
+    bool is_true = false;
+    VEC_PUSH(queue, start);
+    for (size_t i = 0; i < lesser(queue.count, MAX_SLOT_SEARCH_STEPS); i++) {
+        Position at = queue.items[i];
+        const Semantics *next = code_at(code, at.address);
+        if (next->flow == FLOW_RETURN || code_starts_callee(code, at.address)) {
+            is_true = at.depth == 0;
+            break;
+        }
+        if (map_add(&seen, at.address, 0))
+            add_successors(code, next, at.depth, &queue);
+    }
+    free(queue.items);
+    map_free(&seen);
+    return is_true;
+}
+
+static bool search_for_read(CodeCache *code, Position start, int64_t first_offset, unsigned size)
+{
+    Positions queue = {0};
     Map seen = {0};
     bool is_read = false;
     VEC_PUSH(queue, start);
-    for (size_t i = 0; !is_read && i < lesser(queue.count, MAX_SLOT_SEARCH_STEPS); i++) {
-        SlotPosition at = queue.items[i];
-        if (at.offset < 0 || !map_add(&seen, at.address, 0))
+    for (size_t i = 0; i < lesser(queue.count, MAX_SLOT_SEARCH_STEPS); i++) {
+        Position at = queue.items[i];
+        int64_t offset = first_offset + at.depth - start.depth;
+        if (offset < 0 || !map_add(&seen, at.address, 0))
             continue;
         const Semantics *next = code_at(code, at.address);
-        is_read = touches(next, next->inputs, next->input_count, REGISTER_STACK, at.offset, size);
-        if (touches(next, next->outputs, next->output_count, REGISTER_STACK, at.offset, size))
-            continue;
-        uint64_t end = at.address + next->length;
-        int64_t growth;
-        if (next->flow == FLOW_BRANCH || next->flow == FLOW_JUMP)
-            VEC_PUSH(queue, (SlotPosition){next->target, at.offset});
-        if (next->flow != FLOW_JUMP && next->flow != FLOW_INDIRECT_JUMP &&
-            next->flow != FLOW_RETURN && next->flow != FLOW_MAY_STOP &&
-            !image_starts_function(image, end) && semantics_stack_growth(next, &growth))
-            VEC_PUSH(queue, (SlotPosition){end, at.offset + growth});
+        if (touches(next, next->inputs, next->input_count, REGISTER_STACK, offset, size)) {
+            is_read = has_true_depth(code, at);
+            break;
+        }
+        if (!touches(next, next->outputs, next->output_count, REGISTER_STACK, offset, size))
+            add_successors(code, next, at.depth, &queue);
     }
     free(queue.items);
     map_free(&seen);
     return is_read;
 }
 
-bool code_reads_slot(CodeCache *code, uint64_t address, int64_t offset, unsigned size)
+bool code_reads_slot(CodeCache *code, uint64_t address, int64_t depth, int64_t offset,
+                     unsigned size)
 {
     uint64_t key = (uint64_t)offset << 8 | size;
     if (!map_get(&code->slot_reads, address, key))
         map_put(&code->slot_reads, address, key,
-                1 + search_for_read(code, (SlotPosition){address, offset}, size));
+                1 + search_for_read(code, (Position){address, depth}, offset, size));
     return map_get(&code->slot_reads, address, key) - 1;
 }

@@ -29,11 +29,13 @@ Locations code_result_locations(CodeCache *code, uint64_t entry);
 /* See debuginfo_lowest_in_frame. */
 int64_t code_lowest_variable(CodeCache *code, uint64_t address);
 
-/* Whether any instruction of its function loads from the operand that this one stores to. */
-bool code_reads_back(CodeCache *code, const Semantics *store);
+/* Whether any instruction of its function loads from the operand that this one stores to.
+ * Here and below, `depth` is how far the stack pointer is below the return address. */
+bool code_reads_back(CodeCache *code, const Semantics *store, int64_t depth);
 
 /* Whether, on some path from `address`, the function reads back the stack at `offset` from the
  * stack pointer. A callee may overwrite its arguments, so such a slot is none. */
-bool code_reads_slot(CodeCache *code, uint64_t address, int64_t offset, unsigned size);
+bool code_reads_slot(CodeCache *code, uint64_t address, int64_t depth, int64_t offset,
+                     unsigned size);
 
 #endif

@@ -162,7 +162,9 @@ static void store_in_frame(Machine *machine, Term address, Slot slot)
         frame->lowest_save = slot.offset < frame->lowest_save ? slot.offset : frame->lowest_save;
     } else if (is_private(machine, slot.offset, slot.size)) {
         /* What is never read back is for a pointer, so an object has gone unnoticed. */
-        if (frame->taken.count > 0 && !is_pushed && !code_reads_back(machine->code, machine->last))
+        if (frame->taken.count > 0 && !is_pushed &&
+            !code_reads_back(machine->code, machine->last,
+                             RETURN_ADDRESS_OFFSET - machine_stack_pointer(machine)))
             frame_remove_floors(machine->frame);
         slot.marks = (may_be_argument ? SLOT_FRESH : 0) | (is_pushed ? SLOT_PUSHED : 0);
     } else {
