@@ -111,12 +111,14 @@ static bool moves_with(NumberUse older, const SourcePlace *before, NumberUse new
     if (!before->file || !after->file || distance != newer.value - after->line ||
         distance > MAX_MACRO_LINES || strcmp(basename(before->file), basename(after->file)) != 0)
         return false;
-    bool is_spelt =
-        source_spells_number(after->file, (Range){after->line, newer.value + 1}, newer.value);
-    if (distance == 0)
-        return !is_spelt || goes_with_file_name(older, newer, after->file);
-    return !is_spelt && (newer.value == source_closing_line(after->file, after->line) ||
-                         goes_with_file_name(older, newer, after->file));
+    if (distance > 0 &&
+        source_spells_number(after->file, (Range){after->line, newer.value + 1}, newer.value))
+        return false;
+    /* A constant may come from any line: a later one of the call, or that of an inlined function.
+     */
+    return (!source_spells_number(after->file, (Range){0, UINT64_MAX}, newer.value) &&
+            (distance == 0 || newer.value == source_closing_line(after->file, after->line))) ||
+           goes_with_file_name(older, newer, after->file);
 }
 
 bool line_number_has_moved(NumberUse older, NumberUse newer)

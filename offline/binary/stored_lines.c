@@ -64,16 +64,31 @@ static Declaration declaration_of(StoredNumber number)
     return info ? debuginfo_declared_static(info, number.address) : (Declaration){0};
 }
 
-/* A Declaration has no file, but the table's user has. */
+/* A Declaration has no file, but the variable's user has. NULL if there is none. */
+static const char *file_of(StoredNumber number, const Declaration *variable)
+{
+    SourcePlace user;
+    uint64_t code = use_of(number, variable->distance).code;
+    return code && debuginfo_places(binary_debug_info(number.binary), code, &user, 1) ? user.file
+                                                                                      : NULL;
+}
+
 static bool is_line_of_row(StoredNumber number, const Declaration *table)
 {
     if (number.value < table->line || number.value - table->line > table->home_size)
         return false;
-    SourcePlace user;
-    uint64_t code = use_of(number, table->distance).code;
-    return code && debuginfo_places(binary_debug_info(number.binary), code, &user, 1) &&
-           user.file && source_line_has(user.file, number.value, "__LINE__") &&
-           !source_spells_number(user.file, (Range){table->line, UINT64_MAX}, number.value);
+    const char *file = file_of(number, table);
+    return file && source_line_has(file, number.value, "__LINE__") &&
+           !source_spells_number(file, (Range){table->line, UINT64_MAX}, number.value);
+}
+
+static bool is_line_of_variable(StoredNumber number, const Declaration *variable)
+{
+    if (number.value != variable->line)
+        return false;
+    const char *file = file_of(number, variable);
+    return !file ||
+           !source_spells_number(file, (Range){number.value, number.value + 1}, number.value);
 }
 
 static bool read_number(StoredNumber *number)
@@ -94,7 +109,8 @@ bool line_number_in_word(Binary *old_binary, uint64_t older, Binary *new_binary,
     Declaration old_variable = declaration_of(before), variable = declaration_of(after);
     return old_variable.line && variable.line &&
            before.value - old_variable.line == after.value - variable.line &&
-           ((has_file_name && after.value == variable.line) || is_line_of_row(after, &variable));
+           ((has_file_name && is_line_of_variable(after, &variable)) ||
+            is_line_of_row(after, &variable));
 }
 
 /* False unless the texts differ in one whole number. */

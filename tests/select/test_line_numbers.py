@@ -105,3 +105,23 @@ def test_needs_debug_information(project):
     project.edit("t.c", "// room", "// room\n")
     project.rebuild()
     assert project.select() == ["./t"]
+
+
+@pytest.mark.parametrize("compiler", ["gcc -g", "clang -g -O2"])
+def test_a_constant_that_is_spelt_on_another_line_or_beside_a_file_name(project, compiler):
+    text = """#include <stdio.h>
+        // room
+        struct { const char *file; int size; } input = {"input.c", /* 3 */};
+        __attribute__((noinline)) void call(void) { printf("%s %d", "retries",
+                                                           /* 4 */); }
+        int main(int argc, char **argv) { argc > 1 ? call() : (void)printf("%d", input.size); }"""
+
+    def moved(lines):
+        return (text.replace("// room", "\n" * lines).replace("/* 3 */", str(3 + lines))
+                .replace("/* 4 */", str(4 + lines)))
+
+    project.build(moved(0), compiler)
+    project.write(".rtscov.conf", TRUST)
+    project.record(["./t", "./t call"])
+    project.build(moved(10), compiler)
+    project.expect_selection(["./t", "./t call"])
