@@ -5,6 +5,7 @@ import pytest
 
 import registered_cases
 from project import IS_EXHAUSTIVE, Project
+from registered_cases import Edit, Program
 from suites import recorded_verdicts
 
 TRUST = "trust test-registration\ntrust line-numbers\n"
@@ -87,7 +88,7 @@ def check_advice(cases):
     cases.write(".rtscov.conf", TRUST)
 
 
-SMALL = registered_cases.Program(
+SMALL = Program(
     "--gtest", ".cc", "-lgtest_main -lgtest",
     "#include <gtest/gtest.h>\nTEST(Plain, One) {}\nTEST(Plain, Two) {}\n// end\n", "", [], "")
 
@@ -120,3 +121,57 @@ def test_a_command_that_names_a_case(tmp_path, framework, option, namesake):
     cases.apply({"// end": namesake})
     assert cases.run(["./t", option + "first"], status=None).returncode
     assert cases.select() == ["named"]
+
+
+DISGUISED_IN_GTEST = Program("--gtest", ".cc", "-lgtest_main -lgtest", r"""
+#include <gtest/gtest.h>
+int sum;
+[[gnu::noinline]] static int add(int a, int b) { return sum += a * b; }
+int first = add(1, 7);
+int second = add(2, 8);
+int other(int a, int b) { return add(a, b); }
+TEST(Plain, Sum) { if (second != 23) abort(); }
+struct Bytes : testing::TestWithParam<const char *> {};
+TEST_P(Bytes, Last) { if (GetParam()[2] != 'x') abort(); }
+INSTANTIATE_TEST_SUITE_P(All, Bytes, testing::Values("a\0x"));
+struct Row { int id; };
+static int next_id;
+struct Rows : testing::TestWithParam<Row> {};
+TEST_P(Rows, Id) { if (GetParam().id > 1) abort(); }
+INSTANTIATE_TEST_SUITE_P(A, Rows, testing::Values(Row{next_id++}));
+INSTANTIATE_TEST_SUITE_P(B, Rows, testing::Values(Row{next_id++}));
+""", "", [
+    # gcc leaves the 7 in its register for the second call.
+    Edit({"(2, 8)": "(2, 7)"}, "*", "Plain.Sum"),
+    Edit({r"a\0x": r"a\0y"}, "All/Bytes.Last/0", "All/Bytes.Last/0"),
+    Edit({"A, Rows, testing::Values(": "A, Rows, testing::Values(Row{next_id++}, "},
+         "*", "B/Rows.Id/0")], "")
+
+DISGUISED_IN_BOOST = Program("--boost-test", ".cc", "-lboost_unit_test_framework", """\
+#define BOOST_TEST_DYN_LINK
+#define BOOST_TEST_MODULE cases
+#include <boost/test/unit_test.hpp>
+using boost::unit_test::expected_failures;
+BOOST_AUTO_TEST_CASE(own, *expected_failures(7)) { for (int i = 7; i--;) BOOST_CHECK(0); }
+BOOST_TEST_DECORATOR(*expected_failures(1))
+BOOST_AUTO_TEST_CASE(first) { BOOST_CHECK(0); }
+BOOST_AUTO_TEST_CASE(second) {}
+""", "", [
+    Edit({"BOOST_TEST_DECORATOR(*expected_failures(1))\n": "",
+          "BOOST_CHECK(0); }\nBOOST_AUTO_TEST_CASE(second)":
+          "BOOST_CHECK(0); }\nBOOST_TEST_DECORATOR(*expected_failures(1))\n"
+          "BOOST_AUTO_TEST_CASE(second)"}, "*", "first"),
+    Edit({"failures;\n": "failures; ", "failures(7)": "failures(6)"}, "own", "own")], "")
+
+
+@pytest.mark.parametrize("program, build", [
+    pytest.param(DISGUISED_IN_GTEST, "gcc -O2", id="gtest"),
+    *[pytest.param(DISGUISED_IN_BOOST, "gcc -O0", id="boost")] * IS_EXHAUSTIVE])
+def test_an_edit_that_looks_like_registering(tmp_path, program, build):
+    cases = Cases(tmp_path, program, build, recorders=["native"])
+    cases.write(".rtscov.conf", TRUST)
+    assert set(cases.verdicts_now().values()) == {"passed"}
+    for edit in program.edits[:None if IS_EXHAUSTIVE else 1]:
+        cases.apply(edit.replacements)
+        assert cases.verdicts_now()[edit.breaks] == "failed"
+        assert edit.breaks in cases.select(*cases.suite, "--store", ".native")

@@ -152,7 +152,7 @@ static EventSet events_of(const Cases *cases, uint32_t id)
                       initialiser->groups,
                       id,
                       initialiser->is_called ? GROUP_USERS : id,
-                      statement->line};
+                      statement->place};
 }
 
 static bool statements_match(const Cases *older, uint32_t before, const Cases *newer,

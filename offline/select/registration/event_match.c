@@ -1,6 +1,7 @@
 #include "offline/select/registration/event_match.h"
 
 #include "offline/binary/line_numbers.h"
+#include "offline/binary/source_text.h"
 
 enum {
     MAX_DEPTH = 1000,
@@ -126,9 +127,13 @@ static bool numbers_match(Match *match, uint64_t older, uint64_t newer)
         return older == newer;
     NumberUse before = {match->older->binary, match->sites.older, older >> half},
               after = {match->newer->binary, match->sites.newer, newer >> half};
-    if (match->older->line)
-        return before.value - match->older->line <= MAX_MACRO_LINES &&
-               before.value - match->older->line == after.value - match->newer->line;
+    const SourcePlace *old_place = &match->older->place, *new_place = &match->newer->place;
+    if (old_place->line && new_place->line)
+        return before.value - old_place->line <= MAX_MACRO_LINES &&
+               before.value - old_place->line == after.value - new_place->line &&
+               (after.value == new_place->line ||
+                !source_spells_number(new_place->file, (Range){new_place->line, after.value + 1},
+                                      after.value));
     match->uses->moved_line = match->sites.older;
     return line_number_has_moved(before, after);
 }

@@ -14,7 +14,7 @@ typedef struct {
     const Events *events;
     const uint32_t *groups; /* by event */
     uint32_t group, other;  /* the events of these two are meant */
-    unsigned line;          /* where they register a case, which may differ freely; or 0 */
+    SourcePlace place;      /* where they register a case, which may differ freely; or zeroed */
 } EventSet;
 
 /* An operand or a callee for the lockstep walk to vouch for, if the event ran. */

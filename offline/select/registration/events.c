@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "offline/base/hash.h"
+#include "offline/select/values/callees.h"
 
 enum {
     MAX_PASSES = 16,
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
     Events *events;
     const Layout *layout;
+    CodeCache code;
     bool has_frame_pointer, has_failed;
     Map known_values, merged;
     VEC(SlotUse) slot_uses;
@@ -317,8 +319,11 @@ static void call(Evaluator *evaluator, Event event)
     event.operation = event.flow = FLOW_CALL;
     event.callee = instruction->target;
     add_event(evaluator, &event);
+    /* gcc does not set an argument again if the callee before has left it alone. */
+    Callee callee = callee_called_by(&evaluator->code, instruction);
+    Locations changed = callee.written | (result_locations & ~callee.kept);
     for (int location = 0; location < LOCATION_LIMIT; location++)
-        if (scratch_locations & location_bit(location))
+        if (changed & location_bit(location))
             evaluator->now.at[location] =
                 result_locations & location_bit(location)
                     ? make(evaluator, VALUE_RESULT, event.site, location, 0)
@@ -479,8 +484,9 @@ static void put_in_order(Events *events)
         map_put(&events->by_site, all[i].site, 0, i + 1);
 }
 
-bool events_find(Events *events, const Layout *layout, uint64_t function)
+bool events_find(Events *events, Binary *binary, uint64_t function)
 {
+    const Layout *layout = binary_layout(binary);
     *events = (Events){0};
     if (!flow_graph_build(&events->graph, layout, function))
         return false;
@@ -489,6 +495,7 @@ bool events_find(Events *events, const Layout *layout, uint64_t function)
     VEC_PUSH(events->values, (Value){.kind = VALUE_UNDEFINED});
     Evaluator evaluator = {.events = events,
                            .layout = layout,
+                           .code = code_cache_new(binary, layout),
                            .has_frame_pointer =
                                instruction_has_frame_pointer(layout->image, function)};
     run_pass(&evaluator, true);
@@ -497,6 +504,7 @@ bool events_find(Events *events, const Layout *layout, uint64_t function)
     while (passes < MAX_PASSES && run_pass(&evaluator, passes == 0))
         passes++;
     put_in_order(events);
+    code_cache_free(&evaluator.code);
     free(evaluator.slot_uses.items);
     map_free(&evaluator.known_values);
     map_free(&evaluator.merged);

@@ -18,6 +18,7 @@
 #ifndef OFFLINE_SELECT_REGISTRATION_EVENTS_H
 #define OFFLINE_SELECT_REGISTRATION_EVENTS_H
 
+#include "offline/binary/binary.h"
 #include "offline/select/registration/flow_graph.h"
 
 /* An index. The first is the undefined one. */
@@ -78,7 +79,7 @@ typedef struct {
 } Events;
 
 /* False for code that is not understood, such as a switch. Free it either way. */
-bool events_find(Events *events, const Layout *layout, uint64_t function);
+bool events_find(Events *events, Binary *binary, uint64_t function);
 void events_free(Events *events);
 
 static inline const Value *events_value(const Events *events, ValueId id)

@@ -30,7 +30,8 @@ static const char *const *const kinds[NAME_LIMIT] = {
     [NAME_HOOK] = PATTERNS("14SetUpTestSuiteEv", "17TearDownTestSuiteEv", "13SetUpTestCaseEv",
                            "16TearDownTestCaseEv"),
     [NAME_GENERATOR] = PATTERNS("_EvalGenerator_", "_EvalGenerateName_"),
-    [NAME_DECORATOR] = PATTERNS("9decorator11collector_tml", "9decorator11collector_t5stack"),
+    [NAME_DECORATOR] = PATTERNS("9decorator11collector_tml", "9decorator11collector_t5stack",
+                                "9decorator4basedeEv"),
     [NAME_SETS_SUITE] = PATTERNS("7doctest6detail12setTestSuite", "^doctest::detail::setTestSuite"),
     [NAME_STARTS_STREAMS] = PATTERNS("8ios_base4InitC"),
     [NAME_STACK_CHECK] = PATTERNS("^__stack_chk_fail$"),
@@ -110,6 +111,7 @@ bool name_is_harmless(const char *name)
                         name));
 }
 
+/* Not a `const char *`, which is printed only up to its first NUL. */
 bool name_takes_printable_parameter(const char *name)
 {
     static const char *const types[] = {"NSt7__cxx1112basic_string",
@@ -117,8 +119,7 @@ bool name_takes_printable_parameter(const char *name)
                                         "St11char_traits",
                                         "Sa",
                                         "St5tuple",
-                                        "St4pair",
-                                        "PKc"};
+                                        "St4pair"};
     const char *at = strstr(name, TAKES_PARAMETER) + strlen(TAKES_PARAMETER);
     for (size_t length = 1; length > 0; at += length) {
         /* The whole numbers, the brackets of templates, and references to an earlier part. */

@@ -37,7 +37,7 @@ bool name_is_library(const char *name);
 bool name_is_harmless(const char *name);
 
 /* For a NAME_TAKES_PARAMETER: whether GoogleTest prints all of such a value. That holds for whole
- * numbers and strings, and for tuples and pairs of those. */
+ * numbers and std::strings, and for tuples and pairs of those. */
 bool name_takes_printable_parameter(const char *name);
 
 bool name_never_returns(const char *name);

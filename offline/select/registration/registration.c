@@ -29,7 +29,7 @@ static EventSet users_events(const Startup *startup, const Initialiser *initiali
                       initialiser->groups,
                       GROUP_USERS,
                       GROUP_USERS,
-                      0};
+                      {0}};
 }
 
 static bool pair_users_code(Registration *registration)

@@ -166,10 +166,15 @@ static bool decorates_suite(const Targets *targets, Uses uses)
            !any_is(targets, &uses.taken, NAME_BODY);
 }
 
+static bool has_registrar(const Targets *targets, const Line *line)
+{
+    return line->registers || uses_any(targets, line->uses, NAME_REGISTRAR);
+}
+
 /* Each new file of cases brings the streams' statement, and those of Boost.Test's headers. */
 static bool only_registers(Targets *targets, const Line *line)
 {
-    return (line->registers || uses_any(targets, line->uses, NAME_REGISTRAR) ||
+    return (has_registrar(targets, line) ||
             any_is(targets, &line->uses.called, NAME_STARTS_STREAMS) ||
             strstr(line->place.file, "/boost/test/")) &&
            !decorates_suite(targets, line->uses) && !targets_have_effect(targets, line->uses);
@@ -180,8 +185,8 @@ static uint32_t add_statement(Startup *startup, const Line *line)
     uint32_t id = startup->statements.count, suite = line->sets_suite ? id
                                                      : id ? startup->statements.items[id - 1].suite
                                                           : NO_ID;
-    VEC_PUSH(startup->statements, (Statement){startup->initialisers.count, line->place.line,
-                                              line->uses, .suite = suite});
+    VEC_PUSH(startup->statements,
+             (Statement){startup->initialisers.count, line->place, line->uses, .suite = suite});
     return id;
 }
 
@@ -190,7 +195,10 @@ static void group_by_line(Startup *startup, Initialiser *initialiser)
     Targets *targets = &startup->targets;
     Lines lines = find_lines(targets, initialiser);
     VEC_EACH (line, lines) {
-        if (only_registers(targets, line)) {
+        bool is_decorated = startup->has_loose_decorator;
+        startup->has_loose_decorator =
+            !has_registrar(targets, line) && (is_decorated || decorates_suite(targets, line->uses));
+        if (!is_decorated && only_registers(targets, line)) {
             line->group = add_statement(startup, line);
             continue;
         }
@@ -209,7 +217,7 @@ static void group_by_line(Startup *startup, Initialiser *initialiser)
 static bool open_initialiser(Initialiser *initialiser, Binary *binary, uint64_t start)
 {
     *initialiser = (Initialiser){.start = start, .registers = true};
-    bool is_found = events_find(&initialiser->events, binary_layout(binary), start);
+    bool is_found = events_find(&initialiser->events, binary, start);
     initialiser->groups = allocate(initialiser->events.events.count, sizeof *initialiser->groups);
     return is_found;
 }

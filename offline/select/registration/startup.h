@@ -30,7 +30,7 @@ typedef struct {
 /* One that registers. */
 typedef struct {
     uint32_t initialiser;
-    unsigned line;
+    SourcePlace place;
     Uses uses;
     VEC(const char *) texts; /* the strings that it passes on, each once */
     uint32_t suite;          /* the statement that has set doctest's suite for it, or NO_ID */
@@ -43,6 +43,8 @@ typedef struct {
     VEC(Statement) statements;
     Ids users_taken;             /* what the user's statements name, and do not call */
     Ranges idle_code, idle_data; /* of constructors that only start the streams once more */
+    /* A BOOST_TEST_DECORATOR goes to whatever registers next, so that is the user's too. */
+    bool has_loose_decorator;
 } Startup;
 
 /* False if some code that registers is not understood. It borrows the binary. Free it either way.

@@ -1,5 +1,8 @@
 #include "offline/select/registration/targets.h"
 
+#include <string.h>
+
+#include "offline/base/hash.h"
 #include "offline/select/registration/known_names.h"
 
 void uses_free(Uses *uses)
@@ -90,17 +93,34 @@ void targets_add_read(Targets *targets, Range bytes, Ids *ids)
         targets_add_at(targets, bytes.start, ids);
 }
 
+/* The same for the two generators of one instantiation; 0 for any other function. */
+static uint64_t instantiation_of(const Symbol *function)
+{
+    const char *stem = function && name_is(NAME_GENERATOR, function->name)
+                           ? strstr(function->name, "gtest_")
+                           : NULL;
+    const char *end = stem ? strstr(stem, "_EvalGenerat") : NULL;
+    return end ? hash_bytes(stem, end - stem).low | 1 : 0;
+}
+
 static void find_shared_variables(Targets *targets)
 {
+    Map owners = {0};
     const Layout *layout = binary_layout(targets->binary);
     VEC_EACH (named, binary_code_index(targets->binary)->named) {
         const Symbol *object = layout_object_at(layout, named->address);
         const FunctionRange *function =
             object ? image_function_at(layout->image, named->site) : NULL;
         const Symbol *user = function ? layout_label_at(layout, function->start) : NULL;
-        if (object && !(user && name_is(NAME_GENERATOR, user->name)))
+        if (!object)
+            continue;
+        uint64_t instantiation = instantiation_of(user);
+        if (!map_get(&owners, object->start, 0))
+            map_put(&owners, object->start, 0, instantiation);
+        if (!instantiation || map_get(&owners, object->start, 0) != instantiation)
             map_add(&targets->shared_variables, object->start, 0);
     }
+    map_free(&owners);
     VEC_EACH (pointer, binary_data_blocks(targets->binary, true)->pointers) {
         const Symbol *object = layout_object_at(layout, pointer->target);
         if (object)
