@@ -39,10 +39,20 @@ static bool read_options(const Arguments *arguments, Options *options, Error *er
     return true;
 }
 
+/* An edit may have no chain, as a call with constant arguments has none. A gate without a depth
+ * counts chains alone. */
+static bool gates_lines_too(const Impact *impact)
+{
+    return impact->options.is_gate && impact->options.is_review &&
+           impact->options.criterion > CRITERION_EDGES;
+}
+
 static bool check_recordings(const Impact *impact, const Arguments *arguments, Error *error)
 {
     Criterion criterion = impact->options.criterion;
     const Retesting *retesting = &impact->retesting;
+    if (gates_lines_too(impact) && impact->tallies[criterion].total == 0)
+        criterion = CRITERION_NODES;
     if (!arguments_value(arguments, "fail-under") || impact->tallies[criterion].total == 0)
         return true;
     if (criterion <= CRITERION_EDGES)
@@ -83,18 +93,25 @@ static void print(const Impact *impact, Format format, size_t top)
     free(summary);
 }
 
+static Status judge_tally(double threshold, Tally tally, const char *name, Error *error)
+{
+    return check_gate_is_settled(threshold, tally, name, error)
+               ? threshold_check(threshold, tally, name)
+               : STATUS_ERROR;
+}
+
 static Status judge(const Impact *impact, const Arguments *arguments, double threshold,
                     Error *error)
 {
     Criterion criterion = impact->options.criterion;
     Tally tally = impact->tallies[criterion];
     char *name = tally_name(criterion);
-    Status status = check_gate_is_settled(threshold, tally, name, error)
-                        ? threshold_check(threshold, tally, name)
-                        : STATUS_ERROR;
+    Status status = judge_tally(threshold, tally, name, error);
     if (status == STATUS_DONE && criterion != CRITERION_USES && impact_measures(impact, criterion))
         fprintf(stderr, "%s: %zu of %zu covered\n", name, tally.covered, tally.total);
     free(name);
+    if (status == STATUS_DONE && gates_lines_too(impact))
+        status = judge_tally(threshold, impact->tallies[CRITERION_NODES], "changed lines", error);
     if (status == STATUS_DONE && threshold > 0 &&
         !blind_spots_check(&impact->blind_spots, criterion > CRITERION_EDGES,
                            arguments_value(arguments, "allow-unmeasured"), error))
@@ -149,7 +166,8 @@ const Command impact_command = {
         "                   By default 1, but for JSON, SARIF and --fail-under, which take all\n"
         "  --criterion C    as for coverage; all-nodes and all-edges ask for the changed lines\n"
         "                   and branches, and need no def-use pairs\n"
-        "  --fail-under P   exit 1 if less than P percent of that is covered\n"
+        "  --fail-under P   exit 1 if less than P percent of that is covered, or with --depth,\n"
+        "                   of the changed lines\n"
         "  --allow-unmeasured\n"
         "                   let that pass although some code lacks debug information\n"
         "  --top N          list N of each kind, and give slices for N; 0 for all. By default\n"

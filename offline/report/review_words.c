@@ -140,6 +140,8 @@ static char *describe_edits(const Edits *edits, const Edit *first)
 
 static char *describe_lines(const Impact *impact, const Row *row)
 {
+    if (row->change && row->change->is_beside_deletion && !row->edit && !row->last_line)
+        return copy_text("code next to this line deleted");
     const char *change = !row->change                      ? "of the old build deleted"
                          : row->change->is_in_new_function ? "inserted"
                                                            : "changed";

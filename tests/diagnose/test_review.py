@@ -75,6 +75,28 @@ def test_each_depth_adds_one_dependence(project, flags):
         assert "from 1 up" in project.rts("impact", f"--depth={bad}", status=2).stderr
 
 
+@pytest.mark.parametrize("flags", COMPILERS)
+@pytest.mark.parametrize("edit", [("srand(1);", "srand(3);"), ("srand(1);", ""), ("rand();", "")])
+def test_a_gate_with_a_depth_stops_an_untested_edit_that_has_no_chain(project, flags, edit):
+    record_and_edit(project, edit, flags=flags, tests=["./t"], source="""
+        #include <stdlib.h>
+        int main(int count, char **words)
+        {
+            if (count > 1) {
+                srand(1);
+                rand();
+            }
+            return 0;
+        }""")
+    gate = ["impact", "old", "t", "--depth=1", "--fail-under=1"]
+    result = project.rts(*gate, status=1)
+    assert "changed lines: 0 of 1" in result.stderr and "untested edit" in result.stdout
+    project.record(["./t a"], "def-use")
+    assert "1 of 1 lines tested" in project.rts(*gate).stdout
+    project.run("rm -r .rts")
+    assert "needs tests" in project.rts(*gate, status=2).stderr
+
+
 def test_depth_1_has_what_a_condition_directly_controls(project):
     build_both(project, """
         #include <stdlib.h>

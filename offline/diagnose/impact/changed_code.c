@@ -95,6 +95,75 @@ static void list_lines(ChangeTracker *tracker)
     free(has_only_lost);
 }
 
+/* Whether control comes to the node only from the nodes `from`, which end just before it. */
+static bool is_entered_only_from(const Program *program, NodeId node, Span from)
+{
+    BlockId block = program->nodes.items[node].block;
+    if (program->blocks.items[block].nodes.first != node)
+        return true;
+    LIST_EACH (id, program->edges_in, block) {
+        NodeId last = block_last(program, program->edges.items[*id].from);
+        if (last < from.first || last >= from.first + from.count)
+            return false;
+    }
+    return true;
+}
+
+/* Whether a node that was just before or after deleted code can stand for it. `step` leads to where
+ * that was: new code there has replaced it, and is listed itself. */
+static bool borders_gap(const Comparison *comparison, NodeId older, int step)
+{
+    const Program *program = program_on(comparison, SIDE_NEW);
+    NodeId now = comparison->partners[SIDE_OLD].nodes[older];
+    return is_of_source(comparison, SIDE_OLD, older) && is_of_source(comparison, SIDE_NEW, now) &&
+           now + step < program->nodes.count &&
+           comparison->partners[SIDE_NEW].nodes[now + step] != NO_ID;
+}
+
+/* Deleted lines are tested by a run through their place. `gap` lies between two old nodes that have
+ * partners, and one of those is taken if it runs just when the gap is reached. */
+static void list_gap(ChangeTracker *tracker, Span gap)
+{
+    const Comparison *comparison = tracker->comparison;
+    const Program *older = program_on(comparison, SIDE_OLD);
+    bool has_lost_line = false;
+    SPAN_EACH (id, gap)
+        has_lost_line |=
+            is_edit(comparison, SIDE_OLD, id) &&
+            partner_line(&comparison->partners[SIDE_OLD], older->nodes.items[id].line) == NO_ID;
+    NodeId before = gap.first - 1, after = gap.first + gap.count, border;
+    if (!has_lost_line || older->nodes.items[gap.first].block == NO_ID)
+        return;
+    if (borders_gap(comparison, before, 1) && older->nodes.items[before].decides != before &&
+        is_entered_only_from(older, gap.first, (Span){before, 1}))
+        border = before;
+    else if (borders_gap(comparison, after, -1) && is_entered_only_from(older, after, gap))
+        border = after;
+    else
+        return;
+    NodeId now = comparison->partners[SIDE_OLD].nodes[border];
+    if (changes_line(tracker->changes, program_on(comparison, SIDE_NEW)->nodes.items[now].line))
+        return;
+    add_line_node(tracker, now);
+    tracker->changes->all.items[tracker->changes->all.count - 1].is_beside_deletion = true;
+}
+
+static void list_deletions(ChangeTracker *tracker)
+{
+    const Program *older = program_on(tracker->comparison, SIDE_OLD);
+    const Partners *partners = &tracker->comparison->partners[SIDE_OLD];
+    BITS_EACH (function, partners->is_edited, older->real_functions) {
+        NodeId kept = NO_ID;
+        FUNCTION_NODES (id, older, function) {
+            if (partners->nodes[id] == NO_ID)
+                continue;
+            if (kept != NO_ID && id > kept + 1)
+                list_gap(tracker, (Span){kept + 1, id - kept - 1});
+            kept = id;
+        }
+    }
+}
+
 /* Of a switch that was there before, only the cases that start with an edit count. */
 static void list_ways(ChangeTracker *tracker, NodeId branch, uint64_t ordinal)
 {
@@ -149,6 +218,7 @@ void change_tracker_init(ChangeTracker *tracker, Changes *changes, const Compari
     VEC_EACH (function, functions)
         list_branches(tracker, *function);
     free(functions.items);
+    list_deletions(tracker);
 }
 
 static void note_exercise(Change *change, Exercise exercise, uint32_t test)

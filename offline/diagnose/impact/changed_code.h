@@ -10,8 +10,9 @@ typedef struct {
     LineId to; /* where that way leads; NO_ID for a line */
     bool is_in_new_function;
     bool is_direct; /* of a line: it does not merely name a table in which some entry has changed */
-    Exercise exercise; /* the most that any test gives it */
-    Ids tests;         /* those that give it that, sorted */
+    bool is_beside_deletion; /* of a line: it only stands for deleted ones next to it */
+    Exercise exercise;       /* the most that any test gives it */
+    Ids tests;               /* those that give it that, sorted */
     /* If no test does: the one that comes closest, or NO_ID; and the last line on its way. */
     uint32_t nearest;
     LineId nearest_line;
