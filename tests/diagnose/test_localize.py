@@ -194,6 +194,25 @@ def test_older_builds_count_as_if_recorded_again(project, flags):
         assert counts(mapped[kind]) == counts(afresh[kind])
 
 
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_older_builds_count_in_the_other_cases_of_an_edited_switch(project, compiler):
+    cases = "".join(f"case {n}:\n total += {n + 10};\n break;\n" for n in range(6))
+    project.build("#include <stdlib.h>\nint sum(int n, int total) {\n switch (n) {\n" + cases +
+                  "}\n total *= 2;\n return total;\n}\nint main(int argc, char **argv) {\n"
+                  "return sum(atoi(argv[1]), 0) != atoi(argv[2]);\n}\n", f"{compiler} -g")
+    tests = ["./t 0 20", "./t 1 22", "./t 2 24"]
+    record(project, tests, status=0)
+    project.edit("t.c", "total += 12;", "total += 12 * n;")
+    project.rebuild()
+    project.rts("run", "--tests", "tests.txt", "--record", status=1)
+    mapped = ranked(project)
+    assert "mapped 2 tests" in mapped["notes"][0]
+    record(project, tests)
+    afresh = ranked(project)
+    for kind in "lines", "edges", "chains":
+        assert counts(mapped[kind]) == counts(afresh[kind])
+
+
 @pytest.mark.parametrize("old, new, changed", [
     ("atoi(argv[2])", "atoi(argv[1])", ["int found"]),
     ("int result = 0;", "int spare = 0; int result = 0; side++;", ["int spare"]),

@@ -69,7 +69,7 @@ static BuildPair *pair_for(Mapping *mapping, const Build *build)
 }
 
 static bool walk(Mapping *mapping, SiteTable *site_table, const Run *run,
-                 const Coverages *coverages)
+                 const Coverages *coverages, unsigned more_options)
 {
     const Recording *recording = &run->inspection.recording;
     VEC(Lockstep) locksteps = {0};
@@ -81,7 +81,7 @@ static bool walk(Mapping *mapping, SiteTable *site_table, const Run *run,
             continue;
         bool is_program = recording->modules.items[i].flags & RTS_MODULE_PROGRAM;
         /* The failing case may well be a new one. */
-        unsigned options = LOCKSTEP_STACK_TO_SPARE | LOCKSTEP_TRUST_LINE_NUMBERS |
+        unsigned options = more_options | LOCKSTEP_STACK_TO_SPARE | LOCKSTEP_TRUST_LINE_NUMBERS |
                            (is_program ? LOCKSTEP_PROGRAM : 0) |
                            (single_case_of(recording).is_single ? LOCKSTEP_TRUST_REGISTRATION : 0);
         VEC_PUSH(locksteps,
@@ -89,8 +89,9 @@ static bool walk(Mapping *mapping, SiteTable *site_table, const Run *run,
     }
     locksteps_join(locksteps.items, locksteps.count);
     locksteps_run(locksteps.items, locksteps.count, ALGORITHM_PATH);
-    bool is_unaffected = reasons.count == 0;
+    bool is_unaffected = reasons.count == 0, has_passed_by_value = false;
     VEC_EACH (lockstep, locksteps) {
+        has_passed_by_value |= lockstep->passed_by_value.used > 0;
         if (is_unaffected)
             pair_visited(mapping, site_table, run->builds.items[lockstep->coverage->module - 1],
                          lockstep);
@@ -98,6 +99,10 @@ static bool walk(Mapping *mapping, SiteTable *site_table, const Run *run,
     }
     free(locksteps.items);
     reasons_free(&reasons);
+    /* A function that passes by value pairs no instructions. The test's part of it often has the
+     * same ones all the same, as when the edit is in another case of a switch. */
+    if (is_unaffected && has_passed_by_value)
+        walk(mapping, site_table, run, coverages, LOCKSTEP_LITERAL);
     return is_unaffected;
 }
 
@@ -118,7 +123,7 @@ static bool walk_native(Mapping *mapping, SiteTable *site_table, Run *run)
     if (is_unaffected) {
         coverage_infer_data(&coverages, modules, recording);
         coverage_infer_edges(&coverages, modules);
-        is_unaffected = walk(mapping, site_table, run, &coverages);
+        is_unaffected = walk(mapping, site_table, run, &coverages, 0);
     }
     coverage_free(&coverages);
     free(modules);
@@ -127,8 +132,9 @@ static bool walk_native(Mapping *mapping, SiteTable *site_table, Run *run)
 
 bool mapping_carry_over(Mapping *mapping, SiteTable *site_table, Run *run)
 {
-    return run->inspection.is_native ? walk_native(mapping, site_table, run)
-                                     : walk(mapping, site_table, run, &run->inspection.coverages);
+    return run->inspection.is_native
+               ? walk_native(mapping, site_table, run)
+               : walk(mapping, site_table, run, &run->inspection.coverages, 0);
 }
 
 void mapping_free(Mapping *mapping)

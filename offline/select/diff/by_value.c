@@ -126,6 +126,8 @@ static void vouch_for(Lockstep *lockstep, const ValueAnswer *answer)
 
 bool by_value_passes(Lockstep *lockstep, VertexId id)
 {
+    if (lockstep->is_literal)
+        return false;
     Vertex *vertex = &lockstep->pair->graph.vertices.items[id];
     AddressPair entry = vertex->start;
     if (vertex->spelling == SPELLING_UNKNOWN)

@@ -9,6 +9,7 @@ Lockstep lockstep_new(BuildPair *pair, const Coverage *coverage, const char *pat
                          .coverage = coverage,
                          .path = path,
                          .is_program = options & LOCKSTEP_PROGRAM,
+                         .is_literal = options & LOCKSTEP_LITERAL,
                          .has_stack_to_spare = options & LOCKSTEP_STACK_TO_SPARE,
                          .trusts_registration = options & LOCKSTEP_TRUST_REGISTRATION,
                          .trusts_line_numbers = options & LOCKSTEP_TRUST_LINE_NUMBERS,

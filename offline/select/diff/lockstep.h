@@ -102,7 +102,8 @@ enum {
     LOCKSTEP_TRUST_LINE_NUMBERS = 8, /* see moved_lines.h */
     LOCKSTEP_HANDLES_SIGNALS = 16,   /* some binary of the project that it ran may */
     LOCKSTEP_KILLED = 32,            /* a signal ended one of its processes */
-    LOCKSTEP_SAME_PARAMETER = 64     /* GoogleTest prints the case's parameter as it did */
+    LOCKSTEP_SAME_PARAMETER = 64,    /* GoogleTest prints the case's parameter as it did */
+    LOCKSTEP_LITERAL = 128           /* no function passes by value; see by_value.h */
 };
 
 typedef struct Lockstep {
@@ -133,7 +134,7 @@ typedef struct Lockstep {
     Ranges code_by_value;
     VEC(RespeltCode) respelt;
     Liveness liveness;
-    bool may_handle_signals, was_killed;
+    bool may_handle_signals, was_killed, is_literal;
 
     VEC(PointerPair) pointer_pairs; /* the first `examined` have been examined */
     size_t examined;
