@@ -5,10 +5,9 @@
 void rerecording_print_plan(const RerecordingChoice *choice, double seconds)
 {
     fprintf(stderr,
-            "looking for the fault: recording %zu failing and %zu passing test%s under Valgrind, "
+            "looking for the fault: recording %zu failing and %zu passing tests under Valgrind, "
             "for at most %g s; --no-localize skips this\n",
-            choice->failing, choice->all.count - choice->failing, plural_ending(choice->all.count),
-            seconds);
+            choice->failing, choice->all.count - choice->failing, seconds);
 }
 
 void rerecording_print_results(const RerecordingChoice *choice)
