@@ -97,6 +97,24 @@ def test_a_gate_with_a_depth_stops_an_untested_edit_that_has_no_chain(project, f
     assert "needs tests" in project.rts(*gate, status=2).stderr
 
 
+@pytest.mark.parametrize("flags", COMPILERS)
+def test_a_jump_to_another_place_is_a_changed_line(project, flags):
+    record_and_edit(project, ("break", "continue"), flags=flags, tests=["./t"], source="""
+        #include <stdlib.h>
+        int main(int count, char **words)
+        {
+            for (int i = 0; i < count; i++) {
+                if (i == 1) {
+                    srand(1);
+                    break;      /* 1 */
+                }
+                rand();
+            }
+            return 0;
+        }""")
+    assert states(project, "lines") == {(1, None): "untested"}
+
+
 def test_depth_1_has_what_a_condition_directly_controls(project):
     build_both(project, """
         #include <stdlib.h>

@@ -59,6 +59,33 @@ static bool is_edit(const Comparison *comparison, Side side, NodeId id)
              partner_line(&comparison->partners[side], node->line) == NO_ID));
 }
 
+/* The first node at the target of a plain jump, or NO_ID. */
+static NodeId jump_target(const Program *program, NodeId id)
+{
+    const Node *node = &program->nodes.items[id];
+    if (node->effect.flow != FLOW_JUMP || node->block == NO_ID ||
+        lists_count(&program->edges_out, node->block) != 1)
+        return NO_ID;
+    uint32_t edge = program->edges_out.items[program->edges_out.starts[node->block]];
+    Span next = program->blocks.items[program->edges.items[edge].to].nodes;
+    return next.count > 0 ? next.first : NO_ID;
+}
+
+/* A `break` that has become a `continue` is the same instruction. Both builds must have both
+ * targets, or else the edit lies there. */
+static bool jumps_elsewhere(const Comparison *comparison, NodeId id)
+{
+    const Partners *partners = comparison->partners;
+    NodeId twin = partners[SIDE_NEW].nodes[id],
+           now = jump_target(program_on(comparison, SIDE_NEW), id);
+    if (twin == NO_ID || now == NO_ID || partners[SIDE_NEW].nodes[now] == NO_ID)
+        return false;
+    NodeId before = jump_target(program_on(comparison, SIDE_OLD), twin);
+    return before != NO_ID && partners[SIDE_OLD].nodes[before] != NO_ID &&
+           partners[SIDE_OLD].nodes[before] != now && is_of_source(comparison, SIDE_NEW, id) &&
+           is_of_source(comparison, SIDE_NEW, now);
+}
+
 static void add_line_node(ChangeTracker *tracker, NodeId id)
 {
     const Effect *effect = &program_on(tracker->comparison, SIDE_NEW)->nodes.items[id].effect;
@@ -83,7 +110,7 @@ static void list_lines(ChangeTracker *tracker)
             bits_add(has_only_lost, now);
     }
     for (NodeId id = 0; id < newer->nodes.count; id++)
-        if (is_edit(comparison, SIDE_NEW, id)) {
+        if (is_edit(comparison, SIDE_NEW, id) || jumps_elsewhere(comparison, id)) {
             bits_remove(has_only_lost, newer->nodes.items[id].line);
             add_line_node(tracker, id);
         }
