@@ -285,10 +285,11 @@ def test_a_moved_line_number_is_no_edit(project, flags):
         return edits(project, project.json("impact", "old", "t"))
 
     compare("", "", "18")
-    assert compare("\n\n", "\n", "18") == set()
+    # Far enough for no check to land on line 18: a number that the file spells may be a constant.
+    assert compare("\n" * 11, "\n", "18") == set()
     assert project.rts("impact", "old", "t").stdout == "no line in scope has changed\n"
     # It has grown just as its line has, but the source spells it out.
-    assert compare("\n\n", "\n", "21") == {("operator-changed", 1, None)}
+    assert compare("\n" * 11, "\n", "30") == {("operator-changed", 1, None)}
 
 
 @pytest.mark.parametrize("flags", COMPILERS)
