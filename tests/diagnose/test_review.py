@@ -97,6 +97,20 @@ def test_a_gate_with_a_depth_stops_an_untested_edit_that_has_no_chain(project, f
     assert "needs tests" in project.rts(*gate, status=2).stderr
 
 
+def test_the_other_arm_does_not_test_a_deleted_else(project):
+    record_and_edit(project, ("else", ""), ("srand(2);", ""), tests=["./t"], source="""
+        #include <stdlib.h>
+        int main(int count, char **words)
+        {
+            if (count < 2)
+                srand(1);
+            else
+                srand(2);
+            return 0;
+        }""")
+    assert "tested" not in states(project, "lines").values()
+
+
 @pytest.mark.parametrize("flags", COMPILERS)
 def test_a_jump_to_another_place_is_a_changed_line(project, flags):
     record_and_edit(project, ("break", "continue"), flags=flags, tests=["./t"], source="""

@@ -161,6 +161,10 @@ static void list_gap(ChangeTracker *tracker, Span gap)
     NodeId before = gap.first - 1, after = gap.first + gap.count, border;
     if (!has_lost_line || older->nodes.items[gap.first].block == NO_ID)
         return;
+    /* A deleted `else` is entered in its middle, past the jump that ends the other arm. */
+    for (NodeId id = gap.first + 1; id < after; id++)
+        if (older->nodes.items[id].block == NO_ID || !is_entered_only_from(older, id, gap))
+            return;
     if (borders_gap(comparison, before, 1) && older->nodes.items[before].decides != before &&
         is_entered_only_from(older, gap.first, (Span){before, 1}))
         border = before;
