@@ -108,8 +108,9 @@ static void stream_affected(JsonStream *stream, const Impact *impact)
     FILE *members = checked(open_memstream(&text, &size));
     VEC_EACH (chain, impact->chains) {
         rewind(members);
-        fprintf(members, ",\"cause\":\"%s\",\"distance\":%u",
-                cause_names[chain->entry.impact.cause], chain->entry.impact.distance);
+        fprintf(members, ",\"cause\":\"%s\",\"distance\":%u,\"depth\":%u",
+                cause_names[chain->entry.impact.cause], chain->entry.impact.distance - 1,
+                chain->entry.impact.distance);
         if (chain->native_test != NO_ID)
             fputs_unlocked(",\"unsure\":true", members);
         if (chain->tests)

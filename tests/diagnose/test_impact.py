@@ -61,7 +61,7 @@ def test_tests_are_named_for_each_chain_and_classed(project):
                                "obsolete": []}
     assert set(report["tests"]["retestable"]) == project.changed_natively()
     distances = [chain["distance"] for chain in report["chains"]]
-    assert distances == sorted(distances) and distances[0] < distances[-1]
+    assert distances == sorted(distances) and 0 == distances[0] < distances[-1]
     assert project.json("impact", "old", "t") == report
     project.rts("mark", "plain", "obsolete")
     report = project.json("impact")

@@ -67,7 +67,7 @@ def test_each_depth_adds_one_dependence(project, flags):
     whole = project.json("impact")["chains"]
     for depth in 1, 2, 3:
         assert chains_within(project, depth) == parse(",".join(steps[:depth])) == triples(
-            [chain for chain in whole if chain["distance"] <= depth], labels(project))
+            [chain for chain in whole if chain["depth"] <= depth], labels(project))
     assert project.json("impact", "--depth", 99)["chains"] == whole
     project.rts("impact", "--depth", 1, "--fail-under", 66)
     assert "2 of 3" in project.rts("impact", "--depth=1", "--fail-under=67", status=1).stderr
@@ -458,7 +458,7 @@ def test_a_large_program_is_lifted_only_near_the_edit(project, flags):
         assert near["lifted_functions"] < whole["lifted_functions"] / 3
         assert near["edits"] == whole["edits"] != [] and near["lines"] == whole["lines"]
         assert triples(near["chains"]) == triples(
-            chain for chain in whole["chains"] if chain["distance"] == 1)
+            chain for chain in whole["chains"] if chain["depth"] == 1)
     assert [(chain["variable"], chain["use"]["file"], chain["tests"])
             for chain in near["chains"]] == [("shared", "first.c", ["near"])]
     assert "nearest to the edits" in near["notes"][-1]
