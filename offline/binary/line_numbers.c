@@ -105,7 +105,7 @@ static bool goes_with_file_name(NumberUse older, NumberUse newer, const char *fi
 }
 
 static bool moves_with(NumberUse older, const SourcePlace *before, NumberUse newer,
-                       const SourcePlace *after)
+                       const SourcePlace *after, LineEvidence evidence)
 {
     uint32_t distance = older.value - before->line;
     if (!before->file || !after->file || distance != newer.value - after->line ||
@@ -114,14 +114,16 @@ static bool moves_with(NumberUse older, const SourcePlace *before, NumberUse new
     if (distance > 0 &&
         source_spells_number(after->file, (Range){after->line, newer.value + 1}, newer.value))
         return false;
-    /* A constant may come from any line: a later one of the call, or that of an inlined function.
-     */
-    return (!source_spells_number(after->file, (Range){0, UINT64_MAX}, newer.value) &&
+    Range lines = evidence == LINES_OF_FILE
+                      ? (Range){0, UINT64_MAX}
+                      : (Range){after->line, source_closing_line(after->file, after->line) + 1};
+    lines.end = greater(lines.end, after->line + 1);
+    return (!source_spells_number(after->file, lines, newer.value) &&
             (distance == 0 || newer.value == source_closing_line(after->file, after->line))) ||
            goes_with_file_name(older, newer, after->file);
 }
 
-bool line_number_has_moved(NumberUse older, NumberUse newer)
+static bool has_moved(NumberUse older, NumberUse newer, LineEvidence evidence)
 {
     if (older.value == newer.value)
         return false;
@@ -130,13 +132,19 @@ bool line_number_has_moved(NumberUse older, NumberUse newer)
     find_own_places(newer, &after);
     for (size_t i = 0; i < before.count; i++)
         for (size_t k = 0; k < after.count; k++)
-            if (moves_with(older, &before.items[i], newer, &after.items[k]))
+            if (moves_with(older, &before.items[i], newer, &after.items[k], evidence))
                 return true;
     return false;
 }
 
+bool line_number_has_moved(NumberUse older, NumberUse newer)
+{
+    return has_moved(older, newer, LINES_OF_FILE);
+}
+
 bool line_number_restore(Binary *old_binary, const Instruction *older, Binary *new_binary,
-                         const Instruction *newer, RestoredInstruction *restored)
+                         const Instruction *newer, LineEvidence evidence,
+                         RestoredInstruction *restored)
 {
     const Field *before = &older->constant, *after = &newer->constant;
     uint64_t difference = before->value ^ after->value;
@@ -145,8 +153,8 @@ bool line_number_restore(Binary *old_binary, const Instruction *older, Binary *n
     if (!difference || before->width != after->width || difference >> half > UINT32_MAX ||
         !sets_constant(&old_binary->image, older->address) ||
         (old_binary->image.is_fixed && could_be_address(&old_binary->image, before->value)) ||
-        !line_number_has_moved((NumberUse){old_binary, older->address, before->value >> half},
-                               (NumberUse){new_binary, newer->address, after->value >> half}))
+        !has_moved((NumberUse){old_binary, older->address, before->value >> half},
+                   (NumberUse){new_binary, newer->address, after->value >> half}, evidence))
         return false;
     restored->instruction = *newer;
     restored->instruction.bytes = memcpy(restored->bytes, newer->bytes, newer->length);

@@ -27,6 +27,13 @@ typedef struct {
 /* False if they are equal. It reads the new build's source file, if that is still there. */
 bool line_number_has_moved(NumberUse older, NumberUse newer);
 
+/* Where the source must not spell the number. A constant may come from any line, as from that of an
+ * inlined function, so selection takes no chances; a review would rather list no false edit. */
+typedef enum {
+    LINES_OF_FILE,
+    LINES_OF_STATEMENT
+} LineEvidence;
+
 /* Must not move, since the instruction points at the bytes. */
 typedef struct {
     Instruction instruction;
@@ -37,6 +44,7 @@ typedef struct {
  * The caller then compares the two as usual. Costs next to nothing where the constants are equal.
  */
 bool line_number_restore(Binary *old_binary, const Instruction *older, Binary *new_binary,
-                         const Instruction *newer, RestoredInstruction *restored);
+                         const Instruction *newer, LineEvidence evidence,
+                         RestoredInstruction *restored);
 
 #endif

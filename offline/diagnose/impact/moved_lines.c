@@ -41,7 +41,8 @@ bool same_but_for_line(Fingerprinter printers[SIDES], const Instruction *older,
     Binary *binaries[SIDES] = {printers[SIDE_OLD].origin->binary,
                                printers[SIDE_NEW].origin->binary};
     RestoredInstruction restored;
-    if (line_number_restore(binaries[SIDE_OLD], older, binaries[SIDE_NEW], newer, &restored))
+    if (line_number_restore(binaries[SIDE_OLD], older, binaries[SIDE_NEW], newer,
+                            LINES_OF_STATEMENT, &restored))
         newer = &restored.instruction;
     Fingerprint before = fingerprint_of(&printers[SIDE_OLD], older),
                 after = fingerprint_of(&printers[SIDE_NEW], newer);

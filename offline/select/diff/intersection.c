@@ -98,8 +98,8 @@ static bool match_operands(Intersection *graph, Vertex *vertex, const Instructio
                            const Instruction *newer)
 {
     RestoredInstruction restored;
-    if (graph->old_binary &&
-        line_number_restore(graph->old_binary, older, graph->new_binary, newer, &restored)) {
+    if (graph->old_binary && line_number_restore(graph->old_binary, older, graph->new_binary, newer,
+                                                 LINES_OF_FILE, &restored)) {
         newer = &restored.instruction;
         vertex->moved_line = older->address;
     }

@@ -26,7 +26,7 @@ typedef struct {
     Events *events;
     const Layout *layout;
     CodeCache code;
-    bool has_frame_pointer, has_failed;
+    bool has_frame_pointer, is_unoptimised, has_failed;
     Map known_values, merged;
     VEC(SlotUse) slot_uses;
     int64_t lowest_taken; /* the lowest address in the frame that is used as a value */
@@ -319,9 +319,12 @@ static void call(Evaluator *evaluator, Event event)
     event.operation = event.flow = FLOW_CALL;
     event.callee = instruction->target;
     add_event(evaluator, &event);
-    /* gcc does not set an argument again if the callee before has left it alone. */
-    Callee callee = callee_called_by(&evaluator->code, instruction);
-    Locations changed = callee.written | (result_locations & ~callee.kept);
+    /* Optimising, gcc does not set an argument again if the callee before has left it alone. */
+    Locations changed = scratch_locations;
+    if (!evaluator->is_unoptimised) {
+        Callee callee = callee_called_by(&evaluator->code, instruction);
+        changed = callee.written | (result_locations & ~callee.kept);
+    }
     for (int location = 0; location < LOCATION_LIMIT; location++)
         if (changed & location_bit(location))
             evaluator->now.at[location] =
@@ -493,9 +496,11 @@ bool events_find(Events *events, Binary *binary, uint64_t function)
     events->by_block = allocate(events->graph.count, sizeof *events->by_block);
     events->after_block = allocate(events->graph.count, sizeof *events->after_block);
     VEC_PUSH(events->values, (Value){.kind = VALUE_UNDEFINED});
+    DebugInfo *info = binary_debug_info(binary);
     Evaluator evaluator = {.events = events,
                            .layout = layout,
                            .code = code_cache_new(binary, layout),
+                           .is_unoptimised = info && debuginfo_is_unoptimised(info, function),
                            .has_frame_pointer =
                                instruction_has_frame_pointer(layout->image, function)};
     run_pass(&evaluator, true);

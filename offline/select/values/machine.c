@@ -213,7 +213,7 @@ static int64_t restored_constant(Machine *machine)
         RestoredInstruction restored;
         instruction_decode(&old_binary->image, (*before)->address, &older);
         instruction_decode(&new_binary->image, next->address, &newer);
-        if (line_number_restore(old_binary, &older, new_binary, &newer, &restored)) {
+        if (line_number_restore(old_binary, &older, new_binary, &newer, LINES_OF_FILE, &restored)) {
             machine->moved_line = older.address;
             return (*before)->constant;
         }
